@@ -1,0 +1,54 @@
+"""Private: the command line. Commands import what they need only when they run."""
+
+import argparse
+import os
+import pkgutil
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from kepfair import __version__
+from kepfair.cli import commands
+from kepfair.errors import KepfairError
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    args = _parser().parse_args(words or ["dashboard"])
+    try:
+        return args.run(args)
+    except KepfairError as error:
+        return _fail(str(error), error.exit_code)
+    except KeyboardInterrupt:
+        return _fail("Interrupted.", 130)
+    except BrokenPipeError:
+        # The reader has gone; without this, Python complains again when it flushes.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except MemoryError:
+        return _fail("The machine ran out of memory. Lower the caps or use a smaller pool.", 3)
+    except Exception as error:
+        if os.environ.get("KEPFAIR_DEBUG"):
+            raise
+        return _fail(
+            f"An unexpected failure: {error!r}. Please report it; KEPFAIR_DEBUG=1 shows more.", 3
+        )
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="kepfair",
+        description="Fair, checkable lotteries over kidney exchange plans. "
+        "With no command, it opens the dashboard.",
+    )
+    parser.add_argument("--version", action="version", version=f"kepfair {__version__}")
+    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for found in pkgutil.iter_modules(commands.__path__):
+        command = import_module(f"{commands.__name__}.{found.name}")
+        command.register(subparsers).set_defaults(run=command.run)
+    return parser
+
+
+def _fail(message: str, code: int) -> int:
+    print(f"kepfair: {message}", file=sys.stderr)
+    return code

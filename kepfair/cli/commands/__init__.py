@@ -1,0 +1,1 @@
+"""Private: one module per command, each with `register(commands)` and `run(args)`."""

@@ -1,0 +1,32 @@
+"""The errors that kepfair raises. Each message is written for the person who will read it."""
+
+
+class KepfairError(Exception):
+    """The base of every error that kepfair raises on purpose."""
+
+    exit_code = 1
+
+
+class InputError(KepfairError):
+    """A file or a setting cannot be used. The message says where, and what to do."""
+
+    exit_code = 2
+
+
+class RulesConflict(InputError):
+    """The policy's rules cannot all hold. `rules` names a set that is in conflict."""
+
+    def __init__(self, rules: tuple[str, ...]) -> None:
+        super().__init__(rules)
+        self.rules = rules
+
+    def __str__(self) -> str:
+        if len(self.rules) == 1:
+            return f"This rule cannot hold in this pool: {self.rules[0]}. Ease or drop it."
+        return f"These rules cannot all hold: {'; '.join(self.rules)}. Ease or drop one of them."
+
+
+class SolverError(KepfairError):
+    """A solver failed on a problem that has an answer."""
+
+    exit_code = 3

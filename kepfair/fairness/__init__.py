@@ -1,0 +1,1 @@
+"""Private: policies and the fairness concepts."""

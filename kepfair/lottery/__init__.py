@@ -1,0 +1,1 @@
+"""Private: lotteries, their measures, tickets and draws."""

@@ -1,0 +1,21 @@
+"""What a running solve reports."""
+
+from dataclasses import dataclass
+
+from kepfair.lottery.solution import Solution
+
+
+@dataclass(frozen=True)
+class Progress:
+    """One step of a solve. `value` and `bound` belong to the phase, and differ in scale by phase.
+
+    `plans` counts the plans found so far. `best` is set on the steps that bring a new usable
+    lottery, with its gap.
+    """
+
+    phase: str
+    round: int
+    value: float | None
+    bound: float | None
+    plans: int
+    best: Solution | None = None

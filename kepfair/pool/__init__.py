@@ -1,0 +1,1 @@
+"""Private: patients, donors, plans and the pool generator."""

@@ -1,0 +1,198 @@
+"""A pool: its patients, its donors, and the transplants that are possible between them."""
+
+import hashlib
+import json
+import math
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from kepfair.errors import InputError
+
+BLOOD_GROUPS = ("O", "A", "B", "AB")
+
+
+def id_order(name: str) -> tuple[list[str | tuple[int, str]], str]:
+    """Sort key that puts P2 before P10, and never ties two different ids."""
+    parts = re.split(r"([0-9]+)", name)
+    numbers = [(len(part.lstrip("0")), part.lstrip("0")) for part in parts]
+    return [numbers[k] if k % 2 else part for k, part in enumerate(parts)], name
+
+
+@dataclass(frozen=True)
+class Patient:
+    """Somebody who needs a kidney. `pra` is a percentage, from 0 to 100."""
+
+    id: str
+    blood_group: str | None = None
+    pra: float | None = None
+    attributes: Mapping[str, str] = field(default_factory=dict, hash=False)
+
+
+@dataclass(frozen=True)
+class Donor:
+    """Somebody who gives if their `patient` receives. An altruist has no patient."""
+
+    id: str
+    patient: str | None = None
+    blood_group: str | None = None
+    attributes: Mapping[str, str] = field(default_factory=dict, hash=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Transplant:
+    """A donor and a patient who are compatible."""
+
+    donor: str
+    patient: str
+    score: float | None = None
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Pool:
+    """A checked pool, sorted by id so that the order of a file's rows decides nothing."""
+
+    patients: tuple[Patient, ...]
+    donors: tuple[Donor, ...]
+    compatibilities: tuple[Transplant, ...]
+
+    def __init__(
+        self,
+        patients: Iterable[Patient],
+        donors: Iterable[Donor],
+        compatibilities: Iterable[Transplant],
+    ) -> None:
+        object.__setattr__(self, "patients", _sorted_people(patients, "Patient"))
+        object.__setattr__(self, "donors", _sorted_people(donors, "Donor"))
+        self._check_people()
+        object.__setattr__(self, "compatibilities", self._sorted_transplants(compatibilities))
+
+    def __repr__(self) -> str:
+        return (
+            f"<Pool of {len(self.patients)} patients, {len(self.altruists)} altruists "
+            f"and {len(self.compatibilities)} compatibilities>"
+        )
+
+    @cached_property
+    def patient_by_id(self) -> Mapping[str, Patient]:
+        return {patient.id: patient for patient in self.patients}
+
+    @cached_property
+    def donor_by_id(self) -> Mapping[str, Donor]:
+        return {donor.id: donor for donor in self.donors}
+
+    @cached_property
+    def transplant_by_ids(self) -> Mapping[tuple[str, str], Transplant]:
+        """Each compatibility, by (donor, patient)."""
+        return {(t.donor, t.patient): t for t in self.compatibilities}
+
+    @cached_property
+    def altruists(self) -> tuple[Donor, ...]:
+        return tuple(donor for donor in self.donors if donor.patient is None)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """SHA-256 of the pool's content, whatever file format it came in.
+
+        Lottery files hold this value, so it must never change for a given pool.
+        """
+        content = [
+            [[p.id, p.blood_group, _digits(p.pra), dict(p.attributes)] for p in self.patients],
+            [[d.id, d.patient, d.blood_group, dict(d.attributes)] for d in self.donors],
+            [[t.donor, t.patient, _digits(t.score)] for t in self.compatibilities],
+        ]
+        text = json.dumps(content, sort_keys=True, separators=(",", ":"))
+        return hashlib.sha256(text.encode()).hexdigest()
+
+    def without(
+        self,
+        patients: Iterable[str] = (),
+        donors: Iterable[str] = (),
+        transplants: Iterable[tuple[str, str]] = (),
+    ) -> "Pool":
+        """The pool less these patients, donors and (donor, patient) transplants.
+
+        A patient leaves with their donors, and a last donor with their patient.
+        """
+        patients, donors, transplants = set(patients), set(donors), set(transplants)
+        _require_known(patients, self.patient_by_id, "patient")
+        _require_known(donors, self.donor_by_id, "donor")
+        for donor, patient in sorted(transplants):
+            if (donor, patient) not in self.transplant_by_ids:
+                raise InputError(
+                    f"The pool has no transplant from donor {donor} to patient {patient}. "
+                    "Check both ids."
+                )
+        staying = {d.id: d for d in self.donors if d.id not in donors and d.patient not in patients}
+        paired = {donor.patient for donor in staying.values()}
+        return Pool(
+            (patient for patient in self.patients if patient.id in paired),
+            staying.values(),
+            (
+                t
+                for t in self.compatibilities
+                if t.donor in staying
+                and t.patient in paired
+                and (t.donor, t.patient) not in transplants
+            ),
+        )
+
+    def _check_people(self) -> None:
+        paired = {donor.patient for donor in self.donors if donor.patient is not None}
+        _require_known(paired, self.patient_by_id, "patient")
+        for patient in self.patients:
+            if patient.id not in paired:
+                raise InputError(f"Patient {patient.id} has no donor. Add one or leave them out.")
+            if patient.pra is not None and not 0 <= patient.pra <= 100:
+                raise InputError(f"Patient {patient.id} has PRA {patient.pra}. Give 0 to 100.")
+
+    def _sorted_transplants(self, transplants: Iterable[Transplant]) -> tuple[Transplant, ...]:
+        donor_rank = {donor.id: k for k, donor in enumerate(self.donors)}
+        patient_rank = {patient.id: k for k, patient in enumerate(self.patients)}
+        ranked: dict[int, Transplant] = {}
+        for t in transplants:
+            if t.donor not in donor_rank or t.patient not in patient_rank:
+                raise _bad_transplant(t, "names somebody who is not in the pool. Check both ids")
+            rank = donor_rank[t.donor] * len(patient_rank) + patient_rank[t.patient]
+            if rank in ranked:
+                raise _bad_transplant(t, "is listed twice. Keep one")
+            if self.donor_by_id[t.donor].patient == t.patient:
+                raise _bad_transplant(t, "is within one pair, so it is no exchange. Leave it out")
+            if t.score is not None and not math.isfinite(t.score):
+                raise _bad_transplant(t, f"has score {t.score}. Give a finite number")
+            ranked[rank] = t
+        return tuple(ranked[rank] for rank in sorted(ranked))
+
+
+def _sorted_people(people: Iterable[Patient] | Iterable[Donor], noun: str) -> tuple:
+    listed: list[Patient | Donor] = list(people)
+    for person in listed:
+        if not isinstance(person.id, str) or not person.id:
+            raise InputError(f"{noun} id {person.id!r} must be text that is not empty.")
+        if person.blood_group not in (None, *BLOOD_GROUPS):
+            raise InputError(
+                f"{noun} {person.id} has blood group {person.blood_group}. Give O, A, B or AB."
+            )
+    for name, count in Counter(person.id for person in listed).items():
+        if count > 1:
+            raise InputError(f"{noun} {name} is listed {count} times. Give each their own id.")
+    return tuple(sorted(listed, key=lambda person: id_order(person.id)))
+
+
+def _require_known(names: Iterable[str], known: Mapping[str, object], noun: str) -> None:
+    unknown = sorted((name for name in names if name not in known), key=id_order)
+    if unknown:
+        raise InputError(f"The pool has no {noun} {', '.join(unknown)}. Check the id.")
+
+
+def _bad_transplant(transplant: Transplant, problem: str) -> InputError:
+    return InputError(
+        f"The transplant from donor {transplant.donor} to patient {transplant.patient} {problem}."
+    )
+
+
+def _digits(number: float | None) -> str | None:
+    # Twelve digits survive a spreadsheet, and a change from fractions to percentages.
+    return None if number is None else f"{number + 0.0:.12g}"

@@ -1,0 +1,1 @@
+"""Private: the reference point, the schemes and the Pareto front."""

@@ -1,0 +1,1 @@
+"""Private: column generation, with its masters, pricing and back ends."""

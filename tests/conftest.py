@@ -1,0 +1,14 @@
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of public pools and published optima that may lie beside the checkout."""
+    folder = ROOT.parent / "shared"
+    if not (folder / "pools").is_dir():
+        pytest.skip("the public pools are not beside this checkout")
+    return folder
