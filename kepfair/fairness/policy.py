@@ -85,7 +85,7 @@ class Policy:
     maximal: bool = False
     even_ties: bool = False
     utility: str = "transplants"
-    priority: Priority = Priority()  # noqa: RUF009 - frozen, so safe to share
+    priority: Priority = Priority()
     must_match: Sequence[str] = ()
     ruled_out: Sequence[tuple[str, str]] = ()
     floors: Sequence[Floor] = ()
