@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, dataclass, field, replace
 from numbers import Integral, Real
 
 from kepfair.errors import InputError
@@ -85,7 +85,7 @@ class Policy:
     maximal: bool = False
     even_ties: bool = False
     utility: str = "transplants"
-    priority: Priority = Priority()
+    priority: Priority = field(default_factory=Priority)
     must_match: Sequence[str] = ()
     ruled_out: Sequence[tuple[str, str]] = ()
     floors: Sequence[Floor] = ()
