@@ -1,0 +1,110 @@
+"""A policy in plain words, for the command line, the dashboard and printed reports."""
+
+from collections.abc import Iterator
+
+from kepfair.fairness.policy import PAPER_CONCEPTS, Policy, Priority
+from kepfair.lottery.solution import Solution
+
+CONCEPT_NAMES = {
+    "utilitarian": "Utilitarian",
+    "if": "Individual fairness",
+    "rawls": "Rawls",
+    "aristotle": "Aristotle",
+    "nash": "Nash",
+    "leximin": "Leximin",
+}
+CONCEPT_WORDS = {
+    "utilitarian": "Take one best plan, with no regard to fairness.",
+    "if": "Make patients' chances as alike as possible.",
+    "rawls": "Raise the chance of the patient who is worst off.",
+    "aristotle": "Raise the chances of the patients who have priority.",
+    "nash": "Raise every chance, counting a gain for more the smaller the chance was.",
+    "leximin": "Raise the worst chance, then the next worst, and so on.",
+}
+SCHEME_NAMES = {"single": "Single", "swp": "SWP", "nswp": "NSWP"}
+SCHEME_WORDS = {
+    "single": "Put fairness first, and let transplants only break ties.",
+    "swp": "Balance transplants and fairness by the sum of their gains.",
+    "nswp": "Balance transplants and fairness by the product of their gains, so both must gain.",
+}
+_STOPS = {
+    "time_limit": "the time limit stopped the search",
+    "cancelled": "the search was cancelled",
+    "unproven": "the search did not close the gap",
+}
+
+
+def policy_title(policy: Policy) -> str:
+    """The concept and, where it has a choice of them, the scheme."""
+    concept = CONCEPT_NAMES[policy.concept]
+    has_schemes = policy.concept in PAPER_CONCEPTS
+    return f"{concept}, {SCHEME_NAMES[policy.scheme]}" if has_schemes else concept
+
+
+def policy_words(policy: Policy) -> list[str]:
+    """A sentence for each setting that bears on the lottery."""
+    return [*_aims(policy), _caps(policy), *_rules(policy)]
+
+
+def status_words(solution: Solution) -> str:
+    if solution.status == "optimal":
+        return "The lottery is proven optimal for this policy."
+    gap = (
+        "" if solution.gap is None else f" Its gap to the best bound is {100 * solution.gap:.2g}%."
+    )
+    return f"The lottery is not proven optimal: {_STOPS[solution.status]}.{gap}"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def _aims(policy: Policy) -> Iterator[str]:
+    yield CONCEPT_WORDS[policy.concept]
+    if policy.concept == "aristotle":
+        yield _priority(policy.priority)
+    if policy.concept != "utilitarian":
+        yield SCHEME_WORDS[policy.scheme]
+    if policy.scheme != "single":
+        transplants, fairness = policy.weights
+        yield f"Transplants have weight {transplants:g} and fairness has weight {fairness:g}."
+    if policy.utility == "score":
+        yield "Transplants count by their score, not by their number."
+
+
+def _priority(priority: Priority) -> str:
+    if priority.patients:
+        return f"These patients have priority: {', '.join(priority.patients)}."
+    if priority.blood_group:
+        return f"Patients of blood group {priority.blood_group} have priority."
+    if priority.column:
+        return f"Each patient has priority in proportion to their {priority.column}."
+    return f"Patients with a PRA of {priority.pra:g}% or more have priority."
+
+
+def _caps(policy: Policy) -> str:
+    cycles = f"A cycle has at most {policy.max_cycle} patients"
+    chains = f"a chain has at most {counted(policy.max_chain, 'patient')}"
+    return (
+        f"{cycles if policy.max_cycle > 1 else 'There are no cycles'}, and "
+        f"{chains if policy.max_chain else 'there are no chains'}."
+    )
+
+
+def _rules(policy: Policy) -> Iterator[str]:
+    if policy.max_loss == 0:
+        yield "Every plan has the most transplants possible."
+    elif policy.max_loss:
+        fewer = counted(policy.max_loss, "transplant")
+        yield f"Every plan has at most {fewer} fewer than the most possible."
+    if policy.maximal:
+        yield "No plan leaves out a cycle or chain that could be added, or stops a chain early."
+    if policy.even_ties:
+        yield "Among equally good lotteries, take the one with the most even chances."
+    if policy.must_match:
+        yield f"Every plan matches these patients: {', '.join(policy.must_match)}."
+    if policy.ruled_out:
+        gifts = "; ".join(f"donor {donor} to patient {to}" for donor, to in policy.ruled_out)
+        yield f"These transplants are ruled out: {gifts}."
+    for floor in policy.floors:
+        yield f"The lottery gives {floor}."
