@@ -1,0 +1,93 @@
+"""`kepfair draw`: pick one plan from a lottery file, by a public seed."""
+
+import argparse
+import sys
+import warnings
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from kepfair.errors import InputError
+
+if TYPE_CHECKING:
+    from kepfair.formats.draw_record import Draw
+
+
+def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
+    parser = commands.add_parser(
+        "draw",
+        help="draw one plan from a lottery file",
+        description="Draw one plan. The same file and seed always give the same plan, so announce "
+        "the file's SHA-256 and the source of the seed before the seed is known.",
+    )
+    parser.add_argument("lottery", type=Path, help="the file from `kepfair solve --out`")
+    parser.add_argument("--seed", required=True, metavar="TEXT", help="used exactly as typed")
+    parser.add_argument("--out", type=Path, metavar="RECORD.json", help="write the draw record")
+    parser.add_argument(
+        "--export",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="write the plan as .xlsx, .csv, .json or a printable .html report; may be repeated",
+    )
+    parser.add_argument(
+        "--pool", type=Path, help="check every plan against it, and name each chain's last donor"
+    )
+    return parser
+
+
+def run(args: argparse.Namespace) -> int:
+    from kepfair.formats.draw_record import draw
+    from kepfair.formats.drawn_plan import export_draw
+    from kepfair.formats.files import read_bytes, write_bytes
+    from kepfair.formats.pools import read_pool
+
+    formats = {path: path.suffix.lower().lstrip(".") for path in args.export}
+    formats |= {args.out: "json"} if args.out else {}
+    for path in formats:
+        if path.resolve() in [source.resolve() for source in (args.lottery, args.pool) if source]:
+            raise InputError(f"Writing {path} would destroy an input. Choose another name.")
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        drawn = draw(args.lottery, args.seed, pool=args.pool and read_pool(args.pool))
+    for warning in caught:
+        _warn(str(warning.message))
+    if args.seed != args.seed.strip():
+        _warn("The seed starts or ends with a space or a line end, which is part of it.")
+    lottery = read_bytes(args.lottery)
+    files = {path: export_draw(drawn, lottery, format) for path, format in formats.items()}
+    for path, data in files.items():
+        _warn_of_redraw(path, drawn)
+        write_bytes(path, data)
+    _show(drawn)
+    return 0
+
+
+def _warn_of_redraw(path: Path, drawn: "Draw") -> None:
+    from kepfair.formats.draw_record import parse_record
+    from kepfair.formats.files import read_bytes
+
+    try:
+        old = parse_record(read_bytes(path), str(path)) if path.is_file() else drawn
+    except InputError:
+        return
+    if (old.fingerprint, old.seed) != (drawn.fingerprint, drawn.seed):
+        _warn(
+            f"{path} held another draw, which this one replaces: seed {old.seed!r} on lottery "
+            f"{old.fingerprint} gave plan {old.plan}."
+        )
+
+
+def _show(drawn: "Draw") -> None:
+    from kepfair.formats.drawn_plan import exchange_words
+    from kepfair.formats.policy_words import counted
+
+    size = counted(sum(len(exchange.transplants) for exchange in drawn.exchanges), "transplant")
+    print(f"Fingerprint  {drawn.fingerprint}\nSeed         {drawn.seed}")
+    print(f"Ticket       {drawn.ticket}\nPlan         {drawn.plan} (counted from 0), with {size}")
+    for exchange in drawn.exchanges:
+        print(f"  {exchange_words(exchange, drawn.last_donors)}")
+
+
+def _warn(message: str) -> None:
+    print(f"kepfair: warning: {message}", file=sys.stderr)

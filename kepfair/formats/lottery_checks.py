@@ -1,0 +1,84 @@
+"""What can be wrong with a lottery file, by itself and against its pool."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from kepfair.errors import InputError, SolverError
+from kepfair.fairness.policy import Policy
+from kepfair.formats.lottery_file import LotteryFile, lottery_document
+from kepfair.lottery.audit import audit
+from kepfair.lottery.solution import Solution
+from kepfair.lottery.tickets import TOTAL_TICKETS, allot_tickets
+from kepfair.pool.model import Pool
+
+_FIGURES = (
+    "transplants",
+    "utility",
+    "fairness",
+    "price_of_fairness",
+    "chances",
+    "unmatchable",
+    "measures",
+)
+
+
+def own_faults(lottery: LotteryFile) -> Iterator[str]:
+    """A sentence for each ticket count or stated figure that does not follow from the plans."""
+    probabilities = lottery.solution.probabilities
+    if sum(lottery.tickets) != TOTAL_TICKETS:
+        yield f"The tickets total {sum(lottery.tickets):,}, not {TOTAL_TICKETS:,}."
+    if abs(math.fsum(probabilities) - 1) > 1e-8:
+        yield f"The probabilities total {math.fsum(probabilities):.10g}, not 1."
+    pairs = zip(lottery.tickets, allot_tickets(probabilities), strict=True)
+    for index, (held, due) in enumerate(pairs):
+        if held != due:
+            yield f"Plan {index} holds {held:,} tickets, and its probability gives it {due:,}."
+    computed = lottery_document(lottery.solution)
+    for key in _FIGURES:
+        yield from _misstated(key, lottery.document.get(key), computed[key])
+
+
+def pool_faults(solution: Solution, pool: Pool) -> Iterator[str]:
+    if pool.fingerprint != solution.pool_fingerprint:
+        yield (
+            f"The lottery was made for another pool: it names the pool fingerprint "
+            f"{solution.pool_fingerprint}, and this pool has {pool.fingerprint}."
+        )
+    most = None
+    if solution.policy.max_loss is not None:
+        try:
+            most = _most_transplants(pool, solution.policy)
+        except InputError as error:
+            yield f"The lottery's rules do not fit this pool. {error}"
+    yield from audit(solution, pool, most)
+
+
+def _most_transplants(pool: Pool, policy: Policy) -> int:
+    # Solved afresh, since a file could hide a large loss behind a poor baseline.
+    from kepfair.schemes.planner import solve
+
+    plain = Policy("utilitarian", max_cycle=policy.max_cycle, max_chain=policy.max_chain)
+    best = solve(pool, replace(plain, must_match=policy.must_match, ruled_out=policy.ruled_out))
+    if best.status != "optimal":
+        raise SolverError("The most transplants could not be proven, so the loss is not checked.")
+    return round(best.transplants)
+
+
+def _misstated(place: str, stated: Any, computed: Any) -> Iterator[str]:
+    if isinstance(computed, dict) and isinstance(stated, dict):
+        for key, value in computed.items():
+            yield from _misstated(f"{place}[{key}]", stated.get(key), value)
+    elif not _agree(stated, computed):
+        yield f"The lottery states {place} as {stated}, and its plans give {computed}."
+
+
+def _agree(stated: Any, computed: Any) -> bool:
+    if isinstance(stated, int | float) and isinstance(computed, float):
+        # Sums and logarithms differ in their last digits from one machine to another.
+        margin = 1e-9 * max(1.0, abs(computed))
+        return computed - margin <= stated <= computed + margin
+    if isinstance(stated, list) and isinstance(computed, list):
+        return sorted(stated, key=repr) == sorted(computed, key=repr)
+    return stated == computed

@@ -1,0 +1,125 @@
+"""Check a lottery against its pool and its own policy, apart from the solver that made it."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+
+from kepfair.errors import InputError
+from kepfair.fairness.groups import floor_members, priority_weights
+from kepfair.fairness.policy import Policy
+from kepfair.lottery.solution import Solution
+from kepfair.pool.model import Pool, Transplant, id_order
+from kepfair.pool.plan import Plan, plan_faults
+from kepfair.pool.reach import unmatchable
+
+_Gifts = Mapping[str, list[Transplant]]
+
+
+def audit(solution: Solution, pool: Pool, most_transplants: int | None) -> Iterator[str]:
+    """Yield a sentence for each fault. The loss limit is counted from `most_transplants`."""
+    policy = solution.policy
+    allowed = pool.without(transplants=set(policy.ruled_out) & set(pool.transplant_by_ids))
+    gifts: dict[str, list[Transplant]] = defaultdict(list)
+    for transplant in allowed.compatibilities:
+        gifts[transplant.donor].append(transplant)
+    plans_with: dict[str, list[str]] = defaultdict(list)
+    for index, plan in enumerate(solution.plans):
+        faults = list(_infeasible(plan, pool, policy))
+        if policy.maximal and not faults:
+            faults += _room_left(plan, allowed, gifts, policy)
+        for fault in (*faults, *_broken_rules(plan, policy, most_transplants)):
+            plans_with[fault].append(str(index))
+    for fault, plans in plans_with.items():
+        yield f"In plan{'s' * (len(plans) > 1)} {', '.join(plans)}, {fault}."
+    for fault in _infeasible(solution.baseline, pool, policy):
+        yield f"In the baseline plan, {fault}."
+    yield from _wrongly_listed(solution, allowed)
+    yield from _wrong_priority(solution, pool)
+    yield from _missed_floors(solution, pool)
+
+
+def _infeasible(plan: Plan, pool: Pool, policy: Policy) -> Iterator[str]:
+    yield from plan_faults(plan, pool, policy.max_cycle, policy.max_chain)
+    for t in plan.transplants:
+        known = pool.transplant_by_ids.get((t.donor, t.patient), t)
+        if not math.isclose(t.score or 0, known.score or 0, rel_tol=1e-9):
+            yield (
+                f"the transplant from donor {t.donor} to patient {t.patient} has score "
+                f"{t.score}, and the pool gives it {known.score}"
+            )
+
+
+def _broken_rules(plan: Plan, policy: Policy, most: int | None) -> Iterator[str]:
+    for patient in policy.must_match:
+        if patient not in plan.patients:
+            yield f"patient {patient}, who must be matched, is not"
+    ruled_out = set(policy.ruled_out)
+    for t in plan.transplants:
+        if (t.donor, t.patient) in ruled_out:
+            yield f"donor {t.donor} gives to patient {t.patient}, which is ruled out"
+    count = len(plan.transplants)
+    if most is not None and policy.max_loss is not None and most - count > policy.max_loss:
+        yield f"there are {count} transplants of {most} possible, beyond the loss limit"
+
+
+def _room_left(plan: Plan, pool: Pool, gifts: _Gifts, policy: Policy) -> Iterator[str]:
+    """Why a plan is not maximal."""
+    used = {t.donor for t in plan.transplants}
+    idle = [d for d in pool.donors if d.id not in used and d.patient not in plan.patients]
+    left = Pool(
+        (patient for patient in pool.patients if patient.id not in plan.patients),
+        idle,
+        (t for donor in idle for t in gifts[donor.id] if t.patient not in plan.patients),
+    )
+    stranded = unmatchable(left, policy.max_cycle, policy.max_chain)
+    if missed := [patient.id for patient in left.patients if patient.id not in stranded]:
+        yield f"an exchange with patient {missed[0]} could be added, so the plan is not maximal"
+    for exchange in plan.exchanges:
+        if exchange.kind == "chain" and len(exchange.transplants) < policy.max_chain:
+            last = exchange.transplants[-1].patient
+            onward = (t for donor in pool.donors if donor.patient == last for t in gifts[donor.id])
+            if any(t.patient not in plan.patients for t in onward):
+                yield f"the chain that ends at patient {last} could go on, so it is not maximal"
+
+
+def _wrongly_listed(solution: Solution, pool: Pool) -> Iterator[str]:
+    policy = solution.policy
+    matchable, left_out = set(solution.matchable), set(solution.unmatchable)
+    stranded = set(unmatchable(pool, policy.max_cycle, policy.max_chain))
+    # These rules can keep out a patient who is in some exchange.
+    narrowed = policy.max_loss is not None or policy.must_match or policy.floors
+    everyone = set(pool.patient_by_id)
+    wrong = {
+        "leaves out these patients of the pool": everyone - matchable - left_out,
+        "lists patients who are not in the pool": (matchable | left_out) - everyone,
+        "calls these patients both matchable and unmatchable": matchable & left_out,
+        "calls these patients matchable, though no exchange has them": matchable & stranded,
+        "calls these patients unmatchable, though an exchange has them": (
+            set() if narrowed else (left_out & everyone) - stranded
+        ),
+    }
+    for fault, names in wrong.items():
+        if names:
+            yield f"The lottery {fault}: {', '.join(sorted(names, key=id_order))}."
+
+
+def _wrong_priority(solution: Solution, pool: Pool) -> Iterator[str]:
+    try:
+        weights = priority_weights(pool, solution.policy.priority)
+    except InputError:
+        weights = {}
+    stated = solution.priority or {}
+    wrong = [name for name in solution.matchable if stated.get(name, 0) != weights.get(name, 0)]
+    if wrong:
+        yield f"The pool gives these patients another priority: {', '.join(wrong)}."
+
+
+def _missed_floors(solution: Solution, pool: Pool) -> Iterator[str]:
+    for floor in solution.policy.floors:
+        try:
+            members = floor_members(pool, floor)
+        except InputError:
+            members = []
+        expected = math.fsum(solution.chances.get(name, 0.0) for name in members)
+        if expected < floor.transplants - 1e-6 * max(1.0, floor.transplants):
+            yield f"The policy asks for {floor}, and the plans give {expected:.7g}."

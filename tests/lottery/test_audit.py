@@ -1,0 +1,90 @@
+import random
+from dataclasses import replace
+from itertools import pairwise, permutations
+
+import pytest
+
+from kepfair import Donor, Floor, Patient, Policy, Pool, Priority, Transplant
+from kepfair.formats.lottery_checks import pool_faults
+from kepfair.lottery.audit import audit
+from kepfair.pool.plan import Exchange, Plan
+from tests.lottery.by_hand import FULL, OTHER, POOL, SOLUTION, plan, under
+
+
+def with_plan(second, **settings):
+    return replace(under(**settings), plans=(FULL, second))
+
+
+@pytest.mark.parametrize(
+    "solution",
+    [
+        SOLUTION,
+        under(max_loss=1, maximal=True, must_match=["p2", "p4"]),
+        under(floors=[Floor("blood_group", "O", 5 / 3)]),
+    ],
+)
+def test_a_sound_lottery_has_no_faults(solution):
+    assert list(pool_faults(solution, POOL)) == []
+
+
+@pytest.mark.parametrize(
+    ("solution", "message"),
+    [
+        (under(max_chain=1), "In plan 0, a chain has 2 patients"),
+        (under(max_chain=1), "In the baseline plan, a chain has 2 patients"),
+        (under(must_match=["p1"]), "In plan 1, patient p1, who must be matched, is not."),
+        (under(ruled_out=[("d4", "p3")]), "In plan 0, donor d4 gives to patient p3, which is"),
+        (under(max_loss=0), "In plan 1, there are 3 transplants of 4 possible"),
+        (replace(under(max_loss=0), baseline=OTHER), "3 transplants of 4 possible"),
+        (under(floors=[Floor("blood_group", "O", 1.7)]), "the plans give 1.666667"),
+        (under(priority=Priority(blood_group="O")), "another priority: p2"),
+        (with_plan(plan("d1>p2 d2>p1", "d2>p3 d3>p2")), "patient p2 is used 2 times"),
+        (with_plan(plan("d1>p2 d2>p3")), "does not close"),
+        (with_plan(plan("d1>p2 d2>p1", "alt>p4"), maximal=True), "ends at patient p4 could go on"),
+        (with_plan(Plan((Exchange("chain", (Transplant("alt", "p4", 9),)),))), "has score 9"),
+        (replace(SOLUTION, unmatchable={}), "leaves out these patients of the pool: p5"),
+        (
+            replace(SOLUTION, matchable=("p2", "p3", "p4"), unmatchable={"p1": "", "p5": ""}),
+            "unmatchable, though an exchange has them: p1",
+        ),
+    ],
+)
+def test_each_fault_is_named(solution, message):
+    assert message in " ".join(pool_faults(solution, POOL))
+
+
+def every_plan(pool, max_cycle, max_chain):
+    """By brute force. In these pools a pair's donor has the patient's id."""
+    exchanges = []
+    for size in (1, 2, 3):
+        for order in permutations(pool.patient_by_id, size):
+            for kind, first, cap in (("cycle", order[-1], max_cycle), ("chain", "a", max_chain)):
+                steps = [pool.transplant_by_ids.get(arc) for arc in pairwise((first, *order))]
+                if size <= cap and all(steps):
+                    exchanges.append(Exchange(kind, tuple(steps)))
+    plans = [Plan()]
+    for exchange in exchanges:
+        people = {name for t in exchange.transplants for name in (t.donor, t.patient)}
+        plans += [
+            Plan((*old.exchanges, exchange))
+            for old in plans
+            if not any({t.donor, t.patient} & people for t in old.transplants)
+        ]
+    return plans
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_plan_is_maximal_exactly_when_no_other_contains_it(seed):
+    rng = random.Random(seed)
+    names = "12345"
+    pool = Pool(
+        map(Patient, names),
+        [Donor("a"), *(Donor(name, name) for name in names)],
+        [Transplant(d, p) for d in "a" + names for p in names if d != p and rng.random() < 0.4],
+    )
+    policy = Policy(max_cycle=rng.randint(2, 3), max_chain=rng.randint(0, 3), maximal=True)
+    plans = every_plan(pool, policy.max_cycle, policy.max_chain)
+    for one in plans:
+        lottery = replace(SOLUTION, policy=policy, plans=(one,), probabilities=(1.0,))
+        contained = any(set(one.transplants) < set(other.transplants) for other in plans)
+        assert any("not maximal" in fault for fault in audit(lottery, pool, None)) == contained
