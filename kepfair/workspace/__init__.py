@@ -1,0 +1,1 @@
+"""Private: saved pools, scenarios, results and draws."""

@@ -1,0 +1,144 @@
+"""A workspace's seals and draws. They are only ever added to, and asking twice adds nothing."""
+
+import sqlite3
+from dataclasses import asdict, dataclass, replace
+
+from kepfair.errors import InputError
+from kepfair.formats.draw_record import Draw, draw, parse_record
+from kepfair.formats.lottery_checks import pool_faults
+from kepfair.formats.lottery_file import lottery_bytes
+from kepfair.lottery.occasion import Occasion
+from kepfair.lottery.solution import Solution
+from kepfair.lottery.tickets import fingerprint_of
+from kepfair.pool.model import Pool
+from kepfair.workspace.database import now
+from kepfair.workspace.shelf import Rows, Shelf, require_text
+from kepfair.workspace.stored_pool import parse_pool_text, pool_text
+
+_SEAL = "fingerprint, pool_fingerprint, seed_source, sealed_by, sealed_at"
+
+
+@dataclass(frozen=True)
+class Seal:
+    """A lottery file that is fixed, with where its seed will come from."""
+
+    fingerprint: str
+    pool_fingerprint: str
+    seed_source: str
+    sealed_by: str
+    sealed_at: str
+
+    @property
+    def id(self) -> str:
+        return fingerprint_of(f"{self.fingerprint}:{self.seed_source}".encode())[:16]
+
+
+@dataclass(frozen=True)
+class DrawLog:
+    shelf: Shelf
+
+    def seal(self, pool: Pool, solution: Solution, seed_source: str) -> Seal:
+        """Keep the lottery's bytes and its pool, after checking each plan against that pool."""
+        seed_source = require_text(seed_source, "The source of the seed")
+        for fault in pool_faults(solution, pool):
+            raise InputError(f"This lottery cannot be sealed. {fault} Solve it again.")
+        lottery = lottery_bytes(solution)
+        seal = Seal(fingerprint_of(lottery), pool.fingerprint, seed_source, self.shelf.owner, now())
+        with self.shelf.open(write=True) as rows:
+            if earlier := _find_seal(rows, seal):
+                return earlier
+            _keep(rows, lottery, pool)
+            rows.put("seals", **asdict(seal))
+        return seal
+
+    def seals(self) -> list[Seal]:
+        return [Seal(*row) for row in self.shelf.find("seals", _SEAL)]
+
+    def lottery(self, fingerprint: str) -> bytes:
+        """The very bytes that were sealed or drawn from."""
+        return self._kept(fingerprint, "lottery").encode()
+
+    def pool(self, fingerprint: str) -> Pool:
+        """The pool of the lottery with this fingerprint."""
+        return parse_pool_text(self._kept(fingerprint, "pool"))
+
+    def official(self, seal: Seal, seed: str) -> Draw:
+        """Draw and log it. Nobody sees the outcome before it is safe on disk."""
+        drawn = draw(self.lottery(seal.fingerprint), seed, pool=self.pool(seal.fingerprint))
+        with self.shelf.open(write=True) as rows:
+            sealed = _find_seal(rows, seal)
+            if sealed is None:
+                raise InputError("This lottery is not sealed. Seal it before an official draw.")
+            pool = sealed.pool_fingerprint
+            here = rows.find("draws", "fingerprint, seed", official=True, pool_fingerprint=pool)
+            known = {_trace(*row) for row in here} | {_trace(drawn.fingerprint, seed)}
+            occasion = Occasion(
+                official=True,
+                pool_fingerprint=pool,
+                made_by=self.shelf.owner,
+                made_at=now(),
+                number=len(here) + 1,
+                elsewhere=len(_traces(rows.connection, self.shelf.owner, pool) - known),
+                sealed_at=sealed.sealed_at,
+                seed_source=sealed.seed_source,
+            )
+            return log_draw(rows, self.shelf.owner, drawn, occasion)
+
+    def practice(self, pool: Pool, solution: Solution, seed: str) -> Draw:
+        lottery = lottery_bytes(solution)
+        drawn = draw(lottery, seed, pool=pool)
+        owner = self.shelf.owner
+        occasion = Occasion(
+            official=False, pool_fingerprint=pool.fingerprint, made_by=owner, made_at=now()
+        )
+        with self.shelf.open(write=True) as rows:
+            _keep(rows, lottery, pool)
+            return log_draw(rows, owner, drawn, occasion)
+
+    def draws(self, *, official: bool) -> list[Draw]:
+        return [_record(row) for row in self.shelf.find("draws", "record", official=official)]
+
+    def _kept(self, fingerprint: str, column: str) -> str:
+        for row in self.shelf.find("lotteries", column, fingerprint=fingerprint):
+            return row[column]
+        raise InputError(f"This workspace has no lottery {fingerprint}. Seal it first.")
+
+
+def log_draw(rows: Rows, owner: str, drawn: Draw, occasion: Occasion) -> Draw:
+    """Add the draw, or give back the one that this lottery and seed already made."""
+    key = {"official": occasion.official, "fingerprint": drawn.fingerprint, "seed": drawn.seed}
+    for row in rows.find("draws", "record", **key):
+        return _record(row)
+    drawn = replace(drawn, occasion=occasion)
+    pool = occasion.pool_fingerprint
+    rows.put("draws", **key, pool_fingerprint=pool, record=drawn.to_bytes().decode())
+    if occasion.official:
+        trace = (owner, pool, _trace(drawn.fingerprint, drawn.seed))
+        rows.connection.execute("INSERT OR IGNORE INTO traces VALUES (?, ?, ?)", trace)
+    return drawn
+
+
+def _find_seal(rows: Rows, seal: Seal) -> Seal | None:
+    found = rows.find("seals", _SEAL, fingerprint=seal.fingerprint, seed_source=seal.seed_source)
+    return Seal(*found[0]) if found else None
+
+
+def _keep(rows: Rows, lottery: bytes, pool: Pool) -> None:
+    fingerprint = fingerprint_of(lottery)
+    if not rows.find("lotteries", "1", fingerprint=fingerprint):
+        rows.put(
+            "lotteries", fingerprint=fingerprint, lottery=lottery.decode(), pool=pool_text(pool)
+        )
+
+
+def _record(row: sqlite3.Row) -> Draw:
+    return parse_record(row["record"].encode(), "The saved draw")
+
+
+def _trace(fingerprint: str, seed: str) -> str:
+    return fingerprint_of(f"{fingerprint}:{seed}".encode())
+
+
+def _traces(connection: sqlite3.Connection, owner: str, pool: str) -> set[str]:
+    query = "SELECT draw FROM traces WHERE owner = ? AND pool_fingerprint = ?"
+    return {row["draw"] for row in connection.execute(query, (owner, pool))}
