@@ -1,0 +1,31 @@
+"""`kepfair convert`: write a pool in another format."""
+
+import argparse
+import os
+
+from kepfair.cli import pool_flags
+from kepfair.errors import InputError
+
+
+def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
+    parser = commands.add_parser(
+        "convert",
+        help="write a pool as Excel, CSV or UK JSON",
+        description="Read a pool in any format, and write it as Excel, CSV or UK JSON.",
+    )
+    pool_flags.add_pool_arguments(parser, "IN")
+    parser.add_argument("out", metavar="OUT", help="the file to write: .xlsx, .csv or .json")
+    return parser
+
+
+def run(args: argparse.Namespace) -> int:
+    from kepfair.formats.pools import output_format, write_pool
+    from kepfair.pool.summary import headline
+
+    output_format(args.out)  # refuse a bad name before a long read
+    pool = pool_flags.load_and_warn(args).pool
+    if os.path.exists(args.out) and any(os.path.samefile(args.out, path) for path in args.pool):
+        raise InputError(f"{args.out} is the file being read. Give the new file another name.")
+    write_pool(pool, args.out)
+    print(f"Wrote {args.out} ({headline(pool)}).")
+    return 0

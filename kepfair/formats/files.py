@@ -1,0 +1,70 @@
+"""Reading and writing whole files, with errors that name the file and the remedy."""
+
+import contextlib
+import os
+import stat
+from pathlib import Path
+
+from kepfair.errors import InputError
+from kepfair.formats.reading import limits
+
+FilePath = str | os.PathLike[str]
+
+
+def read_bytes(path: FilePath) -> bytes:
+    if os.path.isdir(path):
+        raise InputError(f"{path} is a folder. Name a file in it.")
+    try:
+        with open(path, "rb") as file:
+            require_size(str(path), os.fstat(file.fileno()).st_size)
+            data = file.read(limits.MAX_BYTES + 1)  # a pipe does not know its size
+    except FileNotFoundError:
+        raise InputError(f"There is no file {path}. Check its name and folder.") from None
+    except OSError as error:
+        raise InputError(
+            f"{path} cannot be read: {error.strerror}. Check its name and its permissions, "
+            "and close any program that has it open."
+        ) from None
+    require_size(str(path), len(data))
+    return data
+
+
+def require_size(name: str, size: int) -> None:
+    if size > limits.MAX_BYTES:
+        raise InputError(
+            f"{name} is larger than the limit of {limits.MAX_BYTES // limits.MEGABYTE} MB. "
+            "Check that it is the right file."
+        )
+
+
+def write_bytes(path: FilePath, data: bytes) -> None:
+    """Write all of `data`, or leave the file as it was."""
+    try:
+        if os.path.exists(path) and not os.path.isfile(path):
+            Path(path).write_bytes(data)  # a pipe or a device must not be replaced
+        else:
+            _replace(Path(os.path.realpath(path)), data)
+    except FileNotFoundError:
+        raise InputError(
+            f"{path} cannot be written: its folder does not exist. Create it, or choose another."
+        ) from None
+    except OSError as error:
+        raise InputError(
+            f"{path} cannot be written: {error.strerror}. Close any program that has it open, "
+            "or choose another name or folder."
+        ) from None
+
+
+def _replace(target: Path, data: bytes) -> None:
+    draft = target.with_name(f".{os.urandom(8).hex()}.tmp")
+    try:
+        with open(draft, "xb") as file:
+            if target.exists():  # a private file stays private
+                os.chmod(draft, stat.S_IMODE(target.stat().st_mode))
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(draft, target)
+    finally:
+        with contextlib.suppress(OSError):
+            draft.unlink()

@@ -1,0 +1,13 @@
+"""The largest input that is read. A dense pool of 2,048 pairs has about a million arcs."""
+
+MEGABYTE = 2**20
+
+MAX_BYTES = 200 * MEGABYTE
+MAX_UNPACKED_BYTES = 400 * MEGABYTE
+MAX_NESTING = 32
+MAX_PATIENTS = 20_000
+MAX_DONORS = 40_000
+MAX_ARCS = 5_000_000
+MAX_SHEETS = 200
+MAX_CELLS = 30_000_000
+MAX_PROBLEMS = 1_000

@@ -1,0 +1,86 @@
+"""A grid of text cells, from a CSV file or a worksheet, that knows how to name its places."""
+
+import csv
+import io
+import re
+from collections import Counter
+from dataclasses import dataclass
+from itertools import islice
+from typing import NamedTuple
+
+from kepfair.formats.reading import limits
+from kepfair.formats.reading.report import Report
+from kepfair.formats.reading.text import tidy
+from kepfair.formats.spreadsheet import unguarded
+
+SEPARATORS = "\t;,|"
+
+
+class Row(NamedTuple):
+    number: int
+    cells: list[str]
+
+    def cell(self, column: int | None) -> str:
+        return self.cells[column] if column is not None and column < len(self.cells) else ""
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """`rows` leaves out the empty ones. A worksheet has a `title`, a text file a `separator`."""
+
+    file: str
+    rows: list[Row]
+    title: str = ""
+    separator: str = ""
+
+    @property
+    def name(self) -> str:
+        return f"{self.file}, sheet {self.title}" if self.title else self.file
+
+    def place(self, row: Row, column: int | None = None, heading: str = "") -> str:
+        place = f"{self.name}, row {row.number}"
+        if column is not None:
+            place += f", column {column_letter(column)}"
+        return f"{place} ({heading[:40]})" if heading else place
+
+
+def column_letter(column: int) -> str:
+    """A for column 0, as in a spreadsheet."""
+    before, last = divmod(column, 26)
+    return (column_letter(before - 1) if before else "") + chr(ord("A") + last)
+
+
+def text_sheet(name: str, text: str, report: Report) -> Sheet:
+    # One cell may list every patient.
+    csv.field_size_limit(max(csv.field_size_limit(), limits.MAX_UNPACKED_BYTES))
+    if stated := re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE):
+        separator, text = stated[1], text[stated.end() - 1 :]
+    if not stated or separator not in SEPARATORS:
+        separator = max(SEPARATORS, key=lambda candidate: _regularity(text, candidate))
+    if text.count(separator) + text.count("\n") > limits.MAX_CELLS:
+        report.over_limit(name, limits.MAX_CELLS, "cells")
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
+    rows, line = [], 1
+    try:
+        for record in reader:
+            cells = [cell and unguarded(tidy(cell)) for cell in record]
+            if any(cells):
+                rows.append(Row(line, cells))
+            line = reader.line_num + 1
+    except csv.Error:
+        report.stop(
+            f"{name}, row {line}",
+            "a quotation mark opens a cell and does not end it",
+            "Close it just before the next separator, or remove it",
+        )
+    return Sheet(name, rows, separator=separator)
+
+
+def _regularity(text: str, separator: str) -> tuple[int, int]:
+    """How well a separator splits the first rows: the header too, and all into equal widths.
+
+    Decimal commas and lists can split every data row evenly, but they leave the header whole.
+    """
+    reader = csv.reader(io.StringIO(text[:500_000]), delimiter=separator, skipinitialspace=True)
+    widths = [len(record) for record in islice(reader, 60) if len(record) > 1]
+    return len(widths) + max(Counter(widths).values(), default=0), -SEPARATORS.index(separator)

@@ -1,0 +1,1 @@
+"""Pools as spreadsheets: CSV, TSV and Excel, in and out."""

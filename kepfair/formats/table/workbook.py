@@ -1,0 +1,144 @@
+"""An Excel workbook as sheets of text, showing what the person who saved it saw."""
+
+import datetime
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from itertools import repeat
+from typing import Any
+
+from kepfair.errors import KepfairError
+from kepfair.formats.reading import limits
+from kepfair.formats.reading.report import Report
+from kepfair.formats.reading.sheet import Row, Sheet
+from kepfair.formats.reading.text import require_unpacked_size, tidy
+from kepfair.formats.reading.values import number_text
+from kepfair.formats.spreadsheet import EXCEL_ROWS
+
+_FORMULA = re.compile(rb"<(?:\w{1,20}:)?f[ >/]")
+_MERGED = re.compile(rb"""mergeCell ref=["']([A-Z]{1,3})([0-9]{1,7}):[A-Z]{1,3}([0-9]{1,7})""")
+_HIDDEN_ROW = re.compile(rb'row r="([0-9]{1,7})"[^<>]{0,300} hidden="(?:1|true)"')
+_LITERAL = re.compile(r'"[^"]*"|\\.')
+
+
+def workbook_sheets(name: str, data: bytes, report: Report) -> list[Sheet]:
+    if not data.startswith(b"PK"):
+        fault = "this is an Excel 97-2003 file, or has a password"
+        report.stop(name, fault, "In Excel, save a copy as .xlsx without a password")
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions
+            return list(_Workbook(name, data, report).sheets())
+    except (KepfairError, MemoryError):
+        raise
+    except Exception:  # on a damaged file, openpyxl and zipfile raise errors of every kind
+        fault = "this is a damaged workbook, or not an .xlsx workbook"
+        report.stop(name, fault, "Open it in a spreadsheet program, and save it as .xlsx or CSV")
+
+
+class _Workbook:
+    def __init__(self, name: str, data: bytes, report: Report) -> None:
+        self._name, self._data, self._report = name, data, report
+        self._archive = zipfile.ZipFile(io.BytesIO(data))
+        require_unpacked_size(name, sum(p.file_size for p in self._archive.infolist()), report)
+        self._cells = self._characters = 0
+        self._formulas: Any = None
+
+    def sheets(self) -> Iterator[Sheet]:
+        book = self._open(data_only=True)
+        if len(book.sheetnames) > limits.MAX_SHEETS:
+            self._report.over_limit(self._name, limits.MAX_SHEETS, "sheets")
+        # A sheet whose part is missing is dropped by openpyxl; one with no sheet left is damaged.
+        for worksheet in [book.worksheets[0], *book.worksheets[1:]]:
+            sheet = Sheet(self._name, [], worksheet.title)
+            if worksheet.sheet_state != "visible":
+                self._report.warn("Hidden sheets were left out", sheet.name)
+                yield sheet
+                continue
+            source = self._archive.read(worksheet._worksheet_path)
+            sheet.rows.extend(self._rows(sheet, worksheet, bool(_FORMULA.search(source))))
+            self._fill_merged(sheet, source)
+            for number in _HIDDEN_ROW.findall(source):
+                self._report.warn(
+                    f"Rows hidden or filtered out in {sheet.name} were read like the others",
+                    number.decode(),
+                )
+            yield sheet
+
+    def _open(self, *, data_only: bool) -> Any:
+        from openpyxl import load_workbook
+
+        book = load_workbook(
+            io.BytesIO(self._data), read_only=True, data_only=data_only, keep_links=False
+        )
+        for worksheet in book.worksheets:
+            worksheet.reset_dimensions()  # some writers state a size that would cut rows off
+        return book
+
+    def _rows(self, sheet: Sheet, worksheet: Any, has_formulas: bool) -> Iterator[Row]:
+        formulas: Iterator[Any] = repeat(())
+        if has_formulas:
+            self._formulas = self._formulas or self._open(data_only=False)
+            formulas = self._formulas[worksheet.title].iter_rows()
+        for number, (cells, sources) in enumerate(
+            zip(worksheet.iter_rows(), formulas, strict=False), 1
+        ):
+            if number > EXCEL_ROWS:
+                self._report.over_limit(sheet.name, EXCEL_ROWS, "rows")
+            row = Row(number, ["" if cell.value is None else _text(cell) for cell in cells])
+            self._count(sheet, len(cells) + 1, sum(map(len, row.cells)))
+            for column, (cell, source) in enumerate(zip(cells, sources, strict=False)):
+                if source.data_type == "f" and cell.value is None and cell.data_type != "str":
+                    self._report.problem(
+                        sheet.place(row, column),
+                        "this formula was saved without its result",
+                        "Open the workbook in a spreadsheet program, and save it again",
+                    )
+            while row.cells and not row.cells[-1]:
+                row.cells.pop()
+            if row.cells:
+                yield row
+
+    def _fill_merged(self, sheet: Sheet, source: bytes) -> None:
+        """Repeat a cell that is merged down several rows, as a patient's is over their donors."""
+        from openpyxl.utils import column_index_from_string
+
+        rows = {row.number: row for row in sheet.rows}
+        for letters, first, last in _MERGED.findall(source):
+            column = column_index_from_string(letters.decode()) - 1
+            if not (value := rows.get(int(first), Row(0, [])).cell(column)):
+                continue
+            for number in range(int(first) + 1, min(int(last), sheet.rows[-1].number) + 1):
+                cells = rows[number].cells if number in rows else []
+                self._count(sheet, max(1, column + 1 - len(cells)), len(value))
+                cells += [""] * (column + 1 - len(cells))
+                cells[column] = value
+
+    def _count(self, sheet: Sheet, cells: int, characters: int) -> None:
+        """A small file can describe a vast grid, or repeat one long text in every cell."""
+        self._cells += cells
+        self._characters += characters
+        if self._cells > limits.MAX_CELLS:
+            self._report.over_limit(sheet.name, limits.MAX_CELLS, "cells")
+        require_unpacked_size(sheet.name, self._characters, self._report)
+
+
+def _text(cell: Any) -> str:
+    value = cell.value
+    if isinstance(value, str | bool):
+        return tidy(str(value))
+    if isinstance(value, int | float):
+        return _number(value, cell.number_format or "")
+    if isinstance(value, datetime.datetime) and value.time() == datetime.time():
+        value = value.date()
+    return str(value)
+
+
+def _number(value: float, shown_as: str) -> str:
+    if "%" in shown_as:
+        return number_text(100 * value if "%" in _LITERAL.sub("", shown_as) else value) + "%"
+    if re.fullmatch("00+", shown_as) and value == int(value):  # an id such as 007
+        return number_text(value).zfill(len(shown_as))
+    return number_text(value)

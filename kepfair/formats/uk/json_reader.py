@@ -1,0 +1,162 @@
+"""UK JSON. Schema 1 lists donors under "data"; schemas 2 and 3 list them under "donors"."""
+
+import json
+import math
+import re
+from collections.abc import Iterator
+from itertools import accumulate
+from typing import Any
+
+from kepfair.formats.reading import limits
+from kepfair.formats.reading.draft import Draft
+from kepfair.formats.reading.report import Report, quoted
+from kepfair.formats.reading.values import number_text
+from kepfair.formats.uk.entries import Entry, Match, add_entries
+from kepfair.pool.model import Pool
+
+NEWEST_SCHEMA = 3
+
+_SOURCES = ("sources", "paired_recipients")
+_MATCHES = ("matches", "outgoing_transplants")
+_NOT_BRACKETS = re.compile(r'(?:"(?:[^"\\]++|\\.)*+"?|[^"\[\]{}]++)++', re.DOTALL)
+
+
+class _Repeating(dict[str, Any]):
+    """An object that repeats a key. A plain dict would silently keep only the last."""
+
+    pairs: list[tuple[str, Any]]
+
+
+def read_uk_json(name: str, text: str, report: Report) -> Pool:
+    document = _parse(name, text, report)
+    if not isinstance(document, dict) or not {"data", "donors"} & document.keys():
+        remedy = "Choose a pool in UK JSON; a lottery or a draw record is not one"
+        report.stop(name, 'this JSON has no "data" or "donors", so it is not a pool', remedy)
+    schema = _text(document.get("schema", 1 if "data" in document else 2))
+    if schema not in map(str, range(1, NEWEST_SCHEMA + 1)):
+        fault = f"schema {quoted(schema)} is not one that this version of kepfair reads"
+        report.stop(name, fault, f"Save it in schema 1 to {NEWEST_SCHEMA}, or upgrade kepfair")
+    key = "data" if schema == "1" else "donors"
+    if key not in document:
+        report.stop(name, f'schema {schema} needs "{key}"', "Correct the schema's number")
+    _require_single_keys(document, name, report)
+    donors = list(_entries(document[key], f"{name}, donor", report))
+    recipients = list(_entries(document.get("recipients"), f"{name}, recipient", report))
+    draft = Draft(name, report)
+    add_entries(draft, donors, recipients, "fraction" if schema == "1" else "percent")
+    return draft.finish(has_scores=document.get("scores_are_placeholders") is not True)
+
+
+def _parse(name: str, text: str, report: Report) -> Any:
+    depths = accumulate(1 if bracket in "[{" else -1 for bracket in _NOT_BRACKETS.sub("", text))
+    if any(depth > limits.MAX_NESTING for depth in depths):
+        report.over_limit(name, limits.MAX_NESTING, "levels of nesting")
+    if text.count("{") + text.count("[") > 2 * limits.MAX_ARCS:
+        report.over_limit(name, limits.MAX_ARCS, "compatibilities")
+    try:
+        return json.loads(text, object_pairs_hook=_object)
+    except json.JSONDecodeError as error:
+        report.stop(
+            f"{name}, line {error.lineno}, column {error.colno}",
+            f"this is not valid JSON ({error.msg.removesuffix(' at')})",
+            "Look there for a comment, a stray comma or a missing end, or export the file again",
+        )
+    except ValueError:
+        report.stop(name, "a number has thousands of digits", "Export the file again")
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found = dict(pairs)
+    if len(found) < len(pairs):
+        found = _Repeating(found)
+        found.pairs = pairs
+    return found
+
+
+def _require_single_keys(found: dict[str, Any], place: str, report: Report) -> None:
+    if isinstance(found, _Repeating):
+        seen = set()
+        for key, _ in found.pairs:
+            if key in seen:
+                report.problem(place, f"{quoted(key)} is given twice", "Keep one")
+            seen.add(key)
+
+
+def _members(group: Any, place: str, report: Report) -> list[tuple[str | None, Any]]:
+    """The members of a list or an object, each with its key if it has one."""
+    if isinstance(group, dict):
+        return list(group.pairs if isinstance(group, _Repeating) else group.items())
+    if isinstance(group, list):
+        return [(None, member) for member in group]
+    if group is not None:
+        report.problem(place, f"{quoted(group)} is not a list or an object", "Put it in [ ]")
+    return []
+
+
+def _entries(group: Any, kind: str, report: Report) -> Iterator[Entry]:
+    members = _members(group, f"{kind}s", report)
+    if len(members) > limits.MAX_DONORS:
+        report.over_limit(f"{kind}s", limits.MAX_DONORS, "entries")
+    for position, (key, body) in enumerate(members, 1):
+        place = f"{kind} at position {position}"
+        if not isinstance(body, dict):
+            report.problem(place, f"{quoted(body)} is not an object", "Give their details in { }")
+        elif name := _id(body.get("id", key), place, report):
+            yield _entry(name, body, f"{kind} {name[:60]}", report)
+
+
+def _entry(name: str, body: dict[str, Any], place: str, report: Report) -> Entry:
+    _require_single_keys(body, place, report)
+    lists: dict[tuple[str, ...], list[tuple[str | None, Any]]] = {_SOURCES: [], _MATCHES: []}
+    fields, properties = {}, {}
+    for key, value in body.items():
+        if kind := next((keys for keys in lists if key.strip().lower() in keys), None):
+            lists[kind] += _members(value, f"{place}, {key}", report)
+        elif key == "properties" and isinstance(value, dict):
+            properties = {_text(k): _text(v) for k, v in value.items() if v is not None}
+        elif not isinstance(value, list | dict):
+            fields[_text(key).strip()] = _text(value).strip()
+        elif value:
+            report.warn("Lists and objects that kepfair does not use were left out", f"{place}")
+    sources = [
+        _id(source.get("id", key) if isinstance(source, dict) else source, place, report)
+        for key, source in lists[_SOURCES]
+    ]
+    matches = _matches(lists[_MATCHES], place, report)
+    return Entry(name, place, fields, properties, list(filter(None, sources)), matches)
+
+
+def _matches(members: list[tuple[str | None, Any]], donor: str, report: Report) -> Iterator[Match]:
+    for position, (key, match) in enumerate(members, 1):
+        place = f"{donor}, match {position}"
+        if isinstance(match, dict):
+            _require_single_keys(match, place, report)
+            recipient, score = match.get("recipient", key), match.get("score")
+        else:  # an id in a list, or a score under its recipient's id
+            recipient, score = (match, None) if key is None else (key, match)
+        if name := _id(recipient, place, report):
+            yield name, _score(score), place
+
+
+def _score(value: Any) -> float | str:
+    return float(value) if type(value) in (int, float) and abs(value) < 1e300 else _text(value)
+
+
+def _id(value: Any, place: str, report: Report) -> str | None:
+    if type(value) is int:
+        return str(value)
+    if isinstance(value, str) and value.strip() and value == _text(value):
+        return value
+    if isinstance(value, float) and math.isfinite(value):
+        return number_text(value)
+    fault = "an id is missing" if value in (None, "") else f"{quoted(value)} is not an id"
+    report.problem(place, fault, "Give a number or text")
+    return None
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, str):
+        return value.encode(errors="replace").decode()  # JSON can spell half a character
+    if type(value) in (int, float):
+        return number_text(value)
+    return "" if value is None else json.dumps(value)

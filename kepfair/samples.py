@@ -1,0 +1,50 @@
+"""The sample pools that come with kepfair. data/README.md says how each was made."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from kepfair.errors import InputError
+from kepfair.formats.pools import load_pool
+from kepfair.pool.model import Pool
+
+
+@dataclass(frozen=True)
+class Sample:
+    key: str
+    title: str
+    description: str
+
+
+SAMPLES = (
+    Sample(
+        "trade-off",
+        "Fairness at a price",
+        "36 pairs and 2 altruists, where every concept of fairness costs transplants.",
+    ),
+    Sample(
+        "seven-vertex",
+        "The paper's example",
+        "6 pairs and 1 altruist: small enough to work out by hand. It has no PRA values.",
+    ),
+    Sample(
+        "dense",
+        "A dense pool",
+        "64 pairs and 3 altruists from Saidman's model, like the pools that the paper studies.",
+    ),
+    Sample(
+        "sparse",
+        "A highly sensitised pool",
+        "100 patients, some with several donors, and 4 altruists, with scores, centres and "
+        "waiting times.",
+    ),
+)
+
+
+def sample_pool(key: str) -> Pool:
+    keys = [sample.key for sample in SAMPLES]
+    if key not in keys:
+        raise InputError(f"There is no sample {key!r}. Choose one of {', '.join(keys)}.")
+    package = Path(__file__).parent
+    installed = package / "_app" / "data"
+    folder = installed if installed.is_dir() else package.parent / "data"
+    return load_pool(folder / f"{key}.csv").pool
