@@ -11,6 +11,7 @@ from kepfair.formats.files import FilePath, read_bytes, require_size, write_byte
 from kepfair.formats.reading.report import Report
 from kepfair.formats.reading.sheet import Sheet, text_sheet
 from kepfair.formats.reading.text import decode, unpacked
+from kepfair.formats.table.layout import Columns
 from kepfair.formats.uk.json_reader import read_uk_json
 from kepfair.formats.uk.json_writer import uk_json_bytes
 from kepfair.pool.model import Pool
@@ -20,7 +21,7 @@ OUTPUT_FORMATS = ("xlsx", "csv", "json")
 _PREFLIB, _DETAILS, _ARCS = "PrefLib", "PrefLib details", "arc list"
 _JSON, _XML, _TABLE = "UK JSON", "UK XML", "table"
 _BY_SUFFIX = {".wmd": _PREFLIB, ".input": _ARCS, ".ndds": _ARCS, ".json": _JSON, ".xml": _XML}
-_COMPANION_SUFFIX = {".wmd": ".dat", ".input": ".ndds"}
+COMPANION_SUFFIX = {".wmd": ".dat", ".input": ".ndds"}
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
@@ -29,6 +30,7 @@ class LoadedPool:
     pool: Pool
     warnings: tuple[str, ...]
     format: str
+    columns: Columns | None = None  # of a table
 
 
 def read_pool(
@@ -61,7 +63,7 @@ def load_pool(
     """As `read_pool`, but the warnings come back with the pool."""
     paths = [Path(given) for given in (path, *companions)]
     if not companions:
-        paths += _companion_beside(paths[0])
+        paths += companion_beside(paths[0])
     short = len({given.name for given in paths}) == len(paths)
     files = {given.name if short else str(given): read_bytes(given) for given in paths}
     return parse_pool(files, columns=columns, sheet=sheet, encoding=encoding)
@@ -100,11 +102,11 @@ def parse_pool(
     if kind == _TABLE:
         from kepfair.formats.table.reader import read_table
 
-        pool = read_table(sheets, columns or {}, sheet, report)
-    else:
-        if columns or sheet:
-            report.warn(f"The choice of columns or sheet was not used: it is not for {kind}")
-        pool = _read_texts(kind, texts[kind], sheets, report)
+        pool, found = read_table(sheets, columns or {}, sheet, report)
+        return LoadedPool(pool, report.warnings, kind, found)
+    if columns or sheet:
+        report.warn(f"The choice of columns or sheet was not used: it is not for {kind}")
+    pool = _read_texts(kind, texts[kind], sheets, report)
     return LoadedPool(pool, report.warnings, kind)
 
 
@@ -126,8 +128,9 @@ def pool_bytes(pool: Pool, format: str) -> bytes:
     return {"xlsx": pool_workbook, "csv": pool_csv, "json": uk_json_bytes}[format](pool)
 
 
-def _companion_beside(path: Path) -> list[Path]:
-    suffix = _COMPANION_SUFFIX.get(path.suffix.lower())
+def companion_beside(path: Path) -> list[Path]:
+    """The .dat of a .wmd, or the .ndds of a .input, if it is in the same folder."""
+    suffix = COMPANION_SUFFIX.get(path.suffix.lower())
     candidates = [path.with_suffix(suffix), path.with_suffix(suffix.upper())] if suffix else []
     return [candidate for candidate in candidates if candidate.is_file()][:1]
 

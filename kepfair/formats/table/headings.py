@@ -89,4 +89,4 @@ def attribute_heading(owner: Owner, name: str) -> str:
 
 def is_subheading(cells: list[str]) -> bool:
     """Whether a row has headings, such as a bare "ID", that need the row above to make sense."""
-    return any(re.fullmatch(f"{_ID}|name", squeezed(cell)) for cell in cells[:500])
+    return any(re.fullmatch(f"{_ID}|name", squeezed(cell)) for cell in cells)

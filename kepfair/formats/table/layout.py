@@ -11,6 +11,15 @@ from kepfair.formats.table import headings
 from kepfair.formats.table.headings import EITHER_BLOOD_GROUP, ROLES
 
 HEADER_DEPTH = 50  # rows of titles that may come before a header
+WIDEST_HEADER = 500  # columns looked at in search of one; only a matrix has more
+
+
+@dataclass(frozen=True)
+class Columns:
+    """A table's columns, for a person to choose from: their first cells, and the roles told."""
+
+    examples: Mapping[str, list[str]]
+    roles: Mapping[str, str]
 
 
 @dataclass(frozen=True)
@@ -34,6 +43,11 @@ class Layout:
     def column_name(self, column: int) -> str:
         return _column_name(self.header, column)
 
+    def described(self) -> Columns:
+        width = range(min(len(self.header.cells), WIDEST_HEADER))
+        examples = {self.column_name(k): [row.cell(k)[:60] for row in self.rows[:3]] for k in width}
+        return Columns(examples, {role: self.column_name(k) for role, k in self.columns.items()})
+
     def further_columns(self) -> list[int]:
         """The columns that have a heading and no role."""
         taken = set(self.columns.values())
@@ -41,11 +55,12 @@ class Layout:
 
 
 class UnclearColumns(PoolFileError):
-    """The user must say which column is which. `layout` holds what could be told."""
+    """The user must say which column is which. `columns` holds what could be told."""
 
-    def __init__(self, problems: list[Problem], layout: Layout) -> None:
+    def __init__(self, problems: list[Problem], columns: Columns) -> None:
         super().__init__(problems)
-        self.layout = layout
+        self.columns = columns
+        self.args = (problems, columns)  # so that it can be sent between processes
 
 
 def find_layout(sheet: Sheet, chosen: Mapping[str, str]) -> Layout:
@@ -53,8 +68,14 @@ def find_layout(sheet: Sheet, chosen: Mapping[str, str]) -> Layout:
     wanted = {headings.squeezed(name) for name in chosen.values()} - {""}
 
     def fitness(header: Row) -> tuple[int, int]:
-        known = {headings.meaning(c) or headings.named_person(c) for c in header.cells[:500]}
-        named = wanted.intersection(map(headings.squeezed, header.cells[:500])) if wanted else ()
+        known = {
+            headings.meaning(c) or headings.named_person(c) for c in header.cells[:WIDEST_HEADER]
+        }
+        named = (
+            wanted.intersection(map(headings.squeezed, header.cells[:WIDEST_HEADER]))
+            if wanted
+            else ()
+        )
         # Lone letters are column letters, and would match blood groups in the data.
         count = len(known - {None}) + sum(len(name) > 2 for name in named)
         return (count if count > 1 else 0), min(sum(map(bool, header.cells)), usual_width)
@@ -84,7 +105,7 @@ def require_clear(layout: Layout, needed: tuple[str, ...], chosen: Mapping[str, 
                 remedy += ", or give a second sheet or file with a list or a matrix"
             problems.append(Problem(place, f"none of {found} is the column {role}", remedy))
     if problems:
-        raise UnclearColumns(problems, layout)
+        raise UnclearColumns(problems, layout.described())
 
 
 def require_roles(chosen: Mapping[str, str], name: str, report: Report) -> None:
@@ -97,8 +118,12 @@ def _possible_headers(sheet: Sheet) -> Iterator[Row]:
     rows = sheet.rows[:HEADER_DEPTH]
     yield from rows
     for above, row in pairwise(rows):
-        owners = [headings.meaning(cell) for cell in above.cells[:500]]
-        if "donor" in owners and "patient" in owners and headings.is_subheading(row.cells):
+        owners = [headings.meaning(cell) for cell in above.cells[:WIDEST_HEADER]]
+        if (
+            "donor" in owners
+            and "patient" in owners
+            and headings.is_subheading(row.cells[:WIDEST_HEADER])
+        ):
             group, joined = "", []
             for upper, lower in zip_longest(above.cells, row.cells, fillvalue=""):
                 group = upper or group

@@ -9,7 +9,7 @@ from kepfair.formats.reading.sheet import Row, Sheet
 from kepfair.formats.reading.values import is_missing, parse_number
 from kepfair.formats.table.headings import SCORE
 from kepfair.formats.table.ids import Ids
-from kepfair.formats.table.layout import Layout, find_layout, require_clear, require_roles
+from kepfair.formats.table.layout import Columns, Layout, find_layout, require_clear, require_roles
 from kepfair.formats.table.matrix import Matrix, add_matrix, find_matrix
 from kepfair.formats.table.people import add_people, cell_id
 from kepfair.pool.model import Pool
@@ -28,11 +28,12 @@ class UnclearSheet(PoolFileError):
         fault = "each of these could be the table of donors"
         super().__init__([Problem("; ".join(sheets), fault, "Choose one (--sheet NAME)")])
         self.sheets = sheets
+        self.args = (sheets,)  # so that it can be sent between processes
 
 
 def read_table(
     sheets: Sequence[Sheet], chosen: Mapping[str, str], title: str | None, report: Report
-) -> Pool:
+) -> tuple[Pool, Columns]:
     filled = [sheet for sheet in sheets if sheet.rows]
     if not filled:
         names = ", ".join(dict.fromkeys(sheet.file for sheet in sheets))
@@ -60,7 +61,7 @@ def read_table(
             report.warn(f"Only {_used(layout, second)} read. These were left out", sheet.name)
     pool = draft.finish(has_scores=has_scores)
     _warn_of_idle(pool, draft)
-    return pool
+    return pool, layout.described()
 
 
 def _used(layout: Layout, second: Layout | Matrix | None) -> str:

@@ -1,0 +1,48 @@
+"""The Excel template: a small example to type over, and how to fill it in."""
+
+import io
+
+from kepfair.formats.spreadsheet import workbook_bytes
+from kepfair.formats.table.reader import INSTRUCTIONS
+
+_EXAMPLE = """\
+donor|donor_blood_group|patient|patient_blood_group|pra|centre|compatible_with
+D1|A|P1|B|85|North|P2
+D2|B|P2|A|10|South|P1 P3
+D3a|A|P3|B|45|North|P2
+D3b|O|P3|B|45|North|P1 P2
+D4|O||||South|P1 P3"""
+
+_HOW_TO = {
+    "Topic": "What to enter",
+    "Rows": "On the sheet Pool, replace the five example rows. Give one row to each donor.",
+    "donor": "Required. An id that no other donor has. Use codes, not names.",
+    "patient": "Required. The id of the patient for whom this donor came forward.",
+    "compatible_with": "Required. The patients who can take this donor's kidney: P1 P3, or P1, P3.",
+    "donor_blood_group": "Optional. O, A, B or AB.",
+    "patient_blood_group": "Optional. O, A, B or AB.",
+    "pra": "Optional. From 0 to 100. It decides who has priority as highly sensitised.",
+    "Altruists": "Leave the patient blank, as for D4.",
+    "Several donors": "Repeat the patient on each donor's row, as for P3.",
+    "More columns": "Add any, such as centre or waiting time. They describe the patient.",
+    "More on donors": "Start the heading with donor, as in donor_age.",
+    "Scores": "Optional. Put each after its patient and a colon: P1:12.5 P3:40.",
+    "A list instead": "Empty compatible_with, and add a sheet with columns donor, patient, score.",
+    "A matrix instead": "Or add a sheet of donors down and patients across, with 1 where compatible.",
+}
+
+
+def template_bytes() -> bytes:
+    from openpyxl import load_workbook
+
+    example = [[cell or None for cell in line.split("|")] for line in _EXAMPLE.splitlines()]
+    plain = workbook_bytes({"Pool": example, INSTRUCTIONS: list(_HOW_TO.items())})
+    book = load_workbook(io.BytesIO(plain))
+    sheet = book["Pool"]
+    # As text, Excel leaves alone an id such as 007 and a list such as 5,7.
+    for letter in "ACG":
+        for formatted in (sheet.column_dimensions[letter], *sheet[letter]):
+            formatted.number_format = "@"
+    out = io.BytesIO()
+    book.save(out)
+    return out.getvalue()
