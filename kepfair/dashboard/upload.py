@@ -68,8 +68,8 @@ class _Reading:
             self.columns_found = self.outcome.columns
         if isinstance(self.outcome, UnclearSheet):
             self.sheets_found = self.outcome.sheets
-        if isinstance(self.outcome, LoadedPool):
-            self.code_page_unknown |= any(CODE_PAGE_ASSUMED in w for w in self.outcome.warnings)
+        said = self.outcome.warnings if isinstance(self.outcome, LoadedPool) else [self.outcome]
+        self.code_page_unknown |= any(CODE_PAGE_ASSUMED in str(words) for words in said)
 
 
 def upload_pool() -> tuple[str, LoadedPool] | None:

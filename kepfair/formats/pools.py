@@ -115,6 +115,13 @@ def write_pool(pool: Pool, path: FilePath) -> None:
     write_bytes(path, pool_bytes(pool, output_format(path)))
 
 
+def reads_back(pool: Pool, path: FilePath) -> bool:
+    try:
+        return load_pool(path).pool.fingerprint == pool.fingerprint
+    except InputError:
+        return False
+
+
 def output_format(path: FilePath) -> str:
     suffix = PurePath(path).suffix.lower().removeprefix(".")
     if suffix not in OUTPUT_FORMATS:

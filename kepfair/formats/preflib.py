@@ -23,6 +23,7 @@ _FIELD = re.compile(
 )
 _OLD_COUNTS = re.compile(r"\s*([0-9]{1,12}) *, *([0-9]{1,12})\s*\n\s*1 *, *[A-Za-z]")
 _ALTRUIST = re.compile(r"altur|altru|ndd|non.?directed", re.IGNORECASE)  # PrefLib has "Alturist"
+_START = 5000  # characters in which a header shows itself
 _NEW_COPY = "The file may be cut short or edited: get a new copy, or correct it"
 
 Lines = Iterator[tuple[int, str]]
@@ -35,7 +36,7 @@ class _Header:
 
 
 def is_graph(text: str) -> bool:
-    start = text[:5000]
+    start = text[:_START]
     return bool(_OLD_COUNTS.match(start) or _FIELD.search(start))
 
 
@@ -47,7 +48,7 @@ def is_details(text: str) -> bool:
 def read_preflib(name: str, text: str, details: Sheet | None, report: Report) -> Pool:
     draft = Draft(name, report)
     lines = numbered_lines(text)
-    if counts := _OLD_COUNTS.match(text):
+    if counts := _OLD_COUNTS.match(text[:_START]):
         header = _read_old_header(int(counts[1]), int(counts[2]), lines, draft)
     else:
         header = _read_header(numbered_lines(text), draft)

@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import sys
 
 from kepfair.cli import pool_flags
 from kepfair.errors import InputError
@@ -19,7 +20,7 @@ def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
 
 
 def run(args: argparse.Namespace) -> int:
-    from kepfair.formats.pools import output_format, write_pool
+    from kepfair.formats.pools import output_format, reads_back, write_pool
     from kepfair.pool.summary import headline
 
     output_format(args.out)  # refuse a bad name before a long read
@@ -28,4 +29,10 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(f"{args.out} is the file being read. Give the new file another name.")
     write_pool(pool, args.out)
     print(f"Wrote {args.out} ({headline(pool)}).")
+    if not reads_back(pool, args.out):
+        print(
+            f"Warning: {args.out} does not read back as exactly this pool. A table cannot keep "
+            "ids such as 12.0, or spaces around a value. UK JSON can.",
+            file=sys.stderr,
+        )
     return 0

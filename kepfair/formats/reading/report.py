@@ -36,18 +36,24 @@ class PoolFileError(InputError):
 class Report:
     def __init__(self) -> None:
         self._problems: dict[Problem, None] = {}
+        self._suspects: list[Problem] = []
         self._examples: dict[str, list[str]] = {}
         self._counts: Counter[str] = Counter()
 
     def problem(self, place: str, fault: str, remedy: str) -> None:
         """Note something that keeps the pool from loading, and read on."""
-        self._problems[Problem(place, fault, remedy)] = None
+        self._problems[Problem(_printable(place), fault, remedy)] = None
         if len(self._problems) >= limits.MAX_PROBLEMS:
             self.stop(place, "reading stopped here", "Correct the problems above first")
 
+    def suspect(self, place: str, fault: str, remedy: str) -> None:
+        """Warn of a guess. If the pool then fails to load, list it as a possible cause."""
+        self._suspects.append(Problem(place, fault, remedy))
+        self.warn(f"{place}: {fault}. {remedy}")
+
     def stop(self, place: str, fault: str, remedy: str) -> NoReturn:
         """Note something that makes reading on pointless."""
-        raise PoolFileError([*self._problems, Problem(place, fault, remedy)])
+        raise PoolFileError([*self._problems, Problem(place, fault, remedy), *self._suspects])
 
     def over_limit(self, place: str, limit: int, noun: str) -> NoReturn:
         self.stop(
@@ -58,7 +64,7 @@ class Report:
 
     def raise_problems(self) -> None:
         if self._problems:
-            raise PoolFileError(list(self._problems))
+            raise PoolFileError([*self._problems, *self._suspects])
 
     def warn(self, message: str, example: str = "") -> None:
         """Note what was done about something odd. Examples of one message are listed together."""
@@ -66,7 +72,7 @@ class Report:
         if example:
             self._counts[message] += 1
             if len(examples) < EXAMPLES_SHOWN:
-                examples.append(example)
+                examples.append(_printable(example[:200]))
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -78,6 +84,10 @@ class Report:
             return f"{message}."
         more = self._counts[message] - len(examples)
         return f"{message}: {'; '.join(examples)}{f'; and {more:,} more' if more else ''}."
+
+
+def _printable(text: str) -> str:
+    return text if text.isprintable() else repr(text)[1:-1]
 
 
 def quoted(value: object) -> str:

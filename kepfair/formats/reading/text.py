@@ -10,7 +10,7 @@ from kepfair.errors import InputError
 from kepfair.formats.reading import limits
 from kepfair.formats.reading.report import Report, quoted
 
-CODE_PAGE_ASSUMED = "is not in UTF-8, so it was read as Western European (cp1252)"
+CODE_PAGE_ASSUMED = "this is not UTF-8, so it was read as Western European (cp1252)"
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -56,6 +56,7 @@ def decode(name: str, data: bytes, encoding: str | None, report: Report) -> str:
     if marked := _marked_encoding(data):
         text = _decode_as(name, data, marked, report)
     else:
+        _require_text(name, data[:2000], report)
         data = data.removeprefix(codecs.BOM_UTF8)
         try:
             text = data.decode()
@@ -65,8 +66,6 @@ def decode(name: str, data: bytes, encoding: str | None, report: Report) -> str:
                 text = _decode_as(name, data, chosen, report)
             else:
                 text = _decode_western(name, data, error.start, report)
-    if len(re.findall("[\x00-\x08\x0e-\x19]", text[:2000])) > max(4, len(text[:2000]) // 20):
-        report.stop(name, "this is not a text file or an Excel workbook", "Save it as CSV or .xlsx")
     text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     return _FENCE.sub("", text) if "```" in text else text
 
@@ -83,6 +82,12 @@ def tidy(text: str) -> str:
     if text.isascii() and text.isprintable():
         return text.strip()
     return unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).replace("\xa0", " ").strip()
+
+
+def _require_text(name: str, start: bytes, report: Report) -> None:
+    controls = len(re.findall(rb"[\x00-\x08\x0e-\x19]", start))
+    if controls > max(4, len(start) // 25) or start.startswith(b"%PDF"):
+        report.stop(name, "this is not a text file or an Excel workbook", "Save it as CSV or .xlsx")
 
 
 def _marked_encoding(data: bytes) -> str | None:
@@ -121,8 +126,6 @@ def _decode_western(name: str, data: bytes, first_odd_byte: int, report: Report)
 
     line = data.count(b"\n", 0, first_odd_byte) + 1
     sample = western(data[max(0, first_odd_byte - 10) : first_odd_byte + 15])
-    report.warn(
-        f"{name} {CODE_PAGE_ASSUMED}. If {quoted(sample)} on line {line} looks wrong, name the "
-        "encoding or save the file as UTF-8"
-    )
+    remedy = f"If {quoted(sample)} looks wrong, save as UTF-8 or give the code page (--encoding)"
+    report.suspect(f"{name}, line {line}", CODE_PAGE_ASSUMED, remedy)
     return western(data)

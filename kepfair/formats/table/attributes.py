@@ -1,12 +1,14 @@
 """Further columns, kept as text attributes of the patient or the donor."""
 
 import re
+import unicodedata
 from dataclasses import dataclass, field
 
 from kepfair.formats.reading.report import Report, quoted
 from kepfair.formats.reading.sheet import Row
 from kepfair.formats.reading.values import is_missing, parse_number
 from kepfair.formats.table import headings
+from kepfair.formats.table.headings import ROLES
 from kepfair.formats.table.layout import Layout
 
 # A number that has its thousands marked off, for each decimal mark.
@@ -29,7 +31,7 @@ class Attribute:
 def read_attributes(
     layout: Layout, rows: list[Row], patient_of: dict[int, str], report: Report
 ) -> list[Attribute]:
-    cells: dict[int, dict[int, str]] = {column: {} for column in layout.further_columns()}
+    cells: dict[int, dict[int, str]] = {column: {} for column in layout.further_columns(ROLES)}
     for row in rows:
         for column, cell in enumerate(row.cells):
             if cell and column in cells:
@@ -55,11 +57,25 @@ def read_attributes(
     return list(attributes.values())
 
 
+def alike(one: object, other: object) -> bool:
+    """Whether two values differ at most as South does from south, or 9 from 9.0."""
+    if not isinstance(one, str) or not isinstance(other, str):
+        return one == other
+    numbers = parse_number(one), parse_number(other)
+    if numbers != (None, None):
+        return numbers[0] == numbers[1]
+    return _folded(one) == _folded(other)
+
+
+def _folded(text: str) -> list[str]:
+    return unicodedata.normalize("NFKC", text).casefold().rstrip(".").split()
+
+
 def _whose_rows_differ(values: dict[int, str], patient_of: dict[int, str]) -> str | None:
     first: dict[str, str] = {}
     for number, value in values.items():
         patient = patient_of.get(number)
-        if patient and first.setdefault(patient, value) != value:
+        if patient and not alike(first.setdefault(patient, value), value):
             return patient
     return None
 
@@ -91,4 +107,4 @@ def _plain(value: str, mark: str) -> str | None:
         return re.sub(rf"[^0-9+\-{mark}]", "", value).replace(",", ".")
     if ("," if mark == "." else ".") in value or parse_number(value) is None:
         return None
-    return value.replace(",", ".").replace("−", "-")
+    return unicodedata.normalize("NFKC", value).replace(",", ".").replace("−", "-")

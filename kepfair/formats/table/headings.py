@@ -38,6 +38,9 @@ _MEANING = re.compile("|".join(f"(?P<{role}>{words})" for role, words in _MEANIN
 _NAME = re.compile(rf"(?P<donor>{_DONOR})name|(?P<patient>{_PATIENT})name")
 _EXPLICIT = re.compile(r"(donor|patient) attribute: (.+)", re.DOTALL)
 _DONOR_PREFIX = re.compile(r"(?i:donor)(?:['’]s)?(?:[\s_.:-]+|(?=[A-Z]))(.+)", re.DOTALL)
+_OF_A_PATIENT = re.compile(
+    "patient|recipient|candidate|centre|center|hospital|country|region|wait|dialysis|priority|urgen"
+)
 _LONGEST = 80
 
 
@@ -69,9 +72,13 @@ def attribute(heading: str) -> tuple[Owner | None, str]:
     if prefixed := _DONOR_PREFIX.fullmatch(heading):
         return "donor", prefixed[1]
     name = squeezed(heading)
-    if re.search("patient|recipient|candidate", name):
-        return "patient", heading
-    return "donor" if "donor" in name or is_altruist_flag(heading) else None, heading
+    if "donor" in name or is_altruist_flag(heading):
+        return "donor", heading
+    return "patient" if _OF_A_PATIENT.search(name) else None, heading
+
+
+def is_total(label: str) -> bool:
+    return bool(re.fullmatch(r"(?i)(grand |sub)?totals?:?|sum|average|mean|count", label))
 
 
 def is_altruist_flag(heading: str) -> bool:
@@ -82,7 +89,8 @@ def attribute_heading(owner: Owner, name: str) -> str:
     """A heading that reads back as this attribute of this owner."""
     heading = name if owner == "patient" else f"donor_{name}"
     read_owner, read_name = attribute(heading)
-    if meaning(heading) is None and (read_owner or "patient", read_name) == (owner, name):
+    has_role = meaning(heading) not in (None, SCORE)
+    if not has_role and (read_owner or "patient", read_name) == (owner, name):
         return heading
     return f"{owner} attribute: {name}"
 

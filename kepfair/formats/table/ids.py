@@ -14,8 +14,8 @@ class Ids:
     """The ids of the pool's donors, or of its patients."""
 
     def __init__(self, noun: str, known: Collection[str], report: Report) -> None:
-        self._noun, self._report = noun, report
-        self._known = set(known)
+        self.noun, self._report = noun, report
+        self.names = dict.fromkeys(known)
         self._has_spaces = any(" " in name for name in known)
         self._alike: dict[str, str | None] = {}
         for name in known:
@@ -33,19 +33,21 @@ class Ids:
 
     def find(self, cell: str, place: str) -> str | None:
         """The id that a cell means. If there is none, that is reported as a problem."""
-        if cell in self._known:
+        if cell in self.names:
             return cell
         name = self._lookup(cell)
         if name is None:
-            remedy = f"Correct the id, or add the {self._noun} to the table of donors"
+            remedy = f"Correct the id, or add the {self.noun} to the table of donors"
             if re.fullmatch(r"[0-9]+\.[0-9]+|[0-9]{4}-[0-9]{2}-[0-9]{2}", cell):
                 remedy = "If Excel made a number or a date of it, format the column as text"
-            fault = f"there is no {self._noun} {quoted(cell)}" if cell else "an id is missing"
+            fault = f"there is no {self.noun} {quoted(cell)}"
+            if not cell:
+                fault, remedy = f"the {self.noun}'s id is missing", "Fill it in"
             self._report.problem(place, fault, remedy)
         elif name != parse_id(cell):
             self._report.warn(
                 "Ids that differ only in case or leading zeros were taken as the same",
-                f"{cell} as {self._noun} {name} ({place})",
+                f"{cell} as {self.noun} {name} ({place})",
             )
         return name
 
@@ -63,7 +65,7 @@ class Ids:
 
     def _items(self, text: str, level: int) -> Iterator[tuple[str, float | None]]:
         """Split by each separator in turn, but never an id that holds one."""
-        if text in self._known:
+        if text in self.names:
             yield text, None
             return
         name, colon, score = text.rpartition(":")
@@ -83,7 +85,7 @@ class Ids:
 
     def _lookup(self, cell: str) -> str | None:
         name = parse_id(cell)
-        return name if name in self._known else self._alike.get(_loosely(name))
+        return name if name in self.names else self._alike.get(_loosely(name))
 
 
 def _loosely(name: str) -> str:

@@ -1,7 +1,7 @@
 """Finding a sheet's header, and which column is which."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import pairwise, zip_longest
 
@@ -11,6 +11,7 @@ from kepfair.formats.table import headings
 from kepfair.formats.table.headings import EITHER_BLOOD_GROUP, ROLES
 
 HEADER_DEPTH = 50  # rows of titles that may come before a header
+SECOND_SHEET = "a list headed donor, patient, score, or a matrix of donors by patients"
 WIDEST_HEADER = 500  # columns looked at in search of one; only a matrix has more
 
 
@@ -48,9 +49,9 @@ class Layout:
         examples = {self.column_name(k): [row.cell(k)[:60] for row in self.rows[:3]] for k in width}
         return Columns(examples, {role: self.column_name(k) for role, k in self.columns.items()})
 
-    def further_columns(self) -> list[int]:
-        """The columns that have a heading and no role."""
-        taken = set(self.columns.values())
+    def further_columns(self, roles: Collection[str]) -> list[int]:
+        """The columns that have a heading, and none of these roles."""
+        taken = {column for role, column in self.columns.items() if role in roles}
         return [k for k, heading in enumerate(self.header.cells) if heading and k not in taken]
 
 
@@ -102,7 +103,7 @@ def require_clear(layout: Layout, needed: tuple[str, ...], chosen: Mapping[str, 
         elif role not in layout.columns and role in needed:
             remedy = f"Head a column {role}, {choose}"
             if role == "compatible_with":
-                remedy += ", or give a second sheet or file with a list or a matrix"
+                remedy += f". Or give a second sheet or file: {SECOND_SHEET}"
             problems.append(Problem(place, f"none of {found} is the column {role}", remedy))
     if problems:
         raise UnclearColumns(problems, layout.described())

@@ -10,7 +10,7 @@ from kepfair.formats.reading.report import Report, quoted
 from kepfair.formats.reading.sheet import Row
 from kepfair.formats.reading.values import parse_id
 from kepfair.formats.table import headings
-from kepfair.formats.table.attributes import Attribute, read_attributes
+from kepfair.formats.table.attributes import Attribute, alike, read_attributes
 from kepfair.formats.table.layout import Layout
 from kepfair.pool.model import Donor, Patient
 
@@ -18,7 +18,6 @@ _NOBODY = re.compile(
     r"[-–—/]+|none|null|nan|n/a|no (patient|recipient)|ndd|(altruist(ic)?|non.?directed)( donor)?",
     re.IGNORECASE,
 )
-_TOTAL = re.compile(r"(grand |sub)?totals?:?|sum|average|mean|count", re.IGNORECASE)
 _YES = ("yes", "y", "true", "1", "x")
 
 Fact = tuple[object, Row]  # a value, and the row that gave it first
@@ -32,7 +31,7 @@ def cell_id(layout: Layout, row: Row, role: str) -> str:
 def add_people(layout: Layout, draft: Draft) -> list[tuple[str, Row]]:
     """Add everybody to the draft. Return each donor with their row."""
     report = draft.report
-    rows = [row for row in layout.rows if _is_about_somebody(layout, row, report)]
+    rows = [row for row in layout.rows if is_about_somebody(layout, row, report)]
     patient_of = {row.number: name for row in rows if (name := _patient(layout, row, report))}
     attributes = read_attributes(layout, rows, patient_of, report)
     by_row: dict[int, list[Attribute]] = {row.number: [] for row in rows}
@@ -51,9 +50,9 @@ def add_people(layout: Layout, draft: Draft) -> list[tuple[str, Row]]:
     return donors
 
 
-def _is_about_somebody(layout: Layout, row: Row, report: Report) -> bool:
+def is_about_somebody(layout: Layout, row: Row, report: Report) -> bool:
     donor, patient, listed = (layout.cell(row, r) for r in ("donor", "patient", "compatible_with"))
-    if _TOTAL.fullmatch(donor) and not patient and not listed:
+    if headings.is_total(donor) and not patient and not listed:
         report.warn("Rows of totals were left out", layout.sheet.place(row))
     elif not donor and not patient and not listed:
         report.warn("Rows that name no donor or patient were left out", layout.sheet.place(row))
@@ -72,6 +71,8 @@ def _patient(layout: Layout, row: Row, report: Report) -> str:
             layout.sheet.place(row),
         )
         return ""
+    if name == "NA" and not details:
+        report.warn("NA was read as a patient's id. For an altruist, leave the patient blank")
     if not name and not _all_blank(details, "NA"):
         report.warn(
             "Donors with no patient were read as altruists, and the patient's details in their "
@@ -136,12 +137,13 @@ def _merge(
         if value is None:
             continue
         first_value, first = known.setdefault(column, (value, row))
-        if first_value != value:
+        if not alike(first_value, value):
             report.problem(
                 layout.place(row, column),
                 f"patient {quoted(name)} has {quoted(row.cell(column))} here, and "
                 f"{quoted(first.cell(column))} in row {first.number}",
-                "Make the rows agree, or give two patients two ids",
+                "Make the rows agree, or give two patients two ids. If the column is about the "
+                "donors, start its heading with donor",
             )
 
 

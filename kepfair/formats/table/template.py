@@ -28,7 +28,7 @@ _HOW_TO = {
     "More on donors": "Start the heading with donor, as in donor_age.",
     "Scores": "Optional. Put each after its patient and a colon: P1:12.5 P3:40.",
     "A list instead": "Empty compatible_with, and add a sheet with columns donor, patient, score.",
-    "A matrix instead": "Or add a sheet of donors down and patients across, with 1 where compatible.",
+    "A matrix instead": "Or add a sheet with donors down, patients across, and 1 if compatible.",
 }
 
 

@@ -50,14 +50,16 @@ class _Workbook:
         book = self._open(data_only=True)
         if len(book.sheetnames) > limits.MAX_SHEETS:
             self._report.over_limit(self._name, limits.MAX_SHEETS, "sheets")
-        # A sheet whose part is missing is dropped by openpyxl; one with no sheet left is damaged.
-        for worksheet in [book.worksheets[0], *book.worksheets[1:]]:
+        if not book.worksheets:
+            self._report.stop(self._name, "the workbook has no sheets", "Save it again")
+        for worksheet in book.worksheets:
             sheet = Sheet(self._name, [], worksheet.title)
             if worksheet.sheet_state != "visible":
                 self._report.warn("Hidden sheets were left out", sheet.name)
                 yield sheet
                 continue
             source = self._archive.read(worksheet._worksheet_path)
+            self._count(sheet, 0, len(source))
             sheet.rows.extend(self._rows(sheet, worksheet, bool(_FORMULA.search(source))))
             self._fill_merged(sheet, source)
             for number in _HIDDEN_ROW.findall(source):

@@ -62,7 +62,7 @@ def _lists(pool: Pool) -> dict[str, str]:
     """Each donor's compatible_with cell."""
     items: dict[str, list[str]] = {donor.id: [] for donor in pool.donors}
     for t in pool.compatibilities:
-        score = "" if t.score is None else f":{number_text(t.score)}"
+        score = "" if t.score is None else f":{plain_number(t.score)}"
         items[t.donor].append(t.patient + score)
     separator = _separator("".join(patient.id for patient in pool.patients))
     return {donor: separator.join(listed) for donor, listed in items.items()}
@@ -73,4 +73,4 @@ def _separator(ids: str) -> str:
         raise InputError("A patient's id has a line break, which a table cannot list. Choose JSON.")
     if ";" in ids:
         return "\n"
-    return "; " if "," in ids or len(ids.split()) > 1 else " "
+    return "; " if "," in ids or "|" in ids or len(ids.split()) > 1 else " "

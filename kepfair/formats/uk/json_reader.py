@@ -48,11 +48,11 @@ def read_uk_json(name: str, text: str, report: Report) -> Pool:
 
 
 def _parse(name: str, text: str, report: Report) -> Any:
+    if text.count(",") > limits.MAX_CELLS:
+        report.over_limit(name, limits.MAX_CELLS, "values")
     depths = accumulate(1 if bracket in "[{" else -1 for bracket in _NOT_BRACKETS.sub("", text))
     if any(depth > limits.MAX_NESTING for depth in depths):
         report.over_limit(name, limits.MAX_NESTING, "levels of nesting")
-    if text.count("{") + text.count("[") > 2 * limits.MAX_ARCS:
-        report.over_limit(name, limits.MAX_ARCS, "compatibilities")
     try:
         return json.loads(text, object_pairs_hook=_object)
     except json.JSONDecodeError as error:
@@ -117,7 +117,10 @@ def _entry(name: str, body: dict[str, Any], place: str, report: Report) -> Entry
         elif not isinstance(value, list | dict):
             fields[_text(key).strip()] = _text(value).strip()
         elif value:
-            report.warn("Lists and objects that kepfair does not use were left out", f"{place}")
+            report.warn(
+                "Lists and objects that kepfair does not use were left out",
+                f"{place}, {_text(key)}",
+            )
     sources = [
         _id(source.get("id", key) if isinstance(source, dict) else source, place, report)
         for key, source in lists[_SOURCES]

@@ -81,8 +81,8 @@ def read_uk_xml(name: str, text: str, report: Report) -> Pool:
 
 
 def _parse(name: str, text: str, report: Report) -> _Element:
-    if text.count("<") > 8 * limits.MAX_ARCS:
-        report.over_limit(name, limits.MAX_ARCS, "compatibilities")
+    if text.count("<") > limits.MAX_CELLS:
+        report.over_limit(name, limits.MAX_CELLS, "tags")
     builder = _TreeBuilder(name, report)
     document = text.lstrip()
     try:
