@@ -1,0 +1,31 @@
+"""Home: what a lottery is for, on the paper's seven-vertex example."""
+
+import streamlit as st
+
+from kepfair.dashboard.example import worked_example
+from kepfair.dashboard.page import link, open_page
+from kepfair.dashboard.starting import first_steps
+from kepfair.dashboard.text import say
+
+STEPS = {
+    "Pool": "Load the patients and donors, and see who can be matched at all.",
+    "Scheme": "Choose what fair means, and see what it costs and whom it helps.",
+    "Compare": "Set policies and what-if scenarios side by side.",
+    "Draw": "Seal the lottery, then draw one plan in a way that anyone can check.",
+}
+
+with open_page("Fair lotteries for kidney exchange") as desk:
+    say(
+        "A pool of patients and donors allows many exchange plans, and whichever is chosen leaves "
+        "somebody out. A lottery over plans shares the chances by a rule that you can state and "
+        "defend. kepfair finds that lottery, shows what it costs, and draws from it.",
+        "lead",
+    )
+    first_steps(desk)
+    st.header("Why a lottery?")
+    worked_example()
+    st.header("From a pool to a plan")
+    for number, (column, page) in enumerate(zip(st.columns(4, border=True), STEPS, strict=True), 1):
+        with column:
+            link(desk, page, f"{number}\\. {page}")
+            st.caption(STEPS[page])

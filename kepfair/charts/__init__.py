@@ -1,0 +1,1 @@
+"""Private: Plotly and pyvis figures, from data to figure."""

@@ -1,0 +1,85 @@
+"""Patients' chances: one by one, by group, and from one lottery to another."""
+
+from collections.abc import Container, Mapping, Sequence
+from statistics import fmean
+
+import plotly.graph_objects as go
+
+from kepfair.charts.style import BLUE, CHANCE_AXIS, INK, ORANGE, PALE, figure, plain
+
+Chances = Mapping[str, float]
+_CHANCE = "Chance of a transplant"
+_NAMED_UP_TO = 40
+
+
+def chances_chart(chances: Chances, baseline: Chances, height: int = 340) -> go.Figure:
+    """Each patient's chance, lowest first, with what the baseline gives them."""
+    names = sorted(chances, key=lambda name: (round(chances[name], 6), baseline[name]))
+    chart = _by_patient(names, "Patients, from lowest chance to highest", _CHANCE, height)
+    chart.add_bar(name="This lottery", marker_color=BLUE, **_series(names, chances))
+    size = 9 if len(names) <= _NAMED_UP_TO else 5
+    chart.add_scatter(
+        name="Baseline: one plan, all or nothing",
+        mode="markers",
+        marker={"symbol": "diamond", "color": ORANGE, "size": size},
+        **_series(names, baseline),
+    )
+    return chart.update_yaxes(CHANCE_AXIS)
+
+
+def group_chart(
+    groups: Mapping[str, Sequence[str]], chances: Chances, baseline: Chances, title: str
+) -> go.Figure:
+    """The mean chance of each group's matchable patients, beside the baseline's."""
+    members = {label: [n for n in names if n in chances] for label, names in groups.items()}
+    members = {label: names for label, names in members.items() if names}
+    labels = [f"{plain(label)}<br>({len(names)})" for label, names in members.items()]
+    chart = figure(f"{title} (patients)", "Mean chance", 300)
+    for name, values, colour in (("Baseline", baseline, ORANGE), ("This lottery", chances, BLUE)):
+        means = [fmean(values[n] for n in names) for names in members.values()]
+        chart.add_bar(name=name, x=labels, y=means, marker_color=colour, hovertemplate="%{y:.1%}")
+    return chart.update_xaxes(type="category", tickangle=0).update_yaxes(CHANCE_AXIS, range=[0, 1])
+
+
+def change_chart(changes: Chances) -> go.Figure:
+    """Who gains and who loses, from the largest loss to the largest gain."""
+    names = sorted(changes, key=changes.__getitem__)
+    chart = _by_patient(names, "Patients, from largest loss to largest gain", "Change in chance")
+    colours = [BLUE if changes[name] > 0 else ORANGE for name in names]
+    chart.add_bar(name="", marker_color=colours, **_series(names, changes))
+    return chart.update_yaxes(tickformat="+.0%", zeroline=True, zerolinecolor=INK)
+
+
+def count_chart(
+    groups: Mapping[str, Sequence[str]], left_out: Container[str], title: str
+) -> go.Figure:
+    """How many patients each group has, and how many of them are `left_out` of every plan."""
+    chart = figure(title, "Patients", 260)
+    labels = [plain(label) for label in groups]
+    for name, wanted, colour in (("Matchable", False, BLUE), ("Unmatchable", True, PALE)):
+        counts = [sum((n in left_out) == wanted for n in names) for names in groups.values()]
+        chart.add_bar(name=name, x=labels, y=counts, marker_color=colour, hovertemplate="%{y}")
+    if max(map(len, groups.values()), default=0) < 8:
+        chart.update_yaxes(dtick=1)
+    chart.update_layout(barmode="stack", legend_traceorder="normal")
+    return chart.update_xaxes(type="category")
+
+
+def _by_patient(names: Sequence[str], x_title: str, y_title: str, height: int = 340) -> go.Figure:
+    # Places stand in for ids, which Plotly would read as numbers or dates.
+    named = names if len(names) <= _NAMED_UP_TO else []
+    ticks = [plain(name if len(name) <= 14 else f"{name[:13]}…") for name in named]
+    chart = figure(x_title, y_title, height).update_layout(bargap=0.25 if named else 0)
+    chart.update_xaxes(showgrid=False, range=[0.3, len(names) + 0.7])
+    if named:
+        chart.update_xaxes(tickvals=list(range(1, len(named) + 1)), ticktext=ticks)
+    return chart
+
+
+def _series(names: Sequence[str], values: Chances) -> dict[str, object]:
+    return {
+        "x": list(range(1, len(names) + 1)),
+        "y": [values[name] for name in names],
+        "customdata": [plain(name) for name in names],
+        "hovertemplate": "Patient %{customdata}: %{y:.1%}",
+    }

@@ -1,0 +1,121 @@
+"""Several lotteries side by side."""
+
+import math
+from collections.abc import Mapping
+
+import plotly.graph_objects as go
+
+from kepfair.charts.style import (
+    BLUE,
+    CHANCE_AXIS,
+    CONCEPT_COLOURS,
+    GREY,
+    SCHEME_SYMBOLS,
+    SCORE_WORDS,
+    VERMILION,
+    fairness_title,
+    figure,
+    plain,
+)
+from kepfair.fairness.scores import fairness_score
+from kepfair.lottery.solution import Solution
+
+Lotteries = Mapping[str, Solution]
+
+
+def transplants_chart(lotteries: Lotteries) -> go.Figure:
+    """Expected transplants, with a line from each lottery's worst plan to its best."""
+    chart = _by_policy(lotteries, "Transplants: expected (marker), worst to best plan (line)")
+    for label, solution in lotteries.items():
+        sizes = [len(plan.transplants) for plan in solution.plans]
+        colour = CONCEPT_COLOURS[solution.policy.concept]
+        chart.add_scatter(
+            x=[solution.transplants],
+            y=[plain(label)],
+            mode="markers",
+            marker={"color": colour, "size": 12, "symbol": SCHEME_SYMBOLS[solution.policy.scheme]},
+            error_x={
+                "array": [max(sizes) - solution.transplants],
+                "arrayminus": [solution.transplants - min(sizes)],
+                "color": colour,
+            },
+            hovertemplate=f"%{{x:.2f}} expected, {min(sizes)} to {max(sizes)}<extra></extra>",
+        )
+    return chart
+
+
+def scores_chart(lotteries: Lotteries, concept: str) -> go.Figure:
+    """Every lottery's transplants against its score on one concept, where that is finite."""
+    chart = figure("Expected transplants", fairness_title(concept), 440)
+    for label, solution in lotteries.items():
+        score = fairness_score(concept, solution.chances, solution.priority)
+        if score is not None and math.isfinite(score):
+            marker = {
+                "color": CONCEPT_COLOURS[solution.policy.concept],
+                "symbol": SCHEME_SYMBOLS[solution.policy.scheme],
+                "size": 14,
+                "opacity": 0.85,
+                "line": {"color": "white", "width": 1},
+            }
+            chart.add_scatter(
+                name=plain(label),
+                x=[solution.transplants],
+                y=[score],
+                mode="markers",
+                marker=marker,
+                hovertemplate="%{x:.2f}, %{y:.4g}",
+            )
+    beside = {"orientation": "v", "x": 1.02, "y": 1, "yanchor": "top"}
+    return chart.update_layout(legend=beside, showlegend=True)
+
+
+def patient_chart(lotteries: Lotteries, patient: str) -> go.Figure:
+    """One patient's chance under each lottery."""
+    chart = _by_policy(lotteries, "This patient's chance of a transplant")
+    chart.add_bar(
+        orientation="h",
+        x=[solution.chances.get(patient, 0.0) for solution in lotteries.values()],
+        y=[plain(label) for label in lotteries],
+        marker_color=[CONCEPT_COLOURS[solution.policy.concept] for solution in lotteries.values()],
+        texttemplate="%{x:.1%}",
+        textposition="outside",
+        cliponaxis=False,
+        hoverinfo="skip",
+    )
+    return chart.update_xaxes(CHANCE_AXIS, range=[0, 1.14])
+
+
+def loss_chart(by_limit: Mapping[int | None, Solution], concept: str) -> go.Figure:
+    """Fairness against the loss limit K. None is no limit.
+
+    A cross marks a limit under which patients drop out, so that its score is over fewer people.
+    """
+    chart = figure("K: transplants that a plan may give up", fairness_title(concept), 340)
+    everybody = max((len(solution.matchable) for solution in by_limit.values()), default=0)
+    scores = {k: fairness_score(concept, s.chances, s.priority) for k, s in by_limit.items()}
+    finite = {k: score for k, score in scores.items() if score is not None and score > -math.inf}
+    for name, fewer, mode, marker in (
+        ("With limit K", False, "lines+markers", {"color": BLUE}),
+        ("Patients drop out: scored over fewer", True, "markers", {"color": VERMILION}),
+    ):
+        limits = sorted(
+            k for k in finite if k is not None and (len(by_limit[k].matchable) < everybody) == fewer
+        )
+        chart.add_scatter(
+            name=name,
+            x=limits,
+            y=[finite[k] for k in limits],
+            mode=mode,
+            marker={"size": 10, "symbol": "x" if fewer else "circle", **marker},
+            hovertemplate=f"K = %{{x}}, {SCORE_WORDS[concept]}: %{{y:.4g}}<extra></extra>",
+        )
+    if None in finite:
+        line = {"color": GREY, "dash": "dash", "width": 2}
+        chart.add_hline(finite[None], line=line, name="No limit", showlegend=True)
+    chart.update_xaxes(tickvals=[k for k in by_limit if k is not None])
+    return chart.update_layout(showlegend=True)
+
+
+def _by_policy(lotteries: Lotteries, x_title: str) -> go.Figure:
+    chart = figure(x_title, "Policy", 90 + 27 * len(lotteries)).update_layout(showlegend=False)
+    return chart.update_yaxes(type="category", autorange="reversed", dtick=1, ticksuffix=" ")

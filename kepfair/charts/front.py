@@ -1,0 +1,165 @@
+"""The trade-off between transplants and fairness."""
+
+import math
+from collections.abc import Sequence
+
+import plotly.graph_objects as go
+
+from kepfair.charts.style import (
+    BLUE,
+    BLUE_WASH,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    VERMILION,
+    fairness_title,
+    figure,
+    utility_title,
+)
+from kepfair.fairness.scores import fairness_score
+from kepfair.lottery.solution import Point, Solution
+
+_HOVER = "%{x:,.3f}, %{y:,.4g}"
+# Below this share of the whole picture, the front needs a close-up.
+_SMALL = 0.4
+
+
+def baseline_chances(solution: Solution) -> dict[str, float]:
+    return {name: float(name in solution.baseline.patients) for name in solution.matchable}
+
+
+def front_chart(solution: Solution, whole: Sequence[Point] | None = None) -> go.Figure | None:
+    """The front with its landmarks, or None where the policy has no fairness axis.
+
+    Until the `whole` front is traced, only its known points are drawn, with no line between.
+    """
+    ideal, reference, fairness = solution.ideal, solution.reference, solution.fairness
+    if ideal is None or reference is None or fairness is None or math.isinf(fairness):
+        return None
+    chosen = (solution.utility, fairness)
+    front = [point for point in whole or solution.front if math.isfinite(point[1])]
+    baseline = _baseline(solution)
+    core = [ideal, chosen, *front, *([baseline] if math.isfinite(baseline[1]) else [])]
+    everything, close = _ranges([reference, *core]), _ranges(core)
+    chart = figure(utility_title(solution.policy), fairness_title(solution.policy.concept), 430)
+    panels = {"": everything}
+    if len(set(core)) > 1 and any(
+        _width(near) < _SMALL * _width(far) for near, far in zip(close, everything, strict=True)
+    ):
+        panels["2"] = close
+        _split(chart)
+    for panel, (x_range, y_range) in panels.items():
+        traces = [
+            _rectangle(reference, chosen),
+            _front(front, traced=bool(whole)),
+            *_swp_line(solution, front if whole else None, x_range),
+            _point("Ideal", ideal, "star", GREEN, 15),
+            _point("Reference", reference, "x", GREY, 11),
+            _baseline_point(baseline, y_range),
+            _point("This lottery", chosen, "circle", VERMILION, 13),
+        ]
+        for trace in traces:
+            trace.update(xaxis=f"x{panel}", yaxis=f"y{panel}", legendgroup=trace.name)
+            chart.add_trace(trace.update(showlegend=not panel))
+        chart.layout[f"xaxis{panel}"].range = x_range
+        chart.layout[f"yaxis{panel}"].range = y_range
+    return chart
+
+
+def _baseline(solution: Solution) -> Point:
+    policy, plan = solution.policy, solution.baseline
+    score = fairness_score(policy.concept, baseline_chances(solution), solution.priority)
+    utility = plan.score if policy.utility == "score" else len(plan.transplants)
+    return utility, score or 0.0
+
+
+def _ranges(points: Sequence[Point]) -> list[Point]:
+    ranges = []
+    for values in zip(*points, strict=True):
+        low, high = min(values), max(values)
+        margin = 0.12 * (high - low) if high - low > 1e-6 else max(0.5, 0.01 * abs(high))
+        ranges.append((low - margin, high + margin))
+    return ranges
+
+
+def _width(span: Point) -> float:
+    return span[1] - span[0]
+
+
+def _split(chart: go.Figure) -> None:
+    layout = chart.layout
+    x_title = layout.xaxis.title.text
+    chart.update_layout(xaxis2=layout.xaxis.to_plotly_json(), yaxis2=layout.yaxis.to_plotly_json())
+    chart.update_layout(
+        xaxis={"domain": [0, 0.34], "title_text": f"{x_title}<br>(whole picture)"},
+        xaxis2={"domain": [0.48, 1], "anchor": "y2", "title_text": f"{x_title}<br>(close-up)"},
+        yaxis2={"anchor": "x2", "title_text": "Fairness"},
+    )
+
+
+def _rectangle(reference: Point, chosen: Point) -> go.Scatter:
+    (left, bottom), (right, top) = reference, chosen
+    return go.Scatter(
+        name="NSWP rectangle",
+        x=[left, right, right, left, left],
+        y=[bottom, bottom, top, top, bottom],
+        mode="lines",
+        fill="toself",
+        fillcolor=BLUE_WASH,
+        line={"width": 0},
+        hoverinfo="skip",
+    )
+
+
+def _front(front: Sequence[Point], traced: bool) -> go.Scatter:
+    return go.Scatter(
+        name="Pareto front" if traced else "Front, so far",
+        x=[x for x, _ in front],
+        y=[y for _, y in front],
+        mode="lines+markers" if traced else "markers",
+        line={"color": BLUE, "width": 3},
+        marker={"color": BLUE, "size": 5 if traced else 7},
+        hovertemplate=_HOVER,
+    )
+
+
+def _swp_line(solution: Solution, front: Sequence[Point] | None, span: Point) -> list[go.Scatter]:
+    """The line of equal weighted sum that touches the front, once that point is known."""
+    assert solution.ideal and solution.reference and solution.fairness is not None
+    gains = [best - least for best, least in zip(solution.ideal, solution.reference, strict=True)]
+    if solution.policy.scheme == "swp":
+        front = [(solution.utility, solution.fairness)]
+    if not front or min(gains) < 1e-6:
+        return []
+    across, up = (w / gain for w, gain in zip(solution.policy.weights, gains, strict=True))
+    best = max(across * x + up * y for x, y in front)
+    line = go.Scatter(
+        name="SWP line",
+        x=span,
+        y=[(best - across * x) / up for x in span],
+        mode="lines",
+        line={"color": ORANGE, "dash": "dash", "width": 2},
+        hoverinfo="skip",
+    )
+    return [line]
+
+
+def _baseline_point(baseline: Point, y_range: Point) -> go.Scatter:
+    if math.isfinite(baseline[1]):
+        return _point("Baseline", baseline, "diamond-open", INK, 17)
+    edge = (baseline[0], y_range[0] + 0.03 * _width(y_range))
+    point = _point("Baseline (far below)", edge, "triangle-down", INK, 13)
+    return point.update(hovertemplate="%{x:,.3f}, minus infinity: somebody has no chance")
+
+
+def _point(name: str, point: Point, symbol: str, colour: str, size: int) -> go.Scatter:
+    rim = {"color": "white", "width": 2 if symbol.endswith("open") else 1}
+    return go.Scatter(
+        name=name,
+        x=[point[0]],
+        y=[point[1]],
+        mode="markers",
+        marker={"symbol": symbol, "color": colour, "size": size, "line": rim},
+        hovertemplate=_HOVER,
+    )

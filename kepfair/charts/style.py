@@ -1,0 +1,64 @@
+"""One look for every chart. The hues are Okabe and Ito's, which colour-blind readers tell apart."""
+
+import html
+
+import plotly.graph_objects as go
+
+from kepfair.fairness.policy import Policy
+
+BLUE, ORANGE, GREEN = "#0072b2", "#e69f00", "#009e73"
+PURPLE, VERMILION, SKY = "#cc79a7", "#d55e00", "#56b4e9"
+INK, GREY, PALE, GRID = "#1c2b36", "#6b7a86", "#c3ccd3", "#e7ecf0"
+BLUE_WASH = "rgba(0, 114, 178, 0.11)"
+
+PALETTE = (BLUE, ORANGE, GREEN, PURPLE, VERMILION, SKY, GREY)
+CONCEPT_COLOURS = {
+    "utilitarian": GREY,
+    "if": ORANGE,
+    "rawls": GREEN,
+    "aristotle": PURPLE,
+    "nash": BLUE,
+    "leximin": VERMILION,
+}
+SCHEME_SYMBOLS = {"single": "square", "swp": "triangle-up", "nswp": "circle"}
+SCORE_WORDS = {
+    "if": "minus the spread of chances",
+    "rawls": "the lowest chance",
+    "aristotle": "priority patients' chances, summed",
+    "nash": "sum of log chances",
+    "leximin": "the lowest chance",
+}
+CHANCE_AXIS = {"tickformat": ".0%", "range": [-0.04, 1.04]}
+
+
+def figure(x_title: str, y_title: str, height: int = 380) -> go.Figure:
+    """An empty chart. Both axes must have a title."""
+    axis = {"gridcolor": GRID, "linecolor": PALE, "zeroline": False, "automargin": True}
+    return go.Figure(
+        layout={
+            "template": "none",
+            "height": height,
+            "colorway": PALETTE,
+            "font": {"family": "Source Sans, sans-serif", "size": 14, "color": INK},
+            "margin": {"l": 10, "r": 16, "t": 16, "b": 10},
+            "paper_bgcolor": "white",
+            "plot_bgcolor": "white",
+            "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"},
+            "hoverlabel": {"bgcolor": "white", "namelength": -1},
+            "xaxis": {"title": {"text": x_title, "standoff": 10}, "showline": True, **axis},
+            "yaxis": {"title": {"text": y_title, "standoff": 10}, **axis},
+        }
+    )
+
+
+def plain(text: str) -> str:
+    """Text that Plotly shows as it is, where it would read tags and templates."""
+    return html.escape(text, quote=False).replace("%{", "&#37;{")
+
+
+def utility_title(policy: Policy) -> str:
+    return "Expected total score" if policy.utility == "score" else "Expected transplants"
+
+
+def fairness_title(concept: str) -> str:
+    return f"Fairness: {SCORE_WORDS[concept]}"

@@ -1,0 +1,1 @@
+"""Private: what the pages share: set-up, background jobs and widgets."""

@@ -1,0 +1,124 @@
+"""Several lotteries: their measures, their scores, and who gains and loses between two."""
+
+import math
+
+import streamlit as st
+
+from kepfair.charts.chances import change_chart
+from kepfair.charts.comparison import patient_chart, scores_chart, transplants_chart
+from kepfair.dashboard.comparison import (
+    Figures,
+    Lotteries,
+    cautions,
+    changes,
+    comparison_bytes,
+    measures_of,
+    scores_of,
+)
+from kepfair.dashboard.desk import Desk
+from kepfair.dashboard.patient_view import choose_patient, patient_prospects
+from kepfair.dashboard.pool_view import patient_facts
+from kepfair.dashboard.scenarios import scenario_notes
+from kepfair.dashboard.text import say, table
+from kepfair.dashboard.widgets import chart, download, tabs
+from kepfair.dashboard.wording import number, percent, policy_label
+from kepfair.fairness.policy import PAPER_CONCEPTS
+from kepfair.formats.policy_words import CONCEPT_NAMES, counted
+from kepfair.pool.model import Pool
+
+_WHOLE = ("Transplants at worst", "Plans", "Matchable patients")
+
+
+def compare_view(desk: Desk, lotteries: Lotteries) -> None:
+    pool_name, notes = desk.pool_name, scenario_notes(desk)
+    with st.container():
+        for caution in cautions(lotteries):
+            say(caution, "warning")
+        if not any(solution.matchable for solution in lotteries.values()):
+            say("No exchange is possible, so all policies agree. Try higher caps.", "info")
+    views = {
+        "Measures": lambda: _measures(lotteries),
+        "Scores on every concept": lambda: _scores(lotteries),
+        "Who gains and loses": lambda: _gains(desk.pool, lotteries),
+        "One patient": lambda: _patient(desk, lotteries),
+    }
+    tabs("compare tabs", views)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        download(
+            "Export to Excel",
+            "comparison.xlsx",
+            lambda: comparison_bytes(lotteries, pool_name, notes),
+        )
+        say(f"Shared settings: {policy_label(desk.policy, with_concept=False)}", "small")
+
+
+def _measures(lotteries: Lotteries) -> None:
+    _table(measures_of(lotteries))
+    st.caption(
+        "The price of fairness is the share of the baseline that a policy gives up. Areas and "
+        "distances are in each concept's own units, so compare them only within a concept."
+    )
+    chart(transplants_chart(lotteries), "transplants")
+
+
+def _scores(lotteries: Lotteries) -> None:
+    _table(scores_of(lotteries))
+    st.caption(
+        "Higher is fairer in every column. Nash is −∞ when a matchable patient has no chance, "
+        "and Aristotle needs the values that decide priority."
+    )
+    concept = st.selectbox(
+        "Chart the scores on", PAPER_CONCEPTS, 1, CONCEPT_NAMES.__getitem__, width=320
+    )
+    figure = scores_chart(lotteries, concept)
+    if figure.data:
+        chart(figure, "scores")
+    if missing := len(lotteries) - len(figure.data):
+        st.caption(f"Not charted, for want of a finite score: {missing} of {len(lotteries)}.")
+
+
+def _table(figures: Figures) -> None:
+    def cell(name: str, value: float | None) -> str:
+        if name == "Price of fairness":
+            return percent(value)
+        return number(value, 0 if name in _WHOLE else 2 if name == "Expected transplants" else 3)
+
+    rows = [
+        {"Policy": label} | {name: cell(name, value) for name, value in row.items()}
+        for label, row in figures.items()
+    ]
+    table(rows, numbers=list(rows[0])[1:])
+
+
+def _gains(pool: Pool, lotteries: Lotteries) -> None:
+    labels = list(lotteries)
+    left, right = st.columns(2)
+    before = lotteries[left.selectbox("Going from", labels, 0)]
+    after = lotteries[right.selectbox("To", labels, len(labels) - 1)]
+    moves = changes(before, after)
+    if not moves:
+        say("Every patient has the same chance under both. Choose another pair.", "info")
+        return
+    gains = [move for move in moves.values() if move > 0]
+    losses = [-move for move in moves.values() if move < 0]
+    say(
+        f"Chances rise for {counted(len(gains), 'patient')}, by {math.fsum(gains):.2f} expected "
+        f"transplants in all, and fall for {len(losses)}, by {math.fsum(losses):.2f}.",
+        "lead",
+    )
+    chart(change_chart(moves), "changes")
+    rows = []
+    for name in sorted(moves, key=lambda name: -moves[name]):
+        first, second = (
+            percent(s.chances[name]) if name in s.chances else s.unmatchable.get(name, "withdrawn")
+            for s in (before, after)
+        )
+        change = ("+" if moves[name] > 0 else "−") + f"{100 * abs(moves[name]):.1f} points"
+        rows.append(patient_facts(pool, name) | {"From": first, "To": second, "Change": change})
+    table(rows, numbers=["From", "To", "Change"])
+
+
+def _patient(desk: Desk, lotteries: Lotteries) -> None:
+    patient = choose_patient(desk.pool, next(iter(lotteries.values())).chances)
+    chart(patient_chart(lotteries, patient), "patient")
+    patient_prospects(desk.pool, desk.policy, patient)

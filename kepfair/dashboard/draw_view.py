@@ -1,0 +1,138 @@
+"""Practice draws, the log of official ones, and a drawn plan with its exports."""
+
+from collections.abc import Sequence
+from functools import lru_cache, partial
+
+import streamlit as st
+
+from kepfair.dashboard.desk import Desk
+from kepfair.dashboard.page import link
+from kepfair.dashboard.plan_view import show_plan
+from kepfair.dashboard.scenarios import scenario_tasks
+from kepfair.dashboard.starting import has_pool
+from kepfair.dashboard.text import say, table
+from kepfair.dashboard.widgets import download
+from kepfair.dashboard.wording import moment, percent, policy_label
+from kepfair.formats.draw_record import Draw
+from kepfair.formats.drawn_plan import export_draw
+from kepfair.formats.lottery_file import parse_lottery
+from kepfair.formats.policy_words import counted
+from kepfair.lottery.solution import Solution
+from kepfair.pool.model import Pool
+
+_EXPORTS = {"html": "Printable report", "xlsx": "Excel", "csv": "CSV", "json": "Record (JSON)"}
+
+
+def choose_lottery(desk: Desk) -> tuple[Pool, Solution] | None:
+    """A saved lottery of the pool in use or of its scenarios. The Scheme page's comes first."""
+    saved = [result.policy for result in desk.workspace.results(desk.pool.fingerprint)]
+    saved.sort(key=lambda policy: policy != desk.policy)
+    choices = [(policy_label(policy), desk.pool, policy) for policy in saved]
+    choices += [
+        (label, pool, policy)
+        for label, (pool, policy) in scenario_tasks(desk).items()
+        if desk.workspace.result(pool.fingerprint, policy)
+    ]
+    if not choices:
+        say("There is no lottery for this pool yet. Find one first.", "info")
+        link(desk, "Scheme", "Choose a policy")
+        return None
+    labels = [f"{number}. {label}" for number, (label, _, _) in enumerate(choices, 1)]
+    _, pool, policy = choices[labels.index(st.selectbox("Lottery", labels))]
+    solution = desk.workspace.result(pool.fingerprint, policy)
+    return (pool, solution) if solution else None
+
+
+def usable(seed: str) -> bool:
+    if seed and seed == seed.strip():
+        return True
+    problem = "starts or ends with a space, which would change the draw" if seed else "is empty"
+    say(f"The seed {problem}. Nothing was drawn. Type it exactly as it was published.", "error")
+    return False
+
+
+def practice_view(desk: Desk) -> None:
+    if not has_pool(desk) or not (chosen := choose_lottery(desk)):
+        return
+    log = desk.workspace.draw_log
+    with st.form("practice", border=False):
+        seed = st.text_input("Practice seed", placeholder="Any text")
+        st.caption("A practice draw decides nothing, and is marked as practice in every export.")
+        asked = st.form_submit_button("Make a practice draw", type="primary")
+    latest = log.practice(*chosen, seed) if asked and usable(seed) else None
+    if latest:
+        desk.memory["practice"] = latest
+    draws = log.draws(official=False)
+    if draws:
+        drawn_view(desk, desk.memory.get("practice", draws[-1]))
+        with st.expander(f"Practice draws so far: {len(draws)}"):
+            _log_table(draws)
+
+
+def log_view(desk: Desk) -> None:
+    draws = desk.opened.draw_log.draws(official=True) if desk.opened else []
+    if not draws:
+        say(
+            "No official draw has been made in this workspace. Each one will be listed here.",
+            "info",
+        )
+        return
+    st.caption("Every official draw in this workspace. An entry cannot be changed or removed.")
+    _log_table(draws)
+    labels = [f"Entry {number}, seed {drawn.seed}" for number, drawn in enumerate(draws, 1)]
+    drawn_view(desk, draws[labels.index(st.selectbox("Draw to show", labels, len(labels) - 1))])
+
+
+def drawn_view(desk: Desk, drawn: Draw) -> None:
+    log = desk.workspace.draw_log
+    lottery, pool = log.lottery(drawn.fingerprint), log.pool(drawn.fingerprint)
+    solution, occasion = sealed_solution(lottery), drawn.occasion
+    assert occasion
+    plan = solution.plans[drawn.plan]
+    with st.container(border=True, key="drawn"):
+        say(
+            str(occasion), "warning" if occasion.redraw else "good" if occasion.official else "info"
+        )
+        say(
+            f"The seed “{drawn.seed}” gives ticket {drawn.ticket:,}, which belongs to plan "
+            f"{drawn.plan}: {counted(len(plan.transplants), 'transplant')}. That plan had a "
+            f"probability of {percent(solution.probabilities[drawn.plan])}.",
+            "lead",
+        )
+        say(f"{policy_label(solution.policy)}. Lottery {drawn.fingerprint}", "small")
+        stem = f"{'official' if occasion.official else 'practice'}-draw-{drawn.ticket}"
+        with st.container(horizontal=True):
+            for suffix, label in _EXPORTS.items():
+                download(label, f"{stem}.{suffix}", partial(export_draw, drawn, lottery, suffix))
+            download("Its lottery file", lottery_name(drawn.fingerprint), lambda: lottery)
+        show_plan(pool, solution, plan)
+
+
+def lottery_name(fingerprint: str) -> str:
+    return f"lottery-{fingerprint[:12]}.json"
+
+
+@lru_cache(maxsize=4)
+def sealed_solution(lottery: bytes) -> Solution:
+    return parse_lottery(lottery, "The sealed lottery")
+
+
+def _log_table(draws: Sequence[Draw]) -> None:
+    table(
+        [
+            {
+                "Entry": number,
+                "Kind": drawn.occasion.kind + (", imported" if drawn.occasion.imported else ""),
+                "When": moment(drawn.occasion.made_at),
+                "By": drawn.occasion.made_by or "Not signed in",
+                "Pool": drawn.occasion.pool_fingerprint[:8],
+                "Lottery": drawn.fingerprint[:12],
+                "Seed": drawn.seed,
+                "Ticket": f"{drawn.ticket:,}",
+                "Plan": drawn.plan,
+            }
+            for number, drawn in enumerate(draws, 1)
+            if drawn.occasion
+        ],
+        numbers=["Ticket", "Plan"],
+    )

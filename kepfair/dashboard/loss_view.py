@@ -1,0 +1,53 @@
+"""What a limit on each plan's loss does to fairness, and who drops out under it."""
+
+from dataclasses import replace
+
+from kepfair.charts.comparison import loss_chart
+from kepfair.dashboard.batch import solved
+from kepfair.dashboard.desk import Desk
+from kepfair.dashboard.text import say, table
+from kepfair.dashboard.widgets import chart
+from kepfair.dashboard.wording import number, percent, some
+from kepfair.lottery.solution import Solution
+from kepfair.pool.reach import NO_PLAN
+
+_LIMITS = (0, 1, 2, 3, 5, 8)
+_NUMBERS = ("Expected transplants", "Fairness", "Lowest chance", "At worst")
+
+
+def loss_view(desk: Desk, solution: Solution) -> None:
+    policy = desk.policy
+    say(
+        "A loss limit K keeps every plan within K transplants of the best. A patient who is in no "
+        "such plan drops out, and has no chance."
+    )
+    if dropped := _dropped(solution):
+        say(", ".join(dropped), "warning", "These patients drop out under this policy:")
+    if policy.concept == "utilitarian":
+        say("The baseline gives up nothing. Choose a fairness concept to see this chart.", "info")
+        return
+    limits = [*sorted({*_LIMITS, policy.max_loss or 0}), None]
+    labels = {"No limit" if k is None else f"K = {k}": k for k in limits}
+    tasks = {label: (desk.pool, replace(policy, max_loss=k)) for label, k in labels.items()}
+    found = solved(desk.workspace, "losses", tasks, "Chart fairness against K")
+    if len(found) > 1:
+        chart(loss_chart({labels[k]: s for k, s in found.items()}, policy.concept), "losses")
+        table([_row(label, lottery) for label, lottery in found.items()], _NUMBERS)
+
+
+def _dropped(solution: Solution) -> list[str]:
+    return [name for name, reason in solution.unmatchable.items() if reason == NO_PLAN]
+
+
+def _row(label: str, solution: Solution) -> dict[str, object]:
+    figures = (
+        number(solution.transplants, 2),
+        number(solution.fairness),
+        percent(min(solution.chances.values(), default=None)),
+        min(len(plan.transplants) for plan in solution.plans),
+    )
+    return {
+        "Limit": label + ("" if solution.status == "optimal" else " (not proven)"),
+        **dict(zip(_NUMBERS, figures, strict=True)),
+        "Who drops out": some(_dropped(solution)) or "Nobody",
+    }

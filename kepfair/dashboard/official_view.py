@@ -1,0 +1,145 @@
+"""The official draw, step by step: seal, announce, draw."""
+
+import streamlit as st
+
+from kepfair.dashboard.desk import Desk
+from kepfair.dashboard.draw_view import (
+    choose_lottery,
+    drawn_view,
+    lottery_name,
+    sealed_solution,
+    usable,
+)
+from kepfair.dashboard.plan_view import show_plan
+from kepfair.dashboard.result_view import key_figures
+from kepfair.dashboard.scenarios import scenario_tasks
+from kepfair.dashboard.starting import has_pool
+from kepfair.dashboard.text import say
+from kepfair.dashboard.widgets import download
+from kepfair.dashboard.wording import moment, percent, policy_label
+from kepfair.formats.policy_words import counted, policy_words, status_words
+from kepfair.lottery.solution import Solution
+from kepfair.pool.model import Pool
+from kepfair.workspace.draw_log import Seal
+
+
+def official_view(desk: Desk) -> None:
+    if not has_pool(desk):
+        return
+    pools = {pool.fingerprint for pool, _ in scenario_tasks(desk).values()} | {
+        desk.pool.fingerprint
+    }
+    seals = [seal for seal in desk.workspace.draw_log.seals() if seal.pool_fingerprint in pools]
+    st.subheader("1\\. Check the lottery, and seal it")
+    again = seals and st.toggle("Seal another lottery", key=f"again {desk.memory.get('sealed')}")
+    if again or not seals:
+        if chosen := choose_lottery(desk):
+            _check(*chosen)
+            _seal(desk, *chosen)
+        st.caption("Next you will announce its fingerprint, and draw once the seed is known.")
+        return
+    seal = _choose_seal(desk, seals)
+    _announce(desk, seal)
+    _draw(desk, seal)
+
+
+def _check(pool: Pool, solution: Solution) -> None:
+    say(" ".join(policy_words(solution.policy)))
+    key_figures(solution)
+    if solution.status != "optimal":
+        say(f"{status_words(solution)} You can go on solving on the Scheme page.", "warning")
+    sizes = [len(plan.transplants) for plan in solution.plans]
+    fewest, most = min(sizes), len(solution.baseline.transplants)
+    risk = sum(p for p, size in zip(solution.probabilities, sizes, strict=True) if size == fewest)
+    say(
+        f"It has {counted(fewest, 'transplant')}, against the baseline's {most}. The probability "
+        f"of a plan that small is {percent(risk)}.",
+        "warning" if fewest < most or not most else "good",
+        "The worst plan that could come up.",
+    )
+    with st.expander("See the worst plan"):
+        show_plan(pool, solution, solution.plans[sizes.index(fewest)])
+
+
+def _seal(desk: Desk, pool: Pool, solution: Solution) -> None:
+    with st.form("seal", border=False):
+        source = st.text_input(
+            "Where will the seed come from?",
+            placeholder="A public value that nobody can know yet, such as next Saturday's "
+            "national lottery numbers, in rising order with commas",
+        )
+        accepted = solution.status == "optimal" or st.checkbox(
+            "Seal it although it is not proven optimal"
+        )
+        if not st.form_submit_button("Seal this lottery", type="primary"):
+            return
+    if not source.strip():
+        say("Say where the seed will come from. It is announced with the fingerprint.", "error")
+    elif not accepted:
+        say("Nothing was sealed. Tick the box to accept a lottery that is not proven.", "error")
+    else:
+        seal = desk.workspace.draw_log.seal(pool, solution, source)
+        desk.memory.update(seal=seal, sealed=desk.memory.get("sealed", 0) + 1)
+        st.rerun()
+
+
+def _choose_seal(desk: Desk, seals: list[Seal]) -> Seal:
+    if len(seals) == 1:
+        return seals[0]
+    labels = [
+        f"{number}. {seal.fingerprint[:12]}, sealed {moment(seal.sealed_at)}"
+        for number, seal in enumerate(seals, 1)
+    ]
+    last = desk.memory.get("seal")
+    first = seals.index(last) if last in seals else len(seals) - 1
+    return seals[labels.index(st.selectbox("Sealed lottery", labels, first))]
+
+
+def _announce(desk: Desk, seal: Seal) -> None:
+    lottery = desk.workspace.draw_log.lottery(seal.fingerprint)
+    solution = sealed_solution(lottery)
+    by = f" by {seal.sealed_by}" if seal.sealed_by else ""
+    say(
+        f"{policy_label(solution.policy)}. {status_words(solution)}",
+        "good" if solution.status == "optimal" else "warning",
+        f"Sealed{by} at {moment(seal.sealed_at)}.",
+    )
+    st.subheader("2\\. Announce it, before the seed is known")
+    st.caption("Publish these two lines. They name no patient, and they fix the lottery for good.")
+    st.code(
+        f"Lottery fingerprint (SHA-256): {seal.fingerprint}\nSeed: {seal.seed_source}",
+        language=None,
+        wrap_lines=True,
+    )
+    download("Lottery file", lottery_name(seal.fingerprint), lambda: lottery)
+
+
+def _draw(desk: Desk, seal: Seal) -> None:
+    st.subheader("3\\. Draw")
+    log = desk.workspace.draw_log
+    earlier = [
+        drawn
+        for drawn in log.draws(official=True)
+        if drawn.occasion and drawn.occasion.pool_fingerprint == seal.pool_fingerprint
+    ]
+    own = [drawn for drawn in earlier if drawn.fingerprint == seal.fingerprint]
+    if own:
+        drawn_view(desk, own[-1])
+    with st.expander("Draw again") if own else st.container(), st.form(f"draw {len(earlier)}"):
+        if earlier:
+            say(
+                f"This pool has had {counted(len(earlier), 'official draw')}. Another is logged, "
+                "and marked as a redraw wherever it appears.",
+                "warning",
+            )
+        seed = st.text_input("Seed", placeholder="Exactly as the announced source gave it")
+        sure = st.checkbox("The fingerprint was announced before this seed was known")
+        if not st.form_submit_button("Make the official draw", type="primary") or not usable(seed):
+            return
+        if not sure:
+            say("Nothing was drawn. Announce the fingerprint first, then tick the box.", "error")
+        elif any(drawn.seed == seed for drawn in own):
+            say("That seed has been drawn already, and its plan stands. See the Log.", "info")
+        else:
+            log.official(seal, seed)
+            st.rerun()

@@ -1,0 +1,113 @@
+"""One patient: their chance under each policy, their exchanges, and whom they compete with."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+
+import streamlit as st
+
+from kepfair.charts.comparison import patient_chart
+from kepfair.dashboard.batch import solved
+from kepfair.dashboard.desk import Desk
+from kepfair.dashboard.plan_view import gifts
+from kepfair.dashboard.solving import Task
+from kepfair.dashboard.text import say, table
+from kepfair.dashboard.widgets import chart, pick_patient
+from kepfair.dashboard.wording import percent, some
+from kepfair.fairness.policy import Policy, paper_policies
+from kepfair.formats.policy_words import counted, policy_title
+from kepfair.lottery.solution import Solution
+from kepfair.pool.model import Pool
+from kepfair.pool.prospects import Prospects, prospects
+
+
+def paper_tasks(pool: Pool, like: Policy) -> dict[str, Task]:
+    return {policy_title(policy): (pool, policy) for policy in paper_policies(like)}
+
+
+def patient_view(desk: Desk, solution: Solution) -> None:
+    patient = choose_patient(desk.pool, solution.chances)
+    if patient in solution.unmatchable:
+        say(f"Patient {patient} has no chance: {solution.unmatchable[patient]}.", "info")
+    else:
+        say(f"Patient {patient} has a chance of {percent(solution.chances[patient])} here.", "lead")
+    st.subheader("Their chance under each policy")
+    tasks = paper_tasks(desk.pool, desk.policy)
+    lotteries = solved(desk.workspace, "policies", tasks, "Solve the other policies")
+    lotteries[policy_title(solution.policy)] = solution
+    chart(patient_chart(lotteries, patient), "patient")
+    patient_prospects(desk.pool, desk.policy, patient, solution)
+
+
+def choose_patient(pool: Pool, chances: Mapping[str, float]) -> str:
+    """The matchable patients come first."""
+    names = sorted(pool.patient_by_id, key=lambda name: name not in chances)
+    return pick_patient("Patient", names, f"patient of {pool.fingerprint}") or names[0]
+
+
+def patient_prospects(
+    pool: Pool, policy: Policy, patient: str, solution: Solution | None = None
+) -> None:
+    found = _prospects(
+        pool.fingerprint, pool, policy.max_cycle, policy.max_chain, tuple(policy.ruled_out), patient
+    )
+    st.subheader("The exchanges they can be in")
+    if not found.donors:
+        say("None, within these caps.")
+        return
+    more = "" if found.all_listed else " There may be more: the search stops at the shortest."
+    say(
+        f"{counted(len(found.donors), 'donor')} can give to them within the caps. Listed here: "
+        f"{counted(len(found.cycles), 'cycle')} and {counted(len(found.chains), 'chain')}.{more}"
+    )
+    with st.expander("List the exchanges", expanded=len(found.cycles + found.chains) <= 10):
+        table(
+            [
+                {"Kind": e.kind.title(), "Who gives to whom": gifts(e)}
+                for e in found.cycles + found.chains
+            ]
+        )
+        st.caption(
+            "A chain is listed up to this patient, and may go on. If a pair has several suitable "
+            "donors, one is named. A loss limit or a rule may keep an exchange out of every plan."
+        )
+    st.subheader("Whom they compete with")
+    _rivals(found, patient, solution)
+
+
+def _rivals(found: Prospects, patient: str, solution: Solution | None) -> None:
+    unchecked = (
+        f" {counted(found.rivals_unchecked, 'other')}, who share fewer donors, were not checked."
+        if found.rivals_unchecked
+        else ""
+    )
+    say(f"{counted(len(found.rivals), 'patient')} can receive from the same donors.{unchecked}")
+    instead = _instead(solution, patient, set(found.donors)) if solution else {}
+    column = "Receives from one while this patient waits"
+    rows = [
+        {"Patient": name, "Shared donors": len(donors), "Which": some(donors, 5)}
+        | ({column: percent(instead.get(name, 0.0))} if solution else {})
+        for name, donors in sorted(found.rivals.items(), key=lambda item: -instead.get(item[0], 0))
+    ]
+    table(rows, numbers=["Shared donors", column])
+
+
+def _instead(solution: Solution, patient: str, donors: set[str]) -> dict[str, float]:
+    """For each patient, the probability that one of these donors gives to them instead."""
+    shares: dict[str, float] = defaultdict(float)
+    for plan, probability in zip(solution.plans, solution.probabilities, strict=True):
+        for t in () if patient in plan.patients else plan.transplants:
+            shares[t.patient] += probability * (t.donor in donors)
+    return shares
+
+
+@st.cache_resource(max_entries=16, show_spinner="Looking for exchanges")
+def _prospects(
+    fingerprint: str,
+    _pool: Pool,
+    max_cycle: int,
+    max_chain: int,
+    ruled_out: tuple[tuple[str, str], ...],
+    patient: str,
+) -> Prospects:
+    pool = _pool.without(transplants=ruled_out) if ruled_out else _pool
+    return prospects(pool, patient, max_cycle, max_chain)

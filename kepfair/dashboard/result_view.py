@@ -1,0 +1,144 @@
+"""One lottery: what it costs, whom it helps, and its details."""
+
+import streamlit as st
+
+from kepfair.charts.chances import chances_chart, group_chart
+from kepfair.charts.front import baseline_chances, front_chart
+from kepfair.dashboard.desk import Desk
+from kepfair.dashboard.groups import groupings
+from kepfair.dashboard.live import rerun_after
+from kepfair.dashboard.loss_view import loss_view
+from kepfair.dashboard.mathematics import mathematics
+from kepfair.dashboard.page import link
+from kepfair.dashboard.patient_view import patient_view
+from kepfair.dashboard.plan_view import plans_view
+from kepfair.dashboard.policy_form import RECOMMENDED_WORDS
+from kepfair.dashboard.pool_view import patient_facts, unmatchable_table
+from kepfair.dashboard.solving import trace_front
+from kepfair.dashboard.text import say, table
+from kepfair.dashboard.widgets import chart, tabs
+from kepfair.dashboard.wording import headline, number, percent
+from kepfair.fairness.policy import PAPER_CONCEPTS, recommended
+from kepfair.formats.policy_words import counted
+from kepfair.lottery.solution import Solution
+from kepfair.pool.model import Pool
+
+_WEAKNESSES = ("large_loss", "not_maximal", "uneven_ties")
+_SAID_ELSEWHERE = ("not_proven", "nobody_matchable", *_WEAKNESSES)
+
+
+def result_view(desk: Desk, solution: Solution) -> None:
+    pool = desk.pool
+    with st.container(key="headline"):
+        say(headline(solution), "lead")
+    if not solution.matchable:
+        say("Raise the caps or ease the rules, or load another pool.", "info")
+        unmatchable_table(pool, solution.unmatchable)
+        return
+    key_figures(solution)
+    with st.container():
+        _notes(desk, solution)
+    views = {
+        "Trade-off": lambda: _trade_off(desk, solution),
+        "Chances": lambda: _chances(pool, solution),
+        "Plans": lambda: plans_view(pool, solution),
+        "One patient": lambda: patient_view(desk, solution),
+        "Loss limit": lambda: loss_view(desk, solution),
+        "Mathematics": lambda: mathematics(solution),
+    }
+    tabs("scheme tabs", views)
+    with st.container(horizontal=True):
+        link(desk, "Compare", "Compare with other policies")
+        link(desk, "Draw", "Draw from this lottery")
+
+
+def key_figures(solution: Solution) -> None:
+    figures = {
+        "Expected transplants": number(solution.transplants, 2),
+        "Price of fairness": percent(solution.price_of_fairness),
+        "Lowest chance": percent(min(solution.chances.values(), default=None)),
+        "Transplants at worst": min(len(plan.transplants) for plan in solution.plans),
+    }
+    for column, (label, value) in zip(st.columns(4), figures.items(), strict=True):
+        column.metric(label, str(value))
+    proof = "Proven optimal." if solution.status == "optimal" else "Not proven optimal."
+    best = "the highest score" if solution.policy.utility == "score" else "the most transplants"
+    say(
+        f"{proof} A lottery over {counted(len(solution.plans), 'plan')}, for "
+        f"{counted(len(solution.matchable), 'matchable patient')}. The baseline is one plan with "
+        f"{best}.",
+        "small",
+    )
+
+
+def _notes(desk: Desk, solution: Solution) -> None:
+    for note in solution.notes:
+        if note.code not in _SAID_ELSEWHERE:
+            say(note.text, "info")
+    if weaknesses := [note.text for note in solution.notes if note.code in _WEAKNESSES]:
+        words, button = st.columns([5, 2], vertical_alignment="center")
+        with words:
+            say(" ".join(weaknesses), "warning")
+        if (safer := recommended(solution.policy)) != solution.policy:
+            button.button(
+                "Use the recommended setting",
+                help=RECOMMENDED_WORDS,
+                on_click=desk.adopt_policy,
+                args=[safer],
+                wrap=True,
+            )
+
+
+def _trade_off(desk: Desk, solution: Solution) -> None:
+    if solution.policy.concept not in PAPER_CONCEPTS:
+        say(
+            "This concept has no single fairness score to weigh against transplants, so it has "
+            "no front. Here is what it gives each patient.",
+            "small",
+        )
+        chart(chances_chart(solution.chances, baseline_chances(solution)), "no front")
+        return
+    job = (
+        trace_front(desk.workspace, desk.pool, desk.policy)
+        if solution.status == "optimal"
+        else None
+    )
+    if job:
+        job.wait(0.2)
+    tracing = job is not None and (job.active or job.cancelled())
+    figure = front_chart(solution, job.result if job and not tracing else None)
+    if figure is None:
+        say("The solve stopped before the ends of the front were known. Go on solving.", "info")
+        return
+    chart(figure, "front")
+    if job and tracing:
+        say("The rest of the front is being traced in the background.", "small")
+        rerun_after(job)
+    elif job and job.error:
+        say(str(job.error), "warning", "The whole front could not be traced.")
+    st.caption(
+        "Up is fairer; right is more transplants. On the **front**, one can only rise if the other "
+        "falls. The **ideal** has the best of both, and gains are counted from the **reference**. "
+        "NSWP takes the point with the largest (weighted) **rectangle**; SWP takes the point where "
+        "its **line** touches the front."
+    )
+
+
+def _chances(pool: Pool, solution: Solution) -> None:
+    chances, baseline = solution.chances, baseline_chances(solution)
+    chart(chances_chart(chances, baseline), "chances")
+    known = groupings(pool)
+    for column, (title, groups) in zip(st.columns(2), known.items(), strict=False):
+        with column:
+            chart(group_chart(groups, chances, baseline, title), f"chances by {title}")
+    if not known:
+        st.caption("This pool has no blood groups or PRA values to sum the chances up by.")
+    with st.expander("Each patient's chance"):
+        rows = [
+            patient_facts(pool, name)
+            | {"Baseline": percent(baseline[name]), "This lottery": percent(chances[name])}
+            for name in sorted(chances, key=chances.__getitem__)
+        ]
+        table(rows, numbers=["Baseline", "This lottery"])
+    with st.expander(f"Unmatchable patients: {len(solution.unmatchable)}"):
+        unmatchable_table(pool, solution.unmatchable)

@@ -1,0 +1,36 @@
+"""Text and tables that stay text.
+
+Streamlit renders Markdown in its messages, captions and labels, where an id such as `![](url)`
+would fetch that URL. Whatever comes from a user goes through this module instead.
+"""
+
+from collections.abc import Mapping, Sequence
+from html import escape
+from typing import Literal
+
+import streamlit as st
+
+Tone = Literal["plain", "lead", "small", "info", "good", "warning", "error"]
+_ROLES = {"info": "status", "good": "status", "warning": "alert", "error": "alert"}
+
+
+def say(text: str, tone: Tone = "plain", title: str = "") -> None:
+    heading = f"<strong>{escape(title)}</strong> " if title else ""
+    role = f' role="{_ROLES[tone]}"' if tone in _ROLES else ""
+    st.html(f'<div class="kep-text kep-{tone}"{role}>{heading}{escape(text)}</div>')
+
+
+def table(rows: Sequence[Mapping[str, object]], numbers: Sequence[str] = ()) -> None:
+    """A table with the first row's keys as headings. Columns in `numbers` align right."""
+    if not rows:
+        return
+    align = {name: ' class="kep-number"' if name in numbers else "" for name in rows[0]}
+    head = "".join(f'<th scope="col"{align[name]}>{escape(name)}</th>' for name in align)
+    body = "".join(
+        f"<tr>{''.join(f'<td{align[name]}>{escape(str(row[name]))}</td>' for name in align)}</tr>"
+        for row in rows
+    )
+    st.html(
+        f'<div class="kep-table" tabindex="0"><table><thead><tr>{head}</tr></thead>'
+        f"<tbody>{body}</tbody></table></div>"
+    )

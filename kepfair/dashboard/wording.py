@@ -1,0 +1,102 @@
+"""Results in plain words. They hold users' ids, so show them as text."""
+
+import math
+from collections.abc import Collection
+from statistics import fmean
+
+from kepfair.fairness.policy import Policy, Priority
+from kepfair.formats.policy_words import counted, policy_title
+from kepfair.lottery.solution import Solution
+
+# A difference in chance below this is the solver's rounding.
+SAME = 1e-6
+
+
+def headline(solution: Solution) -> str:
+    """What the policy costs and whom it helps, against the baseline."""
+    if not solution.matchable:
+        return "No exchange is possible in this pool under these settings, so nobody has a chance."
+    left_out = [name for name in solution.matchable if name not in solution.baseline.patients]
+    helped = [name for name in left_out if solution.chances[name] > SAME]
+    cost = _cost(solution)
+    if not left_out:
+        return f"{cost}; the baseline already matches everybody who can be matched."
+    those = f"{counted(len(left_out), 'matchable patient')} whom the baseline leaves out"
+    if not helped:
+        return f"{cost}, and gives no chance to the {those}."
+    who = f"the {those}" if helped == left_out else f"{len(helped)} of the {those}"
+    chance = percent(fmean(solution.chances[name] for name in helped))
+    mean = " on average" if len(helped) > 1 else ""
+    with_priority = sum(name in (solution.priority or {}) for name in helped)
+    among = f" ({with_priority} with priority)" if with_priority else ""
+    return f"{cost}, and gives {who}{among} a chance of {chance}{mean}."
+
+
+def _cost(solution: Solution) -> str:
+    most, price = len(solution.baseline.transplants), solution.price_of_fairness or 0.0
+    if solution.policy.utility == "score":
+        share = percent(price) if price > SAME else "none"
+        return (
+            f"This policy gives up {share} of the baseline's score, expects "
+            f"{number(solution.transplants, 2)} transplants against its {most}"
+        )
+    if price <= SAME:
+        return f"This policy keeps the baseline's {counted(most, 'transplant')}"
+    return (
+        f"This policy gives up {number(most - solution.transplants, 2)} of the baseline's "
+        f"{most} transplants on average ({percent(price)})"
+    )
+
+
+def policy_label(policy: Policy, *, with_concept: bool = True) -> str:
+    """The policy on one line, with whatever differs from the defaults."""
+    rules = len(policy.must_match) + len(policy.ruled_out) + len(policy.floors)
+    weighted = policy.scheme != "single" or not with_concept
+    parts = [
+        with_concept and policy_title(policy),
+        weighted and policy.weights != (1, 1) and f"weights {ratio(policy.weights)}",
+        f"caps {policy.max_cycle}/{policy.max_chain}",
+        policy.max_loss is not None and f"loss limit {policy.max_loss}",
+        policy.maximal and "maximal",
+        policy.even_ties and "even ties",
+        policy.utility == "score" and "by score",
+        policy.priority != Priority() and "own priority",
+        rules and counted(rules, "rule"),
+    ]
+    return " · ".join(str(part) for part in parts if part)
+
+
+def ratio(weights: tuple[float, float]) -> str:
+    return f"{weights[0]:g} : {weights[1]:g}"
+
+
+def percent(share: float | None) -> str:
+    """Never 0% for what can happen, nor 100% for what may not."""
+    if share is None:
+        return "–"
+    if 1e-9 < share < 0.0005:
+        return "under 0.1%"
+    if 0.9995 <= share < 1 - 1e-9:
+        return "over 99.9%"
+    return f"{100 * share:.1f}".removesuffix(".0") + "%"
+
+
+def number(value: float | None, digits: int = 3) -> str:
+    if value is None:
+        return "–"
+    if math.isinf(value):
+        return "−∞" if value < 0 else "∞"
+    tiny = SAME < abs(value) < 10**-digits
+    return (f"{value:.1g}" if tiny else f"{round(value, digits) + 0.0:,.{digits}f}").replace(
+        "-", "−"
+    )
+
+
+def some(names: Collection[str], most: int = 12) -> str:
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(list(names)[:most]) + more
+
+
+def moment(stamp: str) -> str:
+    """A stored time, to the minute."""
+    return f"{stamp[:16].replace('T', ' ')} UTC"

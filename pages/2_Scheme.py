@@ -1,0 +1,19 @@
+"""Scheme: choose a policy, watch it being solved, and see what it costs and whom it helps."""
+
+import streamlit as st
+
+from kepfair.dashboard.page import open_page
+from kepfair.dashboard.policy_form import policy_form
+from kepfair.dashboard.result_view import result_view
+from kepfair.dashboard.solve_view import lottery_for
+from kepfair.dashboard.starting import has_pool
+
+with open_page("Scheme", "Choose what fair means, and how much it may cost.") as desk:
+    if not has_pool(desk):
+        st.stop()
+    form, answer = st.columns([2, 5], gap="medium")
+    with form:
+        desk.keep_policy(policy_form(desk.form_key, desk.pool, desk.policy))
+    with answer:
+        if solution := lottery_for(desk):
+            result_view(desk, solution)

@@ -1,0 +1,52 @@
+import os
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.browser.driver import PATIENCE, App
+from tests.browser.server import Server
+
+# Chromium can resolve no name but our own, so a stray request cannot leave this machine.
+ONLY_LOOPBACK = "MAP *.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost"
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    names = ("chromium", "chromium-browser", "google-chrome")
+    path = next(filter(None, map(shutil.which, names)), None)
+    if path is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not on PATH")
+    expect.set_options(timeout=PATIENCE)
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(
+            executable_path=path,
+            args=["--no-proxy-server", f"--host-resolver-rules={ONLY_LOOPBACK}"],
+        )
+        yield browser
+        browser.close()
+
+
+@pytest.fixture(scope="session")
+def server(chromium, tmp_path_factory):
+    with Server(tmp_path_factory.mktemp("server")) as running:
+        yield running
+
+
+@pytest.fixture
+def visit(chromium, tmp_path):
+    """Opens browsers that share nothing. Each must end without a failure or a foreign request."""
+    apps = []
+
+    def new_browser(url):
+        apps.append(App(chromium, url, tmp_path))
+        return apps[-1]
+
+    yield new_browser
+    troubles = [trouble for app in apps for trouble in app.close()]
+    assert troubles == []
+
+
+@pytest.fixture
+def app(visit, server):
+    return visit(server.url)

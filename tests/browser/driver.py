@@ -1,0 +1,163 @@
+"""One browser on the dashboard, driven by what a user sees."""
+
+import re
+from urllib.parse import urlsplit
+
+from playwright.sync_api import expect
+
+PATIENCE = 90_000
+SETTLED = """() => {
+    const app = document.querySelector('[data-testid=stApp]');
+    const idle = app?.dataset.testScriptState === 'notRunning' && document.querySelector('h1')
+        && !document.querySelector('[data-stale=true], [data-testid=stSkeleton]');
+    if (!idle) window.idleSince = null;
+    else window.idleSince ??= performance.now();
+    return idle && performance.now() - window.idleSince > 200;
+}"""
+
+
+class App:
+    def __init__(self, browser, url, folder):
+        self.url, self.folder, self.troubles = url, folder, []
+        self.provider = None
+        self.context = browser.new_context(viewport={"width": 1366, "height": 850})
+        self.context.set_default_timeout(PATIENCE)
+        self.context.on("request", self._note_request)
+        self.page = self.context.new_page()
+        self.page.on("dialog", lambda dialog: self.troubles.append(f"script ran: {dialog.message}"))
+        self.main = self.page.get_by_test_id("stMain")
+
+    def _note_request(self, request):
+        """Only the sign-in provider's own pages may ask for anything beyond our server."""
+        if self.provider and any(
+            at.startswith(self.provider) for at in (request.url, self.page.url)
+        ):
+            return
+        foreign = request.url.startswith("http") and not request.url.startswith(f"{self.url}/")
+        if foreign or urlsplit(request.url).path.endswith("/x"):  # the image in the id ![](x)
+            self.troubles.append(f"request to {request.url}")
+
+    def close(self):
+        self._note_failures()
+        self.context.close()
+        return self.troubles
+
+    def _note_failures(self):
+        crash = self.page.get_by_test_id("stException")
+        self.troubles += crash.or_(self.page.get_by_text("An unexpected failure")).all_inner_texts()
+
+    def settle(self):
+        """Wait until the page has stopped running and redrawing."""
+        self.page.evaluate("window.idleSince = null")
+        self.page.wait_for_function(SETTLED, polling=40)
+        self._note_failures()
+        assert self.troubles == []
+
+    def open(self, name="", query=""):
+        """Type a page's address, as from a bookmark."""
+        self.page.goto(f"{self.url}/{name}{query}")
+        self.settle()
+
+    def refresh(self):
+        self.page.reload()
+        self.settle()
+
+    def go(self, name):
+        """Follow the sidebar's link."""
+        self.page.locator(".st-key-navigation").get_by_role("link", name=name).click()
+        expect(self.page.locator("h1")).to_have_text(name)
+        self.settle()
+
+    def button(self, label, within=None):
+        name = re.compile(rf"(^|icon |download ){re.escape(label)}$")
+        return (within or self.page).get_by_role("button", name=name).filter(visible=True)
+
+    def click(self, label, within=None):
+        self.button(label, within).click()
+        self.settle()
+
+    def tab(self, label):
+        self.page.get_by_role("tab", name=label, exact=True).click()
+        self.settle()
+
+    def expand(self, label, within=None):
+        summary = (within or self.page).locator("summary").filter(has_text=label, visible=True)
+        if summary.locator("..").get_attribute("open") is None:
+            summary.click()
+
+    def tick(self, label, within=None):
+        (within or self.page).locator("label").filter(has_text=label, visible=True).click()
+        self.settle()
+
+    def field(self, label, within=None):
+        name = re.compile(rf"(^|\. ){re.escape(label)}$")
+        fields = (within or self.page).get_by_label(name).and_(self.page.locator("input"))
+        return fields.filter(visible=True)
+
+    def fill(self, label, text, within=None):
+        self.field(label, within).fill(str(text))
+        self.field(label, within).blur()
+        self.settle()
+
+    def choose(self, label, option, within=None):
+        field = self.field(label, within)
+        field.click()
+        field.fill(option)
+        self.page.get_by_role("option", name=option, exact=True).click()
+        self.page.locator("h1").click()
+        self.settle()
+
+    def upload(self, label, *paths):
+        box = self.page.get_by_test_id("stFileUploader").filter(has_text=label)
+        with self.page.expect_response(lambda response: "upload_file" in response.url):
+            box.locator("input[type=file]").set_input_files(paths)
+        self.settle()
+
+    def download(self, label, within=None):
+        with self.page.expect_download() as started:
+            self.button(label, within).click()
+        path = self.folder / started.value.suggested_filename
+        started.value.save_as(path)
+        return path
+
+    def see(self, text):
+        expect(self.page.get_by_text(text).filter(visible=True).first).to_be_visible()
+
+    def never(self, text):
+        expect(self.page.get_by_text(text).filter(visible=True)).to_have_count(0)
+
+    def metric(self, label):
+        box = self.page.get_by_test_id("stMetric").filter(has_text=label)
+        return box.get_by_test_id("stMetricValue")
+
+    def rows(self, heading):
+        """The table that has this heading, as a dictionary for each row."""
+        header = self.page.get_by_role("columnheader", name=heading, exact=True)
+        table = self.page.locator(".kep-table").filter(has=header, visible=True).first
+        names, *rows = table.evaluate(
+            "t => [...t.querySelectorAll('tr')].map(r => [...r.cells].map(c => c.textContent))"
+        )
+        return [dict(zip(names, row, strict=True)) for row in rows]
+
+    def load(self, *paths):
+        self.open("Pool")
+        self.upload("Pool file", *paths)
+        self.see("Next: choose a policy")
+        self.settle()
+
+    def sample(self, title):
+        self.open("Pool")
+        self.tab("Samples")
+        self.click(title)
+        self.see("Next: choose a policy")
+
+    def solve(self):
+        self.go("Scheme")
+        self.click("Find the lottery")
+        return self.headline()
+
+    def headline(self):
+        headline = self.page.locator(".st-key-headline")
+        expect(headline).to_be_visible()
+        self.settle()
+        return headline.inner_text()

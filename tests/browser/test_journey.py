@@ -1,0 +1,211 @@
+"""From a pool to a drawn plan, with every figure checked against the answer worked by hand."""
+
+import csv
+import hashlib
+import json
+
+from openpyxl import load_workbook
+from playwright.sync_api import expect
+
+from kepfair.cli import main
+from tests.browser.rivals import FORMULA, HUB, IMAGE, LINK, SCRIPT, load_rivals, solve_rawls
+
+
+def sheet_rows(path, title):
+    book = load_workbook(path)
+    assert all(cell.data_type != "f" for sheet in book for row in sheet for cell in row)
+    names, *rows = book[title].values
+    return [dict(zip(names, row, strict=True)) for row in rows]
+
+
+def column(rows, key, value):
+    return {row[key]: row[value] for row in rows}
+
+
+def test_every_page_opens_directly_and_home_solves_a_sample(app):
+    for name, advice in {
+        "Draw": "This page needs a pool",
+        "Compare": "This page needs a pool",
+        "Scheme": "This page needs a pool",
+        "Pool": "Upload a pool, pick a sample or generate one",
+        "Workspaces": "Start a new workspace",
+        "": "Why a lottery?",
+    }.items():
+        app.open(name)
+        app.see(advice)
+    app.click("Solve a sample pool")
+    assert "This policy gives up" in app.headline()
+    app.see("Proven optimal.")
+
+
+def test_the_pool_and_its_lottery(app):
+    load_rivals(app)
+    expect(app.metric("Matchable")).to_have_text("5")
+    frame = app.page.frame_locator("iframe")
+    expect(frame.locator("canvas")).to_be_visible()
+    expect(frame.locator("#legend")).to_contain_text("Altruist")
+    app.choose("Search for a patient", HUB)
+    app.see("1 can swap with this pair")
+    app.tab("Unmatchable patients")
+    assert column(app.rows("PRA"), "Patient", "Why no plan has them") == {
+        "alone": "no compatible donor",
+        SCRIPT: "in no cycle or chain within the caps",
+    }
+
+    headline = solve_rawls(app)
+    assert "gives up 0.25 of the baseline's 4 transplants" in headline
+    assert "a chance of 25%" in headline
+    for name in ("Pareto front", "Ideal", "Reference", "NSWP rectangle", "SWP line", "Baseline"):
+        expect(app.page.locator(".legendtext").get_by_text(name, exact=True)).to_be_visible()
+    app.tab("Chances")
+    expect(app.page.locator(".xtick").get_by_text(HUB, exact=True)).to_be_visible()
+
+    app.page.get_by_role("slider").press("ArrowRight")  # 1.5 : 1 moves 60% of the way
+    expect(app.metric("Lowest chance")).to_have_text("20%")
+    app.refresh()
+    expect(app.metric("Expected transplants")).to_have_text("3.80")
+
+    app.tab("One patient")
+    app.choose("Patient", FORMULA)
+    swap = f"donor {FORMULA} d → patient {HUB}; donor {HUB} d → patient {FORMULA}"
+    assert app.rows("Who gives to whom") == [{"Kind": "Cycle", "Who gives to whom": swap}]
+    assert [list(row.values()) for row in app.rows("Shared donors")] == [
+        [IMAGE, "1", f"{HUB} d", "80%"]
+    ]
+    app.tab("Loss limit")
+    app.click("Chart fairness against K")
+    app.see("Patients drop out: scored over fewer")
+    expect(app.button("Cancel")).to_have_count(0)
+    drop_outs = column(app.rows("Who drops out"), "Limit", "Who drops out")
+    assert (drop_outs["K = 0"], drop_outs["K = 1"]) == (FORMULA, "Nobody")
+    assert app.main.locator("b, img").count() == 0
+
+
+def test_rules_and_the_recommended_setting(app):
+    load_rivals(app)
+    app.go("Scheme")
+    app.choose("Fairness concept", "Individual fairness")
+    app.choose("Scheme", "Single")
+    app.click("Find the lottery")
+    app.headline()
+    expect(app.metric("Lowest chance")).to_have_text("50%")  # perfect equality wastes exchanges
+    app.click("Use the recommended setting")
+    expect(app.metric("Transplants at worst")).to_have_text("3")
+    expect(app.field("Recommended setting")).to_be_checked()
+    app.tick("Recommended setting")
+
+    app.choose("Fairness concept", "Aristotle")
+    expect(app.metric("Expected transplants")).to_have_text("3.00")
+    app.choose("Who has priority", "A blood group")
+    app.choose("Priority blood group", "A")
+    expect(app.metric("Expected transplants")).to_have_text("4.00")
+
+    app.choose("Fairness concept", "Utilitarian")
+    app.expand("Programme rules")
+    app.choose("Count transplants by", "Their total score")
+    expect(app.metric("Expected transplants")).to_have_text("3.00")
+    app.choose("Rule out a transplant from donor", "giver")
+    app.choose("Transplants ruled out", "giver to patient solo")
+    expect(app.metric("Expected transplants")).to_have_text("2.00")
+    app.choose("Groups with a floor", "blood group: A")
+    app.fill("Expected transplants, at least", 1.5)
+    expect(app.metric("Expected transplants")).to_have_text("2.50")
+    app.choose("Must be matched", FORMULA)
+    app.see("The rules conflict")
+    expect(app.page.get_by_role("alert")).to_contain_text(FORMULA)
+    app.never("The solver failed")
+
+
+def test_comparing_policies_and_a_scenario(app):
+    load_rivals(app)
+    app.go("Compare")
+    app.expand("What-if scenarios")
+    app.click("Add a scenario")
+    form = app.page.locator(".st-key-scenario")
+    app.fill("Name of the scenario", IMAGE, form)
+    app.choose("Withdraw the pairs of", LINK, form)
+    app.choose("Drop altruists", "giver", form)
+    app.click("Save the scenario")
+    app.click("Compare all 13 policies and the scenarios")
+    app.see("so fairness scores do not compare")
+    app.refresh()
+    expect(app.button("Cancel")).to_have_count(0)
+    expected = column(app.rows("Price of fairness"), "Policy", "Expected transplants")
+    assert len(expected) == 14
+    assert (expected["Utilitarian"], expected["Rawls, Single"]) == ("4.00", "3.50")
+    assert expected[f"What if: {IMAGE}"] == "2.00"
+
+    app.tab("Scores on every concept")
+    assert column(app.rows("Nash"), "Policy", "Rawls")["Rawls, NSWP"] == "0.250"
+    app.tab("Who gains and loses")
+    app.choose("To", "Rawls, Single")
+    assert column(app.rows("Change"), "Patient", "Change") == {
+        FORMULA: "+50.0 points",
+        IMAGE: "−50.0 points",
+        LINK: "−50.0 points",
+    }
+    book = app.download("Export to Excel")
+    assert (
+        column(sheet_rows(book, "Measures"), "Policy", "Transplants at worst")["Utilitarian"] == 4
+    )
+    chances = column(sheet_rows(book, "Chances"), "Patient", f"What if: {IMAGE}")
+    assert (chances[FORMULA], chances[LINK]) == (1, "withdrawn")
+
+
+def official_draw(app, seed):
+    app.field("Seed").fill(seed)
+    app.tick("The fingerprint was announced")
+    app.click("Make the official draw")
+    app.see(f"The seed “{seed}” gives ticket")
+
+
+def test_sealing_drawing_exporting_and_verifying(app):
+    load_rivals(app)
+    solve_rawls(app)
+    app.go("Draw")
+    app.see("It has 3 transplants, against the baseline's 4")
+    app.tab("Practice")
+    app.field("Practice seed").fill("try")
+    app.click("Make a practice draw")
+    app.see("It decides nothing")
+    app.tab("Official draw")
+    app.field("Where will the seed come from?").fill(f"Saturday {IMAGE}")
+    app.click("Seal this lottery")
+    lottery = app.download("Lottery file")
+    fingerprint = hashlib.sha256(lottery.read_bytes()).hexdigest()
+    app.see(fingerprint)
+
+    official_draw(app, SCRIPT)
+    app.refresh()
+    record = app.download("Record (JSON)")
+    drawn = json.loads(record.read_text())
+    digest = hashlib.sha256(f"{fingerprint}:{SCRIPT}".encode()).hexdigest()
+    assert drawn["ticket"] == int(digest, 16) % 10**9
+    assert (
+        main(["verify", str(record), str(lottery), "--pool", str(app.folder / "rivals.xlsx")]) == 0
+    )
+    patients = [t["patient"] for exchange in drawn["exchanges"] for t in exchange["transplants"]]
+    assert [row["patient"] for row in sheet_rows(app.download("Excel"), "Plan")] == patients
+    rows = csv.DictReader(app.download("CSV").read_text("utf-8-sig").splitlines())
+    assert [row["patient"] for row in rows] == [n.replace(FORMULA, f"'{FORMULA}") for n in patients]
+    assert "solo d" in [row["Last donor"] for row in app.rows("Last donor")]
+    report = app.context.new_page()
+    report.goto(app.download("Printable report").as_uri())
+    expect(report.locator("body")).to_contain_text(fingerprint)
+    expect(report.locator("body")).to_contain_text(HUB)
+    report.close()
+
+    app.expand("Draw again")
+    official_draw(app, "second")
+    app.tab("Log")
+    log = column(app.rows("Ticket"), "Seed", "Kind")
+    assert log == {SCRIPT: "Official draw", "second": "Official REDRAW"}
+
+    app.tab("Verify a draw")
+    app.upload("Draw record", record)
+    app.upload("Lottery file", lottery)
+    app.see("The draw holds.")
+    forged = app.folder / "forged.json"
+    forged.write_text(json.dumps(drawn | {"seed": "another"}))
+    app.upload("Draw record", forged)
+    app.see("The draw does not hold.")

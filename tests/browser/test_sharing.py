@@ -1,0 +1,114 @@
+"""Sharing one server. Everything listens on loopback; names in .test stand in for other hosts."""
+
+import socket
+import sys
+from urllib.parse import urlsplit
+
+import pytest
+from playwright.sync_api import expect
+from websockets.exceptions import InvalidStatus
+from websockets.sync.client import connect
+
+from kepfair.dashboard.server import app_folder
+from tests.browser.rivals import load_rivals, solve_rawls
+from tests.browser.server import Server
+
+PAGES = [path.stem.partition("_")[2] for path in sorted(app_folder().glob("pages/*.py"))]
+SIGN_IN = """
+[auth]
+redirect_uri = "http://kep.test:{port}/oauth2callback"
+cookie_secret = "a long random text that is only for this test"
+client_id = "kepfair"
+client_secret = "secret"
+server_metadata_url = "{provider}/.well-known/openid-configuration"
+
+[kepfair]
+allowed = ["one@example.org", "*@clinic.example"]
+"""
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+@pytest.fixture
+def provider():
+    from oidc_provider_mock import run_server_in_thread
+
+    with run_server_in_thread() as server:
+        yield f"http://127.0.0.1:{server.server_port}"
+
+
+def sign_in(app, email):
+    app.button("Sign in").click()
+    app.page.get_by_placeholder("sub").fill(email)
+    app.page.get_by_role("button", name="Authorize").click()
+    expect(app.button("Sign out")).to_be_visible()
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_sign_in_guards_every_page_and_each_owners_work(visit, provider, tmp_path):
+    port = free_port()
+    (tmp_path / "sign-in.toml").write_text(SIGN_IN.format(port=port, provider=provider))
+    with Server(tmp_path, "--sign-in", "sign-in.toml", port=port) as server:
+        owner, other = visit(server.url), visit(server.url)
+        owner.provider = other.provider = provider
+        for name in [*PAGES, ""]:  # Home comes last, so the server has never run app.py
+            owner.open(name)
+            expect(owner.main.get_by_role("button")).to_have_text(["Sign in"])
+            expect(owner.page.locator(".st-key-navigation")).to_have_count(0)
+
+        sign_in(owner, "one@example.org")
+        load_rivals(owner)
+        solve_rawls(owner)
+        owner.go("Draw")
+        owner.field("Where will the seed come from?").fill("Saturday")
+        owner.click("Seal this lottery")
+        owner.field("Seed").fill("4,8,15")
+        owner.tick("The fingerprint was announced")
+        owner.click("Make the official draw")
+        owner.see("Official draw, made by one@example.org")
+        query = f"?{urlsplit(owner.page.url).query}"
+
+        other.open("Draw", query)
+        sign_in(other, "stranger@example.org")
+        other.open("Draw", query)
+        other.see("allow-list")
+        expect(other.main.get_by_role("button")).to_have_text(["Sign out"])
+
+        other.context.clear_cookies()
+        other.open("Draw", query)
+        sign_in(other, "two@clinic.example")
+        other.open("Draw", query)
+        other.see("This page needs a pool")
+        other.go("Workspaces")
+        other.see("Nothing is saved yet")
+        for app in (owner, other):
+            app.page.goto("about:blank")
+
+
+def test_streamlit_run_by_hand_refuses_a_visit_under_another_name(visit, tmp_path):
+    port = free_port()
+    by_hand = (sys.executable, "-m", "streamlit", "run", str(app_folder() / "app.py"))
+    flags = ["--server.address=127.0.0.1", f"--server.port={port}", "--server.headless=true"]
+    with Server(tmp_path, *flags, "--server.allowedHosts=kep.test", command=by_hand):
+        app = visit(f"http://kep.test:{port}")
+        app.open("Workspaces")
+        app.see("has no sign-in, so it shows nothing")
+        expect(app.main.get_by_role("button")).to_have_count(0)
+        app.page.goto("about:blank")
+
+
+def test_an_unknown_host_header_gets_no_session(server):
+    port = urlsplit(server.url).port
+
+    def join(host):
+        line = socket.create_connection(("127.0.0.1", port))
+        connect(
+            f"ws://{host}:{port}/_stcore/stream", sock=line, proxy=None, open_timeout=60
+        ).close()
+
+    join("localhost")
+    with pytest.raises(InvalidStatus, match="403"):
+        join("rebound.test")

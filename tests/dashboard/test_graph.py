@@ -1,0 +1,68 @@
+import json
+import math
+import re
+from collections import Counter
+from itertools import combinations
+
+from kepfair.charts import layouts
+from kepfair.charts.graph import graph_page
+from kepfair.pool.generator import generate_pool
+from kepfair.pool.model import Donor, Patient, Pool, Transplant
+from kepfair.pool.plan import Exchange, Plan
+
+
+def drawn(page):
+    nodes, edges = re.search(r"nodes: (\[.*\]), edges: (\[.*\])\};", page).groups()
+    return json.loads(nodes), json.loads(edges)
+
+
+def ring(names, altruists=()):
+    arcs = [Transplant(f"d{a}", b) for a, b in zip(names, [*names[1:], names[0]], strict=True)]
+    donors = [Donor(f"d{name}", name) for name in names] + [Donor(name) for name in altruists]
+    return Pool(map(Patient, names), donors, arcs), arcs
+
+
+def test_a_small_pool_is_drawn_whole_with_each_kind_marked():
+    pool, _ = ring(["1", "2", "3", "4"], altruists=["1"])
+    view = layouts.overview(pool)
+    nodes, edges = drawn(graph_page(pool, view, {"2", "4"}, {"3": "why", "4": "why"}))
+    assert view.left_out == ""
+    assert len({(node["shape"], node["color"]) for node in nodes}) == len(nodes) == 5
+    label = {node["id"]: node["label"] for node in nodes}
+    assert sorted(label[e["from"]] + label[e["to"]] for e in edges) == ["12", "23", "34", "41"]
+
+
+def test_ids_stay_text_and_nothing_is_fetched():
+    names = ["</script><b>x</b>", "href", "{{ 7 * 7 }}"]
+    pool, _ = ring(names)
+    page = graph_page(pool, layouts.overview(pool), {}, {})
+    assert {node["title"] for node in drawn(page)[0]} == {f"Patient {name}" for name in names}
+    assert page.count("</script>") == 2
+    assert not re.search(r"<link|<script[^>]* src", page)
+
+
+def test_a_dense_pool_keeps_everybody_and_says_what_it_leaves_out():
+    pool = generate_pool(256, 20, seed=1)
+    view = layouts.overview(pool)
+    assert len(view.places) == 276
+    assert len(view.arcs) <= layouts.MAX_ARCS
+    assert {arc.patient for arc in view.arcs} == {arc.patient for arc in pool.compatibilities}
+    assert f"{len(view.arcs)} of {len(pool.compatibilities):,} compatibilities" in view.left_out
+    assert min(math.dist(*two) for two in combinations(view.places.values(), 2)) > 50
+
+
+def test_a_neighbourhood_counts_those_it_does_not_show():
+    pool = generate_pool(120, seed=2)
+    patient, offers = Counter(arc.patient for arc in pool.compatibilities).most_common(1)[0]
+    view = layouts.neighbourhood(pool, patient)
+    only_give, swap = map(int, re.findall(r"(\d+) can (?:only give|swap)", view.left_out))
+    assert only_give + swap == offers > len(view.arcs)
+    assert all(("pair", patient) in layouts.ends(pool, arc) for arc in view.arcs)
+
+
+def test_a_plan_in_a_large_pool_is_drawn_alone():
+    pool, arcs = ring([str(k) for k in range(30)], altruists=["a"])
+    view = layouts.plan_view(pool, Plan((Exchange("cycle", tuple(arcs)),)))
+    nodes, edges = drawn(graph_page(pool, view, {}, {}))
+    assert len(nodes) == len(edges) == 30
+    assert "Only the plan" in view.left_out
