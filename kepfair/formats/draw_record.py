@@ -12,7 +12,7 @@ from kepfair.formats.lottery_checks import own_faults, pool_faults
 from kepfair.formats.lottery_file import (
     LotteryFile,
     exchange_documents,
-    lottery_bytes,
+    lottery_document,
     read_lottery,
 )
 from kepfair.formats.stored_json import StoredFormat, json_bytes
@@ -110,7 +110,7 @@ def verify(record: Draw | Source, lottery: Source, *, pool: Pool | None = None) 
     if fingerprint != drawn.fingerprint:
         differences.append(
             f"The record names the fingerprint {drawn.fingerprint}, and the lottery file has "
-            f"{fingerprint}."
+            f"{fingerprint}. It is another lottery, or was edited or saved again."
         )
     try:
         stored = read_lottery(data, name)
@@ -158,9 +158,10 @@ def _last_donors(exchanges: tuple[Exchange, ...], pool: Pool) -> dict[str, tuple
 
 
 def _was_saved_again(stored: LotteryFile, fingerprint: str) -> bool:
-    # The first undoes a change of layout; the second, of the order of keys too.
-    originals = json_bytes(stored.document), lottery_bytes(stored.solution)
-    return fingerprint in map(fingerprint_of, originals)
+    # Writing the solution afresh also undoes a new order of keys, and 1.0 turned into 1.
+    afresh = lottery_document(stored.solution)
+    original = afresh if afresh == stored.document else stored.document
+    return fingerprint_of(json_bytes(original)) == fingerprint
 
 
 def _record_faults(drawn: Draw, stored: LotteryFile) -> Iterator[str]:

@@ -118,7 +118,8 @@ def test_a_lottery_that_was_saved_again_is_called_that(how):
 
 
 def test_a_changed_lottery_is_not_excused_as_saved_again():
-    for changed in (LOTTERY.replace(b"HiGHS", b"CBC"), LOTTERY[:-20]):
+    edits = [LOTTERY.replace(b"HiGHS", b"CBC"), LOTTERY.replace(b"666666667", b"1"), LOTTERY[:-20]]
+    for changed in edits:
         said = " ".join(verify(draw(LOTTERY, "1"), changed).differences)
         assert "names the fingerprint" in said and "saved it again" not in said
 
