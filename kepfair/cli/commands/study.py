@@ -1,0 +1,120 @@
+"""`kepfair study`: many policies on many pools."""
+
+import argparse
+import math
+import sys
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from kepfair.cli.policy_flags import add_policy_flags, add_solver_flags, policy_from
+from kepfair.errors import InputError
+from kepfair.fairness.policy import CONCEPTS, PAPER_CONCEPTS, SCHEMES, Policy, paper_policies
+
+if TYPE_CHECKING:
+    from kepfair.study.folder import StudyFolder
+    from kepfair.study.row import Row
+
+
+def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
+    parser = commands.add_parser(
+        "study",
+        help="run many policies on many pools",
+        description="Run policies on pools, write FOLDER/table.csv and print its averages. Results "
+        "are saved as they finish: to resume, run the same command, or give only --out.",
+    )
+    add = parser.add_argument
+    add("pools", nargs="*", type=Path, metavar="POOLS", help="files, or folders of them")
+    add("--out", required=True, type=Path, metavar="FOLDER", help="where the study is kept")
+    add("--averages", action="store_true", help="solve nothing; print the averages so far")
+    add("--concept", nargs="+", action="extend", choices=CONCEPTS, help="default: the paper's")
+    add("--scheme", nargs="+", action="extend", choices=SCHEMES, help="default: all")
+
+    add = parser.add_argument_group("a generated family").add_argument
+    add("--generate", nargs="+", type=int, metavar="PAIRS", help="the sizes of its pools")
+    add("--altruist-percent", nargs="+", type=float, default=[5], metavar="P", help="default: 5")
+    add("--count", type=int, default=10, metavar="N", help="pools of each kind (default: 10)")
+    add("--profile", choices=("saidman", "sparse"), default="saidman", help="default: saidman")
+    add("--seed", type=int, default=0, metavar="N", help="of the first pool (default: 0)")
+
+    group = parser.add_argument_group("running")
+    add = group.add_mutually_exclusive_group().add_argument
+    add("--jobs", type=int, metavar="N", help="processes on this machine (default: every core)")
+    add("--scheduler", metavar="ADDRESS", help="send the pools to this Dask cluster")
+    group.add_argument(
+        "--share-plans",
+        action="store_true",
+        help="a pool's policies reuse each other's work: faster, but their times do not compare",
+    )
+    add_policy_flags(parser)
+    add_solver_flags(parser)
+    return parser
+
+
+def run(args: argparse.Namespace) -> int:
+    from kepfair.study.folder import StudyFolder
+    from kepfair.study.printout import printout
+    from kepfair.study.questions import problems
+
+    folder = StudyFolder(args.out)
+    rows = folder.table() if args.averages else _solve(args, folder)
+    if not rows:
+        raise InputError(f"{args.out} holds no results. Run the study first, without --averages.")
+    print(printout(rows))
+    for problem in problems(rows):
+        print("{Pool} ({Policies}), {Status}: {Why}".format_map(problem), file=sys.stderr)
+    print(f"The table is in {folder.table_path}.", file=sys.stderr)
+    statuses = {row.status for row in rows}
+    return 1 if "failed" in statuses or statuses == {"not_applicable"} else 0
+
+
+def _solve(args: argparse.Namespace, folder: "StudyFolder") -> list["Row"]:
+    from tqdm import tqdm
+
+    from kepfair.study.cluster import run_on_cluster
+    from kepfair.study.local import run_locally, usable_cores
+    from kepfair.study.runner import Executor, Tally, run_study
+
+    if args.jobs is not None and args.jobs < 1:
+        raise InputError(f"--jobs is {args.jobs}. Give 1 or more.")
+    _begin(args, folder)
+    execute: Executor = partial(run_locally, jobs=args.jobs or usable_cores())
+    if args.scheduler is not None:
+        notify = partial(tqdm.write, file=sys.stderr)
+        execute = partial(run_on_cluster, address=args.scheduler, notify=notify)
+    bars: list[tqdm] = []
+
+    def show(tally: Tally) -> None:
+        if not bars:
+            pause = 0.2 if sys.stderr.isatty() else 30
+            bars.append(tqdm(total=tally.total, initial=tally.done, unit="row", mininterval=pause))
+        bars[0].set_postfix_str(f"{tally.failed} failed" if tally.failed else "", refresh=False)
+        bars[0].update(tally.done - bars[0].n)
+
+    try:
+        return run_study(folder, execute, show)
+    finally:
+        for bar in bars:
+            bar.close()
+
+
+def _begin(args: argparse.Namespace, folder: "StudyFolder") -> None:
+    from kepfair.study.folder import Study, chosen_policies
+    from kepfair.study.sources import Family
+    from kepfair.study.task import Solving
+
+    if args.time_limit is not None and not 0 < args.time_limit < math.inf:
+        raise InputError(f"--time-limit is {args.time_limit}. Give a number of seconds above 0.")
+    like = policy_from(args, "utilitarian")
+    policies = chosen_policies(like, args.concept or PAPER_CONCEPTS, args.scheme or SCHEMES)
+    solving = Solving(args.method, args.master, args.time_limit, args.share_plans)
+    if args.pools or args.generate:
+        shape = tuple(args.generate or ()), tuple(args.altruist_percent), args.count
+        family = Family(*shape, args.profile, args.seed) if args.generate else None
+        places = tuple(str(place.absolute()) for place in args.pools)
+        folder.begin(Study(args.out.resolve().name, policies, places, family, solving))
+    elif (policies, solving) != (paper_policies(Policy()), Solving()):
+        raise InputError(
+            "Settings were given, but no pools. Name the pools too, before the flags, or give "
+            "only --out to go on with a study as it was."
+        )

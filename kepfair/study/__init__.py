@@ -1,0 +1,1 @@
+"""Private: many policies on many pools, on this machine or a cluster."""

@@ -1,0 +1,24 @@
+"""A study's answers as text. The tables are Markdown, and line up in a terminal too."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from kepfair.study.questions import CELLS, answers, coverage
+from kepfair.study.row import Row
+
+
+def printout(table: Sequence[Row]) -> str:
+    parts = [f"{coverage(table)}\n{CELLS}"]
+    for number, answer in enumerate(answers(table), 1):
+        if answer.grids:
+            parts.append(f"## {number}. {answer.question}\n{answer.reading}")
+            parts += [
+                f"{grid.title}\n\n" + "\n".join(_lines(grid.as_text())) for grid in answer.grids
+            ]
+    return "\n\n".join(parts)
+
+
+def _lines(rows: Sequence[Mapping[str, str]]) -> Iterator[str]:
+    widths = {name: max(len(name), *(len(row[name]) for row in rows)) for name in rows[0]}
+    header, rule = {name: name for name in widths}, {n: "-" * width for n, width in widths.items()}
+    for row in (header, rule, *rows):
+        yield f"| {' | '.join(row[name].ljust(width) for name, width in widths.items())} |"

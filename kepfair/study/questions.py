@@ -1,0 +1,219 @@
+"""The paper's seven research questions, answered from a study's table."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from operator import attrgetter
+
+from kepfair.fairness.policy import CONCEPTS, PAPER_CONCEPTS, SCHEMES, Policy
+from kepfair.formats.policy_words import CONCEPT_NAMES, SCHEME_NAMES, counted, policy_title
+from kepfair.study.averages import Grid, Measure, average, comparable, grid, on_pools_where
+from kepfair.study.row import Row
+
+CELLS = "Each cell is the mean ± the standard deviation, with the number of pools in brackets."
+_SCORE_UNITS = {
+    "Individual fairness": "Minus the spread of chances",
+    "Rawls": "The lowest chance",
+    "Aristotle": "Priority patients' chances, summed",
+    "Nash": "Geometric mean of the chances",
+}
+_NASH = (
+    "The Nash score is shown as the geometric mean of the chances, which is 0 if a matchable "
+    "patient has no chance."
+)
+_MOST_SIZES = 10
+
+
+@dataclass(frozen=True)
+class Answer:
+    topic: str
+    question: str
+    reading: str
+    grids: list[Grid]
+
+
+def answers(table: Sequence[Row]) -> list[Answer]:
+    """In the paper's order. A grid that the study's policies cannot fill is left out."""
+    rows = comparable(table)
+    by_scheme = partial(_by_scheme, rows)
+    balanced = [row for row in rows if row.scheme != "single"]
+    shared = any(row.shared_plans for row in rows)
+    found = [
+        Answer(
+            "Price of fairness",
+            "What does each policy cost in transplants?",
+            "The share of the utilitarian plan's transplants, or of its score, that is given up. "
+            "0 means that fairness is free.",
+            [by_scheme("Price of fairness", attrgetter("price_of_fairness"))],
+        ),
+        Answer(
+            "Fairness gained",
+            "How much fairer is each policy than the utilitarian plan?",
+            f"Each policy's score on its own concept, beside the utilitarian plan's. Higher is "
+            f"fairer. {_NASH}",
+            [_gains(rows)],
+        ),
+        Answer(
+            "Worst plan",
+            "How bad is the worst plan that could be drawn?",
+            "The transplants in a lottery's smallest plan, as a share of the utilitarian plan's.",
+            [by_scheme("Worst plan's share of transplants", _worst_share)],
+        ),
+        Answer(
+            "Time",
+            "How long does each policy take?",
+            "A pool's policies shared their work in this study, so the first paid for the others "
+            "and their times do not compare."
+            if shared
+            else "Each policy is solved from scratch. Reading the pool is not counted.",
+            [by_scheme("Seconds", attrgetter("seconds")), _time_by_size(rows)],
+        ),
+        Answer(
+            "Support size",
+            "How many plans does a lottery have?",
+            "The plans with a chance of being drawn. Equally good lotteries can differ in this.",
+            [by_scheme("Plans in the lottery", attrgetter("support_size"))],
+        ),
+        Answer(
+            "Distances",
+            "How near is each balanced policy to the ideal, and how far from the reference?",
+            "As a share of the distance between the two. Pools with no trade-off have no such "
+            "distance, and are left out.",
+            [
+                _by_scheme(balanced, title, attrgetter(column))
+                for title, column in [
+                    ("Relative distance to the ideal", "relative_distance_to_ideal"),
+                    ("Relative distance to the reference", "relative_distance_to_reference"),
+                ]
+            ],
+        ),
+        Answer(
+            "Every concept",
+            "How does each policy score on each concept?",
+            f"Higher is fairer. Compare only cells that count the same pools. {_NASH}",
+            _cross_scores(table, rows),
+        ),
+    ]
+    return [Answer(a.topic, a.question, a.reading, [g for g in a.grids if g.lines]) for a in found]
+
+
+def coverage(table: Sequence[Row]) -> str:
+    """What the table holds, and how much of it the averages use."""
+    pools, used = ({row.pool for row in rows} for rows in (table, comparable(table)))
+    statuses = Counter(row.status.replace("_", " ") for row in table)
+    tally = ", ".join(f"{count:,} {status}" for status, count in statuses.most_common())
+    return (
+        f"{counted(len(table), 'result')} on {counted(len(pools), 'pool')}: {tally}. The averages "
+        f"use the {counted(len(used), 'pool')} on which every policy that applies is optimal."
+    )
+
+
+def problems(table: Sequence[Row]) -> list[dict[str, str]]:
+    """A line for each pool and reason that it failed or was not proven optimal.
+
+    Policies that do not apply get one line for each reason, however many pools share it.
+    """
+    groups: dict[tuple[str, str, str], list[Row]] = {}
+    for row in table:
+        if row.status != "optimal":
+            pool = "" if row.status == "not_applicable" else row.pool
+            groups.setdefault((pool, row.status, row.message), []).append(row)
+    lines = []
+    for (_, status, message), rows in groups.items():
+        pools, titles = list({row.pool for row in rows}), dict.fromkeys(map(title_of, rows))
+        lines.append(
+            {
+                "Pool": pools[0] if len(pools) == 1 else counted(len(pools), "pool"),
+                "Policies": "; ".join(titles) if len(titles) <= 3 else f"{len(titles)} policies",
+                "Status": status.replace("_", " "),
+                "Why": message,
+            }
+        )
+    return lines
+
+
+def solve_times(table: Sequence[Row]) -> dict[Policy, tuple[list[float], int]]:
+    """For each policy, the sorted times of its optimal solves, and the pools that it was run on."""
+    times = {}
+    for policy, rows in _by_policy(table).items():
+        if tried := [row for row in rows if row.status != "not_applicable"]:
+            solved = [row.seconds for row in tried if row.status == "optimal"]
+            times[policy] = sorted(s for s in solved if s is not None), len(tried)
+    return times
+
+
+def title_of(row: Row) -> str:
+    return policy_title(Policy(row.concept, row.scheme))
+
+
+def _by_policy(rows: Sequence[Row]) -> dict[Policy, list[Row]]:
+    groups: dict[tuple[str, str], list[Row]] = {(c, s): [] for c in CONCEPTS for s in SCHEMES}
+    for row in rows:
+        groups[row.concept, row.scheme].append(row)
+    return {Policy(*key): group for key, group in groups.items() if group}
+
+
+def _by_scheme(rows: Sequence[Row], title: str, measure: Measure) -> Grid:
+    groups = sorted(_by_policy(rows).items(), key=lambda item: SCHEMES.index(item[0].scheme))
+    cells = {
+        (SCHEME_NAMES[policy.scheme], CONCEPT_NAMES[policy.concept]): average(group, measure)
+        for policy, group in groups
+        if policy.concept != "utilitarian"
+    }
+    return grid(title, "Scheme", dict.fromkeys(CONCEPT_NAMES.values(), title), cells)
+
+
+def _worst_share(row: Row) -> float | None:
+    if not row.baseline_transplants or row.fewest_transplants is None:
+        return None
+    return row.fewest_transplants / row.baseline_transplants
+
+
+def _score(concept: str, row: Row) -> float | None:
+    if concept != "nash" or not row.matchable:
+        return getattr(row, f"score_{concept}")
+    return 0.0 if row.score_nash is None else math.exp(min(0.0, row.score_nash) / row.matchable)
+
+
+def _gains(rows: Sequence[Row]) -> Grid:
+    cells = {}
+    for line, scheme in [("Utilitarian", None), *((SCHEME_NAMES[s], s) for s in SCHEMES)]:
+        for concept in [c for c in PAPER_CONCEPTS if any(row.concept == c for row in rows)]:
+            wanted = (concept, scheme) if scheme else ("utilitarian", "single")
+            group = [row for row in rows if (row.concept, row.scheme) == wanted]
+            cells[line, CONCEPT_NAMES[concept]] = average(group, partial(_score, concept))
+    return grid("Score on the concept", "Scheme", _SCORE_UNITS, cells)
+
+
+def _time_by_size(rows: Sequence[Row]) -> Grid:
+    sizes = sorted({row.patients or 0 for row in rows})
+    band = {
+        size: str(size) if len(sizes) <= _MOST_SIZES else f"up to {1 << (size - 1).bit_length()}"
+        for size in sizes
+    }
+    cells = {
+        (policy_title(policy), label): average(
+            (row for row in group if band[row.patients or 0] == label), attrgetter("seconds")
+        )
+        for policy, group in _by_policy(rows).items()
+        for label in dict.fromkeys(band.values())
+    }
+    units = dict.fromkeys(band.values(), "Seconds")
+    return grid("Seconds, by the number of patients", "Policy", units, cells)
+
+
+def _cross_scores(table: Sequence[Row], rows: list[Row]) -> list[Grid]:
+    views = {"Scores": rows}
+    if (common := on_pools_where(table, ("optimal",))) != rows:
+        views["Scores on the pools to which every policy applies"] = common
+    grids = []
+    for title, view in views.items():
+        cells = {
+            (policy_title(policy), CONCEPT_NAMES[concept]): average(group, partial(_score, concept))
+            for policy, group in _by_policy(view).items()
+            for concept in PAPER_CONCEPTS
+        }
+        grids.append(grid(title, "Policy", _SCORE_UNITS, cells))
+    return grids

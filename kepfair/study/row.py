@@ -1,0 +1,102 @@
+"""One row of a study's table: what one policy gave on one pool."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from kepfair.errors import InputError, KepfairError
+from kepfair.fairness.policy import Policy
+from kepfair.formats.policy_json import policy_key
+from kepfair.lottery.measures import measure
+from kepfair.lottery.solution import Solution, Status
+
+
+@dataclass(frozen=True, kw_only=True)
+class Row:
+    """A value that does not apply is None. So is a Nash score where somebody has no chance."""
+
+    pool: str = ""
+    concept: str
+    scheme: str
+    status: Status | Literal["not_applicable", "failed"]
+    gap: float | None = None
+    patients: int | None = None
+    altruists: int | None = None
+    matchable: int | None = None
+    transplants: float | None = None
+    utility: float | None = None
+    fairness: float | None = None
+    price_of_fairness: float | None = None
+    baseline_transplants: int | None = None
+    fewest_transplants: int | None = None
+    support_size: int | None = None
+    ideal_utility: float | None = None
+    ideal_fairness: float | None = None
+    reference_utility: float | None = None
+    reference_fairness: float | None = None
+    relative_distance_to_ideal: float | None = None
+    relative_distance_to_reference: float | None = None
+    score_if: float | None = None
+    score_rawls: float | None = None
+    score_aristotle: float | None = None
+    score_nash: float | None = None
+    seconds: float | None = None
+    shared_plans: bool = False
+    message: str = ""
+    pool_warnings: str = ""
+    policy: str
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            if isinstance(value, float):
+                object.__setattr__(self, name, float(value) if math.isfinite(value) else None)
+
+
+def solved_row(solution: Solution) -> Row:
+    measures = measure(solution)
+    ideal, reference = solution.ideal or (None, None), solution.reference or (None, None)
+    return Row(
+        concept=solution.policy.concept,
+        scheme=solution.policy.scheme,
+        policy=policy_key(solution.policy),
+        status=solution.status,
+        gap=solution.gap,
+        matchable=len(solution.matchable),
+        transplants=solution.transplants,
+        utility=solution.utility,
+        fairness=solution.fairness,
+        price_of_fairness=solution.price_of_fairness,
+        baseline_transplants=len(solution.baseline.transplants),
+        fewest_transplants=measures.fewest_transplants,
+        support_size=measures.support_size,
+        ideal_utility=ideal[0],
+        ideal_fairness=ideal[1],
+        reference_utility=reference[0],
+        reference_fairness=reference[1],
+        relative_distance_to_ideal=measures.relative_distance_to_ideal,
+        relative_distance_to_reference=measures.relative_distance_to_reference,
+        score_if=measures.scores["if"],
+        score_rawls=measures.scores["rawls"],
+        score_aristotle=measures.scores["aristotle"],
+        score_nash=measures.scores["nash"],
+        message=" ".join(note.text for note in solution.notes),
+    )
+
+
+def failed_row(policy: Policy, error: BaseException) -> Row:
+    message = str(error) if isinstance(error, KepfairError) else f"An unexpected failure: {error!r}"
+    return Row(
+        concept=policy.concept,
+        scheme=policy.scheme,
+        policy=policy_key(policy),
+        status="failed",
+        message=message,
+    )
+
+
+def outcome_row(policy: Policy, outcome: Solution | KepfairError) -> Row:
+    """A policy that the pool cannot take, such as aristotle without PRA, has not failed."""
+    if isinstance(outcome, Solution):
+        return solved_row(outcome)
+    row = failed_row(policy, outcome)
+    return replace(row, status="not_applicable") if isinstance(outcome, InputError) else row

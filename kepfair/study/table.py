@@ -1,0 +1,51 @@
+"""A study's table as CSV: one row for each pool and policy."""
+
+import csv
+import io
+from collections.abc import Iterable
+from dataclasses import fields
+
+import msgspec
+
+from kepfair.errors import InputError
+from kepfair.fairness.policy import Policy
+from kepfair.formats.spreadsheet import csv_bytes, unguarded
+from kepfair.formats.stored_json import StoredFormat
+from kepfair.study.row import Row
+
+TABLE = StoredFormat("study table", 1, "pool", "Use the table.csv of a study, just as it was made.")
+COLUMNS = (*(field.name for field in fields(Row)), "format")
+
+
+def table_rows(rows: Iterable[Row]) -> list[list[object]]:
+    return [list(COLUMNS), *([*vars(row).values(), TABLE.version] for row in rows)]
+
+
+def table_bytes(rows: Iterable[Row]) -> bytes:
+    return csv_bytes(table_rows(rows))
+
+
+def parse_table(data: bytes, name: str) -> list[Row]:
+    try:
+        lines = [line for line in csv.reader(io.StringIO(data.decode("utf-8-sig"))) if any(line)]
+    except (UnicodeDecodeError, csv.Error):
+        raise TABLE.error(name, "it is not CSV in UTF-8") from None
+    if len(lines) < 2:
+        raise TABLE.error(name, "it has no rows")
+    header, *lines = lines
+    records = [dict(zip(header, line, strict=False)) for line in lines]
+    for version in {record.get("format", "") for record in records}:
+        TABLE.require_known(int(version) if version.isdecimal() else 1, name)
+    if missing := [column for column in COLUMNS if column not in header]:
+        raise TABLE.error(name, f"it has no column {missing[0]}, or is not separated by commas")
+    rows: dict[tuple[str, str, str], Row] = {}
+    for number, record in enumerate(records, 2):
+        try:
+            cells = {column: unguarded(cell) for column, cell in record.items() if cell}
+            row = msgspec.convert(cells, Row, strict=False)
+            Policy(row.concept, row.scheme)
+        except (msgspec.ValidationError, InputError) as error:
+            raise TABLE.error(name, f"row {number} is wrong ({error})") from None
+        if rows.setdefault((row.pool, row.concept, row.scheme), row) is not row:
+            raise TABLE.error(name, f"row {number} repeats a pool and policy")
+    return list(rows.values())
