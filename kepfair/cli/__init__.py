@@ -1,6 +1,7 @@
 """Private: the command line. Commands import what they need only when they run."""
 
 import argparse
+import io
 import os
 import pkgutil
 import sys
@@ -13,6 +14,10 @@ from kepfair.errors import KepfairError
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # An id may hold letters that the console's code page lacks.
+            stream.reconfigure(errors="backslashreplace")
     words = list(sys.argv[1:] if argv is None else argv)
     args = _parser().parse_args(words or ["dashboard"])
     try:

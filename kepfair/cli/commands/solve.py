@@ -1,0 +1,76 @@
+"""`kepfair solve`: compute a policy's lottery on a pool."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from kepfair.cli import policy_flags, pool_flags
+from kepfair.errors import InputError
+from kepfair.fairness.policy import CONCEPTS, SCHEMES
+
+
+def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
+    parser = commands.add_parser(
+        "solve",
+        help="compute a fair lottery over a pool's plans",
+        description="Compute a policy's lottery. Ctrl-C stops early, with the best lottery so far.",
+    )
+    pool_flags.add_pool_arguments(parser)
+    parser.add_argument(
+        "--concept", choices=CONCEPTS, default="nash", help="what fair means (default: nash)"
+    )
+    parser.add_argument(
+        "--scheme", choices=SCHEMES, help="how it is weighed against transplants (default: nswp)"
+    )
+    parser.add_argument("--json", action="store_true", help="print the lottery file, not a summary")
+    parser.add_argument("--out", type=Path, metavar="FILE", help="write the lottery file")
+    policy_flags.add_policy_flags(parser)
+    policy_flags.add_solver_flags(parser)
+    return parser
+
+
+def run(args: argparse.Namespace) -> int:
+    from kepfair.cli.terminal import ProgressLine, stop_signals
+    from kepfair.formats.files import write_bytes
+    from kepfair.formats.lottery_file import lottery_bytes
+    from kepfair.formats.lottery_summary import lottery_summary
+
+    policy = policy_flags.policy_from(args, args.concept, args.scheme or "")
+    if args.out is not None:
+        _check_out(args.out, [Path(name) for name in args.pool])
+    pool = pool_flags.load_and_warn(args).pool
+    from kepfair.schemes.planner import solve  # Bad input need not wait for the solvers to load.
+
+    with stop_signals() as is_stopped, ProgressLine() as progress:
+        solution = solve(
+            pool,
+            policy,
+            method=args.method,
+            master=args.master,
+            time_limit=args.time_limit,
+            progress=progress,
+            cancel=is_stopped,
+        )
+    data = lottery_bytes(solution)
+    if args.out is not None:
+        write_bytes(args.out, data)
+    if args.json:
+        for note in solution.notes:
+            print(f"Note: {note.text}", file=sys.stderr)
+        sys.stdout.buffer.write(data)
+    else:
+        print(lottery_summary(solution))
+        if args.out is not None:
+            from kepfair.lottery.tickets import fingerprint_of
+
+            print(f"\nWrote {args.out}, whose fingerprint is {fingerprint_of(data)}")
+    sys.stdout.flush()
+    return 0
+
+
+def _check_out(out: Path, pool_files: list[Path]) -> None:
+    """Refuse before the solve, so that neither the wait nor the pool is lost."""
+    if out.is_dir() or not out.resolve().parent.is_dir():
+        raise InputError(f"{out} cannot be written. Name a file in a folder that exists.")
+    if out.exists() and any(file.exists() and out.samefile(file) for file in pool_files):
+        raise InputError(f"{out} is the pool itself. Give --out another name.")

@@ -1,0 +1,126 @@
+"""The flags that state a policy, shared by the commands that solve."""
+
+import argparse
+
+from kepfair.errors import InputError
+from kepfair.fairness.policy import UTILITIES, Floor, Policy, Priority, recommended
+
+
+def add_policy_flags(parser: argparse.ArgumentParser) -> None:
+    """Everything about a policy but its concept and scheme."""
+    add = parser.add_argument_group("weights and caps").add_argument
+    add(
+        "--weights",
+        nargs=2,
+        type=float,
+        default=(1, 1),
+        metavar=("W1", "W2"),
+        help="of transplants and of fairness (default: 1 1)",
+    )
+    add("--max-cycle", type=int, default=3, metavar="N", help="patients in a cycle (default: 3)")
+    add(
+        "--max-chain",
+        type=int,
+        default=3,
+        metavar="N",
+        help="patients in a chain; 0 for no chains (default: 3)",
+    )
+    add("--utility", choices=UTILITIES, default="transplants", help="what a plan is worth")
+
+    add = parser.add_argument_group("guarantees").add_argument
+    add(
+        "--max-loss",
+        type=int,
+        metavar="K",
+        help="no plan has more than K transplants fewer than the best",
+    )
+    add("--maximal", action="store_true", help="no plan leaves out an exchange that would fit")
+    add("--even-ties", action="store_true", help="of the optimal lotteries, the most even one")
+    add("--recommended", action="store_true", help="all three, with a loss of at most 2")
+
+    add = parser.add_argument_group("priority for aristotle (one of)").add_argument
+    add("--priority-pra", type=float, metavar="PERCENT", help="from this PRA up (default: 80)")
+    add("--priority-blood-group", type=str.upper, metavar="GROUP", help="O, A, B or AB")
+    add("--priority-patients", nargs="+", action="extend", default=[], metavar="ID")
+    add("--priority-column", metavar="COLUMN", help="weights from a column, such as waiting time")
+
+    add = parser.add_argument_group("rules (each may be repeated)").add_argument
+    add(
+        "--must-match",
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="ID",
+        help="patients who are in every plan",
+    )
+    add(
+        "--rule-out",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("DONOR", "PATIENT"),
+        help="a transplant that is in no plan",
+    )
+    add(
+        "--floor",
+        nargs=3,
+        action="append",
+        default=[],
+        metavar=("COLUMN", "VALUE", "N"),
+        help="at least N expected transplants for a group, such as: blood_group O 4.5",
+    )
+
+
+def add_solver_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("solver").add_argument
+    add(
+        "--time-limit",
+        type=float,
+        metavar="SECONDS",
+        help="then give the best lottery so far, with its gap",
+    )
+    add(
+        "--method",
+        choices=("fast", "paper"),
+        default="fast",
+        help="paper is Algorithm 1 as published, and slow",
+    )
+    add(
+        "--master",
+        choices=("auto", "mosek", "open"),
+        default="auto",
+        help="auto uses MOSEK if it is licensed",
+    )
+
+
+def policy_from(args: argparse.Namespace, concept: str, scheme: str = "") -> Policy:
+    policy = Policy(
+        concept,
+        scheme,
+        weights=tuple(args.weights),
+        max_cycle=args.max_cycle,
+        max_chain=args.max_chain,
+        max_loss=args.max_loss,
+        maximal=args.maximal,
+        even_ties=args.even_ties,
+        utility=args.utility,
+        priority=Priority(
+            pra=args.priority_pra,
+            blood_group=args.priority_blood_group,
+            patients=args.priority_patients,
+            column=args.priority_column,
+        ),
+        must_match=args.must_match,
+        ruled_out=args.rule_out,
+        floors=[_floor(*words) for words in args.floor],
+    )
+    return recommended(policy) if args.recommended else policy
+
+
+def _floor(column: str, value: str, transplants: str) -> Floor:
+    try:
+        return Floor(column, value, float(transplants))
+    except ValueError:
+        raise InputError(
+            f"--floor {column} {value} ends in {transplants!r}. Give a number of transplants."
+        ) from None

@@ -1,0 +1,61 @@
+"""A running solve and its terminal: a line of progress, and Ctrl-C as a request to stop."""
+
+import shutil
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from kepfair.lottery.progress import Progress
+
+_SECONDS_BETWEEN_LOG_LINES = 2.0
+
+
+class ProgressLine:
+    """Rewrites one line on a terminal. Into a log it writes a line every few seconds."""
+
+    def __init__(self) -> None:
+        self._is_terminal = sys.stderr.isatty()
+        self._next_log = time.monotonic() + _SECONDS_BETWEEN_LOG_LINES
+
+    def __enter__(self) -> "ProgressLine":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._is_terminal:
+            self._rewrite("")
+
+    def __call__(self, progress: Progress) -> None:
+        value, bound = ("-" if x is None else f"{x:.7g}" for x in (progress.value, progress.bound))
+        line = f"{progress.phase}: round {progress.round}, value {value}, bound {bound}, {progress.plans} plans"
+        if self._is_terminal:
+            self._rewrite(line)
+        elif time.monotonic() > self._next_log:
+            self._next_log = time.monotonic() + _SECONDS_BETWEEN_LOG_LINES
+            print(line, file=sys.stderr, flush=True)
+
+    def _rewrite(self, line: str) -> None:
+        width = shutil.get_terminal_size().columns - 1
+        print(f"\r{line[:width]:{width}}", end="\r", file=sys.stderr, flush=True)
+
+
+@contextmanager
+def stop_signals() -> Iterator[Callable[[], bool]]:
+    """Yield a test of whether Ctrl-C or a request to terminate came. A second Ctrl-C aborts."""
+    asked = threading.Event()
+
+    def on_signal(_number: int, _frame: object) -> None:
+        if asked.is_set():
+            raise KeyboardInterrupt
+        asked.set()
+
+    is_main = threading.current_thread() is threading.main_thread()
+    numbers = (signal.SIGINT, signal.SIGTERM) if is_main else ()
+    before = {number: signal.signal(number, on_signal) for number in numbers}
+    try:
+        yield asked.is_set
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)

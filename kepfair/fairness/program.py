@@ -1,0 +1,158 @@
+"""A concave program over a lottery's outcome, stated apart from any solver.
+
+The outcome is each patient's chance and then, if scores count, the expected total score.
+Those are the program's first variables. Any others are its own.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+Array = np.ndarray
+
+# How far a lottery may miss a row and still count as meeting it.
+FEASIBLE = 1e-8
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """Maximise cost . x + log * sum(log z) - square * sum(z^2), within the boxes and rows.
+
+    `complete` extends an outcome with the best values of the program's own variables.
+    """
+
+    patients: int
+    outcomes: int
+    cost: Array
+    low: Array
+    high: Array
+    rows: sparse.csr_array
+    row_low: Array
+    row_high: Array
+    log: float = 0.0
+    square: float = 0.0
+    complete: Callable[[Array], Array] = lambda outcome: outcome
+
+    @classmethod
+    def blank(cls, patients: int, top_score: float | None = None) -> "Program":
+        """No objective and no rows. `top_score` bounds a plan's total score, if scores count."""
+        high = np.array([1.0] * patients + ([] if top_score is None else [top_score]))
+        zero, none = np.zeros(len(high)), np.zeros(0)
+        return cls(patients, len(high), zero, zero, high, _empty(0, len(high)), none, none)
+
+    @property
+    def is_linear(self) -> bool:
+        return not self.log and not self.square
+
+    def weighing(self, weights: Array) -> "Program":
+        """The program with weights . outcome added to its objective."""
+        return replace(self, cost=self.cost + self.padded(weights))
+
+    def scaled(self, factor: float) -> "Program":
+        return replace(
+            self, cost=factor * self.cost, log=factor * self.log, square=factor * self.square
+        )
+
+    def with_variables(
+        self, cost: ArrayLike, high: float, best: Callable[[Array], ArrayLike]
+    ) -> "Program":
+        """Add variables from 0 to `high`. `best` gives their values from the earlier ones."""
+        costs = np.atleast_1d(cost)
+
+        def complete(outcome: Array) -> Array:
+            earlier = self.complete(outcome)
+            return np.append(earlier, best(earlier))
+
+        return replace(
+            self,
+            cost=np.append(self.cost, costs),
+            low=np.append(self.low, np.zeros(len(costs))),
+            high=np.append(self.high, np.full(len(costs), high)),
+            rows=sparse.hstack([self.rows, _empty(len(self.row_low), len(costs))], format="csr"),
+            complete=complete,
+        )
+
+    def with_rows(
+        self, rows: sparse.sparray | Array, low: ArrayLike, high: ArrayLike = np.inf
+    ) -> "Program":
+        """Add rows, which may leave out the last variables."""
+        block = sparse.csr_array(rows, copy=True)
+        count = block.shape[0]
+        block.resize((count, len(self.cost)))
+        return replace(
+            self,
+            rows=sparse.vstack([self.rows, block], format="csr"),
+            row_low=np.append(self.row_low, np.broadcast_to(low, count)),
+            row_high=np.append(self.row_high, np.broadcast_to(high, count)),
+        )
+
+    def padded(self, values: Array) -> Array:
+        return np.concatenate([values, np.zeros(len(self.cost) - len(values))])
+
+    def objective(self, outcome: Array) -> float:
+        return float(
+            self.cost @ self.complete(outcome) + self.curve(outcome[: self.patients]).sum()
+        )
+
+    def allows(self, outcome: Array) -> bool:
+        sums = self.rows @ self.complete(outcome)
+        return bool(((sums > self.row_low - FEASIBLE) & (sums < self.row_high + FEASIBLE)).all())
+
+    def eased_for(self, outcome: Array) -> "Program":
+        """The program with its rows lowered by the rounding error that this outcome has."""
+        sums = self.rows @ self.complete(outcome)
+        return replace(self, row_low=np.clip(sums, self.row_low - FEASIBLE, self.row_low))
+
+    def value(self, outcome: Array) -> float:
+        """The objective at an outcome, or -inf if it breaks a row."""
+        return self.objective(outcome) if self.allows(outcome) else -np.inf
+
+    def curve(self, chances: Array) -> Array:
+        """The part of the objective that is not linear, patient by patient."""
+        if self.log:
+            with np.errstate(divide="ignore"):
+                return self.log * np.log(np.maximum(chances, 0))
+        return -self.square * chances**2
+
+    def gradient(self, outcome: Array, duals: Array) -> Array:
+        """What a little more of each outcome is worth, with the rows priced by these duals."""
+        slope = (self.cost - self.rows.T @ duals)[: self.outcomes]
+        z = np.maximum(outcome[: self.patients], 1e-9)
+        slope[: self.patients] += self.log / z - 2 * self.square * z
+        return slope
+
+    def peak(self, slope: Array) -> Array:
+        """The chances at which curve + slope * chance is highest. The program is not linear."""
+        best = self.log / np.maximum(-slope, 1e-12) if self.log else slope / (2 * self.square)
+        return np.clip(best, self.low[: self.patients], self.high[: self.patients])
+
+    def slack_value(self, weights: Array, duals: Array) -> float:
+        """An upper bound on objective - weights . outcome, whatever the rows' duals are.
+
+        Adding a bound on the heaviest plan under `weights` bounds the program itself.
+        """
+        duals = usable_duals(duals, self.row_low, self.row_high)
+        slope = self.cost - self.rows.T @ duals - self.padded(weights)
+        x = np.where(slope > 0, self.high, self.low)
+        n = self.patients
+        if not self.is_linear:
+            x[:n] = self.peak(slope[:n])
+        sides = dual_value(duals, self.row_low, self.row_high)
+        return float(slope @ x + self.curve(x[:n]).sum() + sides)
+
+
+def usable_duals(duals: Array, low: Array, high: Array) -> Array:
+    """Zero the duals that lean on a side which their row does not have."""
+    return np.where(np.isfinite(np.where(duals > 0, high, low)), duals, 0.0)
+
+
+def dual_value(duals: Array, low: Array, high: Array) -> float:
+    """The most that duals . rows can be."""
+    return float(duals @ np.where(duals > 0, high, np.where(duals < 0, low, 0.0)))
+
+
+def _empty(rows: int, columns: int) -> sparse.csr_array:
+    return sparse.csr_array((rows, columns))

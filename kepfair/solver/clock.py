@@ -1,0 +1,32 @@
+"""The time limit and the cancel button, as one thing that long loops consult."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+
+class Stopped(Exception):
+    """Unwinds a solve to where its best lottery is put together."""
+
+
+@dataclass
+class Clock:
+    deadline: float = float("inf")
+    cancel: Callable[[], bool] | None = None
+    reason: Literal["time_limit", "cancelled"] | None = None
+
+    def restart(self, time_limit: float | None, cancel: Callable[[], bool] | None) -> None:
+        self.deadline = float("inf") if time_limit is None else time.monotonic() + time_limit
+        self.cancel, self.reason = cancel, None
+
+    def has_stopped(self) -> bool:
+        if self.reason is None and self.cancel is not None and self.cancel():
+            self.reason = "cancelled"
+        if self.reason is None and time.monotonic() > self.deadline:
+            self.reason = "time_limit"
+        return self.reason is not None
+
+    def check(self) -> None:
+        if self.has_stopped():
+            raise Stopped

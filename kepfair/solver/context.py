@@ -1,0 +1,73 @@
+"""What every problem on one graph under one set of rules shares."""
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
+
+from kepfair.errors import SolverError
+from kepfair.fairness.program import Array
+from kepfair.solver.clock import Clock
+from kepfair.solver.formulation import Formulation, Row
+from kepfair.solver.graph import Graph
+from kepfair.solver.maximal import broken_rows
+from kepfair.solver.plans import Plans
+from kepfair.solver.rules import PlanRules
+
+if TYPE_CHECKING:
+    from kepfair.solver.exact import IntegerProgram
+
+
+class Context:
+    """`rows` state the rules, and grow under `maximal`. `solvers` names those that have run.
+
+    The formulation is built on first use, so that a solve stopped before then has its plans.
+    """
+
+    def __init__(
+        self,
+        graph: Graph,
+        formulate: Callable[[], Formulation],
+        rules: PlanRules,
+        clock: Clock,
+        solvers: set[str],
+    ) -> None:
+        self.graph, self.formulate = graph, formulate
+        self.rules, self.clock, self.solvers = rules, clock, solvers
+        self.rows = rules.rows(graph.n)
+        self.plans = Plans(graph)
+
+    @property
+    def formulation(self) -> Formulation:
+        return self.formulate()
+
+    def admit(self, givers: Array, weights: Array) -> Array | None:
+        return self.rules.admit(self.graph, givers, weights)
+
+    def integer_program(self, columns: Array, cuts: Sequence[Row]) -> "IntegerProgram":
+        from kepfair.solver.exact import IntegerProgram  # Most solves never need PuLP.
+
+        program = IntegerProgram(self.formulation, columns, self.clock)
+        program.add_rows([*self.rows, *cuts])
+        return program
+
+    def heaviest(
+        self, program: "IntegerProgram", weights: Array, above: float, aim: float
+    ) -> tuple[Array | None, float]:
+        """The program's heaviest plan over `above`, if any, and a bound on all its plans.
+
+        Under `maximal` it settles for the first plan that beats `aim`.
+        """
+        while True:
+            givers, bound = program.heaviest(weights, above)
+            self.solvers.add(program.solver)
+            bound = self.graph.rounded_down(bound, weights)
+            if givers is None:
+                return None, bound
+            admitted = self.admit(givers, weights)
+            if admitted is None:
+                raise SolverError(f"{program.solver} broke a rule of the policy. Please report it.")
+            found, kept = (self.graph.outcome(plan) @ weights for plan in (givers, admitted))
+            if kept >= found - 1e-12 or kept > aim:
+                return admitted, bound
+            broken = broken_rows(self.formulation, givers)
+            self.rows += broken
+            program.add_rows(broken)

@@ -1,0 +1,136 @@
+"""The heaviest plan, as an integer program in PuLP with CBC. It has the last word."""
+
+import subprocess
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+import highspy
+import numpy as np
+import pulp
+from scipy import sparse
+
+from kepfair.errors import SolverError
+from kepfair.fairness.program import Array
+from kepfair.solver.clock import Clock
+from kepfair.solver.formulation import Formulation, Row, on_chances, on_columns
+
+# CBC's tolerances are absolute, so the largest cost is scaled up to this. MARGIN is what CBC
+# may overlook on that scale, and is added to every bound.
+_LARGEST_COST = 1e5
+_MARGIN = 2e-6
+
+
+class IntegerProgram:
+    """The formulation on some of its columns. `solver` names what solved it last."""
+
+    def __init__(self, formulation: Formulation, columns: Array, clock: Clock) -> None:
+        self.solver = "CBC"
+        self._formulation, self._columns, self._clock = formulation, columns, clock
+        graph = formulation.graph
+        matrix = formulation.matrix[:, columns].tocsr()
+        self._outcomes = matrix[: graph.blank.outcomes]
+        self._problem = pulp.LpProblem("plan", pulp.LpMinimize)
+        self._taken = []
+        for k in range(len(columns)):
+            if k % 10_000 == 0:
+                clock.check()
+            self._taken.append(self._problem.add_variable(f"x{k:08}", cat=pulp.LpBinary))
+        self._unmeetable = False
+        self._constrain(matrix[: graph.n], np.full(graph.n, -np.inf), np.ones(graph.n))
+        self._constrain(matrix[graph.blank.outcomes :], formulation.row_low, formulation.row_high)
+
+    def add_rows(self, rows: Sequence[Row]) -> None:
+        n = self._formulation.graph.n
+        for row in rows:
+            dense = on_chances([row], n) @ self._outcomes[:n] + on_columns([row], self._columns)
+            self._constrain(sparse.csr_array(dense), np.array([-np.inf]), np.array([row.high]))
+
+    def heaviest(self, weights: Array, above: float) -> tuple[Array | None, float]:
+        """The heaviest plan if it weighs more than `above`, and a bound on every plan."""
+        if self._unmeetable:
+            return None, above
+        costs = self._outcomes.T @ weights
+        scale = _LARGEST_COST / max(float(np.abs(costs).max(initial=0)), 1e-9)
+        self._problem.setObjective(self._sum(np.arange(len(costs)), -scale * costs))
+        with tempfile.TemporaryDirectory(prefix="kepfair-") as folder:
+            model = Path(folder, "plan.mps")
+            self._problem.writeMPS(model)
+            taken = (
+                self._solve(model, min(-scale * above, 1e40)) if len(costs) else np.zeros(0, int)
+            )
+        if taken is None:
+            return None, above + _MARGIN / scale
+        bound = max(float(costs[taken].sum()), above) + _MARGIN / scale
+        return self._formulation.givers(self._columns[taken]), bound
+
+    def _solve(self, model: Path, cutoff: float) -> Array | None:
+        if self.solver == "CBC":
+            try:
+                return _run_cbc(model, cutoff, self._clock)
+            except OSError:
+                # PuLP's CBC for macOS is built for x86 alone. The result says that HiGHS stood in.
+                self.solver = "HiGHS in place of CBC"
+        return _run_highs(model, self._clock)
+
+    def _constrain(self, rows: sparse.csr_array, low: Array, high: Array) -> None:
+        for k in range(rows.shape[0]):
+            self._clock.check()
+            entries = slice(rows.indptr[k], rows.indptr[k + 1])
+            if entries.start == entries.stop:
+                self._unmeetable |= high[k] < 0
+                continue
+            total = self._sum(rows.indices[entries], rows.data[entries])
+            self._problem.addConstraint(total == high[k] if low[k] == high[k] else total <= high[k])
+
+    def _sum(self, columns: Array, factors: Array) -> pulp.LpAffineExpression:
+        variables = [self._taken[k] for k in columns.tolist()]
+        return pulp.LpAffineExpression(zip(variables, factors.tolist(), strict=True))
+
+
+def _run_cbc(model: Path, cutoff: float, clock: Clock) -> Array | None:
+    """Run CBC as our own child, which PuLP's call does not allow, so that a stop can end it."""
+    answer = model.with_suffix(".sol")
+    settings = {"cutoff": f"{cutoff:.17g}", "increment": "1e-6", "allowableGap": "0"}
+    settings |= {"ratioGap": "0", "integerTolerance": "1e-9"}
+    words = [word for name, value in settings.items() for word in (f"-{name}", value)]
+    command = [pulp.PULP_CBC_CMD.pulp_cbc_path, model, *words, "-solve", "-solution", answer]
+    quiet = subprocess.DEVNULL
+    with subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet) as process:
+        try:
+            while not _has_ended(process):
+                clock.check()
+        finally:
+            process.kill()
+    lines = answer.read_text().splitlines() if answer.exists() else []
+    verdict = lines[0] if lines else f"exit code {process.returncode}"
+    if verdict.startswith(("Infeasible", "Integer infeasible")):
+        return None
+    if not verdict.startswith("Optimal"):
+        raise SolverError(f"CBC failed on an integer program ({verdict}). Please report it.")
+    values = (line.split()[-3:-1] for line in lines[1:])
+    return np.array([int(name[1:]) for name, value in values if float(value) > 0.5], dtype=int)
+
+
+def _has_ended(process: subprocess.Popen) -> bool:
+    try:
+        process.wait(0.02)
+    except subprocess.TimeoutExpired:
+        return False
+    return True
+
+
+def _run_highs(model: Path, clock: Clock) -> Array | None:
+    highs = highspy.Highs()
+    for name, value in {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 1e-6}.items():
+        highs.setOptionValue(name, value)
+    highs.readModel(str(model))
+    highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(clock.has_stopped()))
+    highs.run()
+    clock.check()
+    status = highs.getModelStatus()
+    if status == highspy.HighsModelStatus.kInfeasible:
+        return None
+    if status != highspy.HighsModelStatus.kOptimal:
+        raise SolverError(f"HiGHS failed on an integer program ({status.name}). Please report it.")
+    return np.flatnonzero(np.array(highs.getSolution().col_value) > 0.5)

@@ -1,0 +1,119 @@
+"""The HiGHS back end, for linear programs. It keeps its basis from one solve to the next."""
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from kepfair.errors import SolverError
+from kepfair.fairness.program import Array, Program
+from kepfair.solver.backend import Optimum
+from kepfair.solver.clock import Clock
+
+_Status = highspy.HighsModelStatus
+_DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
+
+
+class Highs:
+    """Rows are the program's, the outcome's links, and the columns' own, in that order."""
+
+    name = "HiGHS"
+
+    def __init__(self, program: Program, own_low: Array, own_high: Array, clock: Clock) -> None:
+        self._clock = clock
+        self._variables = len(program.cost)
+        self._first_link = len(program.row_low)
+        self._first_own = self._first_link + program.outcomes
+        self._highs = highspy.Highs()
+        options = {
+            "output_flag": False,
+            "presolve": "off",
+            "primal_feasibility_tolerance": 1e-9,
+            "dual_feasibility_tolerance": 1e-9,
+            # Solves go in slices, to look at the clock. Counting iterations keeps them repeatable.
+            "simplex_iteration_limit": max(100, min(5000, 300_000_000 // program.outcomes**2)),
+        }
+        for name, value in options.items():
+            self._highs.setOptionValue(name, value)
+        self._highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
+        links = np.zeros(program.outcomes)
+        low = np.concatenate([program.row_low, links, own_low])
+        high = np.concatenate([program.row_high, links, own_high])
+        self._highs.addRows(len(low), low, high, 0, np.zeros(len(low), np.int32), links, links)
+        linked = -sparse.eye_array(program.outcomes, self._variables, format="csr")
+        matrix = sparse.vstack([program.rows, linked], format="csc")
+        self._highs.addCols(self._variables, program.cost, program.low, program.high, *_raw(matrix))
+        self._strategy = _DUAL_SIMPLEX
+        self._is_warm = False
+
+    def add(self, columns: sparse.csc_array) -> None:
+        zero = np.zeros(columns.shape[1])
+        self._highs.addCols(len(zero), zero, zero, zero + np.inf, *_raw(columns, self._first_link))
+        self._still_feasible()
+
+    def drop(self, unwanted: Array) -> Array:
+        basic = np.array(self._highs.getBasicVariables()[1]) - self._variables
+        kept = ~unwanted
+        kept[basic[basic >= 0]] = True
+        gone = (np.flatnonzero(~kept) + self._variables).astype(np.int32)
+        self._highs.deleteCols(len(gone), gone)
+        return kept
+
+    def add_rows(self, on_variables: Array, on_columns: Array, high: Array) -> None:
+        """Append own rows with an upper side. They may leave out the last variables."""
+        unused = np.zeros((len(high), self._variables - on_variables.shape[1]))
+        rows = sparse.csr_array(np.hstack([on_variables, unused, on_columns]))
+        self._highs.addRows(len(high), np.full(len(high), -np.inf), high, *_raw(rows))
+        self._strategy = _DUAL_SIMPLEX
+
+    def drop_rows(self, own_rows: Array) -> None:
+        self._highs.deleteRows(len(own_rows), (own_rows + self._first_own).astype(np.int32))
+
+    def set_cost(self, variables: Array, cost: Array) -> None:
+        self._highs.changeColsCost(len(variables), variables.astype(np.int32), cost)
+        self._still_feasible()
+
+    def set_boxes(self, variables: Array, low: Array, high: Array) -> None:
+        self._highs.changeColsBounds(len(variables), variables.astype(np.int32), low, high)
+        self._strategy = _DUAL_SIMPLEX
+
+    def limit_columns(self, columns: list[int], low: float, high: float) -> None:
+        zero = np.zeros(len(columns))
+        self.set_boxes(np.array(columns) + self._variables, zero + low, zero + high)
+
+    def solve(self) -> Optimum | None:
+        status = self._run(self._strategy)
+        if status not in (_Status.kOptimal, _Status.kInfeasible):
+            # A stale basis is the usual cause, so start afresh before giving up.
+            self._highs.clearSolver()
+            status = self._run(_DUAL_SIMPLEX)
+        if status == _Status.kInfeasible:
+            return None
+        if status != _Status.kOptimal:
+            raise SolverError(f"HiGHS failed on a linear program: {status.name}. Please report it.")
+        self._is_warm = True
+        solution = self._highs.getSolution()
+        values, duals = np.array(solution.col_value), np.array(solution.row_dual)
+        return Optimum(
+            variables=values[: self._variables],
+            amounts=values[self._variables :],
+            weights=-duals[self._first_link : self._first_own],
+            duals=duals[: self._first_link],
+            own_duals=duals[self._first_own :],
+        )
+
+    def _still_feasible(self) -> None:
+        """New columns and costs leave the basis feasible, which suits the primal simplex."""
+        self._strategy = _PRIMAL_SIMPLEX if self._is_warm else _DUAL_SIMPLEX
+
+    def _run(self, strategy: int) -> highspy.HighsModelStatus:
+        self._highs.setOptionValue("simplex_strategy", strategy)
+        while True:
+            self._clock.check()
+            self._highs.run()
+            if (status := self._highs.getModelStatus()) != _Status.kIterationLimit:
+                return status
+
+
+def _raw(matrix: sparse.sparray, shift: int = 0) -> tuple[int, Array, Array, Array]:
+    starts, indices = matrix.indptr[:-1], matrix.indices + shift
+    return matrix.nnz, starts.astype(np.int32), indices.astype(np.int32), matrix.data

@@ -1,0 +1,78 @@
+"""Logarithms and squares in HiGHS, as straight pieces that get finer around the optimum.
+
+Each solve moves the pieces to where the last one ended, so the basis carries over. Bounds are
+always taken from the true curve.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from kepfair.fairness.program import Array, Program
+from kepfair.solver.backend import Optimum
+from kepfair.solver.clock import Clock
+from kepfair.solver.highs import Highs
+
+_LADDER = np.array([-np.inf, -60, -12, -4, -2, -1, 0, 1, 2, 4, 12, 60, np.inf])
+_PIECES = len(_LADDER) - 1
+_FINEST = 2e-8
+
+
+class Piecewise(Highs):
+    """It is settled once the pieces hide no more than `tolerance` of the objective."""
+
+    def __init__(
+        self, program: Program, own_low: Array, own_high: Array, clock: Clock, tolerance: float
+    ) -> None:
+        n, size = program.patients, len(program.cost)
+        pieces = sparse.kron(sparse.eye_array(n), np.ones((1, _PIECES)))
+        linear = program.with_variables(np.zeros(n * _PIECES), 1.0, lambda _: ()).with_rows(
+            sparse.hstack([-sparse.eye_array(n, size), pieces]), 0, 0
+        )
+        super().__init__(linear, own_low, own_high, clock)
+        self._program, self._tolerance = program, tolerance
+        self._pieces = size + np.arange(n * _PIECES)
+        self._centre, self._step = np.full(n, 0.5), np.full(n, 0.11)
+        self._is_due = True
+
+    def solve(self) -> Optimum | None:
+        if self._is_due:
+            self._lay_pieces()
+        if (optimum := super().solve()) is None:
+            return None
+        program, n = self._program, self._program.patients
+        chances, slope = optimum.variables[:n], -optimum.duals[-n:]
+        peak = program.peak(slope)
+        hidden = program.curve(peak) - program.curve(chances) + slope * (peak - chances)
+        moved = np.abs(chances - self._centre)
+        self._is_due = (
+            hidden.sum() > self._tolerance and max(moved.max(), self._step.max()) > _FINEST
+        )
+        if self._is_due:
+            self._centre = chances
+            self._step = np.maximum(np.maximum(self._step, moved) / 4, _FINEST)
+        return replace(optimum, duals=optimum.duals[:-n], settled=not self._is_due)
+
+    def _lay_pieces(self) -> None:
+        top = self._program.high[: self._program.patients, None]
+        corners = np.clip(self._centre[:, None] + self._step[:, None] * _LADDER, 0, top)
+        left, right = corners[:, :-1], corners[:, 1:]
+        if self._program.log:
+            # A secant from 0 would be infinitely steep.
+            start = np.maximum(left, np.maximum(right * 1e-3, 1e-9))
+            width = np.maximum(right - start, 1e-18)
+            slope = self._program.log * np.log1p(width / start) / width
+        else:
+            slope = -self._program.square * (left + right)
+        self.set_cost(self._pieces, slope.ravel())
+        self.set_boxes(self._pieces, np.zeros(len(self._pieces)), (right - left).ravel())
+
+
+def simplex(
+    program: Program, own_low: Array, own_high: Array, clock: Clock, tolerance: float
+) -> Highs:
+    """HiGHS, set up for a program of either kind."""
+    if program.is_linear:
+        return Highs(program, own_low, own_high, clock)
+    return Piecewise(program, own_low, own_high, clock, tolerance)

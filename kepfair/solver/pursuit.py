@@ -1,0 +1,75 @@
+"""Pursuit: finding the plans whose mixture is the relaxation's optimum.
+
+The master's duals jump about, so pricing on them takes many rounds. The distance to a fixed
+target is smooth, and a step towards it costs far less than a master.
+"""
+
+import numpy as np
+
+from kepfair.fairness.program import Array, Program
+from kepfair.solver.context import Context
+from kepfair.solver.nearest import Nearest
+from kepfair.solver.plans import Mixture
+from kepfair.solver.pricing import Pricer
+from kepfair.solver.relaxation import Relaxed
+
+# A plan is worth a step once it gains this share of what the target would.
+_GOOD_STEP = 0.1
+_MOST_FAILURES = 8
+
+
+class Pursuit:
+    def __init__(
+        self, context: Context, pricer: Pricer, program: Program, relaxed: Relaxed
+    ) -> None:
+        self._context, self._pricer, self._plans = context, pricer, context.plans
+        slope = program.gradient(relaxed.outcome, relaxed.duals)
+        self._nearest = Nearest(relaxed.outcome, slope, _scale(program, relaxed.outcome, slope))
+        first = int((self._plans.outcomes @ slope).argmax())
+        self._nearest.offer(first, self._plans.outcomes[first])
+        self._failures = 0
+
+    @property
+    def mixture(self) -> Mixture:
+        return self._plans.mix(self._nearest.plans, self._nearest.shares)
+
+    @property
+    def room(self) -> float:
+        return self._nearest.room
+
+    @property
+    def is_stuck(self) -> bool:
+        return self._failures >= _MOST_FAILURES or self.room < 1e-24
+
+    def step(self) -> None:
+        self._context.clock.check()
+        nearest, outcomes = self._nearest, self._plans.outcomes
+        weights = nearest.weights
+        level = float(weights @ nearest.outcome)
+        aim = level + _GOOD_STEP * nearest.room
+        known = outcomes @ weights
+        number = int(known.argmax())
+        if known[number] <= aim:
+            number = self._plans.add(self._new_plan(number, weights, aim))
+        outcome = self._plans.outcomes[number]
+        moved = weights @ outcome > level and nearest.offer(number, outcome)
+        self._failures = 0 if moved else self._failures + 1
+
+    def _new_plan(self, best: int, weights: Array, aim: float) -> Array:
+        pricer, mates = self._pricer, np.array(self._nearest.plans)
+        givers = self._plans.givers(best)
+        for _ in range(2):
+            givers = pricer.improve(givers, mates, weights, aim)
+            if pricer.weigh(givers, weights) > aim:
+                return givers
+        return pricer.dive(givers, mates, weights, aim)
+
+
+def _scale(program: Program, target: Array, slope: Array) -> Array:
+    """The root of the objective's curvature, or for a linear one, of its typical slope."""
+    if program.is_linear:
+        slopes = np.abs(slope[np.abs(slope) > 1e-7])
+        return np.full(len(target), np.sqrt(np.median(slopes)) if len(slopes) else 1.0)
+    scale = np.sqrt(program.log / np.maximum(target, 1e-4) ** 2 + 2 * program.square)
+    scale[program.patients :] = scale.min()
+    return scale

@@ -1,0 +1,227 @@
+"""A program solved over the formulation's linear relaxation, which bounds every lottery.
+
+Only a working set of columns is in HiGHS. The others join by reduced cost, and cuts tighten it.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from kepfair.errors import SolverError
+from kepfair.fairness.program import Array, Program, dual_value, usable_duals
+from kepfair.solver.backend import Optimum
+from kepfair.solver.clock import Clock
+from kepfair.solver.cuts import violated_cuts
+from kepfair.solver.formulation import Formulation, Row, on_chances, on_columns
+from kepfair.solver.piecewise import simplex
+
+# The price of breaking a row, for each unit of the largest cost. It keeps a poor working set
+# feasible. Bounds do not rely on it.
+_PENALTY = 1e4
+_MOST_CUT_ROUNDS = 60
+_WHOLE = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Relaxed:
+    """No plan that takes column j is worth more than `bound + reduced[j]`.
+
+    `cuts` are those that bind, and `support` the columns in use.
+    """
+
+    bound: float
+    outcome: Array
+    duals: Array
+    reduced: Array
+    support: Array
+    cuts: tuple[Row, ...]
+
+    def closest_columns(self, count: int, random: np.random.Generator) -> Array:
+        """The support, and about so many columns that would cost the least to use."""
+        if count >= len(self.reduced):
+            return np.arange(len(self.reduced))
+        edge = np.partition(self.reduced, -count)[-count] - 1e-7
+        near = np.flatnonzero(self.reduced >= edge)
+        ranks = np.round(self.reduced[near], 6) + 1e-7 * random.random(len(near))
+        return np.union1d(self.support, near[np.argpartition(ranks, -count)[-count:]])
+
+
+class Relaxation:
+    """`rules` are rows that stay. `cuts` leave when they no longer bind."""
+
+    def __init__(
+        self,
+        formulation: Formulation,
+        program: Program,
+        columns: Array,
+        rules: Sequence[Row],
+        cuts: Sequence[Row],
+        clock: Clock,
+        tolerance: float = 0.0,
+    ) -> None:
+        self._formulation, self._program = formulation, program
+        self._random = np.random.default_rng(len(columns))
+        self._excess = len(program.cost)
+        own = formulation.row_low, formulation.row_high
+        self._lp = simplex(_elastic(program), *own, clock, tolerance)
+        self._columns = columns[:0]
+        self._rows: list[Row] = []
+        self._rules: set[Row] = set()
+        self._add_columns(columns)
+        self.add_rules(rules)
+        self._add_rows(cuts)
+
+    def add_rules(self, rules: Sequence[Row]) -> None:
+        self._rules.update(rules)
+        self._add_rows(rules)
+
+    def reweigh(self, weights: Array) -> None:
+        """Make the objective the weight of the outcome. The program has no variables of its own."""
+        self._program = replace(self._program, cost=weights)
+        self._lp.set_cost(np.arange(len(weights) + 1), np.append(weights, _penalty(weights)))
+
+    def solve(self, patience: int = 0) -> Relaxed:
+        """Solve, then cut until `patience` rounds in a row leave the bound as it was."""
+        optimum, relaxed = self._solve_fully()
+        idle = 0
+        for _ in range(_MOST_CUT_ROUNDS):
+            if idle >= patience or not self._cut(optimum):
+                break
+            before = relaxed.bound
+            optimum, relaxed = self._solve_fully()
+            idle = 0 if relaxed.bound < before - 1e-7 * max(1, abs(before)) else idle + 1
+        return relaxed
+
+    def dive(self, aim: float, grow: bool) -> Array | None:
+        """Fix columns one by one until a plan remains, trying to keep its weight above `aim`."""
+        fixed: list[int] = []
+        retreats = 0
+        try:
+            while True:
+                optimum = self._solve_above(aim, grow)
+                if fixed and (optimum is None or (self._worth(optimum) <= aim and retreats < 2)):
+                    self._lp.limit_columns(fixed[-1:], 0, 0)
+                    retreats += 1
+                    optimum = self._solve_above(aim, grow)
+                if optimum is None:
+                    return None
+                amounts = optimum.amounts
+                split = np.flatnonzero((amounts > _WHOLE) & (amounts < 1 - _WHOLE))
+                if not len(split):
+                    return self._formulation.givers(self._columns[amounts > 0.5])
+                aim = min(aim, self._worth(optimum) - _WHOLE) if grow else aim
+                appeal = amounts[split] + 0.2 * self._random.random(len(split))
+                fixed.append(int(split[appeal.argmax()]))
+                self._lp.limit_columns(fixed[-1:], 1, 1)
+        finally:
+            self._lp.limit_columns(fixed, 0, np.inf)
+
+    def _worth(self, optimum: Optimum) -> float:
+        cost = self._program.cost
+        return float(optimum.variables[: len(cost) + 1] @ np.append(cost, _penalty(cost)))
+
+    def _solve_above(self, aim: float, grow: bool) -> Optimum | None:
+        while (optimum := self._lp.solve()) is not None:
+            if not grow or self._worth(optimum) > aim or not self._grow(self._price(optimum)[1]):
+                break
+        return optimum
+
+    def _solve_fully(self) -> tuple[Optimum, Relaxed]:
+        while True:
+            optimum = self._lp.solve()
+            if optimum is None:
+                raise SolverError("HiGHS found no point in a relaxation. Please report it.")
+            bound, reduced = self._price(optimum)
+            if not self._grow(reduced) and optimum.settled:
+                break
+        binding = optimum.own_duals[len(self._formulation.row_high) :] > 1e-9
+        cuts = [r for r, binds in zip(self._rows, binding, strict=True) if binds]
+        return optimum, Relaxed(
+            bound=bound,
+            outcome=np.maximum(optimum.variables[: self._program.outcomes], 0),
+            duals=optimum.duals,
+            reduced=reduced,
+            support=self._columns[optimum.amounts > 1e-9],
+            cuts=tuple(row for row in cuts if row not in self._rules),
+        )
+
+    def _price(self, optimum: Optimum) -> tuple[float, Array]:
+        """The Lagrangian bound of these duals, and every column's reduced cost."""
+        formulation, program, n = self._formulation, self._program, self._program.patients
+        own, further = np.split(optimum.own_duals, [len(formulation.row_high)])
+        own = usable_duals(own, formulation.row_low, formulation.row_high)
+        bound = dual_value(own, formulation.row_low, formulation.row_high)
+        reduced = formulation.matrix.T @ np.append(optimum.weights, -own)
+        weights = optimum.weights.copy()
+        for k in np.flatnonzero(further > 0):
+            row = self._rows[k]
+            bound += further[k] * row.high
+            if row.on_chances is not None:
+                weights[:n] += further[k] * row.on_chances
+            if row.on_columns is not None:
+                reduced -= further[k] * row.on_columns
+        # Each column covers a patient, so a plan takes at most n of them.
+        bound += program.slack_value(weights, optimum.duals) + n * max(0.0, reduced.max())
+        return float(bound), reduced
+
+    def _grow(self, reduced: Array) -> bool:
+        """Add promising columns, spread over the patients. Tell if there were any."""
+        wanted = reduced > 1e-9
+        wanted[self._columns] = False
+        found = np.flatnonzero(wanted)
+        if not len(found):
+            return False
+        if len(found) > 30_000:
+            found = np.unique(self._random.choice(found, 30_000))
+        found = found[np.argsort(-reduced[found] * (1 + 0.01 * self._random.random(len(found))))]
+        self._add_columns(self._formulation.spread(found))
+        return True
+
+    def _cut(self, optimum: Optimum) -> bool:
+        used = optimum.amounts > 1e-7
+        columns, amounts = self._columns[used], optimum.amounts[used]
+        cuts = violated_cuts(self._formulation, self._rows, columns, amounts, self._random)
+        if cuts:
+            self._drop_slack_cuts(columns, amounts)
+            self._add_rows(cuts)
+        return bool(cuts)
+
+    def _drop_slack_cuts(self, columns: Array, amounts: Array) -> None:
+        sums = on_columns(self._rows, columns) @ amounts
+        is_slack = [
+            row not in self._rules and total < row.high - 0.1
+            for row, total in zip(self._rows, sums, strict=True)
+        ]
+        self._lp.drop_rows(np.flatnonzero(is_slack) + len(self._formulation.row_high))
+        self._rows = [row for row, slack in zip(self._rows, is_slack, strict=True) if not slack]
+
+    def _add_columns(self, columns: Array) -> None:
+        matrix = self._formulation.matrix[:, columns]
+        if self._rows:
+            further = sparse.csc_array(on_columns(self._rows, columns))
+            matrix = sparse.vstack([matrix, further], format="csc")
+        self._lp.add(matrix)
+        self._columns = np.append(self._columns, columns)
+
+    def _add_rows(self, rows: Sequence[Row]) -> None:
+        if not rows:
+            return
+        on_variables = np.zeros((len(rows), self._excess + 1))
+        on_variables[:, : self._program.patients] = on_chances(rows, self._program.patients)
+        high = np.array([row.high for row in rows])
+        on_variables[high < 0, -1] = -1
+        self._lp.add_rows(on_variables, on_columns(rows, self._columns), high)
+        self._rows += rows
+
+
+def _elastic(program: Program) -> Program:
+    """The program with one more variable, which eases the rows that the empty plan breaks."""
+    eased = sparse.csr_array((program.row_low > 0)[:, None].astype(float))
+    wider = program.with_variables(_penalty(program.cost), np.inf, lambda _: 0)
+    return replace(wider, rows=sparse.hstack([program.rows, eased], format="csr"))
+
+
+def _penalty(cost: Array) -> float:
+    return -_PENALTY * max(1.0, float(np.abs(cost).max()))

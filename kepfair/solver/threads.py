@@ -1,0 +1,32 @@
+"""Keeping linear algebra on one thread during solves.
+
+The matrices are too small to gain from more, and the rounding, and so the choice among tied
+lotteries, would depend on the number of cores.
+"""
+
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+
+from threadpoolctl import threadpool_limits
+
+# The limit is for the whole process, so it stays until the last solve ends.
+_lock = threading.Lock()
+_limit = ExitStack()
+_solves = 0
+
+
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    global _solves
+    with _lock:
+        if not _solves:
+            _limit.enter_context(threadpool_limits(1, "blas"))
+        _solves += 1
+    try:
+        yield
+    finally:
+        with _lock:
+            _solves -= 1
+            if not _solves:
+                _limit.close()
