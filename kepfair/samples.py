@@ -19,7 +19,7 @@ SAMPLES = (
     Sample(
         "trade-off",
         "Fairness at a price",
-        "36 pairs and 2 altruists, where every concept of fairness costs transplants.",
+        "40 patients and 2 altruists, where every concept of fairness costs transplants.",
     ),
     Sample(
         "seven-vertex",

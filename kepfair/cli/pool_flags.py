@@ -18,6 +18,10 @@ def add_pool_arguments(parser: argparse.ArgumentParser, metavar: str = "POOL") -
         help="a pool in Excel, CSV, UK JSON or XML, PrefLib or an arc list, then any companion "
         "file: compatibilities, a .dat or a .ndds",
     )
+    add_reading_options(parser)
+
+
+def add_reading_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("reading the pool")
     group.add_argument(
         "--column",

@@ -11,6 +11,7 @@ from kepfair.formats.files import FilePath, read_bytes, require_size, write_byte
 from kepfair.formats.reading.report import Report
 from kepfair.formats.reading.sheet import Sheet, text_sheet
 from kepfair.formats.reading.text import decode, unpacked
+from kepfair.formats.table.headings import meaning
 from kepfair.formats.table.layout import Columns
 from kepfair.formats.uk.json_reader import read_uk_json
 from kepfair.formats.uk.json_writer import uk_json_bytes
@@ -97,7 +98,7 @@ def parse_pool(
         kind = _kind(name, text)
         texts.setdefault(kind, {})[name] = text
         if kind in (_TABLE, _DETAILS):
-            sheets.append(text_sheet(name, text, report))
+            sheets.append(text_sheet(name, text, meaning, report))
     kind = _one_kind(texts, report)
     if kind == _TABLE:
         from kepfair.formats.table.reader import read_table

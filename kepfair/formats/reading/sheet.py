@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
@@ -50,13 +51,13 @@ def column_letter(column: int) -> str:
     return (column_letter(before - 1) if before else "") + chr(ord("A") + last)
 
 
-def text_sheet(name: str, text: str, report: Report) -> Sheet:
+def text_sheet(name: str, text: str, is_heading: Callable[[str], object], report: Report) -> Sheet:
     # One cell may list every patient.
     csv.field_size_limit(max(csv.field_size_limit(), limits.MAX_UNPACKED_BYTES))
     if stated := re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE):
         separator, text = stated[1], text[stated.end() - 1 :]
     if not stated or separator not in SEPARATORS:
-        separator = max(SEPARATORS, key=lambda candidate: _regularity(text, candidate))
+        separator = max(SEPARATORS, key=lambda candidate: _fitness(candidate, text, is_heading))
     if text.count(separator) + text.count("\n") > limits.MAX_CELLS:
         report.over_limit(name, limits.MAX_CELLS, "cells")
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
@@ -76,11 +77,15 @@ def text_sheet(name: str, text: str, report: Report) -> Sheet:
     return Sheet(name, rows, separator=separator)
 
 
-def _regularity(text: str, separator: str) -> tuple[int, int]:
-    """How well a separator splits the first rows: the header too, and all into equal widths.
+def _fitness(separator: str, text: str, is_heading: Callable[[str], object]) -> tuple[int, int]:
+    """How well a separator splits the first rows: into known headings, and into equal widths.
 
     Decimal commas and lists can split every data row evenly, but they leave the header whole.
     """
     reader = csv.reader(io.StringIO(text[:500_000]), delimiter=separator, skipinitialspace=True)
-    widths = [len(record) for record in islice(reader, 60) if len(record) > 1]
-    return len(widths) + max(Counter(widths).values(), default=0), -SEPARATORS.index(separator)
+    records = [record for record in islice(reader, 60) if len(record) > 1]
+    known = max(
+        (sum(1 for cell in record[:50] if is_heading(cell)) for record in records), default=0
+    )
+    widths = Counter(map(len, records))
+    return known if known > 1 else 0, len(records) + max(widths.values(), default=0)

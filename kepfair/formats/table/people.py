@@ -52,7 +52,9 @@ def add_people(layout: Layout, draft: Draft) -> list[tuple[str, Row]]:
 
 def is_about_somebody(layout: Layout, row: Row, report: Report) -> bool:
     donor, patient, listed = (layout.cell(row, r) for r in ("donor", "patient", "compatible_with"))
-    if headings.is_total(donor) and not patient and not listed:
+    if headings.is_total(donor) and not (
+        patient or listed or layout.cell(row, "donor_blood_group")
+    ):
         report.warn("Rows of totals were left out", layout.sheet.place(row))
     elif not donor and not patient and not listed:
         report.warn("Rows that name no donor or patient were left out", layout.sheet.place(row))
