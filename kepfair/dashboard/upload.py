@@ -9,6 +9,7 @@ import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from kepfair.dashboard.text import say, table
+from kepfair.dashboard.widgets import download
 from kepfair.errors import InputError
 from kepfair.formats.pools import COMPANION_SUFFIX, LoadedPool, parse_pool, pool_bytes
 from kepfair.formats.reading.report import PoolFileError
@@ -74,14 +75,13 @@ class _Reading:
 
 def upload_pool() -> tuple[str, LoadedPool] | None:
     """Draw the upload. Return the pool and a name for it, once its files can be read."""
-    uploaded = st.file_uploader(
-        "Pool file",
-        accept_multiple_files=True,
-        key="upload files",
-        help="Excel, CSV, UK JSON or XML, PrefLib or an arc list. Add a companion file with it: "
-        "compatibilities, a .dat or a .ndds.",
-    )
-    st.download_button("Excel template", template_bytes, "kepfair-template.xlsx", on_click="ignore")
+    uploaded = st.file_uploader("Pool file", accept_multiple_files=True, key="upload files")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        download("Excel template", "kepfair-template.xlsx", template_bytes)
+        st.caption(
+            "Excel, CSV, UK JSON or XML, PrefLib or an arc list, with any companion file: "
+            "compatibilities, a .dat or a .ndds."
+        )
     files = _files_in_use(uploaded or [])
     if not files:
         st.session_state.pop("upload reading", None)
@@ -99,13 +99,7 @@ def pool_downloads(pool: Pool, name: str) -> None:
     """A button for each format. A file is made only when it is asked for."""
     with st.container(horizontal=True):
         for suffix, label in _DOWNLOADS.items():
-            st.download_button(
-                label,
-                partial(pool_bytes, pool, suffix),
-                f"{name}.{suffix}",
-                key=f"download pool {suffix}",
-                on_click="ignore",
-            )
+            download(label, f"{name}.{suffix}", partial(pool_bytes, pool, suffix))
 
 
 def _is_companion(file: UploadedFile) -> bool:
@@ -119,12 +113,27 @@ def _files_in_use(uploaded: Sequence[UploadedFile]) -> list[UploadedFile]:
     if last := st.session_state.get("upload reading"):
         old = [file for file in files if file.file_id in last.file_ids]
         new = [file for file in files if file.file_id not in last.file_ids]
-        lacking = isinstance(last.outcome, UnclearColumns) or all(map(_is_companion, old))
-        whole = isinstance(last.outcome, LoadedPool) or (len(old) == 1 and not lacking)
-        if whole and not all(map(_is_companion, new)):
+        if not all(map(_is_companion, new)) and not _belong_together(new, old, last):
             replaced.update(last.file_ids)
             files = new
     return list({file.name: file for file in files}.values())  # a corrected file wins
+
+
+def _belong_together(new: list[UploadedFile], old: list[UploadedFile], last: _Reading) -> bool:
+    """Whether the new files supply what the old ones lacked, or correct one of them."""
+    if all(map(_is_companion, old)):
+        return True
+    if _has_compatibilities(last.outcome):
+        return False
+    if len(old) == 1 and not isinstance(last.outcome, LoadedPool | UnclearColumns):
+        return False
+    alone = _Reading(())
+    alone.read(new)
+    return not _has_compatibilities(alone.outcome)
+
+
+def _has_compatibilities(outcome: LoadedPool | InputError | None) -> bool:
+    return isinstance(outcome, LoadedPool) and bool(outcome.pool.compatibilities)
 
 
 def _reading_of(files: Sequence[UploadedFile]) -> _Reading:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 from kepfair.errors import InputError
 from kepfair.formats.reading.values import number_text, plain_number, typed
-from kepfair.formats.spreadsheet import EXCEL_CELL_LENGTH, csv_bytes, workbook_bytes
+from kepfair.formats.spreadsheet import EXCEL_CELL_LENGTH, EXCEL_ROWS, csv_bytes, workbook_bytes
 from kepfair.formats.table.headings import attribute_heading
 from kepfair.pool.model import Donor, Patient, Pool
 
@@ -16,8 +16,9 @@ def pool_csv(pool: Pool) -> bytes:
 
 
 def pool_workbook(pool: Pool) -> bytes:
-    """One sheet; or two, if there are scores or a list is too long for a cell."""
-    if all(t.score is None for t in pool.compatibilities):
+    """One sheet, or two if there are scores; but whichever of them Excel can hold."""
+    unscored = all(t.score is None for t in pool.compatibilities)
+    if unscored or len(pool.compatibilities) >= EXCEL_ROWS:
         lists = _lists(pool)
         if all(len(cell) <= EXCEL_CELL_LENGTH for cell in lists.values()):
             return workbook_bytes({"Pool": _donor_rows(pool, lists)})
