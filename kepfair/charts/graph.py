@@ -9,13 +9,13 @@ from kepfair.charts.style import BLUE, GREEN, GREY, INK, ORANGE, PALE, VERMILION
 from kepfair.pool.model import Pool, Transplant
 
 _FAINT = "#a3b0ba"
-# Shape and colour both tell the kinds apart, and the template's legend matches them.
+# Shape and colour both tell the kinds apart.
 _KINDS = {
-    "pair": {"shape": "dot", "color": BLUE},
-    "priority": {"shape": "diamond", "color": ORANGE},
-    "altruist": {"shape": "triangle", "color": GREEN},
-    "unmatchable": {"shape": "square", "color": PALE},
-    "unmatchable priority": {"shape": "diamond", "color": PALE},
+    "Pair": {"shape": "dot", "color": BLUE},
+    "Priority patient": {"shape": "diamond", "color": ORANGE},
+    "Altruist": {"shape": "triangle", "color": GREEN},
+    "Unmatchable": {"shape": "square", "color": PALE},
+    "Unmatchable, with priority": {"shape": "diamond", "color": PALE},
 }
 
 
@@ -26,8 +26,10 @@ def graph_page(
 
     network = Network(directed=True)
     number = {vertex: k for k, vertex in enumerate(view.places)}
+    present = set()
     for vertex, (x, y) in view.places.items():
         kind, title = _describe(pool, vertex, priority, unmatchable)
+        present.add(kind)
         label = vertex[1] if len(vertex[1]) <= 12 else f"{vertex[1][:11]}…"
         size = 22 if vertex == view.centre else 12
         network.add_node(number[vertex], label, title=title, x=x, y=y, size=size, **_KINDS[kind])
@@ -43,7 +45,7 @@ def graph_page(
     network.set_template_dir(str(Path(__file__).parent), "graph.html")
     network.templateEnv.globals.update(
         library=library.read_text(encoding="utf-8"),
-        colours={kind: look["color"] for kind, look in _KINDS.items()},
+        legend={kind: look for kind, look in _KINDS.items() if kind in present},
         chosen=chosen and VERMILION,
     )
     return network.generate_html()
@@ -55,7 +57,7 @@ def _describe(
     role, name = vertex
     if role == "altruist":
         group = pool.donor_by_id[name].blood_group
-        return "altruist", f"Altruist {name}" + (f"\nBlood group {group}" if group else "")
+        return "Altruist", f"Altruist {name}" + (f"\nBlood group {group}" if group else "")
     patient = pool.patient_by_id[name]
     facts = [
         f"Patient {name}",
@@ -64,8 +66,12 @@ def _describe(
         "Has priority" if name in priority else "",
         f"Unmatchable: {unmatchable[name]}" if name in unmatchable else "",
     ]
-    marks = ["unmatchable"] * (name in unmatchable) + ["priority"] * (name in priority)
-    kind = " ".join(marks) or "pair"
+    kinds = (
+        ("Unmatchable", "Unmatchable, with priority")
+        if name in unmatchable
+        else ("Pair", "Priority patient")
+    )
+    kind = kinds[name in priority]
     return kind, "\n".join(filter(None, facts))
 
 

@@ -34,19 +34,20 @@ CHANCE_AXIS = {"tickformat": ".0%", "range": [-0.04, 1.04]}
 def figure(x_title: str, y_title: str, height: int = 380) -> go.Figure:
     """An empty chart. Both axes must have a title."""
     axis = {"gridcolor": GRID, "linecolor": PALE, "zeroline": False, "automargin": True}
+    title = {"standoff": 10, "font": {"size": 14}}
     return go.Figure(
         layout={
             "template": "none",
             "height": height,
             "colorway": PALETTE,
-            "font": {"family": "Source Sans, sans-serif", "size": 14, "color": INK},
+            "font": {"family": "Source Sans, sans-serif", "size": 13, "color": INK},
             "margin": {"l": 10, "r": 16, "t": 16, "b": 10},
             "paper_bgcolor": "white",
             "plot_bgcolor": "white",
             "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"},
             "hoverlabel": {"bgcolor": "white", "namelength": -1},
-            "xaxis": {"title": {"text": x_title, "standoff": 10}, "showline": True, **axis},
-            "yaxis": {"title": {"text": y_title, "standoff": 10}, **axis},
+            "xaxis": {"title": {"text": x_title, **title}, "showline": True, **axis},
+            "yaxis": {"title": {"text": y_title, **title}, **axis},
         }
     )
 

@@ -1,7 +1,7 @@
 """One patient: their chance under each policy, their exchanges, and whom they compete with."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import streamlit as st
 
@@ -34,7 +34,8 @@ def patient_view(desk: Desk, solution: Solution) -> None:
     tasks = paper_tasks(desk.pool, desk.policy)
     lotteries = solved(desk.workspace, "policies", tasks, "Solve the other policies")
     lotteries[policy_title(solution.policy)] = solution
-    chart(patient_chart(lotteries, patient), "patient")
+    if len(lotteries) > 1:
+        chart(patient_chart(lotteries, patient), "patient")
     patient_prospects(desk.pool, desk.policy, patient, solution)
 
 
@@ -80,8 +81,9 @@ def _rivals(found: Prospects, patient: str, solution: Solution | None) -> None:
         if found.rivals_unchecked
         else ""
     )
-    say(f"{counted(len(found.rivals), 'patient')} can receive from the same donors.{unchecked}")
-    instead = _instead(solution, patient, set(found.donors)) if solution else {}
+    many = counted(len(found.rivals), "other patient") if found.rivals else "Nobody else"
+    say(f"{many} can receive from the pairs and altruists in those exchanges.{unchecked}")
+    instead = _instead(solution, patient, found.rivals) if solution else {}
     column = "Receives from one while this patient waits"
     rows = [
         {"Patient": name, "Shared donors": len(donors), "Which": some(donors, 5)}
@@ -91,12 +93,14 @@ def _rivals(found: Prospects, patient: str, solution: Solution | None) -> None:
     table(rows, numbers=["Shared donors", column])
 
 
-def _instead(solution: Solution, patient: str, donors: set[str]) -> dict[str, float]:
-    """For each patient, the probability that one of these donors gives to them instead."""
+def _instead(
+    solution: Solution, patient: str, rivals: Mapping[str, Sequence[str]]
+) -> dict[str, float]:
+    """The probability that each rival receives from a shared donor and the patient does not."""
     shares: dict[str, float] = defaultdict(float)
     for plan, probability in zip(solution.plans, solution.probabilities, strict=True):
         for t in () if patient in plan.patients else plan.transplants:
-            shares[t.patient] += probability * (t.donor in donors)
+            shares[t.patient] += probability * (t.donor in rivals.get(t.patient, ()))
     return shares
 
 

@@ -18,6 +18,17 @@ from kepfair.fairness.policy import (
 from kepfair.formats.policy_words import CONCEPT_NAMES, CONCEPT_WORDS, SCHEME_NAMES, SCHEME_WORDS
 from kepfair.pool.model import Pool
 
+_AIMS = {
+    "utilitarian": "Most transplants",
+    "if": "Equal chances",
+    "rawls": "Help the worst off",
+    "aristotle": "Help a priority group",
+    "nash": "A chance for all",
+    "leximin": "Worst off, in turn",
+    "single": "Fairness first",
+    "swp": "Add the gains",
+    "nswp": "Balance the gains",
+}
 _LEANS = (1.5, 2.0, 3.0, 5.0, 10.0, 30.0, 100.0)
 _RATIOS = (*((1.0, w) for w in reversed(_LEANS)), (1.0, 1.0), *((w, 1.0) for w in _LEANS))
 _SAFEGUARDS = ("max_loss", "maximal", "even_ties")
@@ -56,7 +67,7 @@ def _aims(key: str, start: Policy) -> dict[str, Any]:
             "Fairness concept",
             CONCEPTS,
             CONCEPTS.index(start.concept),
-            CONCEPT_NAMES.__getitem__,
+            lambda name: f"{_AIMS[name]} ({CONCEPT_NAMES[name]})",
             key=f"{key}.concept",
         )
         st.caption(CONCEPT_WORDS[concept])
@@ -67,7 +78,7 @@ def _aims(key: str, start: Policy) -> dict[str, Any]:
             "Scheme",
             SCHEMES,
             SCHEMES.index(start.scheme if start.concept in PAPER_CONCEPTS else Policy().scheme),
-            SCHEME_NAMES.__getitem__,
+            lambda name: f"{_AIMS[name]} ({SCHEME_NAMES[name]})",
             key=f"{key}.scheme",
         )
         st.caption(SCHEME_WORDS[scheme])

@@ -37,13 +37,13 @@ def graph(
 
 def tabs(key: str, views: Mapping[str, Callable[[], None]]) -> None:
     """Tabs that draw only the open one, and stay on it while they are off the page."""
-    last = st.session_state.get(f"{key} last")
-    places = st.tabs(
-        list(views), default=last if last in views else None, key=key, on_change="rerun"
-    )
+    state = st.session_state
+    if key not in state:  # a new default makes new tabs, so it changes only when they come back
+        state[f"{key} first"] = state.get(f"{key} last")
+    places = st.tabs(list(views), default=state[f"{key} first"], key=key, on_change="rerun")
     for (label, view), place in zip(views.items(), places, strict=True):
         if place.open:
-            st.session_state[f"{key} last"] = label
+            state[f"{key} last"] = label
             with place:
                 view()
 

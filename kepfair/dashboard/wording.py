@@ -21,15 +21,16 @@ def headline(solution: Solution) -> str:
     cost = _cost(solution)
     if not left_out:
         return f"{cost}; the baseline already matches everybody who can be matched."
-    those = f"{counted(len(left_out), 'matchable patient')} whom the baseline leaves out"
+    many = "one matchable patient" if len(left_out) == 1 else f"{len(left_out)} matchable patients"
+    those = f"the {many} whom the baseline leaves out"
     if not helped:
-        return f"{cost}, and gives no chance to the {those}."
-    who = f"the {those}" if helped == left_out else f"{len(helped)} of the {those}"
+        return f"{cost}, and gives no chance to {those}."
+    who = those if helped == left_out else f"{len(helped)} of {those}"
     chance = percent(fmean(solution.chances[name] for name in helped))
-    mean = " on average" if len(helped) > 1 else ""
+    mean = "an average" if len(helped) > 1 else "a"
     with_priority = sum(name in (solution.priority or {}) for name in helped)
     among = f" ({with_priority} with priority)" if with_priority else ""
-    return f"{cost}, and gives {who}{among} a chance of {chance}{mean}."
+    return f"{cost}, and gives {mean} chance of {chance} to {who}{among}."
 
 
 def _cost(solution: Solution) -> str:

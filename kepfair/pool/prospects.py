@@ -1,7 +1,7 @@
 """One patient's place in a pool: the exchanges they can be in, and whom they compete with."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice, pairwise
 
@@ -14,8 +14,9 @@ class Prospects:
     """What the caps allow for one patient.
 
     `donors` can give to them in some exchange. `cycles` and `chains` come shortest first; a
-    chain is listed up to this patient, and may go on from there. `rivals` maps each other
-    patient to the donors, among `donors`, who can give to them in some exchange too.
+    chain is listed up to this patient, and may go on from there. `rivals` maps other
+    patients to the donors who could give to them instead, from the pairs and altruists in those
+    exchanges.
     """
 
     donors: tuple[str, ...]
@@ -34,12 +35,10 @@ def prospects(
     donors = search.usable_donors(patient)
     chains = list(islice(search.chains(patient), limit + 1))
     cycles = list(islice(search.cycles(patient), limit + 1))
-    offered = set(donors)
-    shared = Counter(
-        t.patient for t in pool.compatibilities if t.donor in offered and t.patient != patient
-    )
+    contested = _contested(pool, patient, donors, cycles[:limit] + chains[:limit])
+    shared = Counter(t.patient for t in pool.compatibilities if (t.donor, t.patient) in contested)
     rivals = {
-        name: tuple(donor for donor in search.usable_donors(name) if donor in offered)
+        name: tuple(donor for donor in search.usable_donors(name) if (donor, name) in contested)
         for name, _ in shared.most_common(limit)
     }
     return Prospects(
@@ -50,6 +49,30 @@ def prospects(
         rivals={n: rivals[n] for n in sorted(rivals, key=lambda n: -len(rivals[n])) if rivals[n]},
         rivals_unchecked=max(0, len(shared) - limit),
     )
+
+
+def _contested(
+    pool: Pool, patient: str, donors: Sequence[str], exchanges: Sequence[Exchange]
+) -> set[tuple[str, str]]:
+    """Each (donor, other patient) that takes away a pair or altruist whom this patient needs.
+
+    A step on the way to the patient helps them, unless its giver could give to them directly.
+    """
+
+    def giver(name: str) -> tuple[bool, str]:
+        paired = pool.donor_by_id[name].patient
+        return paired is None, paired or name
+
+    direct = set(map(giver, donors))
+    steps = {(giver(t.donor), t.patient) for e in exchanges for t in e.transplants}
+    needed = (direct | {source for source, _ in steps}) - {(False, patient)}
+    return {
+        (t.donor, t.patient)
+        for t in pool.compatibilities
+        if t.patient != patient
+        and (source := giver(t.donor)) in needed
+        and (source in direct or (source, t.patient) not in steps)
+    }
 
 
 class _Search:

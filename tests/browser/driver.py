@@ -5,7 +5,7 @@ from urllib.parse import urlsplit
 
 from playwright.sync_api import expect
 
-PATIENCE = 90_000
+PATIENCE = 25_000
 SETTLED = """() => {
     const app = document.querySelector('[data-testid=stApp]');
     const idle = app?.dataset.testScriptState === 'notRunning' && document.querySelector('h1')
@@ -100,10 +100,11 @@ class App:
         self.settle()
 
     def choose(self, label, option, within=None):
-        field = self.field(label, within)
+        """The option may be given by the part of its name that is in brackets."""
+        field, name = self.field(label, within), re.escape(option).replace("/", r"\/")
         field.click()
         field.fill(option)
-        self.page.get_by_role("option", name=option, exact=True).click()
+        self.page.get_by_role("option", name=re.compile(rf"^({name}|.* \({name}\))$")).click()
         self.page.locator("h1").click()
         self.settle()
 

@@ -88,7 +88,7 @@ def test_rules_and_the_recommended_setting(app):
     app.choose("Scheme", "Single")
     app.click("Find the lottery")
     app.headline()
-    expect(app.metric("Lowest chance")).to_have_text("50%")  # perfect equality wastes exchanges
+    expect(app.metric("Expected transplants")).to_have_text("0.00")  # the only equal chances
     app.click("Use the recommended setting")
     expect(app.metric("Transplants at worst")).to_have_text("3")
     expect(app.field("Recommended setting")).to_be_checked()

@@ -58,10 +58,17 @@ def test_prospects_match_a_listing_of_every_exchange(seed):
             any(plan_faults(Plan((e,)), pool, *caps)) for e in found.cycles + found.chains
         )
         assert set(found.donors) == usable[patient]
-        shared = {name: usable[name] & usable[patient] for name in usable if name != patient}
-        assert {n: set(d) for n, d in found.rivals.items()} == {
-            n: d for n, d in shared.items() if d
+        lines = [[f"altruist {start}", *line] if start else line for start, line in expected]
+        steps = {step for line in lines for step in pairwise(line)}
+        needed = {giver for giver, _ in steps}
+        rivals = {
+            (name, donor)
+            for name in usable.keys() - {patient}
+            for donor in usable[name]
+            if (giver := pool.donor_by_id[donor].patient or f"altruist {donor}") in needed
+            and ((giver, name) not in steps or (giver, patient) in steps)
         }
+        assert {(name, d) for name, donors in found.rivals.items() for d in donors} == rivals
 
 
 def test_a_big_pool_is_cut_short_and_says_so():
