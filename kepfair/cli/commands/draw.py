@@ -6,6 +6,7 @@ import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from kepfair.cli.pool_flags import add_reading_options, load_and_warn
 from kepfair.errors import InputError
 
 if TYPE_CHECKING:
@@ -31,8 +32,14 @@ def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
         help="write the plan as .xlsx, .csv, .json or a printable .html report; may be repeated",
     )
     parser.add_argument(
-        "--pool", type=Path, help="check every plan against it, and name each chain's last donor"
+        "--pool",
+        type=Path,
+        action="append",
+        default=[],
+        help="check every plan against it, and name each chain's last donor; repeat the flag for a "
+        "pool in several files",
     )
+    add_reading_options(parser)
     return parser
 
 
@@ -40,16 +47,16 @@ def run(args: argparse.Namespace) -> int:
     from kepfair.formats.draw_record import draw
     from kepfair.formats.drawn_plan import export_draw
     from kepfair.formats.files import read_bytes, write_bytes
-    from kepfair.formats.pools import read_pool
 
     formats = {path: path.suffix.lower().lstrip(".") for path in args.export}
     formats |= {args.out: "json"} if args.out else {}
     for path in formats:
-        if path.resolve() in [source.resolve() for source in (args.lottery, args.pool) if source]:
+        if path.resolve() in [source.resolve() for source in (args.lottery, *args.pool)]:
             raise InputError(f"Writing {path} would destroy an input. Choose another name.")
+    pool = load_and_warn(args).pool if args.pool else None
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
-        drawn = draw(args.lottery, args.seed, pool=args.pool and read_pool(args.pool))
+        drawn = draw(args.lottery, args.seed, pool=pool)
     for warning in caught:
         _warn(str(warning.message))
     if args.seed != args.seed.strip():
@@ -90,4 +97,4 @@ def _show(drawn: "Draw") -> None:
 
 
 def _warn(message: str) -> None:
-    print(f"kepfair: warning: {message}", file=sys.stderr)
+    print(f"Warning: {message}", file=sys.stderr)

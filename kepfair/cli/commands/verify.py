@@ -3,6 +3,8 @@
 import argparse
 from pathlib import Path
 
+from kepfair.cli.pool_flags import add_reading_options, load_and_warn
+
 
 def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
     parser = commands.add_parser(
@@ -14,16 +16,20 @@ def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
     parser.add_argument("record", type=Path, help="the file from `kepfair draw --out`")
     parser.add_argument("lottery", type=Path, help="the lottery file that was drawn from")
     parser.add_argument(
-        "--pool", type=Path, help="also check that every plan is possible and obeys the rules"
+        "--pool",
+        action="append",
+        help="also check that every plan is possible and obeys the rules; repeat the flag for a "
+        "pool in several files",
     )
+    add_reading_options(parser)
     return parser
 
 
 def run(args: argparse.Namespace) -> int:
     from kepfair.formats.draw_record import verify
-    from kepfair.formats.pools import read_pool
 
-    verdict = verify(args.record, args.lottery, pool=args.pool and read_pool(args.pool))
+    pool = load_and_warn(args).pool if args.pool else None
+    verdict = verify(args.record, args.lottery, pool=pool)
     sections = {
         "The draw does NOT hold. What differs:": verdict.differences,
         "The draw holds. Checked:": verdict.checked,
