@@ -2,18 +2,17 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from kepfair.study.questions import CELLS, answers, coverage
+from kepfair.study.questions import CELLS, NO_ANSWER, answers, coverage
 from kepfair.study.row import Row
 
 
 def printout(table: Sequence[Row]) -> str:
     parts = [f"{coverage(table)}\n{CELLS}"]
     for number, answer in enumerate(answers(table), 1):
-        if answer.grids:
-            parts.append(f"## {number}. {answer.question}\n{answer.reading}")
-            parts += [
-                f"{grid.title}\n\n" + "\n".join(_lines(grid.as_text())) for grid in answer.grids
-            ]
+        reading = answer.reading if answer.grids else NO_ANSWER
+        parts.append(f"## {number}. {answer.question}\n{reading}")
+        for grid in answer.grids:
+            parts += [grid.title, "\n".join(_lines(grid.as_text()))]
     return "\n\n".join(parts)
 
 

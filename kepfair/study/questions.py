@@ -13,6 +13,10 @@ from kepfair.study.averages import Grid, Measure, average, comparable, grid, on_
 from kepfair.study.row import Row
 
 CELLS = "Each cell is the mean ± the standard deviation, with the number of pools in brackets."
+NO_ANSWER = (
+    "The study's results do not answer this. It needs a fairness concept, with SWP or NSWP for the "
+    "distances, on pools where somebody can be matched."
+)
 _SCORE_UNITS = {
     "Individual fairness": "Minus the spread of chances",
     "Rawls": "The lowest chance",

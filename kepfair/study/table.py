@@ -3,7 +3,7 @@
 import csv
 import io
 from collections.abc import Iterable
-from dataclasses import fields
+from dataclasses import astuple, fields
 
 import msgspec
 
@@ -18,7 +18,7 @@ COLUMNS = (*(field.name for field in fields(Row)), "format")
 
 
 def table_rows(rows: Iterable[Row]) -> list[list[object]]:
-    return [list(COLUMNS), *([*vars(row).values(), TABLE.version] for row in rows)]
+    return [list(COLUMNS), *([*astuple(row), TABLE.version] for row in rows)]
 
 
 def table_bytes(rows: Iterable[Row]) -> bytes:

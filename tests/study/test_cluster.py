@@ -1,4 +1,5 @@
 import json
+import socket
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -52,6 +53,17 @@ def test_the_table_equals_the_local_one_though_a_worker_is_killed_midway(cluster
     assert len(client.nthreads()) == 1
     assert main([*command, str(here)]) == 0
     assert read_table(there) == read_table(here) and len(read_table(here)) == 40
+
+
+def test_a_scheduler_that_does_not_answer_is_bad_input(tmp_path, capsys):
+    settings = pytest.importorskip("dask.config").set({"distributed.comm.timeouts.connect": "0.2s"})
+    with settings, socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
+        assert (
+            main(["study", "--generate", "6", "--out", str(tmp_path), "--scheduler", address]) == 2
+        )
+    assert "No Dask scheduler can be reached" in capsys.readouterr().err
 
 
 def test_without_dask_the_remedy_is_named(tmp_path, monkeypatch, capsys):

@@ -98,6 +98,7 @@ def test_shared_work_is_not_passed_off_as_each_policys_time():
 def test_the_table_comes_back_whole_and_holds_no_formula():
     data = table_bytes(TABLE)
     assert parse_table(data, "table.csv") == TABLE
+    assert table_bytes(parse_table(data, "table.csv")) == data
     assert b"\n=c" not in data
 
 

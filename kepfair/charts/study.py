@@ -1,0 +1,106 @@
+"""The charts of a study."""
+
+from collections.abc import Mapping, Sequence
+
+import plotly.graph_objects as go
+
+from kepfair.charts.style import (
+    BLUE,
+    CHANCE_AXIS,
+    CONCEPT_COLOURS,
+    GREY,
+    INK,
+    ORANGE,
+    SCHEME_SYMBOLS,
+    SKY,
+    figure,
+)
+from kepfair.fairness.policy import Policy
+from kepfair.formats.policy_words import SCHEME_NAMES, policy_title
+from kepfair.study.averages import Average, Grid
+
+_SCHEME_COLOURS = dict(zip(SCHEME_NAMES.values(), (ORANGE, SKY, BLUE), strict=True))
+_DASHES = {"single": "dot", "swp": "dash", "nswp": "solid"}
+_HOVER = "%{customdata}<extra>%{fullData.name}</extra>"
+_LOG_AXIS = {"type": "log", "dtick": "D2", "minorloglabels": "complete"}
+_SIDE_LEGEND = {"orientation": "v", "x": 1.02, "y": 1, "yanchor": "top"}
+
+
+def scheme_bars(grid: Grid) -> go.Figure:
+    """Every concept side by side, for a measure that has one scale."""
+    chart = figure("Fairness concept", grid.title, 340)
+    for scheme, cells in grid.lines.items():
+        chart.add_bar(
+            name=scheme,
+            x=list(cells),
+            y=[cell.mean for cell in cells.values()],
+            marker_color=_SCHEME_COLOURS[scheme],
+            **_details(list(cells.values())),
+        )
+    chart.update_xaxes(categoryorder="array", categoryarray=list(grid.units))
+    return chart.update_yaxes(rangemode="nonnegative").update_layout(showlegend=True)
+
+
+def score_dots(grid: Grid, concept: str) -> go.Figure:
+    """One concept's column, since each concept has its own scale."""
+    cells = {line: row[concept] for line, row in grid.lines.items() if concept in row}
+    chart = figure(f"{concept}: {grid.units[concept].lower()}", grid.heading, 110 + 24 * len(cells))
+    chart.add_scatter(
+        name=concept,
+        x=[cell.mean for cell in cells.values()],
+        y=list(cells),
+        mode="markers",
+        marker={"size": 11, "color": [GREY if line == "Utilitarian" else BLUE for line in cells]},
+        customdata=[str(cell) for cell in cells.values()],
+        hovertemplate=_HOVER,
+    )
+    return chart.update_yaxes(range=[len(cells) - 0.5, -0.5], dtick=1)
+
+
+def time_by_size(grid: Grid, policies: Sequence[Policy]) -> go.Figure:
+    chart = figure("Patients in the pool", "Mean seconds (log scale)", 400)
+    for policy in policies:
+        if cells := grid.lines.get(policy_title(policy)):
+            chart.add_scatter(
+                x=list(cells),
+                y=[cell.mean for cell in cells.values()],
+                mode="lines+markers",
+                marker={"symbol": SCHEME_SYMBOLS[policy.scheme], "size": 8},
+                customdata=[str(cell) for cell in cells.values()],
+                hovertemplate=_HOVER,
+                **_look(policy),
+            )
+    chart.update_xaxes(type="category", categoryorder="array", categoryarray=list(grid.units))
+    return chart.update_yaxes(**_LOG_AXIS).update_layout(legend=_SIDE_LEGEND)
+
+
+def performance_profile(times: Mapping[Policy, tuple[list[float], int]]) -> go.Figure:
+    """The share of pools solved within each time. A line that ends short of 100% missed some."""
+    chart = figure("Seconds (log scale)", "Pools solved to optimality", 320)
+    longest = max((seconds[-1] for seconds, _ in times.values() if seconds), default=1.0)
+    for policy, (seconds, pools) in times.items():
+        shares = [solved / pools for solved in range(len(seconds) + 1)]
+        chart.add_scatter(
+            x=[*(seconds[:1] or [longest]), *seconds, 1.2 * longest],
+            y=[*shares, shares[-1]],
+            mode="lines",
+            line_shape="hv",
+            hovertemplate="%{y:.0%} within %{x:.3g} s<extra>%{fullData.name}</extra>",
+            **_look(policy),
+        )
+    chart.update_xaxes(**_LOG_AXIS).update_yaxes(**CHANCE_AXIS)
+    return chart.update_layout(showlegend=True)
+
+
+def _details(cells: Sequence[Average]) -> dict[str, object]:
+    deviations = [cell.deviation or 0 for cell in cells]
+    return {
+        "error_y": {"array": deviations, "color": INK, "thickness": 1, "width": 3},
+        "customdata": [str(cell) for cell in cells],
+        "hovertemplate": _HOVER,
+    }
+
+
+def _look(policy: Policy) -> dict[str, object]:
+    line = {"color": CONCEPT_COLOURS[policy.concept], "dash": _DASHES[policy.scheme]}
+    return {"name": policy_title(policy), "line": line}

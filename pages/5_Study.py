@@ -1,0 +1,5 @@
+from kepfair.dashboard.page import open_page
+from kepfair.dashboard.study_page import show_studies
+
+with open_page("Study", "Choose a policy on many pools, not on one.") as desk:
+    show_studies(desk)
