@@ -48,6 +48,7 @@ SILENT = {
     "quoted decimal comma": CLEAN.replace("12.5", '"12,5"'),
     "all quoted": as_csv(ROWS, quoting=csv.QUOTE_ALL),
     "spaces": CLEAN.replace(",", " , "),
+    "spaces around quotes": as_csv(ROWS, quoting=csv.QUOTE_ALL).replace(",", " , "),
     "no-break spaces": CLEAN.replace(" ", "\xa0"),
     "sep line": "sep=;\n" + as_csv(ROWS, delimiter=";"),
     "title": "Run 4, spring; draft, do not share\n\n" + CLEAN,
@@ -243,6 +244,7 @@ def test_unknown_headings_are_asked_about_and_can_be_chosen():
     "header",
     [
         ["donor", "patient", "ABO", "ABO", "compatible_with"],
+        ["donor", "patient", "PRA", "cPRA", "compatible_with"],
         ["Donor", "Donor ID", "patient", "pra", "compatible_with"],
     ],
 )
@@ -294,6 +296,7 @@ def test_all_problems_come_at_once_with_their_places():
     [
         (b"", "the file is empty"),
         (",,\n,,\n", "every cell is empty"),
+        (CLEAN.replace("O,,,,", "O,#N/A,,,"), "#N/A is an error, not an id"),
         ([HEADER], "no patient with a donor"),
         (CLEAN.replace("D2,", '"D2,'), "row 3: a quotation mark"),
         (as_csv([row[::-1] for row in ROWS]).replace("12.5", "12,5"), "wider than the header"),

@@ -18,7 +18,7 @@ from tests.formats.saved_forms import DAT, HEADER, PEOPLE, POOL, ROWS, WMD, as_c
 
 IDS = [
     *("007", "7", "NA", "P 1", "P", "1", "Lee, K", "a;b", "a|b", "Zoë", "患者", "x:3", "1,5"),
-    *("=1+1", "'=x", "-5", "@a", "1e5", "TRUE", '"q"', "#N/A", "[a]", "donor"),
+    *("=1+1", "'=x", "-5", "@a", "1e5", "TRUE", '"q"', "[a]", "donor"),
 ]
 NAMES = ["centre", "age", "Waiting time", "pra", "id", "donor type", "blood group", "score", "=x"]
 VALUES = ["North", "3.5", "007", "12", "1.50", "=SUM(A1)", "a, b", "two\nlines", "NA", "-", "é"]

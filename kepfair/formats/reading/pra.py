@@ -22,8 +22,8 @@ class PraColumn:
         if stated == "fraction":
             self._fractions = len(large) <= len(small)
         else:
-            self._fractions = not stated and not large
-        if self._fractions and bare and not stated:
+            self._fractions = not stated and bool(bare) and not large
+        if self._fractions and not stated:
             report.warn(
                 f"{name}: no PRA is above 1, so they were read as fractions ({max(bare):g} as "
                 f"{100 * max(bare):g}%). If they are percentages, write them with a % sign"

@@ -60,6 +60,8 @@ def text_sheet(name: str, text: str, is_heading: Callable[[str], object], report
         separator = max(SEPARATORS, key=lambda candidate: _fitness(candidate, text, is_heading))
     if text.count(separator) + text.count("\n") > limits.MAX_CELLS:
         report.over_limit(name, limits.MAX_CELLS, "cells")
+    # Spaces after a closing quotation mark are harmless, but a strict reader refuses them.
+    text = re.sub(rf'("[^"]*+(?:""[^"]*+)*+")(?: +(?=[{separator}\n]))?', r"\1", text)
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
     rows, line = [], 1
     try:

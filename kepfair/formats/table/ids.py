@@ -37,7 +37,7 @@ class Ids:
             return cell
         name = self._lookup(cell)
         if name is None:
-            remedy = f"Correct the id, or add the {self.noun} to the table of donors"
+            remedy = f"Give an id from the column {self.noun} of the table of donors, or add it"
             if re.fullmatch(r"[0-9]+\.[0-9]+|[0-9]{4}-[0-9]{2}-[0-9]{2}", cell):
                 remedy = "If Excel made a number or a date of it, format the column as text"
             fault = f"there is no {self.noun} {quoted(cell)}"

@@ -156,9 +156,9 @@ def _assign(
     for role in (*ROLES, headings.SCORE):
         if role not in chosen:
             claimed = claims.get(role) or [k for k, c in free if headings.named_person(c) == role]
-            exact = [k for k in claimed if headings.squeezed(header.cells[k]) == role]
-            is_id = role in ("donor", "patient")  # "Donor" may be a name, beside "Donor ID"
-            _settle(role, exact if exact and not is_id else claimed, columns, doubts)
+            # Our longer names outrank a synonym. PRA beside cPRA is still a question.
+            ours = [k for k in claimed if "_" in role and header.cells[k].casefold() == role]
+            _settle(role, ours or claimed, columns, doubts)
     either = claims.get(EITHER_BLOOD_GROUP, [])
     return columns, doubts, _share_blood_groups(header, either, chosen, columns, doubts)
 

@@ -18,6 +18,7 @@ _NOBODY = re.compile(
     r"[-–—/]+|none|null|nan|n/a|no (patient|recipient)|ndd|(altruist(ic)?|non.?directed)( donor)?",
     re.IGNORECASE,
 )
+_FORMULA_ERROR = re.compile(r"#(N/A|NV|[A-Z/0]{3,10}[!?])")
 _YES = ("yes", "y", "true", "1", "x")
 
 Fact = tuple[object, Row]  # a value, and the row that gave it first
@@ -32,6 +33,7 @@ def add_people(layout: Layout, draft: Draft) -> list[tuple[str, Row]]:
     """Add everybody to the draft. Return each donor with their row."""
     report = draft.report
     rows = [row for row in layout.rows if is_about_somebody(layout, row, report)]
+    _refuse_formula_errors(layout, rows, report)
     patient_of = {row.number: name for row in rows if (name := _patient(layout, row, report))}
     attributes = read_attributes(layout, rows, patient_of, report)
     by_row: dict[int, list[Attribute]] = {row.number: [] for row in rows}
@@ -63,6 +65,14 @@ def is_about_somebody(layout: Layout, row: Row, report: Report) -> bool:
     return False
 
 
+def _refuse_formula_errors(layout: Layout, rows: list[Row], report: Report) -> None:
+    for row in rows:
+        for role in ("donor", "patient"):
+            if _FORMULA_ERROR.fullmatch(cell := layout.cell(row, role)):
+                remedy = "Correct the formula. An altruist's patient is blank"
+                report.problem(layout.place(row, role), f"{cell} is an error, not an id", remedy)
+
+
 def _patient(layout: Layout, row: Row, report: Report) -> str:
     name = cell_id(layout, row, "patient")
     details = {layout.cell(row, "pra"), layout.cell(row, "patient_blood_group")} - {""}
@@ -73,8 +83,8 @@ def _patient(layout: Layout, row: Row, report: Report) -> str:
             layout.sheet.place(row),
         )
         return ""
-    if name == "NA" and not details:
-        report.warn("NA was read as a patient's id. For an altruist, leave the patient blank")
+    if name in ("NA", "0") and details <= {name}:
+        report.warn(f"{name} was read as a patient's id. For an altruist, leave the patient blank")
     if not name and not _all_blank(details, "NA"):
         report.warn(
             "Donors with no patient were read as altruists, and the patient's details in their "

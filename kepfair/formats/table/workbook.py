@@ -89,6 +89,9 @@ class _Workbook:
         ):
             if number > EXCEL_ROWS:
                 self._report.over_limit(sheet.name, EXCEL_ROWS, "rows")
+            if not cells:
+                self._cells += 1
+                continue
             row = Row(number, ["" if cell.value is None else _text(cell) for cell in cells])
             self._count(sheet, len(cells) + 1, sum(map(len, row.cells)))
             for column, (cell, source) in enumerate(zip(cells, sources, strict=False)):
