@@ -7,9 +7,8 @@ from kepfair.dashboard.batch import solved
 from kepfair.dashboard.desk import Desk
 from kepfair.dashboard.text import say, table
 from kepfair.dashboard.widgets import chart
-from kepfair.dashboard.wording import number, percent, some
+from kepfair.dashboard.wording import dropped_out, number, percent, some
 from kepfair.lottery.solution import Solution
-from kepfair.pool.reach import NO_PLAN
 
 _LIMITS = (0, 1, 2, 3, 5, 8)
 _NUMBERS = ("Expected transplants", "Fairness", "Lowest chance", "At worst")
@@ -21,7 +20,7 @@ def loss_view(desk: Desk, solution: Solution) -> None:
         "A loss limit K keeps every plan within K transplants of the best. A patient who is in no "
         "such plan drops out, and has no chance."
     )
-    if dropped := _dropped(solution):
+    if dropped := dropped_out(solution):
         say(", ".join(dropped), "warning", "These patients drop out under this policy:")
     if policy.concept == "utilitarian":
         say("The baseline gives up nothing. Choose a fairness concept to see this chart.", "info")
@@ -35,10 +34,6 @@ def loss_view(desk: Desk, solution: Solution) -> None:
         table([_row(label, lottery) for label, lottery in found.items()], _NUMBERS)
 
 
-def _dropped(solution: Solution) -> list[str]:
-    return [name for name, reason in solution.unmatchable.items() if reason == NO_PLAN]
-
-
 def _row(label: str, solution: Solution) -> dict[str, object]:
     figures = (
         number(solution.transplants, 2),
@@ -49,5 +44,5 @@ def _row(label: str, solution: Solution) -> dict[str, object]:
     return {
         "Limit": label + ("" if solution.status == "optimal" else " (not proven)"),
         **dict(zip(_NUMBERS, figures, strict=True)),
-        "Who drops out": some(_dropped(solution)) or "Nobody",
+        "Who drops out": some(dropped_out(solution)) or "Nobody",
     }

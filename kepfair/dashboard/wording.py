@@ -7,6 +7,7 @@ from statistics import fmean
 from kepfair.fairness.policy import Policy, Priority
 from kepfair.formats.policy_words import counted, policy_title
 from kepfair.lottery.solution import Solution
+from kepfair.pool.reach import NO_PLAN
 
 # A difference in chance below this is the solver's rounding.
 SAME = 1e-6
@@ -16,21 +17,33 @@ def headline(solution: Solution) -> str:
     """What the policy costs and whom it helps, against the baseline."""
     if not solution.matchable:
         return "No exchange is possible in this pool under these settings, so nobody has a chance."
+    if dropped := dropped_out(solution):
+        many = counted(len(dropped), "patient")
+        return f"{_effect(solution)}; its rules leave {many} with no chance."
+    return f"{_effect(solution)}."
+
+
+def dropped_out(solution: Solution) -> list[str]:
+    """The patients whom the caps would allow a plan, and the policy's rules do not."""
+    return [name for name, reason in solution.unmatchable.items() if reason == NO_PLAN]
+
+
+def _effect(solution: Solution) -> str:
     left_out = [name for name in solution.matchable if name not in solution.baseline.patients]
     helped = [name for name in left_out if solution.chances[name] > SAME]
     cost = _cost(solution)
     if not left_out:
-        return f"{cost}; the baseline already matches everybody who can be matched."
+        return f"{cost}, and the baseline already matches every matchable patient"
     many = "one matchable patient" if len(left_out) == 1 else f"{len(left_out)} matchable patients"
     those = f"the {many} whom the baseline leaves out"
     if not helped:
-        return f"{cost}, and gives no chance to {those}."
+        return f"{cost}, and gives no chance to {those}"
     who = those if helped == left_out else f"{len(helped)} of {those}"
     chance = percent(fmean(solution.chances[name] for name in helped))
     mean = "an average" if len(helped) > 1 else "a"
     with_priority = sum(name in (solution.priority or {}) for name in helped)
     among = f" ({with_priority} with priority)" if with_priority else ""
-    return f"{cost}, and gives {mean} chance of {chance} to {who}{among}."
+    return f"{cost}, and gives {mean} chance of {chance} to {who}{among}"
 
 
 def _cost(solution: Solution) -> str:

@@ -21,7 +21,7 @@ def chromium():
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(
             executable_path=path,
-            args=["--no-proxy-server", f"--host-resolver-rules={ONLY_LOOPBACK}"],
+            args=["--disable-gpu", "--no-proxy-server", f"--host-resolver-rules={ONLY_LOOPBACK}"],
         )
         yield browser
         browser.close()
@@ -47,6 +47,17 @@ def visit(chromium, tmp_path):
     assert troubles == []
 
 
+@pytest.fixture(scope="session")
+def warm_browser(chromium, server):
+    """A new browser takes seconds to load Streamlit, and every visit is a new session anyway."""
+    app = App(chromium, server.url, None)
+    yield app
+    app.close()
+
+
 @pytest.fixture
-def app(visit, server):
-    return visit(server.url)
+def app(warm_browser, tmp_path):
+    warm_browser.folder, warm_browser.troubles = tmp_path, []
+    yield warm_browser
+    warm_browser.note_failures()
+    assert warm_browser.troubles == []

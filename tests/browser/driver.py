@@ -5,14 +5,14 @@ from urllib.parse import urlsplit
 
 from playwright.sync_api import expect
 
-PATIENCE = 25_000
+PATIENCE = 90_000
 SETTLED = """() => {
     const app = document.querySelector('[data-testid=stApp]');
     const idle = app?.dataset.testScriptState === 'notRunning' && document.querySelector('h1')
         && !document.querySelector('[data-stale=true], [data-testid=stSkeleton]');
     if (!idle) window.idleSince = null;
     else window.idleSince ??= performance.now();
-    return idle && performance.now() - window.idleSince > 200;
+    return idle && performance.now() - window.idleSince > 150;
 }"""
 
 
@@ -20,7 +20,9 @@ class App:
     def __init__(self, browser, url, folder):
         self.url, self.folder, self.troubles = url, folder, []
         self.provider = None
-        self.context = browser.new_context(viewport={"width": 1366, "height": 850})
+        self.context = browser.new_context(
+            viewport={"width": 1366, "height": 850}, reduced_motion="reduce"
+        )
         self.context.set_default_timeout(PATIENCE)
         self.context.on("request", self._note_request)
         self.page = self.context.new_page()
@@ -38,11 +40,11 @@ class App:
             self.troubles.append(f"request to {request.url}")
 
     def close(self):
-        self._note_failures()
+        self.note_failures()
         self.context.close()
         return self.troubles
 
-    def _note_failures(self):
+    def note_failures(self):
         crash = self.page.get_by_test_id("stException")
         self.troubles += crash.or_(self.page.get_by_text("An unexpected failure")).all_inner_texts()
 
@@ -50,7 +52,7 @@ class App:
         """Wait until the page has stopped running and redrawing."""
         self.page.evaluate("window.idleSince = null")
         self.page.wait_for_function(SETTLED, polling=40)
-        self._note_failures()
+        self.note_failures()
         assert self.troubles == []
 
     def open(self, name="", query=""):
@@ -105,7 +107,7 @@ class App:
         field.click()
         field.fill(option)
         self.page.get_by_role("option", name=re.compile(rf"^({name}|.* \({name}\))$")).click()
-        self.page.locator("h1").click()
+        field.blur()
         self.settle()
 
     def upload(self, label, *paths):

@@ -13,14 +13,14 @@ SETTINGS = {"PYTHONUNBUFFERED": "1", "no_proxy": "*"}
 
 class Server:
     def __init__(self, folder, *flags, command=KEPFAIR, port=0):
-        self.folder, self.output = folder, []
+        self.folder, self.data, self.output = folder, folder / "data", []
         self.arguments = [*command, *flags, *([f"--port={port}"] if command == KEPFAIR else [])]
 
     def __enter__(self):
         self.process = subprocess.Popen(
             self.arguments,
             cwd=self.folder,
-            env=os.environ | {"KEPFAIR_DATA": str(self.folder / "data"), **SETTINGS},
+            env=os.environ | {"KEPFAIR_DATA": str(self.data), **SETTINGS},
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,

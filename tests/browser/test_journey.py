@@ -7,8 +7,9 @@ import json
 from openpyxl import load_workbook
 from playwright.sync_api import expect
 
+from kepfair import write_pool
 from kepfair.cli import main
-from tests.browser.rivals import FORMULA, HUB, IMAGE, LINK, SCRIPT, load_rivals, solve_rawls
+from tests.dashboard.rivals import FORMULA, HUB, IMAGE, LINK, RIVALS, SCRIPT, saved_rivals
 
 
 def sheet_rows(path, title):
@@ -22,7 +23,7 @@ def column(rows, key, value):
     return {row[key]: row[value] for row in rows}
 
 
-def test_every_page_opens_directly_and_home_solves_a_sample(app):
+def test_every_page_opens_directly_and_says_what_to_do(app):
     for name, advice in {
         "Draw": "This page needs a pool",
         "Compare": "This page needs a pool",
@@ -33,13 +34,11 @@ def test_every_page_opens_directly_and_home_solves_a_sample(app):
     }.items():
         app.open(name)
         app.see(advice)
-    app.click("Solve a sample pool")
-    assert "This policy gives up" in app.headline()
-    app.see("Proven optimal.")
 
 
 def test_the_pool_and_its_lottery(app):
-    load_rivals(app)
+    write_pool(RIVALS, app.folder / "rivals.xlsx")
+    app.load(app.folder / "rivals.xlsx")
     expect(app.metric("Matchable")).to_have_text("5")
     frame = app.page.frame_locator("iframe")
     expect(frame.locator("canvas")).to_be_visible()
@@ -52,7 +51,10 @@ def test_the_pool_and_its_lottery(app):
         SCRIPT: "in no cycle or chain within the caps",
     }
 
-    headline = solve_rawls(app)
+    app.go("Scheme")
+    app.choose("Fairness concept", "Rawls")
+    app.click("Find the lottery")
+    headline = app.headline()
     assert "gives up 0.25 of the baseline's 4 transplants" in headline
     assert "a chance of 25%" in headline
     for name in ("Pareto front", "Ideal", "Reference", "NSWP rectangle", "SWP line", "Baseline"):
@@ -65,60 +67,16 @@ def test_the_pool_and_its_lottery(app):
     app.refresh()
     expect(app.metric("Expected transplants")).to_have_text("3.80")
 
+    app.tab("Plans")
+    expect(frame.locator("#legend")).to_contain_text("Gives in this plan")
     app.tab("One patient")
     app.choose("Patient", FORMULA)
-    swap = f"donor {FORMULA} d → patient {HUB}; donor {HUB} d → patient {FORMULA}"
-    assert app.rows("Who gives to whom") == [{"Kind": "Cycle", "Who gives to whom": swap}]
-    assert [list(row.values()) for row in app.rows("Shared donors")] == [
-        [IMAGE, "1", f"{HUB} d", "80%"]
-    ]
-    app.tab("Loss limit")
-    app.click("Chart fairness against K")
-    app.see("Patients drop out: scored over fewer")
-    expect(app.button("Cancel")).to_have_count(0)
-    drop_outs = column(app.rows("Who drops out"), "Limit", "Who drops out")
-    assert (drop_outs["K = 0"], drop_outs["K = 1"]) == (FORMULA, "Nobody")
+    app.see(f"donor {FORMULA} d → patient {HUB}; donor {HUB} d → patient {FORMULA}")
     assert app.main.locator("b, img").count() == 0
 
 
-def test_rules_and_the_recommended_setting(app):
-    load_rivals(app)
-    app.go("Scheme")
-    app.choose("Fairness concept", "Individual fairness")
-    app.choose("Scheme", "Single")
-    app.click("Find the lottery")
-    app.headline()
-    expect(app.metric("Expected transplants")).to_have_text("0.00")  # the only equal chances
-    app.click("Use the recommended setting")
-    expect(app.metric("Transplants at worst")).to_have_text("3")
-    expect(app.field("Recommended setting")).to_be_checked()
-    app.tick("Recommended setting")
-
-    app.choose("Fairness concept", "Aristotle")
-    expect(app.metric("Expected transplants")).to_have_text("3.00")
-    app.choose("Who has priority", "A blood group")
-    app.choose("Priority blood group", "A")
-    expect(app.metric("Expected transplants")).to_have_text("4.00")
-
-    app.choose("Fairness concept", "Utilitarian")
-    app.expand("Programme rules")
-    app.choose("Count transplants by", "Their total score")
-    expect(app.metric("Expected transplants")).to_have_text("3.00")
-    app.choose("Rule out a transplant from donor", "giver")
-    app.choose("Transplants ruled out", "giver to patient solo")
-    expect(app.metric("Expected transplants")).to_have_text("2.00")
-    app.choose("Groups with a floor", "blood group: A")
-    app.fill("Expected transplants, at least", 1.5)
-    expect(app.metric("Expected transplants")).to_have_text("2.50")
-    app.choose("Must be matched", FORMULA)
-    app.see("The rules conflict")
-    expect(app.page.get_by_role("alert")).to_contain_text(FORMULA)
-    app.never("The solver failed")
-
-
-def test_comparing_policies_and_a_scenario(app):
-    load_rivals(app)
-    app.go("Compare")
+def test_comparing_policies_and_a_scenario(app, server):
+    app.open("Compare", saved_rivals(server.data))
     app.expand("What-if scenarios")
     app.click("Add a scenario")
     form = app.page.locator(".st-key-scenario")
@@ -128,8 +86,8 @@ def test_comparing_policies_and_a_scenario(app):
     app.click("Save the scenario")
     app.click("Compare all 13 policies and the scenarios")
     app.see("so fairness scores do not compare")
-    app.refresh()
     expect(app.button("Cancel")).to_have_count(0)
+    app.settle()
     expected = column(app.rows("Price of fairness"), "Policy", "Expected transplants")
     assert len(expected) == 14
     assert (expected["Utilitarian"], expected["Rawls, Single"]) == ("4.00", "3.50")
@@ -159,10 +117,9 @@ def official_draw(app, seed):
     app.see(f"The seed “{seed}” gives ticket")
 
 
-def test_sealing_drawing_exporting_and_verifying(app):
-    load_rivals(app)
-    solve_rawls(app)
-    app.go("Draw")
+def test_sealing_drawing_exporting_and_verifying(app, server):
+    app.open("Draw", saved_rivals(server.data))
+    write_pool(RIVALS, app.folder / "rivals.xlsx")
     app.see("It has 3 transplants, against the baseline's 4")
     app.tab("Practice")
     app.field("Practice seed").fill("try")

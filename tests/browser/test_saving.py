@@ -4,11 +4,11 @@ from urllib.parse import urlsplit
 
 from playwright.sync_api import expect
 
-from tests.browser.rivals import IMAGE, load_rivals, solve_rawls
 from tests.browser.server import Server
+from tests.dashboard.rivals import IMAGE, saved_rivals
 
 
-def test_a_long_solve_goes_on_until_it_is_cancelled(app, visit):
+def test_a_long_solve_goes_on_until_it_is_cancelled(app):
     app.open("Pool")
     app.tab("Generate")
     app.choose("Profile", "Sparse, highly sensitised")
@@ -38,39 +38,42 @@ def test_a_long_solve_goes_on_until_it_is_cancelled(app, visit):
     app.see("Nothing was sealed.")
 
 
-def test_two_browsers_and_a_killed_server(visit, tmp_path):
-    with Server(tmp_path) as server:
-        first, second = visit(server.url), visit(server.url)
-        load_rivals(first)
-        second.sample("The paper's example")
-        headline = solve_rawls(first)
-        second.refresh()
-        expect(second.metric("Patients")).to_have_text("6")
-        query = f"?{urlsplit(first.page.url).query}"
-        for app in (first, second):
-            app.page.goto("about:blank")
+def test_another_browser_disturbs_nothing_and_a_kill_loses_nothing(app, visit, server, tmp_path):
+    app.open("Scheme", saved_rivals(server.data))
+    app.choose("Fairness concept", "Rawls")
+    other = visit(server.url)
+    other.sample("The paper's example")
+    expect(other.metric("Patients")).to_have_text("6")
+    app.refresh()
+    expect(app.metric("Expected transplants")).to_have_text("3.75")
 
-    with Server(tmp_path) as server:
-        app = visit(server.url)
-        app.open("Scheme", query)
-        assert app.headline() == headline
+    with Server(tmp_path) as doomed:
+        other.url = doomed.url
+        other.open()
+        other.click("Solve a sample pool")
+        headline, query = other.headline(), f"?{urlsplit(other.page.url).query}"
+        assert "This policy gives up" in headline
+        other.page.goto("about:blank")
+    with Server(tmp_path, port=urlsplit(doomed.url).port):
+        other.open("Scheme", query)
+        assert other.headline() == headline
+        other.page.goto("about:blank")
 
-        app.go("Workspaces")
-        cards = app.page.locator("[class*=st-key-workspace-]")
-        expect(cards).to_have_count(2)
-        mine = cards.filter(has_text="(open now)")
-        app.click("Rename", mine)
-        app.field("Name").fill(IMAGE)
-        app.click("Save the name")
-        expect(mine).to_contain_text(IMAGE)
-        exported = app.download("Export", mine)
-        app.click("Delete", mine)
-        app.click("Delete for good")
-        expect(cards).to_have_count(1)
 
-        app.upload("An exported workspace", exported)
-        app.click("Import it")
-        expect(mine).to_contain_text(IMAGE)
-        app.go("Scheme")
-        assert app.headline() == headline
-        app.page.goto("about:blank")
+def test_renaming_exporting_deleting_and_importing_a_workspace(app, server):
+    app.open("Workspaces", saved_rivals(server.data))
+    mine = app.page.locator("[class*=st-key-workspace-]").filter(has_text="(open now)")
+    app.click("Rename", mine)
+    app.field("Name").fill(IMAGE)
+    app.click("Save the name")
+    expect(mine).to_contain_text(IMAGE)
+    exported = app.download("Export", mine)
+    app.click("Delete", mine)
+    app.click("Delete for good")
+    app.never(IMAGE)
+
+    app.upload("An exported workspace", exported)
+    app.click("Import it")
+    expect(mine).to_contain_text("1 pool, 0 scenarios, 1 result")
+    app.click("Open", mine)
+    expect(app.metric("Patients")).to_have_text("7")

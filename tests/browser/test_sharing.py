@@ -10,8 +10,8 @@ from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
 from kepfair.dashboard.server import app_folder
-from tests.browser.rivals import load_rivals, solve_rawls
 from tests.browser.server import Server
+from tests.dashboard.rivals import saved_rivals
 
 PAGES = [path.stem.partition("_")[2] for path in sorted(app_folder().glob("pages/*.py"))]
 SIGN_IN = """
@@ -52,40 +52,37 @@ def test_sign_in_guards_every_page_and_each_owners_work(visit, provider, tmp_pat
     port = free_port()
     (tmp_path / "sign-in.toml").write_text(SIGN_IN.format(port=port, provider=provider))
     with Server(tmp_path, "--sign-in", "sign-in.toml", port=port) as server:
-        owner, other = visit(server.url), visit(server.url)
-        owner.provider = other.provider = provider
+        app = visit(server.url)
+        app.provider = provider
         for name in [*PAGES, ""]:  # Home comes last, so the server has never run app.py
-            owner.open(name)
-            expect(owner.main.get_by_role("button")).to_have_text(["Sign in"])
-            expect(owner.page.locator(".st-key-navigation")).to_have_count(0)
+            app.open(name)
+            expect(app.main.get_by_role("button")).to_have_text(["Sign in"])
+            expect(app.page.locator(".st-key-navigation")).to_have_count(0)
 
-        sign_in(owner, "one@example.org")
-        load_rivals(owner)
-        solve_rawls(owner)
-        owner.go("Draw")
-        owner.field("Where will the seed come from?").fill("Saturday")
-        owner.click("Seal this lottery")
-        owner.field("Seed").fill("4,8,15")
-        owner.tick("The fingerprint was announced")
-        owner.click("Make the official draw")
-        owner.see("Official draw, made by one@example.org")
-        query = f"?{urlsplit(owner.page.url).query}"
+        sign_in(app, "one@example.org")
+        query = saved_rivals(server.data, "one@example.org")
+        app.open("Draw", query)
+        app.field("Where will the seed come from?").fill("Saturday")
+        app.click("Seal this lottery")
+        app.field("Seed").fill("4,8,15")
+        app.tick("The fingerprint was announced")
+        app.click("Make the official draw")
+        app.see("Official draw, made by one@example.org")
 
-        other.open("Draw", query)
-        sign_in(other, "stranger@example.org")
-        other.open("Draw", query)
-        other.see("allow-list")
-        expect(other.main.get_by_role("button")).to_have_text(["Sign out"])
+        app.context.clear_cookies()
+        app.open("Draw", query)
+        sign_in(app, "stranger@example.org")
+        app.see("allow-list")
+        expect(app.main.get_by_role("button")).to_have_text(["Sign out"])
 
-        other.context.clear_cookies()
-        other.open("Draw", query)
-        sign_in(other, "two@clinic.example")
-        other.open("Draw", query)
-        other.see("This page needs a pool")
-        other.go("Workspaces")
-        other.see("Nothing is saved yet")
-        for app in (owner, other):
-            app.page.goto("about:blank")
+        app.context.clear_cookies()
+        app.open("Draw", query)
+        sign_in(app, "two@clinic.example")
+        app.open("Draw", query)
+        app.see("This page needs a pool")
+        app.go("Workspaces")
+        app.see("Nothing is saved yet")
+        app.page.goto("about:blank")
 
 
 def test_streamlit_run_by_hand_refuses_a_visit_under_another_name(visit, tmp_path):
@@ -105,9 +102,8 @@ def test_an_unknown_host_header_gets_no_session(server):
 
     def join(host):
         line = socket.create_connection(("127.0.0.1", port))
-        connect(
-            f"ws://{host}:{port}/_stcore/stream", sock=line, proxy=None, open_timeout=60
-        ).close()
+        with connect(f"ws://{host}:{port}/_stcore/stream", sock=line, proxy=None, open_timeout=60):
+            pass
 
     join("localhost")
     with pytest.raises(InvalidStatus, match="403"):

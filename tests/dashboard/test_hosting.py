@@ -1,14 +1,12 @@
 """Who may use a server. Nothing here listens: other addresses are only named."""
 
-import sys
-
 import pytest
 from streamlit import config
-from streamlit.testing.v1 import AppTest
 
 from kepfair.dashboard.hosting import OPEN_VARIABLE, admitted, is_loopback
 from kepfair.dashboard.server import app_folder, plan_site, streamlit_arguments
 from kepfair.errors import InputError
+from tests.dashboard.pages import text_of
 
 SIGN_IN = """
 [auth]
@@ -86,22 +84,17 @@ def test_the_allow_list(claims, owner):
 
 
 @pytest.fixture
-def run_at(monkeypatch, tmp_path):
+def run_at(monkeypatch, tmp_path, run_page):
     """Runs a page as if `streamlit run` had been given this address."""
-    monkeypatch.setenv("KEPFAIR_DATA", str(tmp_path))
     monkeypatch.delenv(OPEN_VARIABLE, raising=False)
-    # Streamlit leaves the page there, where a process started by a later test would run it.
-    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
     usual = config.get_option
 
     def run(address, script):
         settings = {"server.address": address, "secrets.files": [str(tmp_path / "secrets.toml")]}
         for module in ("streamlit", "streamlit.config"):
             monkeypatch.setattr(f"{module}.get_option", lambda key: settings.get(key, usual(key)))
-        page = AppTest.from_file(SCRIPTS[0], default_timeout=120)
-        page.switch_page(script.relative_to(app_folder()).as_posix()).run()
-        assert not page.exception
-        return page, " ".join(element.proto.body for element in page.get("html"))
+        page = run_page(script.relative_to(app_folder()).as_posix())
+        return page, text_of(page)
 
     return run
 

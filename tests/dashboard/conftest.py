@@ -1,0 +1,23 @@
+import sys
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from kepfair.dashboard.server import app_folder
+from tests.dashboard.pages import finish
+
+
+@pytest.fixture
+def run_page(monkeypatch, tmp_path):
+    """Runs a page without a browser or a server. Its data folder is tmp_path."""
+    monkeypatch.setenv("KEPFAIR_DATA", str(tmp_path))
+    # Streamlit leaves the page there, where a process started by a later test would run it.
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
+
+    def run(script, query=""):
+        page = AppTest.from_file(app_folder() / "app.py", default_timeout=120).switch_page(script)
+        if query:
+            page.query_params["workspace"] = query.partition("=")[2]
+        return finish(page)
+
+    return run

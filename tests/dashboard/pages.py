@@ -1,0 +1,47 @@
+"""Helpers for pages that run without a browser."""
+
+import html
+import re
+
+from kepfair.dashboard.jobs import JOBS
+
+
+def finish(page):
+    """Run the page, and again when the jobs that it started have ended."""
+    page.run()
+    while any(button.label == "Cancel" for button in page.button):
+        for job in list(JOBS._jobs.values()):
+            assert job.wait(120)
+        page.run()
+    assert not page.exception
+    assert "unexpected failure" not in text_of(page)
+    return page
+
+
+def text_of(page):
+    """The page's own text and tables, with a bar between cells."""
+    source = " ".join(element.proto.body for element in page.get("html"))
+    return html.unescape(re.sub(r"<[^>]*>", "", source.replace("</td>", "|")))
+
+
+def widget(page, label):
+    kinds = (
+        "selectbox",
+        "multiselect",
+        "number_input",
+        "checkbox",
+        "toggle",
+        "button",
+        "text_input",
+    )
+    return next(found for kind in kinds for found in getattr(page, kind) if found.label == label)
+
+
+def put(page, label, value=True):
+    """Set a widget, or press a button."""
+    widget(page, label).set_value(value)
+    finish(page)
+
+
+def figure(page, label):
+    return next(metric.value for metric in page.metric if metric.label == label)

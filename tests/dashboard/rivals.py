@@ -1,0 +1,38 @@
+"""A pool small enough to solve by hand, whose ids would do harm if they were not kept as text.
+
+HUB is in a cycle of three with IMAGE and LINK, or in a cycle of two with FORMULA. An altruist gives
+to "solo". So the baseline has 4 transplants, and a chance p for FORMULA costs p transplants.
+"""
+
+from kepfair import Policy, solve
+from kepfair.pool.model import Donor, Patient, Pool, Transplant
+from kepfair.workspace.store import Store
+
+HUB, IMAGE, LINK, FORMULA = "<b>x</b>", "![](x)", "href", "=1+1"
+SCRIPT = "<img src=x onerror=alert(1)>"
+_PRA = {HUB: 0, IMAGE: 10, LINK: 50, FORMULA: 95, "solo": 0, "alone": 99, SCRIPT: 0}
+_ARCS = [
+    (HUB, IMAGE),
+    (IMAGE, LINK),
+    (LINK, HUB),
+    (HUB, FORMULA),
+    (FORMULA, HUB),
+    ("alone", SCRIPT),
+]
+
+RIVALS = Pool(
+    [Patient(name, "O" if pra > 20 else "A", pra) for name, pra in _PRA.items()],
+    [*(Donor(f"{name} d", name, "O") for name in _PRA), Donor("giver", None, "O")],
+    [
+        *(Transplant(f"{giver} d", taker, 5 if taker == FORMULA else 1) for giver, taker in _ARCS),
+        Transplant("giver", "solo", 1),
+    ],
+)
+
+
+def saved_rivals(folder, owner=""):
+    """The query for a workspace that holds the pool, solved for Rawls under NSWP."""
+    workspace, policy = Store(folder).create(owner, "Rivals"), Policy("rawls")
+    workspace.save_pool("rivals", RIVALS)
+    workspace.save_result(solve(RIVALS, policy))
+    return f"?workspace={workspace.id}"

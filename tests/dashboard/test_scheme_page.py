@@ -1,0 +1,108 @@
+"""Each option of the form reaches the solver: the answers are those worked by hand."""
+
+import pytest
+
+from kepfair import SolverError
+from kepfair.dashboard import solving
+from tests.dashboard.pages import figure, finish, put, text_of, widget
+from tests.dashboard.rivals import FORMULA, HUB, IMAGE, saved_rivals
+
+
+@pytest.fixture
+def page(run_page, tmp_path):
+    page = run_page("pages/2_Scheme.py", saved_rivals(tmp_path))
+    put(page, "Fairness concept", "rawls")
+    return page
+
+
+def open_tab(page, label):
+    page.session_state["scheme tabs"] = label
+    finish(page)
+
+
+@pytest.mark.parametrize(
+    ("settings", "transplants"),
+    [
+        ({"Scheme": "single"}, "3.50"),
+        ({"Type exact weights": True, "Weight on transplants": 4.0}, "3.90"),
+        ({"Chain cap": 0}, "2.75"),
+        ({"Cycle cap": 2}, "3.00"),
+        ({"Loss limit K": 0}, "4.00"),
+        ({"Fairness concept": "leximin"}, "3.50"),
+        ({"Must be matched": [FORMULA]}, "3.00"),
+        ({"Fairness concept": "utilitarian", "Count transplants by": "score"}, "3.00"),
+        (
+            {
+                "Rule out a transplant from donor": "giver",
+                "Transplants ruled out": [("giver", "solo")],
+            },
+            "2.75",
+        ),
+        (
+            {
+                "Scheme": "single",
+                "Groups with a floor": [("blood_group", "A")],
+                "Expected transplants, at least": 2.8,
+            },
+            "3.80",
+        ),
+    ],
+)
+def test_a_setting_changes_the_answer(page, settings, transplants):
+    for label, value in settings.items():
+        put(page, label, value)
+    assert figure(page, "Expected transplants") == transplants
+
+
+@pytest.mark.parametrize(
+    ("way", "label", "value", "transplants"),
+    [
+        ("pra", "PRA threshold (%)", 90.0, "3.00"),
+        ("pra", "PRA threshold (%)", 5.0, "4.00"),
+        ("blood_group", "Priority blood group", "A", "4.00"),
+        ("patients", "Priority patients", [IMAGE], "4.00"),
+        ("column", "Column of weights", "pra", "3.00"),
+    ],
+)
+def test_each_way_to_give_priority(page, way, label, value, transplants):
+    put(page, "Scheme", "single")
+    put(page, "Fairness concept", "aristotle")
+    put(page, "Who has priority", way)
+    put(page, label, value)
+    assert figure(page, "Expected transplants") == transplants
+    assert "Until you choose" not in text_of(page)
+
+
+def test_a_weakness_brings_up_the_recommended_setting(page):
+    put(page, "Scheme", "single")
+    put(page, "Fairness concept", "if")
+    assert figure(page, "Transplants at worst") == "0"
+    put(page, "Use the recommended setting")
+    assert figure(page, "Transplants at worst") == "3"
+    assert widget(page, "Maximal plans only").value and widget(page, "Even ties").value
+    put(page, "Recommended setting", False)
+    assert figure(page, "Transplants at worst") == "0"
+
+
+def test_conflicting_rules_are_not_a_solver_failure(page, monkeypatch):
+    put(page, "Must be matched", [FORMULA, IMAGE])
+    assert "The rules conflict" in text_of(page) and "solver failed" not in text_of(page)
+
+    def fail(*args, **options):
+        raise SolverError("CBC crashed.")
+
+    monkeypatch.setattr(solving.Planner, "solve", fail)
+    put(page, "Must be matched", [IMAGE])
+    assert "solver failed" in text_of(page) and "The rules conflict" not in text_of(page)
+
+
+def test_who_drops_out_under_each_loss_limit(page):
+    open_tab(page, "Loss limit")
+    put(page, "Chart fairness against K")
+    assert f"K = 0|4.00|1.000|100%|4|{FORMULA}|K = 1|3.75|0.250|25%|3|Nobody|" in text_of(page)
+
+
+def test_whom_one_patient_competes_with(page):
+    open_tab(page, "One patient")
+    put(page, "Patient", FORMULA)
+    assert f"{IMAGE}|1|{HUB} d|75%|" in text_of(page)
