@@ -167,6 +167,8 @@ def _was_saved_again(stored: LotteryFile, fingerprint: str) -> bool:
 def _record_faults(drawn: Draw, stored: LotteryFile) -> Iterator[str]:
     if problem := _seed_problem(drawn.seed):
         yield problem
+    elif not drawn.fingerprint.isascii():
+        yield "The record's fingerprint is not hexadecimal."
     elif (ticket := winning_ticket(drawn.fingerprint, drawn.seed)) != drawn.ticket:
         yield f"The record has ticket {drawn.ticket}, and its fingerprint and seed give {ticket}."
     plans = stored.solution.plans

@@ -146,6 +146,8 @@ def _unusable(stored: _StoredLottery) -> list[str]:
     for index, plan in enumerate(stored.plans):
         if not 0 < plan.probability <= 1 + 1e-9:
             problems.append(f"plan {index} has probability {plan.probability}")
+        if not all(exchange.transplants for exchange in plan.exchanges):
+            problems.append(f"plan {index} has an exchange with no transplants")
         problems += [
             f"plan {index} has patient {t.patient}, who is not listed in chances"
             for exchange in plan.exchanges

@@ -28,10 +28,6 @@ class Seal:
     sealed_by: str
     sealed_at: str
 
-    @property
-    def id(self) -> str:
-        return fingerprint_of(f"{self.fingerprint}:{self.seed_source}".encode())[:16]
-
 
 @dataclass(frozen=True)
 class DrawLog:

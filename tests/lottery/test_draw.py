@@ -67,6 +67,7 @@ def test_a_record_needs_only_the_five_keys_and_may_be_saved_again():
     ("change", "message"),
     [
         ({"fingerprint": "0" * 64}, "names the fingerprint 000"),
+        ({"fingerprint": "\ud800"}, "not hexadecimal"),
         ({"seed": "2"}, "its fingerprint and seed give"),
         ({"ticket": -5}, "has ticket -5"),
         ({"ticket": 10**9}, "no plan holds ticket"),
