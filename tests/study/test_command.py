@@ -1,9 +1,11 @@
 import os
+import shutil
 import signal
 import subprocess
 import sys
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 
 import psutil
 import pytest
@@ -101,6 +103,15 @@ def test_a_folder_is_not_taken_over_by_another_study(pools, whole, capsys):
     assert main(["study", "--out", str(whole), "--averages"]) == 0
     assert "30 results on 6 pools" in capsys.readouterr().out
     assert (whole / "table.csv").read_bytes() == before
+
+
+def test_a_format_1_study_still_opens_and_has_nothing_left_to_solve(tmp_path):
+    # Written by release 1.0.0. Never regenerate it: every later release must open it as it is.
+    old = shutil.copytree(Path(__file__).parent / "format-1", tmp_path / "old")
+    before = StudyFolder(old).table()
+    assert [(row.concept, row.patients) for row in before] == [("utilitarian", 10), ("rawls", 10)]
+    assert main(["study", "--out", str(old)]) == 0
+    assert StudyFolder(old).table() == before and journal_lines(old) == 2
 
 
 def test_a_cancelled_solve_leaves_no_row(pools, tmp_path):
