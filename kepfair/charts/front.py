@@ -44,7 +44,8 @@ def front_chart(solution: Solution, whole: Sequence[Point] | None = None) -> go.
     everything, close = _ranges([reference, *core]), _ranges(core)
     chart = figure(utility_title(solution.policy), fairness_title(solution.policy.concept), 430)
     panels = {"": everything}
-    if len(set(core)) > 1 and any(
+    is_point = all(math.dist(point, ideal) < 1e-4 for point in core)
+    if not is_point and any(
         _width(near) < _SMALL * _width(far) for near, far in zip(close, everything, strict=True)
     ):
         panels["2"] = close
@@ -54,7 +55,7 @@ def front_chart(solution: Solution, whole: Sequence[Point] | None = None) -> go.
             _rectangle(reference, chosen),
             _front(front, traced=bool(whole)),
             *_swp_line(solution, front if whole else None, x_range),
-            _point("Ideal", ideal, "star", GREEN, 15),
+            _point("Ideal", ideal, "star", GREEN, 22),
             _point("Reference", reference, "x", GREY, 11),
             _baseline_point(baseline, y_range),
             _point("This lottery", chosen, "circle", VERMILION, 13),

@@ -143,7 +143,8 @@ def _ring(graph: nx.Graph) -> Places:
 
 
 def _polygon(vertices: Sequence[Vertex], radius: float) -> Places:
-    angles = [math.pi * (1 + 2 * k / len(vertices)) for k in range(len(vertices))]
+    start = math.pi if len(vertices) % 2 == 0 else -math.pi / 2  # a triangle stands on its base
+    angles = [start + math.tau * k / len(vertices) for k in range(len(vertices))]
     corners = [(radius * math.cos(angle), radius * math.sin(angle)) for angle in angles]
     return dict(zip(vertices, corners, strict=True))
 
@@ -151,7 +152,7 @@ def _polygon(vertices: Sequence[Vertex], radius: float) -> Places:
 def _shape(pool: Pool, exchange: Exchange) -> Places:
     pairs = [("pair", arc.patient) for arc in exchange.transplants]
     if exchange.kind == "cycle":
-        return _polygon(pairs, _STEP / 2 / math.sin(math.pi / len(pairs)))
+        return _polygon(pairs, 0.62 * _STEP / math.sin(math.pi / len(pairs)))
     line = [ends(pool, exchange.transplants[0])[0], *pairs]
     return {vertex: (_STEP * k, 0) for k, vertex in enumerate(line)}
 

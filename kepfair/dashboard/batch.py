@@ -54,6 +54,4 @@ def _progress(job: Job) -> None:
 def _report(failed: Mapping[str, KepfairError]) -> None:
     """Each distinct failure once, with the policies that it stopped."""
     for message, error in {str(error): error for error in failed.values()}.items():
-        labels = [label for label in failed if str(failed[label]) == message]
-        failure(error)
-        say(f"Left out for that reason: {'; '.join(labels)}.", "small")
+        failure(error, [label for label in failed if str(failed[label]) == message])

@@ -36,13 +36,6 @@ def compare_view(desk: Desk, lotteries: Lotteries) -> None:
             say(caution, "warning")
         if not any(solution.matchable for solution in lotteries.values()):
             say("No exchange is possible, so all policies agree. Try higher caps.", "info")
-    views = {
-        "Measures": lambda: _measures(lotteries),
-        "Scores on every concept": lambda: _scores(lotteries),
-        "Who gains and loses": lambda: _gains(desk.pool, lotteries),
-        "One patient": lambda: _patient(desk, lotteries),
-    }
-    tabs("compare tabs", views)
     with st.container(horizontal=True, vertical_alignment="center"):
         download(
             "Export to Excel",
@@ -50,6 +43,13 @@ def compare_view(desk: Desk, lotteries: Lotteries) -> None:
             lambda: comparison_bytes(lotteries, pool_name, notes),
         )
         say(f"Shared settings: {policy_label(desk.policy, with_concept=False)}", "small")
+    views = {
+        "Measures": lambda: _measures(lotteries),
+        "Scores on every concept": lambda: _scores(lotteries),
+        "Who gains and loses": lambda: _gains(desk.pool, lotteries),
+        "One patient": lambda: _patient(desk, lotteries),
+    }
+    tabs("compare tabs", views)
 
 
 def _measures(lotteries: Lotteries) -> None:
@@ -73,6 +73,7 @@ def _scores(lotteries: Lotteries) -> None:
     figure = scores_chart(lotteries, concept)
     if figure.data:
         chart(figure, "scores")
+        st.caption("Policies that agree lie on top of one another. Click a name to hide it.")
     if missing := len(lotteries) - len(figure.data):
         st.caption(f"Not charted, for want of a finite score: {missing} of {len(lotteries)}.")
 
@@ -87,7 +88,7 @@ def _table(figures: Figures) -> None:
         {"Policy": label} | {name: cell(name, value) for name, value in row.items()}
         for label, row in figures.items()
     ]
-    table(rows, numbers=list(rows[0])[1:])
+    table(rows, numbers=list(rows[0])[1:], whole=True)
 
 
 def _gains(pool: Pool, lotteries: Lotteries) -> None:
@@ -108,7 +109,7 @@ def _gains(pool: Pool, lotteries: Lotteries) -> None:
     )
     chart(change_chart(moves), "changes")
     rows = []
-    for name in sorted(moves, key=lambda name: -moves[name]):
+    for name in sorted(moves, key=lambda name: -round(moves[name], 4)):
         first, second = (
             percent(s.chances[name]) if name in s.chances else s.unmatchable.get(name, "withdrawn")
             for s in (before, after)

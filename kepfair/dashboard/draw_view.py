@@ -13,6 +13,7 @@ from kepfair.dashboard.starting import has_pool
 from kepfair.dashboard.text import say, table
 from kepfair.dashboard.widgets import download
 from kepfair.dashboard.wording import moment, percent, policy_label
+from kepfair.fairness.policy import Policy
 from kepfair.formats.draw_record import Draw
 from kepfair.formats.drawn_plan import export_draw
 from kepfair.formats.lottery_file import parse_lottery
@@ -37,8 +38,13 @@ def choose_lottery(desk: Desk) -> tuple[Pool, Solution] | None:
         say("There is no lottery for this pool yet. Find one first.", "info")
         link(desk, "Scheme", "Choose a policy")
         return None
-    labels = [f"{number}. {label}" for number, (label, _, _) in enumerate(choices, 1)]
-    _, pool, policy = choices[labels.index(st.selectbox("Lottery", labels))]
+    if desk.policy not in saved:
+        say("The policy on the Scheme page has no lottery yet. These are earlier ones.", "info")
+    named: dict[str, tuple[Pool, Policy]] = {}
+    for label, pool, policy in choices:
+        twins = sum(name.startswith(f"{label} (") or name == label for name in named)
+        named[f"{label} ({twins + 1})" if twins else label] = pool, policy
+    pool, policy = named[st.selectbox("Lottery", named, key=f"lottery {desk.form_key}")]
     solution = desk.workspace.result(pool.fingerprint, policy)
     return (pool, solution) if solution else None
 
@@ -105,7 +111,7 @@ def drawn_view(desk: Desk, drawn: Draw) -> None:
             for suffix, label in _EXPORTS.items():
                 download(label, f"{stem}.{suffix}", partial(export_draw, drawn, lottery, suffix))
             download("Its lottery file", lottery_name(drawn.fingerprint), lambda: lottery)
-        show_plan(pool, solution, plan)
+        show_plan(pool, solution, plan, whole=True)
 
 
 def lottery_name(fingerprint: str) -> str:

@@ -93,17 +93,24 @@ class Jobs:
             self._dispatch()
         return job
 
+    def running_in(self, lane: Hashable) -> list[Job]:
+        with _LOCK:
+            return [job for job in self._running() if job.lane == lane]
+
     def abandon_lane(self, lane: Hashable) -> None:
         with _LOCK:
             for job in self._jobs.values():
                 if job.lane == lane:
                     job.abandon()
 
+    def _running(self) -> list[Job]:
+        return [job for job in self._jobs.values() if job.active and not job.waiting]
+
     def _dispatch(self) -> None:
         waiting = [job for job in self._jobs.values() if job.waiting]
         for job in sorted(waiting, key=lambda job: job.spare):
-            running = [j for j in self._jobs.values() if j.active and not j.waiting]
-            in_lane = [other for other in running if other.lane == job.lane]
+            running = self._running()
+            in_lane = self.running_in(job.lane)
             if not in_lane and len(running) < self.limit:
                 job.started = True
                 threading.Thread(target=self._run, args=(job,), daemon=True).start()

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from kepfair.dashboard.jobs import Job
+from kepfair.dashboard.jobs import JOBS, Job
 from kepfair.dashboard.text import say
 
 
@@ -19,6 +19,10 @@ def watch(job: Job, draw: Callable[[Job], None]) -> None:
             st.button("Cancel", on_click=job.cancel, disabled=job.cancelled(), key="cancel")
         if not job.waiting:
             draw(job)
+            return
+        for other in JOBS.running_in(job.lane):
+            if other is not job and not other.cancelled():
+                st.button("Stop this workspace's other solve", on_click=other.cancel)
 
 
 @st.fragment(run_every=1)

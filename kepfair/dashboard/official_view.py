@@ -51,9 +51,13 @@ def _check(pool: Pool, solution: Solution) -> None:
     sizes = [len(plan.transplants) for plan in solution.plans]
     fewest, most = min(sizes), len(solution.baseline.transplants)
     risk = sum(p for p, size in zip(solution.probabilities, sizes, strict=True) if size == fewest)
+    odds = (
+        "Every plan has as many."
+        if fewest == max(sizes)
+        else f"The probability of a plan that small is {percent(risk)}."
+    )
     say(
-        f"It has {counted(fewest, 'transplant')}, against the baseline's {most}. The probability "
-        f"of a plan that small is {percent(risk)}.",
+        f"It has {counted(fewest, 'transplant')}, against the baseline's {most}. {odds}",
         "warning" if fewest < most or not most else "good",
         "The worst plan that could come up.",
     )
@@ -62,7 +66,9 @@ def _check(pool: Pool, solution: Solution) -> None:
 
 
 def _seal(desk: Desk, pool: Pool, solution: Solution) -> None:
-    with st.form("seal", border=False):
+    # If another lottery has taken this one's place since it was shown, the click seals nothing.
+    shown = hash((pool.fingerprint, solution.policy, solution.probabilities, solution.plans))
+    with st.form(f"seal {shown}", border=False):
         source = st.text_input(
             "Where will the seed come from?",
             placeholder="A public value that nobody can know yet, such as next Saturday's "
@@ -107,11 +113,13 @@ def _announce(desk: Desk, seal: Seal) -> None:
     st.subheader("2\\. Announce it, before the seed is known")
     st.caption("Publish these two lines. They name no patient, and they fix the lottery for good.")
     st.code(
-        f"Lottery fingerprint (SHA-256): {seal.fingerprint}\nSeed: {seal.seed_source}",
+        f"Lottery fingerprint (SHA-256): {seal.fingerprint}\nThe seed will be: {seal.seed_source}",
         language=None,
         wrap_lines=True,
     )
-    download("Lottery file", lottery_name(seal.fingerprint), lambda: lottery)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        download("Lottery file", lottery_name(seal.fingerprint), lambda: lottery)
+        st.caption("It holds patients' ids. Give it only to those who will check the draw.")
 
 
 def _draw(desk: Desk, seal: Seal) -> None:
@@ -125,7 +133,10 @@ def _draw(desk: Desk, seal: Seal) -> None:
     own = [drawn for drawn in earlier if drawn.fingerprint == seal.fingerprint]
     if own:
         drawn_view(desk, own[-1])
-    with st.expander("Draw again") if own else st.container(), st.form(f"draw {len(earlier)}"):
+    with (
+        st.expander("Draw again") if own else st.container(),
+        st.form(f"draw {hash(seal)} {len(earlier)}"),
+    ):
         if earlier:
             say(
                 f"This pool has had {counted(len(earlier), 'official draw')}. Another is logged, "

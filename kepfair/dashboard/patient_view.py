@@ -40,8 +40,8 @@ def patient_view(desk: Desk, solution: Solution) -> None:
 
 
 def choose_patient(pool: Pool, chances: Mapping[str, float]) -> str:
-    """The matchable patients come first."""
-    names = sorted(pool.patient_by_id, key=lambda name: name not in chances)
+    """The matchable come first, from the lowest chance."""
+    names = sorted(pool.patient_by_id, key=lambda name: round(chances.get(name, 2), 4))
     return pick_patient("Patient", names, f"patient of {pool.fingerprint}") or names[0]
 
 

@@ -25,15 +25,15 @@ def plans_view(pool: Pool, solution: Solution) -> None:
     show_plan(pool, solution, solution.plans[labels.index(chosen)])
 
 
-def show_plan(pool: Pool, solution: Solution, plan: Plan) -> None:
+def show_plan(pool: Pool, solution: Solution, plan: Plan, whole: bool = False) -> None:
     if not plan.exchanges:
         say("This is the empty plan: if it is drawn, nobody receives a kidney.", "warning")
         return
     graph(pool, plan_view(pool, plan), solution.priority, solution.unmatchable)
-    exchange_table(pool, plan.exchanges)
+    _exchange_table(pool, plan.exchanges, whole)
 
 
-def exchange_table(pool: Pool, exchanges: Sequence[Exchange]) -> None:
+def _exchange_table(pool: Pool, exchanges: Sequence[Exchange], whole: bool) -> None:
     chains = any(exchange.kind == "chain" for exchange in exchanges)
     table(
         [
@@ -43,7 +43,8 @@ def exchange_table(pool: Pool, exchanges: Sequence[Exchange]) -> None:
             }
             | ({"Last donor": _last_donor(pool, exchange)} if chains else {})
             for k, exchange in enumerate(exchanges, 1)
-        ]
+        ],
+        whole=whole,
     )
     if chains:
         st.caption("A chain's last donor gives to nobody in this plan, and is free to give later.")

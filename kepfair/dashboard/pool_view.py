@@ -58,9 +58,14 @@ def unmatchable_table(pool: Pool, reasons: Mapping[str, str]) -> None:
 
 
 def patient_facts(pool: Pool, name: str) -> dict[str, object]:
+    """The patient's cells in a table, without a column that the whole pool lacks."""
     patient = pool.patient_by_id[name]
-    pra = "–" if patient.pra is None else f"{patient.pra:.4g}%"
-    return {"Patient": name, "Blood group": patient.blood_group or "–", "PRA": pra}
+    facts: dict[str, object] = {"Patient": name}
+    if any(other.blood_group for other in pool.patients):
+        facts["Blood group"] = patient.blood_group or "–"
+    if any(other.pra is not None for other in pool.patients):
+        facts["PRA"] = "–" if patient.pra is None else f"{patient.pra:.4g}%"
+    return facts
 
 
 def _graph(pool: Pool, priority: Mapping[str, float] | None, reasons: Mapping[str, str]) -> None:

@@ -137,7 +137,7 @@ def _chances(pool: Pool, solution: Solution) -> None:
         rows = [
             patient_facts(pool, name)
             | {"Baseline": percent(baseline[name]), "This lottery": percent(chances[name])}
-            for name in sorted(chances, key=chances.__getitem__)
+            for name in sorted(chances, key=lambda name: round(chances[name], 4))
         ]
         table(rows, numbers=["Baseline", "This lottery"])
     with st.expander(f"Unmatchable patients: {len(solution.unmatchable)}"):

@@ -37,7 +37,7 @@ def lottery_for(desk: Desk) -> Solution | None:
         job = desk.memory["solve"] = start_solve(workspace, pool, policy)
         job.wait(_QUICK)
     if job and job.active:
-        desk.memory["follow"] = pool.fingerprint
+        desk.memory.update(follow=pool.fingerprint, solve=job)
         watch(job, _progress)
         return None
     solution = workspace.result(pool.fingerprint, policy)

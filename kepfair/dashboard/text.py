@@ -11,6 +11,7 @@ from typing import Literal
 import streamlit as st
 
 Tone = Literal["plain", "lead", "small", "info", "good", "warning", "error"]
+_ROWS_AT_ONCE = 24
 _ROLES = {"info": "status", "good": "status", "warning": "alert", "error": "alert"}
 
 
@@ -20,8 +21,13 @@ def say(text: str, tone: Tone = "plain", title: str = "") -> None:
     st.html(f'<div class="kep-text kep-{tone}"{role}>{heading}{escape(text)}</div>')
 
 
-def table(rows: Sequence[Mapping[str, object]], numbers: Sequence[str] = ()) -> None:
-    """A table with the first row's keys as headings. Columns in `numbers` align right."""
+def table(
+    rows: Sequence[Mapping[str, object]], numbers: Sequence[str] = (), whole: bool = False
+) -> None:
+    """A table with the first row's keys as headings. Columns in `numbers` align right.
+
+    A long one scrolls, and says so, unless it must be seen `whole`.
+    """
     if not rows:
         return
     align = {name: ' class="kep-number"' if name in numbers else "" for name in rows[0]}
@@ -30,7 +36,10 @@ def table(rows: Sequence[Mapping[str, object]], numbers: Sequence[str] = ()) -> 
         f"<tr>{''.join(f'<td{align[name]}>{escape(str(row[name]))}</td>' for name in align)}</tr>"
         for row in rows
     )
+    long = len(rows) > _ROWS_AT_ONCE and not whole
+    scrolls = ' kep-long" tabindex="0' if long else ""
+    note = f'<div class="kep-small">{len(rows):,} rows: scroll for the rest.</div>' if long else ""
     st.html(
-        f'<div class="kep-table" tabindex="0"><table><thead><tr>{head}</tr></thead>'
-        f"<tbody>{body}</tbody></table></div>"
+        f'<div class="kep-table{scrolls}"><table><thead><tr>{head}</tr></thead>'
+        f"<tbody>{body}</tbody></table></div>{note}"
     )

@@ -68,11 +68,12 @@ def pick_patient(label: str, names: Sequence[str], key: str, first: bool = True)
     )
 
 
-def failure(error: KepfairError) -> None:
+def failure(error: KepfairError, policies: Sequence[str] = ()) -> None:
     """Tell rules that conflict, and settings that cannot be used, from a solver that failed."""
+    text = str(error) + (f"\nLeft out: {'; '.join(policies)}." if policies else "")
     if isinstance(error, RulesConflict):
-        say(str(error), "warning", "The rules conflict, so no lottery exists.")
+        say(text, "warning", "The rules conflict, so no lottery exists.")
     elif isinstance(error, InputError):
-        say(str(error), "warning", "This policy cannot be used on this pool.")
+        say(text, "warning", "The policy does not fit this pool:")
     else:
-        say(str(error), "error", "The solver failed. This says nothing against the policy.")
+        say(text, "error", "The solver failed. This says nothing against the policy.")

@@ -154,10 +154,15 @@ class App:
         self.click(title)
         self.see("Next: choose a policy")
 
-    def solve(self):
-        self.go("Scheme")
-        self.click("Find the lottery")
-        return self.headline()
+    def seal(self, source):
+        self.field("Where will the seed come from?").fill(source)
+        self.click("Seal this lottery")
+
+    def draw(self, seed):
+        self.field("Seed").fill(seed)
+        self.tick("The fingerprint was announced")
+        self.click("Make the official draw")
+        self.see(f"The seed “{seed}” gives ticket")
 
     def headline(self):
         headline = self.page.locator(".st-key-headline")

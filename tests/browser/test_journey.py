@@ -34,6 +34,8 @@ def test_every_page_opens_directly_and_says_what_to_do(app):
     }.items():
         app.open(name)
         app.see(advice)
+    app.click("Solve a sample pool")
+    assert "This policy gives up" in app.headline()
 
 
 def test_the_pool_and_its_lottery(app):
@@ -110,13 +112,6 @@ def test_comparing_policies_and_a_scenario(app, server):
     assert (chances[FORMULA], chances[LINK]) == (1, "withdrawn")
 
 
-def official_draw(app, seed):
-    app.field("Seed").fill(seed)
-    app.tick("The fingerprint was announced")
-    app.click("Make the official draw")
-    app.see(f"The seed “{seed}” gives ticket")
-
-
 def test_sealing_drawing_exporting_and_verifying(app, server):
     app.open("Draw", saved_rivals(server.data))
     write_pool(RIVALS, app.folder / "rivals.xlsx")
@@ -126,13 +121,12 @@ def test_sealing_drawing_exporting_and_verifying(app, server):
     app.click("Make a practice draw")
     app.see("It decides nothing")
     app.tab("Official draw")
-    app.field("Where will the seed come from?").fill(f"Saturday {IMAGE}")
-    app.click("Seal this lottery")
+    app.seal(f"Saturday {IMAGE}")
     lottery = app.download("Lottery file")
     fingerprint = hashlib.sha256(lottery.read_bytes()).hexdigest()
     app.see(fingerprint)
 
-    official_draw(app, SCRIPT)
+    app.draw(SCRIPT)
     app.refresh()
     record = app.download("Record (JSON)")
     drawn = json.loads(record.read_text())
@@ -153,7 +147,7 @@ def test_sealing_drawing_exporting_and_verifying(app, server):
     report.close()
 
     app.expand("Draw again")
-    official_draw(app, "second")
+    app.draw("second")
     app.tab("Log")
     log = column(app.rows("Ticket"), "Seed", "Kind")
     assert log == {SCRIPT: "Official draw", "second": "Official REDRAW"}

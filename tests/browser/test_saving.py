@@ -1,7 +1,5 @@
 """Nothing is lost: not by a click, a refresh, another browser or a killed server."""
 
-from urllib.parse import urlsplit
-
 from playwright.sync_api import expect
 
 from tests.browser.server import Server
@@ -12,10 +10,10 @@ def test_a_long_solve_goes_on_until_it_is_cancelled(app):
     app.open("Pool")
     app.tab("Generate")
     app.choose("Profile", "Sparse, highly sensitised")
-    app.field("Pairs").fill("400")
+    app.field("Pairs").fill("600")
     app.field("Altruists").fill("20")
     app.click("Generate the pool")
-    expect(app.metric("Patients")).to_have_text("400")
+    expect(app.metric("Patients")).to_have_text("600")
     app.see("Search for a patient to see their own")
     app.go("Scheme")
     app.choose("Fairness concept", "Leximin")
@@ -33,31 +31,30 @@ def test_a_long_solve_goes_on_until_it_is_cancelled(app):
 
     app.go("Draw")
     app.see("not proven optimal: the search was cancelled")
-    app.field("Where will the seed come from?").fill("Saturday")
-    app.click("Seal this lottery")
+    app.seal("Saturday")
     app.see("Nothing was sealed.")
 
 
-def test_another_browser_disturbs_nothing_and_a_kill_loses_nothing(app, visit, server, tmp_path):
-    app.open("Scheme", saved_rivals(server.data))
-    app.choose("Fairness concept", "Rawls")
+def test_two_browsers_do_not_disturb_each_other(app, visit, server):
+    app.open("Pool", saved_rivals(server.data))
     other = visit(server.url)
     other.sample("The paper's example")
-    expect(other.metric("Patients")).to_have_text("6")
     app.refresh()
-    expect(app.metric("Expected transplants")).to_have_text("3.75")
+    expect(app.metric("Patients")).to_have_text("7")
+    expect(other.metric("Patients")).to_have_text("6")
 
-    with Server(tmp_path) as doomed:
-        other.url = doomed.url
-        other.open()
-        other.click("Solve a sample pool")
-        headline, query = other.headline(), f"?{urlsplit(other.page.url).query}"
-        assert "This policy gives up" in headline
-        other.page.goto("about:blank")
-    with Server(tmp_path, port=urlsplit(doomed.url).port):
-        other.open("Scheme", query)
-        assert other.headline() == headline
-        other.page.goto("about:blank")
+
+def test_a_draw_outlives_a_killed_server(app, visit, server):
+    query = saved_rivals(server.data)
+    with Server(server.folder) as doomed:
+        first = visit(doomed.url)
+        first.open("Draw", query)
+        first.seal("Saturday")
+        first.draw("4,8,15")
+        outcome = first.page.get_by_text("gives ticket").inner_text()
+    first.page.goto("about:blank")
+    app.open("Draw", query)
+    app.see(outcome)
 
 
 def test_renaming_exporting_deleting_and_importing_a_workspace(app, server):

@@ -62,11 +62,8 @@ def test_sign_in_guards_every_page_and_each_owners_work(visit, provider, tmp_pat
         sign_in(app, "one@example.org")
         query = saved_rivals(server.data, "one@example.org")
         app.open("Draw", query)
-        app.field("Where will the seed come from?").fill("Saturday")
-        app.click("Seal this lottery")
-        app.field("Seed").fill("4,8,15")
-        app.tick("The fingerprint was announced")
-        app.click("Make the official draw")
+        app.seal("Saturday")
+        app.draw("4,8,15")
         app.see("Official draw, made by one@example.org")
 
         app.context.clear_cookies()
