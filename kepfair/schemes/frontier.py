@@ -82,12 +82,13 @@ class Frontier:
         for leaning in _LEANINGS:
             weight = float(leaning * ratio)
             leant = (direction[0] + weight * then[0], direction[1] + weight * then[1])
-            self.prove(leant, weight * self._least(then))
+            scale = weight * min(self._terms(then, self.front.best(leant)))
+            self.prove(leant, scale)
             self.prove_line(direction)
             shortfall = self.front.best(leant).along(leant) - self.front.corner(
                 direction, then
             ).along(leant)
-            if shortfall <= self.precision.enough * weight * self._least(then):
+            if shortfall <= self.precision.enough * scale:
                 return
 
     def prove_tangent(

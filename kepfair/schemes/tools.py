@@ -30,8 +30,8 @@ class Precision:
     enough: float
 
 
-EXACT = Precision(1e-9, 1e-7)
-SMOOTH = Precision(1e-7, 1e-5)
+EXACT = Precision(1e-8, 1e-7)
+SMOOTH = Precision(5e-7, 3e-5)
 # Near a smooth optimum, chances are only as precise as the root of the gap.
 FINE = Precision(1e-14, 1e-9)
 

@@ -67,21 +67,22 @@ class FastEngine:
         if search.is_done:
             return
         pursuit = Pursuit(self.context, self._pricer, search.program, relaxed)
-        while True:
-            room, count = pursuit.room, len(self._plans)
+        has_stalled = False
+        while not has_stalled:
+            room = pursuit.room
             for step in range(1, 2 * self.context.graph.n + 40):
                 pursuit.step()
                 if step % 8 == 0 or pursuit.is_stuck:
                     search.offer(pursuit.mixture)
-                    if search.is_done or pursuit.is_stuck:
+                    if search.is_done:
+                        return
+                    if pursuit.is_stuck:
                         break
             has_stalled = pursuit.is_stuck or pursuit.room > room / 2
-            if not search.is_done and (search.program.is_linear or has_stalled):
-                # Other points may be as good as the target, and the master finds them sooner.
-                master.add(np.append(pursuit.mixture.plans, np.arange(count, len(self._plans))))
-                self._solve_master(search, master)
-            if search.is_done or has_stalled:
-                return
+        if search.gap > search.enough:
+            # The target may be out of reach while another point is just as good.
+            master.add(pursuit.mixture.plans)
+            self._solve_master(search, master)
 
     def _solve_master(self, search: Search, master: Master) -> Restricted:
         master.add(search.best.plans)

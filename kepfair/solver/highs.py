@@ -27,6 +27,8 @@ class Highs:
         options = {
             "output_flag": False,
             "presolve": "off",
+            # Devex pricing, since exact edge weights would be recomputed after every change.
+            "simplex_dual_edge_weight_strategy": 1,
             "primal_feasibility_tolerance": 1e-9,
             "dual_feasibility_tolerance": 1e-9,
             # Solves go in slices, to look at the clock. Counting iterations keeps them repeatable.

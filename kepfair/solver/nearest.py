@@ -33,6 +33,10 @@ class Nearest:
         return self._slope - self._scale * self._offset
 
     @property
+    def distance(self) -> float:
+        return float(np.linalg.norm(self._scale * self._offset))
+
+    @property
     def room(self) -> float:
         """How much more the target weighs than the mixture. It is 0 once they meet."""
         return float(-self.weights @ (self._offset / self._scale))

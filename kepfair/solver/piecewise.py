@@ -6,6 +6,7 @@ always taken from the true curve.
 
 from dataclasses import replace
 
+import highspy
 import numpy as np
 from scipy import sparse
 
@@ -67,6 +68,22 @@ class Piecewise(Highs):
             slope = -self._program.square * (left + right)
         self.set_cost(self._pieces, slope.ravel())
         self.set_boxes(self._pieces, np.zeros(len(self._pieces)), (right - left).ravel())
+        if self._is_warm:
+            self._rest_at_centre()
+
+    def _rest_at_centre(self) -> None:
+        """Fill the pieces below each centre and empty those above, so the last point is kept."""
+        status = highspy.HighsBasisStatus
+        basis = self._highs.getBasis()
+        columns, half = basis.col_status, _PIECES // 2
+        for first in self._pieces[::_PIECES].tolist():
+            was_basic = status.kBasic in columns[first : first + _PIECES]
+            columns[first : first + _PIECES] = [status.kUpper] * half + [status.kLower] * half
+            if was_basic:
+                columns[first + half] = status.kBasic
+        basis.col_status = columns
+        self._highs.setBasis(basis)
+        self._still_feasible()
 
 
 def simplex(

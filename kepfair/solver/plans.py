@@ -49,10 +49,10 @@ class Plans:
         return self._numbers[key]
 
     def mix(self, numbers: Sequence[int] | Array, shares: Sequence[float] | Array) -> Mixture:
-        """The mixture with these shares, less those too small to hold a ticket."""
+        """The mixture with these shares, less those that are rounding noise."""
         plans, places = np.unique(numbers, return_inverse=True)
         totals = np.bincount(places, shares)
-        kept = totals > 1e-9
+        kept = totals > 1e-12
         plans, totals = plans[kept], totals[kept] / totals[kept].sum()
         return Mixture(plans, totals, totals @ self._outcomes[plans])
 

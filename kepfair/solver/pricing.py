@@ -4,9 +4,6 @@ Crossover and local search come first, then a dive in the pricing LP, whose valu
 bound, and last the integer program, shrunk by reduced costs.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
-
 import numpy as np
 
 from kepfair.fairness.program import Array, Program
@@ -17,28 +14,10 @@ from kepfair.solver.local_search import LocalSearch
 from kepfair.solver.relaxation import Relaxation, Relaxed
 
 _MATES = 20
-_SEARCH_STEPS = 3
+_SEARCH_STEPS = 2
 _PATIENCE = 4
-
-
-@dataclass
-class _Tier:
-    """A heuristic that sits out for longer each time it falls short.
-
-    Local search suits dense pools, and crossover sparse ones.
-    """
-
-    improve: Callable[[Array, Array, Array], Array]
-    failures: int = 0
-    resting: int = 0
-
-    def is_due(self) -> bool:
-        self.resting -= 1
-        return self.resting < 0
-
-    def record(self, success: bool) -> None:
-        self.failures = 0 if success else self.failures + 1
-        self.resting = min(30, 2 * max(0, self.failures - 4))
+# Local search suits dense pools and crossover sparse ones, so now and then both have a try.
+_CALLS_BETWEEN_CONTESTS = 12
 
 
 class Pricer:
@@ -48,7 +27,7 @@ class Pricer:
         self._context, self._graph = context, context.graph
         self._random = np.random.default_rng(0)
         self._search = LocalSearch(context.graph)
-        self._tiers = [_Tier(self._crossed), _Tier(self._searched)]
+        self._calls, self._search_lead = 0, 0.0
         self._lp: Relaxation | None = None
         self._cuts: tuple[Row, ...] = ()
         self._columns = context.formulation.first_columns(self._random)
@@ -74,13 +53,17 @@ class Pricer:
 
     def improve(self, givers: Array, mates: Array, weights: Array, aim: float) -> Array:
         """A plan at least as heavy as this one, by heuristics, which stop at `aim`."""
-        for tier in self._tiers:
-            if tier.is_due():
-                givers = tier.improve(givers, mates, weights)
-                tier.record(success := self.weigh(givers, weights) > aim)
-                if success:
-                    break
-        return givers
+        self._calls += 1
+        if self._calls % _CALLS_BETWEEN_CONTESTS == 1:
+            crossed = self._crossed(givers, mates, weights)
+            searched = self._searched(givers, mates, weights)
+            lead = self.weigh(searched, weights) - self.weigh(crossed, weights)
+            self._search_lead = 0.8 * self._search_lead + np.sign(lead)
+            return searched if lead > 0 else crossed
+        tiers = (self._crossed, self._searched)
+        first, second = reversed(tiers) if self._search_lead > 0 else tiers
+        givers = first(givers, mates, weights)
+        return givers if self.weigh(givers, weights) > aim else second(givers, mates, weights)
 
     def dive(
         self, givers: Array, mates: Array, weights: Array, aim: float, grow: bool = False

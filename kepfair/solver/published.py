@@ -19,6 +19,8 @@ OnRound = Callable[[Mixture, Array, float, Array], None]
 
 # The paper's tolerance, here relative to the weight of the master's lottery.
 _TOLERANCE = 1e-8
+# An interior-point solver leaves a share like this on plans that it does not use.
+_DUST = 1e-10
 
 
 class PublishedEngine:
@@ -52,7 +54,7 @@ class PublishedEngine:
             held = len(plans)
             optimum, prices = master.solve_goal(utility, goal)
             self.context.solvers.add(master.name)
-            mixture = plans.mix(np.arange(held), optimum.amounts)
+            mixture = plans.mix(np.arange(held), optimum.amounts * (optimum.amounts > _DUST))
             level = float((plans.outcomes @ optimum.weights).max())
             heaviest = self._price(optimum.weights, level + _TOLERANCE * abs(level) / 10)[1]
             weighted = program.scaled(prices[1]).weighing(prices[0] * utility)

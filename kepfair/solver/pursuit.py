@@ -15,7 +15,9 @@ from kepfair.solver.relaxation import Relaxed
 
 # A plan is worth a step once it gains this share of what the target would.
 _GOOD_STEP = 0.1
-_MOST_FAILURES = 8
+_FAIR_PART = 0.5
+_TRIES = 3
+_MOST_FAILURES = 6
 
 
 class Pursuit:
@@ -27,7 +29,7 @@ class Pursuit:
         self._nearest = Nearest(relaxed.outcome, slope, _scale(program, relaxed.outcome, slope))
         first = int((self._plans.outcomes @ slope).argmax())
         self._nearest.offer(first, self._plans.outcomes[first])
-        self._failures = 0
+        self._failures = self._pace = 0.0
 
     @property
     def mixture(self) -> Mixture:
@@ -39,26 +41,31 @@ class Pursuit:
 
     @property
     def is_stuck(self) -> bool:
-        return self._failures >= _MOST_FAILURES or self.room < 1e-24
+        """Whether the target seems out of reach, or has been reached."""
+        return self._failures >= _MOST_FAILURES or self._nearest.distance < 1e-13
 
     def step(self) -> None:
         self._context.clock.check()
-        nearest, outcomes = self._nearest, self._plans.outcomes
-        weights = nearest.weights
+        nearest = self._nearest
+        weights, distance = nearest.weights, max(nearest.distance, 1e-13)
         level = float(weights @ nearest.outcome)
-        aim = level + _GOOD_STEP * nearest.room
-        known = outcomes @ weights
-        number = int(known.argmax())
-        if known[number] <= aim:
-            number = self._plans.add(self._new_plan(number, weights, aim))
-        outcome = self._plans.outcomes[number]
-        moved = weights @ outcome > level and nearest.offer(number, outcome)
-        self._failures = 0 if moved else self._failures + 1
+        wanted = _GOOD_STEP * max(nearest.room, 0)
+        gains = self._plans.outcomes @ weights - level
+        number = int(gains.argmax())
+        gain = gains[number]
+        # A stored plan will do if it gains a fair part of what new ones have lately.
+        if gain <= max(wanted, _FAIR_PART * self._pace * distance):
+            number = self._plans.add(self._new_plan(number, weights, level + wanted))
+            gain = weights @ self._plans.outcomes[number] - level
+            self._pace += 0.2 * (gain / distance - self._pace)
+        moved = gain > 0 and nearest.offer(number, self._plans.outcomes[number])
+        self._failures = 0.98 * self._failures + (not moved or gain <= wanted)
 
     def _new_plan(self, best: int, weights: Array, aim: float) -> Array:
         pricer, mates = self._pricer, np.array(self._nearest.plans)
         givers = self._plans.givers(best)
-        for _ in range(2):
+        # The larger the pricing LP, the longer the heuristics are worth trying before it.
+        for _ in range(_TRIES + len(self._context.formulation.row_high) // 50):
             givers = pricer.improve(givers, mates, weights, aim)
             if pricer.weigh(givers, weights) > aim:
                 return givers
