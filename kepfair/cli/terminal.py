@@ -29,7 +29,8 @@ class ProgressLine:
 
     def __call__(self, progress: Progress) -> None:
         value, bound = ("-" if x is None else f"{x:.7g}" for x in (progress.value, progress.bound))
-        line = f"{progress.phase}: round {progress.round}, value {value}, bound {bound}, {progress.plans} plans"
+        figures = f"round {progress.round}, value {value}, bound {bound}, {progress.plans} plans"
+        line = f"{progress.phase}: {figures}"
         if self._is_terminal:
             self._rewrite(line)
         elif time.monotonic() > self._next_log:

@@ -61,7 +61,7 @@ def _unmatchable(solution: Solution) -> list[str]:
 
 def _percent(chance: float) -> str:
     """A small chance is not shown as none, nor a large one as certain."""
-    if 0 < chance < 0.0005:
+    if 1e-7 < chance < 0.0005:
         return "<0.1%"
     return ">99.9%" if 0.9995 <= chance < 1 - 1e-7 else f"{100 * chance:.1f}%"
 

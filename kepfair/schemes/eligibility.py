@@ -34,10 +34,13 @@ def eligible_engine(pool: Pool, patients: Sequence[str], policy: Policy, tools: 
     engine = tools.engine(context)
     if policy.must_match or policy.max_loss is not None:
         tools.reporter.begin("who is matchable")
-        engine = _under_plan_rules(engine, policy, tools)
-        matchable = _matchable(engine, tools)
-        if not matchable.all():
-            engine = _narrowed(engine.context, matchable, pool, policy, tools)
+        engine = _requiring(engine, policy, tools)
+        if policy.max_loss is None:
+            fewest = 0
+            _find_everybody(engine, tools)
+        else:
+            fewest = _find_everybody_within(policy.max_loss, engine, tools)
+        engine = _narrowed(_with_rules(engine.context, tools, fewest=fewest), pool, policy, tools)
     # Completing a plan breaks no other rule, so this one has no say in who is matchable.
     return _with_rules(engine.context, tools, maximal=True) if policy.maximal else engine
 
@@ -56,26 +59,45 @@ def _first_plan(graph: Graph) -> Array:
     return givers
 
 
-def _under_plan_rules(engine: Engine, policy: Policy, tools: Tools) -> Engine:
-    graph = engine.context.graph
-    if policy.must_match:
-        required = np.isin(graph.patients, policy.must_match)
-        if tools.most(engine, required) < required.sum():
-            raise Infeasible
-        engine = _with_rules(engine.context, tools, required=tuple(np.flatnonzero(required)))
-    if policy.max_loss is not None:
-        fewest = tools.most(engine, graph.counting) - policy.max_loss
-        engine = _with_rules(engine.context, tools, fewest=fewest)
-    return engine
+def _requiring(engine: Engine, policy: Policy, tools: Tools) -> Engine:
+    if not policy.must_match:
+        return engine
+    required = np.isin(engine.context.graph.patients, policy.must_match)
+    if tools.most(engine, required) < required.sum():
+        raise Infeasible
+    return _with_rules(engine.context, tools, required=tuple(np.flatnonzero(required)))
 
 
-def _matchable(engine: Engine, tools: Tools) -> Array:
-    """Look for plans with patients not yet seen in one, until it is proven that none is left."""
-    plans, n = engine.context.plans, engine.context.graph.n
-    while True:
-        seen = plans.outcomes[:, :n].any(axis=0)
-        if seen.all() or not tools.most(engine, ~seen):
-            return seen
+def _seen(context: Context, fewest: int = 0) -> Array:
+    """The patients who are in a known plan with so many transplants."""
+    covers = context.plans.outcomes[:, : context.graph.n]
+    return covers[covers.sum(axis=1) >= fewest].any(axis=0)
+
+
+def _find_everybody(engine: Engine, tools: Tools) -> None:
+    """Store a plan for each patient who is in any."""
+    while (unseen := ~_seen(engine.context)).any() and tools.most(engine, unseen, 0.5):
+        pass
+
+
+def _find_everybody_within(loss: int, engine: Engine, tools: Tools) -> int:
+    """Store a plan within the loss for each patient who is in one, and return its least size.
+
+    With a bonus of loss + 1 on one patient, only such a plan outweighs the best. That is far
+    easier to solve than the same question with a row on the number of transplants.
+    """
+    context, n = engine.context, engine.context.graph.n
+    most = tools.most(engine, context.graph.counting)
+    search = LocalSearch(context.graph)
+    givers = context.plans.givers(context.plans.heaviest(context.graph.counting).plans[0])
+    for _ in range(_FIRST_STEPS):
+        nudged = context.graph.blank.padded(1 + ~_seen(context, most - loss) / n)
+        givers = search.step(givers, nudged)
+        _keep_allowed(context, [givers])
+    for patient in range(n):
+        if not _seen(context, most - loss)[patient]:
+            tools.most(engine, 1 + min(loss + 1, n + 1) * (np.arange(n) == patient), most + 0.5)
+    return most - loss
 
 
 def _with_rules(old: Context, tools: Tools, **changes: object) -> Engine:
@@ -85,8 +107,11 @@ def _with_rules(old: Context, tools: Tools, **changes: object) -> Engine:
     return tools.engine(context)
 
 
-def _narrowed(old: Context, kept: Array, pool: Pool, policy: Policy, tools: Tools) -> Engine:
+def _narrowed(engine: Engine, pool: Pool, policy: Policy, tools: Tools) -> Engine:
     """The same rules and plans, on a graph without the patients who are in no allowed plan."""
+    old = engine.context
+    if (kept := _seen(old)).all():
+        return engine
     names = [name for name, stays in zip(old.graph.patients, kept, strict=True) if stays]
     context = _context(pool, names, policy, tools)
     context.solvers |= old.solvers

@@ -42,7 +42,7 @@ class Frontier:
         self.front.limit(UTILITY, search.bound * self._units[0])
 
     def prove(self, direction: Direction, scale: float) -> bool:
-        """Find the best point along a direction, to a gap relative to `scale`, unless it is known."""
+        """Solve along a direction, to a gap relative to `scale`. Tell if that took any work."""
         best = self.front.best(direction)
         # Below this, gaps are rounding noise.
         scale = max(scale, 1e-5 * self._size(direction, best))

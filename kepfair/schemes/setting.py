@@ -138,7 +138,7 @@ def _require_scores(pool: Pool) -> None:
     if unusable:
         first = unusable[0]
         raise InputError(
-            f"The utility score needs a score of 0 or more on every transplant, and {len(unusable)} "
-            f"lack one, such as donor {first.donor} to patient {first.patient}. Add the scores, or "
-            "use the utility transplants."
+            "The utility score needs a score of 0 or more on every transplant. Transplants without "
+            f"one: {len(unusable)}, such as donor {first.donor} to patient {first.patient}. Add "
+            "the scores, or use the utility transplants."
         )

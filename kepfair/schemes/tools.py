@@ -85,6 +85,7 @@ class Tools:
         precision: Precision,
         scale: float = 1.0,
         record: Callable[[Search], None] = lambda _: None,
+        sufficient: float = np.inf,
     ) -> Search:
         """Solve to a gap relative to `scale`. `record` sees each step, so a stop loses nothing."""
 
@@ -92,20 +93,21 @@ class Tools:
             record(search)
             self.reporter.step(search.value, search.bound, len(engine.context.plans), is_last)
 
-        search = Search(program, known, precision.aim * scale, precision.enough * scale, on_step)
+        search = Search(
+            program, known, precision.aim * scale, precision.enough * scale, on_step, sufficient
+        )
         on_step(search)
         self.clock.check()
         engine.maximise(search)
         on_step(search, is_last=True)
         return search
 
-    def most(self, engine: Engine, weights: Array) -> int:
-        """The proven weight of the heaviest plan, under whole weights on the patients."""
-        plans, blank = engine.context.plans, engine.context.graph.blank
-        search = self.maximise(
-            engine, blank.weighing(weights), [plans.heaviest(blank.padded(weights))], EXACT
-        )
-        if search.gap > 0.5:
+    def most(self, engine: Engine, weights: Array, sufficient: float = np.inf) -> int:
+        """Under whole weights on the patients, the proven top weight or one above `sufficient`."""
+        blank = engine.context.graph.blank
+        known = [engine.context.plans.heaviest(blank.padded(weights))]
+        search = self.maximise(engine, blank.weighing(weights), known, EXACT, sufficient=sufficient)
+        if search.gap > 0.5 and search.value <= sufficient:
             raise SolverError(
                 "The solvers could not tell which plans the rules allow. Please report it."
             )

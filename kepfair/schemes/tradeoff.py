@@ -132,7 +132,7 @@ class TradeOff:
         return w1 / (i1 - d1), w2 / (i2 - d2)
 
     def _rectangle(self, ends: _Ends) -> tuple[Point, Direction]:
-        """The known point with the largest rectangle, and the slope of the area's logarithm there."""
+        """The known point with the largest rectangle, and the gradient of log(area) there."""
         (d1, d2), (w1, w2) = ends.reference, self._weights
         corner = ends.fairest
         for left, corner in self._front.segments():

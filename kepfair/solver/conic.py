@@ -1,4 +1,4 @@
-"""The CVXPY back end, through which MOSEK, Clarabel and HiGHS solve masters as the paper states them."""
+"""The CVXPY back end: masters as the paper states them, for MOSEK, Clarabel or HiGHS."""
 
 import warnings
 from collections.abc import Callable
@@ -75,7 +75,7 @@ class Conic:
             self._clock.check()
             try:
                 with warnings.catch_warnings():
-                    # Values and bounds are recomputed from the answer, so inaccuracy shows as a gap.
+                    # Values and bounds are recomputed, so inaccuracy shows as a gap.
                     warnings.filterwarnings("ignore", "Solution may be inaccurate")
                     problem.solve(solver=self.name.upper(), warm_start=False, **settings)
             except cp.SolverError as error:

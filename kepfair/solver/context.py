@@ -8,7 +8,7 @@ from kepfair.fairness.program import Array
 from kepfair.solver.clock import Clock
 from kepfair.solver.formulation import Formulation, Row
 from kepfair.solver.graph import Graph
-from kepfair.solver.maximal import broken_rows
+from kepfair.solver.maximal import Demand, broken_by_plan, broken_by_point
 from kepfair.solver.plans import Plans
 from kepfair.solver.rules import PlanRules
 
@@ -34,6 +34,7 @@ class Context:
         self.rules, self.clock, self.solvers = rules, clock, solvers
         self.rows = rules.rows(graph.n)
         self.plans = Plans(graph)
+        self._stated: set[Demand] = set()
 
     @property
     def formulation(self) -> Formulation:
@@ -41,6 +42,15 @@ class Context:
 
     def admit(self, givers: Array, weights: Array) -> Array | None:
         return self.rules.admit(self.graph, givers, weights)
+
+    def limit_transplants(self, most: float) -> None:
+        """State a proven bound as a row, since the relaxation often exceeds it by a fraction."""
+        self.rows.append(Row(most, self.graph.counting[: self.graph.n]))
+
+    def add_broken_rows(self, columns: Array, amounts: Array) -> None:
+        """Under `maximal`, state the rows that this point of the relaxation breaks."""
+        if self.rules.maximal:
+            self._add_rows(broken_by_point(self.formulation, columns, amounts))
 
     def integer_program(self, columns: Array, cuts: Sequence[Row]) -> "IntegerProgram":
         from kepfair.solver.exact import IntegerProgram  # Most solves never need PuLP.
@@ -68,6 +78,12 @@ class Context:
             found, kept = (self.graph.outcome(plan) @ weights for plan in (givers, admitted))
             if kept >= found - 1e-12 or kept > aim:
                 return admitted, bound
-            broken = broken_rows(self.formulation, givers)
-            self.rows += broken
-            program.add_rows(broken)
+            program.add_rows(self._add_rows(broken_by_plan(self.formulation, givers)))
+
+    def _add_rows(self, demands: list[Demand]) -> list[Row]:
+        rows = [demand.row(self.formulation) for demand in demands]
+        self.rows += [
+            row for row, demand in zip(rows, demands, strict=True) if demand not in self._stated
+        ]
+        self._stated.update(demands)
+        return rows

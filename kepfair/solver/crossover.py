@@ -14,20 +14,21 @@ from kepfair.solver.graph import NOBODY, Graph
 _PARTS_TRIED = 12
 
 
-def cross(graph: Graph, givers: Array, others: Array, weights: Array) -> Array:
-    """A plan that weighs no less than `givers`. `others` holds a plan in each row."""
+def cross(graph: Graph, givers: Array, others: Array, weights: Array, fewest: int) -> Array:
+    """A plan that weighs no less, and keeps `fewest` transplants. `others` has a plan a row."""
     count, labels = _parts(graph, givers, others)
     gains = _worth(graph, others, weights) - _worth(graph, givers, weights)
     totals = np.bincount(labels[:, : graph.n].ravel(), gains.ravel(), minlength=count)
     source = np.zeros(count, dtype=int)
     source[labels] = np.arange(len(others))[:, None]
     better = np.flatnonzero(totals > 1e-12)
-    child, changed = givers.copy(), np.zeros(len(graph.arcs), dtype=bool)
+    child, changed = givers, np.zeros(len(graph.arcs), dtype=bool)
     for part in better[np.argsort(-totals[better])[:_PARTS_TRIED]]:
         members = labels[source[part]] == part
         if not changed[members].any():
-            changed |= members
-            np.copyto(child, others[source[part]], where=members[: graph.n])
+            mixed = np.where(members[: graph.n], others[source[part]], child)
+            if np.count_nonzero(mixed != NOBODY) >= fewest:
+                child, changed = mixed, changed | members
     return child
 
 

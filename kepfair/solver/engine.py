@@ -14,7 +14,7 @@ class Search:
     """One program on its way to a proof, from known mixtures of which one meets its rows.
 
     It aims for a gap of `tolerance`, but calls the costly tiers only for more than `enough`.
-    `duals` are those of the program's rows that gave the bound.
+    A value above `sufficient` may end it without a proof. `duals` are those of the program's rows that gave the bound.
     """
 
     def __init__(
@@ -24,12 +24,14 @@ class Search:
         tolerance: float,
         enough: float,
         on_step: Callable[["Search"], None],
+        sufficient: float = np.inf,
     ) -> None:
         self.start = max(
             known, key=lambda m: (program.allows(m.outcome), program.objective(m.outcome))
         )
         self.program = program.eased_for(self.start.outcome)
         self.tolerance, self.enough, self._on_step = tolerance, enough, on_step
+        self.sufficient = sufficient
         self.best, self.value = self.start, self.program.value(self.start.outcome)
         self.duals = np.zeros(len(program.row_low))
         self.bound = program.slack_value(np.zeros(program.outcomes), self.duals)

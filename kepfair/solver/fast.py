@@ -58,7 +58,11 @@ class FastEngine:
         weights, plans = search.program.cost, self._plans
         best = (plans.outcomes @ weights).argmax()
         givers, mates = plans.givers(best), np.arange(len(plans))
-        givers, bound = self._pricer.settle(givers, mates, weights, np.inf, search.enough)
+        givers, bound = self._pricer.settle(
+            givers, mates, weights, search.sufficient, search.enough
+        )
+        if np.array_equal(weights, self.context.graph.counting):
+            self.context.limit_transplants(bound)
         search.offer(plans.mix([plans.add(givers)], [1.0]))
         search.limit(bound, np.zeros(0))
 

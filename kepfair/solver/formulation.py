@@ -1,12 +1,13 @@
 """Plans as the 0/1 solutions of a sparse linear system.
 
 A column is a whole cycle or chain, which gives the tightest relaxation. Where chains are too many
-to list, it is one arc at one position of a chain (PICEF). Where cycles are too, and in the
-paper's method, they are position-indexed arcs as well (HPIEF).
+to list, it is a segment at one position of a chain, at the least one arc (PICEF). Where cycles
+are too many, and in the paper's method, they are position-indexed arcs as well (HPIEF).
 """
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,10 +18,10 @@ from kepfair.fairness.program import Array
 from kepfair.solver.clock import Clock
 from kepfair.solver.graph import NOBODY, Graph
 from kepfair.solver.listing import (
-    chains_from,
     cycles_from,
-    estimate_chains,
     estimate_cycles,
+    estimate_segments,
+    paths_from,
     steps_home,
 )
 
@@ -28,8 +29,8 @@ from kepfair.solver.listing import (
 MAX_COLUMNS = 15_000_000
 MAX_ROWS = 200_000
 FEW_TO_LIST = 2_000_000
-# Chains are listed while they number at most this many for each arc of the graph.
-CHAINS_PER_ARC = 100
+# Pieces of chains are listed while they number at most this many for each arc of the graph.
+SEGMENTS_PER_ARC = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,12 +68,17 @@ class Formulation:
         ]
         return columns[np.unique(np.concatenate(firsts))]
 
-    def ends_short(self, vertex: int) -> Array:
+    def ends_short(self, vertex: int, columns: Array | slice) -> Array:
         """Per column: the vertex receives in a chain that has room, less that it gives in one."""
-        places = self.position[:, None] + np.arange(self.heads.shape[1], dtype=np.int16)
-        receives = ((self.heads == vertex) & (places < self.graph.max_chain)).any(axis=1)
-        gives = (self.tails == vertex).any(axis=1)
-        return (receives.astype(np.int8) - gives) * (self.position > 0)
+        heads, position = self.heads[columns], self.position[columns]
+        places = position[:, None] + np.arange(heads.shape[1], dtype=np.int16)
+        receives = ((heads == vertex) & (places < self.graph.max_chain)).any(axis=1)
+        gives = (self.tails[columns] == vertex).any(axis=1)
+        return (receives.astype(np.int8) - gives) * (position > 0)
+
+    @cached_property
+    def listed_cycles(self) -> Array:
+        return np.flatnonzero((self.position == 0) & (self.heads[:, 1:] != NOBODY).any(axis=1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,13 +118,9 @@ def formulate(graph: Graph, clock: Clock, hpief: bool = False) -> Formulation:
     list_cycles = not hpief and _can_list_cycles(graph)
     if not list_cycles and _hpief_size(graph) > MAX_COLUMNS:
         raise _too_large("cycle cap")
-    arcs, few = graph.arcs.sum(), min(FEW_TO_LIST, CHAINS_PER_ARC * graph.arcs.sum())
-    if not hpief and estimate_chains(graph, few) <= few:
-        blocks = list(_listed_chains(graph))
-    elif arcs * (graph.max_chain - 1) <= MAX_COLUMNS:
-        blocks = list(_chain_arcs(graph))
-    else:
+    if estimate_segments(graph, 1, MAX_COLUMNS) > MAX_COLUMNS:
         raise _too_large("chain cap")
+    blocks = list(_chain_segments(graph, 1 if hpief else _segment_length(graph)))
     for start in range(graph.n):
         clock.check()
         blocks += _listed_cycles(graph, start) if list_cycles else _cycle_arcs(graph, start)
@@ -147,22 +149,25 @@ def _listed_cycles(graph: Graph, start: int) -> Iterator[_Block]:
         yield _Block(cycles[:, :-1], cycles[:, 1:])
 
 
-def _listed_chains(graph: Graph) -> Iterator[_Block]:
-    for altruist in range(graph.n, len(graph.arcs)):
-        for chains in chains_from(graph, altruist):
-            yield _Block(chains[:, :-1], chains[:, 1:], chains[:, 0], position=1)
+def _segment_length(graph: Graph) -> int:
+    """The length that cuts chains into the fewest pieces, while those stay few enough to list."""
+    few = min(FEW_TO_LIST, SEGMENTS_PER_ARC * graph.arcs.sum())
+    lengths = {-(-graph.max_chain // pieces) for pieces in range(1, graph.max_chain + 1)}
+    return max((k for k in lengths if estimate_segments(graph, k, few) <= few), default=1)
 
 
-def _chain_arcs(graph: Graph) -> Iterator[_Block]:
-    """A vertex gives at a position only if it received at the one before."""
+def _chain_segments(graph: Graph, length: int) -> Iterator[_Block]:
+    """A segment starts at an altruist, or where a full segment ended just before its position."""
     size = len(graph.arcs)
     givers = np.arange(graph.n, size)
-    for position in range(1, graph.max_chain + 1):
-        giver, heads = np.nonzero(graph.arcs[givers])
-        tails = givers[giver]
-        sink = position * size + heads if position < graph.max_chain else None
-        yield _Block(tails[:, None], heads[:, None], (position - 1) * size + tails, sink, position)
-        givers = np.unique(heads)
+    for done in range(0, graph.max_chain, length):
+        is_last = done + length >= graph.max_chain
+        for paths in paths_from(graph, givers, min(length, graph.max_chain - done), is_last):
+            first, last = paths[:, 0].astype(int), paths[:, -1].astype(int)
+            goes_on = not is_last and paths.shape[1] > length
+            sink = (done + length) * size + last if goes_on else None
+            yield _Block(paths[:, :-1], paths[:, 1:], done * size + first, sink, done + 1)
+        givers = np.unique(last)
 
 
 def _cycle_arcs(graph: Graph, start: int) -> Iterator[_Block]:

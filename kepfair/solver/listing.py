@@ -21,14 +21,15 @@ def estimate_cycles(graph: Graph, enough: float) -> float:
     return total
 
 
-def estimate_chains(graph: Graph, enough: float) -> float:
-    """A quick upper estimate from walks. Past `enough` it is infinite."""
-    walks, total = graph.arcs[graph.n :].sum(axis=0, dtype=float), 0.0
-    for _ in range(graph.max_chain):
-        total += walks.sum()
-        if total > enough:
+def estimate_segments(graph: Graph, length: int, enough: float) -> float:
+    """A quick upper estimate of the pieces that chains cut at this length can have."""
+    walks, total = (np.arange(len(graph.arcs)) >= graph.n).astype(float), 0.0
+    for position in range(graph.max_chain):
+        if position % length == 0:
+            walks = np.minimum(walks, 1)
+        walks = np.append(walks @ graph.arcs, np.zeros(len(graph.arcs) - graph.n))
+        if (total := total + walks.sum()) > enough:
             return np.inf
-        walks = walks @ graph.arcs[: graph.n]
     return total
 
 
@@ -54,19 +55,24 @@ def cycles_from(graph: Graph, start: int) -> Iterator[Array]:
         yield _best_of_each_set(graph, np.column_stack([closing, closing[:, 0]]))
 
 
-def chains_from(graph: Graph, altruist: int) -> Iterator[Array]:
-    """Yield, length by length, the altruist's chains."""
-    paths = np.array([[altruist]], dtype=np.int16)
-    for length in range(1, graph.max_chain + 1):
+def paths_from(graph: Graph, givers: Array, length: int, is_last: bool) -> Iterator[Array]:
+    """Yield the paths from these vertices with 1, 2, and up to `length` transplants."""
+    paths = givers.astype(np.int16)[:, None]
+    for steps in range(1, length + 1):
         paths = _extended(graph, paths, np.arange(graph.n))
         # Where a chain could go on, it matters who comes last.
-        yield paths if length < graph.max_chain else _best_of_each_set(graph, paths)
+        yield _best_of_each_set(graph, paths) if is_last and steps == length else paths
 
 
 def _extended(graph: Graph, paths: Array, onto: Array) -> Array:
-    path, step = np.nonzero(graph.arcs[:, onto][paths[:, -1]])
-    paths = np.column_stack([paths[path], onto[step].astype(np.int16)])
-    return paths[(paths[:, 1:-1] != paths[:, -1:]).all(axis=1)]
+    arcs = graph.arcs[:, onto]
+    degrees = arcs.sum(axis=1)
+    counts = degrees[paths[:, -1]]
+    # Each path is repeated once for every arc in its last vertex's run of `heads`.
+    heads, run_ends = onto[np.nonzero(arcs)[1]].astype(np.int16), degrees.cumsum()[paths[:, -1]]
+    steps = np.arange(counts.sum()) + np.repeat(run_ends - counts.cumsum(), counts)
+    paths = np.column_stack([np.repeat(paths, counts, axis=0), heads[steps]])
+    return paths[(paths[:, :-1] != paths[:, -1:]).all(axis=1)]
 
 
 def _best_of_each_set(graph: Graph, paths: Array) -> Array:
@@ -75,7 +81,7 @@ def _best_of_each_set(graph: Graph, paths: Array) -> Array:
     if graph.scores is not None:
         totals = graph.scores[paths[:, :-1], paths[:, 1:]].sum(axis=1)
         paths = paths[np.argsort(-totals, kind="stable")]
-    members = np.sort(paths[:, 1:], axis=1)
+    members = np.column_stack([paths[:, 0], np.sort(paths[:, 1:], axis=1)])
     order = np.lexsort(members.T)
     members = members[order]
     first = np.append(True, (members[1:] != members[:-1]).any(axis=1))

@@ -18,7 +18,7 @@ _IMPOSSIBLE = -1e30
 
 @dataclass(frozen=True, eq=False)
 class _Slots:
-    """`run[k]` lists the patients from `after[k]` on, who lose their transplants if slot k breaks."""
+    """`run[k]` lists the patients from `after[k]` on, who lose out if slot k breaks."""
 
     before: Array
     after: Array

@@ -5,6 +5,7 @@ and each idle altruist or short chain's end has only covered patients to give to
 """
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import islice
 
 import numpy as np
@@ -14,6 +15,24 @@ from kepfair.solver.formulation import Formulation, Row
 from kepfair.solver.graph import NOBODY, Graph
 
 _ROWS_AT_ONCE = 40
+_BROKEN = 1e-6
+
+
+@dataclass(frozen=True)
+class Demand:
+    """One of these patients is covered: always, or else if a chain with room ends at `giver`."""
+
+    patients: frozenset[int]
+    giver: int | None = None
+
+    def row(self, formulation: Formulation) -> Row:
+        n = formulation.graph.n
+        uncovered = -1.0 * np.isin(np.arange(n), list(self.patients))
+        if self.giver is None:
+            return Row(-1.0, uncovered)
+        return Row(
+            -float(self.giver >= n), uncovered, formulation.ends_short(self.giver, slice(None))
+        )
 
 
 def is_maximal(graph: Graph, givers: Array) -> bool:
@@ -31,16 +50,29 @@ def completed(graph: Graph, givers: Array, weights: Array) -> Array:
     return givers
 
 
-def broken_rows(formulation: Formulation, givers: Array) -> list[Row]:
-    """Rows that every maximal plan meets and this plan does not."""
-    graph, rows = formulation.graph, []
-    patients = np.arange(graph.n)
-    steps = _extensions(graph, givers)[:_ROWS_AT_ONCE]
-    ends = {giver: formulation.ends_short(giver) for giver in set(steps[:, 0])}
-    for giver, patient in steps:
-        rows.append(Row(-float(giver >= graph.n), -1.0 * (patients == patient), ends[giver]))
-    cycles = {frozenset(c): c for c in islice(_free_cycles(graph, givers), _ROWS_AT_ONCE)}
-    return rows + [Row(-1.0, -1.0 * np.isin(patients, cycle)) for cycle in cycles.values()]
+def broken_by_plan(formulation: Formulation, givers: Array) -> list[Demand]:
+    """Some of the demands that this plan does not meet, or none if it is maximal."""
+    steps = _extensions(formulation.graph, givers)[:_ROWS_AT_ONCE].tolist()
+    cycles = islice(_free_cycles(formulation.graph, givers), _ROWS_AT_ONCE)
+    demands = [Demand(frozenset([patient]), giver) for giver, patient in steps]
+    return list(dict.fromkeys(demands + [Demand(frozenset(c.tolist())) for c in cycles]))
+
+
+def broken_by_point(formulation: Formulation, columns: Array, amounts: Array) -> list[Demand]:
+    """Some of the demands that these amounts of these columns do not meet."""
+    graph = formulation.graph
+    chances = (formulation.matrix[:, columns] @ amounts)[: graph.n]
+    cycles = formulation.listed_cycles
+    cover = np.append(chances, 0)[formulation.heads[cycles]].sum(axis=1)
+    thin = np.flatnonzero(cover < 1 - _BROKEN)
+    worst = formulation.heads[formulation.spread(cycles[thin[np.argsort(cover[thin])]])]
+    demands = [Demand(frozenset(cycle) - {NOBODY}) for cycle in worst.tolist()]
+    offers = np.where(graph.arcs, chances, np.inf)
+    for giver, patient in enumerate(offers.argmin(axis=1).tolist()):
+        stops_short = (giver >= graph.n) + formulation.ends_short(giver, columns) @ amounts
+        if stops_short > offers[giver, patient] + _BROKEN:
+            demands.append(Demand(frozenset([patient]), giver))
+    return demands
 
 
 def _extensions(graph: Graph, givers: Array) -> Array:

@@ -14,8 +14,11 @@ from kepfair.solver.local_search import LocalSearch
 from kepfair.solver.relaxation import Relaxation, Relaxed
 
 _MATES = 20
+_WORKING_COLUMNS = 4
 _SEARCH_STEPS = 2
 _PATIENCE = 4
+# Under a limit on the loss, every transplant gets a bonus of about this times some weight.
+_TILTS = (0.0, 0.3, 1.0, 3.0)
 # Local search suits dense pools and crossover sparse ones, so now and then both have a try.
 _CALLS_BETWEEN_CONTESTS = 12
 
@@ -35,20 +38,11 @@ class Pricer:
 
     def relax(self, program: Program, tolerance: float = 0.0) -> Relaxation:
         """A relaxation of the program, which starts from the columns and cuts used last."""
-        context = self._context
-        return Relaxation(
-            context.formulation,
-            program,
-            self._columns,
-            context.rows,
-            self._cuts,
-            context.clock,
-            tolerance,
-        )
+        return Relaxation(self._context, program, self._columns, self._cuts, tolerance)
 
     def focus(self, relaxed: Relaxed) -> None:
         """Work from now on with the columns and cuts around this optimum."""
-        self._columns = relaxed.closest_columns(4 * self._graph.n, self._random)
+        self._columns = relaxed.closest_columns(_WORKING_COLUMNS * self._graph.n, self._random)
         self._cuts, self._lp = relaxed.cuts, None
 
     def improve(self, givers: Array, mates: Array, weights: Array, aim: float) -> Array:
@@ -96,10 +90,8 @@ class Pricer:
             return givers, bound
         above = weight + (0.99 if self._graph.weighs_whole(weights) else tolerance / 2)
         columns = np.flatnonzero(relaxed.bound + relaxed.reduced >= above - 1e-9)
-        known_rows = len(self._context.rows)
         program = self._context.integer_program(columns, relaxed.cuts)
         found, exact = self._context.heaviest(program, weights, above, aim)
-        self._weighed_lp(weights).add_rules(self._context.rows[known_rows:])
         return self._heavier(givers, found, weights), min(bound, exact)
 
     def weigh(self, givers: Array, weights: Array) -> float:
@@ -112,19 +104,30 @@ class Pricer:
         return self._lp
 
     def _crossed(self, givers: Array, mates: Array, weights: Array) -> Array:
-        for _ in range(2):
-            others = self._context.plans.givers(self._random.choice(mates, _MATES))
-            givers = self._admitted(givers, cross(self._graph, givers, others, weights), weights)
-        return givers
+        context = self._context
+        others = context.plans.givers(self._random.choice(mates, _MATES))
+        child = cross(self._graph, givers, others, self._tilted(weights), context.rules.fewest)
+        return self._admitted(givers, child, weights)
 
     def _searched(self, givers: Array, _mates: Array, weights: Array) -> Array:
         for _ in range(_SEARCH_STEPS):
-            givers = self._admitted(givers, self._search.step(givers, weights), weights)
+            changed = self._search.step(givers, self._tilted(weights))
+            givers = self._admitted(givers, changed, weights)
         return givers
 
+    def _tilted(self, weights: Array) -> Array:
+        """Weights that steer the heuristics towards plans which the rules allow."""
+        rules, n = self._context.rules, self._graph.n
+        if rules.fewest <= 0 and not rules.required:
+            return weights
+        tilted = weights.copy()
+        if rules.fewest > 0:
+            tilted[:n] += abs(self._random.choice(weights[:n])) * self._random.choice(_TILTS)
+        tilted[list(rules.required)] += np.abs(weights).sum() * self._graph.blank.high.max()
+        return tilted
+
     def _admitted(self, givers: Array, changed: Array, weights: Array) -> Array:
-        admitted = self._context.admit(changed, weights)
-        return changed if admitted is changed else self._heavier(givers, admitted, weights)
+        return self._heavier(givers, self._context.admit(changed, weights), weights)
 
     def _heavier(self, givers: Array, other: Array | None, weights: Array) -> Array:
         if other is None or self.weigh(other, weights) < self.weigh(givers, weights):

@@ -16,7 +16,7 @@ from kepfair.solver.relaxation import Relaxed
 # A plan is worth a step once it gains this share of what the target would.
 _GOOD_STEP = 0.1
 _FAIR_PART = 0.5
-_TRIES = 3
+_TRIES = 2
 _MOST_FAILURES = 6
 
 
@@ -29,6 +29,7 @@ class Pursuit:
         self._nearest = Nearest(relaxed.outcome, slope, _scale(program, relaxed.outcome, slope))
         first = int((self._plans.outcomes @ slope).argmax())
         self._nearest.offer(first, self._plans.outcomes[first])
+        self._random = np.random.default_rng(len(self._plans))
         self._failures = self._pace = 0.0
 
     @property
@@ -63,20 +64,23 @@ class Pursuit:
 
     def _new_plan(self, best: int, weights: Array, aim: float) -> Array:
         pricer, mates = self._pricer, np.array(self._nearest.plans)
-        givers = self._plans.givers(best)
+        givers, tried = self._plans.givers(best), []
         # The larger the pricing LP, the longer the heuristics are worth trying before it.
         for _ in range(_TRIES + len(self._context.formulation.row_high) // 50):
             givers = pricer.improve(givers, mates, weights, aim)
             if pricer.weigh(givers, weights) > aim:
                 return givers
+            tried.append(givers)
+            givers = self._plans.givers(self._random.choice(mates))
+        givers = max(tried, key=lambda plan: pricer.weigh(plan, weights))
         return pricer.dive(givers, mates, weights, aim)
 
 
 def _scale(program: Program, target: Array, slope: Array) -> Array:
-    """The root of the objective's curvature, or for a linear one, of its typical slope."""
+    """The root of the objective's curvature, or for a linear one, of a tenth of its slope."""
     if program.is_linear:
         slopes = np.abs(slope[np.abs(slope) > 1e-7])
-        return np.full(len(target), np.sqrt(np.median(slopes)) if len(slopes) else 1.0)
+        return np.full(len(target), np.sqrt(np.median(slopes) / 10) if len(slopes) else 1.0)
     scale = np.sqrt(program.log / np.maximum(target, 1e-4) ** 2 + 2 * program.square)
     scale[program.patients :] = scale.min()
     return scale

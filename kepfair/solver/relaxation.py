@@ -12,9 +12,9 @@ from scipy import sparse
 from kepfair.errors import SolverError
 from kepfair.fairness.program import Array, Program, dual_value, usable_duals
 from kepfair.solver.backend import Optimum
-from kepfair.solver.clock import Clock
+from kepfair.solver.context import Context
 from kepfair.solver.cuts import violated_cuts
-from kepfair.solver.formulation import Formulation, Row, on_chances, on_columns
+from kepfair.solver.formulation import Row, on_chances, on_columns
 from kepfair.solver.piecewise import simplex
 
 # The price of breaking a row, for each unit of the largest cost. It keeps a poor working set
@@ -49,33 +49,27 @@ class Relaxed:
 
 
 class Relaxation:
-    """`rules` are rows that stay. `cuts` leave when they no longer bind."""
+    """The context's rows stay. `cuts` leave when they no longer bind."""
 
     def __init__(
         self,
-        formulation: Formulation,
+        context: Context,
         program: Program,
         columns: Array,
-        rules: Sequence[Row],
         cuts: Sequence[Row],
-        clock: Clock,
-        tolerance: float = 0.0,
+        tolerance: float,
     ) -> None:
-        self._formulation, self._program = formulation, program
+        self._context, self._formulation, self._program = context, context.formulation, program
         self._random = np.random.default_rng(len(columns))
         self._excess = len(program.cost)
-        own = formulation.row_low, formulation.row_high
-        self._lp = simplex(_elastic(program), *own, clock, tolerance)
+        own = self._formulation.row_low, self._formulation.row_high
+        self._lp = simplex(_elastic(program), *own, context.clock, tolerance)
         self._columns = columns[:0]
         self._rows: list[Row] = []
         self._rules: set[Row] = set()
         self._add_columns(columns)
-        self.add_rules(rules)
+        self._take_new_rules()
         self._add_rows(cuts)
-
-    def add_rules(self, rules: Sequence[Row]) -> None:
-        self._rules.update(rules)
-        self._add_rows(rules)
 
     def reweigh(self, weights: Array) -> None:
         """Make the objective the weight of the outcome. The program has no variables of its own."""
@@ -134,7 +128,11 @@ class Relaxation:
             if optimum is None:
                 raise SolverError("HiGHS found no point in a relaxation. Please report it.")
             bound, reduced = self._price(optimum)
-            if not self._grow(reduced) and optimum.settled:
+            if self._grow(reduced) or not optimum.settled:
+                continue
+            used = optimum.amounts > 1e-9
+            self._context.add_broken_rows(self._columns[used], optimum.amounts[used])
+            if not self._take_new_rules():
                 break
         binding = optimum.own_duals[len(self._formulation.row_high) :] > 1e-9
         cuts = [r for r, binds in zip(self._rows, binding, strict=True) if binds]
@@ -143,7 +141,7 @@ class Relaxation:
             outcome=np.maximum(optimum.variables[: self._program.outcomes], 0),
             duals=optimum.duals,
             reduced=reduced,
-            support=self._columns[optimum.amounts > 1e-9],
+            support=self._columns[used],
             cuts=tuple(row for row in cuts if row not in self._rules),
         )
 
@@ -196,6 +194,12 @@ class Relaxation:
         ]
         self._lp.drop_rows(np.flatnonzero(is_slack) + len(self._formulation.row_high))
         self._rows = [row for row, slack in zip(self._rows, is_slack, strict=True) if not slack]
+
+    def _take_new_rules(self) -> bool:
+        new = self._context.rows[len(self._rules) :]
+        self._rules.update(new)
+        self._add_rows(new)
+        return bool(new)
 
     def _add_columns(self, columns: Array) -> None:
         matrix = self._formulation.matrix[:, columns]

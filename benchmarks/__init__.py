@@ -1,0 +1,1 @@
+"""Timings of kepfair beside kep_solver and the paper's method. Run `python -m benchmarks`."""

@@ -1,0 +1,105 @@
+"""One timed piece of kepfair's work, in a process of its own. It prints what it measured as JSON.
+
+Times leave out imports and reading the pool, as kep_solver's do.
+"""
+
+import json
+import random
+import sys
+import time
+from dataclasses import replace
+from importlib import import_module
+
+import kepfair
+from kepfair import Floor, Planner, Policy, Pool, Priority
+from kepfair.fairness.policy import paper_policies, recommended
+
+
+def cold(pool, concept, method="fast", time_limit=None, option=None, **settings):
+    """An NSWP solve from nothing, and when its first usable lottery came."""
+    import_module("kepfair.schemes.paper" if method == "paper" else "kepfair.solver.exact")
+    policy = Policy(concept, **settings)
+    if option:
+        pool, policy = with_option(pool, policy, option)
+    firsts = []
+
+    def note_first(progress):
+        if progress.best is not None:
+            firsts.append(time.perf_counter() - start)
+
+    start = time.perf_counter()
+    solution = kepfair.solve(
+        pool, policy, method=method, time_limit=time_limit, progress=note_first
+    )
+    seconds = time.perf_counter() - start
+    return {
+        "seconds": seconds,
+        "first": min([*firsts, seconds]),
+        "status": solution.status,
+        "gap": solution.gap,
+        "most": len(solution.baseline.transplants),
+    }
+
+
+def reweighed(pool, concept):
+    """The slower of two changes of weight after a cold solve, without and with the whole front."""
+    planner = Planner(pool)
+    first = _seconds(planner, Policy(concept))
+    direct = max(_seconds(planner, Policy(concept, weights=w)) for w in ((2, 1), (1, 2)))
+    tracing = _seconds(planner, Policy(concept), whole_front=True)
+    traced = max(_seconds(planner, Policy(concept, weights=w)) for w in ((3, 1), (1, 3)))
+    return {"cold": first, "direct": direct, "tracing": tracing, "traced": traced}
+
+
+def thirteen(pool):
+    start = time.perf_counter()
+    results = [result for _, result in Planner(pool).solve_all(paper_policies(Policy()))]
+    optimal = sum(getattr(result, "status", None) == "optimal" for result in results)
+    return {"seconds": time.perf_counter() - start, "optimal": optimal}
+
+
+def with_option(pool, policy, option):
+    """The policy with one option. Scores and centres that the pool lacks are seeded ones."""
+    dice = random.Random(0)
+    pool = Pool(
+        [
+            replace(
+                p, attributes={"centre": dice.choice("NS"), "waiting": str(dice.randint(1, 60))}
+            )
+            for p in pool.patients
+        ],
+        pool.donors,
+        [replace(t, score=t.score or dice.randint(1, 90)) for t in pool.compatibilities],
+    )
+    baseline = kepfair.solve(pool, Policy("utilitarian"))
+    plan = baseline.baseline
+    north = sum(pool.patient_by_id[p].attributes["centre"] == "N" for p in plan.patients)
+    left_out = next(name for name in baseline.matchable if name not in plan.patients)
+    return pool, {
+        "max-loss 0": replace(policy, max_loss=0),
+        "max-loss 2": replace(policy, max_loss=2),
+        "maximal": replace(policy, maximal=True),
+        "even-ties": replace(policy, even_ties=True),
+        "recommended": recommended(policy),
+        "score": replace(policy, utility="score"),
+        "priority column": replace(policy, priority=Priority(column="waiting")),
+        "rules": replace(
+            policy,
+            must_match=[left_out],
+            ruled_out=[(t.donor, t.patient) for t in plan.transplants[:3]],
+            floors=[Floor("centre", "N", north)],
+        ),
+    }[option]
+
+
+def _seconds(planner, policy, **options):
+    start = time.perf_counter()
+    if planner.solve(policy, **options).status != "optimal":
+        sys.exit(f"{policy} was not proven optimal")
+    return time.perf_counter() - start
+
+
+if __name__ == "__main__":
+    work, path, arguments = sys.argv[1:]
+    trial = {"cold": cold, "reweighed": reweighed, "thirteen": thirteen}[work]
+    print(json.dumps(trial(kepfair.read_pool(path), **json.loads(arguments))))
