@@ -38,6 +38,8 @@ class Attempt:
 
     def solve(self) -> None:
         setting, policy = self.setting, self.policy
+        if self.frontier is not None and self.fairness.log and (start := setting.chance_for_all):
+            self.frontier.front.points["start"] = self.frontier.point(start)
         setting.find_most_useful()
         if self._scheme is not None:
             self._scheme.solve()

@@ -37,7 +37,7 @@ def eligible_engine(pool: Pool, patients: Sequence[str], policy: Policy, tools: 
         engine = _requiring(engine, policy, tools)
         if policy.max_loss is None:
             fewest = 0
-            _find_everybody(engine, tools)
+            find_everybody(engine, tools)
         else:
             fewest = _find_everybody_within(policy.max_loss, engine, tools)
         engine = _narrowed(_with_rules(engine.context, tools, fewest=fewest), pool, policy, tools)
@@ -74,10 +74,22 @@ def _seen(context: Context, fewest: int = 0) -> Array:
     return covers[covers.sum(axis=1) >= fewest].any(axis=0)
 
 
-def _find_everybody(engine: Engine, tools: Tools) -> None:
+def find_everybody(engine: Engine, tools: Tools) -> None:
     """Store a plan for each patient who is in any."""
+    _search_for_unseen(engine.context, 0, bonus=10.0)
     while (unseen := ~_seen(engine.context)).any() and tools.most(engine, unseen, 0.5):
         pass
+
+
+def _search_for_unseen(context: Context, fewest: int, bonus: float) -> None:
+    """Spare the solvers the patients whom local search can bring in."""
+    search, graph = LocalSearch(context.graph), context.graph
+    givers = context.plans.givers(context.plans.heaviest(graph.counting).plans[0])
+    for _ in range(3 * _FIRST_STEPS):
+        if (seen := _seen(context, fewest)).all():
+            return
+        givers = search.step(givers, graph.blank.padded(1 + bonus * ~seen))
+        _keep_allowed(context, [givers])
 
 
 def _find_everybody_within(loss: int, engine: Engine, tools: Tools) -> int:
@@ -88,12 +100,7 @@ def _find_everybody_within(loss: int, engine: Engine, tools: Tools) -> int:
     """
     context, n = engine.context, engine.context.graph.n
     most = tools.most(engine, context.graph.counting)
-    search = LocalSearch(context.graph)
-    givers = context.plans.givers(context.plans.heaviest(context.graph.counting).plans[0])
-    for _ in range(_FIRST_STEPS):
-        nudged = context.graph.blank.padded(1 + ~_seen(context, most - loss) / n)
-        givers = search.step(givers, nudged)
-        _keep_allowed(context, [givers])
+    _search_for_unseen(context, most - loss, bonus=1 / n)
     for patient in range(n):
         if not _seen(context, most - loss)[patient]:
             tools.most(engine, 1 + min(loss + 1, n + 1) * (np.arange(n) == patient), most + 0.5)

@@ -129,5 +129,7 @@ class Frontier:
         return sum(self._terms(direction, point))
 
     def _terms(self, direction: Direction, point: Point) -> list[float]:
-        values = (point.f1, point.f2 if np.isfinite(point.f2) else self.setting.graph.n / 4)
+        # Nash's first lotteries score far below its optimum, which must not widen the gap.
+        f2 = min(abs(point.f2), abs(self.front.bound(FAIRNESS)) + self.setting.graph.n / 4)
+        values = (point.f1, f2 if self.fairness.log else point.f2)
         return [w * max(1.0, abs(f)) for w, f in zip(direction, values, strict=True) if w]

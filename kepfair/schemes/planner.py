@@ -145,7 +145,7 @@ class Planner:
         if len(self._work) > _SETTINGS_KEPT:
             del self._work[next(iter(self._work))]
         if policy.concept == "nash" and policy.floors and work.setting is not None:
-            return work if work.setting.gives_everybody_a_chance() else None
+            return work if work.setting.chance_for_all else None
         return work
 
 

@@ -1,6 +1,7 @@
 """A pool under one set of caps and rules: what all concepts and schemes on it share."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -12,7 +13,7 @@ from kepfair.fairness.policy import Policy, Priority
 from kepfair.fairness.program import FEASIBLE, Array, Program
 from kepfair.pool.model import Pool
 from kepfair.pool.reach import NO_PLAN, unmatchable
-from kepfair.schemes.eligibility import Infeasible, eligible_engine
+from kepfair.schemes.eligibility import Infeasible, eligible_engine, find_everybody
 from kepfair.schemes.tools import EXACT, Precision, Tools
 from kepfair.solver.engine import Engine, Search
 from kepfair.solver.graph import Graph
@@ -66,11 +67,16 @@ class Setting:
         self.known.append(self.most_useful.best)
         self._is_proven = True
 
-    def gives_everybody_a_chance(self) -> bool:
-        """Whether some lottery that meets the floors has a finite Nash score."""
-        worst = self.tools.maximise(self.engine, concepts.rawls(self.base), self.known, EXACT)
-        self.known.append(worst.best)
-        return worst.value > 1e-7
+    @cached_property
+    def chance_for_all(self) -> Mixture | None:
+        """A lottery with a finite Nash score, or None if the floors leave somebody no chance."""
+        self.tools.reporter.begin("a chance for everybody")
+        if len(self.base.row_low):
+            worst = self.tools.maximise(self.engine, concepts.rawls(self.base), self.known, EXACT)
+            return worst.best if worst.value > 1e-7 else None
+        find_everybody(self.engine, self.tools)
+        firsts = np.unique(self.plans.outcomes[:, : self.graph.n].argmax(axis=0))
+        return self.plans.mix(firsts, np.ones(len(firsts)))
 
     def _keep(self, search: Search) -> None:
         self.most_useful = search

@@ -14,7 +14,8 @@ class Search:
     """One program on its way to a proof, from known mixtures of which one meets its rows.
 
     It aims for a gap of `tolerance`, but calls the costly tiers only for more than `enough`.
-    A value above `sufficient` may end it without a proof. `duals` are those of the program's rows that gave the bound.
+    A value above `sufficient` may end it without a proof. `duals` are those of the program's
+    rows that gave the bound.
     """
 
     def __init__(

@@ -225,7 +225,8 @@ def _merged(blocks: list[_Block]) -> list[_Block]:
 
 def _columns(graph: Graph, block: _Block, flows: Array) -> sparse.csc_array:
     count, outcomes = len(block.heads), graph.blank.outcomes
-    rows, values = [block.heads], [np.ones(block.heads.shape)]
+    rows: list[Array] = [block.heads]
+    values: list[Array] = [np.ones(block.heads.shape)]
     if graph.scores is not None:
         rows.append(np.full(count, graph.n))
         values.append(graph.scores[block.tails, block.heads].sum(axis=1))

@@ -24,7 +24,7 @@ class Highs:
         self._first_link = len(program.row_low)
         self._first_own = self._first_link + program.outcomes
         self._highs = highspy.Highs()
-        options = {
+        options: dict[str, bool | float | str] = {
             "output_flag": False,
             "presolve": "off",
             # Devex pricing, since exact edge weights would be recomputed after every change.
@@ -40,7 +40,7 @@ class Highs:
         links = np.zeros(program.outcomes)
         low = np.concatenate([program.row_low, links, own_low])
         high = np.concatenate([program.row_high, links, own_high])
-        self._highs.addRows(len(low), low, high, 0, np.zeros(len(low), np.int32), links, links)
+        self._highs.addRows(len(low), low, high, 0, np.zeros(len(low), np.int32), [], [])
         linked = -sparse.eye_array(program.outcomes, self._variables, format="csr")
         matrix = sparse.vstack([program.rows, linked], format="csc")
         self._highs.addCols(self._variables, program.cost, program.low, program.high, *_raw(matrix))
@@ -53,9 +53,8 @@ class Highs:
         self._still_feasible()
 
     def drop(self, unwanted: Array) -> Array:
-        basic = np.array(self._highs.getBasicVariables()[1]) - self._variables
-        kept = ~unwanted
-        kept[basic[basic >= 0]] = True
+        statuses = self._highs.getBasis().col_status[self._variables :]
+        kept = ~unwanted | [status == highspy.HighsBasisStatus.kBasic for status in statuses]
         gone = (np.flatnonzero(~kept) + self._variables).astype(np.int32)
         self._highs.deleteCols(len(gone), gone)
         return kept

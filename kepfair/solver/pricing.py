@@ -80,6 +80,7 @@ class Pricer:
             self.is_loose |= patience > 0
             self._cuts = relaxed.cuts
             bound = self._graph.rounded_down(relaxed.bound, weights)
+            givers = self._search_at_length(givers, weights, min(aim, bound - tolerance))
             for _ in range(3):
                 weight = self.weigh(givers, weights)
                 if weight > aim or bound - weight <= tolerance:
@@ -96,6 +97,15 @@ class Pricer:
 
     def weigh(self, givers: Array, weights: Array) -> float:
         return float(self._graph.outcome(givers) @ weights)
+
+    def _search_at_length(self, givers: Array, weights: Array, aim: float) -> Array:
+        """Where the pricing LP is large, many steps of local search cost less than one dive."""
+        for _ in range(len(self._context.formulation.row_high) // 10):
+            self._context.clock.check()
+            if self.weigh(givers, weights) > aim:
+                break
+            givers = self._searched(givers, givers[:0], weights)
+        return givers
 
     def _weighed_lp(self, weights: Array) -> Relaxation:
         if self._lp is None:

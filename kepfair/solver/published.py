@@ -44,8 +44,6 @@ class PublishedEngine:
     ) -> None:
         """Maximise a goal in f1 = utility . outcome and f2 = the program's objective."""
         plans = self.context.plans
-        if program.log:
-            self._cover_everybody()
         name = self._masters.solver(program.is_linear and not conic)
         master, held = Conic(program, self.context.clock, name), 0
         while held < len(plans):
@@ -60,12 +58,6 @@ class PublishedEngine:
             weighted = program.scaled(prices[1]).weighing(prices[0] * utility)
             bound = weighted.slack_value(optimum.weights, optimum.duals) + heaviest
             on_round(mixture, prices, bound, optimum.duals)
-
-    def _cover_everybody(self) -> None:
-        """The logarithms need a plan for every patient before the first master."""
-        plans, n = self.context.plans, self.context.graph.n
-        while (missing := ~plans.outcomes[:, :n].any(axis=0)).any():
-            self._price(self.context.graph.blank.padded(missing))
 
     def _price(self, weights: Array, worthwhile: float = -np.inf) -> tuple[int, float]:
         """The heaviest plan's number, stored if it is worthwhile, and a bound on its weight."""

@@ -1,0 +1,70 @@
+"""Progress, cancelling and the time limit."""
+
+import itertools
+
+import pytest
+
+from kepfair import InputError, Planner, Policy, SolverError, generate_pool, solve
+from kepfair.pool.plan import plan_faults
+from kepfair.samples import sample_pool
+
+POOL = sample_pool("trade-off")
+
+
+def after(checks):
+    """Cancels at an exact point of the solve, whatever the machine's speed."""
+    count = itertools.count()
+    return lambda: next(count) >= checks
+
+
+@pytest.mark.parametrize("concept", ["if", "rawls", "nash", "leximin", "utilitarian"])
+def test_a_cancelled_solve_gives_a_real_lottery_and_an_honest_gap(concept):
+    policy, gaps = Policy(concept, "single"), []
+    best = solve(POOL, policy)
+    for checks in (0, 3, 24, 28, 35, 50, 80):
+        solution = solve(POOL, policy, cancel=after(checks))
+        if solution.status == "optimal":
+            break
+        assert solution.status == "cancelled"
+        assert "not_proven" in {note.code for note in solution.notes}
+        assert sum(solution.probabilities) == pytest.approx(1)
+        assert not any(list(plan_faults(plan, POOL, 3, 3)) for plan in solution.plans)
+        if solution.gap is not None:
+            value = "utility" if concept == "utilitarian" else "fairness"
+            got, wanted = getattr(solution, value), getattr(best, value)
+            assert wanted <= got + solution.gap * max(1, abs(got)) + 1e-9
+            gaps.append(solution.gap)
+    assert max(gaps) > 0
+
+
+def test_a_planner_goes_on_after_a_stop():
+    planner, policy = Planner(POOL), Policy("if")
+    for checks in (5, 30, 20):
+        assert planner.solve(policy, cancel=after(checks)).status == "cancelled"
+    resumed, cold = planner.solve(policy), solve(POOL, policy)
+    assert resumed.status == "optimal"
+    assert resumed.transplants == pytest.approx(cold.transplants)
+
+
+def test_the_time_limit():
+    solution = solve(generate_pool(100, 5), Policy("if"), time_limit=1e-9)
+    assert solution.status == "time_limit"
+    assert solution.gap > 1e-6
+    with pytest.raises(InputError, match="time limit"):
+        solve(POOL, time_limit=0)
+
+
+def test_no_lottery_is_made_up_before_the_rules_are_settled():
+    with pytest.raises(SolverError, match="no lottery yet"):
+        solve(POOL, Policy(max_loss=1), cancel=lambda: True)
+
+
+@pytest.mark.parametrize("concept", ["rawls", "nash"])
+def test_progress_brings_a_usable_lottery_before_the_end(concept):
+    reports = []
+    solution = solve(POOL, Policy(concept), progress=reports.append)
+    assert {"most transplants", "fairest lottery"} <= {report.phase for report in reports}
+    assert all(r.value <= r.bound + 1e-6 for r in reports if r.value is not None)
+    first = next(report.best for report in reports if report.best)
+    assert first.status == "unproven" and first.gap > solution.gap
+    assert solution == solve(POOL, Policy(concept))
