@@ -31,8 +31,6 @@ class Highs:
             "simplex_dual_edge_weight_strategy": 1,
             "primal_feasibility_tolerance": 1e-9,
             "dual_feasibility_tolerance": 1e-9,
-            # Solves go in slices, to look at the clock. Counting iterations keeps them repeatable.
-            "simplex_iteration_limit": max(100, min(5000, 300_000_000 // program.outcomes**2)),
         }
         for name, value in options.items():
             self._highs.setOptionValue(name, value)
@@ -46,6 +44,7 @@ class Highs:
         self._highs.addCols(self._variables, program.cost, program.low, program.high, *_raw(matrix))
         self._strategy = _DUAL_SIMPLEX
         self._is_warm = False
+        self._unwatched = max(100, min(5000, 300_000_000 // program.outcomes**2))
 
     def add(self, columns: sparse.csc_array) -> None:
         zero = np.zeros(columns.shape[1])
@@ -107,12 +106,21 @@ class Highs:
         self._strategy = _PRIMAL_SIMPLEX if self._is_warm else _DUAL_SIMPLEX
 
     def _run(self, strategy: int) -> highspy.HighsModelStatus:
-        self._highs.setOptionValue("simplex_strategy", strategy)
-        while True:
-            self._clock.check()
-            self._highs.run()
-            if (status := self._highs.getModelStatus()) != _Status.kIterationLimit:
-                return status
+        """Most solves end within a few iterations. Only the others pay for watching the clock."""
+        highs, clock = self._highs, self._clock
+        clock.check()
+        highs.setOptionValue("simplex_strategy", strategy)
+        highs.setOptionValue("simplex_iteration_limit", self._unwatched)
+        highs.run()
+        if highs.getModelStatus() == _Status.kIterationLimit:
+            highs.setOptionValue("simplex_iteration_limit", highspy.kHighsIInf)
+            highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(clock.has_stopped()))
+            try:
+                highs.run()
+            finally:
+                highs.cbSimplexInterrupt.clear()
+            clock.check()
+        return highs.getModelStatus()
 
 
 def _raw(matrix: sparse.sparray, shift: int = 0) -> tuple[int, Array, Array, Array]:

@@ -45,6 +45,12 @@ class Pricer:
         self._columns = relaxed.closest_columns(_WORKING_COLUMNS * self._graph.n, self._random)
         self._cuts, self._lp = relaxed.cuts, None
 
+    @property
+    def tries(self) -> int:
+        """How often to try the heuristics before a dive, which is slow in a dense pool."""
+        rows = len(self._context.formulation.row_high)
+        return 2 + rows // 50 + (self._graph.n // 20 if self._search_lead > 0 else 0)
+
     def improve(self, givers: Array, mates: Array, weights: Array, aim: float) -> Array:
         """A plan at least as heavy as this one, by heuristics, which stop at `aim`."""
         self._calls += 1
@@ -99,12 +105,17 @@ class Pricer:
         return float(self._graph.outcome(givers) @ weights)
 
     def _search_at_length(self, givers: Array, weights: Array, aim: float) -> Array:
-        """Where the pricing LP is large, many steps of local search cost less than one dive."""
-        for _ in range(len(self._context.formulation.row_high) // 10):
+        """In a large pool many steps of local search cost less than one dive.
+
+        Noise on the weights lets it wander among tied plans.
+        """
+        wanderer, idle = givers, 0
+        while idle < self._graph.n**2 // 4000 and self.weigh(givers, weights) <= aim:
             self._context.clock.check()
-            if self.weigh(givers, weights) > aim:
-                break
-            givers = self._searched(givers, givers[:0], weights)
+            noisy = weights * (1 + 0.05 * self._random.random(len(weights)))
+            wanderer = self._searched(wanderer, givers[:0], noisy)
+            is_better = self.weigh(wanderer, weights) > self.weigh(givers, weights)
+            givers, idle = (wanderer, 0) if is_better else (givers, idle + 1)
         return givers
 
     def _weighed_lp(self, weights: Array) -> Relaxation:

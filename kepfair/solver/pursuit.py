@@ -16,7 +16,6 @@ from kepfair.solver.relaxation import Relaxed
 # A plan is worth a step once it gains this share of what the target would.
 _GOOD_STEP = 0.1
 _FAIR_PART = 0.5
-_TRIES = 2
 _MOST_FAILURES = 6
 
 
@@ -65,8 +64,7 @@ class Pursuit:
     def _new_plan(self, best: int, weights: Array, aim: float) -> Array:
         pricer, mates = self._pricer, np.array(self._nearest.plans)
         givers, tried = self._plans.givers(best), []
-        # The larger the pricing LP, the longer the heuristics are worth trying before it.
-        for _ in range(_TRIES + len(self._context.formulation.row_high) // 50):
+        for _ in range(pricer.tries):
             givers = pricer.improve(givers, mates, weights, aim)
             if pricer.weigh(givers, weights) > aim:
                 return givers
