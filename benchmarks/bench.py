@@ -1,0 +1,76 @@
+"""Running trials one at a time, each in a fresh process whose peak memory is noted."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from functools import cache
+from pathlib import Path
+
+import kepfair
+
+HERE = Path(__file__).resolve().parent
+
+
+class Bench:
+    """A pool is named by its PrefLib number, or as `uk-like-250`."""
+
+    def __init__(self, folder, kep_solver, time_limit):
+        self.folder, self.time_limit = folder, time_limit
+        self._kep_solver_python = kep_solver
+        self.cold, self.kep_solver = cache(self._cold), cache(self._kep_solver)
+
+    def path(self, pool):
+        name = f"00036-{pool:08}.wmd" if isinstance(pool, int) else f"{pool}.json"
+        found = next(self.folder.rglob(name), None)
+        return found or sys.exit(f"There is no {name} under {self.folder}.")
+
+    def concepts(self, pool):
+        has_pra = not isinstance(pool, int) or self.path(pool).with_suffix(".dat").exists()
+        return ["if", "rawls", *["aristotle"] * has_pra, "nash"]
+
+    def trial(self, work, pool, **arguments):
+        command = [sys.executable, "-m", "benchmarks.trial", work, self.path(pool)]
+        result = _run([*command, json.dumps(arguments)])
+        print(work, pool, arguments, result, file=sys.stderr, flush=True)
+        return result
+
+    def _cold(self, pool, concept, **arguments):
+        return self.trial(
+            "cold", pool, concept=concept, **{"time_limit": self.time_limit} | arguments
+        )
+
+    def _kep_solver(self, pool):
+        """The fastest of three runs, which is the hardest to beat."""
+        with tempfile.TemporaryDirectory() as folder:
+            loaded, path = kepfair.read_pool(self.path(pool)), Path(folder, "pool.json")
+            path.write_text(json.dumps({"data": _schema_1(loaded)}))
+            command = [self._kep_solver_python, HERE / "kep_solver_plan.py", path]
+            best = min((_run(command) for _ in range(3)), key=lambda run: run["seconds"])
+        if best["transplants"] != self.cold(pool, "rawls")["most"]:
+            sys.exit(f"kep_solver and kepfair disagree on the most transplants in {pool}.")
+        return best
+
+
+def _schema_1(pool):
+    entries = {
+        donor.id: {
+            "matches": [],
+            **({"sources": [donor.patient]} if donor.patient else {"altruistic": True}),
+        }
+        for donor in pool.donors
+    }
+    for transplant in pool.compatibilities:
+        entries[transplant.donor]["matches"].append({"recipient": transplant.patient, "score": 1})
+    return entries
+
+
+def _run(command):
+    with subprocess.Popen(command, stdout=subprocess.PIPE, cwd=HERE.parent) as process:
+        output = process.stdout.read()
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit(f"This trial failed: {command}")
+    unit = 1e6 if sys.platform == "darwin" else 1e3
+    return json.loads(output.splitlines()[-1]) | {"megabytes": usage.ru_maxrss / unit}

@@ -1,0 +1,166 @@
+"""The targets. Each yields rows of: the work, what was measured, the target, and if it is met."""
+
+import math
+
+SPARSE, LARGE_SPARSE = "uk-like-250", "uk-like-500"
+OPTIONS = {
+    "max-loss 0": None,
+    "max-loss 2": None,
+    "maximal": None,
+    "even-ties": None,
+    "recommended": None,
+    "score": None,
+    "rules": None,
+    "priority column": ["aristotle"],
+}
+
+
+def one_plan(bench):
+    """A whole lottery against kep_solver's one plan."""
+    for pool, most in ((181, 0.5), (SPARSE, 10)):
+        theirs = bench.kep_solver(pool)
+        yield (
+            f"kep_solver, {_name(pool)}",
+            f"{theirs['seconds']:.2f} s, {theirs['megabytes']:.0f} MB",
+            "",
+            None,
+        )
+        for concept in bench.concepts(pool):
+            yield _ratio(f"{_name(pool)}, {concept}", bench.cold(pool, concept), theirs, most)
+
+
+def first_lottery(bench):
+    """The first usable lottery with a gap, against the whole solve."""
+    for pool in (181, SPARSE):
+        for concept in bench.concepts(pool):
+            ours = bench.cold(pool, concept)
+            share = ours["first"] / ours["seconds"]
+            yield (
+                f"{_name(pool)}, {concept}",
+                f"{share:.2f}× ({ours['first']:.2f} s)",
+                "≤ 0.2×",
+                share <= 0.2,
+            )
+
+
+def new_weights(bench):
+    """New weights, against the cold solve."""
+    for pool in (181, SPARSE):
+        for concept in bench.concepts(pool):
+            times = bench.trial("reweighed", pool, concept=concept)
+            direct, traced = (times[name] / times["cold"] for name in ("direct", "traced"))
+            work = f"{_name(pool)}, {concept}"
+            yield f"{work}, at once", f"{direct:.2f}×", "≤ 0.2×", direct <= 0.2
+            shown = f"{traced:.2f}× (tracing took {times['tracing']:.1f} s)"
+            yield f"{work}, after the front is traced", shown, "≤ 0.2×", traced <= 0.2
+
+
+def all_policies(bench):
+    """All 13 policies, against the slowest cold NSWP."""
+    for pool in (127, SPARSE):
+        slowest = max((bench.cold(pool, c) for c in bench.concepts(pool)), key=_seconds)
+        ours = bench.trial("thirteen", pool)
+        ratio = ours["seconds"] / slowest["seconds"]
+        shown = f"{ratio:.1f}× ({ours['seconds']:.1f} s, {ours['optimal']} optimal)"
+        yield _name(pool), shown, "≤ 3×", ratio <= 3 and ours["optimal"] == 13
+
+
+def paper_method(bench):
+    """The paper's method against the fast one. It is stopped at 32 times the fast one's time."""
+    for pool in (85, 125):
+        for concept in bench.concepts(pool):
+            ours = bench.cold(pool, concept)
+            paper = bench.cold(pool, concept, method="paper", time_limit=32 * ours["seconds"])
+            ratio = paper["seconds"] / ours["seconds"]
+            over = "" if paper["status"] == "optimal" else "over "
+            shown = f"{over}{ratio:.0f}× (paper {_facts(paper)}; fast {_facts(ours)})"
+            yield f"{_name(pool)}, {concept}", shown, "≥ 30×", ratio >= 30 and _is_optimal(ours)
+
+
+def double_size(bench):
+    """Twice the pairs, against PrefLib 181 and uk-like-250."""
+    for pool, half in ((221, 181), (LARGE_SPARSE, SPARSE)):
+        for concept in bench.concepts(pool):
+            ours, small = bench.cold(pool, concept), bench.cold(half, concept)
+            yield _ratio(f"{_name(pool)}, {concept}", ours, small, 8, gigabytes=2)
+
+
+def paper_pools(bench):
+    """The paper's 190 pools, against kep_solver's one plan on PrefLib 181."""
+    runs = {(k, c): bench.cold(k, c) for k in range(1, 191) for c in bench.concepts(k)}
+    optimal = sum(map(_is_optimal, runs.values()))
+    yield "Proven optimal", f"{optimal} of {len(runs)} solves", "all", optimal == len(runs)
+    pool, concept = max(runs, key=lambda key: runs[key]["seconds"])
+    yield _ratio(
+        f"The slowest: {_name(pool)}, {concept}", runs[pool, concept], bench.kep_solver(181), 2
+    )
+
+
+def options(bench):
+    """Each option against the plain solve of its concept, or of Rawls where there is none."""
+    for pool in (125, SPARSE):
+        rawls = bench.cold(pool, "rawls")
+        yield _ratio(
+            f"{_name(pool)}, leximin",
+            bench.cold(pool, "leximin", time_limit=_patience(rawls)),
+            rawls,
+            5,
+        )
+        for option, only in OPTIONS.items():
+            for concept in only or ("if", "rawls", "nash"):
+                plain = bench.cold(pool, concept) if concept in bench.concepts(pool) else rawls
+                ours = bench.cold(pool, concept, option=option, time_limit=_patience(plain))
+                yield _ratio(f"{_name(pool)}, {option}, {concept}", ours, plain, 5)
+
+
+def largest(bench):
+    """The largest pool, and the largest caps."""
+    caps = {"max_cycle": 4, "max_chain": 6}
+    for pool, settings, gigabytes in ((231, {}, 6), (145, caps, 4), (SPARSE, caps, 4)):
+        for concept in bench.concepts(pool):
+            ours = bench.cold(pool, concept, **settings)
+            work = f"{_name(pool)}{' at caps 4/6' * bool(settings)}, {concept}"
+            met = _is_optimal(ours) and ours["megabytes"] < 1000 * gigabytes
+            yield work, _facts(ours), f"solved, < {gigabytes} GB", met
+
+
+def _ratio(work, ours, other, most, gigabytes=math.inf):
+    ratio = ours["seconds"] / other["seconds"]
+    met = ratio <= most and _is_optimal(ours) and ours["megabytes"] < 1000 * gigabytes
+    target = f"≤ {most}×" + (f", < {gigabytes} GB" if gigabytes < math.inf else "")
+    return work, f"{'' if _is_optimal(ours) else 'over '}{ratio:.2f}× ({_facts(ours)})", target, met
+
+
+def _facts(run):
+    gap = "no gap" if run["gap"] is None else f"gap {run['gap']:.0e}"
+    stop = "" if _is_optimal(run) else f", {run['status'].replace('_', ' ')}"
+    return f"{run['seconds']:.2f} s, {gap}, {run['megabytes']:.0f} MB{stop}"
+
+
+def _patience(plain):
+    return max(10, 10 * plain["seconds"])
+
+
+def _name(pool):
+    return f"PrefLib {pool}" if isinstance(pool, int) else pool
+
+
+def _seconds(run):
+    return run["seconds"]
+
+
+def _is_optimal(run):
+    return run["status"] == "optimal"
+
+
+TARGETS = (
+    one_plan,
+    first_lottery,
+    new_weights,
+    all_policies,
+    paper_method,
+    double_size,
+    options,
+    paper_pools,
+    largest,
+)
