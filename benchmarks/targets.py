@@ -87,7 +87,11 @@ def double_size(bench):
 
 def paper_pools(bench):
     """The paper's 190 pools, against kep_solver's one plan on PrefLib 181."""
-    runs = {(k, c): bench.cold(k, c) for k in range(1, 191) for c in bench.concepts(k)}
+    runs = {}
+    for pool in range(1, 191):
+        concepts = bench.concepts(pool)
+        trial = bench.trial("each_cold", pool, concepts=concepts, time_limit=bench.time_limit)
+        runs |= {(pool, c): trial[c] | {"megabytes": trial["megabytes"]} for c in concepts}
     optimal = sum(map(_is_optimal, runs.values()))
     yield "Proven optimal", f"{optimal} of {len(runs)} solves", "all", optimal == len(runs)
     pool, concept = max(runs, key=lambda key: runs[key]["seconds"])

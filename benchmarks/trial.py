@@ -41,6 +41,12 @@ def cold(pool, concept, method="fast", time_limit=None, option=None, **settings)
     }
 
 
+def each_cold(pool, concepts, time_limit):
+    """A cold solve for each concept. Every one gets a new pool object, which has cached nothing."""
+    parts = pool.patients, pool.donors, pool.compatibilities
+    return {concept: cold(Pool(*parts), concept, time_limit=time_limit) for concept in concepts}
+
+
 def reweighed(pool, concept):
     """The slower of two changes of weight after a cold solve, without and with the whole front."""
     planner = Planner(pool)
@@ -101,5 +107,5 @@ def _seconds(planner, policy, **options):
 
 if __name__ == "__main__":
     work, path, arguments = sys.argv[1:]
-    trial = {"cold": cold, "reweighed": reweighed, "thirteen": thirteen}[work]
+    trial = {f.__name__: f for f in (cold, each_cold, reweighed, thirteen)}[work]
     print(json.dumps(trial(kepfair.read_pool(path), **json.loads(arguments))))
