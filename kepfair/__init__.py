@@ -15,6 +15,7 @@ _HOMES = {
     "pool.generator": ["generate_pool"],
     "fairness.policy": ["Policy", "Priority", "Floor"],
     "lottery.solution": ["Solution"],
+    "lottery.measures": ["measure"],
     "schemes.planner": ["solve", "Planner"],
     "formats.pools": ["read_pool", "write_pool"],
     "formats.lottery_file": ["lottery_bytes"],

@@ -83,12 +83,13 @@ class Graph:
 
     def plan(self, givers: Array) -> Plan:
         takers = self.takers(givers).tolist()
+        received = self.best[givers, np.arange(self.n)].tolist()
         cycles: list[Exchange] = []
         chains: list[Exchange] = []
         for start in [*range(self.n, len(takers)), *range(self.n)]:
             steps, giver = [], start
             while (taker := takers[giver]) != NOBODY:
-                steps.append(self.transplants[self.best[giver, taker]])
+                steps.append(self.transplants[received[taker]])
                 takers[giver], giver = NOBODY, taker
             if steps and start < self.n:
                 cycles.append(Exchange("cycle", tuple(steps)))
