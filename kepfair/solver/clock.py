@@ -1,5 +1,6 @@
 """The time limit and the cancel button, as one thing that long loops consult."""
 
+import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -30,3 +31,21 @@ class Clock:
     def check(self) -> None:
         if self.has_stopped():
             raise Stopped
+
+    def wait_for(self, work: Callable[[], object]) -> None:
+        """Run library code that cannot be interrupted. A stop leaves it to end by itself."""
+        failures: list[Exception] = []
+
+        def run() -> None:
+            try:
+                work()
+            except Exception as error:
+                failures.append(error)
+
+        thread = threading.Thread(target=run, daemon=True)
+        thread.start()
+        while thread.is_alive():
+            self.check()
+            thread.join(0.05)
+        if failures:
+            raise failures[0]

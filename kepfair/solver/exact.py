@@ -3,6 +3,7 @@
 import subprocess
 import tempfile
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 import highspy
@@ -53,9 +54,10 @@ class IntegerProgram:
         costs = self._outcomes.T @ weights
         scale = _LARGEST_COST / max(float(np.abs(costs).max(initial=0)), 1e-9)
         self._problem.setObjective(self._sum(np.arange(len(costs)), -scale * costs))
-        with tempfile.TemporaryDirectory(prefix="kepfair-") as folder:
+        self._clock.check()
+        with tempfile.TemporaryDirectory(prefix="kepfair-", ignore_cleanup_errors=True) as folder:
             model = Path(folder, "plan.mps")
-            self._problem.writeMPS(model)
+            self._clock.wait_for(partial(self._problem.writeMPS, model))
             taken = (
                 self._solve(model, min(-scale * above, 1e40)) if len(costs) else np.zeros(0, int)
             )
