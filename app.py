@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from kepfair.dashboard.example import worked_example
 from kepfair.dashboard.page import link, open_page
 from kepfair.dashboard.starting import first_steps
 from kepfair.dashboard.text import say
+from kepfair.dashboard.views.example import worked_example
 
 STEPS = {
     "Pool": "Load the patients and donors, and see who can be matched at all.",

@@ -3,9 +3,9 @@
 import streamlit as st
 
 from kepfair.dashboard.page import link, open_page
-from kepfair.dashboard.pool_view import pool_view
 from kepfair.dashboard.starting import offer_last_workspace, pool_sources
 from kepfair.dashboard.text import say
+from kepfair.dashboard.views.pool import pool_view
 
 with open_page("Pool", "The patients, their donors, and who can give to whom.") as desk:
     pool_sources(desk)

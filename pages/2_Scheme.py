@@ -4,9 +4,9 @@ import streamlit as st
 
 from kepfair.dashboard.page import open_page
 from kepfair.dashboard.policy_form import policy_form
-from kepfair.dashboard.result_view import result_view
-from kepfair.dashboard.solve_view import lottery_for
 from kepfair.dashboard.starting import has_pool
+from kepfair.dashboard.views.result import result_view
+from kepfair.dashboard.views.solve import lottery_for
 
 with open_page("Scheme", "Choose what fair means, and how much it may cost.") as desk:
     if not has_pool(desk):

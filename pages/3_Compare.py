@@ -5,13 +5,13 @@ from dataclasses import replace
 import streamlit as st
 
 from kepfair.dashboard.batch import solved
-from kepfair.dashboard.compare_view import compare_view
 from kepfair.dashboard.page import open_page
-from kepfair.dashboard.patient_view import paper_tasks
 from kepfair.dashboard.policy_form import policy_form
-from kepfair.dashboard.scenarios import scenario_editor, scenario_tasks
 from kepfair.dashboard.starting import has_pool
 from kepfair.dashboard.text import say
+from kepfair.dashboard.views.compare import compare_view
+from kepfair.dashboard.views.patient import paper_tasks
+from kepfair.dashboard.views.scenarios import scenario_editor, scenario_tasks
 
 with open_page("Compare", "Policies and what-if scenarios, side by side.") as desk:
     if not has_pool(desk):

@@ -1,9 +1,9 @@
 """Draw: seal a lottery, draw a plan from it, export the plan, and verify any draw."""
 
-from kepfair.dashboard.draw_view import log_view, practice_view
-from kepfair.dashboard.official_view import official_view
 from kepfair.dashboard.page import open_page
-from kepfair.dashboard.verify_view import verify_view
+from kepfair.dashboard.views.draw import log_view, practice_view
+from kepfair.dashboard.views.official import official_view
+from kepfair.dashboard.views.verify import verify_view
 from kepfair.dashboard.widgets import tabs
 
 with open_page("Draw", "One plan from the lottery, in a way that anyone can check.") as desk:

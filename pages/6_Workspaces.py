@@ -4,7 +4,7 @@ import streamlit as st
 
 from kepfair.dashboard.page import PAGES, open_page
 from kepfair.dashboard.text import say
-from kepfair.dashboard.workspace_view import importer, workspace_card
+from kepfair.dashboard.views.workspace import importer, workspace_card
 
 PURPOSE = "Pools, scenarios, results and draws are saved in a workspace as you make them."
 

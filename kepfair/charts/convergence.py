@@ -7,14 +7,17 @@ import plotly.graph_objects as go
 from kepfair.charts.style import BLUE, ORANGE, figure
 from kepfair.lottery.progress import Progress
 
+_SHOWN = 60
+
 
 def convergence_chart(steps: Sequence[Progress]) -> go.Figure:
-    """The steps must be of one phase, since each phase has its own scale."""
-    chart = figure("Step in this phase", "Objective", 200)
+    """The latest steps that have both figures. They must be of one phase: each has its scale."""
+    known = [step for step in steps if step.value is not None and step.bound is not None][-_SHOWN:]
+    rounds = [step.round for step in known]
+    chart = figure("Round", "Objective", 200)
     for name, values, line in (
-        ("Value reached", [step.value for step in steps], {"color": BLUE}),
-        ("Bound", [step.bound for step in steps], {"color": ORANGE, "dash": "dash"}),
+        ("Value reached", [step.value for step in known], {"color": BLUE}),
+        ("Bound", [step.bound for step in known], {"color": ORANGE, "dash": "dash"}),
     ):
-        places = list(range(1, len(values) + 1))
-        chart.add_scatter(name=name, x=places, y=values, mode="lines+markers", line=line)
-    return chart.update_traces(marker_size=4).update_xaxes(dtick=max(1, len(steps) // 6))
+        chart.add_scatter(name=name, x=rounds, y=values, mode="lines+markers", line=line)
+    return chart.update_traces(marker_size=4).update_xaxes(dtick=max(1, len(known) // 6))

@@ -50,6 +50,7 @@ def front_chart(solution: Solution, whole: Sequence[Point] | None = None) -> go.
     ):
         panels["2"] = close
         _split(chart)
+    chart.update_layout(legend={"font_size": 12, "traceorder": "normal"})
     for panel, (x_range, y_range) in panels.items():
         traces = [
             _rectangle(reference, chosen),
@@ -58,7 +59,7 @@ def front_chart(solution: Solution, whole: Sequence[Point] | None = None) -> go.
             _point("Ideal", ideal, "star", GREEN, 22),
             _point("Reference", reference, "x", GREY, 11),
             _baseline_point(baseline, y_range),
-            _point("This lottery", chosen, "circle", VERMILION, 13),
+            _point("This lottery", chosen, "circle", VERMILION, 13).update(legendrank=1),
         ]
         for trace in traces:
             trace.update(xaxis=f"x{panel}", yaxis=f"y{panel}", legendgroup=trace.name)

@@ -16,10 +16,12 @@ Figures = dict[str, dict[str, float | None]]
 
 def measures_of(lotteries: Lotteries) -> Figures:
     figures: Figures = {}
+    by_score = any(solution.policy.utility == "score" for solution in lotteries.values())
     for label, solution in lotteries.items():
         measures = measure(solution)
         figures[label] = {
             "Expected transplants": solution.transplants,
+            **({"Expected score": _expected_score(solution)} if by_score else {}),
             "Price of fairness": measures.price_of_fairness,
             "Transplants at worst": measures.fewest_transplants,
             "Plans": measures.support_size,
@@ -98,6 +100,11 @@ def comparison_bytes(lotteries: Lotteries, pool_name: str, notes: Mapping[str, s
         "Notes": [["Note"], [f"Pool: {pool_name}"], *([text] for text in cautions(lotteries))],
     }
     return workbook_bytes(sheets)
+
+
+def _expected_score(solution: Solution) -> float:
+    pairs = zip(solution.plans, solution.probabilities, strict=True)
+    return sum(plan.score * probability for plan, probability in pairs)
 
 
 def _favoured(solution: Solution) -> dict[str, float]:

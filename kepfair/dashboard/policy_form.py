@@ -6,7 +6,8 @@ from typing import Any
 import streamlit as st
 
 from kepfair.dashboard.rules_form import priority_form, rules_form
-from kepfair.dashboard.wording import ratio
+from kepfair.dashboard.text import say
+from kepfair.dashboard.wording import ratio, rule_labels
 from kepfair.fairness.policy import (
     CONCEPTS,
     PAPER_CONCEPTS,
@@ -35,7 +36,8 @@ _SAFEGUARDS = ("max_loss", "maximal", "even_ties")
 _NO_LIMIT = "No limit"
 RECOMMENDED_WORDS = (
     f"No plan gives up more than {RECOMMENDED_MAX_LOSS} transplants or leaves out an exchange "
-    "that would hurt nobody, and patients in the same position get the same chance."
+    "that would hurt nobody, and patients in the same position get the same chance. "
+    "A patient who is only in costlier plans drops out."
 )
 
 
@@ -58,6 +60,8 @@ def policy_form(key: str, pool: Pool, start: Policy, *, with_concept: bool = Tru
             policy = replace(policy, priority=priority_form(key, pool, start.priority))
     with switch:
         _recommended_switch(key, policy)
+    if in_use := rule_labels(policy):
+        say(f"In use: {', '.join(in_use)}.", "small")
     return policy
 
 

@@ -27,7 +27,8 @@ class Trail:
         self.done, self.total = 0, total
 
     def __call__(self, step: Progress) -> None:
-        if self.steps and self.steps[-1].phase != step.phase:
+        last = self.steps[-1] if self.steps else step
+        if last.phase != step.phase or last.round > step.round:
             self.steps.clear()
         self.steps.append(replace(step, best=None))
         self.best = step.best or self.best

@@ -64,20 +64,25 @@ def _cost(solution: Solution) -> str:
 
 def policy_label(policy: Policy, *, with_concept: bool = True) -> str:
     """The policy on one line, with whatever differs from the defaults."""
-    rules = len(policy.must_match) + len(policy.ruled_out) + len(policy.floors)
-    weighted = policy.scheme != "single" or not with_concept
-    parts = [
-        with_concept and policy_title(policy),
-        weighted and policy.weights != (1, 1) and f"weights {ratio(policy.weights)}",
-        f"caps {policy.max_cycle}/{policy.max_chain}",
-        policy.max_loss is not None and f"loss limit {policy.max_loss}",
-        policy.maximal and "maximal",
-        policy.even_ties and "even ties",
-        policy.utility == "score" and "by score",
-        policy.priority != Priority() and "own priority",
-        rules and counted(rules, "rule"),
-    ]
-    return " · ".join(str(part) for part in parts if part)
+    parts = [policy_title(policy)] if with_concept else []
+    if policy.weights != (1, 1) and (policy.scheme != "single" or not with_concept):
+        parts.append(f"weights {ratio(policy.weights)}")
+    return " · ".join([*parts, f"caps {policy.max_cycle}/{policy.max_chain}", *rule_labels(policy)])
+
+
+def rule_labels(policy: Policy) -> list[str]:
+    """A few words for each safeguard and rule in use."""
+    labels = {
+        f"loss limit {policy.max_loss}": policy.max_loss is not None,
+        "maximal": policy.maximal,
+        "even ties": policy.even_ties,
+        "by score": policy.utility == "score",
+        "own priority": policy.priority != Priority(),
+        f"{len(policy.must_match)} must be matched": policy.must_match,
+        f"{len(policy.ruled_out)} ruled out": policy.ruled_out,
+        counted(len(policy.floors), "floor"): policy.floors,
+    }
+    return [label for label, in_use in labels.items() if in_use]
 
 
 def ratio(weights: tuple[float, float]) -> str:

@@ -11,6 +11,11 @@ from kepfair import write_pool
 from kepfair.cli import main
 from tests.dashboard.rivals import FORMULA, HUB, IMAGE, LINK, RIVALS, SCRIPT, saved_rivals
 
+PLACE_OF = """async (_, label) => {
+    await new Promise(drawn => requestAnimationFrame(() => requestAnimationFrame(drawn)));
+    return network.canvasToDOM(data.nodes.find(node => node.label === label));
+}"""
+
 
 def sheet_rows(path, title):
     book = load_workbook(path)
@@ -45,6 +50,8 @@ def test_the_pool_and_its_lottery(app):
     frame = app.page.frame_locator("iframe")
     expect(frame.locator("canvas")).to_be_visible()
     expect(frame.locator("#legend")).to_contain_text("Altruist")
+    frame.locator("canvas").hover(position=frame.locator("body").evaluate(PLACE_OF, HUB))
+    expect(frame.locator(".vis-tooltip")).to_contain_text(f"Patient {HUB}")
     app.choose("Search for a patient", HUB)
     app.see("1 can swap with this pair")
     app.tab("Unmatchable patients")
@@ -83,7 +90,7 @@ def test_comparing_policies_and_a_scenario(app, server):
     app.click("Add a scenario")
     form = app.page.locator(".st-key-scenario")
     app.fill("Name of the scenario", IMAGE, form)
-    app.choose("Withdraw the pairs of", LINK, form)
+    app.choose("Withdraw the pairs of", IMAGE, form)
     app.choose("Drop altruists", "giver", form)
     app.click("Save the scenario")
     app.click("Compare all 13 policies and the scenarios")
@@ -109,7 +116,7 @@ def test_comparing_policies_and_a_scenario(app, server):
         column(sheet_rows(book, "Measures"), "Policy", "Transplants at worst")["Utilitarian"] == 4
     )
     chances = column(sheet_rows(book, "Chances"), "Patient", f"What if: {IMAGE}")
-    assert (chances[FORMULA], chances[LINK]) == (1, "withdrawn")
+    assert (chances[FORMULA], chances[IMAGE]) == (1, "withdrawn")
 
 
 def test_sealing_drawing_exporting_and_verifying(app, server):

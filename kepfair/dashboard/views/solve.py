@@ -58,7 +58,7 @@ def _state(desk: Desk, job: Job | None, solution: Solution | None) -> None:
     elif solution:
         if solution.status == "optimal":
             return
-        say(status_words(solution), "warning")
+        say(f"{status_words(solution)} The baseline and the ideal may change too.", "warning")
         label = "Go on solving"
     else:
         if job:

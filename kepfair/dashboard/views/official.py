@@ -3,20 +3,20 @@
 import streamlit as st
 
 from kepfair.dashboard.desk import Desk
-from kepfair.dashboard.draw_view import (
+from kepfair.dashboard.starting import has_pool
+from kepfair.dashboard.text import say
+from kepfair.dashboard.views.draw import (
     choose_lottery,
     drawn_view,
     lottery_name,
     sealed_solution,
     usable,
 )
-from kepfair.dashboard.plan_view import show_plan
-from kepfair.dashboard.result_view import key_figures
-from kepfair.dashboard.scenarios import scenario_tasks
-from kepfair.dashboard.starting import has_pool
-from kepfair.dashboard.text import say
+from kepfair.dashboard.views.plan import show_plan
+from kepfair.dashboard.views.result import key_figures
+from kepfair.dashboard.views.scenarios import scenario_tasks
 from kepfair.dashboard.widgets import download
-from kepfair.dashboard.wording import moment, percent, policy_label
+from kepfair.dashboard.wording import headline, moment, percent, policy_label
 from kepfair.formats.policy_words import counted, policy_words, status_words
 from kepfair.lottery.solution import Solution
 from kepfair.pool.model import Pool
@@ -45,6 +45,7 @@ def official_view(desk: Desk) -> None:
 
 def _check(pool: Pool, solution: Solution) -> None:
     say(" ".join(policy_words(solution.policy)))
+    say(headline(solution), "lead")
     key_figures(solution)
     if solution.status != "optimal":
         say(f"{status_words(solution)} You can go on solving on the Scheme page.", "warning")

@@ -8,9 +8,9 @@ import streamlit as st
 from kepfair.charts.comparison import patient_chart
 from kepfair.dashboard.batch import solved
 from kepfair.dashboard.desk import Desk
-from kepfair.dashboard.plan_view import gifts
 from kepfair.dashboard.solving import Task
 from kepfair.dashboard.text import say, table
+from kepfair.dashboard.views.plan import gifts
 from kepfair.dashboard.widgets import chart, pick_patient
 from kepfair.dashboard.wording import percent, some
 from kepfair.fairness.policy import Policy, paper_policies

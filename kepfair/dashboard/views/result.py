@@ -7,15 +7,15 @@ from kepfair.charts.front import baseline_chances, front_chart
 from kepfair.dashboard.desk import Desk
 from kepfair.dashboard.groups import groupings
 from kepfair.dashboard.live import rerun_after
-from kepfair.dashboard.loss_view import loss_view
-from kepfair.dashboard.mathematics import mathematics
 from kepfair.dashboard.page import link
-from kepfair.dashboard.patient_view import patient_view
-from kepfair.dashboard.plan_view import plans_view
 from kepfair.dashboard.policy_form import RECOMMENDED_WORDS
-from kepfair.dashboard.pool_view import patient_facts, unmatchable_table
 from kepfair.dashboard.solving import trace_front
 from kepfair.dashboard.text import say, table
+from kepfair.dashboard.views.loss import loss_view
+from kepfair.dashboard.views.mathematics import mathematics
+from kepfair.dashboard.views.patient import patient_view
+from kepfair.dashboard.views.plan import plans_view
+from kepfair.dashboard.views.pool import patient_facts, unmatchable_table
 from kepfair.dashboard.widgets import chart, tabs
 from kepfair.dashboard.wording import headline, number, percent
 from kepfair.fairness.policy import PAPER_CONCEPTS, recommended
@@ -24,6 +24,7 @@ from kepfair.lottery.solution import Solution
 from kepfair.pool.model import Pool
 
 _WEAKNESSES = ("large_loss", "not_maximal", "uneven_ties")
+_CAUTIONS = ("dropped_out", "empty_plan", "missing_priority_data", "solver_fallback")
 _SAID_ELSEWHERE = ("not_proven", "nobody_matchable", *_WEAKNESSES)
 
 
@@ -59,7 +60,9 @@ def key_figures(solution: Solution) -> None:
         "Lowest chance": percent(min(solution.chances.values(), default=None)),
         "Transplants at worst": min(len(plan.transplants) for plan in solution.plans),
     }
-    for column, (label, value) in zip(st.columns(4), figures.items(), strict=True):
+    if solution.policy.utility == "score":
+        figures["Expected score"] = number(solution.utility, 1)
+    for column, (label, value) in zip(st.columns(len(figures)), figures.items(), strict=True):
         column.metric(label, str(value))
     proof = "Proven optimal." if solution.status == "optimal" else "Not proven optimal."
     best = "the highest score" if solution.policy.utility == "score" else "the most transplants"
@@ -74,7 +77,7 @@ def key_figures(solution: Solution) -> None:
 def _notes(desk: Desk, solution: Solution) -> None:
     for note in solution.notes:
         if note.code not in _SAID_ELSEWHERE:
-            say(note.text, "info")
+            say(note.text, "warning" if note.code in _CAUTIONS else "info")
     if weaknesses := [note.text for note in solution.notes if note.code in _WEAKNESSES]:
         words, button = st.columns([5, 2], vertical_alignment="center")
         with words:

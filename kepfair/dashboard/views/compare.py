@@ -16,10 +16,10 @@ from kepfair.dashboard.comparison import (
     scores_of,
 )
 from kepfair.dashboard.desk import Desk
-from kepfair.dashboard.patient_view import choose_patient, patient_prospects
-from kepfair.dashboard.pool_view import patient_facts
-from kepfair.dashboard.scenarios import scenario_notes
 from kepfair.dashboard.text import say, table
+from kepfair.dashboard.views.patient import choose_patient, patient_prospects
+from kepfair.dashboard.views.pool import patient_facts
+from kepfair.dashboard.views.scenarios import scenario_notes
 from kepfair.dashboard.widgets import chart, download, tabs
 from kepfair.dashboard.wording import number, percent, policy_label
 from kepfair.fairness.policy import PAPER_CONCEPTS
@@ -58,7 +58,8 @@ def _measures(lotteries: Lotteries) -> None:
         "The price of fairness is the share of the baseline that a policy gives up. Areas and "
         "distances are in each concept's own units, so compare them only within a concept."
     )
-    chart(transplants_chart(lotteries), "transplants")
+    if any(solution.matchable for solution in lotteries.values()):
+        chart(transplants_chart(lotteries), "transplants")
 
 
 def _scores(lotteries: Lotteries) -> None:
@@ -82,7 +83,7 @@ def _table(figures: Figures) -> None:
     def cell(name: str, value: float | None) -> str:
         if name == "Price of fairness":
             return percent(value)
-        return number(value, 0 if name in _WHOLE else 2 if name == "Expected transplants" else 3)
+        return number(value, 0 if name in _WHOLE else 2 if name.startswith("Expected") else 3)
 
     rows = [
         {"Policy": label} | {name: cell(name, value) for name, value in row.items()}

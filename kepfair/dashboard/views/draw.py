@@ -7,10 +7,10 @@ import streamlit as st
 
 from kepfair.dashboard.desk import Desk
 from kepfair.dashboard.page import link
-from kepfair.dashboard.plan_view import show_plan
-from kepfair.dashboard.scenarios import scenario_tasks
 from kepfair.dashboard.starting import has_pool
 from kepfair.dashboard.text import say, table
+from kepfair.dashboard.views.plan import show_plan
+from kepfair.dashboard.views.scenarios import scenario_tasks
 from kepfair.dashboard.widgets import download
 from kepfair.dashboard.wording import moment, percent, policy_label
 from kepfair.fairness.policy import Policy

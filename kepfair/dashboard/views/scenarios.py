@@ -56,8 +56,8 @@ def scenario_editor(desk: Desk) -> None:
                 on_click=desk.workspace.delete_scenario,
                 args=[scenario.name],
             )
-    if st.button("Add a scenario"):
-        desk.memory["adding"] = uuid4().hex
+    if "adding" not in desk.memory:
+        st.button("Add a scenario", on_click=desk.memory.update, args=[{"adding": uuid4().hex}])
     if blank := desk.memory.get("adding"):
         with st.container(border=True, key="scenario"):
             _form(desk, f"{desk.form_key}.{blank}")

@@ -1,0 +1,1 @@
+"""Private: the sections from which the pages are put together."""
