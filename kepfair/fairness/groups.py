@@ -18,6 +18,7 @@ def priority_weights(pool: Pool, priority: Priority) -> dict[str, float]:
     if priority.column:
         cells = _column(pool, priority.column)
         weights = {name: _weight(name, priority.column, cell) for name, cell in cells.items()}
+        require_usable_scale(priority.column, list(weights.values()))
         return {name: weight for name, weight in weights.items() if weight}
     if pool.patients and all(patient.pra is None for patient in pool.patients):
         raise InputError(
@@ -54,6 +55,16 @@ def require_patients(pool: Pool, names: tuple[str, ...], place: str) -> None:
     unknown = [name for name in names if name not in pool.patient_by_id]
     if unknown:
         raise InputError(f"The pool has no patient {', '.join(unknown)}. Correct {place}.")
+
+
+def require_usable_scale(noun: str, values: list[float]) -> None:
+    """Gaps are absolute below 1, so on a tiny scale every lottery would pass as optimal."""
+    if (top := max(values, default=0)) > 0 and not 1e-2 <= top <= 1e8:
+        raise InputError(
+            f"The largest {noun} is {top:g}, which is too far from 1 to compute with reliably. "
+            "Multiply all of them by one factor, so that it is from 0.01 to 100,000,000. That "
+            "changes no lottery."
+        )
 
 
 def patient_columns(pool: Pool) -> list[str]:

@@ -15,6 +15,7 @@ from kepfair.schemes.attempt import Attempt
 from kepfair.schemes.notes import optimum_notes, pool_notes
 from kepfair.schemes.setting import Setting
 from kepfair.schemes.tools import Tools
+from kepfair.solver.maximal import is_maximal
 
 _OPTIMAL_GAP = 1e-6
 _OPTIMAL_NASH_GAP = 1e-4
@@ -84,20 +85,22 @@ class Question:
 
     def _plan(self, setting: Setting, number: int) -> Plan:
         if number not in self.checked:
-            plan = setting.graph.plan(setting.plans.givers(number))
-            if fault := next(self._faults(plan, setting), None):
+            plan = setting.graph.plan(givers := setting.plans.givers(number))
+            if fault := next(self._faults(plan, givers, setting), None):
                 raise SolverError(f"The solver made a plan in which {fault}. Please report it.")
             self.checked[number] = plan
         return self.checked[number]
 
-    def _faults(self, plan: Plan, setting: Setting) -> Iterator[str]:
+    def _faults(self, plan: Plan, givers: np.ndarray, setting: Setting) -> Iterator[str]:
         policy = self.policy
         yield from plan_faults(plan, self.pool, policy.max_cycle, policy.max_chain)
         for name in set(policy.must_match) - plan.patients:
             yield f"patient {name} is not matched"
-        if policy.ruled_out and {(t.donor, t.patient) for t in plan.transplants} & {
-            *policy.ruled_out
-        }:
-            yield "a transplant is ruled out"
+        if policy.ruled_out:
+            used = {(t.donor, t.patient) for t in plan.transplants}
+            for donor, patient in used.intersection(policy.ruled_out):
+                yield f"donor {donor} gives to patient {patient}, which is ruled out"
+        if policy.maximal and not is_maximal(setting.graph, givers):
+            yield "an exchange that would fit is left out"
         if len(plan.transplants) < setting.engine.context.rules.fewest:
             yield "too many transplants are lost"

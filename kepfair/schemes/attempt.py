@@ -12,9 +12,10 @@ from kepfair.schemes.frontier import Frontier
 from kepfair.schemes.leximin import Leximin
 from kepfair.schemes.setting import Setting
 from kepfair.schemes.ties import best_scoring, evenest
-from kepfair.schemes.tools import EXACT, FINE, SMOOTH
+from kepfair.schemes.tools import EXACT, FINE, SMOOTH, Precision
 from kepfair.schemes.tradeoff import TradeOff
 from kepfair.solver.engine import Search, relative_gap
+from kepfair.solver.plans import Mixture
 
 # These concepts have one best set of chances, so they leave no ties to even out.
 UNIQUE_CHANCES = ("nash", "leximin")
@@ -43,27 +44,14 @@ class Attempt:
         setting.find_most_useful()
         if self._scheme is not None:
             self._scheme.solve()
-        chosen = self.draft().mixture
-        if policy.concept not in UNIQUE_CHANCES and policy.even_ties:
-            phase, program, precision = (
-                "evening out ties",
-                evenest(setting, self.fairness, chosen),
-                FINE,
-            )
-        elif policy.concept in UNIQUE_CHANCES and (policy.scheme, policy.utility) == (
-            "single",
-            "score",
-        ):
-            phase, program, precision = (
-                "best score among ties",
-                best_scoring(setting, chosen),
-                EXACT,
-            )
-        else:
-            return
-        setting.tools.reporter.begin(phase)
-        scale = max(1.0, abs(program.objective(chosen.outcome)))
-        setting.tools.maximise(setting.engine, program, [chosen], precision, scale, self._keep)
+        draft = self.draft()
+        if policy.concept not in UNIQUE_CHANCES:
+            if policy.even_ties:
+                program = evenest(setting, self.fairness, draft.mixture)
+                self._break_ties("evening out ties", program, draft.mixture, FINE)
+        elif policy.utility == "score" and (policy.scheme == "single" or draft.is_below_reference):
+            program = best_scoring(setting, draft.mixture)
+            self._break_ties("best score among ties", program, draft.mixture, EXACT)
 
     def draft(self) -> Draft:
         if self._scheme is None:
@@ -73,9 +61,21 @@ class Attempt:
             draft = self._scheme.draft()
         if (last := self._tie_break) is None:
             return draft
-        return replace(
-            draft, mixture=last.best, gap=max(draft.gap, relative_gap(last.bound, last.value))
+        # Whatever rounding let the tie-break give up of f1 or f2 counts towards the gap.
+        utility, fairness = self.setting.utility, self.fairness.objective
+        gaps = (
+            relative_gap(last.bound, last.value),
+            draft.gap + relative_gap(utility(draft.mixture), utility(last.best)),
+            draft.gap + relative_gap(fairness(draft.mixture.outcome), fairness(last.best.outcome)),
         )
+        return replace(draft, mixture=last.best, gap=max(gaps))
+
+    def _break_ties(
+        self, phase: str, program: Program, chosen: Mixture, precision: Precision
+    ) -> None:
+        tools, scale = self.setting.tools, max(1.0, abs(program.objective(chosen.outcome)))
+        tools.reporter.begin(phase)
+        tools.maximise(self.setting.engine, program, [chosen], precision, scale, self._keep)
 
     def _keep(self, search: Search) -> None:
         self._tie_break = search

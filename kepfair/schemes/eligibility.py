@@ -100,10 +100,11 @@ def _find_everybody_within(loss: int, engine: Engine, tools: Tools) -> int:
     """
     context, n = engine.context, engine.context.graph.n
     most = tools.most(engine, context.graph.counting)
+    loss = min(loss, most)
     _search_for_unseen(context, most - loss, bonus=1 / n)
     for patient in range(n):
         if not _seen(context, most - loss)[patient]:
-            tools.most(engine, 1 + min(loss + 1, n + 1) * (np.arange(n) == patient), most + 0.5)
+            tools.most(engine, 1 + (loss + 1) * (np.arange(n) == patient), most + 0.5)
     return most - loss
 
 

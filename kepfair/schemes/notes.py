@@ -68,7 +68,7 @@ def optimum_notes(solution: Solution, attempt: Attempt, draft: Draft) -> Iterato
             "The trade-off is a straight line. At equal weights the weighted sum (swp) ties all "
             "along it, and takes the end with the most transplants.",
         )
-    best = len(solution.baseline.transplants)
+    best = round(float((setting.plans.outcomes @ setting.graph.counting).max()))
     fewest = min(len(plan.transplants) for plan in solution.plans)
     if best - fewest > RECOMMENDED_MAX_LOSS:
         yield Note(
@@ -77,7 +77,10 @@ def optimum_notes(solution: Solution, attempt: Attempt, draft: Draft) -> Iterato
             "the loss prevents that.",
         )
     givers = setting.plans.givers(draft.mixture.plans)
-    if not all(is_maximal(setting.graph, plan) for plan in givers if (plan >= 0).sum() != best):
+    if policy.utility == "transplants":
+        # A plan of the proven best size cannot be extended.
+        givers = givers[(givers >= 0).sum(axis=1) < best]
+    if not all(is_maximal(setting.graph, plan) for plan in givers):
         yield Note(
             "not_maximal",
             "Some plans leave out a transplant that would hurt nobody. Allowing only maximal plans "
@@ -96,8 +99,8 @@ def _priority_notes(solution: Solution, pool: Pool) -> Iterator[Note]:
     if not set(solution.priority or ()) & set(solution.matchable):
         yield Note(
             "no_priority",
-            "No matchable patient has priority, so every lottery is equally fair and this one has "
-            "the most transplants.",
+            "No matchable patient has priority, so every lottery is equally fair, and only "
+            "its utility counts.",
         )
     if lacking := lacking_priority_data(pool, solution.policy.priority):
         yield Note(

@@ -9,6 +9,7 @@ from kepfair.fairness.policy import PAPER_CONCEPTS, Policy
 from kepfair.lottery.progress import Progress
 from kepfair.lottery.solution import Note, Solution
 from kepfair.pool.model import Pool
+from kepfair.schemes import second_process
 from kepfair.schemes.answer import Question
 from kepfair.schemes.attempt import Attempt, new_frontier
 from kepfair.schemes.conflict import conflict
@@ -44,7 +45,7 @@ class Planner:
             raise InputError("Give a Pool, such as the one that kepfair.read_pool(path) returns.")
         if method not in METHODS:
             raise InputError(f"There is no method {method!r}. Choose from {', '.join(METHODS)}.")
-        self._pool = pool
+        self._pool, self._options = pool, {"method": method, "master": master}
         self._tools = Tools(method, choose_masters(master))
         self._work: dict[Policy, _Work] = {}
 
@@ -80,14 +81,20 @@ class Planner:
         cancel: Callable[[], bool] | None = None,
     ) -> Iterator[tuple[Policy, Solution | KepfairError]]:
         """Each policy with its solution or its error, in any order. The limit is for each one."""
-        for policy in policies:
-            try:
-                yield (
-                    policy,
-                    self.solve(policy, time_limit=time_limit, progress=progress, cancel=cancel),
-                )
-            except KepfairError as error:
-                yield policy, error
+        ours = list(policies)
+        theirs = second_process.share(self._pool, ours)
+        job = (self._pool, self._options, theirs, time_limit)
+        with second_process.SecondProcess(job if theirs else None, cancel) as second:
+            for policy in (policy for policy in ours if policy not in theirs):
+                result: Solution | KepfairError
+                try:
+                    result = self.solve(
+                        policy, time_limit=time_limit, progress=progress, cancel=second.cancel
+                    )
+                except KepfairError as error:
+                    result = error
+                yield policy, result
+            yield from second.results(theirs)
 
     def _run(self, question: Question, attempt: Attempt, whole_front: bool) -> Solution:
         def best_so_far() -> Solution | None:

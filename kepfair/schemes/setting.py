@@ -8,7 +8,7 @@ from scipy import sparse
 
 from kepfair.errors import InputError, SolverError
 from kepfair.fairness import concepts
-from kepfair.fairness.groups import floor_members, require_patients
+from kepfair.fairness.groups import floor_members, require_patients, require_usable_scale
 from kepfair.fairness.policy import Policy, Priority
 from kepfair.fairness.program import FEASIBLE, Array, Program
 from kepfair.pool.model import Pool
@@ -96,12 +96,12 @@ def build_setting(
     require_patients(pool, tuple(policy.must_match), "the list of those who must be matched")
     groups = [floor_members(pool, floor) for floor in policy.floors]
     floors = np.array([floor.transplants for floor in policy.floors])
+    if policy.utility == "score":
+        _require_scores(pool)
     reasons = left_out = unmatchable(pool, policy.max_cycle, policy.max_chain)
     if policy.ruled_out:
         pool = pool.without(transplants=policy.ruled_out)
         left_out = unmatchable(pool, policy.max_cycle, policy.max_chain)
-    if policy.utility == "score":
-        _require_scores(pool)
     patients = [patient.id for patient in pool.patients if patient.id not in left_out]
     if not set(policy.must_match) <= set(patients) or (not patients and floors.any()):
         raise Infeasible
@@ -140,6 +140,7 @@ def _with_floors(engine: Engine, members: Array, floors: Array, tools: Tools) ->
 
 
 def _require_scores(pool: Pool) -> None:
+    require_usable_scale("score", [t.score or 0.0 for t in pool.compatibilities])
     unusable = [t for t in pool.compatibilities if t.score is None or t.score < 0]
     if unusable:
         first = unusable[0]

@@ -17,7 +17,9 @@ def evenest(setting: Setting, fairness: Program, chosen: Mixture) -> Program:
     `fairness` is linear. The objective is strictly concave, so the best chances are unique.
     """
     utility = fairness.padded(setting.graph.utility)
-    rows = np.array([utility, fairness.cost])
+    # Rows hold to an absolute tolerance, so each is brought to a scale on which that is small.
+    useful = np.clip(setting.graph.utility @ chosen.outcome, 1e-9, 1)
+    rows = np.array([utility / useful, fairness.cost / (np.abs(fairness.cost).max() or 1)])
     held = fairness.with_rows(rows, rows @ fairness.complete(chosen.outcome))
     return replace(held, cost=np.zeros(len(utility)), square=1.0)
 

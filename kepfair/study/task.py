@@ -57,8 +57,9 @@ def _solve(task: Task, cancel: Callable[[], bool] | None) -> Iterator[Row]:
         _warm_up(policy.concept, solving.method, solving.master)
     start = time.perf_counter()
     planner = Planner(loaded.pool, method=solving.method, master=solving.master)
-    outcomes = planner.solve_all(task.policies, time_limit=solving.time_limit, cancel=cancel)
-    for policy, outcome in outcomes:
+    for policy in task.policies:
+        # One at a time, since a batch would take a second core from the other pools.
+        [(_, outcome)] = planner.solve_all([policy], time_limit=solving.time_limit, cancel=cancel)
         seconds = time.perf_counter() - start
         yield replace(
             outcome_row(policy, outcome),

@@ -192,3 +192,39 @@ def test_the_whole_front_holds_every_weighting(concept):
         best = max(slope * f1 + f2 for f1, f2 in front)
         chord = 0.011 * height if concept == "nash" else 1e-6
         assert best == pytest.approx(slope * other.transplants + other.fairness, abs=chord)
+
+
+def scored(arcs, scores):
+    pool = pool_of(arcs)
+    pairs = zip(arcs.split(), scores, strict=True)
+    return Pool(pool.patients, pool.donors, [Transplant(*arc, score) for arc, score in pairs])
+
+
+def test_nash_takes_the_best_score_when_floors_leave_nothing_to_balance():
+    pool = random_pool(50, (4, 7))
+    rules = {"utility": "score", "floors": [Floor("centre", "North", 0.999)]}
+    single, balanced = (solve(pool, Policy("nash", s, **rules)) for s in ("single", "nswp"))
+    assert "below_reference" in codes(balanced)
+    assert balanced.utility == pytest.approx(single.utility)
+
+
+def test_even_ties_give_up_no_score_beside_a_huge_unusable_one():
+    pool = scored("ab ba ac ca bc", [0.2, 0.2, 0.1, 0.1, 1e8])
+    solution = solve(pool, Policy("utilitarian", utility="score", max_cycle=2, even_ties=True))
+    assert solution.utility == pytest.approx(0.4) or solution.status == "unproven"
+
+
+@pytest.mark.parametrize("score", [1e-7, 1e12])
+def test_scores_on_an_unreliable_scale_are_refused(score):
+    with pytest.raises(InputError, match="Multiply all of them"):
+        solve(scored("ab ba", [score, score]), Policy(utility="score"))
+
+
+def test_a_transplant_left_out_for_scoring_nothing_is_pointed_out():
+    solution = solve(scored("ab ba Xc", [5, 5, 0]), Policy("utilitarian", utility="score"))
+    assert (solution.chances["c"] == 0) == ("not_maximal" in codes(solution))
+
+
+def test_a_huge_loss_limit_is_no_limit():
+    limited = solve(SEVEN, Policy("if", max_loss=10**400))
+    assert limited.chances == pytest.approx(solve(SEVEN, Policy("if")).chances)
