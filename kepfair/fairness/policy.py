@@ -60,6 +60,7 @@ class Floor:
             _is_number(self.transplants) and self.transplants >= 0,
             f"The floor for {self.attribute} {self.value} is {self.transplants}. Give 0 or more.",
         )
+        object.__setattr__(self, "value", str(self.value))
         object.__setattr__(self, "transplants", float(self.transplants))
 
     def __str__(self) -> str:
@@ -99,6 +100,8 @@ class Policy:
             "max_cycle": _count(self.max_cycle, "The cycle cap"),
             "max_chain": _count(self.max_chain, "The chain cap"),
             "max_loss": None if self.max_loss is None else _count(self.max_loss, "The loss limit"),
+            "maximal": bool(self.maximal),
+            "even_ties": bool(self.even_ties),
             "must_match": _ids(self.must_match, "Patients who must be matched"),
             "ruled_out": _pairs(self.ruled_out),
             "floors": tuple(sorted(set(self.floors), key=str)),

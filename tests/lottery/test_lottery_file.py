@@ -54,6 +54,12 @@ def test_a_solution_comes_back_whole_from_strict_json(solution):
     assert lottery_bytes(parse_lottery(data)) == data
 
 
+def test_a_policy_in_loose_types_gives_a_file_that_opens():
+    loose = under(maximal=1, even_ties=np.True_, floors=[Floor("centre", 1, 2)])
+    exact = under(maximal=True, even_ties=True, floors=[Floor("centre", "1", 2.0)])
+    assert parse_lottery(lottery_bytes(loose)) == exact
+
+
 def test_the_file_states_what_its_plans_give():
     document = json.loads(lottery_bytes(SOLUTION))
     assert document["chances"] == pytest.approx({"p1": 2 / 3, "p2": 1, "p3": 1, "p4": 1})
