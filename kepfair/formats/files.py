@@ -3,6 +3,7 @@
 import contextlib
 import os
 import stat
+from collections.abc import Iterable
 from pathlib import Path
 
 from kepfair.errors import InputError
@@ -35,6 +36,13 @@ def require_size(name: str, size: int) -> None:
             f"{name} is larger than the limit of {limits.MAX_BYTES // limits.MEGABYTE} MB. "
             "Check that it is the right file."
         )
+
+
+def is_among(path: FilePath, files: Iterable[FilePath]) -> bool:
+    """Whether the path leads to one of these files, under whatever name."""
+    return os.path.exists(path) and any(
+        os.path.exists(file) and os.path.samefile(path, file) for file in files
+    )
 
 
 def write_bytes(path: FilePath, data: bytes) -> None:

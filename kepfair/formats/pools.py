@@ -1,7 +1,7 @@
 """Pools in and out of files. Formats are told apart by content, and then by name."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path, PurePath
 
@@ -62,9 +62,7 @@ def load_pool(
     encoding: str | None = None,
 ) -> LoadedPool:
     """As `read_pool`, but the warnings come back with the pool."""
-    paths = [Path(given) for given in (path, *companions)]
-    if not companions:
-        paths += companion_beside(paths[0])
+    paths = pool_paths([path, *companions])
     short = len({given.name for given in paths}) == len(paths)
     files = {given.name if short else str(given): read_bytes(given) for given in paths}
     return parse_pool(files, columns=columns, sheet=sheet, encoding=encoding)
@@ -134,6 +132,12 @@ def pool_bytes(pool: Pool, format: str) -> bytes:
     from kepfair.formats.table.writer import pool_csv, pool_workbook
 
     return {"xlsx": pool_workbook, "csv": pool_csv, "json": uk_json_bytes}[format](pool)
+
+
+def pool_paths(named: Sequence[FilePath]) -> list[Path]:
+    """The files that are read for a pool: one that is named alone brings its companion."""
+    paths = [Path(path) for path in named]
+    return paths + companion_beside(paths[0]) if len(paths) == 1 else paths
 
 
 def companion_beside(path: Path) -> list[Path]:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from kepfair.errors import InputError
 from kepfair.formats.files import read_bytes
-from kepfair.formats.pools import LoadedPool, companion_beside, parse_pool
+from kepfair.formats.pools import LoadedPool, companion_beside, parse_pool, pool_paths
 from kepfair.pool.generator import MAX_PAIRS, generate_pool
 
 
@@ -34,7 +34,7 @@ class PoolPath:
     path: Path
 
     def fetch(self) -> PoolFiles:
-        paths = [self.path, *companion_beside(self.path)]
+        paths = pool_paths([self.path])
         return PoolFiles(tuple((path.name, read_bytes(path)) for path in paths))
 
 

@@ -91,3 +91,15 @@ def test_the_pool_is_never_overwritten(tmp_path):
     pool.write_bytes(content := (ROOT / "data" / "seven-vertex.csv").read_bytes())
     assert main(["solve", str(pool), "--out", str(pool)]) == 2
     assert pool.read_bytes() == content
+
+
+def test_nor_is_the_companion_that_is_read_beside_it(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "pool.input").write_text("2 2\n0 1 1\n1 0 1\n-1 -1 -1\n")
+    (tmp_path / "pool.ndds").write_text(altruists := "1 1\n0 0 1\n-1 -1 -1\n")
+    assert main(["solve", "pool.input", "--out", "pool.ndds"]) == 2
+    assert main(["solve", "pool.input", "--out", "lottery.json"]) == 0
+    draw = ["draw", "lottery.json", "--seed", "1", "--pool", "pool.input", "--out"]
+    assert main([*draw, "pool.ndds"]) == 2
+    assert main([*draw, "record.json"]) == 0
+    assert (tmp_path / "pool.ndds").read_text() == altruists

@@ -1,7 +1,6 @@
 """`kepfair convert`: write a pool in another format."""
 
 import argparse
-import os
 import sys
 
 from kepfair.cli import pool_flags
@@ -20,12 +19,13 @@ def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
 
 
 def run(args: argparse.Namespace) -> int:
+    from kepfair.formats.files import is_among
     from kepfair.formats.pools import output_format, reads_back, write_pool
     from kepfair.pool.summary import headline
 
     output_format(args.out)  # refuse a bad name before a long read
     pool = pool_flags.load_and_warn(args).pool
-    if os.path.exists(args.out) and any(os.path.samefile(args.out, path) for path in args.pool):
+    if is_among(args.out, args.pool):
         raise InputError(f"{args.out} is the file being read. Give the new file another name.")
     write_pool(pool, args.out)
     print(f"Wrote {args.out} ({headline(pool)}).")

@@ -46,12 +46,13 @@ def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
 def run(args: argparse.Namespace) -> int:
     from kepfair.formats.draw_record import draw
     from kepfair.formats.drawn_plan import export_draw
-    from kepfair.formats.files import read_bytes, write_bytes
+    from kepfair.formats.files import is_among, read_bytes, write_bytes
+    from kepfair.formats.pools import pool_paths
 
     formats = {path: path.suffix.lower().lstrip(".") for path in args.export}
     formats |= {args.out: "json"} if args.out else {}
     for path in formats:
-        if path.resolve() in [source.resolve() for source in (args.lottery, *args.pool)]:
+        if is_among(path, [args.lottery, *pool_paths(args.pool)]):
             raise InputError(f"Writing {path} would destroy an input. Choose another name.")
     pool = load_and_warn(args).pool if args.pool else None
     with warnings.catch_warnings(record=True) as caught:

@@ -37,7 +37,7 @@ def run(args: argparse.Namespace) -> int:
 
     policy = policy_flags.policy_from(args, args.concept, args.scheme or "")
     if args.out is not None:
-        _check_out(args.out, [Path(name) for name in args.pool])
+        _check_out(args.out, args.pool)
     pool = pool_flags.load_and_warn(args).pool
     from kepfair.schemes.planner import solve  # Bad input need not wait for the solvers to load.
 
@@ -68,9 +68,12 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
-def _check_out(out: Path, pool_files: list[Path]) -> None:
+def _check_out(out: Path, pool_files: list[str]) -> None:
     """Refuse before the solve, so that neither the wait nor the pool is lost."""
+    from kepfair.formats.files import is_among
+    from kepfair.formats.pools import pool_paths
+
     if out.is_dir() or not out.resolve().parent.is_dir():
         raise InputError(f"{out} cannot be written. Name a file in a folder that exists.")
-    if out.exists() and any(file.exists() and out.samefile(file) for file in pool_files):
+    if is_among(out, pool_paths(pool_files)):
         raise InputError(f"{out} is the pool itself. Give --out another name.")
