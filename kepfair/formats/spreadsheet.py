@@ -9,6 +9,7 @@ from numbers import Real
 from typing import Any
 
 from kepfair.errors import InputError
+from kepfair.formats.reading import limits
 
 EXCEL_ROWS = 1_048_576
 EXCEL_CELL_LENGTH = 32_767
@@ -25,6 +26,11 @@ def csv_bytes(rows: Iterable[Sequence[object]]) -> bytes:
     text = out.getvalue()
     # Without a byte-order mark, Excel reads accents in the local code page.
     return text.encode("ascii" if text.isascii() else "utf-8-sig", "replace")
+
+
+def allow_long_cells() -> None:
+    """Call before reading CSV: one cell may list every patient, or every problem in a pool."""
+    csv.field_size_limit(max(csv.field_size_limit(), limits.MAX_UNPACKED_BYTES))
 
 
 def unguarded(text: str) -> str:

@@ -9,7 +9,7 @@ import msgspec
 
 from kepfair.errors import InputError
 from kepfair.fairness.policy import Policy
-from kepfair.formats.spreadsheet import csv_bytes, unguarded
+from kepfair.formats.spreadsheet import allow_long_cells, csv_bytes, unguarded
 from kepfair.formats.stored_json import StoredFormat
 from kepfair.study.row import Row
 
@@ -26,6 +26,7 @@ def table_bytes(rows: Iterable[Row]) -> bytes:
 
 
 def parse_table(data: bytes, name: str) -> list[Row]:
+    allow_long_cells()
     try:
         lines = [line for line in csv.reader(io.StringIO(data.decode("utf-8-sig"))) if any(line)]
     except (UnicodeDecodeError, csv.Error):

@@ -1,3 +1,4 @@
+import csv
 import math
 from dataclasses import replace
 
@@ -116,3 +117,9 @@ def test_the_table_comes_back_whole_and_holds_no_formula():
 def test_a_damaged_table_is_refused(old, new, message):
     with pytest.raises(InputError, match=f"mine.csv.*{message}"):
         parse_table(table_bytes(TABLE).replace(old, new), "mine.csv")
+
+
+def test_a_table_opens_however_long_a_message_is():
+    csv.field_size_limit(131_072)  # as in a process that has read no pool
+    rows = [nash("a", status="failed", message="A problem. " * 20_000)]
+    assert parse_table(table_bytes(rows), "table.csv") == rows

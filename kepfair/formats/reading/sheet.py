@@ -12,7 +12,7 @@ from typing import NamedTuple
 from kepfair.formats.reading import limits
 from kepfair.formats.reading.report import Report
 from kepfair.formats.reading.text import tidy
-from kepfair.formats.spreadsheet import unguarded
+from kepfair.formats.spreadsheet import allow_long_cells, unguarded
 
 SEPARATORS = "\t;,|"
 
@@ -52,8 +52,7 @@ def column_letter(column: int) -> str:
 
 
 def text_sheet(name: str, text: str, is_heading: Callable[[str], object], report: Report) -> Sheet:
-    # One cell may list every patient.
-    csv.field_size_limit(max(csv.field_size_limit(), limits.MAX_UNPACKED_BYTES))
+    allow_long_cells()
     if stated := re.match(r'"?sep=(.)"?[,;\t]*\n', text, re.IGNORECASE):
         separator, text = stated[1], text[stated.end() - 1 :]
     if not stated or separator not in SEPARATORS:
