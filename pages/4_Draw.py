@@ -1,8 +1,9 @@
 """Draw: seal a lottery, draw a plan from it, export the plan, and verify any draw."""
 
 from kepfair.dashboard.page import open_page
-from kepfair.dashboard.views.draw import log_view, practice_view
+from kepfair.dashboard.views.log import log_view
 from kepfair.dashboard.views.official import official_view
+from kepfair.dashboard.views.practice import practice_view
 from kepfair.dashboard.views.verify import verify_view
 from kepfair.dashboard.widgets import tabs
 

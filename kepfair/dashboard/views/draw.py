@@ -1,18 +1,16 @@
-"""Practice draws, the log of official ones, and a drawn plan with its exports."""
+"""What practice and official draws share: the lottery, the seed, and the drawn plan."""
 
-from collections.abc import Sequence
 from functools import lru_cache, partial
 
 import streamlit as st
 
 from kepfair.dashboard.desk import Desk
 from kepfair.dashboard.page import link
-from kepfair.dashboard.starting import has_pool
-from kepfair.dashboard.text import say, table
+from kepfair.dashboard.text import say
 from kepfair.dashboard.views.plan import show_plan
 from kepfair.dashboard.views.scenarios import scenario_tasks
 from kepfair.dashboard.widgets import download
-from kepfair.dashboard.wording import moment, percent, policy_label
+from kepfair.dashboard.wording import percent, policy_label
 from kepfair.fairness.policy import Policy
 from kepfair.formats.draw_record import Draw
 from kepfair.formats.drawn_plan import export_draw
@@ -57,38 +55,6 @@ def usable(seed: str) -> bool:
     return False
 
 
-def practice_view(desk: Desk) -> None:
-    if not has_pool(desk) or not (chosen := choose_lottery(desk)):
-        return
-    log = desk.workspace.draw_log
-    with st.form("practice", border=False):
-        seed = st.text_input("Practice seed", placeholder="Any text")
-        st.caption("A practice draw decides nothing, and is marked as practice in every export.")
-        asked = st.form_submit_button("Make a practice draw", type="primary")
-    latest = log.practice(*chosen, seed) if asked and usable(seed) else None
-    if latest:
-        desk.memory["practice"] = latest
-    draws = log.draws(official=False)
-    if draws:
-        drawn_view(desk, desk.memory.get("practice", draws[-1]))
-        with st.expander(f"Practice draws so far: {len(draws)}"):
-            _log_table(draws)
-
-
-def log_view(desk: Desk) -> None:
-    draws = desk.opened.draw_log.draws(official=True) if desk.opened else []
-    if not draws:
-        say(
-            "No official draw has been made in this workspace. Each one will be listed here.",
-            "info",
-        )
-        return
-    st.caption("Every official draw in this workspace. An entry cannot be changed or removed.")
-    _log_table(draws)
-    labels = [f"Entry {number}, seed {drawn.seed}" for number, drawn in enumerate(draws, 1)]
-    drawn_view(desk, draws[labels.index(st.selectbox("Draw to show", labels, len(labels) - 1))])
-
-
 def drawn_view(desk: Desk, drawn: Draw) -> None:
     log = desk.workspace.draw_log
     lottery, pool = log.lottery(drawn.fingerprint), log.pool(drawn.fingerprint)
@@ -121,24 +87,3 @@ def lottery_name(fingerprint: str) -> str:
 @lru_cache(maxsize=4)
 def sealed_solution(lottery: bytes) -> Solution:
     return parse_lottery(lottery, "The sealed lottery")
-
-
-def _log_table(draws: Sequence[Draw]) -> None:
-    table(
-        [
-            {
-                "Entry": number,
-                "Kind": drawn.occasion.kind + (", imported" if drawn.occasion.imported else ""),
-                "When": moment(drawn.occasion.made_at),
-                "By": drawn.occasion.made_by or "Not signed in",
-                "Pool": drawn.occasion.pool_fingerprint[:8],
-                "Lottery": drawn.fingerprint[:12],
-                "Seed": drawn.seed,
-                "Ticket": f"{drawn.ticket:,}",
-                "Plan": drawn.plan,
-            }
-            for number, drawn in enumerate(draws, 1)
-            if drawn.occasion
-        ],
-        numbers=["Ticket", "Plan"],
-    )
