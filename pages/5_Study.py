@@ -1,3 +1,5 @@
+"""Study: run many policies on many pools, and read the averages."""
+
 from kepfair.dashboard.page import open_page
 from kepfair.dashboard.study_page import show_studies
 

@@ -11,13 +11,14 @@ from kepfair.charts.style import (
     CONCEPT_COLOURS,
     GREY,
     SCHEME_SYMBOLS,
-    SCORE_WORDS,
+    SIDE_LEGEND,
     VERMILION,
     fairness_title,
     figure,
     plain,
 )
 from kepfair.fairness.scores import fairness_score
+from kepfair.formats.policy_words import SCORE_WORDS
 from kepfair.lottery.solution import Solution
 
 Lotteries = Mapping[str, Solution]
@@ -65,8 +66,7 @@ def scores_chart(lotteries: Lotteries, concept: str) -> go.Figure:
                 marker=marker,
                 hovertemplate="%{x:.2f}, %{y:.4g}",
             )
-    beside = {"orientation": "v", "x": 1.02, "y": 1, "yanchor": "top"}
-    return chart.update_layout(legend=beside, showlegend=True)
+    return chart.update_layout(legend=SIDE_LEGEND, showlegend=True)
 
 
 def patient_chart(lotteries: Lotteries, patient: str) -> go.Figure:

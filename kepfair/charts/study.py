@@ -12,6 +12,7 @@ from kepfair.charts.style import (
     INK,
     ORANGE,
     SCHEME_SYMBOLS,
+    SIDE_LEGEND,
     SKY,
     figure,
 )
@@ -23,7 +24,6 @@ _SCHEME_COLOURS = dict(zip(SCHEME_NAMES.values(), (ORANGE, SKY, BLUE), strict=Tr
 _DASHES = {"single": "dot", "swp": "dash", "nswp": "solid"}
 _HOVER = "%{customdata}<extra>%{fullData.name}</extra>"
 _LOG_AXIS = {"type": "log", "dtick": "D2", "minorloglabels": "complete"}
-_SIDE_LEGEND = {"orientation": "v", "x": 1.02, "y": 1, "yanchor": "top"}
 
 
 def scheme_bars(grid: Grid) -> go.Figure:
@@ -71,7 +71,7 @@ def time_by_size(grid: Grid, policies: Sequence[Policy]) -> go.Figure:
                 **_look(policy),
             )
     chart.update_xaxes(type="category", categoryorder="array", categoryarray=list(grid.units))
-    return chart.update_yaxes(**_LOG_AXIS).update_layout(legend=_SIDE_LEGEND)
+    return chart.update_yaxes(**_LOG_AXIS).update_layout(legend=SIDE_LEGEND)
 
 
 def performance_profile(times: Mapping[Policy, tuple[list[float], int]]) -> go.Figure:

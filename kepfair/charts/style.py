@@ -5,6 +5,7 @@ import html
 import plotly.graph_objects as go
 
 from kepfair.fairness.policy import Policy
+from kepfair.formats.policy_words import SCORE_WORDS
 
 BLUE, ORANGE, GREEN = "#0072b2", "#e69f00", "#009e73"
 PURPLE, VERMILION, SKY = "#cc79a7", "#d55e00", "#56b4e9"
@@ -21,13 +22,7 @@ CONCEPT_COLOURS = {
     "leximin": VERMILION,
 }
 SCHEME_SYMBOLS = {"single": "square", "swp": "triangle-up", "nswp": "circle"}
-SCORE_WORDS = {
-    "if": "minus the spread of chances",
-    "rawls": "the lowest chance",
-    "aristotle": "priority patients' chances, summed",
-    "nash": "sum of log chances",
-    "leximin": "the lowest chance",
-}
+SIDE_LEGEND = {"orientation": "v", "x": 1.02, "y": 1, "yanchor": "top"}
 CHANCE_AXIS = {"tickformat": ".0%", "range": [-0.04, 1.04]}
 
 

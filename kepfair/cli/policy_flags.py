@@ -3,7 +3,15 @@
 import argparse
 
 from kepfair.errors import InputError
-from kepfair.fairness.policy import UTILITIES, Floor, Policy, Priority, recommended
+from kepfair.fairness.policy import (
+    DEFAULT_PRA,
+    RECOMMENDED_MAX_LOSS,
+    UTILITIES,
+    Floor,
+    Policy,
+    Priority,
+    recommended,
+)
 
 
 def add_policy_flags(parser: argparse.ArgumentParser) -> None:
@@ -17,13 +25,19 @@ def add_policy_flags(parser: argparse.ArgumentParser) -> None:
         metavar=("W1", "W2"),
         help="of transplants and of fairness (default: 1 1)",
     )
-    add("--max-cycle", type=int, default=3, metavar="N", help="patients in a cycle (default: 3)")
+    add(
+        "--max-cycle",
+        type=int,
+        default=Policy.max_cycle,
+        metavar="N",
+        help="patients in a cycle (default: %(default)s)",
+    )
     add(
         "--max-chain",
         type=int,
-        default=3,
+        default=Policy.max_chain,
         metavar="N",
-        help="patients in a chain; 0 for no chains (default: 3)",
+        help="patients in a chain; 0 for no chains (default: %(default)s)",
     )
     add("--utility", choices=UTILITIES, default="transplants", help="what a plan is worth")
 
@@ -36,10 +50,19 @@ def add_policy_flags(parser: argparse.ArgumentParser) -> None:
     )
     add("--maximal", action="store_true", help="no plan leaves out an exchange that would fit")
     add("--even-ties", action="store_true", help="of the optimal lotteries, the most even one")
-    add("--recommended", action="store_true", help="all three, with a loss of at most 2")
+    add(
+        "--recommended",
+        action="store_true",
+        help=f"all three, with a loss of at most {RECOMMENDED_MAX_LOSS}",
+    )
 
     add = parser.add_argument_group("priority for aristotle (one of)").add_argument
-    add("--priority-pra", type=float, metavar="PERCENT", help="from this PRA up (default: 80)")
+    add(
+        "--priority-pra",
+        type=float,
+        metavar="PERCENT",
+        help=f"from this PRA up (default: {DEFAULT_PRA:g})",
+    )
     add("--priority-blood-group", type=str.upper, metavar="GROUP", help="O, A, B or AB")
     add("--priority-patients", nargs="+", action="extend", default=[], metavar="ID")
     add("--priority-column", metavar="COLUMN", help="weights from a column, such as waiting time")

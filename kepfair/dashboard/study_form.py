@@ -8,11 +8,18 @@ import streamlit as st
 from kepfair.dashboard.desk import Desk
 from kepfair.dashboard.policy_form import RECOMMENDED_WORDS
 from kepfair.errors import InputError
-from kepfair.fairness.policy import CONCEPTS, PAPER_CONCEPTS, SCHEMES, Policy, recommended
+from kepfair.fairness.policy import (
+    CONCEPTS,
+    PAPER_CONCEPTS,
+    SCHEMES,
+    Policy,
+    chosen_policies,
+    recommended,
+)
 from kepfair.formats.policy_words import CONCEPT_NAMES, SCHEME_NAMES
 from kepfair.formats.pools import pool_bytes
 from kepfair.pool.generator import PROFILES
-from kepfair.study.folder import Study, chosen_policies
+from kepfair.study.folder import Study
 from kepfair.study.library import POOLS
 from kepfair.study.sources import Family
 from kepfair.study.task import Solving

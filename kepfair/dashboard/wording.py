@@ -28,8 +28,12 @@ def dropped_out(solution: Solution) -> list[str]:
     return [name for name, reason in solution.unmatchable.items() if reason == NO_PLAN]
 
 
+def left_out_by_baseline(solution: Solution) -> list[str]:
+    return [name for name in solution.matchable if name not in solution.baseline.patients]
+
+
 def _effect(solution: Solution) -> str:
-    left_out = [name for name in solution.matchable if name not in solution.baseline.patients]
+    left_out = left_out_by_baseline(solution)
     helped = [name for name in left_out if solution.chances[name] > SAME]
     cost = _cost(solution)
     if not left_out:

@@ -114,10 +114,22 @@ class Policy:
         return f"{self.concept} {self.scheme}" if self.concept in PAPER_CONCEPTS else self.concept
 
 
+def chosen_policies(
+    like: Policy, concepts: Sequence[str], schemes: Sequence[str]
+) -> tuple[Policy, ...]:
+    """The baseline, then each concept with each scheme that it has, under the rules of `like`."""
+    return tuple(
+        replace(like, concept=concept, scheme=scheme)
+        for concept in CONCEPTS
+        for scheme in SCHEMES
+        if concept in ("utilitarian", *concepts)
+        and scheme in (schemes if concept in PAPER_CONCEPTS else ["single"])
+    )
+
+
 def paper_policies(like: Policy) -> tuple[Policy, ...]:
     """The paper's 13 policies, each with the caps, weights and rules of `like`."""
-    fair = [replace(like, concept=c, scheme=s) for c in PAPER_CONCEPTS for s in SCHEMES]
-    return replace(like, concept="utilitarian"), *fair
+    return chosen_policies(like, PAPER_CONCEPTS, SCHEMES)
 
 
 def recommended(policy: Policy) -> Policy:

@@ -18,7 +18,7 @@ from kepfair.formats.lottery_file import (
 from kepfair.formats.stored_json import StoredFormat, json_bytes
 from kepfair.lottery.occasion import Occasion
 from kepfair.lottery.tickets import fingerprint_of, plan_holding, winning_ticket
-from kepfair.pool.model import Pool
+from kepfair.pool.model import Pool, donors_of
 from kepfair.pool.plan import Exchange, Plan
 
 RECORD = StoredFormat(
@@ -154,7 +154,7 @@ def _seed_problem(seed: str) -> str | None:
 
 def _last_donors(exchanges: tuple[Exchange, ...], pool: Pool) -> dict[str, tuple[str, ...]]:
     ends = [e.transplants[-1].patient for e in exchanges if e.kind == "chain" and e.transplants]
-    return {end: tuple(donor.id for donor in pool.donors if donor.patient == end) for end in ends}
+    return {end: donors_of(pool, end) for end in ends}
 
 
 def _was_saved_again(stored: LotteryFile, fingerprint: str) -> bool:

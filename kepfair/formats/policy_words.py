@@ -21,6 +21,13 @@ CONCEPT_WORDS = {
     "nash": "Raise every chance, counting a gain for more the smaller the chance was.",
     "leximin": "Raise the worst chance, then the next worst, and so on.",
 }
+SCORE_WORDS = {
+    "if": "minus the spread of chances",
+    "rawls": "the lowest chance",
+    "aristotle": "priority patients' chances, summed",
+    "nash": "sum of log chances",
+    "leximin": "the lowest chance",
+}
 SCHEME_NAMES = {"single": "Single", "swp": "SWP", "nswp": "NSWP"}
 SCHEME_WORDS = {
     "single": "Put fairness first, and let transplants only break ties.",

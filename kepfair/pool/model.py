@@ -166,6 +166,11 @@ class Pool:
         return tuple(ranked[rank] for rank in sorted(ranked))
 
 
+def donors_of(pool: Pool, patient: str) -> tuple[str, ...]:
+    """The ids of the donors who came forward for this patient."""
+    return tuple(donor.id for donor in pool.donors if donor.patient == patient)
+
+
 def _sorted_people(people: Iterable[Patient] | Iterable[Donor], noun: str) -> tuple:
     listed: list[Patient | Donor] = list(people)
     for person in listed:

@@ -4,13 +4,13 @@ import json
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from pathlib import Path
 
 import msgspec
 
 from kepfair.errors import InputError
-from kepfair.fairness.policy import CONCEPTS, PAPER_CONCEPTS, SCHEMES, Policy
+from kepfair.fairness.policy import Policy
 from kepfair.formats.files import read_bytes, write_bytes
 from kepfair.formats.policy_json import policy_document
 from kepfair.formats.stored_json import StoredFormat, json_bytes
@@ -35,19 +35,6 @@ class Study:
     def __post_init__(self) -> None:
         if not self.places and not self.family:
             raise InputError("A study needs pools. Name some, or generate a family.")
-
-
-def chosen_policies(
-    like: Policy, concepts: Sequence[str], schemes: Sequence[str]
-) -> tuple[Policy, ...]:
-    """The baseline, then each concept with each scheme that it has, under the rules of `like`."""
-    return tuple(
-        replace(like, concept=concept, scheme=scheme)
-        for concept in CONCEPTS
-        for scheme in SCHEMES
-        if concept in ("utilitarian", *concepts)
-        and scheme in (schemes if concept in PAPER_CONCEPTS else ["single"])
-    )
 
 
 @dataclass(frozen=True)

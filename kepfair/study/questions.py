@@ -8,7 +8,13 @@ from functools import partial
 from operator import attrgetter
 
 from kepfair.fairness.policy import CONCEPTS, PAPER_CONCEPTS, SCHEMES, Policy
-from kepfair.formats.policy_words import CONCEPT_NAMES, SCHEME_NAMES, counted, policy_title
+from kepfair.formats.policy_words import (
+    CONCEPT_NAMES,
+    SCHEME_NAMES,
+    SCORE_WORDS,
+    counted,
+    policy_title,
+)
 from kepfair.study.averages import Grid, Measure, average, comparable, grid, on_pools_where
 from kepfair.study.row import Row
 
@@ -17,11 +23,8 @@ NO_ANSWER = (
     "The study's results do not answer this. It needs a fairness concept, with SWP or NSWP for the "
     "distances, on pools where somebody can be matched."
 )
-_SCORE_UNITS = {
-    "Individual fairness": "Minus the spread of chances",
-    "Rawls": "The lowest chance",
-    "Aristotle": "Priority patients' chances, summed",
-    "Nash": "Geometric mean of the chances",
+_SCORE_UNITS = {CONCEPT_NAMES[c]: SCORE_WORDS[c].capitalize() for c in PAPER_CONCEPTS} | {
+    CONCEPT_NAMES["nash"]: "Geometric mean of the chances"
 }
 _NASH = (
     "The Nash score is shown as the geometric mean of the chances, which is 0 if a matchable "

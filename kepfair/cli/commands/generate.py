@@ -2,6 +2,8 @@
 
 import argparse
 
+from kepfair.pool.generator import PROFILES, generate_pool
+
 
 def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
     parser = commands.add_parser(
@@ -14,7 +16,7 @@ def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
     parser.add_argument("--altruists", type=int, default=0, help="(default 0)")
     parser.add_argument(
         "--profile",
-        choices=("saidman", "sparse"),
+        choices=PROFILES,
         default="saidman",
         help="saidman is dense, like PrefLib's pools (the default); sparse is highly sensitised, "
         "with scores, centres, waiting times and some patients with several donors",
@@ -25,7 +27,6 @@ def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
 
 def run(args: argparse.Namespace) -> int:
     from kepfair.formats.pools import output_format, write_pool
-    from kepfair.pool.generator import generate_pool
     from kepfair.pool.summary import headline
 
     output_format(args.out)  # refuse a bad name before a long draw

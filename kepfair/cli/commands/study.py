@@ -9,7 +9,15 @@ from typing import TYPE_CHECKING
 
 from kepfair.cli.policy_flags import add_policy_flags, add_solver_flags, policy_from
 from kepfair.errors import InputError
-from kepfair.fairness.policy import CONCEPTS, PAPER_CONCEPTS, SCHEMES, Policy, paper_policies
+from kepfair.fairness.policy import (
+    CONCEPTS,
+    PAPER_CONCEPTS,
+    SCHEMES,
+    Policy,
+    chosen_policies,
+    paper_policies,
+)
+from kepfair.pool.generator import PROFILES
 
 if TYPE_CHECKING:
     from kepfair.study.folder import StudyFolder
@@ -34,7 +42,7 @@ def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
     add("--generate", nargs="+", type=int, metavar="PAIRS", help="the sizes of its pools")
     add("--altruist-percent", nargs="+", type=float, default=[5], metavar="P", help="default: 5")
     add("--count", type=int, default=10, metavar="N", help="pools of each kind (default: 10)")
-    add("--profile", choices=("saidman", "sparse"), default="saidman", help="default: saidman")
+    add("--profile", choices=PROFILES, default="saidman", help="default: saidman")
     add("--seed", type=int, default=0, metavar="N", help="of the first pool (default: 0)")
 
     group = parser.add_argument_group("running")
@@ -99,7 +107,7 @@ def _solve(args: argparse.Namespace, folder: "StudyFolder") -> list["Row"]:
 
 
 def _begin(args: argparse.Namespace, folder: "StudyFolder") -> None:
-    from kepfair.study.folder import Study, chosen_policies
+    from kepfair.study.folder import Study
     from kepfair.study.sources import Family
     from kepfair.study.task import Solving
 

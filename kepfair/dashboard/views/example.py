@@ -7,7 +7,7 @@ from kepfair.charts.front import baseline_chances
 from kepfair.charts.layouts import overview
 from kepfair.dashboard.text import say, table
 from kepfair.dashboard.widgets import chart, graph
-from kepfair.dashboard.wording import headline, percent, some
+from kepfair.dashboard.wording import headline, left_out_by_baseline, percent, some
 from kepfair.fairness.policy import Policy
 from kepfair.lottery.solution import Solution
 from kepfair.pool.model import Pool, id_order
@@ -17,7 +17,7 @@ from kepfair.schemes.planner import solve
 
 def worked_example() -> None:
     pool, solution = _solved()
-    left_out = [name for name in solution.matchable if name not in solution.baseline.patients]
+    left_out = left_out_by_baseline(solution)
     left, right = st.columns(2, gap="medium")
     with left:
         say(

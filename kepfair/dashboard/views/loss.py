@@ -8,6 +8,7 @@ from kepfair.dashboard.desk import Desk
 from kepfair.dashboard.text import say, table
 from kepfair.dashboard.widgets import chart
 from kepfair.dashboard.wording import dropped_out, number, percent, some
+from kepfair.lottery.measures import measure
 from kepfair.lottery.solution import Solution
 
 _LIMITS = (0, 1, 2, 3, 5, 8)
@@ -39,7 +40,7 @@ def _row(label: str, solution: Solution) -> dict[str, object]:
         number(solution.transplants, 2),
         number(solution.fairness),
         percent(min(solution.chances.values(), default=None)),
-        min(len(plan.transplants) for plan in solution.plans),
+        measure(solution).fewest_transplants,
     )
     return {
         "Limit": label + ("" if solution.status == "optimal" else " (not proven)"),

@@ -10,7 +10,7 @@ from kepfair.dashboard.widgets import graph
 from kepfair.dashboard.wording import percent
 from kepfair.formats.policy_words import counted
 from kepfair.lottery.solution import Solution
-from kepfair.pool.model import Pool
+from kepfair.pool.model import Pool, donors_of
 from kepfair.pool.plan import Exchange, Plan
 
 
@@ -56,6 +56,5 @@ def gifts(exchange: Exchange) -> str:
 
 
 def _last_donor(pool: Pool, exchange: Exchange) -> str:
-    last = exchange.transplants[-1].patient
-    donors = [donor.id for donor in pool.donors if donor.patient == last]
+    donors = donors_of(pool, exchange.transplants[-1].patient)
     return " or ".join(donors) if exchange.kind == "chain" else "–"

@@ -11,7 +11,7 @@ from kepfair.dashboard.groups import groupings, priority_of
 from kepfair.dashboard.text import say, table
 from kepfair.dashboard.upload import pool_downloads
 from kepfair.dashboard.widgets import chart, graph, pick_patient, tabs
-from kepfair.pool.model import Pool
+from kepfair.pool.model import Pool, donors_of
 from kepfair.pool.reach import unmatchable
 from kepfair.pool.summary import summary
 
@@ -84,7 +84,7 @@ def _compatibilities(pool: Pool, patient: str) -> None:
     arcs = pool.compatibilities
     givers = [t.donor for t in arcs if t.patient == patient]
     say(", ".join(givers) or "nobody", title="Donors who can give to this patient:")
-    for donor in (donor.id for donor in pool.donors if donor.patient == patient):
+    for donor in donors_of(pool, patient):
         takers = [t.patient for t in arcs if t.donor == donor]
         say(", ".join(takers) or "nobody", title=f"Their donor {donor} can give to:")
 

@@ -20,6 +20,7 @@ from kepfair.dashboard.widgets import chart, tabs
 from kepfair.dashboard.wording import headline, number, percent
 from kepfair.fairness.policy import PAPER_CONCEPTS, recommended
 from kepfair.formats.policy_words import counted
+from kepfair.lottery.measures import measure
 from kepfair.lottery.solution import Solution
 from kepfair.pool.model import Pool
 
@@ -58,7 +59,7 @@ def key_figures(solution: Solution) -> None:
         "Expected transplants": number(solution.transplants, 2),
         "Price of fairness": percent(solution.price_of_fairness),
         "Lowest chance": percent(min(solution.chances.values(), default=None)),
-        "Transplants at worst": min(len(plan.transplants) for plan in solution.plans),
+        "Transplants at worst": measure(solution).fewest_transplants,
     }
     if solution.policy.utility == "score":
         figures["Expected score"] = number(solution.utility, 1)
