@@ -5,6 +5,7 @@ import streamlit as st
 from kepfair.dashboard.page import link, open_page
 from kepfair.dashboard.starting import offer_last_workspace, pool_sources
 from kepfair.dashboard.text import say
+from kepfair.dashboard.views.left_rules import left_rules_view
 from kepfair.dashboard.views.pool import pool_view
 
 with open_page("Pool", "The patients, their donors, and who can give to whom.") as desk:
@@ -16,4 +17,5 @@ with open_page("Pool", "The patients, their donors, and who can give to whom.") 
     with st.container(horizontal=True, vertical_alignment="center"):
         say("", "lead", title=desk.pool_name)
         link(desk, "Scheme", "Next: choose a policy")
+    left_rules_view(desk)
     pool_view(desk)

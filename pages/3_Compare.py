@@ -10,12 +10,14 @@ from kepfair.dashboard.policy_form import policy_form
 from kepfair.dashboard.starting import has_pool
 from kepfair.dashboard.text import say
 from kepfair.dashboard.views.compare import compare_view
+from kepfair.dashboard.views.left_rules import left_rules_view
 from kepfair.dashboard.views.patient import paper_tasks
 from kepfair.dashboard.views.scenarios import scenario_editor, scenario_tasks
 
 with open_page("Compare", "Policies and what-if scenarios, side by side.") as desk:
     if not has_pool(desk):
         st.stop()
+    left_rules_view(desk)
     left, right = st.columns(2)
     with left.expander("Weights, caps and rules for all policies"):
         shared = policy_form(f"{desk.form_key}.all", desk.pool, desk.policy, with_concept=False)

@@ -78,9 +78,22 @@ class Desk:
     def pool(self) -> Pool:
         return self.workspace.pool(self.pool_name)
 
-    def add_pool(self, name: str, pool: Pool, warnings: tuple[str, ...] = ()) -> None:
-        """Save the pool and work on it. Rerun the page, or go to another, after this."""
+    def add_pool(
+        self, name: str, pool: Pool, warnings: tuple[str, ...] = (), policy: Policy | None = None
+    ) -> None:
+        """Save the pool and work on it. Rerun the page, or go to another, after this.
+
+        Without a policy, a new pool takes the aims, caps and safeguards of the pool in use.
+        """
+        if self.pool_names and pool.fingerprint != self.pool.fingerprint:
+            earlier = [*self.earlier_policies(), self.pool_name]
+            self.workspace.set_setting(_earlier_key(pool.fingerprint), earlier)
+            if policy is None and not self.workspace.setting(_policy_key(pool.fingerprint)):
+                bare = replace(self.policy, must_match=(), ruled_out=(), floors=())
+                policy = replace(bare, priority=Priority(), utility="transplants")
         name = self.workspace.save_pool(name, pool)
+        if policy:
+            self._save_policy(pool.fingerprint, policy)
         self.workspace.set_setting(f"warnings {name}", warnings)
         self.choose_pool(name)
 
@@ -90,20 +103,24 @@ class Desk:
 
     @property
     def policy(self) -> Policy:
-        """Each pool has its own, since rules name its patients. A new pool takes the last aims."""
-        if self._policy_key not in self.memory:
-            saved = self.workspace.setting(self._policy_key)
-            last = self.memory.get("last policy", Policy())
-            bare = replace(last, must_match=(), ruled_out=(), floors=(), priority=Priority())
-            self.memory[self._policy_key] = (
-                parse_policy(saved) if saved else replace(bare, utility="transplants")
-            )
-        return self.memory[self._policy_key]
+        """Each pool has its own, since rules name its patients."""
+        return self._policy_of(self.pool.fingerprint)
+
+    def earlier_policies(self) -> dict[str, Policy]:
+        """By name, the pools that this one took over from, unless their rules are dealt with."""
+        if not self.pool_names:
+            return {}
+        names = self.workspace.setting(_earlier_key(self.pool.fingerprint), [])
+        pools = self.workspace.pools()
+        return {name: self._policy_of(pools[name]) for name in names if name in pools}
+
+    def forget_earlier(self, name: str) -> None:
+        rest = [other for other in self.earlier_policies() if other != name]
+        self.workspace.set_setting(_earlier_key(self.pool.fingerprint), rest)
 
     def keep_policy(self, policy: Policy) -> None:
-        if policy != self.memory.get("last policy") or policy != self.policy:
-            self.workspace.set_setting(self._policy_key, policy_document(policy))
-        self.memory[self._policy_key] = self.memory["last policy"] = policy
+        if policy != self.policy:
+            self._save_policy(self.pool.fingerprint, policy)
 
     def adopt_policy(self, policy: Policy) -> None:
         """Keep a policy that did not come from the form, and have the form show it."""
@@ -115,6 +132,21 @@ class Desk:
         """Widgets under a new key forget what they held."""
         return f"{self.workspace.id}.{self.pool.fingerprint[:12]}.{self.memory.get('edition', 0)}"
 
-    @property
-    def _policy_key(self) -> str:
-        return f"policy {self.pool.fingerprint}"
+    def _policy_of(self, fingerprint: str) -> Policy:
+        key = _policy_key(fingerprint)
+        if key not in self.memory:
+            saved = self.workspace.setting(key)
+            self.memory[key] = parse_policy(saved) if saved else Policy()
+        return self.memory[key]
+
+    def _save_policy(self, fingerprint: str, policy: Policy) -> None:
+        self.workspace.set_setting(_policy_key(fingerprint), policy_document(policy))
+        self.memory[_policy_key(fingerprint)] = policy
+
+
+def _policy_key(fingerprint: str) -> str:
+    return f"policy {fingerprint}"
+
+
+def _earlier_key(fingerprint: str) -> str:
+    return f"pools before {fingerprint}"

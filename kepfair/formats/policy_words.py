@@ -69,7 +69,7 @@ def counted(number: int, noun: str) -> str:
 def _aims(policy: Policy) -> Iterator[str]:
     yield CONCEPT_WORDS[policy.concept]
     if policy.concept == "aristotle":
-        yield _priority(policy.priority)
+        yield priority_words(policy.priority)
     if policy.concept != "utilitarian":
         yield SCHEME_WORDS[policy.scheme]
     if policy.scheme != "single":
@@ -79,7 +79,7 @@ def _aims(policy: Policy) -> Iterator[str]:
         yield "Transplants count by their score, not by their number."
 
 
-def _priority(priority: Priority) -> str:
+def priority_words(priority: Priority) -> str:
     if priority.patients:
         return f"These patients have priority: {', '.join(priority.patients)}."
     if priority.blood_group:

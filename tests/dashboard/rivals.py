@@ -5,6 +5,7 @@ to "solo". So the baseline has 4 transplants, and a chance p for FORMULA costs p
 """
 
 from kepfair import Policy, solve
+from kepfair.formats.policy_json import policy_document
 from kepfair.pool.model import Donor, Patient, Pool, Transplant
 from kepfair.workspace.store import Store
 
@@ -30,9 +31,10 @@ RIVALS = Pool(
 )
 
 
-def saved_rivals(folder, owner=""):
-    """The query for a workspace that holds the pool, solved for Rawls under NSWP."""
-    workspace, policy = Store(folder).create(owner, "Rivals"), Policy("rawls")
+def saved_rivals(folder, owner="", policy=None):
+    """The query for a workspace that holds the pool, solved for its policy: Rawls under NSWP."""
+    workspace, policy = Store(folder).create(owner, "Rivals"), policy or Policy("rawls")
     workspace.save_pool("rivals", RIVALS)
+    workspace.set_setting(f"policy {RIVALS.fingerprint}", policy_document(policy))
     workspace.save_result(solve(RIVALS, policy))
     return f"?workspace={workspace.id}"

@@ -1,6 +1,6 @@
 """The Draw page's tabs, without a browser."""
 
-from tests.dashboard.pages import finish, put, text_of, widget
+from tests.dashboard.pages import finish, text_of, widget
 from tests.dashboard.rivals import saved_rivals
 
 
@@ -10,9 +10,7 @@ def open_tab(page, label):
 
 
 def test_a_practice_draw_stays_out_of_the_log(run_page, tmp_path):
-    page = run_page("pages/2_Scheme.py", saved_rivals(tmp_path))
-    put(page, "Find the lottery")
-    finish(page.switch_page("pages/4_Draw.py"))
+    page = run_page("pages/4_Draw.py", saved_rivals(tmp_path))
     open_tab(page, "Practice")
     widget(page, "Practice seed").set_value("42")
     widget(page, "Make a practice draw").click()

@@ -1,0 +1,67 @@
+"""A pool that is loaded after another never loses the other's rules without a word."""
+
+from dataclasses import replace
+
+import pytest
+
+from kepfair import Policy
+from kepfair.dashboard import starting
+from kepfair.fairness.policy import Floor, Priority
+from kepfair.formats.policy_json import parse_policy
+from kepfair.formats.pools import LoadedPool
+from kepfair.workspace.store import Store
+from tests.dashboard.pages import put, text_of
+from tests.dashboard.rivals import FORMULA, HUB, IMAGE, LINK, RIVALS, saved_rivals
+
+RULES = Policy(
+    "rawls",
+    max_chain=2,
+    ruled_out=[("giver", "solo"), (f"{IMAGE} d", LINK)],
+    must_match=[HUB],
+    floors=[Floor("blood_group", "O", 0.5)],
+    priority=Priority(patients=[FORMULA]),
+    utility="score",
+)
+CORRECTED = RIVALS.without([IMAGE])
+WARNING = "These rules of “rivals” were not carried over."
+
+
+@pytest.fixture
+def query(tmp_path):
+    return saved_rivals(tmp_path, policy=RULES)
+
+
+@pytest.fixture
+def upload(run_page, monkeypatch, query):
+    def run(pool):
+        monkeypatch.setattr(starting, "upload_pool", lambda: ("new", LoadedPool(pool, (), "table")))
+        return run_page("pages/1_Pool.py", query)
+
+    return run
+
+
+def saved_policy(folder, pool):
+    return parse_policy(Store(folder).workspaces("")[0].setting(f"policy {pool.fingerprint}"))
+
+
+def test_the_rules_are_named_on_each_page_and_brought_over_on_request(
+    upload, run_page, query, tmp_path
+):
+    assert WARNING in text_of(upload(CORRECTED))
+    for script in ("4_Draw", "3_Compare", "2_Scheme"):
+        page = run_page(f"pages/{script}.py", query)
+        assert "Ruled out: donor giver to patient solo.\n" in text_of(page)
+        assert f"to patient {LINK}. (Does not apply to this pool.)" in text_of(page)
+    assert saved_policy(tmp_path, CORRECTED) == Policy("rawls", max_chain=2)
+    put(page, "Bring over those that apply")
+    assert saved_policy(tmp_path, CORRECTED) == replace(RULES, ruled_out=[("giver", "solo")])
+    assert WARNING not in text_of(page)
+
+
+def test_they_outlast_a_second_correction_until_they_are_declined(upload, tmp_path):
+    upload(CORRECTED)
+    page = upload(again := CORRECTED.without(["alone"]))
+    assert WARNING in text_of(page)
+    put(page, "Go on without them")
+    assert WARNING not in text_of(page)
+    assert saved_policy(tmp_path, again) == Policy("rawls", max_chain=2)
