@@ -1,7 +1,7 @@
 """The Draw page's tabs, without a browser."""
 
-from tests.dashboard.pages import finish, text_of, widget
-from tests.dashboard.rivals import saved_rivals
+from tests.dashboard.pages import finish, put, text_of, widget
+from tests.dashboard.rivals import SCRIPT, saved_rivals
 
 
 def open_tab(page, label):
@@ -17,3 +17,23 @@ def test_a_practice_draw_stays_out_of_the_log(run_page, tmp_path):
     drawn = open_tab(page, "Practice")
     assert "The seed “42” gives ticket" in drawn and "1|Practice draw|" in drawn
     assert "No official draw has been made" in open_tab(page, "Log")
+
+
+def seal(page):
+    widget(page, "Where will the seed come from?").set_value("Saturday")
+    put(page, "Seal this lottery")
+
+
+def test_a_seal_that_uses_a_transplant_since_ruled_out(run_page, tmp_path):
+    query = saved_rivals(tmp_path)
+    page = run_page("pages/4_Draw.py", query)
+    seal(page)
+    assert "Sealed at" in text_of(page) and "current policy" not in text_of(page)
+    page = run_page("pages/2_Scheme.py", query)
+    for donor, patient in (("alone d", SCRIPT), ("giver", "solo")):
+        put(page, "Rule out a transplant from donor", donor)
+        chosen = widget(page, "Transplants ruled out").value
+        put(page, "Transplants ruled out", [*chosen, (donor, patient)])
+    text = text_of(run_page("pages/4_Draw.py", query))
+    assert "The sealed lottery is not for the current policy." in text and "2 ruled out" in text
+    assert "Its plans use what is now ruled out: donor giver to patient solo." in text

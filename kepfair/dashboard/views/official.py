@@ -34,6 +34,7 @@ def official_view(desk: Desk) -> None:
     again = seals and st.toggle("Seal another lottery", key=f"again {desk.memory.get('sealed')}")
     if again or not seals:
         if chosen := choose_lottery(desk):
+            _warn_of_other_policy(desk, chosen[1], "This lottery")
             _check(*chosen)
             _seal(desk, *chosen)
         st.caption("Next you will announce its fingerprint, and draw once the seed is known.")
@@ -64,6 +65,20 @@ def _check(pool: Pool, solution: Solution) -> None:
     )
     with st.expander("See the worst plan"):
         show_plan(pool, solution, solution.plans[sizes.index(fewest)])
+
+
+def _warn_of_other_policy(desk: Desk, solution: Solution, subject: str) -> None:
+    if solution.policy == desk.policy:
+        return
+    say(
+        f"The Scheme page now has: {policy_label(desk.policy)}. A draw obeys only the rules of its "
+        "own lottery. To draw under the current policy, seal that policy's lottery.",
+        "warning",
+        f"{subject} is not for the current policy.",
+    )
+    used = {(t.donor, t.patient) for plan in solution.plans for t in plan.transplants}
+    if barred := [f"donor {d} to patient {p}" for d, p in desk.policy.ruled_out if (d, p) in used]:
+        say(f"{'; '.join(barred)}.", "error", "Its plans use what is now ruled out:")
 
 
 def _seal(desk: Desk, pool: Pool, solution: Solution) -> None:
@@ -108,9 +123,11 @@ def _announce(desk: Desk, seal: Seal) -> None:
     by = f" by {seal.sealed_by}" if seal.sealed_by else ""
     say(
         f"{policy_label(solution.policy)}. {status_words(solution)}",
-        "good" if solution.status == "optimal" else "warning",
+        "good" if solution.status == "optimal" and solution.policy == desk.policy else "warning",
         f"Sealed{by} at {moment(seal.sealed_at)}.",
     )
+    with st.container():
+        _warn_of_other_policy(desk, solution, "The sealed lottery")
     st.subheader("2\\. Announce it, before the seed is known")
     st.caption("Publish these two lines. They name no patient, and they fix the lottery for good.")
     st.code(
