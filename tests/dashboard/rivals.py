@@ -7,6 +7,7 @@ to "solo". So the baseline has 4 transplants, and a chance p for FORMULA costs p
 from kepfair import Policy, solve
 from kepfair.formats.policy_json import policy_document
 from kepfair.pool.model import Donor, Patient, Pool, Transplant
+from kepfair.workspace.scenario import Scenario
 from kepfair.workspace.store import Store
 
 HUB, IMAGE, LINK, FORMULA = "<b>x</b>", "![](x)", "href", "=1+1"
@@ -38,3 +39,13 @@ def saved_rivals(folder, owner="", policy=None):
     workspace.set_setting(f"policy {RIVALS.fingerprint}", policy_document(policy))
     workspace.save_result(solve(RIVALS, policy))
     return f"?workspace={workspace.id}"
+
+
+def with_scenario(folder):
+    """The same, with a solved what-if in which IMAGE's pair is withdrawn."""
+    query = saved_rivals(folder)
+    workspace = Store(folder).workspaces("")[0]
+    scenario = Scenario("ill", "rivals", Policy("rawls", "swp"), (IMAGE,))
+    workspace.save_scenario(scenario)
+    workspace.save_result(solve(scenario.apply(RIVALS), scenario.policy))
+    return query

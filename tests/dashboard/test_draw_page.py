@@ -1,7 +1,8 @@
 """The Draw page's tabs, without a browser."""
 
+from kepfair.workspace.store import Store
 from tests.dashboard.pages import finish, put, text_of, widget
-from tests.dashboard.rivals import SCRIPT, saved_rivals
+from tests.dashboard.rivals import IMAGE, RIVALS, SCRIPT, saved_rivals, with_scenario
 
 
 def open_tab(page, label):
@@ -37,3 +38,24 @@ def test_a_seal_that_uses_a_transplant_since_ruled_out(run_page, tmp_path):
     text = text_of(run_page("pages/4_Draw.py", query))
     assert "The sealed lottery is not for the current policy." in text and "2 ruled out" in text
     assert "Its plans use what is now ruled out: donor giver to patient solo." in text
+
+
+def test_a_scenario_is_for_practice_until_it_is_saved_as_a_pool(run_page, tmp_path):
+    query = with_scenario(tmp_path)
+    page = run_page("pages/4_Draw.py", query)
+    assert widget(page, "Lottery").options == ["Rawls, NSWP · caps 3/3"]
+    seal(page)
+    widget(page, "Seed").set_value("42")
+    widget(page, "The fingerprint was announced before this seed was known").check()
+    put(page, "Make the official draw")
+    put(page, "Seal another lottery")
+    assert "another pool" not in text_of(page)
+    open_tab(page, "Practice")
+    assert "What if: ill" in widget(page, "Lottery").options
+
+    put(run_page("pages/3_Compare.py", query), "Save as a pool")
+    saved = Store(tmp_path).workspaces("")[0].pool("rivals, ill")
+    assert saved == RIVALS.without([IMAGE])
+    page = run_page("pages/4_Draw.py", query)
+    assert widget(page, "Lottery").value == "Rawls, SWP · caps 3/3"
+    assert "already has an official draw on another pool: rivals." in text_of(page)

@@ -1,14 +1,15 @@
 """What practice and official draws share: the lottery, the seed, and the drawn plan."""
 
+from collections.abc import Mapping
 from functools import lru_cache, partial
 
 import streamlit as st
 
 from kepfair.dashboard.desk import Desk
 from kepfair.dashboard.page import link
+from kepfair.dashboard.solving import Task
 from kepfair.dashboard.text import say
 from kepfair.dashboard.views.plan import show_plan
-from kepfair.dashboard.views.scenarios import scenario_tasks
 from kepfair.dashboard.widgets import download
 from kepfair.dashboard.wording import percent, policy_label
 from kepfair.fairness.policy import Policy
@@ -22,14 +23,14 @@ from kepfair.pool.model import Pool
 _EXPORTS = {"html": "Printable report", "xlsx": "Excel", "csv": "CSV", "json": "Record (JSON)"}
 
 
-def choose_lottery(desk: Desk) -> tuple[Pool, Solution] | None:
-    """A saved lottery of the pool in use or of its scenarios. The Scheme page's comes first."""
+def choose_lottery(desk: Desk, scenarios: Mapping[str, Task]) -> tuple[Pool, Solution] | None:
+    """A saved lottery of the pool in use or of these scenarios. The Scheme page's comes first."""
     saved = [result.policy for result in desk.workspace.results(desk.pool.fingerprint)]
     saved.sort(key=lambda policy: policy != desk.policy)
     choices = [(policy_label(policy), desk.pool, policy) for policy in saved]
     choices += [
         (label, pool, policy)
-        for label, (pool, policy) in scenario_tasks(desk).items()
+        for label, (pool, policy) in scenarios.items()
         if desk.workspace.result(pool.fingerprint, policy)
     ]
     if not choices:

@@ -14,7 +14,6 @@ from kepfair.dashboard.views.draw import (
 )
 from kepfair.dashboard.views.plan import show_plan
 from kepfair.dashboard.views.result import key_figures
-from kepfair.dashboard.views.scenarios import scenario_tasks
 from kepfair.dashboard.widgets import download
 from kepfair.dashboard.wording import headline, moment, percent, policy_label
 from kepfair.formats.policy_words import counted, policy_words, status_words
@@ -26,16 +25,18 @@ from kepfair.workspace.draw_log import Seal
 def official_view(desk: Desk) -> None:
     if not has_pool(desk):
         return
-    pools = {pool.fingerprint for pool, _ in scenario_tasks(desk).values()} | {
-        desk.pool.fingerprint
-    }
-    seals = [seal for seal in desk.workspace.draw_log.seals() if seal.pool_fingerprint in pools]
+    seals = [
+        seal
+        for seal in desk.workspace.draw_log.seals()
+        if seal.pool_fingerprint == desk.pool.fingerprint
+    ]
     st.subheader("1\\. Check the lottery, and seal it")
     again = seals and st.toggle("Seal another lottery", key=f"again {desk.memory.get('sealed')}")
     if again or not seals:
-        if chosen := choose_lottery(desk):
+        if chosen := choose_lottery(desk, {}):
             _warn_of_other_policy(desk, chosen[1], "This lottery")
             _check(*chosen)
+            _warn_of_other_pools(desk)
             _seal(desk, *chosen)
         st.caption("Next you will announce its fingerprint, and draw once the seed is known.")
         return
@@ -79,6 +80,21 @@ def _warn_of_other_policy(desk: Desk, solution: Solution, subject: str) -> None:
     used = {(t.donor, t.patient) for plan in solution.plans for t in plan.transplants}
     if barred := [f"donor {d} to patient {p}" for d, p in desk.policy.ruled_out if (d, p) in used]:
         say(f"{'; '.join(barred)}.", "error", "Its plans use what is now ruled out:")
+
+
+def _warn_of_other_pools(desk: Desk) -> None:
+    """Redraws are counted by pool, so an edited copy of one would start the count again."""
+    draws = desk.workspace.draw_log.draws(official=True)
+    others = {d.occasion.pool_fingerprint for d in draws if d.occasion} - {desk.pool.fingerprint}
+    if others:
+        names = {fingerprint: name for name, fingerprint in desk.workspace.pools().items()}
+        which = ", ".join(sorted(names.get(other, other[:12]) for other in others))
+        say(
+            f"{which}. If this pool is a version of it, a draw here is a second draw for the same "
+            "patients, and will not be marked as a redraw. Say so when you announce it.",
+            "warning",
+            "This workspace already has an official draw on another pool:",
+        )
 
 
 def _seal(desk: Desk, pool: Pool, solution: Solution) -> None:

@@ -6,10 +6,11 @@ from kepfair.dashboard.desk import Desk
 from kepfair.dashboard.starting import has_pool
 from kepfair.dashboard.views.draw import choose_lottery, drawn_view, usable
 from kepfair.dashboard.views.log import log_table
+from kepfair.dashboard.views.scenarios import scenario_tasks
 
 
 def practice_view(desk: Desk) -> None:
-    if not has_pool(desk) or not (chosen := choose_lottery(desk)):
+    if not has_pool(desk) or not (chosen := choose_lottery(desk, scenario_tasks(desk))):
         return
     log = desk.workspace.draw_log
     with st.form("practice", border=False):

@@ -5,6 +5,7 @@ from uuid import uuid4
 import streamlit as st
 
 from kepfair.dashboard.desk import Desk
+from kepfair.dashboard.page import PAGES
 from kepfair.dashboard.policy_form import policy_form
 from kepfair.dashboard.rules_form import pick_patients
 from kepfair.dashboard.solving import Task
@@ -50,6 +51,7 @@ def scenario_editor(desk: Desk) -> None:
     for number, scenario in enumerate(_scenarios(desk)):
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             say(_words(scenario), title=f"{scenario.name}.")
+            _save_as_pool(desk, scenario, f"save scenario {number} {scenario.name}")
             st.button(
                 "Delete",
                 key=f"delete scenario {number} {scenario.name}",
@@ -61,6 +63,19 @@ def scenario_editor(desk: Desk) -> None:
     if blank := desk.memory.get("adding"):
         with st.container(border=True, key="scenario"):
             _form(desk, f"{desk.form_key}.{blank}")
+
+
+def _save_as_pool(desk: Desk, scenario: Scenario, key: str) -> None:
+    pool = _edited(desk.pool, scenario)
+    is_same = pool.fingerprint == desk.pool.fingerprint
+    hint = (
+        "This scenario changes only the policy. Set that on the Scheme page."
+        if is_same
+        else "A scenario is for practice draws only. As a pool, it can have an official one."
+    )
+    if st.button("Save as a pool", key, hint, disabled=is_same):
+        desk.add_pool(f"{desk.pool_name}, {scenario.name}", pool, policy=scenario.policy)
+        desk.go(PAGES["Pool"])
 
 
 def _form(desk: Desk, key: str) -> None:
