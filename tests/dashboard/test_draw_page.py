@@ -2,7 +2,7 @@
 
 from kepfair.workspace.store import Store
 from tests.dashboard.pages import finish, put, text_of, widget
-from tests.dashboard.rivals import IMAGE, RIVALS, SCRIPT, saved_rivals, with_scenario
+from tests.dashboard.rivals import FORMULA, IMAGE, RIVALS, SCRIPT, saved_rivals, with_scenario
 
 
 def open_tab(page, label):
@@ -59,3 +59,13 @@ def test_a_scenario_is_for_practice_until_it_is_saved_as_a_pool(run_page, tmp_pa
     page = run_page("pages/4_Draw.py", query)
     assert widget(page, "Lottery").value == "Rawls, SWP · caps 3/3"
     assert "already has an official draw on another pool: rivals." in text_of(page)
+
+
+def test_no_older_lottery_stands_in_for_rules_that_conflict(run_page, tmp_path):
+    query = saved_rivals(tmp_path)
+    put(run_page("pages/2_Scheme.py", query), "Must be matched", [FORMULA, IMAGE])
+    page = run_page("pages/4_Draw.py", query)
+    assert "The policy on the Scheme page has no lottery." in text_of(page)
+    assert "Seal this lottery" not in [button.label for button in page.button]
+    put(page, "Lottery", "Rawls, NSWP · caps 3/3")
+    assert "This lottery is not for the current policy." in text_of(page)

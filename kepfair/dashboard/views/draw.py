@@ -38,12 +38,23 @@ def choose_lottery(desk: Desk, scenarios: Mapping[str, Task]) -> tuple[Pool, Sol
         link(desk, "Scheme", "Choose a policy")
         return None
     if desk.policy not in saved:
-        say("The policy on the Scheme page has no lottery yet. These are earlier ones.", "info")
+        say(
+            "It is not solved yet, or its rules cannot hold. The lotteries below are for other "
+            "policies, and may break its rules.",
+            "warning",
+            "The policy on the Scheme page has no lottery.",
+        )
+        link(desk, "Scheme", "Go to the policy")
     named: dict[str, tuple[Pool, Policy]] = {}
     for label, pool, policy in choices:
         twins = sum(name.startswith(f"{label} (") or name == label for name in named)
         named[f"{label} ({twins + 1})" if twins else label] = pool, policy
-    pool, policy = named[st.selectbox("Lottery", named, key=f"lottery {desk.form_key}")]
+    first = 0 if desk.policy in saved else None
+    key = f"lottery {desk.form_key} {first}"
+    chosen = st.selectbox("Lottery", named, first, key=key, placeholder="None chosen")
+    if chosen is None:
+        return None
+    pool, policy = named[chosen]
     solution = desk.workspace.result(pool.fingerprint, policy)
     return (pool, solution) if solution else None
 
