@@ -3,7 +3,13 @@
 import math
 import textwrap
 
-from kepfair.formats.policy_words import counted, policy_title, policy_words, status_words
+from kepfair.formats.policy_words import (
+    counted,
+    policy_title,
+    policy_words,
+    status_words,
+    under_rules,
+)
 from kepfair.lottery.measures import measure
 from kepfair.lottery.solution import Solution
 
@@ -25,8 +31,9 @@ def lottery_summary(solution: Solution) -> str:
 def _figures(solution: Solution) -> dict[str, str]:
     measures, is_scored = measure(solution), solution.policy.utility == "score"
     best, price = len(solution.baseline.transplants), solution.price_of_fairness
+    rules = under_rules(solution.policy)
     return {
-        "Expected transplants": f"{_number(solution.transplants)} (the baseline has {best})",
+        "Expected transplants": f"{_number(solution.transplants)} (the baseline has {best}{rules})",
         "Expected score": _number(solution.utility) if is_scored else "",
         "Price of fairness": "" if price is None else f"{100 * price:.1f}%",
         "Fairness score": _number(solution.fairness),

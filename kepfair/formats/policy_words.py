@@ -62,6 +62,11 @@ def status_words(solution: Solution) -> str:
     return f"The lottery is not proven optimal: {_STOPS[solution.status]}.{gap}"
 
 
+def under_rules(policy: Policy) -> str:
+    """The words that must follow "the most transplants" where rules narrow the plans."""
+    return " under these rules" if policy.must_match or policy.ruled_out else ""
+
+
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
@@ -100,10 +105,10 @@ def _caps(policy: Policy) -> str:
 
 def _rules(policy: Policy) -> Iterator[str]:
     if policy.max_loss == 0:
-        yield "Every plan has the most transplants possible."
+        yield f"Every plan has the most transplants possible{under_rules(policy)}."
     elif policy.max_loss:
         fewer = counted(policy.max_loss, "transplant")
-        yield f"Every plan has at most {fewer} fewer than the most possible."
+        yield f"Every plan has at most {fewer} fewer than the most possible{under_rules(policy)}."
     if policy.maximal:
         yield "No plan leaves out a cycle or chain that could be added, or stops a chain early."
     if policy.even_ties:

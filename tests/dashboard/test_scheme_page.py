@@ -2,8 +2,9 @@
 
 import pytest
 
-from kepfair import SolverError
+from kepfair import Policy, SolverError
 from kepfair.dashboard import solving
+from kepfair.formats.policy_words import policy_words
 from tests.dashboard.pages import figure, finish, put, text_of, widget
 from tests.dashboard.rivals import FORMULA, HUB, IMAGE, saved_rivals
 
@@ -106,3 +107,13 @@ def test_whom_one_patient_competes_with(page):
     open_tab(page, "One patient")
     put(page, "Patient", FORMULA)
     assert f"{IMAGE}|1|{HUB} d|75%|" in text_of(page)
+
+
+def test_the_baseline_is_said_to_obey_the_rules(page):
+    assert "one plan with the most transplants." in text_of(page)
+    put(page, "Must be matched", [FORMULA])
+    assert figure(page, "Price of fairness") == "0%"
+    assert "the most transplants under these rules, so the price" in text_of(page)
+    for limit in (0, 1):
+        policy = Policy(max_loss=limit, ruled_out=[("giver", "solo")])
+        assert "possible under these rules." in " ".join(policy_words(policy))

@@ -19,7 +19,7 @@ from kepfair.dashboard.views.pool import patient_facts, unmatchable_table
 from kepfair.dashboard.widgets import chart, tabs
 from kepfair.dashboard.wording import headline, number, percent
 from kepfair.fairness.policy import PAPER_CONCEPTS, recommended
-from kepfair.formats.policy_words import counted
+from kepfair.formats.policy_words import counted, under_rules
 from kepfair.lottery.measures import measure
 from kepfair.lottery.solution import Solution
 from kepfair.pool.model import Pool
@@ -67,6 +67,8 @@ def key_figures(solution: Solution) -> None:
         column.metric(label, str(value))
     proof = "Proven optimal." if solution.status == "optimal" else "Not proven optimal."
     best = "the highest score" if solution.policy.utility == "score" else "the most transplants"
+    if rules := under_rules(solution.policy):
+        best += f"{rules}, so the price of fairness leaves out what the rules cost"
     say(
         f"{proof} A lottery over {counted(len(solution.plans), 'plan')}, for "
         f"{counted(len(solution.matchable), 'matchable patient')}. The baseline is one plan with "
