@@ -28,6 +28,14 @@ def dropped_out(solution: Solution) -> list[str]:
     return [name for name, reason in solution.unmatchable.items() if reason == NO_PLAN]
 
 
+def lowest_chance(solution: Solution) -> tuple[str, str]:
+    """The figure, which counts those who drop out, and then the lowest among the rest, if any."""
+    lowest = percent(min(solution.chances.values(), default=None))
+    if not dropped_out(solution):
+        return lowest, ""
+    return percent(0), f"{lowest} for the rest" if solution.chances else ""
+
+
 def left_out_by_baseline(solution: Solution) -> list[str]:
     return [name for name in solution.matchable if name not in solution.baseline.patients]
 

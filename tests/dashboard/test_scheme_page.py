@@ -100,7 +100,10 @@ def test_conflicting_rules_are_not_a_solver_failure(page, monkeypatch):
 def test_who_drops_out_under_each_loss_limit(page):
     open_tab(page, "Loss limit")
     put(page, "Chart fairness against K")
-    assert f"K = 0|4.00|1.000|100%|4|{FORMULA}|K = 1|3.75|0.250|25%|3|Nobody|" in text_of(page)
+    assert (
+        f"K = 0|4.00|1.000|0% (100% for the rest)|4|{FORMULA}|K = 1|3.75|0.250|25%|3|Nobody|"
+        in text_of(page)
+    )
 
 
 def test_whom_one_patient_competes_with(page):
@@ -117,3 +120,9 @@ def test_the_baseline_is_said_to_obey_the_rules(page):
     for limit in (0, 1):
         policy = Policy(max_loss=limit, ruled_out=[("giver", "solo")])
         assert "possible under these rules." in " ".join(policy_words(policy))
+
+
+def test_the_lowest_chance_counts_those_who_drop_out(page):
+    assert (page.metric[2].value, page.metric[2].delta) == ("25%", "")
+    put(page, "Loss limit K", 0)
+    assert (figure(page, "Lowest chance"), page.metric[2].delta) == ("0%", "100% for the rest")

@@ -7,7 +7,7 @@ from kepfair.dashboard.batch import solved
 from kepfair.dashboard.desk import Desk
 from kepfair.dashboard.text import say, table
 from kepfair.dashboard.widgets import chart
-from kepfair.dashboard.wording import dropped_out, number, percent, some
+from kepfair.dashboard.wording import dropped_out, lowest_chance, number, some
 from kepfair.lottery.measures import measure
 from kepfair.lottery.solution import Solution
 
@@ -36,10 +36,11 @@ def loss_view(desk: Desk, solution: Solution) -> None:
 
 
 def _row(label: str, solution: Solution) -> dict[str, object]:
+    lowest, of_the_rest = lowest_chance(solution)
     figures = (
         number(solution.transplants, 2),
         number(solution.fairness),
-        percent(min(solution.chances.values(), default=None)),
+        f"{lowest} ({of_the_rest})" if of_the_rest else lowest,
         measure(solution).fewest_transplants,
     )
     return {

@@ -17,7 +17,7 @@ from kepfair.dashboard.views.patient import patient_view
 from kepfair.dashboard.views.plan import plans_view
 from kepfair.dashboard.views.pool import patient_facts, unmatchable_table
 from kepfair.dashboard.widgets import chart, tabs
-from kepfair.dashboard.wording import headline, number, percent
+from kepfair.dashboard.wording import headline, lowest_chance, number, percent
 from kepfair.fairness.policy import PAPER_CONCEPTS, recommended
 from kepfair.formats.policy_words import counted, under_rules
 from kepfair.lottery.measures import measure
@@ -55,16 +55,18 @@ def result_view(desk: Desk, solution: Solution) -> None:
 
 
 def key_figures(solution: Solution) -> None:
+    lowest, of_the_rest = lowest_chance(solution)
     figures = {
         "Expected transplants": number(solution.transplants, 2),
         "Price of fairness": percent(solution.price_of_fairness),
-        "Lowest chance": percent(min(solution.chances.values(), default=None)),
+        "Lowest chance": lowest,
         "Transplants at worst": measure(solution).fewest_transplants,
     }
     if solution.policy.utility == "score":
         figures["Expected score"] = number(solution.utility, 1)
     for column, (label, value) in zip(st.columns(len(figures)), figures.items(), strict=True):
-        column.metric(label, str(value))
+        aside = of_the_rest if label == "Lowest chance" else ""
+        column.metric(label, str(value), aside or None, delta_color="off", delta_arrow="off")
     proof = "Proven optimal." if solution.status == "optimal" else "Not proven optimal."
     best = "the highest score" if solution.policy.utility == "score" else "the most transplants"
     if rules := under_rules(solution.policy):
