@@ -7,7 +7,7 @@ from kepfair.dashboard.policy_form import policy_form
 from kepfair.dashboard.starting import has_pool
 from kepfair.dashboard.views.left_rules import left_rules_view
 from kepfair.dashboard.views.result import result_view
-from kepfair.dashboard.views.solve import lottery_for
+from kepfair.dashboard.views.solve import lottery_for, repeat_refusal
 
 with open_page("Scheme", "Choose what fair means, and how much it may cost.") as desk:
     if not has_pool(desk):
@@ -19,3 +19,5 @@ with open_page("Scheme", "Choose what fair means, and how much it may cost.") as
     with answer:
         if solution := lottery_for(desk):
             result_view(desk, solution)
+    with form:
+        repeat_refusal(desk)

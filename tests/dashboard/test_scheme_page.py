@@ -126,3 +126,11 @@ def test_the_lowest_chance_counts_those_who_drop_out(page):
     assert (page.metric[2].value, page.metric[2].delta) == ("25%", "")
     put(page, "Loss limit K", 0)
     assert (figure(page, "Lowest chance"), page.metric[2].delta) == ("0%", "100% for the rest")
+
+
+def test_a_conflict_is_repeated_under_the_form(page):
+    put(page, "Must be matched", [FORMULA, IMAGE])
+    assert "The rules conflict" in text_of(page.columns[0])
+    assert text_of(page).count("The rules conflict") == 2
+    put(page, "Must be matched", [IMAGE])
+    assert "The rules conflict" not in text_of(page)

@@ -49,6 +49,13 @@ def lottery_for(desk: Desk) -> Solution | None:
     return solution
 
 
+def repeat_refusal(desk: Desk) -> None:
+    """For the foot of the form, where the top of the answer has scrolled out of sight."""
+    job = find_solve(desk.workspace, desk.pool, desk.policy)
+    if job and isinstance(job.error, InputError):
+        failure(job.error)
+
+
 def _state(desk: Desk, job: Job | None, solution: Solution | None) -> None:
     if job and job.error:
         failure(job.error)
