@@ -1,6 +1,7 @@
 """Several lotteries: their measures, their scores, and who gains and loses between two."""
 
 import math
+from collections.abc import Collection
 
 import streamlit as st
 
@@ -23,7 +24,7 @@ from kepfair.dashboard.views.scenarios import scenario_notes
 from kepfair.dashboard.widgets import chart, download, tabs
 from kepfair.dashboard.wording import number, percent, policy_label
 from kepfair.fairness.policy import PAPER_CONCEPTS
-from kepfair.formats.policy_words import CONCEPT_NAMES, counted
+from kepfair.formats.policy_words import CONCEPT_NAMES, counted, policy_title
 from kepfair.pool.model import Pool
 
 _WHOLE = ("Transplants at worst", "Plans", "Matchable patients")
@@ -43,10 +44,15 @@ def compare_view(desk: Desk, lotteries: Lotteries) -> None:
             lambda: comparison_bytes(lotteries, pool_name, notes),
         )
         say(f"Shared settings: {policy_label(desk.policy, with_concept=False)}", "small")
+    if notes.keys() & lotteries.keys():
+        st.caption(
+            "A what-if's price of fairness is against its own baseline, so it leaves out what the "
+            "change itself costs. A what-if keeps the settings that it was saved with."
+        )
     views = {
         "Measures": lambda: _measures(lotteries),
         "Scores on every concept": lambda: _scores(lotteries),
-        "Who gains and loses": lambda: _gains(desk.pool, lotteries),
+        "Who gains and loses": lambda: _gains(desk.pool, lotteries, notes),
         "One patient": lambda: _patient(desk, lotteries),
     }
     tabs("compare tabs", views)
@@ -92,11 +98,15 @@ def _table(figures: Figures) -> None:
     table(rows, numbers=list(rows[0])[1:], whole=True)
 
 
-def _gains(pool: Pool, lotteries: Lotteries) -> None:
+def _gains(pool: Pool, lotteries: Lotteries, scenarios: Collection[str]) -> None:
     labels = list(lotteries)
     left, right = st.columns(2)
-    before = lotteries[left.selectbox("Going from", labels, 0)]
-    after = lotteries[right.selectbox("To", labels, len(labels) - 1)]
+    end = right.selectbox("To", labels, len(labels) - 1)
+    after = lotteries[end]
+    # Against the baseline, a what-if's effect would be mixed up with that of its policy.
+    twin = policy_title(after.policy)
+    first = labels.index(twin) if end in scenarios and twin in labels else 0
+    before = lotteries[left.selectbox("Going from", labels, first)]
     moves = changes(before, after)
     if not moves:
         say("Every patient has the same chance under both. Choose another pair.", "info")
