@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,6 +11,8 @@ from kepfair.errors import InputError
 from kepfair.formats.files import read_bytes
 from kepfair.formats.pools import LoadedPool, companion_beside, parse_pool, pool_paths
 from kepfair.pool.generator import MAX_PAIRS, generate_pool
+
+_CLUTTER = re.compile(r"(readme|licen[cs]e)(\.txt|.*\.(md|rst|html|pdf))?|thumbs\.db|desktop\.ini")
 
 
 @dataclass(frozen=True)
@@ -123,4 +126,4 @@ def _walk(folder: Path) -> Iterator[Path]:
 
 
 def _is_clutter(name: str) -> bool:
-    return name.startswith((".", "~$", "readme", "license")) or name in ("thumbs.db", "desktop.ini")
+    return name.startswith((".", "~$")) or bool(_CLUTTER.fullmatch(name))

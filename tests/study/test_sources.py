@@ -41,3 +41,10 @@ def test_a_library_is_its_owners_and_keeps_uploads_inside_itself(tmp_path, monke
     assert folder.path.exists()
     mine.delete(id)
     assert not list(tmp_path.rglob("*.csv"))
+
+
+def test_a_pool_is_not_skipped_for_being_named_like_a_document(tmp_path):
+    pools = ["licensed-centres.csv", "readme-example.json"]
+    for name in [*pools, "LICENSE", "LICENSE.txt", "README.de.md"]:
+        (tmp_path / name).write_text(name)
+    assert [pool.name for pool in find_pools([tmp_path])] == pools
