@@ -1,5 +1,6 @@
 """The widgets for a policy's rules that name patients, donors or columns of the pool."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -16,6 +17,7 @@ _WAYS = {
     "patients": "A list of patients",
     "column": "Weights from a column",
 }
+_NUMBER = re.compile(r"[-+]?[\d.,]*\d([eE][-+]?\d+)?")
 _UTILITY_NAMES = {"transplants": "Their number", "score": "Their total score"}
 
 
@@ -56,13 +58,19 @@ def priority_form(key: str, pool: Pool, start: Priority) -> Priority:
     elif way == "patients":
         value = pick_patients("Priority patients", pool, start.patients, f"{key}.priority")
     else:
-        columns = [column for column in patient_columns(pool) if column != "blood_group"]
+        columns = [c for c in patient_columns(pool) if c == start.column or _is_numeric(pool, c)]
         index = columns.index(start.column) if start.column in columns else None
-        hint = "Such as waiting time" if columns else "This pool has no such column"
+        hint = "Such as waiting time" if columns else "This pool has no column of numbers"
         value = st.selectbox("Column of weights", columns, index, key=f"{key}.by", placeholder=hint)
     if value in (None, []):
         say(f"Until you choose, priority goes to a PRA of {DEFAULT_PRA:g}% or more.", "info")
     return Priority(**{way: value})
+
+
+def _is_numeric(pool: Pool, column: str) -> bool:
+    """One number will do: a slip in another cell then gets an error that names its patient."""
+    cells = (patient.attributes.get(column, "") for patient in pool.patients)
+    return column == "pra" or any(_NUMBER.fullmatch(cell.strip()) for cell in cells)
 
 
 def pick_patients(label: str, pool: Pool, start: Sequence[str], key: str) -> list[str]:

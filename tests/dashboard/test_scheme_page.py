@@ -1,12 +1,16 @@
 """Each option of the form reaches the solver: the answers are those worked by hand."""
 
+from dataclasses import replace
+
 import pytest
 
 from kepfair import Policy, SolverError
 from kepfair.dashboard import solving
 from kepfair.formats.policy_words import policy_words
+from kepfair.pool.model import Pool
+from kepfair.workspace.store import Store
 from tests.dashboard.pages import figure, finish, put, text_of, widget
-from tests.dashboard.rivals import FORMULA, HUB, IMAGE, saved_rivals
+from tests.dashboard.rivals import FORMULA, HUB, IMAGE, RIVALS, saved_rivals
 
 
 @pytest.fixture
@@ -134,3 +138,12 @@ def test_a_conflict_is_repeated_under_the_form(page):
     assert text_of(page).count("The rules conflict") == 2
     put(page, "Must be matched", [IMAGE])
     assert "The rules conflict" not in text_of(page)
+
+
+def test_only_columns_of_numbers_are_offered_as_weights(run_page, tmp_path):
+    patients = [replace(p, attributes={"centre": "N1", "months": "7.5"}) for p in RIVALS.patients]
+    workspace = Store(tmp_path).create("", "Centres")
+    workspace.save_pool("centres", Pool(patients, RIVALS.donors, RIVALS.compatibilities))
+    page = run_page("pages/2_Scheme.py", f"?workspace={workspace.id}")
+    put(page, "Who has priority", "column")
+    assert widget(page, "Column of weights").options == ["pra", "months"]

@@ -84,7 +84,7 @@ def _rivals(found: Prospects, patient: str, solution: Solution | None) -> None:
     many = counted(len(found.rivals), "other patient") if found.rivals else "Nobody else"
     say(f"{many} can receive from the pairs and altruists in those exchanges.{unchecked}")
     instead = _instead(solution, patient, found.rivals) if solution else {}
-    column = "Receives from one while this patient waits"
+    column = "Chance that they get a shared donor instead"
     rows = [
         {"Patient": name, "Shared donors": len(donors), "Which": some(donors, 5)}
         | ({column: percent(instead.get(name, 0.0))} if solution else {})

@@ -33,6 +33,9 @@ def workspace_card(desk: Desk, workspace: Workspace) -> None:
 
 
 def importer(desk: Desk) -> None:
+    with st.container():
+        if desk.memory.pop("imported", False):
+            say(f"{desk.workspace.name}. It is open now.", "good", "Imported:")
     with st.form("import", clear_on_submit=True, border=False):
         file = st.file_uploader("An exported workspace")
         if not st.form_submit_button("Import it"):
@@ -41,6 +44,7 @@ def importer(desk: Desk) -> None:
         say("Add the file that Export gave, then import it.", "info")
         return
     desk.open(desk.store.import_file(desk.owner, file.getvalue(), file.name))
+    desk.memory["imported"] = True
     st.rerun()
 
 
