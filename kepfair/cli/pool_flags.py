@@ -1,9 +1,9 @@
 """The arguments that name a pool, for every command that reads one."""
 
 import argparse
-import sys
 from typing import TYPE_CHECKING
 
+from kepfair.cli.messages import warn
 from kepfair.errors import InputError
 
 if TYPE_CHECKING:
@@ -52,5 +52,5 @@ def load(args: argparse.Namespace) -> "LoadedPool":
 def load_and_warn(args: argparse.Namespace) -> "LoadedPool":
     loaded = load(args)
     for warning in loaded.warnings:
-        print(f"Warning: {warning}", file=sys.stderr)
+        warn(warning)
     return loaded

@@ -1,11 +1,11 @@
 """`kepfair draw`: pick one plan from a lottery file, by a public seed."""
 
 import argparse
-import sys
 import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from kepfair.cli.messages import warn
 from kepfair.cli.pool_flags import add_reading_options, load_and_warn
 from kepfair.errors import InputError
 
@@ -59,9 +59,9 @@ def run(args: argparse.Namespace) -> int:
         warnings.simplefilter("always", UserWarning)
         drawn = draw(args.lottery, args.seed, pool=pool)
     for warning in caught:
-        _warn(str(warning.message))
+        warn(str(warning.message))
     if args.seed != args.seed.strip():
-        _warn("The seed starts or ends with a space or a line end, which is part of it.")
+        warn("The seed starts or ends with a space or a line end, which is part of it.")
     lottery = read_bytes(args.lottery)
     files = {path: export_draw(drawn, lottery, format) for path, format in formats.items()}
     for path, data in files.items():
@@ -80,7 +80,7 @@ def _warn_of_redraw(path: Path, drawn: "Draw") -> None:
     except InputError:
         return
     if (old.fingerprint, old.seed) != (drawn.fingerprint, drawn.seed):
-        _warn(
+        warn(
             f"{path} held another draw, which this one replaces: seed {old.seed!r} on lottery "
             f"{old.fingerprint} gave plan {old.plan}."
         )
@@ -95,7 +95,3 @@ def _show(drawn: "Draw") -> None:
     print(f"Ticket       {drawn.ticket}\nPlan         {drawn.plan} (counted from 0), with {size}")
     for exchange in drawn.exchanges:
         print(f"  {exchange_words(exchange, drawn.last_donors)}")
-
-
-def _warn(message: str) -> None:
-    print(f"Warning: {message}", file=sys.stderr)

@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 from kepfair.cli import policy_flags, pool_flags
+from kepfair.cli.messages import warn
 from kepfair.errors import InputError
 from kepfair.fairness.policy import CONCEPTS, SCHEMES
 
@@ -53,6 +54,7 @@ def run(args: argparse.Namespace) -> int:
         )
     data = lottery_bytes(solution)
     if args.out is not None:
+        _warn_of_replacing(args.out, data)
         write_bytes(args.out, data)
     if args.json:
         for note in solution.notes:
@@ -77,3 +79,20 @@ def _check_out(out: Path, pool_files: list[str]) -> None:
         raise InputError(f"{out} cannot be written. Name a file in a folder that exists.")
     if is_among(out, pool_paths(pool_files)):
         raise InputError(f"{out} is the pool itself. Give --out another name.")
+
+
+def _warn_of_replacing(out: Path, data: bytes) -> None:
+    """The old file's fingerprint may have been announced."""
+    from kepfair.formats.files import read_bytes
+    from kepfair.lottery.tickets import fingerprint_of
+
+    try:
+        old = read_bytes(out) if out.is_file() else b""
+    except InputError:
+        warn(f"{out} could not be read, and this lottery replaces it.")
+        return
+    if old and old != data:
+        warn(
+            f"{out} held a different file, which this lottery replaces. Its fingerprint was "
+            f"{fingerprint_of(old)}. If that was announced, the announcement no longer fits."
+        )
