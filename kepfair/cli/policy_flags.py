@@ -1,7 +1,9 @@
 """The flags that state a policy, shared by the commands that solve."""
 
 import argparse
+from collections.abc import Sequence
 
+from kepfair.cli.messages import warn
 from kepfair.errors import InputError
 from kepfair.fairness.policy import (
     DEFAULT_PRA,
@@ -138,6 +140,22 @@ def policy_from(args: argparse.Namespace, concept: str, scheme: str = "") -> Pol
         floors=[_floor(*words) for words in args.floor],
     )
     return recommended(policy) if args.recommended else policy
+
+
+def warn_of_priority(args: argparse.Namespace, concepts: Sequence[str]) -> None:
+    """Priority flags that are valid, and probably do not do what was meant."""
+    pra = args.priority_pra
+    if pra is not None and 0 < pra <= 1:
+        warn(
+            f"--priority-pra is a percentage, so {pra:g} means {pra:g}%. "
+            f"For {100 * pra:g}%, give {100 * pra:g}."
+        )
+    others = (args.priority_blood_group, args.priority_patients, args.priority_column)
+    if (pra is not None or any(others)) and "aristotle" not in concepts:
+        warn(
+            "Priority changes the lottery only with --concept aristotle. Here it affects only "
+            "the aristotle score that is reported."
+        )
 
 
 def _floor(column: str, value: str, transplants: str) -> Floor:

@@ -47,6 +47,7 @@ def run(args: argparse.Namespace) -> int:
     from kepfair.formats.draw_record import draw
     from kepfair.formats.drawn_plan import export_draw
     from kepfair.formats.files import is_among, read_bytes, write_bytes
+    from kepfair.formats.lottery_file import parse_lottery
     from kepfair.formats.pools import pool_paths
 
     formats = {path: path.suffix.lower().lstrip(".") for path in args.export}
@@ -55,14 +56,18 @@ def run(args: argparse.Namespace) -> int:
         if is_among(path, [args.lottery, *pool_paths(args.pool)]):
             raise InputError(f"Writing {path} would destroy an input. Choose another name.")
     pool = load_and_warn(args).pool if args.pool else None
+    lottery = read_bytes(args.lottery)
+    source = args.lottery if args.lottery.is_file() else lottery  # a pipe can be read only once
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
-        drawn = draw(args.lottery, args.seed, pool=pool)
+        drawn = draw(source, args.seed, pool=pool)
     for warning in caught:
         warn(str(warning.message))
     if args.seed != args.seed.strip():
         warn("The seed starts or ends with a space or a line end, which is part of it.")
-    lottery = read_bytes(args.lottery)
+    for note in parse_lottery(lottery, str(args.lottery)).notes:
+        if note.code in ("empty_plan", "not_proven"):
+            warn(note.text)
     files = {path: export_draw(drawn, lottery, format) for path, format in formats.items()}
     for path, data in files.items():
         _warn_of_redraw(path, drawn)

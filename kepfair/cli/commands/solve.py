@@ -37,6 +37,7 @@ def run(args: argparse.Namespace) -> int:
     from kepfair.formats.lottery_summary import lottery_summary
 
     policy = policy_flags.policy_from(args, args.concept, args.scheme or "")
+    policy_flags.warn_of_priority(args, [args.concept])
     if args.out is not None:
         _check_out(args.out, args.pool)
     pool = pool_flags.load_and_warn(args).pool

@@ -7,7 +7,12 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from kepfair.cli.policy_flags import add_policy_flags, add_solver_flags, policy_from
+from kepfair.cli.policy_flags import (
+    add_policy_flags,
+    add_solver_flags,
+    policy_from,
+    warn_of_priority,
+)
 from kepfair.errors import InputError
 from kepfair.fairness.policy import (
     CONCEPTS,
@@ -115,6 +120,7 @@ def _begin(args: argparse.Namespace, folder: "StudyFolder") -> None:
         raise InputError(f"--time-limit is {args.time_limit}. Give a number of seconds above 0.")
     like = policy_from(args, "utilitarian")
     policies = chosen_policies(like, args.concept or PAPER_CONCEPTS, args.scheme or SCHEMES)
+    warn_of_priority(args, [policy.concept for policy in policies])
     solving = Solving(args.method, args.master, args.time_limit, args.share_plans)
     if args.pools or args.generate:
         shape = tuple(args.generate or ()), tuple(args.altruist_percent), args.count
