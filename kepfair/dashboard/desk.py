@@ -114,9 +114,8 @@ class Desk:
         pools = self.workspace.pools()
         return {name: self._policy_of(pools[name]) for name in names if name in pools}
 
-    def forget_earlier(self, name: str) -> None:
-        rest = [other for other in self.earlier_policies() if other != name]
-        self.workspace.set_setting(_earlier_key(self.pool.fingerprint), rest)
+    def forget_earlier(self) -> None:
+        self.workspace.set_setting(_earlier_key(self.pool.fingerprint), [])
 
     def keep_policy(self, policy: Policy) -> None:
         if policy != self.policy:

@@ -65,3 +65,12 @@ def test_they_outlast_a_second_correction_until_they_are_declined(upload, tmp_pa
     put(page, "Go on without them")
     assert WARNING not in text_of(page)
     assert saved_policy(tmp_path, again) == Policy("rawls", max_chain=2)
+
+
+def test_a_rule_of_two_earlier_pools_is_offered_once(upload, run_page, query):
+    upload(CORRECTED)
+    page = run_page("pages/2_Scheme.py", query)
+    put(page, "Must be matched", [HUB])
+    text = text_of(upload(CORRECTED.without(["alone"])))
+    assert "These rules of “rivals” and “new”" in text
+    assert text.count(f"Must be matched: patient {HUB}.") == 1
