@@ -44,7 +44,7 @@ def lottery_for(desk: Desk) -> Solution | None:
     stopped = bool(job and job.cancelled()) and not (solution and solution.status == "optimal")
     if solution or job:
         desk.memory["follow"] = None if stopped else pool.fingerprint
-    with st.container():
+    with st.container(key="failure" if job and job.error and not solution else None):
         _state(desk, job, solution)
     return solution
 
