@@ -105,8 +105,8 @@ def _gains(pool: Pool, lotteries: Lotteries, scenarios: Collection[str]) -> None
     after = lotteries[end]
     # Against the baseline, a what-if's effect would be mixed up with that of its policy.
     twin = policy_title(after.policy)
-    first = labels.index(twin) if end in scenarios and twin in labels else 0
-    before = lotteries[left.selectbox("Going from", labels, first)]
+    start = labels.index(twin) if end in scenarios and twin in labels else 0
+    before = lotteries[left.selectbox("Going from", labels, start)]
     moves = changes(before, after)
     if not moves:
         say("Every patient has the same chance under both. Choose another pair.", "info")
