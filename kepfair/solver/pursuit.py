@@ -22,6 +22,8 @@ _MOST_FAILURES = 6
 _REACHED = 2e-10
 # The share of all possible arcs: about 0.25 in Saidman's pools, and 0.1 in the UK's.
 _DENSE = 0.18
+# At 1,024 patients, local search no longer finds its way back from worse plans.
+_MOST_TO_ROAM = 600
 
 
 class Pursuit:
@@ -30,7 +32,8 @@ class Pursuit:
     ) -> None:
         self._context, self._pricer, self._plans = context, pricer, context.plans
         slope = program.gradient(relaxed.outcome, relaxed.duals)
-        scale = _scale(program, relaxed.outcome, slope, context.graph.arcs.mean() > _DENSE)
+        roams = context.graph.arcs.mean() > _DENSE and context.graph.n <= _MOST_TO_ROAM
+        scale = _scale(program, relaxed.outcome, slope, roams)
         self._nearest = Nearest(relaxed.outcome, slope, scale)
         first = int((self._plans.outcomes @ slope).argmax())
         self._nearest.offer(first, self._plans.outcomes[first])
@@ -87,7 +90,7 @@ class Pursuit:
         return found, pricer.weigh(found, weights) > level + wanted
 
 
-def _scale(program: Program, target: Array, slope: Array, is_dense: bool) -> Array:
+def _scale(program: Program, target: Array, slope: Array, roams: bool) -> Array:
     """The root of the objective's curvature. A linear objective is lent one, by its slope.
 
     The less it is lent, the closer the pursuit keeps to optimal plans. That suits crossover, but
@@ -96,7 +99,7 @@ def _scale(program: Program, target: Array, slope: Array, is_dense: bool) -> Arr
     if program.is_linear:
         slopes = np.abs(slope[np.abs(slope) > 1e-7])
         typical = np.median(slopes) if len(slopes) else 1.0
-        return np.full(len(target), np.sqrt(typical if is_dense else typical / 10))
+        return np.full(len(target), np.sqrt(typical if roams else typical / 10))
     scale = np.sqrt(program.log / np.maximum(target, 1e-4) ** 2 + 2 * program.square)
     scale[program.patients :] = scale.min()
     return scale
