@@ -19,6 +19,7 @@ from kepfair.errors import KepfairError, SolverError
 from kepfair.fairness.policy import Policy
 from kepfair.lottery.solution import Solution
 from kepfair.pool.model import Pool
+from kepfair.solver.threads import usable_cores
 
 # On smaller pools, starting Python takes longer than it saves.
 _LEAST_PATIENTS = 150
@@ -29,7 +30,7 @@ _START = "import kepfair; from kepfair.schemes.second_process import serve; serv
 def share(pool: Pool, policies: list[Policy]) -> list[Policy]:
     """The policies for the second process: Nash takes about as long as the others together."""
     nash = [policy for policy in policies if policy.concept == "nash"]
-    is_worthwhile = len(pool.patients) >= _LEAST_PATIENTS and (os.cpu_count() or 1) > 1
+    is_worthwhile = len(pool.patients) >= _LEAST_PATIENTS and usable_cores() > 1
     return nash if is_worthwhile and len(nash) < len(policies) else []
 
 

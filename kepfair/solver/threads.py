@@ -1,9 +1,10 @@
-"""Keeping linear algebra on one thread during solves.
+"""Cores: how many there are, and keeping linear algebra on one thread during solves.
 
 The matrices are too small to gain from more, and the rounding, and so the choice among tied
 lotteries, would depend on the number of cores.
 """
 
+import os
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -14,6 +15,12 @@ from threadpoolctl import threadpool_limits
 _lock = threading.Lock()
 _limit = ExitStack()
 _solves = 0
+
+
+def usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 @contextmanager

@@ -13,12 +13,6 @@ from kepfair.study.row import Row
 from kepfair.study.task import Task, run_task
 
 
-def usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
-
-
 def run_locally(tasks: Iterable[Task], jobs: int) -> Iterator[tuple[Task, list[Row]]]:
     """Yield each task as it finishes. A process that dies fails its own task and no other.
 

@@ -1,7 +1,5 @@
 """A batch gives the same answers when part of it is solved in a second process."""
 
-import os
-
 import pytest
 
 from kepfair import Planner, Policy, RulesConflict, SolverError, generate_pool, solve
@@ -15,7 +13,7 @@ BATCH = [Policy("nash"), Policy("rawls"), Policy("nash", must_match=["v2", "v4"]
 @pytest.fixture(autouse=True)
 def always_shared(monkeypatch):
     monkeypatch.setattr(second_process, "_LEAST_PATIENTS", 0)
-    monkeypatch.setattr(os, "cpu_count", lambda: 2)
+    monkeypatch.setattr(second_process, "usable_cores", lambda: 2)
 
 
 def test_results_and_errors_come_back():

@@ -84,8 +84,9 @@ def run(args: argparse.Namespace) -> int:
 def _solve(args: argparse.Namespace, folder: "StudyFolder") -> list["Row"]:
     from tqdm import tqdm
 
+    from kepfair.solver.threads import usable_cores
     from kepfair.study.cluster import run_on_cluster
-    from kepfair.study.local import run_locally, usable_cores
+    from kepfair.study.local import run_locally
     from kepfair.study.runner import Executor, Tally, run_study
 
     if args.jobs is not None and args.jobs < 1:
