@@ -23,7 +23,7 @@ class Bench:
 
     def path(self, pool):
         name = f"00036-{pool:08}.wmd" if isinstance(pool, int) else f"{pool}.json"
-        found = next(self.folder.rglob(name), None)
+        found = min(self.folder.rglob(name), default=None)
         return found or sys.exit(f"There is no {name} under {self.folder}.")
 
     def concepts(self, pool):
