@@ -1,5 +1,7 @@
 """The errors that kepfair raises. Each message is written for the person who will read it."""
 
+OUT_OF_MEMORY = "The machine ran out of memory. Lower the caps or use a smaller pool."
+
 
 class KepfairError(Exception):
     """The base of every error that kepfair raises on purpose."""

@@ -40,11 +40,14 @@ SAMPLES = (
 )
 
 
+def app_folder() -> Path:
+    """The folder with app.py and data: inside an installed package, or at the top of a checkout."""
+    package = Path(__file__).resolve().parent
+    return package / "_app" if (package / "_app" / "app.py").is_file() else package.parent
+
+
 def sample_pool(key: str) -> Pool:
     keys = [sample.key for sample in SAMPLES]
     if key not in keys:
         raise InputError(f"There is no sample {key!r}. Choose one of {', '.join(keys)}.")
-    package = Path(__file__).parent
-    installed = package / "_app" / "data"
-    folder = installed if installed.is_dir() else package.parent / "data"
-    return load_pool(folder / f"{key}.csv").pool
+    return load_pool(app_folder() / "data" / f"{key}.csv").pool

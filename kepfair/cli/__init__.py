@@ -10,7 +10,7 @@ from importlib import import_module
 
 from kepfair import __version__
 from kepfair.cli import commands
-from kepfair.errors import KepfairError
+from kepfair.errors import OUT_OF_MEMORY, KepfairError
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -31,7 +31,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     except MemoryError:
-        return _fail("The machine ran out of memory. Lower the caps or use a smaller pool.", 3)
+        return _fail(OUT_OF_MEMORY, 3)
     except Exception as error:
         if os.environ.get("KEPFAIR_DEBUG"):
             raise

@@ -6,7 +6,7 @@ import threading
 from collections.abc import Callable, Hashable
 from typing import Any
 
-from kepfair.errors import KepfairError, SolverError
+from kepfair.errors import OUT_OF_MEMORY, KepfairError, SolverError
 
 MAX_SOLVES_VARIABLE = "KEPFAIR_MAX_SOLVES"
 DEFAULT_MAX_SOLVES = 2
@@ -129,7 +129,7 @@ def explained(error: Exception) -> KepfairError:
     if isinstance(error, KepfairError):
         return error
     if isinstance(error, MemoryError):
-        return SolverError("The machine ran out of memory. Lower the caps or use a smaller pool.")
+        return SolverError(OUT_OF_MEMORY)
     logging.getLogger("kepfair").error("An unexpected failure", exc_info=error)
     return KepfairError(
         f"An unexpected failure ({type(error).__name__}). Your saved work is safe. Please report "

@@ -14,6 +14,7 @@ from urllib.parse import urlsplit
 from kepfair.dashboard.hosting import LOOPBACK_NAMES, OPEN_VARIABLE, allow_list, is_loopback
 from kepfair.errors import InputError
 from kepfair.formats.files import read_bytes
+from kepfair.samples import app_folder
 
 _PORTS = range(8501, 8601)
 _EVERY_INTERFACE = ("0.0.0.0", "::")
@@ -29,12 +30,6 @@ class Site:
     sign_in: Path | None
     open_to_everyone: bool
     url: str | None
-
-
-def app_folder() -> Path:
-    """The folder with app.py: inside an installed package, or at the top of a checkout."""
-    package = Path(__file__).resolve().parent.parent
-    return package / "_app" if (package / "_app" / "app.py").is_file() else package.parent
 
 
 def plan_site(

@@ -9,12 +9,12 @@ from kepfair.solver.context import Context
 from kepfair.solver.engine import Search
 from kepfair.solver.licence import Masters
 from kepfair.solver.master import Master, Restricted
-from kepfair.solver.pricing import Pricer
+from kepfair.solver.pricing import PATIENCE, Pricer
 from kepfair.solver.pursuit import Pursuit
 from kepfair.solver.relaxation import Relaxed
 
-# Rounds of cuts without a better bound: in the usual case, and once a pursuit has stalled.
-_PATIENCE, _LONG_PATIENCE = 4, 10
+# Cutting goes on for longer once a pursuit has stalled.
+_LONG_PATIENCE = 10
 _PURSUITS = 4
 _PLANS_A_ROUND = 20
 
@@ -40,7 +40,7 @@ class FastEngine:
         )
         master.add(search.start.plans)
         relaxation = self._pricer.relax(program, search.tolerance / 4)
-        patience, last = _PATIENCE if self._pricer.is_loose else 0, None
+        patience, last = PATIENCE if self._pricer.is_loose else 0, None
         for _ in range(_PURSUITS):
             relaxed = relaxation.solve(patience)
             search.limit(relaxed.bound, relaxed.duals)

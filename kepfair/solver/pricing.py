@@ -16,7 +16,8 @@ from kepfair.solver.relaxation import Relaxation, Relaxed
 _MATES = 20
 _WORKING_COLUMNS = 4
 _SEARCH_STEPS = 2
-_PATIENCE = 4
+# Rounds of cuts without a better bound, before cutting stops.
+PATIENCE = 4
 # Under a limit on the loss, every transplant gets a bonus of about this times some weight.
 _TILTS = (0.0, 0.3, 1.0, 3.0)
 # Local search suits dense pools and crossover sparse ones, so now and then both have a try.
@@ -81,7 +82,7 @@ class Pricer:
     ) -> tuple[Array, float]:
         """A plan, and a bound on all plans. The plan beats `aim`, or is heaviest to `tolerance`."""
         bound = np.inf
-        for patience in (_PATIENCE,) if self.is_loose else (0, _PATIENCE):
+        for patience in (PATIENCE,) if self.is_loose else (0, PATIENCE):
             relaxed = self._weighed_lp(weights).solve(patience)
             self.is_loose |= patience > 0
             self._cuts = relaxed.cuts
