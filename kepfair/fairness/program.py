@@ -47,6 +47,11 @@ class Program:
     def is_linear(self) -> bool:
         return not self.log and not self.square
 
+    def shares_rows(self, other: "Program") -> bool:
+        """Whether the other was made from the same program by changing the objective's weights."""
+        same_kind = (self.log > 0, self.square > 0) == (other.log > 0, other.square > 0)
+        return same_kind and self.rows is other.rows and np.array_equal(self.row_low, other.row_low)
+
     def weighing(self, weights: Array) -> "Program":
         """The program with weights . outcome added to its objective."""
         return replace(self, cost=self.cost + self.padded(weights))
@@ -123,6 +128,10 @@ class Program:
         z = np.maximum(outcome[: self.patients], 1e-9)
         slope[: self.patients] += self.log / z - 2 * self.square * z
         return slope
+
+    def curvature(self, chances: Array) -> Array:
+        """How fast the gradient falls as each chance grows."""
+        return self.log / np.maximum(chances, 1e-9) ** 2 + 2 * self.square
 
     def peak(self, slope: Array) -> Array:
         """The chances at which curve + slope * chance is highest. The program is not linear."""

@@ -39,7 +39,7 @@ class Attempt:
 
     def solve(self) -> None:
         setting, policy = self.setting, self.policy
-        if self.frontier is not None and self.fairness.log and (start := setting.chance_for_all):
+        if self.frontier is not None and (start := self._fair_start()):
             self.frontier.front.points["start"] = self.frontier.point(start)
         setting.find_most_useful()
         if self._scheme is not None:
@@ -69,6 +69,11 @@ class Attempt:
             draft.gap + relative_gap(fairness(draft.mixture.outcome), fairness(last.best.outcome)),
         )
         return replace(draft, mixture=last.best, gap=max(gaps))
+
+    def _fair_start(self) -> Mixture | None:
+        if self.policy.concept == "nash":
+            return self.setting.chance_for_all
+        return self.setting.nobody if self.policy.concept == "if" else None
 
     def _break_ties(
         self, phase: str, program: Program, chosen: Mixture, precision: Precision

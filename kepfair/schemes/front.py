@@ -5,7 +5,7 @@ so the lotteries bound every objective from below and the lines bound it from ab
 """
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
@@ -31,15 +31,15 @@ class Point:
         return a * self.f1 + (b * self.f2 if b else 0.0)
 
 
+@dataclass(frozen=True, eq=False)
 class Front:
     """Each solve keeps one point, under a key of its own, and replaces it as it improves."""
 
-    def __init__(self) -> None:
-        self.points: dict[Hashable, Point] = {}
-        self._lines: dict[Direction, float] = {}
+    points: dict[Hashable, Point] = field(default_factory=dict)
+    lines: dict[Direction, float] = field(default_factory=dict)
 
     def limit(self, direction: Direction, bound: float) -> None:
-        self._lines[direction] = min(bound, self._lines.get(direction, np.inf))
+        self.lines[direction] = min(bound, self.lines.get(direction, np.inf))
 
     def best(self, direction: Direction) -> Point:
         return max(self.points.values(), key=lambda point: point.along(direction))
@@ -53,7 +53,7 @@ class Front:
 
     def bound(self, direction: Direction) -> float:
         """The least bound on a direction that a line, or two on either side of it, can give."""
-        lines, bounds = np.array(list(self._lines)), np.array(list(self._lines.values()))
+        lines, bounds = np.array(list(self.lines)), np.array(list(self.lines.values()))
         turns = lines[:, 0] * direction[1] - lines[:, 1] * direction[0]
         sizes = lines.sum(axis=1)
         left, right = turns > 0, turns < 0
@@ -69,7 +69,7 @@ class Front:
         other = (point.f1, point.f2)[1 - axis]
         return min(
             (bound - line[1 - axis] * other if line[1 - axis] else bound) / line[axis]
-            for line, bound in self._lines.items()
+            for line, bound in self.lines.items()
             if line[axis] > 0
         )
 

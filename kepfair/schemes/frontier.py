@@ -1,11 +1,10 @@
 """Exploring one concept's Pareto front by weighted solves."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from kepfair.fairness.program import Program
 from kepfair.schemes.front import FAIRNESS, UTILITY, Direction, Front, Point, normal
+from kepfair.schemes.rectangle import Rectangle, Touch
 from kepfair.schemes.setting import Setting
 from kepfair.schemes.tools import Precision
 from kepfair.solver.engine import Search
@@ -36,6 +35,12 @@ class Frontier:
             self.setting.utility(mixture), self.fairness.objective(mixture.outcome), mixture
         )
 
+    def point_at(self, touch: Touch) -> Point:
+        if not touch.share:
+            return touch.left
+        plans = self.setting.plans
+        return self.point(plans.blend(touch.left.mixture, touch.right.mixture, touch.share))
+
     def take_most_useful(self) -> None:
         search = self.setting.most_useful
         self.front.points[UTILITY] = self.point(search.best)
@@ -44,16 +49,11 @@ class Frontier:
     def prove(self, direction: Direction, scale: float) -> bool:
         """Solve along a direction, to a gap relative to `scale`. Tell if that took any work."""
         best = self.front.best(direction)
-        # Below this, gaps are rounding noise.
-        scale = max(scale, 1e-5 * self._size(direction, best))
+        scale = self._above_noise(scale, direction)
         gap = self.front.bound(direction) - best.along(direction)
         if gap <= self.precision.enough * scale or direction in self._solved:
             return False
-        a, b = direction
-        divisor = min(term for term in (a * self._units[0], b * self._units[1]) if term > 0)
-        divisor = max(divisor, 1e-7 * (a * self._units[0] + b * self._units[1]))
-        utility = self.setting.graph.utility * (a * self._units[0] / divisor)
-        program = (self.fairness.scaled(b / divisor) if b else self.setting.base).weighing(utility)
+        program, divisor = self._program(direction)
 
         def record(search: Search) -> None:
             self.front.points["solve", direction] = self.point(search.best)
@@ -91,14 +91,59 @@ class Frontier:
             if shortfall <= self.precision.enough * scale:
                 return
 
-    def prove_tangent(
-        self, tangent: Callable[[], Direction], _reference: tuple, _weights: tuple
-    ) -> None:
+    def prove_rectangle(self, rectangle: Rectangle) -> None:
+        """Find the largest rectangle, first on the relaxation's front, where that is cheap."""
+        for direction in self._foresee(rectangle):
+            self.prove(direction, self._area_scale(direction))
+        self._follow_tangent(rectangle)
+
+    def _foresee(self, rectangle: Rectangle) -> list[Direction]:
+        """The directions in which the relaxation has the points under its largest rectangle."""
+        hoped, found = Front(dict(self.front.points), self.front.lines), {}
+        gap = max(self.precision.aim, self.precision.enough / 50)
+        for _ in range(_MOST_TANGENTS):
+            direction = rectangle.touch(hoped).tangent
+            if direction in hoped.points or self._is_largest(rectangle, hoped, gap):
+                break
+            program, divisor = self._program(direction)
+            tolerance = gap * self._area_scale(direction) / divisor
+            outcome, bound = self.setting.tools.foresee(self.setting.engine, program, tolerance)
+            hoped.limit(direction, bound * divisor)
+            hoped.points[direction] = self.point(Mixture(np.zeros(0, int), np.zeros(0), outcome))
+            found[hoped.points[direction]] = direction
+        touch = rectangle.touch(hoped)
+        if self.fairness.log and found:
+            # A curved front has a point of its own for each tangent.
+            return [touch.tangent]
+        return [found[point] for point in (touch.left, touch.right) if point in found]
+
+    def _follow_tangent(self, rectangle: Rectangle) -> None:
         """Solve along the tangent at the best point so far, until that point stays the best."""
         for _ in range(_MOST_TANGENTS):
-            direction = tangent()
-            if not self.prove(direction, min(1.0, self._least(direction))):
+            direction = rectangle.touch(self.front).tangent
+            is_largest = self._is_largest(rectangle, self.front, self.precision.enough)
+            if is_largest or not self.prove(direction, self._area_scale(direction)):
                 return
+
+    def _is_largest(self, rectangle: Rectangle, front: Front, gap: float) -> bool:
+        touch = rectangle.touch(front)
+        allowed = 1 + gap * self._area_scale(touch.tangent)
+        return rectangle.bound(front, touch.tangent) <= allowed * rectangle.area(*touch.values)
+
+    def _area_scale(self, tangent: Direction) -> float:
+        return self._above_noise(min(1.0, self._least(tangent)), tangent)
+
+    def _above_noise(self, scale: float, direction: Direction) -> float:
+        return max(scale, 1e-5 * sum(self._terms(direction, self.front.best(direction))))
+
+    def _program(self, direction: Direction) -> tuple[Program, float]:
+        """The weighted program, and the number by which its objective has been divided."""
+        a, b = direction
+        divisor = min(term for term in (a * self._units[0], b * self._units[1]) if term > 0)
+        divisor = max(divisor, 1e-7 * (a * self._units[0] + b * self._units[1]))
+        utility = self.setting.graph.utility * (a * self._units[0] / divisor)
+        base = self.fairness.scaled(b / divisor) if b else self.setting.base
+        return base.weighing(utility), divisor
 
     def trace(self) -> None:
         """Find the whole front: every corner of a polyline, or enough points of a curve."""
@@ -124,9 +169,6 @@ class Frontier:
     def _least(self, direction: Direction) -> float:
         """The smaller of the objective's terms, to which its gap must be relative."""
         return min(self._terms(direction, self.front.best(direction)))
-
-    def _size(self, direction: Direction, point: Point) -> float:
-        return sum(self._terms(direction, point))
 
     def _terms(self, direction: Direction, point: Point) -> list[float]:
         # Nash's first lotteries score far below its optimum, which must not widen the gap.

@@ -8,6 +8,7 @@ import numpy as np
 from kepfair.fairness.program import Array
 from kepfair.schemes.front import UTILITY, Direction, Point
 from kepfair.schemes.frontier import Frontier
+from kepfair.schemes.rectangle import Rectangle
 from kepfair.solver.conic import Goal
 from kepfair.solver.plans import Mixture
 from kepfair.solver.published import PublishedEngine
@@ -26,11 +27,10 @@ class PaperFrontier(Frontier):
             lambda point: point.along(then),
         )
 
-    def prove_tangent(
-        self, tangent: Callable[[], Direction], reference: tuple, weights: tuple
-    ) -> None:
+    def prove_rectangle(self, rectangle: Rectangle) -> None:
         """Maximise r, where (f1 - d1, f2 - d2, r) lies in a power cone: at equal weights, the
         paper's rotated cone."""
+        reference, weights = rectangle.reference, rectangle.weights
         ranges = np.array([self.front.bound(axis) for axis in ((1.0, 0.0), (0.0, 1.0))]) - reference
 
         def goal(f: cp.Variable) -> tuple[cp.Expression, list[cp.Constraint]]:
@@ -41,9 +41,9 @@ class PaperFrontier(Frontier):
             gains = np.maximum(np.array([point.f1, point.f2]) - reference, 0) / ranges
             return float(np.prod(gains ** (np.array(weights) / 2)))
 
-        self._generate((reference, weights), goal, root, conic=True)
+        self._generate(rectangle, goal, root, conic=True)
         # An interior point lies a hair off the front, so its tangent may still need a bound.
-        super().prove_tangent(tangent, reference, weights)
+        self._follow_tangent(rectangle)
 
     def _generate(
         self, key: Hashable, goal: Goal, value: Callable[[Point], float], conic: bool = False

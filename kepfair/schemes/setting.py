@@ -78,6 +78,14 @@ class Setting:
         firsts = np.unique(self.plans.outcomes[:, : self.graph.n].argmax(axis=0))
         return self.plans.mix(firsts, np.ones(len(firsts)))
 
+    @property
+    def nobody(self) -> Mixture | None:
+        """The empty plan, if the rules allow it. No lottery has more even chances."""
+        plan = self.engine.context.admit(self.graph.no_plan(), self.graph.utility)
+        if plan is None or not self.base.allows(self.graph.outcome(plan)):
+            return None
+        return self.plans.mix([self.plans.add(plan)], [1.0])
+
     def _keep(self, search: Search) -> None:
         self.most_useful = search
 

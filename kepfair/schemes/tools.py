@@ -102,6 +102,13 @@ class Tools:
         on_step(search, is_last=True)
         return search
 
+    def foresee(self, engine: Engine, program: Program, tolerance: float) -> tuple[Array, float]:
+        """The best outcome of the program's relaxation, which may be no lottery's, and a bound."""
+        assert isinstance(engine, FastEngine)
+        relaxed = engine.relax(program, tolerance)
+        self.reporter.step(np.nan, relaxed.bound, len(engine.context.plans))
+        return relaxed.outcome, relaxed.bound
+
     def most(self, engine: Engine, weights: Array, sufficient: float = np.inf) -> int:
         """Under whole weights on the patients, the proven top weight or one above `sufficient`."""
         blank = engine.context.graph.blank

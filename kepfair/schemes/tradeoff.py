@@ -14,6 +14,7 @@ from kepfair.fairness.policy import Policy
 from kepfair.schemes.draft import Draft
 from kepfair.schemes.front import FAIRNESS, UTILITY, Direction, Point, normal
 from kepfair.schemes.frontier import Frontier
+from kepfair.schemes.rectangle import Rectangle
 from kepfair.solver.engine import relative_gap
 
 # Ranges below this, relatively, are no trade-off.
@@ -68,7 +69,7 @@ class TradeOff:
             return
         begin("balancing utility and fairness")
         if self._policy.scheme == "nswp":
-            frontier.prove_tangent(lambda: self._rectangle(ends)[1], ends.reference, self._weights)
+            frontier.prove_rectangle(Rectangle(ends.reference, self._weights))
         elif self._is_nash:
             frontier.prove_line(self._line(ends))
         else:
@@ -120,35 +121,14 @@ class TradeOff:
             line = self._line(ends)
             point = self._front.best(line) if self._is_nash else self._front.corner(line, UTILITY)
             return point, relative_gap(self._front.bound(line), point.along(line))
-        point, (a, b) = self._rectangle(ends)
-        (d1, d2), (w1, w2) = ends.reference, self._weights
-        # The largest rectangle under the tangent's bound splits this room by the weights.
-        room = self._front.bound((a, b)) - a * d1 - b * d2
-        bound = self._area(room * w1 / (2 * a), room * w2 / (2 * b))
-        return point, relative_gap(bound, self._area(point.f1 - d1, point.f2 - d2))
+        rectangle = Rectangle(ends.reference, self._weights)
+        touch = rectangle.touch(self._front)
+        point, bound = self._frontier.point_at(touch), rectangle.bound(self._front, touch.tangent)
+        return point, relative_gap(bound, rectangle.area(point.f1, point.f2))
 
     def _line(self, ends: _Ends) -> Direction:
         (i1, i2), (d1, d2), (w1, w2) = ends.ideal, ends.reference, self._weights
         return w1 / (i1 - d1), w2 / (i2 - d2)
-
-    def _rectangle(self, ends: _Ends) -> tuple[Point, Direction]:
-        """The known point with the largest rectangle, and the gradient of log(area) there."""
-        (d1, d2), (w1, w2) = ends.reference, self._weights
-        corner = ends.fairest
-        for left, corner in self._front.segments():
-            a, b = normal(left, corner)
-            room = a * (left.f1 - d1) + b * (left.f2 - d2)
-            share = (d1 + room * w1 / (2 * a) - left.f1) / b if a else math.inf
-            if share <= 0:
-                corner = left
-                break
-            if share < 1:
-                mixture = self._frontier.setting.plans.blend(left.mixture, corner.mixture, share)
-                return self._frontier.point(mixture), (2 * a / room, 2 * b / room)
-        return corner, (w1 / max(corner.f1 - d1, 1e-12), w2 / max(corner.f2 - d2, 1e-12))
-
-    def _area(self, width: float, height: float) -> float:
-        return max(width, 0) ** self._weights[0] * max(height, 0) ** self._weights[1]
 
     def _is_proven(self, left: Point, right: Point) -> bool:
         direction = normal(left, right)

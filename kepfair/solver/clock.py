@@ -32,8 +32,9 @@ class Clock:
         if self.has_stopped():
             raise Stopped
 
-    def wait_for(self, work: Callable[[], object]) -> None:
-        """Run library code that cannot be interrupted. A stop leaves it to end by itself."""
+    def wait_for(self, work: Callable[[], object], must_finish: bool = False) -> None:
+        """Run library code that cannot be interrupted. A stop leaves it to end by itself, which
+        holds up the interpreter's exit if it `must_finish`."""
         failures: list[Exception] = []
 
         def run() -> None:
@@ -42,7 +43,7 @@ class Clock:
             except Exception as error:
                 failures.append(error)
 
-        thread = threading.Thread(target=run, daemon=True)
+        thread = threading.Thread(target=run, daemon=not must_finish)
         thread.start()
         while thread.is_alive():
             self.check()

@@ -43,6 +43,13 @@ class Context:
     def admit(self, givers: Array, weights: Array) -> Array | None:
         return self.rules.admit(self.graph, givers, weights)
 
+    def heavier(self, givers: Array, other: Array | None, weights: Array) -> Array:
+        """The other plan as admitted, unless it breaks a rule or weighs less than the first."""
+        other = None if other is None else self.admit(other, weights)
+        if other is None or self.graph.weigh(other, weights) < self.graph.weigh(givers, weights):
+            return givers
+        return other
+
     def limit_transplants(self, most: float) -> None:
         """State a proven bound as a row, since the relaxation often exceeds it by a fraction."""
         self.rows.append(Row(most, self.graph.counting[: self.graph.n]))
@@ -75,7 +82,7 @@ class Context:
             admitted = self.admit(givers, weights)
             if admitted is None:
                 raise SolverError(f"{program.solver} broke a rule of the policy. Please report it.")
-            found, kept = (self.graph.outcome(plan) @ weights for plan in (givers, admitted))
+            found, kept = (self.graph.weigh(plan, weights) for plan in (givers, admitted))
             if kept >= found - 1e-12 or kept > aim:
                 return admitted, bound
             program.add_rows(self._add_rows(broken_by_plan(self.formulation, givers)))

@@ -6,6 +6,7 @@ sparse pools a few dozen of them usually make the relaxation exact.
 """
 
 from collections.abc import Sequence
+from itertools import cycle, islice
 
 import numpy as np
 
@@ -13,6 +14,10 @@ from kepfair.fairness.program import Array
 from kepfair.solver.formulation import Formulation, Row, on_chances, on_columns
 
 _CUTS_A_ROUND = 15
+_LEAST_VIOLATION = 0.002
+# Each pass shuffles the order of elimination by one of these factors.
+_NOISES = (1, 3, 10, 30)
+_DESCENTS, _STEPS_A_DESCENT = 150, 8
 _LARGEST_COEFFICIENT = 60
 
 
@@ -22,8 +27,9 @@ def violated_cuts(
     columns: Array,
     amounts: Array,
     random: np.random.Generator,
+    passes: int,
 ) -> list[Row]:
-    """Cuts against the point that takes these amounts of these columns."""
+    """Cuts against the point that takes these amounts of these columns, in so many passes."""
     n, outcomes = formulation.graph.n, formulation.graph.blank.outcomes
     dense = formulation.matrix[:, columns].toarray()
     further = on_chances(rows, n) @ dense[:n] + on_columns(rows, columns)
@@ -35,10 +41,13 @@ def violated_cuts(
     costs = np.append(amounts, slack[useful])
 
     found: dict[bytes, tuple[float, Array]] = {}
-    for noise in (0, 1):
-        sums = _eliminated(odd, costs, np.argsort(-costs * (1 + noise * random.random(len(costs)))))
-        violations = sums[:, -1] - sums[:, :-1] @ costs
-        for k in np.flatnonzero(violations > 0.02):
+    for noise in islice(cycle(_NOISES), passes):
+        if len(found) >= _CUTS_A_ROUND:
+            break
+        sums = _eliminated(odd, np.argsort(-costs * (1 + noise * random.random(len(costs)))), costs)
+        sums = _descended(sums, np.vstack([sums, odd]), costs)
+        violations = 1 - sums[:, :-1] @ costs
+        for k in np.flatnonzero(violations > _LEAST_VIOLATION):
             chosen = useful[sums[k, len(amounts) : -1]]
             found[chosen.tobytes()] = (-violations[k] / np.sqrt(len(chosen)), chosen)
     best = sorted(found.values(), key=lambda entry: entry[0])[:_CUTS_A_ROUND]
@@ -46,17 +55,31 @@ def violated_cuts(
     return [cut for cut in cuts if cut is not None]
 
 
-def _eliminated(odd: Array, costs: Array, order: Array) -> Array:
+def _eliminated(odd: Array, order: Array, costs: Array) -> Array:
     """Gaussian elimination modulo 2. Rounding loses the costs of what stays odd, so the dearest
     entries go first."""
-    sums, unused = odd.copy(), np.ones(len(odd), dtype=bool)
-    for entry in order[costs[order] > 1e-7]:
-        holders = np.flatnonzero(sums[:, entry])
+    sums, unused = np.packbits(odd, axis=1), np.ones(len(odd), dtype=bool)
+    for entry in order[costs[order] > 1e-7].tolist():
+        holders = (sums[:, entry >> 3] & (128 >> (entry & 7))).nonzero()[0]
         pivots = holders[unused[holders]]
         if len(pivots):
-            pivot = pivots[(sums[pivots, :-1] @ costs).argmin()] if len(pivots) > 1 else pivots[0]
-            unused[pivot] = False
-            sums[holders[holders != pivot]] ^= sums[pivot]
+            pivot = sums[pivots[0]].copy()
+            sums[holders] ^= pivot
+            sums[pivots[0]], unused[pivots[0]] = pivot, False
+    return np.unpackbits(sums, axis=1, count=odd.shape[1]).astype(bool)
+
+
+def _descended(sums: Array, steps: Array, costs: Array) -> Array:
+    """The cheapest sums with an odd side, made cheaper by adding steps with an even one."""
+    sums, steps = sums[sums[:, -1]], steps[~steps[:, -1]]
+    sums = sums[np.argsort(sums[:, :-1] @ costs)[:_DESCENTS]]
+    priced = (steps[:, :-1] * costs).astype(np.float32).T
+    for _ in range(_STEPS_A_DESCENT if len(steps) else 0):
+        changes = (1 - 2 * sums[:, :-1].astype(np.float32)) @ priced
+        better = changes.min(axis=1) < -1e-5
+        if not better.any():
+            break
+        sums[better] ^= steps[changes.argmin(axis=1)[better]]
     return sums
 
 

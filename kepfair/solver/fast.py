@@ -1,33 +1,42 @@
 """The fast method: bound first, pursue the bound's optimum, and generate columns for the rest."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from kepfair.fairness.program import Array
+from kepfair.fairness.program import Program
 from kepfair.solver.context import Context
 from kepfair.solver.engine import Search
+from kepfair.solver.generation import Generation
 from kepfair.solver.licence import Masters
-from kepfair.solver.master import Master, Restricted
+from kepfair.solver.mixer import Mixer
 from kepfair.solver.pricing import PATIENCE, Pricer
 from kepfair.solver.pursuit import Pursuit
-from kepfair.solver.relaxation import Relaxed
+from kepfair.solver.relaxed import Relaxed
+from kepfair.solver.surrogate import surrogate
 
-# Cutting goes on for longer once a pursuit has stalled.
+# Cutting goes on for longer before a pursuit, which a missing cut would stall.
 _LONG_PATIENCE = 10
-_PURSUITS = 4
-_PLANS_A_ROUND = 20
+# Against the typical slope. The less it is, the closer a pursuit keeps to optimal plans.
+_STIFFNESS = 0.2
+# HiGHS lets a reduced cost be a tenth of this off, and a bound counts that for each patient.
+_ROUNDING = 1e-8
 
 
 class FastEngine:
     def __init__(self, context: Context, masters: Masters) -> None:
         self.context, self._plans = context, context.plans
         self._masters = masters
-        self._random = np.random.default_rng(0)
+        self._mixer: Mixer | None = None
 
     @cached_property
     def _pricer(self) -> Pricer:
         return Pricer(self.context)
+
+    def relax(self, program: Program, tolerance: float) -> Relaxed:
+        """A quick look at the relaxation. On a curve, cuts would move its optimum only a little."""
+        return self._pricer.relax(program, tolerance / 4, PATIENCE if program.is_linear else 0)
 
     def maximise(self, search: Search) -> None:
         program = search.program
@@ -35,23 +44,26 @@ class FastEngine:
         if program.is_linear and not len(program.row_low):
             self._find_heaviest(search)
             return
-        master = Master(
-            program, self._plans, self._masters, self.context.clock, search.tolerance / 4
-        )
-        master.add(search.start.plans)
-        relaxation = self._pricer.relax(program, search.tolerance / 4)
-        patience, last = PATIENCE if self._pricer.is_loose else 0, None
-        for _ in range(_PURSUITS):
-            relaxed = relaxation.solve(patience)
-            search.limit(relaxed.bound, relaxed.duals)
-            self._pricer.focus(relaxed)
-            if last is not None and np.allclose(last.outcome, relaxed.outcome, atol=1e-6):
-                break
-            self._pursue(search, relaxed, master)
-            if search.gap <= search.enough:
-                return
-            self._pricer.is_loose, patience, last = True, _LONG_PATIENCE, relaxed
-        self._generate(search, master, program.gradient(relaxed.outcome, relaxed.duals))
+        was_loose = self._pricer.is_loose
+        if (mixer := self._pursue_relaxation(search)) is not None and not was_loose:
+            self._pricer.is_loose = True
+            mixer = self._pursue_relaxation(search)
+        if mixer is not None:
+            Generation(self.context, self._pricer, self._masters, search, mixer).run()
+
+    def _pursue_relaxation(self, search: Search) -> Mixer | None:
+        """Bound the search and pursue that bound. Return the mixer if there is more to do."""
+        program = search.program
+        relaxed = self._pricer.relax(program, search.tolerance / 4, _LONG_PATIENCE)
+        search.limit(relaxed.bound, relaxed.duals)
+        if search.is_done:
+            return None
+        mixer = self._aimed(program, relaxed)
+        pursuit = Pursuit(self.context, self._pricer, mixer, search.enough / 4)
+        pursuit.run(search)
+        # Once the relaxation's optimum is reached, what is left is the bound's rounding.
+        rounding = _ROUNDING * program.patients * pursuit.has_arrived
+        return None if search.gap <= max(search.enough, rounding) else self._aimed(program, relaxed)
 
     def _find_heaviest(self, search: Search) -> None:
         """With no rows and no curve, one plan is the best lottery."""
@@ -66,72 +78,13 @@ class FastEngine:
         search.offer(plans.mix([plans.add(givers)], [1.0]))
         search.limit(bound, np.zeros(0))
 
-    def _pursue(self, search: Search, relaxed: Relaxed, master: Master) -> None:
-        """Step towards the relaxation's optimum for as long as it comes nearer."""
-        if search.is_done:
-            return
-        pursuit = Pursuit(self.context, self._pricer, search.program, relaxed)
-        has_stalled = False
-        while not has_stalled:
-            room = pursuit.room
-            for step in range(1, 2 * self.context.graph.n + 40):
-                pursuit.step()
-                if step % 8 == 0 or pursuit.is_stuck:
-                    search.offer(pursuit.mixture)
-                    if search.is_done:
-                        return
-                    if pursuit.is_stuck:
-                        break
-            has_stalled = pursuit.is_stuck or pursuit.room > room / 2
-        if search.gap > search.enough:
-            # The target may be out of reach while another point is just as good.
-            master.add(pursuit.mixture.plans)
-            self._solve_master(search, master)
-
-    def _solve_master(self, search: Search, master: Master) -> Restricted:
-        master.add(search.best.plans)
-        restricted = master.solve(search.bound - search.tolerance)
-        self.context.solvers.add(master.solver)
-        search.offer(restricted.mixture)
-        return restricted
-
-    def _generate(self, search: Search, master: Master, anchor: Array) -> None:
-        """Column generation, steadied by the relaxation's weights while that finds plans."""
-        while not search.is_done:
-            restricted = self._solve_master(search, master)
-            if search.is_done or master.add(self._cheap_plans(search, restricted, anchor)):
-                continue
-            if search.gap <= search.enough or not self._price_exactly(search, restricted, master):
-                return
-
-    def _cheap_plans(self, search: Search, restricted: Restricted, anchor: Array) -> Array:
-        pricer, plans, weights = self._pricer, self._plans, restricted.weights
-        mates = restricted.mixture.plans
-        aim = weights @ restricted.mixture.outcome + max(
-            search.tolerance, 1e-3 * min(search.gap, 1)
-        )
-        found = []
-        for start in self._random.choice(mates, _PLANS_A_ROUND):
-            self.context.clock.check()
-            steadied = weights + self._random.choice([0, 1, 10]) * anchor
-            level = steadied @ restricted.mixture.outcome + search.tolerance
-            found.append(pricer.improve(plans.givers(start), mates, steadied, level))
-        for steadiness in (10, 1, 0):
-            if any(pricer.weigh(givers, weights) > aim for givers in found):
-                break
-            steadied = weights + steadiness * anchor
-            level = steadied @ restricted.mixture.outcome + search.tolerance
-            found.append(pricer.dive(plans.givers(mates[0]), mates, steadied, level))
-        return np.array([plans.add(g) for g in found if pricer.weigh(g, weights) > aim], dtype=int)
-
-    def _price_exactly(self, search: Search, restricted: Restricted, master: Master) -> bool:
-        """Bound the program by the master's duals, and tell if a new plan came of it."""
-        plans, weights = self._plans, restricted.weights
-        best = (plans.outcomes @ weights).argmax()
-        aim = weights @ plans.outcomes[best] + search.tolerance / 2
-        givers, heaviest = self._pricer.settle(
-            plans.givers(best), restricted.mixture.plans, weights, aim, search.enough / 2
-        )
-        bound = search.program.slack_value(weights, restricted.duals) + heaviest
-        search.limit(bound, restricted.duals)
-        return master.add(np.array([plans.add(givers)]))
+    def _aimed(self, program: Program, relaxed: Relaxed) -> Mixer:
+        """A mixer for the relaxation's optimum, which goes on from the last one if it can."""
+        slopes = np.abs(relaxed.slope[np.abs(relaxed.slope) > 1e-7])
+        stiffness = _STIFFNESS * (np.median(slopes) if len(slopes) else 1.0)
+        model = replace(surrogate(program, relaxed.outcome, relaxed.duals, stiffness), slope=relaxed.slope)
+        if self._mixer is not None and self._mixer.model.program.shares_rows(program):
+            self._mixer.aim(model)
+        else:
+            self._mixer = Mixer(model, self._plans, self.context.clock)
+        return self._mixer

@@ -39,6 +39,7 @@ class Formulation:
 
     Column j stands for the arcs from `tails[j]` to `heads[j]`, padded with NOBODY.
     `position[j]` is its first arc's place in a chain, from 1, and 0 for the columns of cycles.
+    The rows with a `row_high` of 1 are those of the `altruists`, in order.
     """
 
     graph: Graph
@@ -48,12 +49,20 @@ class Formulation:
     tails: Array
     heads: Array
     position: Array
+    altruists: Array
 
     def givers(self, columns: Array) -> Array:
         givers = self.graph.no_plan()
         tails, heads = self.tails[columns].ravel(), self.heads[columns].ravel()
         givers[heads[heads != NOBODY]] = tails[heads != NOBODY]
         return givers
+
+    def prices(self, weights: Array, duals: Array) -> Array:
+        """What each vertex adds to a column's reduced cost, given the duals of the own rows."""
+        prices = np.zeros(len(self.graph.arcs))
+        prices[: self.graph.n] = weights[: self.graph.n]
+        prices[self.altruists] = -duals[self.row_high == 1]
+        return prices
 
     def first_columns(self, random: np.random.Generator) -> Array:
         """A small working set to start from."""
@@ -202,6 +211,7 @@ def _assemble(graph: Graph, blocks: list[_Block]) -> Formulation:
         np.concatenate([_widened(block.tails, width) for block in blocks]),
         np.concatenate([_widened(block.heads, width) for block in blocks]),
         np.concatenate([np.full(len(b.heads), b.position, dtype=np.int16) for b in blocks]),
+        flows[is_altruist],
     )
 
 

@@ -5,7 +5,7 @@ Inside the solver a plan is its `givers`: the vertex that gives to each patient,
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -44,6 +44,11 @@ class Graph:
         return self.best != NOBODY
 
     @cached_property
+    def is_sparse(self) -> bool:
+        """Saidman's pools have about a quarter of all possible arcs, and the UK's a tenth."""
+        return bool(self.arcs.mean() < 0.18)
+
+    @cached_property
     def blank(self) -> Program:
         top = None if self.scores is None else float(self.scores.max(axis=0).sum())
         return Program.blank(self.n, top)
@@ -64,12 +69,26 @@ class Graph:
             return covered.astype(float)
         return np.append(covered, self.scores[givers[covered], np.flatnonzero(covered)].sum())
 
+    def weigh(self, givers: Array, weights: Array) -> float:
+        return float(self.outcome(givers) @ weights)
+
     def weighs_whole(self, weights: Array) -> bool:
         """Whether every plan's weight is a whole number."""
         return not (weights[: self.n] % 1).any() and not weights[self.n :].any()
 
     def rounded_down(self, bound: float, weights: Array) -> float:
         return float(np.floor(bound + 1e-6)) if self.weighs_whole(weights) else bound
+
+    def among(self, vertices: Array) -> "Graph":
+        """The graph on these vertices, which are in rising order."""
+        patients = vertices[vertices < self.n]
+        cells = np.ix_(vertices, patients)
+        return replace(
+            self,
+            patients=tuple(self.patients[v] for v in patients),
+            best=self.best[cells],
+            scores=None if self.scores is None else self.scores[cells],
+        )
 
     def no_plan(self) -> Array:
         return np.full(self.n, NOBODY)
@@ -80,6 +99,19 @@ class Graph:
         covered = np.flatnonzero(givers != NOBODY)
         takers[givers[covered]] = covered
         return takers
+
+    @property
+    def widest(self) -> int:
+        """The most vertices that an exchange can have."""
+        return max(self.max_cycle, self.max_chain + 1, 2)
+
+    def names(self, givers: Array) -> Array:
+        """Each vertex's exchange, named by its highest vertex. In a chain that is the altruist."""
+        name = np.arange(len(self.best))
+        behind = np.append(np.where(givers == NOBODY, name[: self.n], givers), name[self.n :])
+        for _ in range(self.widest - 1):
+            name = np.maximum(name, name[behind])
+        return name
 
     def plan(self, givers: Array) -> Plan:
         takers = self.takers(givers).tolist()

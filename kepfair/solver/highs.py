@@ -1,5 +1,8 @@
 """The HiGHS back end, for linear programs. It keeps its basis from one solve to the next."""
 
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
 import highspy
 import numpy as np
 from scipy import sparse
@@ -53,7 +56,7 @@ class Highs:
 
     def drop(self, unwanted: Array) -> Array:
         statuses = self._highs.getBasis().col_status[self._variables :]
-        kept = ~unwanted | [status == highspy.HighsBasisStatus.kBasic for status in statuses]
+        kept = ~unwanted | _are_basic(statuses)
         gone = (np.flatnonzero(~kept) + self._variables).astype(np.int32)
         self._highs.deleteCols(len(gone), gone)
         return kept
@@ -68,6 +71,9 @@ class Highs:
     def drop_rows(self, own_rows: Array) -> None:
         self._highs.deleteRows(len(own_rows), (own_rows + self._first_own).astype(np.int32))
 
+    def set_objective(self, program: Program, _tolerance: float) -> None:
+        self.set_cost(np.arange(len(program.cost)), program.cost)
+
     def set_cost(self, variables: Array, cost: Array) -> None:
         self._highs.changeColsCost(len(variables), variables.astype(np.int32), cost)
         self._still_feasible()
@@ -79,6 +85,24 @@ class Highs:
     def limit_columns(self, columns: list[int], low: float, high: float) -> None:
         zero = np.zeros(len(columns))
         self.set_boxes(np.array(columns) + self._variables, zero + low, zero + high)
+
+    @contextmanager
+    def roughly(self) -> Iterator[None]:
+        """Meanwhile, solves may trade precision for speed. Linear ones do not."""
+        yield
+
+    @property
+    def value(self) -> float:
+        return self._highs.getObjectiveValue()
+
+    def basis(self) -> tuple[Array, Array]:
+        """Which columns are basic, and which outcomes and own rows have room to move."""
+        basis = self._highs.getBasis()
+        variables, rows = (_are_basic(side) for side in (basis.col_status, basis.row_status))
+        rows[self._first_link : self._first_own] |= variables[: self._first_own - self._first_link]
+        return np.flatnonzero(variables[self._variables :]), np.flatnonzero(
+            rows[self._first_link :]
+        )
 
     def solve(self) -> Optimum | None:
         status = self._run(self._strategy)
@@ -121,6 +145,10 @@ class Highs:
                 highs.cbSimplexInterrupt.clear()
             clock.check()
         return highs.getModelStatus()
+
+
+def _are_basic(statuses: Sequence[highspy.HighsBasisStatus]) -> Array:
+    return np.array([status == highspy.HighsBasisStatus.kBasic for status in statuses], dtype=bool)
 
 
 def _raw(matrix: sparse.sparray, shift: int = 0) -> tuple[int, Array, Array, Array]:

@@ -80,12 +80,7 @@ class LocalSearch:
         takers = np.full(size + 1, NOBODY)
         takers[givers[covered]] = covered
 
-        # An exchange is named by its highest vertex, which in a chain is the altruist.
-        behind = np.arange(size)
-        behind[covered] = givers[covered]
-        name = np.arange(size)
-        for _ in range(self._longest):
-            name = np.maximum(name, name[behind])
+        name = graph.names(givers[:n])
         length = np.bincount(name[covered], minlength=size)
         members = random.permutation(np.append(covered, np.arange(n, size)))
         names, first = np.unique(name[members], return_index=True)

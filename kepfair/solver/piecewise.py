@@ -4,6 +4,8 @@ Each solve moves the pieces to where the last one ended, so the basis carries ov
 always taken from the true curve.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 import highspy
@@ -18,6 +20,7 @@ from kepfair.solver.highs import Highs
 _LADDER = np.array([-np.inf, -60, -12, -4, -2, -1, 0, 1, 2, 4, 12, 60, np.inf])
 _PIECES = len(_LADDER) - 1
 _FINEST = 2e-8
+_RESTART = 2e-3
 
 
 class Piecewise(Highs):
@@ -36,6 +39,21 @@ class Piecewise(Highs):
         self._pieces = size + np.arange(n * _PIECES)
         self._centre, self._step = np.full(n, 0.5), np.full(n, 0.11)
         self._is_due = True
+
+    def set_objective(self, program: Program, tolerance: float) -> None:
+        super().set_objective(program, tolerance)
+        self._program, self._tolerance = program, tolerance
+        self._step, self._is_due = np.maximum(self._step, _RESTART), True
+
+    @contextmanager
+    def roughly(self) -> Iterator[None]:
+        """Keep one set of coarse pieces, so that each solve is a single LP."""
+        tolerance, self._tolerance = self._tolerance, np.inf
+        self._step, self._is_due = np.maximum(self._step, _RESTART), True
+        try:
+            yield
+        finally:
+            self._tolerance = tolerance
 
     def solve(self) -> Optimum | None:
         if self._is_due:

@@ -4,7 +4,7 @@ Only a working set of columns is in HiGHS. The others join by reduced cost, and 
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
@@ -16,36 +16,13 @@ from kepfair.solver.context import Context
 from kepfair.solver.cuts import violated_cuts
 from kepfair.solver.formulation import Row, on_chances, on_columns
 from kepfair.solver.piecewise import simplex
+from kepfair.solver.relaxed import Relaxed, Vertex
 
 # The price of breaking a row, for each unit of the largest cost. It keeps a poor working set
 # feasible. Bounds do not rely on it.
 _PENALTY = 1e4
 _MOST_CUT_ROUNDS = 60
 _WHOLE = 1e-6
-
-
-@dataclass(frozen=True, eq=False)
-class Relaxed:
-    """No plan that takes column j is worth more than `bound + reduced[j]`.
-
-    `cuts` are those that bind, and `support` the columns in use.
-    """
-
-    bound: float
-    outcome: Array
-    duals: Array
-    reduced: Array
-    support: Array
-    cuts: tuple[Row, ...]
-
-    def closest_columns(self, count: int, random: np.random.Generator) -> Array:
-        """The support, and about so many columns that would cost the least to use."""
-        if count >= len(self.reduced):
-            return np.arange(len(self.reduced))
-        edge = np.partition(self.reduced, -count)[-count] - 1e-7
-        near = np.flatnonzero(self.reduced >= edge)
-        ranks = np.round(self.reduced[near], 6) + 1e-7 * random.random(len(near))
-        return np.union1d(self.support, near[np.argpartition(ranks, -count)[-count:]])
 
 
 class Relaxation:
@@ -71,22 +48,32 @@ class Relaxation:
         self._take_new_rules()
         self._add_rows(cuts)
 
-    def reweigh(self, weights: Array) -> None:
-        """Make the objective the weight of the outcome. The program has no variables of its own."""
-        self._program = replace(self._program, cost=weights)
-        self._lp.set_cost(np.arange(len(weights) + 1), np.append(weights, _penalty(weights)))
+    def suits(self, program: Program) -> bool:
+        """Whether the program differs from this one in its objective alone."""
+        return self._program.shares_rows(program)
+
+    def restate(self, program: Program, tolerance: float, cuts: Sequence[Row] = ()) -> None:
+        """Go on from the last basis with a program that suits, and with these cuts too."""
+        self._program = program
+        cost = np.append(program.cost, _penalty(program.cost))
+        self._lp.set_objective(replace(program, cost=cost), tolerance)
+        self._add_rows([cut for cut in cuts if cut not in self._rows])
 
     def solve(self, patience: int = 0) -> Relaxed:
         """Solve, then cut until `patience` rounds in a row leave the bound as it was."""
         optimum, relaxed = self._solve_fully()
-        idle = 0
-        for _ in range(_MOST_CUT_ROUNDS):
-            if idle >= patience or not self._cut(optimum):
-                break
-            before = relaxed.bound
-            optimum, relaxed = self._solve_fully()
-            idle = 0 if relaxed.bound < before - 1e-7 * max(1, abs(before)) else idle + 1
-        return relaxed
+        if not patience or not self._cut(optimum, patience):
+            return relaxed
+        with self._lp.roughly():
+            best, idle = relaxed.bound, 0
+            for _ in range(_MOST_CUT_ROUNDS):
+                optimum, value = self._solve_fully()[0], self._lp.value
+                least = max(1e-7 * max(1, abs(value)), (relaxed.bound - best) / 50)
+                idle = 0 if value < best - least else idle + 1
+                best = min(best, value)
+                if idle >= patience or not self._cut(optimum, patience):
+                    break
+        return self._solve_fully()[1]
 
     def dive(self, aim: float, grow: bool) -> Array | None:
         """Fix columns one by one until a plan remains, trying to keep its weight above `aim`."""
@@ -112,6 +99,38 @@ class Relaxation:
         finally:
             self._lp.limit_columns(fixed, 0, np.inf)
 
+    def vertex(self, relaxed: Relaxed, floor: float, most: int) -> Vertex | None:
+        """The pricing LP just solved, on the columns that a plan above `floor` could use."""
+        formulation, n = self._formulation, self._program.patients
+        basic, loose = self._lp.basis()
+        near = relaxed.closest_columns(most, self._random)
+        near = near[relaxed.bound + relaxed.reduced[near] > floor]
+        columns = np.append(self._columns[basic], np.setdiff1d(near, self._columns[basic]))
+        matrix = formulation.matrix[:, columns].tocsr()
+        further = on_chances(self._rows, n) @ matrix[:n] + on_columns(self._rows, columns)
+        high = np.array([row.high for row in self._rows])
+        sides = np.concatenate([self._program.high, formulation.row_high, high])
+        if len(sides) - len(loose) != len(basic):
+            return None
+        rows = np.arange(len(sides))
+        return Vertex(
+            columns=columns,
+            costs=self._program.cost @ matrix[: self._program.outcomes],
+            matrix=sparse.vstack([matrix, sparse.csr_array(further)], format="csr"),
+            sides=sides,
+            is_equation=np.isin(
+                rows - self._program.outcomes, np.flatnonzero(formulation.row_low == 0)
+            ),
+            basic=len(basic),
+            tight=~np.isin(rows, loose),
+        )
+
+    def trim(self, reduced: Array, count: int) -> None:
+        """Keep the working set from swelling far beyond so many columns."""
+        if len(self._columns) > 1.5 * count:
+            edge = np.sort(reduced[self._columns])[-count]
+            self._columns = self._columns[self._lp.drop(reduced[self._columns] < edge)]
+
     def _worth(self, optimum: Optimum) -> float:
         cost = self._program.cost
         return float(optimum.variables[: len(cost) + 1] @ np.append(cost, _penalty(cost)))
@@ -134,16 +153,36 @@ class Relaxation:
             self._context.add_broken_rows(self._columns[used], optimum.amounts[used])
             if not self._take_new_rules():
                 break
-        binding = optimum.own_duals[len(self._formulation.row_high) :] > 1e-9
+        own, further = np.split(optimum.own_duals, [len(self._formulation.row_high)])
+        binding = further > 1e-9
         cuts = [r for r, binds in zip(self._rows, binding, strict=True) if binds]
         return optimum, Relaxed(
             bound=bound,
             outcome=np.maximum(optimum.variables[: self._program.outcomes], 0),
             duals=optimum.duals,
             reduced=reduced,
+            slope=self._slope(optimum),
+            prices=self._formulation.prices(optimum.weights, own),
             support=self._columns[used],
             cuts=tuple(row for row in cuts if row not in self._rules),
         )
+
+    def _weights(self, optimum: Optimum) -> Array:
+        """What the columns and the further rows charge for each outcome."""
+        further = np.maximum(optimum.own_duals[len(self._formulation.row_high) :], 0)
+        charges = further @ on_chances(self._rows, self._program.patients)
+        return optimum.weights + self._formulation.graph.blank.padded(charges)
+
+    def _slope(self, optimum: Optimum) -> Array:
+        """The gradient. Between its boxes a curve has the slope of the straight piece in use, so
+        that the optimum found is exactly one under this slope."""
+        program, outcome = self._program, optimum.variables[: self._program.outcomes]
+        slope = program.gradient(outcome, optimum.duals)
+        if program.is_linear:
+            return slope
+        weights = self._weights(optimum)
+        slope = np.where(outcome > 1e-9, np.maximum(slope, weights), slope)
+        return np.where(outcome < program.high[: len(outcome)] - 1e-9, np.minimum(slope, weights), slope)
 
     def _price(self, optimum: Optimum) -> tuple[float, Array]:
         """The Lagrangian bound of these duals, and every column's reduced cost."""
@@ -152,16 +191,14 @@ class Relaxation:
         own = usable_duals(own, formulation.row_low, formulation.row_high)
         bound = dual_value(own, formulation.row_low, formulation.row_high)
         reduced = formulation.matrix.T @ np.append(optimum.weights, -own)
-        weights = optimum.weights.copy()
         for k in np.flatnonzero(further > 0):
             row = self._rows[k]
             bound += further[k] * row.high
-            if row.on_chances is not None:
-                weights[:n] += further[k] * row.on_chances
             if row.on_columns is not None:
                 reduced -= further[k] * row.on_columns
         # Each column covers a patient, so a plan takes at most n of them.
-        bound += program.slack_value(weights, optimum.duals) + n * max(0.0, reduced.max())
+        bound += program.slack_value(self._weights(optimum), optimum.duals)
+        bound += n * max(0.0, reduced.max())
         return float(bound), reduced
 
     def _grow(self, reduced: Array) -> bool:
@@ -177,10 +214,10 @@ class Relaxation:
         self._add_columns(self._formulation.spread(found))
         return True
 
-    def _cut(self, optimum: Optimum) -> bool:
+    def _cut(self, optimum: Optimum, passes: int) -> bool:
         used = optimum.amounts > 1e-7
         columns, amounts = self._columns[used], optimum.amounts[used]
-        cuts = violated_cuts(self._formulation, self._rows, columns, amounts, self._random)
+        cuts = violated_cuts(self._formulation, self._rows, columns, amounts, self._random, passes)
         if cuts:
             self._drop_slack_cuts(columns, amounts)
             self._add_rows(cuts)

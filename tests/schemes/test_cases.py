@@ -105,7 +105,9 @@ def test_individual_fairness_can_choose_the_empty_plan_until_plans_are_maximal()
     plain, maximal = solve(pool, policy), solve(pool, replace(policy, maximal=True))
     assert plain.transplants == pytest.approx(1)
     assert {"empty_plan", "not_maximal"} <= codes(plain)
-    assert maximal.chances == pytest.approx({"a": 1, "b": 0.5, "c": 0.5})
+    assert (maximal.transplants, maximal.fairness) == pytest.approx((2, -2 / 3))
+    even = solve(pool, replace(policy, maximal=True, even_ties=True))
+    assert even.chances == pytest.approx({"a": 1, "b": 0.5, "c": 0.5})
 
 
 def test_the_recommended_setting_removes_each_weakness():

@@ -12,10 +12,11 @@ from kepfair import InputError, Planner, Policy, SolverError, generate_pool, sol
 from kepfair.pool.plan import Exchange, Plan, plan_faults
 from kepfair.samples import sample_pool
 from kepfair.schemes import planner
-from kepfair.solver import exact, formulation, licence, relaxation
+from kepfair.solver import compiled, exact, formulation, licence, relaxation
 from kepfair.solver.clock import Clock, Stopped
 from kepfair.solver.crossover import cross
 from kepfair.solver.graph import Graph, build_graph
+from kepfair.solver.heuristics import Heuristics
 from kepfair.solver.local_search import LocalSearch
 from kepfair.solver.pricing import Pricer
 from kepfair.solver.pursuit import Pursuit
@@ -40,8 +41,8 @@ def no_shortcuts(monkeypatch):
     """Leaves the master and the integer program alone with the work."""
     monkeypatch.setattr(Pursuit, "is_stuck", True)
     monkeypatch.setattr(relaxation, "violated_cuts", lambda *_: [])
-    for tier in ("improve", "dive"):
-        monkeypatch.setattr(Pricer, tier, lambda _self, givers, *_, **__: givers)
+    for tier in ((Heuristics, "improve"), (Pricer, "dive"), (Pricer, "_reach_for")):
+        monkeypatch.setattr(*tier, lambda _self, givers, *_: givers)
 
 
 @pytest.mark.parametrize("length", [1, 2, 3])
@@ -55,6 +56,15 @@ def test_chains_in_segments_and_cycles_as_arcs(monkeypatch, seed, length):
 @pytest.mark.parametrize("seed", [0, 1, 3, 5])
 def test_the_master_and_cbc_alone(no_shortcuts, seed):
     assert "CBC" in check_some_policies(seed, maximal=seed > 1)
+
+
+@pytest.mark.parametrize("length", [1, 2, 5])
+@pytest.mark.parametrize("seed", [0, 1, 5, 7])
+def test_the_compiled_tiers_on_small_pools(monkeypatch, seed, length):
+    monkeypatch.setattr(compiled, "pays_off", lambda _: True)
+    monkeypatch.setattr(formulation, "_segment_length", lambda _: length)
+    monkeypatch.setattr(formulation, "_can_list_cycles", lambda _: length > 1)
+    check_some_policies(seed, max_cycle=4, max_chain=5, maximal=seed > 1, max_loss=seed or None)
 
 
 def test_highs_stands_in_where_cbc_cannot_start(no_shortcuts, monkeypatch, tmp_path):

@@ -1,0 +1,27 @@
+"""Heuristics whose inner loops numpy cannot vectorise, so Numba compiles them.
+
+They only propose plans: no bound rests on them.
+"""
+
+import importlib
+import sys
+from functools import partial
+from types import ModuleType
+
+from kepfair.solver.clock import Clock
+from kepfair.solver.graph import Graph
+
+_FEWEST_PATIENTS = 100
+
+
+def pays_off(graph: Graph) -> bool:
+    """They need a pool in which few exchanges tie, and large enough to repay importing Numba."""
+    return graph.n >= _FEWEST_PATIENTS and (graph.is_sparse or graph.scores is not None)
+
+
+def load(module: str, clock: Clock) -> ModuleType:
+    """The first import after an installation compiles for seconds, which a stop does not await."""
+    name = f"{__name__}.{module}"
+    if name not in sys.modules:
+        clock.wait_for(partial(importlib.import_module, name), must_finish=True)
+    return importlib.import_module(name)

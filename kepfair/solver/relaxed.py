@@ -1,0 +1,52 @@
+"""What a solved relaxation tells the rest of the solver."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from kepfair.fairness.program import Array
+from kepfair.solver.formulation import Row
+
+
+@dataclass(frozen=True, eq=False)
+class Relaxed:
+    """No plan that takes column j is worth more than `bound + reduced[j]`.
+
+    `slope` is the program's gradient, and `prices` what each vertex is worth to the columns.
+    `cuts` are those that bind, and `support` the columns in use.
+    """
+
+    bound: float
+    outcome: Array
+    duals: Array
+    reduced: Array
+    prices: Array
+    slope: Array
+    support: Array
+    cuts: tuple[Row, ...]
+
+    def closest_columns(self, count: int, random: np.random.Generator) -> Array:
+        """The support, and about so many columns that would cost the least to use."""
+        if count >= len(self.reduced):
+            return np.arange(len(self.reduced))
+        edge = np.partition(self.reduced, -count)[-count] - 1e-7
+        near = np.flatnonzero(self.reduced >= edge)
+        ranks = np.round(self.reduced[near], 6) + 1e-7 * random.random(len(near))
+        return np.union1d(self.support, near[np.argpartition(ranks, -count)[-count:]])
+
+
+@dataclass(frozen=True, eq=False)
+class Vertex:
+    """A pricing LP at its optimum: max costs . x, with matrix x <= sides, on some `columns`.
+
+    So many first columns are `basic`, and as many rows are `tight`.
+    """
+
+    columns: Array
+    costs: Array
+    matrix: sparse.csr_array
+    sides: Array
+    is_equation: Array
+    basic: int
+    tight: Array

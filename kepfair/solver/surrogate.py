@@ -1,0 +1,99 @@
+"""A smooth stand-in for a program: its augmented Lagrangian, as a least-squares problem.
+
+The rows are priced by given duals, and breaking one costs its square besides. The curve is
+replaced by its second-order expansion at a centre. With optimal duals and centre, the surrogate
+has the program's optima, all of them and no others.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from kepfair.fairness.program import Array, Program
+
+
+@dataclass(frozen=True, eq=False)
+class Surrogate:
+    """A plan's column is `lift @ outcome - sides`: the program's rows, then the curve's.
+
+    The `rays` are the columns of the program's own variables and of its rows' slacks. Gains are
+    counted from the centre, in units of `stiffness`.
+    """
+
+    program: Program
+    centre: Array
+    duals: Array
+    stiffness: float
+    slope: Array
+    row_scale: Array
+    lift: sparse.csr_array
+    sides: Array
+    rays: sparse.csr_array
+    ray_gains: Array
+
+    def columns(self, outcomes: Array) -> Array:
+        return (self.lift @ outcomes.T).T - self.sides
+
+    def gains(self, outcomes: Array) -> Array:
+        return (outcomes - self.centre) @ self.slope / self.stiffness
+
+    def ray(self, number: int) -> tuple[Array, float]:
+        """Its column and its gain."""
+        entries, dense = slice(*self.rays.indptr[number : number + 2]), np.zeros(len(self.sides))
+        dense[self.rays.indices[entries]] = self.rays.data[entries]
+        return dense, self.ray_gains[number]
+
+    def weights(self, residual: Array) -> Array:
+        """What a little more of each outcome is worth, where the columns add up to this."""
+        return self.slope - self.stiffness * (residual @ self.lift)
+
+    def stretched(self, direction: Array) -> "Surrogate":
+        """With one more row, so that a residual along this direction costs more."""
+        return replace(
+            self,
+            lift=sparse.vstack(
+                [self.lift, sparse.csr_array([direction @ self.lift])], format="csr"
+            ),
+            sides=np.append(self.sides, direction @ self.sides),
+            rays=sparse.hstack(
+                [self.rays, sparse.csr_array((self.rays @ direction)[:, None])], format="csr"
+            ),
+        )
+
+    def next_duals(self, residual: Array) -> Array:
+        return self.duals + self.stiffness * self.row_scale * residual[: len(self.duals)]
+
+    def moved(self, outcome: Array, residual: Array, stiffness: float) -> "Surrogate":
+        """The surrogate around an optimum of this one, which has not been stretched."""
+        # The logarithm's expansion holds only nearby, so chances fall step by step.
+        centre = np.maximum(outcome, self.centre / 3 if self.program.log else 0)
+        return surrogate(self.program, centre, self.next_duals(residual), stiffness)
+
+
+def surrogate(program: Program, centre: Array, duals: Array, stiffness: float) -> Surrogate:
+    """Each of the program's rows is an equation or has a lower side alone."""
+    size, n = program.outcomes, program.patients
+    row_scale = 1 / np.maximum(sparse.linalg.norm(program.rows[:, :size], axis=1), 1e-3)
+    rows = sparse.csr_array(sparse.diags_array(row_scale) @ program.rows)
+    bends = np.sqrt(program.curvature(centre[:n]) / stiffness)[: 0 if program.is_linear else n]
+    lift = sparse.vstack([rows[:, :size], sparse.diags_array(bends, shape=(len(bends), size))])
+
+    has_slack = np.isinf(program.row_high)
+    slacks = sparse.diags_array(-row_scale, format="csr")[has_slack]
+    rays = sparse.vstack([rows[:, size:].T, slacks], format="csr")
+    rays.resize((rays.shape[0], lift.shape[0]))
+    lengths = sparse.linalg.norm(rays, axis=1)
+    gains = np.append((program.cost - program.rows.T @ duals)[size:], duals[has_slack])
+    return Surrogate(
+        program=program,
+        centre=centre,
+        duals=duals,
+        stiffness=stiffness,
+        slope=program.gradient(centre, duals),
+        row_scale=row_scale,
+        lift=lift.tocsr(),
+        sides=np.append(row_scale * program.row_low, bends * centre[: len(bends)]),
+        rays=sparse.csr_array(sparse.diags_array(1 / lengths) @ rays),
+        ray_gains=gains / lengths / stiffness,
+    )
