@@ -46,8 +46,11 @@ class Frontier:
         self.front.points[UTILITY] = self.point(search.best)
         self.front.limit(UTILITY, search.bound * self._units[0])
 
-    def prove(self, direction: Direction, scale: float) -> bool:
-        """Solve along a direction, to a gap relative to `scale`. Tell if that took any work."""
+    def prove(self, direction: Direction, scale: float, unless_better: bool = False) -> bool:
+        """Solve along a direction, to a gap relative to `scale`. Tell if that took any work.
+
+        `unless_better` spares the costly last proof where a better point has been found.
+        """
         best = self.front.best(direction)
         scale = self._above_noise(scale, direction)
         gap = self.front.bound(direction) - best.along(direction)
@@ -61,12 +64,19 @@ class Frontier:
 
         setting = self.setting
         known = [*setting.known, *(point.mixture for point in self.front.points.values())]
-        setting.known.append(
-            setting.tools.maximise(
-                setting.engine, program, known, self.precision, scale / divisor, record
-            ).best
+        better = best.along(direction) + self.precision.enough * scale if unless_better else np.inf
+        search = setting.tools.maximise(
+            setting.engine,
+            program,
+            known,
+            self.precision,
+            scale / divisor,
+            record,
+            better / divisor,
         )
-        self._solved.add(direction)
+        setting.known.append(search.best)
+        if search.value <= search.sufficient:
+            self._solved.add(direction)
         return True
 
     def prove_line(self, direction: Direction) -> None:
@@ -94,7 +104,7 @@ class Frontier:
     def prove_rectangle(self, rectangle: Rectangle) -> None:
         """Find the largest rectangle, first on the relaxation's front, where that is cheap."""
         for direction in self._foresee(rectangle):
-            self.prove(direction, self._area_scale(direction))
+            self._approach(direction)
         self._follow_tangent(rectangle)
 
     def _foresee(self, rectangle: Rectangle) -> list[Direction]:
@@ -122,8 +132,12 @@ class Frontier:
         for _ in range(_MOST_TANGENTS):
             direction = rectangle.touch(self.front).tangent
             is_largest = self._is_largest(rectangle, self.front, self.precision.enough)
-            if is_largest or not self.prove(direction, self._area_scale(direction)):
+            if is_largest or not self._approach(direction):
                 return
+
+    def _approach(self, tangent: Direction) -> bool:
+        """A new corner of a polyline moves the tangent, so only the last solve needs its proof."""
+        return self.prove(tangent, self._area_scale(tangent), unless_better=self.fairness.is_linear)
 
     def _is_largest(self, rectangle: Rectangle, front: Front, gap: float) -> bool:
         touch = rectangle.touch(front)

@@ -82,7 +82,9 @@ class FastEngine:
         """A mixer for the relaxation's optimum, which goes on from the last one if it can."""
         slopes = np.abs(relaxed.slope[np.abs(relaxed.slope) > 1e-7])
         stiffness = _STIFFNESS * (np.median(slopes) if len(slopes) else 1.0)
-        model = replace(surrogate(program, relaxed.outcome, relaxed.duals, stiffness), slope=relaxed.slope)
+        model = replace(
+            surrogate(program, relaxed.outcome, relaxed.duals, stiffness), slope=relaxed.slope
+        )
         if self._mixer is not None and self._mixer.model.program.shares_rows(program):
             self._mixer.aim(model)
         else:

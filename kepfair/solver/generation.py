@@ -42,11 +42,14 @@ class Generation:
             mixer.aim(
                 surrogate(search.program, restricted.mixture.outcome, restricted.duals, stiffness)
             )
-            if self._refine() or (search.gap > search.enough and self._price_exactly(restricted)):
+            if self._refine():
                 continue
-            if search.gap <= search.enough or not self._is_mixing:
+            if search.gap <= search.enough or search.value > search.sufficient:
                 return
-            self._is_mixing = False
+            if not self._price_exactly(restricted):
+                if search.gap <= search.enough or not self._is_mixing:
+                    return
+                self._is_mixing = False
 
     @cached_property
     def _master(self) -> Master:

@@ -9,7 +9,7 @@ from kepfair.solver.master import Restricted
 from kepfair.solver.plans import Mixture, Plans
 from kepfair.solver.surrogate import Surrogate
 
-# A column can wait while it gains less than this share of what a good plan would.
+# A plan can wait for the next centre while it gains less than this share of the strain.
 _SMALL = 0.02
 _NOISE = 1e-13
 _STRETCH = 3.0
@@ -57,9 +57,21 @@ class Mixer:
     def offer(self, number: int) -> bool:
         """Take in a plan that outweighs the level, and tell if it has stayed."""
         outcome, model = self._plans.outcomes[number], self.model
-        has_stayed = self._corral.offer(number, model.columns(outcome), float(model.gains(outcome)))
-        self._take_rays()
+        column, gain = model.columns(outcome), float(model.gains(outcome))
+        steepness = (outcome @ self.weights - self.level) / (1 + np.linalg.norm(column))
+        has_stayed = self._corral.offer(number, column, gain)
+        self.take_rays(steepness / model.stiffness)
         return has_stayed
+
+    def take_rays(self, least: float = 0.0) -> None:
+        """Take in the rays that gain more than this. Others can wait while plans gain as much."""
+        model, corral = self.model, self._corral
+        while len(gains := model.ray_gains - model.rays @ corral.residual):
+            self._clock.check()
+            best = int(gains.argmax())
+            if gains[best] <= max(least, _NOISE) or not corral.offer(~best, *model.ray(best)):
+                break
+        self.weights = model.weights(corral.residual)
 
     def aim(self, model: Surrogate) -> None:
         """Go on from this mixture with the surrogate of a program that has the same rows."""
@@ -97,7 +109,8 @@ class Mixer:
             self._clock.check()
             gains = self._plans.outcomes @ self.weights - self.level
             if gains.max() <= max(least, _SMALL * self.strain) or not self.offer(gains.argmax()):
-                return
+                break
+        self.take_rays()
 
     def _restart(self, model: Surrogate, keys: Array, shares: Array) -> None:
         self.model, order = model, np.argsort(keys < 0, kind="stable")
@@ -105,14 +118,4 @@ class Mixer:
         columns = np.vstack([model.columns(outcomes), model.rays[rays].toarray()])
         gains = np.append(model.gains(outcomes), model.ray_gains[rays])
         self._corral = Corral(keys[order], columns, gains, shares[order])
-        self._take_rays()
-
-    def _take_rays(self) -> None:
-        model, corral = self.model, self._corral
-        while len(gains := model.ray_gains - model.rays @ corral.residual):
-            self._clock.check()
-            best = int(gains.argmax())
-            least = max(_NOISE, _SMALL * self.distance * min(1, 30 * self.distance))
-            if gains[best] <= least or not corral.offer(~best, *model.ray(best)):
-                break
-        self.weights = model.weights(corral.residual)
+        self.take_rays()

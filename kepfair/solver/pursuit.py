@@ -81,7 +81,9 @@ class Pursuit:
             if has_dived:
                 dived = gain
                 self._failures = self._failures + 1 if gain <= fair else 0.7 * self._failures
-        if gain > least and not mixer.offer(best) and gain > wanted:
+        if gain <= least:
+            mixer.take_rays()
+        elif not mixer.offer(best) and gain > wanted:
             self._failures += 1
         return dived
 

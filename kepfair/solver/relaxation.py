@@ -182,7 +182,9 @@ class Relaxation:
             return slope
         weights = self._weights(optimum)
         slope = np.where(outcome > 1e-9, np.maximum(slope, weights), slope)
-        return np.where(outcome < program.high[: len(outcome)] - 1e-9, np.minimum(slope, weights), slope)
+        return np.where(
+            outcome < program.high[: len(outcome)] - 1e-9, np.minimum(slope, weights), slope
+        )
 
     def _price(self, optimum: Optimum) -> tuple[float, Array]:
         """The Lagrangian bound of these duals, and every column's reduced cost."""

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.linalg import norm
 
 from kepfair.fairness.program import Array, Program
 
@@ -74,7 +75,8 @@ class Surrogate:
 def surrogate(program: Program, centre: Array, duals: Array, stiffness: float) -> Surrogate:
     """Each of the program's rows is an equation or has a lower side alone."""
     size, n = program.outcomes, program.patients
-    row_scale = 1 / np.maximum(sparse.linalg.norm(program.rows[:, :size], axis=1), 1e-3)
+    on_outcome, whole = (norm(part, axis=1) for part in (program.rows[:, :size], program.rows))
+    row_scale = 1 / np.where(on_outcome > 0, on_outcome, np.where(whole > 0, whole, 1))
     rows = sparse.csr_array(sparse.diags_array(row_scale) @ program.rows)
     bends = np.sqrt(program.curvature(centre[:n]) / stiffness)[: 0 if program.is_linear else n]
     lift = sparse.vstack([rows[:, :size], sparse.diags_array(bends, shape=(len(bends), size))])
@@ -83,7 +85,7 @@ def surrogate(program: Program, centre: Array, duals: Array, stiffness: float) -
     slacks = sparse.diags_array(-row_scale, format="csr")[has_slack]
     rays = sparse.vstack([rows[:, size:].T, slacks], format="csr")
     rays.resize((rays.shape[0], lift.shape[0]))
-    lengths = sparse.linalg.norm(rays, axis=1)
+    lengths = norm(rays, axis=1)
     gains = np.append((program.cost - program.rows.T @ duals)[size:], duals[has_slack])
     return Surrogate(
         program=program,
