@@ -17,7 +17,7 @@ from kepfair.fairness.policy import paper_policies, recommended
 
 def cold(pool, concept, method="fast", time_limit=None, option=None, **settings):
     """An NSWP solve from nothing, and when its first usable lottery came."""
-    import_module("kepfair.schemes.paper" if method == "paper" else "kepfair.solver.exact")
+    _import_all(method)
     policy = Policy(concept, **settings)
     if option:
         pool, policy = with_option(pool, policy, option)
@@ -49,6 +49,7 @@ def each_cold(pool, concepts, time_limit):
 
 def reweighed(pool, concept):
     """The slower of two changes of weight after a cold solve, without and with the whole front."""
+    _import_all()
     planner = Planner(pool)
     first = _seconds(planner, Policy(concept))
     direct = max(_seconds(planner, Policy(concept, weights=w)) for w in ((2, 1), (1, 2)))
@@ -58,6 +59,7 @@ def reweighed(pool, concept):
 
 
 def thirteen(pool):
+    _import_all()
     start = time.perf_counter()
     results = [result for _, result in Planner(pool).solve_all(paper_policies(Policy()))]
     optimal = sum(getattr(result, "status", None) == "optimal" for result in results)
@@ -96,6 +98,13 @@ def with_option(pool, policy, option):
             floors=[Floor("centre", "N", north)],
         ),
     }[option]
+
+
+def _import_all(method="fast"):
+    """Import what a solve otherwise imports once it needs it."""
+    fast = ("solver.exact", "solver.compiled.core", "solver.compiled.tree")
+    for module in ("schemes.paper",) if method == "paper" else fast:
+        import_module(f"kepfair.{module}")
 
 
 def _seconds(planner, policy, **options):

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -23,14 +23,17 @@ _OPTIMAL_NASH_GAP = 1e-4
 
 @dataclass(frozen=True, eq=False)
 class Question:
-    """A policy on a pool, with what is known before any lottery is."""
+    """A policy on a pool, with what is known before any lottery is.
+
+    `checked` holds the plans that have passed the checks under these rules, by their numbers.
+    """
 
     pool: Pool
     policy: Policy
     tools: Tools
     unmatchable: Mapping[str, str]
     priority: Mapping[str, float] | None
-    checked: dict[int, Plan] = field(default_factory=dict)
+    checked: dict[int, Plan]
 
     def nobody_matchable(self) -> Solution:
         """The answer with the empty plan alone."""

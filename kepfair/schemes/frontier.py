@@ -103,29 +103,40 @@ class Frontier:
 
     def prove_rectangle(self, rectangle: Rectangle) -> None:
         """Find the largest rectangle, first on the relaxation's front, where that is cheap."""
-        for direction in self._foresee(rectangle):
-            self._approach(direction)
+        if not self._is_largest(rectangle, self.front, self.precision.aim):
+            foresee = self._foresee_corners if self.fairness.is_linear else self._foresee_tangent
+            for direction in foresee(rectangle, Front(dict(self.front.points), self.front.lines)):
+                self._approach(direction)
         self._follow_tangent(rectangle)
 
-    def _foresee(self, rectangle: Rectangle) -> list[Direction]:
-        """The directions in which the relaxation has the points under its largest rectangle."""
-        hoped, found = Front(dict(self.front.points), self.front.lines), {}
-        gap = max(self.precision.aim, self.precision.enough / 50)
-        for _ in range(_MOST_TANGENTS):
-            direction = rectangle.touch(hoped).tangent
-            if direction in hoped.points or self._is_largest(rectangle, hoped, gap):
-                break
-            program, divisor = self._program(direction)
-            tolerance = gap * self._area_scale(direction) / divisor
-            outcome, bound = self.setting.tools.foresee(self.setting.engine, program, tolerance)
-            hoped.limit(direction, bound * divisor)
-            hoped.points[direction] = self.point(Mixture(np.zeros(0, int), np.zeros(0), outcome))
-            found[hoped.points[direction]] = direction
+    def _foresee_corners(self, rectangle: Rectangle, hoped: Front) -> list[Direction]:
+        """The directions in which the relaxation has the corners under its largest rectangle."""
+        tried: list[Direction] = []
         touch = rectangle.touch(hoped)
-        if self.fairness.log and found:
-            # A curved front has a point of its own for each tangent.
-            return [touch.tangent]
-        return [found[point] for point in (touch.left, touch.right) if point in found]
+        while len(tried) < _MOST_TANGENTS and touch.tangent not in tried:
+            if self._is_largest(rectangle, hoped, self.precision.aim):
+                break
+            self._hope(hoped, touch.tangent)
+            tried, touch = [*tried, touch.tangent], rectangle.touch(hoped)
+        return [tangent for tangent in tried if hoped.points[tangent] in (touch.left, touch.right)]
+
+    def _foresee_tangent(self, rectangle: Rectangle, hoped: Front) -> list[Direction]:
+        """The tangent of the relaxation's curve. Its error counts only squared."""
+        tangent = rectangle.touch(hoped).tangent
+        for _ in range(_MOST_TANGENTS):
+            self._hope(hoped, tangent)
+            before, tangent = tangent, rectangle.touch(hoped).tangent
+            if np.allclose(before, tangent, rtol=np.sqrt(self.precision.enough) / 2, atol=0):
+                break
+        return [tangent]
+
+    def _hope(self, hoped: Front, direction: Direction) -> None:
+        """Add the relaxation's line, which bounds the true front too, and its point."""
+        program, divisor = self._program(direction)
+        tolerance = self.precision.enough * self._area_scale(direction) / divisor
+        outcome, bound = self.setting.tools.foresee(self.setting.engine, program, tolerance)
+        hoped.limit(direction, bound * divisor)
+        hoped.points[direction] = self.point(Mixture(np.zeros(0, int), np.zeros(0), outcome))
 
     def _follow_tangent(self, rectangle: Rectangle) -> None:
         """Solve along the tangent at the best point so far, until that point stays the best."""

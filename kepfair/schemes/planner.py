@@ -9,6 +9,7 @@ from kepfair.fairness.policy import PAPER_CONCEPTS, Policy
 from kepfair.lottery.progress import Progress
 from kepfair.lottery.solution import Note, Solution
 from kepfair.pool.model import Pool
+from kepfair.pool.plan import Plan
 from kepfair.schemes import second_process
 from kepfair.schemes.answer import Question
 from kepfair.schemes.attempt import Attempt, new_frontier
@@ -32,6 +33,7 @@ class _Work:
     setting: Setting | None
     unmatchable: dict[str, str]
     frontiers: dict[Hashable, Frontier] = field(default_factory=dict)
+    checked: dict[int, Plan] = field(default_factory=dict)
 
 
 class Planner:
@@ -66,7 +68,9 @@ class Planner:
         priority = self._priority(policy)
         with one_blas_thread():
             work = self._feasible_work(policy)
-            question = Question(self._pool, policy, self._tools, work.unmatchable, priority)
+            question = Question(
+                self._pool, policy, self._tools, work.unmatchable, priority, work.checked
+            )
             if work.setting is None:
                 return question.nobody_matchable()
             attempt = Attempt(work.setting, policy, _frontier(work, policy, priority or {}))

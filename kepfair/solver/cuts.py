@@ -11,6 +11,7 @@ from itertools import cycle, islice
 import numpy as np
 
 from kepfair.fairness.program import Array
+from kepfair.solver.clock import Clock
 from kepfair.solver.formulation import Formulation, Row, on_chances, on_columns
 
 _CUTS_A_ROUND = 15
@@ -28,6 +29,7 @@ def violated_cuts(
     amounts: Array,
     random: np.random.Generator,
     passes: int,
+    clock: Clock,
 ) -> list[Row]:
     """Cuts against the point that takes these amounts of these columns, in so many passes."""
     n, outcomes = formulation.graph.n, formulation.graph.blank.outcomes
@@ -42,6 +44,7 @@ def violated_cuts(
 
     found: dict[bytes, tuple[float, Array]] = {}
     for noise in islice(cycle(_NOISES), passes):
+        clock.check()
         if len(found) >= _CUTS_A_ROUND:
             break
         sums = _eliminated(odd, np.argsort(-costs * (1 + noise * random.random(len(costs)))), costs)

@@ -16,7 +16,7 @@ from kepfair.solver.pursuit import Pursuit
 from kepfair.solver.relaxed import Relaxed
 from kepfair.solver.surrogate import surrogate
 
-# Cutting goes on for longer before a pursuit, which a missing cut would stall.
+# Cutting goes on for longer once a pursuit has stalled.
 _LONG_PATIENCE = 10
 # Against the typical slope. The less it is, the closer a pursuit keeps to optimal plans.
 _STIFFNESS = 0.2
@@ -35,8 +35,8 @@ class FastEngine:
         return Pricer(self.context)
 
     def relax(self, program: Program, tolerance: float) -> Relaxed:
-        """A quick look at the relaxation. On a curve, cuts would move its optimum only a little."""
-        return self._pricer.relax(program, tolerance / 4, PATIENCE if program.is_linear else 0)
+        """A quick look at the relaxation, with no cuts but those that are known."""
+        return self._pricer.relax(program, tolerance / 4, 0)
 
     def maximise(self, search: Search) -> None:
         program = search.program
@@ -44,17 +44,16 @@ class FastEngine:
         if program.is_linear and not len(program.row_low):
             self._find_heaviest(search)
             return
-        was_loose = self._pricer.is_loose
-        if (mixer := self._pursue_relaxation(search)) is not None and not was_loose:
-            self._pricer.is_loose = True
-            mixer = self._pursue_relaxation(search)
-        if mixer is not None:
+        if self._pursue_relaxation(search, PATIENCE) is None:
+            return
+        self._pricer.is_loose = True
+        if (mixer := self._pursue_relaxation(search, _LONG_PATIENCE)) is not None:
             Generation(self.context, self._pricer, self._masters, search, mixer).run()
 
-    def _pursue_relaxation(self, search: Search) -> Mixer | None:
+    def _pursue_relaxation(self, search: Search, patience: int) -> Mixer | None:
         """Bound the search and pursue that bound. Return the mixer if there is more to do."""
         program = search.program
-        relaxed = self._pricer.relax(program, search.tolerance / 4, _LONG_PATIENCE)
+        relaxed = self._pricer.relax(program, search.tolerance / 4, patience)
         search.limit(relaxed.bound, relaxed.duals)
         if search.is_done:
             return None

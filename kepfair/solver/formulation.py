@@ -57,6 +57,12 @@ class Formulation:
         givers[heads[heads != NOBODY]] = tails[heads != NOBODY]
         return givers
 
+    def is_plan(self, columns: Array) -> bool:
+        sums = self.matrix[:, columns].sum(axis=1)
+        own = sums[self.graph.blank.outcomes :]
+        is_packed = (sums[: self.graph.n] <= 1).all()
+        return bool(is_packed and (self.row_low <= own).all() and (own <= self.row_high).all())
+
     def prices(self, weights: Array, duals: Array) -> Array:
         """What each vertex adds to a column's reduced cost, given the duals of the own rows."""
         prices = np.zeros(len(self.graph.arcs))

@@ -65,11 +65,12 @@ def paths_from(graph: Graph, givers: Array, length: int, is_last: bool) -> Itera
 
 
 def _extended(graph: Graph, paths: Array, onto: Array) -> Array:
-    arcs = graph.arcs[:, onto]
+    ends, end = np.unique(paths[:, -1], return_inverse=True)
+    arcs = graph.arcs[ends][:, onto]
     degrees = arcs.sum(axis=1)
-    counts = degrees[paths[:, -1]]
+    counts = degrees[end]
     # Each path is repeated once for every arc in its last vertex's run of `heads`.
-    heads, run_ends = onto[np.nonzero(arcs)[1]].astype(np.int16), degrees.cumsum()[paths[:, -1]]
+    heads, run_ends = onto[np.nonzero(arcs)[1]].astype(np.int16), degrees.cumsum()[end]
     steps = np.arange(counts.sum()) + np.repeat(run_ends - counts.cumsum(), counts)
     paths = np.column_stack([np.repeat(paths, counts, axis=0), heads[steps]])
     return paths[(paths[:, :-1] != paths[:, -1:]).all(axis=1)]

@@ -23,6 +23,8 @@ _COLUMNS_A_ROW = 4
 _DIVES = 3
 _FEW_NODES, _MOST_NODES = 200, 20_000
 _LONGER = 10
+# The tree's tableau is dense, and takes about 150 MB at this size.
+_MOST_TREE_ROWS = 1500
 
 
 class Pricer:
@@ -37,7 +39,9 @@ class Pricer:
         self._relaxation: Relaxation | None = None
         self._cuts: tuple[Row, ...] = ()
         self._columns = context.formulation.first_columns(self._random)
-        self._width = _COLUMNS_A_ROW * context.formulation.matrix.shape[0]
+        rows = context.formulation.matrix.shape[0]
+        self._width = _COLUMNS_A_ROW * min(rows, 3 * context.graph.n)
+        self._has_tree = compiled.pays_off(context.graph) and rows <= _MOST_TREE_ROWS
         self._nodes = _FEW_NODES
 
     def relax(self, program: Program, tolerance: float, patience: int) -> Relaxed:
@@ -54,7 +58,7 @@ class Pricer:
     def dive(self, givers: Array, mates: Array, weights: Array, aim: float) -> Array:
         """The heavier of this plan and one from the pricing LP."""
         lp = self._weighed_lp(weights)
-        if compiled.pays_off(self._graph):
+        if self._has_tree:
             relaxed, weight = lp.solve(), self._graph.weigh(givers, weights)
             aim = max(aim, (weight + relaxed.bound) / 2)
             return self._branched(givers, weights, relaxed, aim, self._nodes)
@@ -91,7 +95,7 @@ class Pricer:
         return Relaxation(self._context, program, self._columns, self._cuts, tolerance)
 
     def _weighed_lp(self, weights: Array) -> Relaxation:
-        # Boxes that no outcome reaches from above make every basis one of the columns alone.
+        # The tree needs a basis in which no outcome rests on its lower box.
         program = replace(self._graph.blank, cost=weights, low=-np.ones(len(weights)))
         if self._lp is None:
             self._lp = self._new_relaxation(program, 0.0)
@@ -106,7 +110,7 @@ class Pricer:
         for _ in range(_DIVES):
             if self._graph.weigh(givers, weights) >= aim:
                 break
-            if compiled.pays_off(self._graph):
+            if self._has_tree:
                 nodes = self._nodes * (_LONGER if cut else 1)
                 return self._branched(givers, weights, relaxed, aim, nodes)
             givers = self._dived(givers, mates, weights, self._weighed_lp(weights).dive(aim, True))
@@ -131,6 +135,8 @@ class Pricer:
             return context.heavier(givers, self._lp.dive(aim, grow=True), weights)
         tree = compiled.load("tree", context.clock)
         for columns in tree.better_plans(vertex, floor, aim, nodes, context.clock):
+            if not context.formulation.is_plan(columns):
+                break  # Rounding errors have built up in the tableau.
             if (found := context.admit(context.formulation.givers(columns), weights)) is not None:
                 context.plans.add(found)
                 givers = context.heavier(givers, found, weights)

@@ -219,7 +219,15 @@ class Relaxation:
     def _cut(self, optimum: Optimum, passes: int) -> bool:
         used = optimum.amounts > 1e-7
         columns, amounts = self._columns[used], optimum.amounts[used]
-        cuts = violated_cuts(self._formulation, self._rows, columns, amounts, self._random, passes)
+        cuts = violated_cuts(
+            self._formulation,
+            self._rows,
+            columns,
+            amounts,
+            self._random,
+            passes,
+            self._context.clock,
+        )
         if cuts:
             self._drop_slack_cuts(columns, amounts)
             self._add_rows(cuts)

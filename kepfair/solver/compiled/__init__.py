@@ -12,11 +12,13 @@ from kepfair.solver.clock import Clock
 from kepfair.solver.graph import Graph
 
 _FEWEST_PATIENTS = 100
+_WIDEST_EXCHANGE = 16
 
 
 def pays_off(graph: Graph) -> bool:
     """They need a pool in which few exchanges tie, and large enough to repay importing Numba."""
-    return graph.n >= _FEWEST_PATIENTS and (graph.is_sparse or graph.scores is not None)
+    fits = graph.n >= _FEWEST_PATIENTS and graph.widest <= _WIDEST_EXCHANGE
+    return fits and (graph.is_sparse or graph.scores is not None)
 
 
 def load(module: str, clock: Clock) -> ModuleType:

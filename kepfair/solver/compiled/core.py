@@ -12,6 +12,7 @@ from kepfair.solver.relaxed import Relaxed
 _CHAINS_A_PATIENT = 1.5
 _LEAST_A_PATIENT = 1.5
 _MOST_A_VERTEX = 100
+_MOST_COLUMNS = 300_000
 _NOISE = 1 << 14
 
 
@@ -19,7 +20,9 @@ class Core:
     def __init__(self, formulation: Formulation, focus: Relaxed) -> None:
         graph = self._graph = formulation.graph
         self._focus, self._random = focus, np.random.default_rng(len(focus.support))
-        count = max((focus.reduced > -1e-5).sum(), int(_LEAST_A_PATIENT * graph.n))
+        count = np.clip(
+            (focus.reduced > -1e-5).sum(), int(_LEAST_A_PATIENT * graph.n), _MOST_COLUMNS
+        )
         columns = self._random.permutation(focus.closest_columns(count, self._random))
         members = Exchanges.of_columns(formulation, columns).members
         # A vertex with few exchanges keeps them all.

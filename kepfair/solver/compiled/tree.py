@@ -74,7 +74,10 @@ def better_plans(
     It plunges, and then goes on from the most promising branch that it has put aside.
     """
     node: _Node | None
-    node = _root(vertex)
+    try:
+        node = _root(vertex)
+    except np.linalg.LinAlgError:
+        return  # The basis leans on a variable that the vertex leaves out. Later tiers take over.
     top, waiting = node.value, list[_Branch]()
     for _ in range(most_nodes):
         clock.check()
