@@ -22,7 +22,7 @@ from kepfair.pool.model import Pool
 from kepfair.solver.threads import usable_cores
 
 # On smaller pools, starting Python takes longer than it saves.
-_LEAST_PATIENTS = 150
+_LEAST_PATIENTS = 100
 _SECONDS_TO_END = 3
 _START = "import kepfair; from kepfair.schemes.second_process import serve; serve(kepfair.Planner)"
 

@@ -18,6 +18,7 @@ _FAIR_PART = 0.5
 _POOR_STEPS_A_DIVE = 10
 # A whole dive in a dense pool costs as much as one in a part for every so many patients.
 _PATIENTS_A_PART = 20
+_FEWEST_FOR_PARTS = 150
 _STEPS_A_STRETCH = 20
 _MOST_FAILURES = 3
 # Nearer than this, rounding hides which plans would help.
@@ -33,7 +34,7 @@ class Pursuit:
         self._random = np.random.default_rng(len(self._plans))
         self._failures = self._pace = 0.0
         self._poor_steps = self._poor_parts = 0
-        is_slow = self._graph.n > 100 and not compiled.pays_off(self._graph)
+        is_slow = self._graph.n >= _FEWEST_FOR_PARTS and not compiled.pays_off(self._graph)
         self._most_parts = self._graph.n // _PATIENTS_A_PART if is_slow else 0
 
     @property
