@@ -11,13 +11,11 @@ from kepfair.solver.engine import Search
 from kepfair.solver.generation import Generation
 from kepfair.solver.licence import Masters
 from kepfair.solver.mixer import Mixer
-from kepfair.solver.pricing import PATIENCE, Pricer
+from kepfair.solver.pricing import LONG_PATIENCE, PATIENCE, Pricer
 from kepfair.solver.pursuit import Pursuit
 from kepfair.solver.relaxed import Relaxed
 from kepfair.solver.surrogate import surrogate
 
-# Cutting goes on for longer once a pursuit has stalled.
-_LONG_PATIENCE = 10
 # Against the typical slope. The less it is, the closer a pursuit keeps to optimal plans.
 _STIFFNESS = 0.2
 # HiGHS lets a reduced cost be a tenth of this off, and a bound counts that for each patient.
@@ -47,7 +45,7 @@ class FastEngine:
         if self._pursue_relaxation(search, PATIENCE) is None:
             return
         self._pricer.is_loose = True
-        if (mixer := self._pursue_relaxation(search, _LONG_PATIENCE)) is not None:
+        if (mixer := self._pursue_relaxation(search, LONG_PATIENCE)) is not None:
             Generation(self.context, self._pricer, self._masters, search, mixer).run()
 
     def _pursue_relaxation(self, search: Search, patience: int) -> Mixer | None:

@@ -84,6 +84,8 @@ class Generation:
         )
         bound = search.program.slack_value(weights, restricted.duals) + heaviest
         search.limit(bound, restricted.duals)
+        if self._context.graph.weigh(givers, weights) <= aim:
+            return False
+        plans.add(givers)
         self._pricer.try_harder()
-        number = plans.add(givers)
-        return bool(weights @ plans.outcomes[number] > aim)
+        return True

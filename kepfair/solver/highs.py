@@ -14,6 +14,7 @@ from kepfair.solver.clock import Clock
 
 _Status = highspy.HighsModelStatus
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
+_TOLERANCE = 1e-9
 
 
 class Highs:
@@ -32,11 +33,10 @@ class Highs:
             "presolve": "off",
             # Devex pricing, since exact edge weights would be recomputed after every change.
             "simplex_dual_edge_weight_strategy": 1,
-            "primal_feasibility_tolerance": 1e-9,
-            "dual_feasibility_tolerance": 1e-9,
         }
         for name, value in options.items():
             self._highs.setOptionValue(name, value)
+        self._tolerate(_TOLERANCE)
         self._highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
         links = np.zeros(program.outcomes)
         low = np.concatenate([program.row_low, links, own_low])
@@ -106,10 +106,11 @@ class Highs:
 
     def solve(self) -> Optimum | None:
         status = self._run(self._strategy)
-        if status not in (_Status.kOptimal, _Status.kInfeasible):
-            # A stale basis is the usual cause, so start afresh before giving up.
-            self._highs.clearSolver()
-            status = self._run(_DUAL_SIMPLEX)
+        for tolerance in (_TOLERANCE, 100 * _TOLERANCE):
+            # A stale basis is the usual cause, and a sliver of a feasible region the next.
+            # Values and bounds are recomputed, so any inaccuracy shows as a gap.
+            if status not in (_Status.kOptimal, _Status.kInfeasible):
+                status = self._run_afresh(tolerance)
         if status == _Status.kInfeasible:
             return None
         if status != _Status.kOptimal:
@@ -128,6 +129,18 @@ class Highs:
     def _still_feasible(self) -> None:
         """New columns and costs leave the basis feasible, which suits the primal simplex."""
         self._strategy = _PRIMAL_SIMPLEX if self._is_warm else _DUAL_SIMPLEX
+
+    def _tolerate(self, tolerance: float) -> None:
+        for side in ("primal", "dual"):
+            self._highs.setOptionValue(f"{side}_feasibility_tolerance", tolerance)
+
+    def _run_afresh(self, tolerance: float) -> highspy.HighsModelStatus:
+        self._highs.clearSolver()
+        self._tolerate(tolerance)
+        try:
+            return self._run(_DUAL_SIMPLEX)
+        finally:
+            self._tolerate(_TOLERANCE)
 
     def _run(self, strategy: int) -> highspy.HighsModelStatus:
         """Most solves end within a few iterations. Only the others pay for watching the clock."""

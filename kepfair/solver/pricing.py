@@ -17,7 +17,7 @@ from kepfair.solver.relaxation import Relaxation
 from kepfair.solver.relaxed import Relaxed
 
 # Rounds of cuts without a better bound, before cutting stops.
-PATIENCE = 4
+PATIENCE, LONG_PATIENCE = 4, 10
 # For each row of the formulation, the pricing LP and the tree have about so many columns.
 _COLUMNS_A_ROW = 4
 _DIVES = 3
@@ -25,6 +25,7 @@ _FEW_NODES, _MOST_NODES = 200, 20_000
 _LONGER = 10
 # The tree's tableau is dense, and takes about 150 MB at this size.
 _MOST_TREE_ROWS = 1500
+_FEWEST_FOR_TREE = 50
 
 
 class Pricer:
@@ -41,7 +42,8 @@ class Pricer:
         self._columns = context.formulation.first_columns(self._random)
         rows = context.formulation.matrix.shape[0]
         self._width = _COLUMNS_A_ROW * min(rows, 3 * context.graph.n)
-        self._has_tree = compiled.pays_off(context.graph) and rows <= _MOST_TREE_ROWS
+        self._fits_tree = rows <= _MOST_TREE_ROWS
+        self._has_tree = self._fits_tree and compiled.pays_off(context.graph)
         self._nodes = _FEW_NODES
 
     def relax(self, program: Program, tolerance: float, patience: int) -> Relaxed:
@@ -68,7 +70,8 @@ class Pricer:
         self, givers: Array, mates: Array, weights: Array, aim: float, tolerance: float
     ) -> tuple[Array, float]:
         """A plan, and a bound on all plans. The plan beats `aim`, or is heaviest to `tolerance`."""
-        for patience in (0, PATIENCE):
+        # Under whole weights a small cut can lower the bound by a whole unit.
+        for patience in (0, PATIENCE, LONG_PATIENCE)[: 2 + self._graph.weighs_whole(weights)]:
             relaxed = self._weighed_lp(weights).solve(patience)
             self.is_loose |= patience > 0
             self._focus(relaxed)
@@ -84,7 +87,8 @@ class Pricer:
         return self._context.heavier(givers, found, weights), min(bound, exact)
 
     def try_harder(self) -> None:
-        """Give the tree more nodes, since it has overlooked a plan."""
+        """Use the tree, and with more nodes, since the cheaper tiers have overlooked a plan."""
+        self._has_tree |= self._fits_tree and self._graph.n >= _FEWEST_FOR_TREE
         self._nodes = min(2 * self._nodes, _MOST_NODES // _LONGER)
 
     def _focus(self, relaxed: Relaxed) -> None:
@@ -107,13 +111,16 @@ class Pricer:
     ) -> Array:
         """Try all that is short of the integer program, and at length once the LP has been cut."""
         givers = self.heuristics.wander(givers, weights, aim)
+        if self._has_tree and self._graph.weigh(givers, weights) < aim:
+            nodes = self._nodes * (_LONGER if cut else 1)
+            givers = self._branched(givers, weights, relaxed, aim, nodes)
+            # Only a dive brings in more columns, which matters where too many tie for the tree.
+            if np.count_nonzero(relaxed.reduced > -1e-7) < 2 * self._width:
+                return givers
         for _ in range(_DIVES):
-            if self._graph.weigh(givers, weights) >= aim:
-                break
-            if self._has_tree:
-                nodes = self._nodes * (_LONGER if cut else 1)
-                return self._branched(givers, weights, relaxed, aim, nodes)
-            givers = self._dived(givers, mates, weights, self._weighed_lp(weights).dive(aim, True))
+            if self._graph.weigh(givers, weights) < aim:
+                found = self._weighed_lp(weights).dive(aim, grow=True)
+                givers = self._dived(givers, mates, weights, found)
         return givers
 
     def _dived(self, givers: Array, mates: Array, weights: Array, found: Array | None) -> Array:
