@@ -6,13 +6,13 @@ from kepfair.fairness.program import Program
 from kepfair.schemes.front import FAIRNESS, UTILITY, Direction, Front, Point, normal
 from kepfair.schemes.rectangle import Rectangle, Touch
 from kepfair.schemes.setting import Setting
+from kepfair.schemes.tangents import Tangents
 from kepfair.schemes.tools import Precision
 from kepfair.solver.engine import Search
 from kepfair.solver.plans import Mixture
 
 # How much a tie-break weighs, in turn, until it no longer costs anything on the first objective.
 _LEANINGS = (1e-2, 3e-4, 1e-5, 3e-7)
-_MOST_TANGENTS = 100
 # A curved front is traced until no chord is further from it than this share of its height.
 _CHORD_ERROR = 0.01
 
@@ -102,60 +102,20 @@ class Frontier:
                 return
 
     def prove_rectangle(self, rectangle: Rectangle) -> None:
-        """Find the largest rectangle, first on the relaxation's front, where that is cheap."""
-        if not self._is_largest(rectangle, self.front, self.precision.aim):
-            foresee = self._foresee_corners if self.fairness.is_linear else self._foresee_tangent
-            for direction in foresee(rectangle, Front(dict(self.front.points), self.front.lines)):
-                self._approach(direction)
-        self._follow_tangent(rectangle)
+        tangents = Tangents(self, rectangle)
+        tangents.foresee()
+        tangents.follow()
 
-    def _foresee_corners(self, rectangle: Rectangle, hoped: Front) -> list[Direction]:
-        """The directions in which the relaxation has the corners under its largest rectangle."""
-        tried: list[Direction] = []
-        touch = rectangle.touch(hoped)
-        while len(tried) < _MOST_TANGENTS and touch.tangent not in tried:
-            if self._is_largest(rectangle, hoped, self.precision.aim):
-                break
-            self._hope(hoped, touch.tangent)
-            tried, touch = [*tried, touch.tangent], rectangle.touch(hoped)
-        return [tangent for tangent in tried if hoped.points[tangent] in (touch.left, touch.right)]
-
-    def _foresee_tangent(self, rectangle: Rectangle, hoped: Front) -> list[Direction]:
-        """The tangent of the relaxation's curve. Its error counts only squared."""
-        tangent = rectangle.touch(hoped).tangent
-        for _ in range(_MOST_TANGENTS):
-            self._hope(hoped, tangent)
-            before, tangent = tangent, rectangle.touch(hoped).tangent
-            if np.allclose(before, tangent, rtol=np.sqrt(self.precision.enough) / 2, atol=0):
-                break
-        return [tangent]
-
-    def _hope(self, hoped: Front, direction: Direction) -> None:
-        """Add the relaxation's line, which bounds the true front too, and its point."""
+    def hope(self, direction: Direction, scale: float) -> Point:
+        """The relaxation's best point, which may be no lottery's. Its line bounds the front."""
         program, divisor = self._program(direction)
-        tolerance = self.precision.enough * self._area_scale(direction) / divisor
+        tolerance = self.precision.enough * scale / divisor
         outcome, bound = self.setting.tools.foresee(self.setting.engine, program, tolerance)
-        hoped.limit(direction, bound * divisor)
-        hoped.points[direction] = self.point(Mixture(np.zeros(0, int), np.zeros(0), outcome))
+        self.front.limit(direction, bound * divisor)
+        return self.point(Mixture(np.zeros(0, int), np.zeros(0), outcome))
 
-    def _follow_tangent(self, rectangle: Rectangle) -> None:
-        """Solve along the tangent at the best point so far, until that point stays the best."""
-        for _ in range(_MOST_TANGENTS):
-            direction = rectangle.touch(self.front).tangent
-            is_largest = self._is_largest(rectangle, self.front, self.precision.enough)
-            if is_largest or not self._approach(direction):
-                return
-
-    def _approach(self, tangent: Direction) -> bool:
-        """A new corner of a polyline moves the tangent, so only the last solve needs its proof."""
-        return self.prove(tangent, self._area_scale(tangent), unless_better=self.fairness.is_linear)
-
-    def _is_largest(self, rectangle: Rectangle, front: Front, gap: float) -> bool:
-        touch = rectangle.touch(front)
-        allowed = 1 + gap * self._area_scale(touch.tangent)
-        return rectangle.bound(front, touch.tangent) <= allowed * rectangle.area(*touch.values)
-
-    def _area_scale(self, tangent: Direction) -> float:
+    def area_scale(self, tangent: Direction) -> float:
+        """What a gap along a gradient of log(area) must be relative to."""
         return self._above_noise(min(1.0, self._least(tangent)), tangent)
 
     def _above_noise(self, scale: float, direction: Direction) -> float:

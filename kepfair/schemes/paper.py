@@ -9,6 +9,7 @@ from kepfair.fairness.program import Array
 from kepfair.schemes.front import UTILITY, Direction, Point
 from kepfair.schemes.frontier import Frontier
 from kepfair.schemes.rectangle import Rectangle
+from kepfair.schemes.tangents import Tangents
 from kepfair.solver.conic import Goal
 from kepfair.solver.plans import Mixture
 from kepfair.solver.published import PublishedEngine
@@ -43,7 +44,7 @@ class PaperFrontier(Frontier):
 
         self._generate(rectangle, goal, root, conic=True)
         # An interior point lies a hair off the front, so its tangent may still need a bound.
-        self._follow_tangent(rectangle)
+        Tangents(self, rectangle).follow()
 
     def _generate(
         self, key: Hashable, goal: Goal, value: Callable[[Point], float], conic: bool = False

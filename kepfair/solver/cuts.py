@@ -2,7 +2,7 @@
 
 Add up some rows whose right-hand sides total an odd number, halve the sum, and round all of it
 down. The arithmetic is in whole numbers, so a cut is valid however its rows were chosen. On
-sparse pools a few dozen of them usually make the relaxation exact.
+sparse pools a few of them often make the relaxation exact.
 """
 
 from collections.abc import Sequence

@@ -14,7 +14,7 @@ from kepfair.solver.clock import Clock
 from kepfair.solver.context import Context
 from kepfair.solver.formulation import formulate
 from kepfair.solver.graph import NOBODY, Graph
-from kepfair.solver.relaxation import Relaxation
+from kepfair.solver.pricing_lp import PricingLP
 from kepfair.solver.rules import PlanRules
 
 _VERTICES = 90
@@ -39,7 +39,7 @@ def replan_part(
     part = graph.among(vertices)
     context = Context(part, cache(partial(formulate, part, clock)), PlanRules(), clock, set())
     program = replace(part.blank, cost=np.append(weights[patients], weights[graph.n :]))
-    lp = Relaxation(context, program, context.formulation.first_columns(random), (), 0.0)
+    lp = PricingLP(context, program, context.formulation.first_columns(random), (), 0.0)
     found = lp.dive(lp.solve().bound - 1e-6, grow=True)
     if found is None:
         return givers

@@ -20,6 +20,7 @@ from kepfair.solver.highs import Highs
 _LADDER = np.array([-np.inf, -60, -12, -4, -2, -1, 0, 1, 2, 4, 12, 60, np.inf])
 _PIECES = len(_LADDER) - 1
 _FINEST = 2e-8
+# The step from which pieces get finer again after a change.
 _RESTART = 2e-3
 
 

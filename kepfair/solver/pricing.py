@@ -13,6 +13,7 @@ from kepfair.solver import compiled
 from kepfair.solver.context import Context
 from kepfair.solver.formulation import Row
 from kepfair.solver.heuristics import Heuristics
+from kepfair.solver.pricing_lp import PricingLP
 from kepfair.solver.relaxation import Relaxation
 from kepfair.solver.relaxed import Relaxed
 
@@ -36,7 +37,7 @@ class Pricer:
         self._random = np.random.default_rng(0)
         self.heuristics = Heuristics(context)
         self.is_loose = context.graph.is_sparse
-        self._lp: Relaxation | None = None
+        self._lp: PricingLP | None = None
         self._relaxation: Relaxation | None = None
         self._cuts: tuple[Row, ...] = ()
         self._columns = context.formulation.first_columns(self._random)
@@ -51,7 +52,9 @@ class Pricer:
         if self._relaxation is not None and self._relaxation.suits(program):
             self._relaxation.restate(program, tolerance, self._cuts)
         else:
-            self._relaxation = self._new_relaxation(program, tolerance)
+            self._relaxation = Relaxation(
+                self._context, program, self._columns, self._cuts, tolerance
+            )
         relaxed = self._relaxation.solve(patience if self.is_loose else 0)
         self._focus(relaxed)
         self._lp, self._nodes = None, _FEW_NODES
@@ -95,14 +98,11 @@ class Pricer:
         self._columns, self._cuts = relaxed.closest_columns(self._width, self._random), relaxed.cuts
         self.heuristics.focus(relaxed)
 
-    def _new_relaxation(self, program: Program, tolerance: float) -> Relaxation:
-        return Relaxation(self._context, program, self._columns, self._cuts, tolerance)
-
-    def _weighed_lp(self, weights: Array) -> Relaxation:
+    def _weighed_lp(self, weights: Array) -> PricingLP:
         # The tree needs a basis in which no outcome rests on its lower box.
         program = replace(self._graph.blank, cost=weights, low=-np.ones(len(weights)))
         if self._lp is None:
-            self._lp = self._new_relaxation(program, 0.0)
+            self._lp = PricingLP(self._context, program, self._columns, self._cuts, 0.0)
         self._lp.restate(program, 0.0)
         return self._lp
 

@@ -16,13 +16,12 @@ from kepfair.solver.context import Context
 from kepfair.solver.cuts import violated_cuts
 from kepfair.solver.formulation import Row, on_chances, on_columns
 from kepfair.solver.piecewise import simplex
-from kepfair.solver.relaxed import Relaxed, Vertex
+from kepfair.solver.relaxed import Relaxed
 
 # The price of breaking a row, for each unit of the largest cost. It keeps a poor working set
 # feasible. Bounds do not rely on it.
 _PENALTY = 1e4
 _MOST_CUT_ROUNDS = 60
-_WHOLE = 1e-6
 
 
 class Relaxation:
@@ -55,8 +54,7 @@ class Relaxation:
     def restate(self, program: Program, tolerance: float, cuts: Sequence[Row] = ()) -> None:
         """Go on from the last basis with a program that suits, and with these cuts too."""
         self._program = program
-        cost = np.append(program.cost, _penalty(program.cost))
-        self._lp.set_objective(replace(program, cost=cost), tolerance)
+        self._lp.set_objective(replace(program, cost=with_penalty(program.cost)), tolerance)
         self._add_rows([cut for cut in cuts if cut not in self._rows])
 
     def solve(self, patience: int = 0) -> Relaxed:
@@ -74,72 +72,6 @@ class Relaxation:
                 if idle >= patience or not self._cut(optimum, patience):
                     break
         return self._solve_fully()[1]
-
-    def dive(self, aim: float, grow: bool) -> Array | None:
-        """Fix columns one by one until a plan remains, trying to keep its weight above `aim`."""
-        fixed: list[int] = []
-        retreats = 0
-        try:
-            while True:
-                optimum = self._solve_above(aim, grow)
-                if fixed and (optimum is None or (self._worth(optimum) <= aim and retreats < 2)):
-                    self._lp.limit_columns(fixed[-1:], 0, 0)
-                    retreats += 1
-                    optimum = self._solve_above(aim, grow)
-                if optimum is None:
-                    return None
-                amounts = optimum.amounts
-                split = np.flatnonzero((amounts > _WHOLE) & (amounts < 1 - _WHOLE))
-                if not len(split):
-                    return self._formulation.givers(self._columns[amounts > 0.5])
-                aim = min(aim, self._worth(optimum) - _WHOLE) if grow else aim
-                appeal = amounts[split] + 0.2 * self._random.random(len(split))
-                fixed.append(int(split[appeal.argmax()]))
-                self._lp.limit_columns(fixed[-1:], 1, 1)
-        finally:
-            self._lp.limit_columns(fixed, 0, np.inf)
-
-    def vertex(self, relaxed: Relaxed, floor: float, most: int) -> Vertex | None:
-        """The pricing LP just solved, on the columns that a plan above `floor` could use."""
-        formulation, n = self._formulation, self._program.patients
-        basic, loose = self._lp.basis()
-        near = relaxed.closest_columns(most, self._random)
-        near = near[relaxed.bound + relaxed.reduced[near] > floor]
-        columns = np.append(self._columns[basic], np.setdiff1d(near, self._columns[basic]))
-        matrix = formulation.matrix[:, columns].tocsr()
-        further = on_chances(self._rows, n) @ matrix[:n] + on_columns(self._rows, columns)
-        high = np.array([row.high for row in self._rows])
-        sides = np.concatenate([self._program.high, formulation.row_high, high])
-        if len(sides) - len(loose) != len(basic):
-            return None
-        rows = np.arange(len(sides))
-        return Vertex(
-            columns=columns,
-            costs=self._program.cost @ matrix[: self._program.outcomes],
-            matrix=sparse.vstack([matrix, sparse.csr_array(further)], format="csr"),
-            sides=sides,
-            is_equation=np.isin(
-                rows - self._program.outcomes, np.flatnonzero(formulation.row_low == 0)
-            ),
-            basic=len(basic),
-            tight=~np.isin(rows, loose),
-        )
-
-    def trim(self, reduced: Array, count: int) -> None:
-        """Keep the working set from swelling far beyond so many columns."""
-        if len(self._columns) > 1.5 * count:
-            edge = np.sort(reduced[self._columns])[-count]
-            self._columns = self._columns[self._lp.drop(reduced[self._columns] < edge)]
-
-    def _worth(self, optimum: Optimum) -> float:
-        cost = self._program.cost
-        return float(optimum.variables[: len(cost) + 1] @ np.append(cost, _penalty(cost)))
-
-    def _solve_above(self, aim: float, grow: bool) -> Optimum | None:
-        while (optimum := self._lp.solve()) is not None:
-            if not grow or self._worth(optimum) > aim or not self._grow(self._price(optimum)[1]):
-                break
-        return optimum
 
     def _solve_fully(self) -> tuple[Optimum, Relaxed]:
         while True:
@@ -270,9 +202,10 @@ class Relaxation:
 def _elastic(program: Program) -> Program:
     """The program with one more variable, which eases the rows that the empty plan breaks."""
     eased = sparse.csr_array((program.row_low > 0)[:, None].astype(float))
-    wider = program.with_variables(_penalty(program.cost), np.inf, lambda _: 0)
+    wider = program.with_variables(with_penalty(program.cost)[-1], np.inf, lambda _: 0)
     return replace(wider, rows=sparse.hstack([program.rows, eased], format="csr"))
 
 
-def _penalty(cost: Array) -> float:
-    return -_PENALTY * max(1.0, float(np.abs(cost).max()))
+def with_penalty(cost: Array) -> Array:
+    """The costs, and then that of the variable which eases the rows."""
+    return np.append(cost, -_PENALTY * max(1.0, float(np.abs(cost).max())))

@@ -20,7 +20,7 @@ from kepfair.solver.corral import Corral
 from kepfair.solver.exchanges import Exchanges
 from kepfair.solver.graph import build_graph
 from kepfair.solver.part import replan_part
-from kepfair.solver.relaxation import Relaxation
+from kepfair.solver.pricing_lp import PricingLP
 from kepfair.solver.rules import PlanRules
 from tests.truth import random_pool
 
@@ -32,7 +32,7 @@ def weighed(pool, caps, seed, scored=False):
     context = Context(graph, formulate, PlanRules(), clock, set())
     weights = 1 + 0.3 * np.random.default_rng(seed).normal(size=graph.blank.outcomes)
     program = replace(graph.blank, cost=weights, low=-np.ones(len(weights)))
-    return context, weights, Relaxation(context, program, np.arange(1), (), 0.0)
+    return context, weights, PricingLP(context, program, np.arange(1), (), 0.0)
 
 
 def heaviest_by_cbc(context, weights):
