@@ -1,4 +1,4 @@
-"""The master: the best probabilities for the plans known so far."""
+"""The master in a library's solver: the best probabilities for the plans known so far."""
 
 from dataclasses import dataclass, replace
 

@@ -66,8 +66,10 @@ class Pursuit:
                 self._advance(self.room, self.room / 100, self.room / 2)
 
     def _advance(self, wanted: float, least: float, fair: float) -> float | None:
-        """Offer the mixer a plan that gains `wanted`, or at `least` that. A dive has failed unless
-        it gains what is `fair`. If there was a dive, return its gain."""
+        """Look for a plan that gains `wanted`, and offer the mixer any that gains over `least`.
+
+        A dive has failed unless it gains what is `fair`. If there was one, return its gain.
+        """
         self._context.clock.check()
         mixer, plans = self._mixer, self._plans
         weights, level, distance = mixer.weights, mixer.level, max(mixer.distance, _REACHED)
