@@ -80,7 +80,7 @@ class Setting:
 
     @property
     def nobody(self) -> Mixture | None:
-        """The empty plan, if the rules allow it. No lottery has more even chances."""
+        """The empty plan, whose chances are all equal, as the rules admit it, if they do."""
         plan = self.engine.context.admit(self.graph.no_plan(), self.graph.utility)
         if plan is None or not self.base.allows(self.graph.outcome(plan)):
             return None

@@ -60,6 +60,9 @@ class Corral:
                 return False
             share = self._move(-parts, parts > _CLOSE)
             parts, left = self._project(column)
+            if not left > 0:
+                self._settle()
+                return False
         k = self._size
         self._keys[k], self._gains[k], self._shares[k] = key, gain, share
         self._columns[k], self._root[k] = column, 0

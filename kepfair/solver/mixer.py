@@ -66,8 +66,9 @@ class Mixer:
     def take_rays(self, least: float = 0.0) -> None:
         """Take in the rays that gain more than this. Others can wait while plans gain as much."""
         model, corral = self.model, self._corral
-        while len(gains := model.ray_gains - model.rays @ corral.residual):
+        for _ in range(_STEPS_A_PATIENT * len(model.ray_gains)):
             self._clock.check()
+            gains = model.ray_gains - model.rays @ corral.residual
             best = int(gains.argmax())
             if gains[best] <= max(least, _NOISE) or not corral.offer(~best, *model.ray(best)):
                 break

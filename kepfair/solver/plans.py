@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from kepfair.errors import SolverError
 from kepfair.fairness.program import Array
 from kepfair.solver.graph import Graph
 
@@ -53,6 +54,8 @@ class Plans:
         plans, places = np.unique(numbers, return_inverse=True)
         totals = np.bincount(places, shares)
         kept = totals > 1e-12
+        if not kept.any() or not np.isfinite(totals).all():
+            raise SolverError("Rounding errors spoilt a lottery's probabilities. Please report it.")
         plans, totals = plans[kept], totals[kept] / totals[kept].sum()
         return Mixture(plans, totals, totals @ self._outcomes[plans])
 

@@ -24,7 +24,7 @@ _COLUMNS_A_ROW = 4
 _DIVES = 3
 _FEW_NODES, _MOST_NODES = 200, 20_000
 _LONGER = 10
-# The tree's tableau is dense, and takes about 150 MB at this size.
+# The tree's tableau is dense: about 150 MB at this size. Cuts and rules may add as many rows.
 _MOST_TREE_ROWS = 1500
 _FEWEST_FOR_TREE = 50
 
@@ -138,7 +138,7 @@ class Pricer:
         floor = weight + (0.9 if self._graph.weighs_whole(weights) else 1e-6 * abs(aim - weight))
         vertex = self._lp.vertex(relaxed, floor, self._width * (1 + (nodes > _FEW_NODES)))
         self._lp.trim(relaxed.reduced, self._width)
-        if vertex is None:
+        if vertex is None or len(vertex.sides) > 2 * _MOST_TREE_ROWS:
             return context.heavier(givers, self._lp.dive(aim, grow=True), weights)
         tree = compiled.load("tree", context.clock)
         for columns in tree.better_plans(vertex, floor, aim, nodes, context.clock):

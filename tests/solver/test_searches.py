@@ -9,10 +9,10 @@ import cvxpy as cp
 import numpy as np
 import pytest
 
-from kepfair import generate_pool
+from kepfair import SolverError, generate_pool
 from kepfair.pool.plan import plan_faults
-from kepfair.solver import formulation
-from kepfair.solver.clock import Clock
+from kepfair.solver import compiled, formulation
+from kepfair.solver.clock import Clock, Stopped
 from kepfair.solver.compiled import jit, tree
 from kepfair.solver.compiled.core import Core
 from kepfair.solver.context import Context
@@ -122,6 +122,30 @@ def test_ejection_and_parts_keep_plans_real(seed):
     assert graph.weigh(givers, weights) > 0.7 * relaxed.bound
     replanned = replan_part(graph, givers, weights, np.arange(3), context.clock, dice)
     assert_real(graph, replanned, pool, caps)
+
+
+@pytest.mark.parametrize("shares", [[np.nan, 0.5], [0.0, 0.0]])
+def test_spoilt_shares_never_become_a_lottery(shares):
+    context = weighed(generate_pool(30, 2, seed=1), (3, 3), 0)[0]
+    plans = [context.graph.no_plan(), context.formulation.givers(np.arange(1))]
+    with pytest.raises(SolverError, match="Rounding errors"):
+        context.plans.mix([context.plans.add(plan) for plan in plans], shares)
+
+
+def test_no_stop_waits_for_the_compiler(monkeypatch, tmp_path):
+    gate = tmp_path / "gate"
+    (tmp_path / "slow.py").write_text(
+        f"import os, time\nwhile not os.path.exists({str(gate)!r}): time.sleep(0.01)\nDONE = True"
+    )
+    monkeypatch.setattr(compiled, "__path__", [*compiled.__path__, str(tmp_path)])
+    has_begun = Clock(cancel=lambda: "kepfair.solver.compiled.slow" in sys.modules)
+    try:
+        for _ in range(2):
+            with pytest.raises(Stopped):
+                compiled.load("slow", has_begun)
+    finally:
+        gate.touch()
+    assert compiled.load("slow", Clock()).DONE
 
 
 def test_a_function_is_compiled_where_its_code_cannot_be_kept():

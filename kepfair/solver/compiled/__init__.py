@@ -4,7 +4,6 @@ They only propose plans: no bound rests on them.
 """
 
 import importlib
-import sys
 from functools import partial
 from types import ModuleType
 
@@ -13,6 +12,8 @@ from kepfair.solver.graph import Graph
 
 _FEWEST_PATIENTS = 100
 _WIDEST_EXCHANGE = 16
+# `sys.modules` would not do, since it also lists a module that is still compiling.
+_loaded: dict[str, ModuleType] = {}
 
 
 def pays_off(graph: Graph) -> bool:
@@ -24,6 +25,7 @@ def pays_off(graph: Graph) -> bool:
 def load(module: str, clock: Clock) -> ModuleType:
     """The first import after an installation compiles for seconds, which a stop does not await."""
     name = f"{__name__}.{module}"
-    if name not in sys.modules:
+    if name not in _loaded:
         clock.wait_for(partial(importlib.import_module, name), must_finish=True)
-    return importlib.import_module(name)
+        _loaded[name] = importlib.import_module(name)
+    return _loaded[name]
