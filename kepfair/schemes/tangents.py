@@ -11,12 +11,15 @@ if TYPE_CHECKING:
     from kepfair.schemes.frontier import Frontier
 
 _MOST_TANGENTS = 100
+# Below so many patients a tangent's error moves the point more, so it is foreseen more finely.
+_LARGE = 100
 
 
 class Tangents:
     def __init__(self, frontier: "Frontier", rectangle: Rectangle) -> None:
         self._frontier, self._front, self._rectangle = frontier, frontier.front, rectangle
         self._precision, self._is_polyline = frontier.precision, frontier.fairness.is_linear
+        self._fineness = min(1.0, frontier.setting.graph.n / _LARGE) ** 2
 
     def foresee(self) -> None:
         """Find the rectangle on the relaxation's front, which is cheap, and solve only there."""
@@ -49,12 +52,14 @@ class Tangents:
         for _ in range(_MOST_TANGENTS):
             self._hope(hoped, tangent)
             before, tangent = tangent, self._rectangle.touch(hoped).tangent
-            if np.allclose(before, tangent, rtol=np.sqrt(self._precision.enough) / 2, atol=0):
+            error = np.sqrt(self._fineness * self._precision.enough) / 2
+            if np.allclose(before, tangent, rtol=error, atol=0):
                 break
         return tangent
 
     def _hope(self, hoped: Front, tangent: Direction) -> None:
-        hoped.points[tangent] = self._frontier.hope(tangent, self._frontier.area_scale(tangent))
+        scale = self._fineness * self._frontier.area_scale(tangent)
+        hoped.points[tangent] = self._frontier.hope(tangent, scale)
 
     def _approach(self, tangent: Direction) -> bool:
         """A new corner of a polyline moves the tangent, so only the last solve needs its proof."""
