@@ -12,7 +12,7 @@ import numpy as np
 
 from kepfair.fairness.program import Array
 from kepfair.solver.clock import Clock
-from kepfair.solver.formulation import Formulation, Row, on_chances, on_columns
+from kepfair.solver.formulation import Formulation, Row, coefficients, on_chances
 
 _CUTS_A_ROUND = 15
 _LEAST_VIOLATION = 0.002
@@ -34,7 +34,7 @@ def violated_cuts(
     """Cuts against the point that takes these amounts of these columns, in so many passes."""
     n, outcomes = formulation.graph.n, formulation.graph.blank.outcomes
     dense = formulation.matrix[:, columns].toarray()
-    further = on_chances(rows, n) @ dense[:n] + on_columns(rows, columns)
+    further = coefficients(rows, columns, dense[:n])
     system = np.vstack([dense[:n], dense[outcomes:], further])
     sides = np.concatenate([np.ones(n), formulation.row_high, [row.high for row in rows]])
     slack = np.maximum(sides - system @ amounts, 0)

@@ -14,7 +14,7 @@ from scipy import sparse
 from kepfair.errors import SolverError
 from kepfair.fairness.program import Array
 from kepfair.solver.clock import Clock
-from kepfair.solver.formulation import Formulation, Row, on_chances, on_columns
+from kepfair.solver.formulation import Formulation, Row, coefficients
 
 # CBC's tolerances are absolute, so the largest cost is scaled up to this. MARGIN is what CBC
 # may overlook on that scale, and is added to every bound.
@@ -44,7 +44,7 @@ class IntegerProgram:
     def add_rows(self, rows: Sequence[Row]) -> None:
         n = self._formulation.graph.n
         for row in rows:
-            dense = on_chances([row], n) @ self._outcomes[:n] + on_columns([row], self._columns)
+            dense = coefficients([row], self._columns, self._outcomes[:n])
             self._constrain(sparse.csr_array(dense), np.array([-np.inf]), np.array([row.high]))
 
     def heaviest(self, weights: Array, above: float) -> tuple[Array | None, float]:

@@ -29,9 +29,9 @@ class Exchanges:
     @classmethod
     def of_columns(cls, formulation: Formulation, columns: Array) -> "Exchanges":
         """Those of the columns that can stand alone: listed cycles, and the starts of chains."""
-        graph, heads, position = formulation.graph, formulation.heads, formulation.position[columns]
-        is_cycle = (position == 0) & (heads[columns, 1:] != NOBODY).any(axis=1)
-        columns = columns[is_cycle | (position == 1)]
+        graph, heads = formulation.graph, formulation.heads
+        is_cycle = np.isin(columns, formulation.listed_cycles)
+        columns = columns[is_cycle | (formulation.position[columns] == 1)]
         table = np.full((len(columns), graph.widest + 1), NOBODY)
         table[:, 0] = formulation.tails[columns, 0]
         table[:, 1 : 1 + heads.shape[1]] = heads[columns]

@@ -118,6 +118,11 @@ def on_columns(rows: Sequence[Row], columns: Array) -> Array:
     return dense
 
 
+def coefficients(rows: Sequence[Row], columns: Array, covers: Array | sparse.sparray) -> Array:
+    """The rows on these columns alone. `covers` is the columns' matrix, a row for each patient."""
+    return on_chances(rows, covers.shape[0]) @ covers + on_columns(rows, columns)
+
+
 @dataclass(frozen=True, eq=False)
 class _Block:
     """Columns of one shape. An arc takes from the row `source` and adds to the row `sink`."""

@@ -44,13 +44,13 @@ class Piecewise(Highs):
     def set_objective(self, program: Program, tolerance: float) -> None:
         super().set_objective(program, tolerance)
         self._program, self._tolerance = program, tolerance
-        self._step, self._is_due = np.maximum(self._step, _RESTART), True
+        self._coarsen()
 
     @contextmanager
     def roughly(self) -> Iterator[None]:
         """Keep one set of coarse pieces, so that each solve is a single LP."""
         tolerance, self._tolerance = self._tolerance, np.inf
-        self._step, self._is_due = np.maximum(self._step, _RESTART), True
+        self._coarsen()
         try:
             yield
         finally:
@@ -73,6 +73,9 @@ class Piecewise(Highs):
             self._centre = chances
             self._step = np.maximum(np.maximum(self._step, moved) / 4, _FINEST)
         return replace(optimum, duals=optimum.duals[:-n], settled=not self._is_due)
+
+    def _coarsen(self) -> None:
+        self._step, self._is_due = np.maximum(self._step, _RESTART), True
 
     def _lay_pieces(self) -> None:
         top = self._program.high[: self._program.patients, None]

@@ -5,7 +5,7 @@ from scipy import sparse
 
 from kepfair.fairness.program import Array
 from kepfair.solver.backend import Optimum
-from kepfair.solver.formulation import on_chances, on_columns
+from kepfair.solver.formulation import coefficients
 from kepfair.solver.relaxation import Relaxation, with_penalty
 from kepfair.solver.relaxed import Relaxed, Vertex
 
@@ -47,7 +47,7 @@ class PricingLP(Relaxation):
         near = near[relaxed.bound + relaxed.reduced[near] > floor]
         columns = np.append(self._columns[basic], np.setdiff1d(near, self._columns[basic]))
         matrix = formulation.matrix[:, columns].tocsr()
-        further = on_chances(self._rows, n) @ matrix[:n] + on_columns(self._rows, columns)
+        further = coefficients(self._rows, columns, matrix[:n])
         high = np.array([row.high for row in self._rows])
         sides = np.concatenate([self._program.high, formulation.row_high, high])
         if len(sides) - len(loose) != len(basic):

@@ -63,7 +63,7 @@ class PublishedEngine:
         """The heaviest plan's number, stored if it is worthwhile, and a bound on its weight."""
         context = self.context
         givers, bound = context.heaviest(self._hpief, weights, -np.inf, np.inf)
-        if givers is not None and context.graph.outcome(givers) @ weights > worthwhile:
+        if givers is not None and context.graph.weigh(givers, weights) > worthwhile:
             context.plans.add(givers)
         return int((context.plans.outcomes @ weights).argmax()), bound
 
