@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from kepfair.dashboard.page import link, open_page
-from kepfair.dashboard.starting import first_steps
-from kepfair.dashboard.text import say
-from kepfair.dashboard.views.example import worked_example
+from kepfair.dashboard.components.page import link, open_page
+from kepfair.dashboard.components.starting import first_steps
+from kepfair.dashboard.components.text import say
+from kepfair.dashboard.views.home import worked_example
 
 STEPS = {
     "Pool": "Load the patients and donors, and see who can be matched at all.",
@@ -14,18 +14,18 @@ STEPS = {
     "Draw": "Seal the lottery, then draw one plan in a way that anyone can check.",
 }
 
-with open_page("Fair lotteries for kidney exchange") as desk:
+with open_page("Fair lotteries for kidney exchange") as session:
     say(
         "A pool of patients and donors allows many exchange plans, and whichever is chosen leaves "
         "somebody out. A lottery over plans shares the chances by a rule that you can state and "
         "defend. kepfair finds that lottery, shows what it costs, and draws from it.",
         "lead",
     )
-    first_steps(desk)
+    first_steps(session)
     st.header("Why a lottery?")
     worked_example()
     st.header("From a pool to a plan")
     for number, (column, page) in enumerate(zip(st.columns(4, border=True), STEPS, strict=True), 1):
         with column:
-            link(desk, page, f"{number}\\. {page}")
+            link(session, page, f"{number}\\. {page}")
             st.caption(STEPS[page])

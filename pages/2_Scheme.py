@@ -2,22 +2,22 @@
 
 import streamlit as st
 
-from kepfair.dashboard.page import open_page
-from kepfair.dashboard.policy_form import policy_form
-from kepfair.dashboard.starting import has_pool
-from kepfair.dashboard.views.left_rules import left_rules_view
-from kepfair.dashboard.views.result import result_view
-from kepfair.dashboard.views.solve import lottery_for, repeat_refusal
+from kepfair.dashboard.components.left_rules import left_rules_view
+from kepfair.dashboard.components.page import open_page
+from kepfair.dashboard.components.starting import has_pool
+from kepfair.dashboard.forms.policy import policy_form
+from kepfair.dashboard.views.scheme.result import result_view
+from kepfair.dashboard.views.scheme.solve import lottery_for, repeat_refusal
 
-with open_page("Scheme", "Choose what fair means, and how much it may cost.") as desk:
-    if not has_pool(desk):
+with open_page("Scheme", "Choose what fair means, and how much it may cost.") as session:
+    if not has_pool(session):
         st.stop()
-    left_rules_view(desk)
+    left_rules_view(session)
     form, answer = st.columns([2, 5], gap="medium")
     with form:
-        desk.keep_policy(policy_form(desk.form_key, desk.pool, desk.policy))
+        session.keep_policy(policy_form(session.form_key, session.pool, session.policy))
     with answer:
-        if solution := lottery_for(desk):
-            result_view(desk, solution)
+        if solution := lottery_for(session):
+            result_view(session, solution)
     with form:
-        repeat_refusal(desk)
+        repeat_refusal(session)

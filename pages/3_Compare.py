@@ -4,37 +4,40 @@ from dataclasses import replace
 
 import streamlit as st
 
-from kepfair.dashboard.batch import solved
-from kepfair.dashboard.page import open_page
-from kepfair.dashboard.policy_form import policy_form
-from kepfair.dashboard.starting import has_pool
-from kepfair.dashboard.text import say
-from kepfair.dashboard.views.compare import compare_view
-from kepfair.dashboard.views.left_rules import left_rules_view
-from kepfair.dashboard.views.patient import paper_tasks
-from kepfair.dashboard.views.scenarios import scenario_editor, scenario_tasks
+from kepfair.dashboard.components.batch import solved
+from kepfair.dashboard.components.left_rules import left_rules_view
+from kepfair.dashboard.components.page import open_page
+from kepfair.dashboard.components.scenarios import scenario_tasks
+from kepfair.dashboard.components.starting import has_pool
+from kepfair.dashboard.components.text import say
+from kepfair.dashboard.forms.policy import policy_form
+from kepfair.dashboard.jobs.solving import paper_tasks
+from kepfair.dashboard.views.compare.results import compare_view
+from kepfair.dashboard.views.compare.scenario_editor import scenario_editor
 
-with open_page("Compare", "Policies and what-if scenarios, side by side.") as desk:
-    if not has_pool(desk):
+with open_page("Compare", "Policies and what-if scenarios, side by side.") as session:
+    if not has_pool(session):
         st.stop()
-    left_rules_view(desk)
+    left_rules_view(session)
     left, right = st.columns(2)
     with left.expander("Weights, caps and rules for all policies"):
-        shared = policy_form(f"{desk.form_key}.all", desk.pool, desk.policy, with_concept=False)
-        desk.keep_policy(shared)
+        shared = policy_form(
+            f"{session.form_key}.all", session.pool, session.policy, with_concept=False
+        )
+        session.keep_policy(shared)
         with_leximin = st.checkbox("Compare leximin too", key="leximin", persist_state="session")
     with right.expander("What-if scenarios"):
-        scenario_editor(desk)
-    tasks = paper_tasks(desk.pool, shared)
+        scenario_editor(session)
+    tasks = paper_tasks(session.pool, shared)
     if with_leximin:
-        tasks["Leximin"] = (desk.pool, replace(shared, concept="leximin", scheme=""))
+        tasks["Leximin"] = (session.pool, replace(shared, concept="leximin", scheme=""))
     button = f"Compare all {len(tasks)} policies"
-    if scenarios := scenario_tasks(desk):
+    if scenarios := scenario_tasks(session):
         button += " and the scenarios"
     with st.container():
-        lotteries = solved(desk.workspace, "policies", tasks | scenarios, button)
+        lotteries = solved(session.workspace, "policies", tasks | scenarios, button)
     if len(lotteries) > 1:
-        compare_view(desk, lotteries)
+        compare_view(session, lotteries)
     else:
         say(
             "The comparison solves the baseline, and each of four fairness concepts under each of "

@@ -2,22 +2,22 @@
 
 import streamlit as st
 
-from kepfair.dashboard.page import PAGES, open_page
-from kepfair.dashboard.text import say
-from kepfair.dashboard.views.workspace import importer, workspace_card
+from kepfair.dashboard.components.page import PAGES, open_page
+from kepfair.dashboard.components.text import say
+from kepfair.dashboard.views.workspaces import importer, workspace_card
 
 PURPOSE = "Pools, scenarios, results and draws are saved in a workspace as you make them."
 
-with open_page("Workspaces", PURPOSE) as desk:
+with open_page("Workspaces", PURPOSE) as session:
     if st.button("Start a new workspace", type="primary"):
-        desk.open(None)
-        desk.go(PAGES["Pool"])
-    workspaces = desk.store.workspaces(desk.owner)
+        session.open(None)
+        session.go(PAGES["Pool"])
+    workspaces = session.store.workspaces(session.owner)
     if not workspaces:
         say("Nothing is saved yet. Start a workspace, or import one below.", "info")
     for workspace in workspaces:
-        workspace_card(desk, workspace)
+        workspace_card(session, workspace)
     st.subheader("Import")
-    importer(desk)
-    if not desk.owner:
-        say(f"Workspaces are kept in {desk.store.database.path}", "small")
+    importer(session)
+    if not session.owner:
+        say(f"Workspaces are kept in {session.store.database.path}", "small")

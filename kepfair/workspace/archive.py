@@ -15,8 +15,8 @@ from kepfair.lottery.solution import Solution
 from kepfair.lottery.tickets import fingerprint_of
 from kepfair.workspace.database import WORKSPACE
 from kepfair.workspace.draw_log import Seal, log_draw
+from kepfair.workspace.repository import Rows
 from kepfair.workspace.scenario import parse_scenario
-from kepfair.workspace.shelf import Rows
 from kepfair.workspace.stored_pool import parse_pool_text
 
 

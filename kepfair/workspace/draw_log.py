@@ -12,7 +12,7 @@ from kepfair.lottery.solution import Solution
 from kepfair.lottery.tickets import fingerprint_of
 from kepfair.pool.model import Pool
 from kepfair.workspace.database import now
-from kepfair.workspace.shelf import Rows, Shelf, require_text
+from kepfair.workspace.repository import Repository, Rows, require_text
 from kepfair.workspace.stored_pool import parse_pool_text, pool_text
 
 _SEAL = "fingerprint, pool_fingerprint, seed_source, sealed_by, sealed_at"
@@ -31,7 +31,7 @@ class Seal:
 
 @dataclass(frozen=True)
 class DrawLog:
-    shelf: Shelf
+    repository: Repository
 
     def seal(self, pool: Pool, solution: Solution, seed_source: str) -> Seal:
         """Keep the lottery's bytes and its pool, after checking each plan against that pool."""
@@ -39,8 +39,10 @@ class DrawLog:
         for fault in pool_faults(solution, pool):
             raise InputError(f"This lottery cannot be sealed. {fault} Solve it again.")
         lottery = lottery_bytes(solution)
-        seal = Seal(fingerprint_of(lottery), pool.fingerprint, seed_source, self.shelf.owner, now())
-        with self.shelf.open(write=True) as rows:
+        seal = Seal(
+            fingerprint_of(lottery), pool.fingerprint, seed_source, self.repository.owner, now()
+        )
+        with self.repository.open(write=True) as rows:
             if earlier := _find_seal(rows, seal):
                 return earlier
             _keep(rows, lottery, pool)
@@ -48,7 +50,7 @@ class DrawLog:
         return seal
 
     def seals(self) -> list[Seal]:
-        return [Seal(*row) for row in self.shelf.find("seals", _SEAL)]
+        return [Seal(*row) for row in self.repository.find("seals", _SEAL)]
 
     def lottery(self, fingerprint: str) -> bytes:
         """The very bytes that were sealed or drawn from."""
@@ -61,7 +63,7 @@ class DrawLog:
     def official(self, seal: Seal, seed: str) -> Draw:
         """Draw and log it. Nobody sees the outcome before it is safe on disk."""
         drawn = draw(self.lottery(seal.fingerprint), seed, pool=self.pool(seal.fingerprint))
-        with self.shelf.open(write=True) as rows:
+        with self.repository.open(write=True) as rows:
             sealed = _find_seal(rows, seal)
             if sealed is None:
                 raise InputError("This lottery is not sealed. Seal it before an official draw.")
@@ -71,31 +73,31 @@ class DrawLog:
             occasion = Occasion(
                 official=True,
                 pool_fingerprint=pool,
-                made_by=self.shelf.owner,
+                made_by=self.repository.owner,
                 made_at=now(),
                 number=len(here) + 1,
-                elsewhere=len(_traces(rows.connection, self.shelf.owner, pool) - known),
+                elsewhere=len(_traces(rows.connection, self.repository.owner, pool) - known),
                 sealed_at=sealed.sealed_at,
                 seed_source=sealed.seed_source,
             )
-            return log_draw(rows, self.shelf.owner, drawn, occasion)
+            return log_draw(rows, self.repository.owner, drawn, occasion)
 
     def practice(self, pool: Pool, solution: Solution, seed: str) -> Draw:
         lottery = lottery_bytes(solution)
         drawn = draw(lottery, seed, pool=pool)
-        owner = self.shelf.owner
+        owner = self.repository.owner
         occasion = Occasion(
             official=False, pool_fingerprint=pool.fingerprint, made_by=owner, made_at=now()
         )
-        with self.shelf.open(write=True) as rows:
+        with self.repository.open(write=True) as rows:
             _keep(rows, lottery, pool)
             return log_draw(rows, owner, drawn, occasion)
 
     def draws(self, *, official: bool) -> list[Draw]:
-        return [_record(row) for row in self.shelf.find("draws", "record", official=official)]
+        return [_record(row) for row in self.repository.find("draws", "record", official=official)]
 
     def _kept(self, fingerprint: str, column: str) -> str:
-        for row in self.shelf.find("lotteries", column, fingerprint=fingerprint):
+        for row in self.repository.find("lotteries", column, fingerprint=fingerprint):
             return row[column]
         raise InputError(f"This workspace has no lottery {fingerprint}. Seal it first.")
 

@@ -17,8 +17,8 @@ from kepfair.pool.model import Pool
 from kepfair.workspace.archive import archive_bytes, check_archive, result_row
 from kepfair.workspace.database import Database, data_folder, now
 from kepfair.workspace.draw_log import DrawLog
+from kepfair.workspace.repository import Repository, Rows, no_such_workspace, require_text
 from kepfair.workspace.scenario import Scenario, parse_scenario, scenario_text
-from kepfair.workspace.shelf import Rows, Shelf, no_such_workspace, require_text
 from kepfair.workspace.stored_pool import parse_pool_text, pool_text
 
 
@@ -43,16 +43,16 @@ class Workspace:
 
     @property
     def draw_log(self) -> DrawLog:
-        return DrawLog(self._shelf)
+        return DrawLog(self._repository)
 
     def rename(self, name: str) -> "Workspace":
         name = require_text(name, "The workspace's name")
-        with self._shelf.open(write=True) as rows:
+        with self._repository.open(write=True) as rows:
             rows.connection.execute("UPDATE workspaces SET name = ? WHERE id = ?", (name, self.id))
         return replace(self, name=name)
 
     def export(self) -> bytes:
-        with self._shelf.open() as rows:
+        with self._repository.open() as rows:
             return archive_bytes(rows, self.name)
 
     def delete(self) -> None:
@@ -62,24 +62,24 @@ class Workspace:
             connection.execute(query, (self.id, self.owner))
 
     def counts(self) -> dict[str, int]:
-        with self._shelf.open() as rows:
+        with self._repository.open() as rows:
             tables = ("pools", "scenarios", "results", "seals", "draws")
             return {table: len(rows.find(table, "1")) for table in tables}
 
     def setting(self, key: str, default: Any = None) -> Any:
-        found = self._shelf.find("settings", "value", key=key)
+        found = self._repository.find("settings", "value", key=key)
         return json.loads(found[0]["value"]) if found else default
 
     def set_setting(self, key: str, value: Any) -> None:
         text = json.dumps(value)
-        if not self._shelf.find("settings", "1", key=key, value=text):
-            with self._shelf.open(write=True) as rows:
+        if not self._repository.find("settings", "1", key=key, value=text):
+            with self._repository.open(write=True) as rows:
                 rows.put("settings", key=key, value=text)
 
     def save_pool(self, name: str, pool: Pool) -> str:
         """Return the name that it is saved under: a different pool is never overwritten."""
         name = wanted = require_text(name, "The pool's name")
-        with self._shelf.open(write=True) as rows:
+        with self._repository.open(write=True) as rows:
             taken = dict(map(tuple, rows.find("pools", "name, fingerprint")))
             copy = 1
             while taken.get(name, pool.fingerprint) != pool.fingerprint:
@@ -91,24 +91,24 @@ class Workspace:
 
     def pools(self) -> dict[str, str]:
         """Each pool's fingerprint by its name, oldest first."""
-        return dict(map(tuple, self._shelf.find("pools", "name, fingerprint")))
+        return dict(map(tuple, self._repository.find("pools", "name, fingerprint")))
 
     def pool(self, name: str) -> Pool:
-        for row in self._shelf.find("pools", "pool", name=name):
+        for row in self._repository.find("pools", "pool", name=name):
             return parse_pool_text(row["pool"])
         raise InputError(f"This workspace has no pool named {name}. Load it first.")
 
     def save_scenario(self, scenario: Scenario) -> None:
         scenario = replace(scenario, name=require_text(scenario.name, "The scenario's name"))
         scenario.apply(self.pool(scenario.pool))
-        with self._shelf.open(write=True) as rows:
+        with self._repository.open(write=True) as rows:
             rows.put("scenarios", name=scenario.name, scenario=scenario_text(scenario))
 
     def scenarios(self) -> list[Scenario]:
-        return [parse_scenario(text) for (text,) in self._shelf.find("scenarios", "scenario")]
+        return [parse_scenario(text) for (text,) in self._repository.find("scenarios", "scenario")]
 
     def delete_scenario(self, name: str) -> None:
-        with self._shelf.open(write=True) as rows:
+        with self._repository.open(write=True) as rows:
             query = "DELETE FROM scenarios WHERE workspace = ? AND name = ?"
             rows.connection.execute(query, (self.id, name))
 
@@ -116,7 +116,7 @@ class Workspace:
         """Keep the latest result for its pool and policy, but never lose an optimal one."""
         row = result_row(solution, lottery_bytes(solution).decode(), now())
         key = {"pool_fingerprint": row["pool_fingerprint"], "policy": row["policy"]}
-        with self._shelf.open(write=True) as rows:
+        with self._repository.open(write=True) as rows:
             if solution.status == "optimal" or not rows.find(
                 "results", "1", **key, status="optimal"
             ):
@@ -124,11 +124,11 @@ class Workspace:
 
     def result(self, pool_fingerprint: str, policy: Policy) -> Solution | None:
         key = {"pool_fingerprint": pool_fingerprint, "policy": policy_key(policy)}
-        found = self._shelf.find("results", "lottery", **key)
+        found = self._repository.find("results", "lottery", **key)
         return _parse_result(found[0]["lottery"]) if found else None
 
     def results(self, pool_fingerprint: str | None = None) -> list[SavedResult]:
-        rows = self._shelf.find("results", "pool_fingerprint, policy, status, saved")
+        rows = self._repository.find("results", "pool_fingerprint, policy, status, saved")
         return [
             SavedResult(pool, parse_policy(json.loads(policy)), status, saved)
             for pool, policy, status, saved in rows
@@ -136,8 +136,8 @@ class Workspace:
         ]
 
     @property
-    def _shelf(self) -> Shelf:
-        return Shelf(self.database, self.id, self.owner)
+    def _repository(self) -> Repository:
+        return Repository(self.database, self.id, self.owner)
 
 
 class Store:

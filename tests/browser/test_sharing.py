@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
-from kepfair.dashboard.server import app_folder
+from kepfair.samples import app_folder
 from tests.browser.server import Server
 from tests.dashboard.rivals import saved_rivals
 

@@ -3,7 +3,7 @@ import sys
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from kepfair.dashboard.server import app_folder
+from kepfair.samples import app_folder
 from tests.dashboard.pages import finish
 
 

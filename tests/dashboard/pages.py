@@ -3,7 +3,7 @@
 import html
 import re
 
-from kepfair.dashboard.jobs import JOBS
+from kepfair.dashboard.jobs.queue import JOBS
 
 
 def finish(page):

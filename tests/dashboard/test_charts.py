@@ -8,9 +8,9 @@ from kepfair import Planner, Policy, solve
 from kepfair.charts.chances import chances_chart, change_chart, count_chart, group_chart
 from kepfair.charts.comparison import loss_chart, patient_chart, scores_chart, transplants_chart
 from kepfair.charts.front import baseline_chances, front_chart
-from kepfair.dashboard.comparison import cautions, changes
-from kepfair.dashboard.groups import groupings
-from kepfair.dashboard.wording import headline, percent
+from kepfair.dashboard.components.groups import groupings
+from kepfair.dashboard.components.wording import headline, percent
+from kepfair.dashboard.views.compare.tables import cautions, changes
 from tests.dashboard.rivals import FORMULA, HUB, IMAGE, LINK, RIVALS
 
 

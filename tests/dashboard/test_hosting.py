@@ -3,9 +3,10 @@
 import pytest
 from streamlit import config
 
-from kepfair.dashboard.hosting import OPEN_VARIABLE, admitted, is_loopback
-from kepfair.dashboard.server import app_folder, plan_site, streamlit_arguments
+from kepfair.dashboard.server.hosting import OPEN_VARIABLE, admitted, is_loopback
+from kepfair.dashboard.server.launch import plan_site, streamlit_arguments
 from kepfair.errors import InputError
+from kepfair.samples import app_folder
 from tests.dashboard.pages import text_of
 
 SIGN_IN = """

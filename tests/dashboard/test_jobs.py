@@ -2,7 +2,7 @@ import threading
 
 import pytest
 
-from kepfair.dashboard.jobs import Jobs
+from kepfair.dashboard.jobs.queue import Jobs
 from kepfair.errors import InputError
 
 LONG = 60

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from kepfair import Policy
-from kepfair.dashboard import starting
+from kepfair.dashboard.views.pool import sources
 from kepfair.fairness.policy import Floor, Priority
 from kepfair.formats.policy_json import parse_policy
 from kepfair.formats.pools import LoadedPool
@@ -34,7 +34,7 @@ def query(tmp_path):
 @pytest.fixture
 def upload(run_page, monkeypatch, query):
     def run(pool):
-        monkeypatch.setattr(starting, "upload_pool", lambda: ("new", LoadedPool(pool, (), "table")))
+        monkeypatch.setattr(sources, "upload_pool", lambda: ("new", LoadedPool(pool, (), "table")))
         return run_page("pages/1_Pool.py", query)
 
     return run

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from kepfair import Policy, SolverError
-from kepfair.dashboard import solving
+from kepfair.dashboard.jobs import solving
 from kepfair.formats.policy_words import policy_words
 from kepfair.pool.model import Pool
 from kepfair.workspace.store import Store

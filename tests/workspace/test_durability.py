@@ -29,7 +29,7 @@ for seed in range(6):
 # The write is larger than SQLite's cache, so part of it is in the file when the process stops.
 HALF_WRITER = """
 import sys
-from kepfair.workspace.shelf import Rows
+from kepfair.workspace.repository import Rows
 from kepfair.workspace.store import Store
 put = Rows.put
 def put_and_stop(*args, **row):

@@ -1,1 +1,1 @@
-"""Private: the sections from which the pages are put together."""
+"""The sections of each page. No page's sections import another's."""

@@ -1,0 +1,40 @@
+"""A background job, shown as it runs."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from kepfair.dashboard.components.text import say
+from kepfair.dashboard.jobs.queue import JOBS, Job
+
+
+@st.fragment(run_every=0.7)
+def watch(job: Job, draw: Callable[[Job], None]) -> None:
+    """Redraw the job's progress, with a Cancel button, and rerun the page when it ends."""
+    if not job.active:
+        st.rerun()
+    with st.container(border=True, key="live"):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            say(_state(job))
+            st.button("Cancel", on_click=job.cancel, disabled=job.cancelled(), key="cancel")
+        if not job.waiting:
+            draw(job)
+            return
+        for other in JOBS.running_in(job.lane):
+            if other is not job and not other.cancelled():
+                st.button("Stop this workspace's other solve", on_click=other.cancel)
+
+
+@st.fragment(run_every=1)
+def rerun_after(job: Job) -> None:
+    """Show nothing, and rerun the page when the job ends."""
+    if not job.active:
+        st.rerun()
+
+
+def _state(job: Job) -> str:
+    if job.cancelled():
+        return "Stopping. This can take a few seconds."
+    if job.waiting:
+        return "Waiting for another solve to finish. This one starts by itself."
+    return "Working. You can change page or refresh: the work goes on."

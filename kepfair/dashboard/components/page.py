@@ -1,0 +1,88 @@
+"""The set-up of every page. Streamlit can open any page first, so each one calls it."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import streamlit as st
+
+from kepfair.dashboard.components.guard import is_shared, require_owner
+from kepfair.dashboard.components.text import say
+from kepfair.dashboard.jobs.queue import explained
+from kepfair.dashboard.session import Session
+from kepfair.samples import app_folder
+
+_HERE = Path(__file__).parent
+_ICONS = {
+    "Home": "home",
+    "Pool": "hub",
+    "Scheme": "balance",
+    "Compare": "compare_arrows",
+    "Draw": "confirmation_number",
+    "Study": "query_stats",
+    "Workspaces": "folder_open",
+}
+PAGES = {"Home": "app.py"} | {
+    path.stem.partition("_")[2]: f"pages/{path.name}"
+    for path in sorted((app_folder() / "pages").glob("*.py"))
+}
+
+
+@contextmanager
+def open_page(title: str, purpose: str = "") -> Iterator[Session]:
+    """Check who is there, draw what all pages share, and show any failure in plain words."""
+    # The icon is the left end of the logo.
+    logo = (_HERE / "logo.svg").read_text()
+    st.set_page_config(f"{title} · kepfair", logo, "wide", initial_sidebar_state=230)
+    st.logo(logo.replace("0 0 32 32", "0 0 120 32"), size="large", icon_image=logo)
+    st.html(_HERE / "style.css")
+    st.title(title, anchor=False)
+    if purpose:
+        st.caption(purpose)
+    with _plain_failures():
+        owner = require_owner()
+        session = Session(owner)
+        with st.container():
+            if session.notice:
+                say(session.notice, "warning")
+        with st.sidebar:
+            _sidebar(session)
+        yield session
+
+
+def link(session: Session, page: str, label: str = "") -> None:
+    icon = f":material/{_ICONS.get(page, 'description')}:"
+    st.page_link(PAGES[page], label=label or page, icon=icon, query_params=session.address)
+
+
+@contextmanager
+def _plain_failures() -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        say(str(explained(error)), "error")
+        st.stop()
+
+
+def _sidebar(session: Session) -> None:
+    with st.container(gap="xsmall", key="navigation"):
+        for page in PAGES:
+            link(session, page)
+    if session.pool_names:
+        names = session.pool_names
+        key = f"pool of {session.workspace.id} {session.pool_name}"
+        st.selectbox(
+            "Pool in use",
+            names,
+            names.index(session.pool_name),
+            key=key,
+            on_change=lambda: session.choose_pool(st.session_state[key]),
+        )
+    if session.opened:
+        say(f"Saved as you go, in: {session.opened.name}", "small")
+    if session.owner:
+        say(f"Signed in as {session.owner}", "small")
+        st.button("Sign out", on_click=st.logout)
+    elif is_shared():
+        say("This server is open to everyone. Put no patient data on it.", "warning")
+    say("Decision support only. It does not replace crossmatching or clinical review.", "small")

@@ -1,0 +1,60 @@
+"""A plan as cycles and chains, on the graph and as a list of who gives to whom."""
+
+from collections.abc import Sequence
+
+import streamlit as st
+
+from kepfair.charts.layouts import plan_view
+from kepfair.dashboard.components.text import say, table
+from kepfair.dashboard.components.widgets import graph
+from kepfair.dashboard.components.wording import percent
+from kepfair.formats.policy_words import counted
+from kepfair.lottery.solution import Solution
+from kepfair.pool.model import Pool, donors_of
+from kepfair.pool.plan import Exchange, Plan
+
+
+def plans_view(pool: Pool, solution: Solution) -> None:
+    """Plans are numbered from 0, as in the lottery file and the draw record."""
+    labels = [
+        f"Plan {k}: probability {percent(probability)}, "
+        f"{counted(len(solution.plans[k].transplants), 'transplant')}"
+        for k, probability in enumerate(solution.probabilities)
+    ]
+    chosen = st.selectbox("Plan to show", labels, filter_mode="contains")
+    show_plan(pool, solution, solution.plans[labels.index(chosen)])
+
+
+def show_plan(pool: Pool, solution: Solution, plan: Plan, whole: bool = False) -> None:
+    if not plan.exchanges:
+        say("This is the empty plan: if it is drawn, nobody receives a kidney.", "warning")
+        return
+    graph(pool, plan_view(pool, plan), solution.priority, solution.unmatchable)
+    _exchange_table(pool, plan.exchanges, whole)
+
+
+def _exchange_table(pool: Pool, exchanges: Sequence[Exchange], whole: bool) -> None:
+    chains = any(exchange.kind == "chain" for exchange in exchanges)
+    table(
+        [
+            {
+                "Exchange": f"{exchange.kind.title()}\N{NO-BREAK SPACE}{k}",
+                "Who gives to whom": gifts(exchange),
+            }
+            | ({"Last donor": _last_donor(pool, exchange)} if chains else {})
+            for k, exchange in enumerate(exchanges, 1)
+        ],
+        whole=whole,
+    )
+    if chains:
+        st.caption("A chain's last donor gives to nobody in this plan, and is free to give later.")
+
+
+def gifts(exchange: Exchange) -> str:
+    steps = "; ".join(f"donor {t.donor} → patient {t.patient}" for t in exchange.transplants)
+    return f"altruistic {steps}" if exchange.kind == "chain" else steps
+
+
+def _last_donor(pool: Pool, exchange: Exchange) -> str:
+    donors = donors_of(pool, exchange.transplants[-1].patient)
+    return " or ".join(donors) if exchange.kind == "chain" else "–"

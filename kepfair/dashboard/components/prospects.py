@@ -1,0 +1,94 @@
+"""One patient: the exchanges that they can be in, and whom they compete with."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+import streamlit as st
+
+from kepfair.dashboard.components.plan import gifts
+from kepfair.dashboard.components.text import say, table
+from kepfair.dashboard.components.widgets import pick_patient
+from kepfair.dashboard.components.wording import percent, some
+from kepfair.fairness.policy import Policy
+from kepfair.formats.policy_words import counted
+from kepfair.lottery.solution import Solution
+from kepfair.pool.model import Pool
+from kepfair.pool.prospects import Prospects, prospects
+
+
+def choose_patient(pool: Pool, chances: Mapping[str, float]) -> str:
+    """The matchable come first, from the lowest chance."""
+    names = sorted(pool.patient_by_id, key=lambda name: round(chances.get(name, 2), 4))
+    return pick_patient("Patient", names, f"patient of {pool.fingerprint}") or names[0]
+
+
+def patient_prospects(
+    pool: Pool, policy: Policy, patient: str, solution: Solution | None = None
+) -> None:
+    found = _prospects(
+        pool.fingerprint, pool, policy.max_cycle, policy.max_chain, tuple(policy.ruled_out), patient
+    )
+    st.subheader("The exchanges they can be in")
+    if not found.donors:
+        say("None, within these caps.")
+        return
+    more = "" if found.all_listed else " There may be more: the search stops at the shortest."
+    say(
+        f"{counted(len(found.donors), 'donor')} can give to them within the caps. Listed here: "
+        f"{counted(len(found.cycles), 'cycle')} and {counted(len(found.chains), 'chain')}.{more}"
+    )
+    with st.expander("List the exchanges", expanded=len(found.cycles + found.chains) <= 10):
+        table(
+            [
+                {"Kind": e.kind.title(), "Who gives to whom": gifts(e)}
+                for e in found.cycles + found.chains
+            ]
+        )
+        st.caption(
+            "A chain is listed up to this patient, and may go on. If a pair has several suitable "
+            "donors, one is named. A loss limit or a rule may keep an exchange out of every plan."
+        )
+    st.subheader("Whom they compete with")
+    _rivals(found, patient, solution)
+
+
+def _rivals(found: Prospects, patient: str, solution: Solution | None) -> None:
+    unchecked = (
+        f" {counted(found.rivals_unchecked, 'other')}, who share fewer donors, were not checked."
+        if found.rivals_unchecked
+        else ""
+    )
+    many = counted(len(found.rivals), "other patient") if found.rivals else "Nobody else"
+    say(f"{many} can receive from the pairs and altruists in those exchanges.{unchecked}")
+    instead = _instead(solution, patient, found.rivals) if solution else {}
+    column = "Chance that they get a shared donor instead"
+    rows = [
+        {"Patient": name, "Shared donors": len(donors), "Which": some(donors, 5)}
+        | ({column: percent(instead.get(name, 0.0))} if solution else {})
+        for name, donors in sorted(found.rivals.items(), key=lambda item: -instead.get(item[0], 0))
+    ]
+    table(rows, numbers=["Shared donors", column])
+
+
+def _instead(
+    solution: Solution, patient: str, rivals: Mapping[str, Sequence[str]]
+) -> dict[str, float]:
+    """The probability that each rival receives from a shared donor and the patient does not."""
+    shares: dict[str, float] = defaultdict(float)
+    for plan, probability in zip(solution.plans, solution.probabilities, strict=True):
+        for t in () if patient in plan.patients else plan.transplants:
+            shares[t.patient] += probability * (t.donor in rivals.get(t.patient, ()))
+    return shares
+
+
+@st.cache_resource(max_entries=16, show_spinner="Looking for exchanges")
+def _prospects(
+    fingerprint: str,
+    _pool: Pool,
+    max_cycle: int,
+    max_chain: int,
+    ruled_out: tuple[tuple[str, str], ...],
+    patient: str,
+) -> Prospects:
+    pool = _pool.without(transplants=ruled_out) if ruled_out else _pool
+    return prospects(pool, patient, max_cycle, max_chain)

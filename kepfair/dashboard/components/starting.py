@@ -1,0 +1,38 @@
+"""What a page offers while there is no pool."""
+
+import streamlit as st
+
+from kepfair.dashboard.components.page import PAGES, link
+from kepfair.dashboard.components.text import say
+from kepfair.dashboard.components.wording import moment
+from kepfair.dashboard.session import Session
+from kepfair.samples import SAMPLES, sample_pool
+
+
+def has_pool(session: Session) -> bool:
+    """Whether there is a pool to work on. If not, say what to do."""
+    if not session.pool_names:
+        say(
+            "This page needs a pool of patients and donors. Load your own, or try a sample.", "info"
+        )
+        first_steps(session)
+    return bool(session.pool_names)
+
+
+def first_steps(session: Session) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if st.button("Solve a sample pool", type="primary"):
+            session.add_pool(SAMPLES[0].title, sample_pool(SAMPLES[0].key))
+            session.memory["follow"] = session.workspace.pools()[session.pool_name]
+            session.go(PAGES["Scheme"])
+        link(session, "Pool", "Load your own pool")
+    offer_last_workspace(session)
+
+
+def offer_last_workspace(session: Session) -> None:
+    for last in [] if session.opened else session.store.workspaces(session.owner)[:1]:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            if st.button("Reopen the last workspace"):
+                session.open(last)
+                session.go(PAGES["Pool"])
+            say(f"{last.name}, changed {moment(last.changed)}", "small")

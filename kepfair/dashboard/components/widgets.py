@@ -1,0 +1,79 @@
+"""Small pieces that several pages use."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from kepfair.charts.graph import graph_page
+from kepfair.charts.layouts import SMALL_POOL, View
+from kepfair.dashboard.components.text import say
+from kepfair.errors import InputError, KepfairError, RulesConflict
+from kepfair.pool.model import Pool
+
+MEDIA_TYPES = {
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "csv": "text/csv",
+    "json": "application/json",
+    "html": "text/html",
+}
+
+
+def chart(figure: go.Figure, key: str) -> None:
+    # Naming the buttons keeps out any that would send the chart to Plotly's own site.
+    buttons = {"displaylogo": False, "modeBarButtons": [["toImage", "resetScale2d"]]}
+    st.plotly_chart(figure, theme=None, key=key, config=buttons)
+
+
+def graph(
+    pool: Pool, view: View, priority: Mapping[str, float] | None, unmatchable: Mapping[str, str]
+) -> None:
+    height = 380 if len(view.places) <= SMALL_POOL // 2 else 620
+    if view.left_out:
+        say(view.left_out, "small")
+    page = graph_page(pool, view, priority or {}, unmatchable)
+    st.iframe(page, height=height, alt="Graph of who can give to whom")
+
+
+def tabs(key: str, views: Mapping[str, Callable[[], None]]) -> None:
+    """Tabs that draw only the open one, and stay on it while they are off the page."""
+    state = st.session_state
+    if key not in state:  # a new default makes new tabs, so it changes only when they come back
+        state[f"{key} first"] = state.get(f"{key} last")
+    places = st.tabs(list(views), default=state[f"{key} first"], key=key, on_change="rerun")
+    for (label, view), place in zip(views.items(), places, strict=True):
+        if place.open:
+            state[f"{key} last"] = label
+            with place:
+                view()
+
+
+def download(label: str, name: str, content: Callable[[], bytes], key: str | None = None) -> None:
+    """The file is made on the click, and the page does not rerun."""
+    media_type = MEDIA_TYPES[name.rpartition(".")[2]]
+    st.download_button(
+        label, content, name, media_type, key, on_click="ignore", icon=":material/download:"
+    )
+
+
+def pick_patient(label: str, names: Sequence[str], key: str, first: bool = True) -> str | None:
+    return st.selectbox(
+        label,
+        names,
+        index=0 if first else None,
+        key=key,
+        placeholder="Type a patient's id",
+        filter_mode="contains",
+        width=320,
+    )
+
+
+def failure(error: KepfairError, policies: Sequence[str] = ()) -> None:
+    """Tell rules that conflict, and settings that cannot be used, from a solver that failed."""
+    text = str(error) + (f"\nLeft out: {'; '.join(policies)}." if policies else "")
+    if isinstance(error, RulesConflict):
+        say(text, "warning", "The rules conflict, so no lottery exists.")
+    elif isinstance(error, InputError):
+        say(text, "warning", "The policy does not fit this pool:")
+    else:
+        say(text, "error", "The solver failed. This says nothing against the policy.")

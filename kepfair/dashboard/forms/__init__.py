@@ -1,0 +1,1 @@
+"""The forms for a policy and for how it is solved."""

@@ -1,0 +1,1 @@
+"""Work in the background. Nothing here draws on a page."""

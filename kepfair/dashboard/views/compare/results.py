@@ -1,0 +1,136 @@
+"""Several lotteries: their measures, their scores, and who gains and loses between two."""
+
+import math
+from collections.abc import Collection
+
+import streamlit as st
+
+from kepfair.charts.chances import change_chart
+from kepfair.charts.comparison import patient_chart, scores_chart, transplants_chart
+from kepfair.dashboard.components.patients import patient_facts
+from kepfair.dashboard.components.prospects import choose_patient, patient_prospects
+from kepfair.dashboard.components.scenarios import scenario_notes
+from kepfair.dashboard.components.text import say, table
+from kepfair.dashboard.components.widgets import chart, download, tabs
+from kepfair.dashboard.components.wording import number, percent, policy_label
+from kepfair.dashboard.session import Session
+from kepfair.dashboard.views.compare.tables import (
+    Figures,
+    Lotteries,
+    cautions,
+    changes,
+    comparison_bytes,
+    measures_of,
+    scores_of,
+)
+from kepfair.fairness.policy import PAPER_CONCEPTS
+from kepfair.formats.policy_words import CONCEPT_NAMES, counted, policy_title
+from kepfair.pool.model import Pool
+
+_WHOLE = ("Transplants at worst", "Plans", "Matchable patients")
+
+
+def compare_view(session: Session, lotteries: Lotteries) -> None:
+    pool_name, notes = session.pool_name, scenario_notes(session)
+    with st.container():
+        for caution in cautions(lotteries):
+            say(caution, "warning")
+        if not any(solution.matchable for solution in lotteries.values()):
+            say("No exchange is possible, so all policies agree. Try higher caps.", "info")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        download(
+            "Export to Excel",
+            "comparison.xlsx",
+            lambda: comparison_bytes(lotteries, pool_name, notes),
+        )
+        say(f"Shared settings: {policy_label(session.policy, with_concept=False)}", "small")
+    if notes.keys() & lotteries.keys():
+        st.caption(
+            "A what-if's price of fairness is against its own baseline, so it leaves out what the "
+            "change itself costs. A what-if keeps the settings that it was saved with."
+        )
+    views = {
+        "Measures": lambda: _measures(lotteries),
+        "Scores on every concept": lambda: _scores(lotteries),
+        "Who gains and loses": lambda: _gains(session.pool, lotteries, notes),
+        "One patient": lambda: _patient(session, lotteries),
+    }
+    tabs("compare tabs", views)
+
+
+def _measures(lotteries: Lotteries) -> None:
+    _table(measures_of(lotteries))
+    st.caption(
+        "The price of fairness is the share of the baseline that a policy gives up. Areas and "
+        "distances are in each concept's own units, so compare them only within a concept."
+    )
+    if any(solution.matchable for solution in lotteries.values()):
+        chart(transplants_chart(lotteries), "transplants")
+
+
+def _scores(lotteries: Lotteries) -> None:
+    _table(scores_of(lotteries))
+    st.caption(
+        "Higher is fairer in every column. Nash is −∞ when a matchable patient has no chance, "
+        "and Aristotle needs the values that decide priority."
+    )
+    concept = st.selectbox(
+        "Chart the scores on", PAPER_CONCEPTS, 1, CONCEPT_NAMES.__getitem__, width=320
+    )
+    figure = scores_chart(lotteries, concept)
+    if figure.data:
+        chart(figure, "scores")
+        st.caption("Policies that agree lie on top of one another. Click a name to hide it.")
+    if missing := len(lotteries) - len(figure.data):
+        st.caption(f"Not charted, for want of a finite score: {missing} of {len(lotteries)}.")
+
+
+def _table(figures: Figures) -> None:
+    def cell(name: str, value: float | None) -> str:
+        if name == "Price of fairness":
+            return percent(value)
+        return number(value, 0 if name in _WHOLE else 2 if name.startswith("Expected") else 3)
+
+    rows = [
+        {"Policy": label} | {name: cell(name, value) for name, value in row.items()}
+        for label, row in figures.items()
+    ]
+    table(rows, numbers=list(rows[0])[1:], whole=True)
+
+
+def _gains(pool: Pool, lotteries: Lotteries, scenarios: Collection[str]) -> None:
+    labels = list(lotteries)
+    left, right = st.columns(2)
+    end = right.selectbox("To", labels, len(labels) - 1)
+    after = lotteries[end]
+    # Against the baseline, a what-if's effect would be mixed up with that of its policy.
+    twin = policy_title(after.policy)
+    start = labels.index(twin) if end in scenarios and twin in labels else 0
+    before = lotteries[left.selectbox("Going from", labels, start)]
+    moves = changes(before, after)
+    if not moves:
+        say("Every patient has the same chance under both. Choose another pair.", "info")
+        return
+    gains = [move for move in moves.values() if move > 0]
+    losses = [-move for move in moves.values() if move < 0]
+    say(
+        f"Chances rise for {counted(len(gains), 'patient')}, by {math.fsum(gains):.2f} expected "
+        f"transplants in all, and fall for {len(losses)}, by {math.fsum(losses):.2f}.",
+        "lead",
+    )
+    chart(change_chart(moves), "changes")
+    rows = []
+    for name in sorted(moves, key=lambda name: -round(moves[name], 4)):
+        first, second = (
+            percent(s.chances[name]) if name in s.chances else s.unmatchable.get(name, "withdrawn")
+            for s in (before, after)
+        )
+        change = ("+" if moves[name] > 0 else "−") + f"{100 * abs(moves[name]):.1f} points"
+        rows.append(patient_facts(pool, name) | {"From": first, "To": second, "Change": change})
+    table(rows, numbers=["From", "To", "Change"])
+
+
+def _patient(session: Session, lotteries: Lotteries) -> None:
+    patient = choose_patient(session.pool, next(iter(lotteries.values())).chances)
+    chart(patient_chart(lotteries, patient), "patient")
+    patient_prospects(session.pool, session.policy, patient)

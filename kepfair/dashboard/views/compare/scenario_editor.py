@@ -1,0 +1,76 @@
+"""Adding and deleting what-if scenarios."""
+
+from uuid import uuid4
+
+import streamlit as st
+
+from kepfair.dashboard.components.page import PAGES
+from kepfair.dashboard.components.scenarios import edited_pool, pool_scenarios, scenario_words
+from kepfair.dashboard.components.text import say
+from kepfair.dashboard.forms.policy import policy_form
+from kepfair.dashboard.forms.rules import pick_patients
+from kepfair.dashboard.session import Session
+from kepfair.errors import InputError
+from kepfair.workspace.scenario import Scenario
+
+
+def scenario_editor(session: Session) -> None:
+    st.caption("Withdraw a pair, drop an altruist, rule out a transplant, or try other caps.")
+    for number, scenario in enumerate(pool_scenarios(session)):
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            say(scenario_words(scenario), title=f"{scenario.name}.")
+            _save_as_pool(session, scenario, f"save scenario {number} {scenario.name}")
+            st.button(
+                "Delete",
+                key=f"delete scenario {number} {scenario.name}",
+                on_click=session.workspace.delete_scenario,
+                args=[scenario.name],
+            )
+    if "adding" not in session.memory:
+        st.button("Add a scenario", on_click=session.memory.update, args=[{"adding": uuid4().hex}])
+    if blank := session.memory.get("adding"):
+        with st.container(border=True, key="scenario"):
+            _form(session, f"{session.form_key}.{blank}")
+
+
+def _save_as_pool(session: Session, scenario: Scenario, key: str) -> None:
+    pool = edited_pool(session.pool, scenario)
+    is_same = pool.fingerprint == session.pool.fingerprint
+    hint = (
+        "This scenario changes only the policy. Set that on the Scheme page."
+        if is_same
+        else "A scenario is for practice draws only. As a pool, it can have an official one."
+    )
+    if st.button("Save as a pool", key, hint, disabled=is_same):
+        session.add_pool(f"{session.pool_name}, {scenario.name}", pool, policy=scenario.policy)
+        session.go(PAGES["Pool"])
+
+
+def _form(session: Session, key: str) -> None:
+    pool = session.pool
+    name = st.text_input("Name of the scenario", max_chars=60, key=f"{key}.name").strip()
+    patients = pick_patients("Withdraw the pairs of", pool, (), f"{key}.withdrawn")
+    donors = st.multiselect(
+        "Drop altruists",
+        [donor.id for donor in pool.altruists],
+        key=f"{key}.dropped",
+        placeholder="Choose altruists" if pool.altruists else "This pool has none",
+        select_all=False,
+    )
+    withdrawn = (tuple(patients), tuple(donors))
+    rest = edited_pool(pool, Scenario("", session.pool_name, session.policy, *withdrawn))
+    policy = policy_form(key, rest, session.policy)
+    st.caption("To rule out a transplant, open Programme rules.")
+    with st.container(horizontal=True):
+        save, discard = st.button("Save the scenario", type="primary"), st.button("Discard")
+    try:
+        if save:
+            if name in [scenario.name for scenario in session.workspace.scenarios()]:
+                raise InputError(f"This workspace has a scenario named {name}. Give another name.")
+            session.workspace.save_scenario(Scenario(name, session.pool_name, policy, *withdrawn))
+    except InputError as error:
+        say(str(error), "error")
+        return
+    if save or discard:
+        del session.memory["adding"]
+        st.rerun()

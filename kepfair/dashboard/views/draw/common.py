@@ -1,0 +1,101 @@
+"""What practice and official draws share: the lottery, the seed, and the drawn plan."""
+
+from collections.abc import Mapping
+from functools import lru_cache, partial
+
+import streamlit as st
+
+from kepfair.dashboard.components.page import link
+from kepfair.dashboard.components.plan import show_plan
+from kepfair.dashboard.components.text import say
+from kepfair.dashboard.components.widgets import download
+from kepfair.dashboard.components.wording import percent, policy_label
+from kepfair.dashboard.jobs.solving import Task
+from kepfair.dashboard.session import Session
+from kepfair.fairness.policy import Policy
+from kepfair.formats.draw_record import Draw
+from kepfair.formats.drawn_plan import export_draw
+from kepfair.formats.lottery_file import parse_lottery
+from kepfair.formats.policy_words import counted
+from kepfair.lottery.solution import Solution
+from kepfair.pool.model import Pool
+
+_EXPORTS = {"html": "Printable report", "xlsx": "Excel", "csv": "CSV", "json": "Record (JSON)"}
+
+
+def choose_lottery(session: Session, scenarios: Mapping[str, Task]) -> tuple[Pool, Solution] | None:
+    """A saved lottery of the pool in use or of these scenarios. The Scheme page's comes first."""
+    saved = [result.policy for result in session.workspace.results(session.pool.fingerprint)]
+    saved.sort(key=lambda policy: policy != session.policy)
+    choices = [(policy_label(policy), session.pool, policy) for policy in saved]
+    choices += [
+        (label, pool, policy)
+        for label, (pool, policy) in scenarios.items()
+        if session.workspace.result(pool.fingerprint, policy)
+    ]
+    if not choices:
+        say("There is no lottery for this pool yet. Find one first.", "info")
+        link(session, "Scheme", "Choose a policy")
+        return None
+    if session.policy not in saved:
+        say(
+            "It is not solved yet, or its rules cannot hold. The lotteries below are for other "
+            "policies, and may break its rules.",
+            "warning",
+            "The policy on the Scheme page has no lottery.",
+        )
+        link(session, "Scheme", "Go to the policy")
+    named: dict[str, tuple[Pool, Policy]] = {}
+    for label, pool, policy in choices:
+        twins = sum(name.startswith(f"{label} (") or name == label for name in named)
+        named[f"{label} ({twins + 1})" if twins else label] = pool, policy
+    first = 0 if session.policy in saved else None
+    key = f"lottery {session.form_key} {first}"
+    chosen = st.selectbox("Lottery", named, first, key=key, placeholder="None chosen")
+    if chosen is None:
+        return None
+    pool, policy = named[chosen]
+    solution = session.workspace.result(pool.fingerprint, policy)
+    return (pool, solution) if solution else None
+
+
+def usable(seed: str) -> bool:
+    if seed and seed == seed.strip():
+        return True
+    problem = "starts or ends with a space, which would change the draw" if seed else "is empty"
+    say(f"The seed {problem}. Nothing was drawn. Type it exactly as it was published.", "error")
+    return False
+
+
+def drawn_view(session: Session, drawn: Draw) -> None:
+    log = session.workspace.draw_log
+    lottery, pool = log.lottery(drawn.fingerprint), log.pool(drawn.fingerprint)
+    solution, occasion = sealed_solution(lottery), drawn.occasion
+    assert occasion
+    plan = solution.plans[drawn.plan]
+    with st.container(border=True, key="drawn"):
+        say(
+            str(occasion), "warning" if occasion.redraw else "good" if occasion.official else "info"
+        )
+        say(
+            f"The seed “{drawn.seed}” gives ticket {drawn.ticket:,}, which belongs to plan "
+            f"{drawn.plan}: {counted(len(plan.transplants), 'transplant')}. That plan had a "
+            f"probability of {percent(solution.probabilities[drawn.plan])}.",
+            "lead",
+        )
+        say(f"{policy_label(solution.policy)}. Lottery {drawn.fingerprint}", "small")
+        stem = f"{'official' if occasion.official else 'practice'}-draw-{drawn.ticket}"
+        with st.container(horizontal=True):
+            for suffix, label in _EXPORTS.items():
+                download(label, f"{stem}.{suffix}", partial(export_draw, drawn, lottery, suffix))
+            download("Its lottery file", lottery_name(drawn.fingerprint), lambda: lottery)
+        show_plan(pool, solution, plan, whole=True)
+
+
+def lottery_name(fingerprint: str) -> str:
+    return f"lottery-{fingerprint[:12]}.json"
+
+
+@lru_cache(maxsize=4)
+def sealed_solution(lottery: bytes) -> Solution:
+    return parse_lottery(lottery, "The sealed lottery")

@@ -1,0 +1,192 @@
+"""The official draw, step by step: seal, announce, draw."""
+
+import streamlit as st
+
+from kepfair.dashboard.components.figures import key_figures
+from kepfair.dashboard.components.plan import show_plan
+from kepfair.dashboard.components.starting import has_pool
+from kepfair.dashboard.components.text import say
+from kepfair.dashboard.components.widgets import download
+from kepfair.dashboard.components.wording import headline, moment, percent, policy_label
+from kepfair.dashboard.session import Session
+from kepfair.dashboard.views.draw.common import (
+    choose_lottery,
+    drawn_view,
+    lottery_name,
+    sealed_solution,
+    usable,
+)
+from kepfair.formats.policy_words import counted, policy_words, status_words
+from kepfair.lottery.solution import Solution
+from kepfair.pool.model import Pool
+from kepfair.workspace.draw_log import Seal
+
+
+def official_view(session: Session) -> None:
+    if not has_pool(session):
+        return
+    seals = [
+        seal
+        for seal in session.workspace.draw_log.seals()
+        if seal.pool_fingerprint == session.pool.fingerprint
+    ]
+    st.subheader("1\\. Check the lottery, and seal it")
+    again = seals and st.toggle("Seal another lottery", key=f"again {session.memory.get('sealed')}")
+    if again or not seals:
+        if chosen := choose_lottery(session, {}):
+            _warn_of_other_policy(session, chosen[1], "This lottery")
+            _check(*chosen)
+            _warn_of_other_pools(session)
+            _seal(session, *chosen)
+        st.caption("Next you will announce its fingerprint, and draw once the seed is known.")
+        return
+    seal = _choose_seal(session, seals)
+    _announce(session, seal)
+    _draw(session, seal)
+
+
+def _check(pool: Pool, solution: Solution) -> None:
+    say(" ".join(policy_words(solution.policy)))
+    say(headline(solution), "lead")
+    key_figures(solution)
+    if solution.status != "optimal":
+        say(f"{status_words(solution)} You can go on solving on the Scheme page.", "warning")
+    sizes = [len(plan.transplants) for plan in solution.plans]
+    fewest, most = min(sizes), len(solution.baseline.transplants)
+    risk = sum(p for p, size in zip(solution.probabilities, sizes, strict=True) if size == fewest)
+    odds = (
+        "Every plan has as many."
+        if fewest == max(sizes)
+        else f"The probability of a plan that small is {percent(risk)}."
+    )
+    say(
+        f"It has {counted(fewest, 'transplant')}, against the baseline's {most}. {odds}",
+        "warning" if fewest < most or not most else "good",
+        "The worst plan that could come up.",
+    )
+    with st.expander("See the worst plan"):
+        show_plan(pool, solution, solution.plans[sizes.index(fewest)])
+
+
+def _warn_of_other_policy(session: Session, solution: Solution, subject: str) -> None:
+    if solution.policy == session.policy:
+        return
+    say(
+        f"The Scheme page now has: {policy_label(session.policy)}. A draw obeys only the "
+        "rules of its own lottery. To draw under the current policy, seal that policy's lottery.",
+        "warning",
+        f"{subject} is not for the current policy.",
+    )
+    used = {(t.donor, t.patient) for plan in solution.plans for t in plan.transplants}
+    if barred := [
+        f"donor {d} to patient {p}" for d, p in session.policy.ruled_out if (d, p) in used
+    ]:
+        say(f"{'; '.join(barred)}.", "error", "Its plans use what is now ruled out:")
+
+
+def _warn_of_other_pools(session: Session) -> None:
+    """Redraws are counted by pool, so an edited copy of one would start the count again."""
+    draws = session.workspace.draw_log.draws(official=True)
+    others = {d.occasion.pool_fingerprint for d in draws if d.occasion} - {session.pool.fingerprint}
+    if others:
+        names = {fingerprint: name for name, fingerprint in session.workspace.pools().items()}
+        which = ", ".join(sorted(names.get(other, other[:12]) for other in others))
+        say(
+            f"{which}. If this pool is a version of it, a draw here is a second draw for the same "
+            "patients, and will not be marked as a redraw. Say so when you announce it.",
+            "warning",
+            "This workspace already has an official draw on another pool:",
+        )
+
+
+def _seal(session: Session, pool: Pool, solution: Solution) -> None:
+    # If another lottery has taken this one's place since it was shown, the click seals nothing.
+    shown = hash((pool.fingerprint, solution.policy, solution.probabilities, solution.plans))
+    with st.form(f"seal {shown}", border=False):
+        source = st.text_input(
+            "Where will the seed come from?",
+            placeholder="A public value that nobody can know yet, such as next Saturday's "
+            "national lottery numbers, in rising order with commas",
+        )
+        accepted = solution.status == "optimal" or st.checkbox(
+            "Seal it although it is not proven optimal"
+        )
+        if not st.form_submit_button("Seal this lottery", type="primary"):
+            return
+    if not source.strip():
+        say("Say where the seed will come from. It is announced with the fingerprint.", "error")
+    elif not accepted:
+        say("Nothing was sealed. Tick the box to accept a lottery that is not proven.", "error")
+    else:
+        seal = session.workspace.draw_log.seal(pool, solution, source)
+        session.memory.update(seal=seal, sealed=session.memory.get("sealed", 0) + 1)
+        st.rerun()
+
+
+def _choose_seal(session: Session, seals: list[Seal]) -> Seal:
+    if len(seals) == 1:
+        return seals[0]
+    labels = [
+        f"{number}. {seal.fingerprint[:12]}, sealed {moment(seal.sealed_at)}"
+        for number, seal in enumerate(seals, 1)
+    ]
+    last = session.memory.get("seal")
+    first = seals.index(last) if last in seals else len(seals) - 1
+    return seals[labels.index(st.selectbox("Sealed lottery", labels, first))]
+
+
+def _announce(session: Session, seal: Seal) -> None:
+    lottery = session.workspace.draw_log.lottery(seal.fingerprint)
+    solution = sealed_solution(lottery)
+    by = f" by {seal.sealed_by}" if seal.sealed_by else ""
+    say(
+        f"{policy_label(solution.policy)}. {status_words(solution)}",
+        "good" if solution.status == "optimal" and solution.policy == session.policy else "warning",
+        f"Sealed{by} at {moment(seal.sealed_at)}.",
+    )
+    with st.container():
+        _warn_of_other_policy(session, solution, "The sealed lottery")
+    st.subheader("2\\. Announce it, before the seed is known")
+    st.caption("Publish these two lines. They name no patient, and they fix the lottery for good.")
+    st.code(
+        f"Lottery fingerprint (SHA-256): {seal.fingerprint}\nThe seed will be: {seal.seed_source}",
+        language=None,
+        wrap_lines=True,
+    )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        download("Lottery file", lottery_name(seal.fingerprint), lambda: lottery)
+        st.caption("It holds patients' ids. Give it only to those who will check the draw.")
+
+
+def _draw(session: Session, seal: Seal) -> None:
+    st.subheader("3\\. Draw")
+    log = session.workspace.draw_log
+    earlier = [
+        drawn
+        for drawn in log.draws(official=True)
+        if drawn.occasion and drawn.occasion.pool_fingerprint == seal.pool_fingerprint
+    ]
+    own = [drawn for drawn in earlier if drawn.fingerprint == seal.fingerprint]
+    if own:
+        drawn_view(session, own[-1])
+    with (
+        st.expander("Draw again") if own else st.container(),
+        st.form(f"draw {hash(seal)} {len(earlier)}"),
+    ):
+        if earlier:
+            say(
+                f"This pool has had {counted(len(earlier), 'official draw')}. Another is logged, "
+                "and marked as a redraw wherever it appears.",
+                "warning",
+            )
+        seed = st.text_input("Seed", placeholder="Exactly as the announced source gave it")
+        sure = st.checkbox("The fingerprint was announced before this seed was known")
+        if not st.form_submit_button("Make the official draw", type="primary") or not usable(seed):
+            return
+        if not sure:
+            say("Nothing was drawn. Announce the fingerprint first, then tick the box.", "error")
+        elif any(drawn.seed == seed for drawn in own):
+            say("That seed has been drawn already, and its plan stands. See the Log.", "info")
+        else:
+            log.official(seal, seed)
+            st.rerun()

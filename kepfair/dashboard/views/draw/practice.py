@@ -1,0 +1,27 @@
+"""Practice draws, which decide nothing."""
+
+import streamlit as st
+
+from kepfair.dashboard.components.scenarios import scenario_tasks
+from kepfair.dashboard.components.starting import has_pool
+from kepfair.dashboard.session import Session
+from kepfair.dashboard.views.draw.common import choose_lottery, drawn_view, usable
+from kepfair.dashboard.views.draw.log import log_table
+
+
+def practice_view(session: Session) -> None:
+    if not has_pool(session) or not (chosen := choose_lottery(session, scenario_tasks(session))):
+        return
+    log = session.workspace.draw_log
+    with st.form("practice", border=False):
+        seed = st.text_input("Practice seed", placeholder="Any text")
+        st.caption("A practice draw decides nothing, and is marked as practice in every export.")
+        asked = st.form_submit_button("Make a practice draw", type="primary")
+    latest = log.practice(*chosen, seed) if asked and usable(seed) else None
+    if latest:
+        session.memory["practice"] = latest
+    draws = log.draws(official=False)
+    if draws:
+        drawn_view(session, session.memory.get("practice", draws[-1]))
+        with st.expander(f"Practice draws so far: {len(draws)}"):
+            log_table(draws)

@@ -1,0 +1,1 @@
+"""The Pool page."""

@@ -1,0 +1,109 @@
+"""A pool: its figures, its graph, and the patients whom no plan can match."""
+
+from collections.abc import Mapping
+
+import streamlit as st
+
+from kepfair.charts.chances import count_chart
+from kepfair.charts.layouts import View, neighbourhood, overview
+from kepfair.dashboard.components.groups import groupings, priority_of
+from kepfair.dashboard.components.patients import unmatchable_table
+from kepfair.dashboard.components.text import say, table
+from kepfair.dashboard.components.widgets import chart, graph, pick_patient, tabs
+from kepfair.dashboard.session import Session
+from kepfair.dashboard.views.pool.upload import pool_downloads
+from kepfair.pool.model import Pool, donors_of
+from kepfair.pool.reach import unmatchable
+from kepfair.pool.summary import summary
+
+
+def pool_view(session: Session) -> None:
+    pool, policy = session.pool, session.policy
+    reasons = _unmatchable(pool.fingerprint, pool, policy.max_cycle, policy.max_chain)
+    priority = priority_of(pool, policy)
+    figures = {
+        "Patients": len(pool.patients),
+        "Altruists": len(pool.altruists),
+        "Compatibilities": len(pool.compatibilities),
+        "Matchable": len(pool.patients) - len(reasons),
+        "With priority": None if priority is None else len(priority),
+    }
+    for column, (label, value) in zip(st.columns(5), figures.items(), strict=True):
+        column.metric(label, "No data" if value is None else f"{value:,}", border=True)
+    st.caption(
+        f"Matchable means in some cycle of up to {policy.max_cycle} patients or chain of up to "
+        f"{policy.max_chain}. The caps, and who has priority, are set on the Scheme page."
+    )
+    if not figures["Matchable"]:
+        say(
+            "No exchange is possible in this pool within these caps. Raise the caps on the Scheme "
+            "page, or load a pool with more pairs or an altruist.",
+            "warning",
+        )
+    if not session.memory.get("uploaded"):
+        for warning in session.workspace.setting(f"warnings {session.pool_name}", []):
+            say(warning, "warning", "When this pool was read:")
+    views = {
+        "Graph": lambda: _graph(pool, priority, reasons),
+        "Blood groups and PRA": lambda: _groups(pool, reasons),
+        "Unmatchable patients": lambda: unmatchable_table(pool, reasons),
+        "Details and download": lambda: _details(pool, session.pool_name),
+    }
+    tabs("pool tabs", views)
+
+
+def _graph(pool: Pool, priority: Mapping[str, float] | None, reasons: Mapping[str, str]) -> None:
+    key = f"search {pool.fingerprint}"
+    patient = pick_patient("Search for a patient", list(pool.patient_by_id), key, first=False)
+    if patient is not None and patient in reasons:
+        say(f"Patient {patient} is unmatchable: {reasons[patient]}.", "info")
+    view = _overview(pool.fingerprint, pool) if patient is None else neighbourhood(pool, patient)
+    graph(pool, view, priority, reasons)
+    if patient is not None:
+        with st.expander("List all their compatibilities"):
+            _compatibilities(pool, patient)
+
+
+def _compatibilities(pool: Pool, patient: str) -> None:
+    arcs = pool.compatibilities
+    givers = [t.donor for t in arcs if t.patient == patient]
+    say(", ".join(givers) or "nobody", title="Donors who can give to this patient:")
+    for donor in donors_of(pool, patient):
+        takers = [t.patient for t in arcs if t.donor == donor]
+        say(", ".join(takers) or "nobody", title=f"Their donor {donor} can give to:")
+
+
+def _groups(pool: Pool, reasons: Mapping[str, str]) -> None:
+    known = groupings(pool)
+    for column, (title, groups) in zip(st.columns(2, gap="medium"), known.items(), strict=False):
+        with column:
+            chart(count_chart(groups, reasons, title), f"count {title}")
+            rows = [
+                {title: label, "Patients": len(names), "Unmatchable": len(reasons.keys() & names)}
+                for label, names in groups.items()
+            ]
+            table(rows, numbers=["Patients", "Unmatchable"])
+    for lacking in [title for title in ("Blood group", "PRA, %") if title not in known]:
+        say(
+            f"This pool has no values for {lacking.partition(',')[0]}. Add that column, or for "
+            "PrefLib upload the .dat file with the .wmd.",
+            "info",
+        )
+
+
+def _details(pool: Pool, name: str) -> None:
+    facts = summary(pool) | {"Fingerprint": pool.fingerprint}
+    table([{"Item": item, "Value": value} for item, value in facts.items()])
+    st.caption("Download this pool as:")
+    pool_downloads(pool, name)
+
+
+# Streamlit does not hash an argument whose name starts with an underscore.
+@st.cache_resource(max_entries=16, show_spinner=False)
+def _unmatchable(fingerprint: str, _pool: Pool, max_cycle: int, max_chain: int) -> dict[str, str]:
+    return unmatchable(_pool, max_cycle, max_chain)
+
+
+@st.cache_resource(max_entries=8, show_spinner="Laying out the graph")
+def _overview(fingerprint: str, _pool: Pool) -> View:
+    return overview(_pool)

@@ -1,0 +1,58 @@
+"""The ways to come by a pool: an upload, a sample or the generator."""
+
+import streamlit as st
+
+from kepfair.dashboard.session import Session
+from kepfair.dashboard.views.pool.upload import upload_pool
+from kepfair.pool.generator import generate_pool
+from kepfair.samples import SAMPLES, sample_pool
+
+_PROFILES = {"saidman": "Dense (Saidman)", "sparse": "Sparse, highly sensitised"}
+_MOST_GENERATED = 1024
+
+
+def pool_sources(session: Session) -> None:
+    uploading = bool(session.memory.get("uploaded"))
+    with st.expander("Load a pool", expanded=uploading or not session.pool_names):
+        upload, samples, generator = st.tabs(["Upload", "Samples", "Generate"])
+        with upload:
+            _upload(session)
+        with samples:
+            _samples(session)
+        with generator:
+            _generator(session)
+
+
+def _upload(session: Session) -> None:
+    """The box gives its pool on every run of the page, and it is taken up only on the first."""
+    if (uploaded := upload_pool()) is None:
+        session.memory.pop("uploaded", None)
+        return
+    name, loaded = uploaded
+    if session.memory.get("uploaded") != (name, loaded.pool.fingerprint):
+        session.add_pool(name, loaded.pool, loaded.warnings)
+        session.memory["uploaded"] = (name, loaded.pool.fingerprint)
+        st.rerun()
+
+
+def _samples(session: Session) -> None:
+    for sample in SAMPLES:
+        button, words = st.columns([1, 3], vertical_alignment="center")
+        words.caption(sample.description)
+        if button.button(sample.title, width="stretch"):
+            session.add_pool(sample.title, sample_pool(sample.key))
+            st.rerun()
+
+
+def _generator(session: Session) -> None:
+    st.caption("A random pool, with no real patients. The same settings give the same pool.")
+    with st.form("generator", border=False):
+        columns = st.columns([3, 2, 2, 2])
+        profile = columns[0].selectbox("Profile", list(_PROFILES), 0, _PROFILES.__getitem__)
+        pairs = columns[1].number_input("Pairs", 1, _MOST_GENERATED, 50)
+        altruists = columns[2].number_input("Altruists", 0, _MOST_GENERATED, 2)
+        seed = columns[3].number_input("Random seed", 0, None, 0)
+        if st.form_submit_button("Generate the pool", type="primary"):
+            pool = generate_pool(pairs, altruists, profile=profile, seed=seed)
+            session.add_pool(f"{profile}-{pairs}-{altruists}-seed-{seed}", pool)
+            st.rerun()

@@ -1,0 +1,58 @@
+"""The formulas behind a lottery, with its own figures."""
+
+import streamlit as st
+
+from kepfair.dashboard.components.text import say, table
+from kepfair.dashboard.components.wording import number
+from kepfair.formats.policy_words import policy_words, status_words
+from kepfair.lottery.measures import measure
+from kepfair.lottery.solution import Point, Solution
+
+_CONCEPTS = {
+    "if": r"f_2 = -\sum_v \lvert z_v - \bar z \rvert",
+    "rawls": r"f_2 = \min_v z_v",
+    "aristotle": r"f_2 = \sum_v \text{priority}_v \, z_v",
+    "nash": r"f_2 = \sum_v \log z_v",
+    "leximin": r"f_2 = (z_{(1)} \le z_{(2)} \le \dots), \text{ compared in that order}",
+}
+_SCHEMES = {
+    "single": r"\max f_2, \text{ then } \max f_1 \text{ among the ties}",
+    "swp": r"\max \; w_1 \frac{f_1}{i_1 - d_1} + w_2 \frac{f_2}{i_2 - d_2}",
+    "nswp": r"\max \; (f_1 - d_1)^{w_1} \, (f_2 - d_2)^{w_2}",
+}
+
+
+def mathematics(solution: Solution) -> None:
+    policy, measures = solution.policy, measure(solution)
+    say(" ".join([*policy_words(policy), status_words(solution)]))
+    st.markdown(
+        "A lottery gives each plan $S$ a probability $p_S$. Patient $v$'s chance $z_v$ is the sum "
+        "over the plans that match them. $f_1$ is the expected "
+        f"{'total score' if policy.utility == 'score' else 'number of transplants'}. Fairness "
+        "$f_2$ is taken over the matchable patients. The ideal is $(i_1, i_2)$, and the reference "
+        "is $(d_1, d_2)$."
+    )
+    if policy.concept in _CONCEPTS:
+        st.latex(rf"{_CONCEPTS[policy.concept]} \qquad {_SCHEMES[policy.scheme]}")
+    else:
+        st.latex(r"\max f_1")
+    figures = {
+        "This lottery (f₁, f₂)": f"{number(solution.utility)}, {number(solution.fairness)}",
+        "Ideal": _point(solution.ideal),
+        "Reference": _point(solution.reference),
+        "Area of the rectangle": number(measures.area),
+        "Distance to the ideal": number(measures.distance_to_ideal),
+        "Distance to the reference": number(measures.distance_to_reference),
+        "Gap to the bound": "–" if solution.gap is None else f"{solution.gap:.2g}",
+        "Solvers": ", ".join(solution.solvers) or "None was needed",
+    }
+    table([{"Measure": name, "Value": value} for name, value in figures.items()])
+    st.caption(
+        "Plans are too many to list, so column generation adds only those that improve the "
+        "lottery, until a bound proves that no other can. The schemes are those of St-Arnaud, "
+        "Carvalho and Farnadi: SWP is the social welfare program, and NSWP its Nash form."
+    )
+
+
+def _point(point: Point | None) -> str:
+    return "–" if point is None else f"{number(point[0])}, {number(point[1])}"

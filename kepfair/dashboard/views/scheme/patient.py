@@ -1,0 +1,29 @@
+"""One patient's chance under this policy and the others."""
+
+import streamlit as st
+
+from kepfair.charts.comparison import patient_chart
+from kepfair.dashboard.components.batch import solved
+from kepfair.dashboard.components.prospects import choose_patient, patient_prospects
+from kepfair.dashboard.components.text import say
+from kepfair.dashboard.components.widgets import chart
+from kepfair.dashboard.components.wording import percent
+from kepfair.dashboard.jobs.solving import paper_tasks
+from kepfair.dashboard.session import Session
+from kepfair.formats.policy_words import policy_title
+from kepfair.lottery.solution import Solution
+
+
+def patient_view(session: Session, solution: Solution) -> None:
+    patient = choose_patient(session.pool, solution.chances)
+    if patient in solution.unmatchable:
+        say(f"Patient {patient} has no chance: {solution.unmatchable[patient]}.", "info")
+    else:
+        say(f"Patient {patient} has a chance of {percent(solution.chances[patient])} here.", "lead")
+    st.subheader("Their chance under each policy")
+    tasks = paper_tasks(session.pool, session.policy)
+    lotteries = solved(session.workspace, "policies", tasks, "Solve the other policies")
+    lotteries[policy_title(solution.policy)] = solution
+    if len(lotteries) > 1:
+        chart(patient_chart(lotteries, patient), "patient")
+    patient_prospects(session.pool, session.policy, patient, solution)

@@ -1,0 +1,126 @@
+"""One lottery: what it costs, whom it helps, and its details."""
+
+import streamlit as st
+
+from kepfair.charts.chances import chances_chart, group_chart
+from kepfair.charts.front import baseline_chances, front_chart
+from kepfair.dashboard.components.figures import key_figures
+from kepfair.dashboard.components.groups import groupings
+from kepfair.dashboard.components.live import rerun_after
+from kepfair.dashboard.components.page import link
+from kepfair.dashboard.components.patients import patient_facts, unmatchable_table
+from kepfair.dashboard.components.plan import plans_view
+from kepfair.dashboard.components.text import say, table
+from kepfair.dashboard.components.widgets import chart, tabs
+from kepfair.dashboard.components.wording import headline, percent
+from kepfair.dashboard.forms.policy import RECOMMENDED_WORDS
+from kepfair.dashboard.jobs.solving import trace_front
+from kepfair.dashboard.session import Session
+from kepfair.dashboard.views.scheme.loss import loss_view
+from kepfair.dashboard.views.scheme.mathematics import mathematics
+from kepfair.dashboard.views.scheme.patient import patient_view
+from kepfair.fairness.policy import PAPER_CONCEPTS, recommended
+from kepfair.lottery.solution import Solution
+from kepfair.pool.model import Pool
+
+_WEAKNESSES = ("large_loss", "not_maximal", "uneven_ties")
+_CAUTIONS = ("dropped_out", "empty_plan", "missing_priority_data", "solver_fallback")
+_SAID_ELSEWHERE = ("not_proven", "nobody_matchable", *_WEAKNESSES)
+
+
+def result_view(session: Session, solution: Solution) -> None:
+    pool = session.pool
+    with st.container(key="headline"):
+        say(headline(solution), "lead")
+    if not solution.matchable:
+        say("Raise the caps or ease the rules, or load another pool.", "info")
+        unmatchable_table(pool, solution.unmatchable)
+        return
+    key_figures(solution)
+    with st.container():
+        _notes(session, solution)
+    views = {
+        "Trade-off": lambda: _trade_off(session, solution),
+        "Chances": lambda: _chances(pool, solution),
+        "Plans": lambda: plans_view(pool, solution),
+        "One patient": lambda: patient_view(session, solution),
+        "Loss limit": lambda: loss_view(session, solution),
+        "Mathematics": lambda: mathematics(solution),
+    }
+    tabs("scheme tabs", views)
+    with st.container(horizontal=True):
+        link(session, "Compare", "Compare with other policies")
+        link(session, "Draw", "Draw from this lottery")
+
+
+def _notes(session: Session, solution: Solution) -> None:
+    for note in solution.notes:
+        if note.code not in _SAID_ELSEWHERE:
+            say(note.text, "warning" if note.code in _CAUTIONS else "info")
+    if weaknesses := [note.text for note in solution.notes if note.code in _WEAKNESSES]:
+        words, button = st.columns([5, 2], vertical_alignment="center")
+        with words:
+            say(" ".join(weaknesses), "warning")
+        if (safer := recommended(solution.policy)) != solution.policy:
+            button.button(
+                "Use the recommended setting",
+                help=RECOMMENDED_WORDS,
+                on_click=session.adopt_policy,
+                args=[safer],
+                wrap=True,
+            )
+
+
+def _trade_off(session: Session, solution: Solution) -> None:
+    if solution.policy.concept not in PAPER_CONCEPTS:
+        say(
+            "This concept has no single fairness score to weigh against transplants, so it has "
+            "no front. Here is what it gives each patient.",
+            "small",
+        )
+        chart(chances_chart(solution.chances, baseline_chances(solution)), "no front")
+        return
+    job = (
+        trace_front(session.workspace, session.pool, session.policy)
+        if solution.status == "optimal"
+        else None
+    )
+    if job:
+        job.wait(0.2)
+    tracing = job is not None and (job.active or job.cancelled())
+    figure = front_chart(solution, job.result if job and not tracing else None)
+    if figure is None:
+        say("The solve stopped before the ends of the front were known. Go on solving.", "info")
+        return
+    chart(figure, "front")
+    if job and tracing:
+        say("The rest of the front is being traced in the background.", "small")
+        rerun_after(job)
+    elif job and job.error:
+        say(str(job.error), "warning", "The whole front could not be traced.")
+    st.caption(
+        "Up is fairer; right is more transplants. On the **front**, one can only rise if the other "
+        "falls. The **ideal** has the best of both, and gains are counted from the **reference**. "
+        "NSWP takes the point with the largest (weighted) **rectangle**; SWP takes the point where "
+        "its **line** touches the front."
+    )
+
+
+def _chances(pool: Pool, solution: Solution) -> None:
+    chances, baseline = solution.chances, baseline_chances(solution)
+    chart(chances_chart(chances, baseline), "chances")
+    known = groupings(pool)
+    for column, (title, groups) in zip(st.columns(2), known.items(), strict=False):
+        with column:
+            chart(group_chart(groups, chances, baseline, title), f"chances by {title}")
+    if not known:
+        st.caption("This pool has no blood groups or PRA values to sum the chances up by.")
+    with st.expander("Each patient's chance"):
+        rows = [
+            patient_facts(pool, name)
+            | {"Baseline": percent(baseline[name]), "This lottery": percent(chances[name])}
+            for name in sorted(chances, key=lambda name: round(chances[name], 4))
+        ]
+        table(rows, numbers=["Baseline", "This lottery"])
+    with st.expander(f"Unmatchable patients: {len(solution.unmatchable)}"):
+        unmatchable_table(pool, solution.unmatchable)

@@ -1,0 +1,96 @@
+"""A study's table, shown as answers to the paper's seven questions."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import streamlit as st
+
+from kepfair.charts import study as charts
+from kepfair.dashboard.components.text import say, table
+from kepfair.dashboard.components.widgets import chart, download, tabs
+from kepfair.formats.policy_words import CONCEPT_NAMES, CONCEPT_WORDS, SCHEME_NAMES, SCHEME_WORDS
+from kepfair.formats.spreadsheet import workbook_bytes
+from kepfair.study.averages import Grid
+from kepfair.study.questions import (
+    CELLS,
+    NO_ANSWER,
+    Answer,
+    answers,
+    coverage,
+    problems,
+    solve_times,
+)
+from kepfair.study.row import Row
+from kepfair.study.table import table_bytes, table_rows
+
+
+def show_answers(rows: Sequence[Row]) -> None:
+    say(coverage(rows))
+    if failed := {row.pool for row in rows if row.status == "failed"}:
+        say(f"Pools that failed: {len(failed)}. The reasons are listed below.", "warning")
+    if left_out := problems(rows):
+        with st.expander("What was left out, and why", expanded=bool(failed)):
+            table(left_out)
+    found = answers(rows)
+    views = {f"{k}. {a.topic}": partial(_answer, a, rows) for k, a in enumerate(found, 1)}
+    tabs("study answers", views)
+    with st.expander("What the concepts and schemes mean"):
+        for names, words in ((CONCEPT_NAMES, CONCEPT_WORDS), (SCHEME_NAMES, SCHEME_WORDS)):
+            for key, name in names.items():
+                say(words[key], title=f"{name}.")
+    with st.container(horizontal=True):
+        download("Table as CSV", "table.csv", partial(table_bytes, rows))
+        download("Table and averages as Excel", "study.xlsx", partial(_workbook, rows, found))
+
+
+def _answer(answer: Answer, rows: Sequence[Row]) -> None:
+    st.subheader(answer.question, anchor=False)
+    say(answer.reading)
+    if answer.topic == "Time":
+        _times(answer, rows)
+    elif not answer.grids:
+        say(NO_ANSWER, "info")
+    for grid in answer.grids:
+        if len(answer.grids) > 1:
+            say("", title=grid.title)
+        if answer.topic != "Time":
+            _chart(grid)
+        table(grid.as_text(), numbers=list(grid.units))
+    if answer.grids:
+        say(CELLS, "small")
+
+
+def _chart(grid: Grid) -> None:
+    if set(grid.units.values()) == {grid.title}:
+        chart(charts.scheme_bars(grid), grid.title)
+        return
+    columns = st.columns(2)
+    for k, concept in enumerate(grid.units):
+        with columns[k % 2]:
+            chart(charts.score_dots(grid, concept), f"{grid.title} {concept}")
+
+
+def _times(answer: Answer, rows: Sequence[Row]) -> None:
+    times = solve_times(rows)
+    say("The share of pools solved within each time.", title="Performance profiles.")
+    columns = st.columns(2)
+    concepts = dict.fromkeys(p.concept for p in times if p.concept != "utilitarian")
+    for k, concept in enumerate(concepts or ["utilitarian"]):
+        shown = {p: solved for p, solved in times.items() if p.concept in (concept, "utilitarian")}
+        with columns[k % 2]:
+            chart(charts.performance_profile(shown), f"profile {concept}")
+    for grid in answer.grids[-1:]:
+        say("", title="Time by the size of the pool")
+        chart(charts.time_by_size(grid, list(times)), "time by size")
+
+
+def _workbook(rows: Sequence[Row], found: Sequence[Answer]) -> bytes:
+    header = ["table", "measure", "policy or scheme", "column", "mean", "deviation", "pools"]
+    averages = [
+        [grid.title, grid.units[column], line, column, cell.mean, cell.deviation, cell.count]
+        for answer in found
+        for grid in answer.grids
+        for line, cells in grid.lines.items()
+        for column, cell in cells.items()
+    ]
+    return workbook_bytes({"Table": table_rows(rows), "Averages": [header, *averages]})

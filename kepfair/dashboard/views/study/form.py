@@ -1,0 +1,106 @@
+"""The form for a new study. Its pools come from the visitor, never from the server's folders."""
+
+from collections.abc import Callable
+from typing import Any
+
+import streamlit as st
+
+from kepfair.dashboard.forms.policy import RECOMMENDED_WORDS
+from kepfair.dashboard.session import Session
+from kepfair.errors import InputError
+from kepfair.fairness.policy import (
+    CONCEPTS,
+    PAPER_CONCEPTS,
+    SCHEMES,
+    Policy,
+    chosen_policies,
+    recommended,
+)
+from kepfair.formats.policy_words import CONCEPT_NAMES, SCHEME_NAMES
+from kepfair.formats.pools import pool_bytes
+from kepfair.pool.generator import PROFILES
+from kepfair.study.folder import Study
+from kepfair.study.library import POOLS
+from kepfair.study.sources import Family
+from kepfair.study.task import Solving
+
+_GENERATED, _UPLOADED, _SAVED = "Generate a family", "Upload files", "This workspace's pools"
+_PROFILE_NAMES = {"saidman": "Dense, as in the paper", "sparse": "Sparse, as in real programmes"}
+Files = dict[str, bytes]
+
+
+def study_form(session: Session) -> Callable[[], tuple[Study, Files]]:
+    """Draw the form. What it returns gives the study and its files, or an InputError."""
+    left, right = st.columns(2, gap="large")
+    with left:
+        name = st.text_input("Name", "My study", max_chars=80)
+        source = st.selectbox("Pools", [_GENERATED, _UPLOADED, _SAVED])
+        family = _family() if source == _GENERATED else None
+        files = (
+            _uploaded() if source == _UPLOADED else _saved(session) if source == _SAVED else dict
+        )
+    with right:
+        policies = _policies()
+        limit = st.number_input("Time limit for each solve, in seconds", 1, None, 600)
+
+    def build() -> tuple[Study, Files]:
+        pools = files()
+        study = Study(
+            name.strip() or "Unnamed study",
+            policies,
+            (POOLS,) if pools else (),
+            Family(**family) if family else None,
+            Solving(time_limit=float(limit)),
+        )
+        return study, pools
+
+    return build
+
+
+def _family() -> dict[str, Any]:
+    pairs = st.multiselect("Pairs in a pool", [8, 16, 32, 64, 128, 256, 512], [16, 32])
+    percents = st.multiselect("Altruists, as a percentage of pairs", [0, 5, 10, 15, 20], [0, 10])
+    count, seed = st.columns(2)
+    return {
+        "pairs": tuple(pairs),
+        "altruist_percents": tuple(percents),
+        "count": count.number_input("Pools of each kind", 1, 1000, 3),
+        "seed": seed.number_input("First seed", 0, None, 0),
+        "profile": st.selectbox("Kind of pool", PROFILES, format_func=_PROFILE_NAMES.__getitem__),
+    }
+
+
+def _uploaded() -> Callable[[], Files]:
+    uploads = st.file_uploader("Pool files", accept_multiple_files=True)
+    st.caption("One pool to a file, in any format. A .dat goes with the .wmd of the same name.")
+
+    def files() -> Files:
+        if len({upload.name for upload in uploads}) < len(uploads):
+            raise InputError("Two of the files have the same name. Remove or rename one.")
+        return {upload.name: upload.getvalue() for upload in uploads}
+
+    return files
+
+
+def _saved(session: Session) -> Callable[[], Files]:
+    names = st.multiselect("Saved pools", session.pool_names, session.pool_names)
+    if not session.pool_names:
+        st.caption("This workspace has none yet. Add some on the Pool page.")
+    return lambda: {
+        f"{name}.json": pool_bytes(session.workspace.pool(name), "json") for name in names
+    }
+
+
+def _policies() -> tuple[Policy, ...]:
+    fair = [concept for concept in CONCEPTS if concept != "utilitarian"]
+    concepts = st.multiselect("Fairness concepts", fair, PAPER_CONCEPTS, CONCEPT_NAMES.__getitem__)
+    schemes = st.multiselect("Schemes", SCHEMES, SCHEMES, SCHEME_NAMES.__getitem__)
+    st.caption("Each concept runs with each scheme, and the utilitarian baseline always runs.")
+    cycle, chain = st.columns(2)
+    like = Policy(
+        max_cycle=cycle.number_input("Cycle cap", 0, None, Policy().max_cycle),
+        max_chain=chain.number_input("Chain cap", 0, None, Policy().max_chain),
+    )
+    if st.toggle("Recommended setting", help=RECOMMENDED_WORDS):
+        like = recommended(like)
+    return chosen_policies(like, concepts, schemes)
