@@ -17,7 +17,7 @@ from kepfair.charts.style import (
     figure,
     plain,
 )
-from kepfair.fairness.scores import fairness_score
+from kepfair.fairness.concepts import fairness_score
 from kepfair.formats.policy_words import SCORE_WORDS
 from kepfair.lottery.solution import Solution
 

@@ -17,7 +17,7 @@ from kepfair.charts.style import (
     figure,
     utility_title,
 )
-from kepfair.fairness.scores import fairness_score
+from kepfair.fairness.concepts import fairness_score
 from kepfair.lottery.solution import Point, Solution
 
 _HOVER = "%{x:,.3f}, %{y:,.4g}"

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from kepfair.cli.messages import warn
 from kepfair.errors import InputError
+from kepfair.fairness.concepts import CONCEPTS
 from kepfair.fairness.policy import (
     DEFAULT_PRA,
     RECOMMENDED_MAX_LOSS,
@@ -14,6 +15,8 @@ from kepfair.fairness.policy import (
     Priority,
     recommended,
 )
+
+_BY_PRIORITY = " or ".join(name for name, concept in CONCEPTS.items() if concept.uses_priority)
 
 
 def add_policy_flags(parser: argparse.ArgumentParser) -> None:
@@ -58,7 +61,7 @@ def add_policy_flags(parser: argparse.ArgumentParser) -> None:
         help=f"all three, with a loss of at most {RECOMMENDED_MAX_LOSS}",
     )
 
-    add = parser.add_argument_group("priority for aristotle (one of)").add_argument
+    add = parser.add_argument_group(f"priority for {_BY_PRIORITY} (one of)").add_argument
     add(
         "--priority-pra",
         type=float,
@@ -151,10 +154,10 @@ def warn_of_priority(args: argparse.Namespace, concepts: Sequence[str]) -> None:
             f"For {100 * pra:g}%, give {100 * pra:g}."
         )
     others = (args.priority_blood_group, args.priority_patients, args.priority_column)
-    if (pra is not None or any(others)) and "aristotle" not in concepts:
+    if (pra is not None or any(others)) and not any(CONCEPTS[c].uses_priority for c in concepts):
         warn(
-            "Priority changes the lottery only with --concept aristotle. Here it affects only "
-            "the aristotle score that is reported."
+            f"Priority changes the lottery only with --concept {_BY_PRIORITY}. Here it affects "
+            f"only the {_BY_PRIORITY} score that is reported."
         )
 
 

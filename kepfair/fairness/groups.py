@@ -18,7 +18,6 @@ def priority_weights(pool: Pool, priority: Priority) -> dict[str, float]:
     if priority.column:
         cells = _column(pool, priority.column)
         weights = {name: _weight(name, priority.column, cell) for name, cell in cells.items()}
-        require_usable_scale(priority.column, list(weights.values()))
         return {name: weight for name, weight in weights.items() if weight}
     if pool.patients and all(patient.pra is None for patient in pool.patients):
         raise InputError(

@@ -1,15 +1,14 @@
 """A policy: everything a programme decides before a lottery is computed."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from numbers import Integral, Real
 
 from kepfair.errors import InputError
+from kepfair.fairness.concepts import BASELINE, CONCEPTS, DEFAULT, PAPER_CONCEPTS
 from kepfair.pool.model import BLOOD_GROUPS, id_order
 
-PAPER_CONCEPTS = ("if", "rawls", "aristotle", "nash")
-CONCEPTS = ("utilitarian", *PAPER_CONCEPTS, "leximin")
 SCHEMES = ("single", "swp", "nswp")
 UTILITIES = ("transplants", "score")
 DEFAULT_PRA = 80.0
@@ -18,7 +17,7 @@ RECOMMENDED_MAX_LOSS = 2
 
 @dataclass(frozen=True, kw_only=True)
 class Priority:
-    """Who has priority under `aristotle`. Give one field; with none, it is PRA of 80% or more."""
+    """Who has priority. Give one field; with none, it is PRA of 80% or more."""
 
     pra: float | None = None
     blood_group: str | None = None
@@ -73,10 +72,10 @@ class Floor:
 class Policy:
     """A fairness concept, a scheme that weighs it against transplants, and the rules.
 
-    The scheme defaults to `nswp`. `utilitarian` and `leximin` have only `single`.
+    The scheme defaults to `nswp`. A concept with no score to weigh has only `single`.
     """
 
-    concept: str = "nash"
+    concept: str = DEFAULT.name
     scheme: str = ""
     _: KW_ONLY
     weights: tuple[float, float] = (1.0, 1.0)
@@ -111,7 +110,8 @@ class Policy:
 
     @property
     def name(self) -> str:
-        return f"{self.concept} {self.scheme}" if self.concept in PAPER_CONCEPTS else self.concept
+        has_schemes = CONCEPTS[self.concept].has_schemes
+        return f"{self.concept} {self.scheme}" if has_schemes else self.concept
 
 
 def chosen_policies(
@@ -122,8 +122,8 @@ def chosen_policies(
         replace(like, concept=concept, scheme=scheme)
         for concept in CONCEPTS
         for scheme in SCHEMES
-        if concept in ("utilitarian", *concepts)
-        and scheme in (schemes if concept in PAPER_CONCEPTS else ["single"])
+        if concept in (BASELINE.name, *concepts)
+        and scheme in (schemes if CONCEPTS[concept].has_schemes else ["single"])
     )
 
 
@@ -142,11 +142,11 @@ def _scheme(concept: str, scheme: str) -> str:
     if scheme:
         _require_choice(scheme, SCHEMES, "scheme")
     _require(
-        concept != "leximin" or scheme in ("", "single"),
-        f"leximin has no single score to weigh against transplants, so {scheme} does not apply. "
+        not CONCEPTS[concept].is_lexicographic or scheme in ("", "single"),
+        f"{concept} has no single score to weigh against transplants, so {scheme} does not apply. "
         "Use the scheme single.",
     )
-    return (scheme or "nswp") if concept in PAPER_CONCEPTS else "single"
+    return (scheme or "nswp") if CONCEPTS[concept].has_schemes else "single"
 
 
 def _weights(weights: Sequence[float]) -> tuple[float, float]:
@@ -189,8 +189,9 @@ def _is_number(value: object) -> bool:
     return isinstance(value, Real) and math.isfinite(value)
 
 
-def _require_choice(value: str, choices: Sequence[str], noun: str) -> None:
-    _require(value in choices, f"There is no {noun} {value!r}. Choose from {', '.join(choices)}.")
+def _require_choice(value: str, choices: Collection[str], noun: str) -> None:
+    is_known = isinstance(value, str) and value in choices
+    _require(is_known, f"There is no {noun} {value!r}. Choose from {', '.join(choices)}.")
 
 
 def _require(holds: bool, message: str) -> None:

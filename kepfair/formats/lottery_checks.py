@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from kepfair.errors import InputError, SolverError
+from kepfair.fairness.concepts import BASELINE
 from kepfair.fairness.policy import Policy
 from kepfair.formats.lottery_file import LotteryFile, lottery_document
 from kepfair.lottery.audit import audit
@@ -59,7 +60,7 @@ def _most_transplants(pool: Pool, policy: Policy) -> int:
     # Solved afresh, since a file could hide a large loss behind a poor baseline.
     from kepfair.schemes.planner import solve
 
-    plain = Policy("utilitarian", max_cycle=policy.max_cycle, max_chain=policy.max_chain)
+    plain = Policy(BASELINE.name, max_cycle=policy.max_cycle, max_chain=policy.max_chain)
     best = solve(pool, replace(plain, must_match=policy.must_match, ruled_out=policy.ruled_out))
     if best.status != "optimal":
         raise SolverError("The most transplants could not be proven, so the loss is not checked.")

@@ -2,32 +2,13 @@
 
 from collections.abc import Iterator
 
-from kepfair.fairness.policy import PAPER_CONCEPTS, Policy, Priority
+from kepfair.fairness.concepts import CONCEPTS
+from kepfair.fairness.policy import Policy, Priority
 from kepfair.lottery.solution import Solution
 
-CONCEPT_NAMES = {
-    "utilitarian": "Utilitarian",
-    "if": "Individual fairness",
-    "rawls": "Rawls",
-    "aristotle": "Aristotle",
-    "nash": "Nash",
-    "leximin": "Leximin",
-}
-CONCEPT_WORDS = {
-    "utilitarian": "Take one best plan, with no regard to fairness.",
-    "if": "Make patients' chances as alike as possible.",
-    "rawls": "Raise the chance of the patient who is worst off.",
-    "aristotle": "Raise the chances of the patients who have priority.",
-    "nash": "Raise every chance, counting a gain for more the smaller the chance was.",
-    "leximin": "Raise the worst chance, then the next worst, and so on.",
-}
-SCORE_WORDS = {
-    "if": "minus the spread of chances",
-    "rawls": "the lowest chance",
-    "aristotle": "priority patients' chances, summed",
-    "nash": "sum of log chances",
-    "leximin": "the lowest chance",
-}
+CONCEPT_NAMES = {name: concept.title for name, concept in CONCEPTS.items()}
+CONCEPT_WORDS = {name: concept.aim for name, concept in CONCEPTS.items()}
+SCORE_WORDS = {name: c.score_words for name, c in CONCEPTS.items() if c.score_words}
 SCHEME_NAMES = {"single": "Single", "swp": "SWP", "nswp": "NSWP"}
 SCHEME_WORDS = {
     "single": "Put fairness first, and let transplants only break ties.",
@@ -43,9 +24,9 @@ _STOPS = {
 
 def policy_title(policy: Policy) -> str:
     """The concept and, where it has a choice of them, the scheme."""
-    concept = CONCEPT_NAMES[policy.concept]
-    has_schemes = policy.concept in PAPER_CONCEPTS
-    return f"{concept}, {SCHEME_NAMES[policy.scheme]}" if has_schemes else concept
+    concept = CONCEPTS[policy.concept]
+    scheme = f", {SCHEME_NAMES[policy.scheme]}" if concept.has_schemes else ""
+    return concept.title + scheme
 
 
 def policy_words(policy: Policy) -> list[str]:
@@ -72,10 +53,11 @@ def counted(number: int, noun: str) -> str:
 
 
 def _aims(policy: Policy) -> Iterator[str]:
-    yield CONCEPT_WORDS[policy.concept]
-    if policy.concept == "aristotle":
+    concept = CONCEPTS[policy.concept]
+    yield concept.aim
+    if concept.uses_priority:
         yield priority_words(policy.priority)
-    if policy.concept != "utilitarian":
+    if not concept.is_baseline:
         yield SCHEME_WORDS[policy.scheme]
     if policy.scheme != "single":
         transplants, fairness = policy.weights

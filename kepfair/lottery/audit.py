@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 from kepfair.errors import InputError
+from kepfair.fairness.concepts import CONCEPTS
 from kepfair.fairness.groups import floor_members, priority_weights
 from kepfair.fairness.policy import Policy
 from kepfair.lottery.solution import Solution
@@ -104,6 +105,8 @@ def _wrongly_listed(solution: Solution, pool: Pool) -> Iterator[str]:
 
 
 def _wrong_priority(solution: Solution, pool: Pool) -> Iterator[str]:
+    if solution.priority is None and not CONCEPTS[solution.policy.concept].uses_priority:
+        return  # It claims nothing about priority.
     try:
         weights = priority_weights(pool, solution.policy.priority)
     except InputError:

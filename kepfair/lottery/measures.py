@@ -4,8 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from kepfair.fairness.policy import PAPER_CONCEPTS
-from kepfair.fairness.scores import fairness_score
+from kepfair.fairness.concepts import PAPER_CONCEPTS, fairness_score
 from kepfair.lottery.solution import Solution
 
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
+from kepfair.fairness.concepts import fairness_score
 from kepfair.fairness.policy import Policy
-from kepfair.fairness.scores import fairness_score
 from kepfair.pool.plan import Plan
 
 # "unproven" is a solve that is still running, or one whose solvers could not close the gap.

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from kepfair.fairness import concepts
+from kepfair.fairness.concepts import CONCEPTS
+from kepfair.fairness.groups import require_usable_scale
 from kepfair.fairness.policy import Policy
 from kepfair.fairness.program import Program
 from kepfair.schemes.draft import Draft
@@ -93,12 +94,11 @@ def new_frontier(setting: Setting, policy: Policy, priority: dict[str, float]) -
         from kepfair.schemes.paper import PaperFrontier  # It imports CVXPY.
 
         kind = PaperFrontier
-    base, graph = setting.base, setting.graph
-    if policy.concept == "nash":
-        return kind(setting, concepts.nash(base), 1.0, FINE if policy.even_ties else SMOOTH)
-    if policy.concept == "if":
-        return kind(setting, concepts.individual(base), 1.0, EXACT)
-    if policy.concept == "rawls":
-        return kind(setting, concepts.rawls(base), 1 / graph.n, EXACT)
-    weights = np.array([priority.get(name, 0.0) for name in graph.patients])
-    return kind(setting, concepts.aristotle(base, weights), float(weights.max()) or 1.0, EXACT)
+    concept, names = CONCEPTS[policy.concept], setting.graph.patients
+    assert concept.program is not None
+    weights = np.array(
+        [priority.get(name, 0.0) if concept.uses_priority else 1.0 for name in names]
+    )
+    require_usable_scale(policy.priority.column or "priority", weights.tolist())
+    precision = (FINE if policy.even_ties else SMOOTH) if concept.is_smooth else EXACT
+    return kind(setting, concept.program(setting.base, weights), concept.unit(weights), precision)

@@ -7,7 +7,7 @@ rise above the level in any optimal lottery, so they are fixed at it.
 import numpy as np
 from scipy import sparse
 
-from kepfair.fairness import concepts
+from kepfair.fairness.concepts.rawls import maximin
 from kepfair.schemes.draft import Draft
 from kepfair.schemes.setting import Setting
 from kepfair.schemes.tools import Precision
@@ -31,7 +31,9 @@ class Leximin:
         while len(free := np.flatnonzero(np.isnan(levels))):
             setting.tools.reporter.begin(f"raising the worst of {len(free)} chances")
             fixed = np.flatnonzero(~np.isnan(levels))
-            program = concepts.rawls(setting.base.with_rows(chances[fixed], levels[fixed]), free)
+            program = maximin(
+                setting.base.with_rows(chances[fixed], levels[fixed]), np.isnan(levels)
+            )
             known = [self._search.best] if self._search else setting.known
             search = setting.tools.maximise(
                 setting.engine, program, known, _PRECISION, record=self._keep

@@ -4,8 +4,9 @@ from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 
 from kepfair.errors import InputError, KepfairError, SolverError
+from kepfair.fairness.concepts import PAPER_CONCEPTS
 from kepfair.fairness.groups import priority_weights
-from kepfair.fairness.policy import PAPER_CONCEPTS, Policy
+from kepfair.fairness.policy import Policy
 from kepfair.lottery.progress import Progress
 from kepfair.lottery.solution import Note, Solution
 from kepfair.pool.model import Pool

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from kepfair.errors import InputError, SolverError
-from kepfair.fairness import concepts
+from kepfair.fairness.concepts.rawls import maximin
 from kepfair.fairness.groups import floor_members, require_patients, require_usable_scale
 from kepfair.fairness.policy import Policy, Priority
 from kepfair.fairness.program import FEASIBLE, Array, Program
@@ -72,7 +72,9 @@ class Setting:
         """A lottery with a finite Nash score, or None if the floors leave somebody no chance."""
         self.tools.reporter.begin("a chance for everybody")
         if len(self.base.row_low):
-            worst = self.tools.maximise(self.engine, concepts.rawls(self.base), self.known, EXACT)
+            worst = self.tools.maximise(
+                self.engine, maximin(self.base, np.ones(self.graph.n)), self.known, EXACT
+            )
             return worst.best if worst.value > 1e-7 else None
         find_everybody(self.engine, self.tools)
         firsts = np.unique(self.plans.outcomes[:, : self.graph.n].argmax(axis=0))

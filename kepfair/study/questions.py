@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from functools import partial
 from operator import attrgetter
 
-from kepfair.fairness.policy import CONCEPTS, PAPER_CONCEPTS, SCHEMES, Policy
+from kepfair.fairness.concepts import BASELINE, CONCEPTS, PAPER_CONCEPTS
+from kepfair.fairness.policy import SCHEMES, Policy
 from kepfair.formats.policy_words import (
     CONCEPT_NAMES,
     SCHEME_NAMES,
-    SCORE_WORDS,
     counted,
     policy_title,
 )
@@ -23,8 +23,11 @@ NO_ANSWER = (
     "The study's results do not answer this. It needs a fairness concept, with SWP or NSWP for the "
     "distances, on pools where somebody can be matched."
 )
-_SCORE_UNITS = {CONCEPT_NAMES[c]: SCORE_WORDS[c].capitalize() for c in PAPER_CONCEPTS} | {
-    CONCEPT_NAMES["nash"]: "Geometric mean of the chances"
+_SCORE_UNITS = {
+    concept.title: concept.per_patient[0]
+    if concept.per_patient
+    else concept.score_words.capitalize()
+    for concept in map(CONCEPTS.__getitem__, PAPER_CONCEPTS)
 }
 _NASH = (
     "The Nash score is shown as the geometric mean of the chances, which is 0 if a matchable "
@@ -167,7 +170,7 @@ def _by_scheme(rows: Sequence[Row], title: str, measure: Measure) -> Grid:
     cells = {
         (SCHEME_NAMES[policy.scheme], CONCEPT_NAMES[policy.concept]): average(group, measure)
         for policy, group in groups
-        if policy.concept != "utilitarian"
+        if policy.concept != BASELINE.name
     }
     return grid(title, "Scheme", dict.fromkeys(CONCEPT_NAMES.values(), title), cells)
 
@@ -179,16 +182,17 @@ def _worst_share(row: Row) -> float | None:
 
 
 def _score(concept: str, row: Row) -> float | None:
-    if concept != "nash" or not row.matchable:
-        return getattr(row, f"score_{concept}")
-    return 0.0 if row.score_nash is None else math.exp(min(0.0, row.score_nash) / row.matchable)
+    score, per_patient = getattr(row, f"score_{concept}"), CONCEPTS[concept].per_patient
+    if per_patient is None or not row.matchable:
+        return score
+    return per_patient[1](-math.inf if score is None else score, row.matchable)
 
 
 def _gains(rows: Sequence[Row]) -> Grid:
     cells = {}
-    for line, scheme in [("Utilitarian", None), *((SCHEME_NAMES[s], s) for s in SCHEMES)]:
+    for line, scheme in [(BASELINE.title, None), *((SCHEME_NAMES[s], s) for s in SCHEMES)]:
         for concept in [c for c in PAPER_CONCEPTS if any(row.concept == c for row in rows)]:
-            wanted = (concept, scheme) if scheme else ("utilitarian", "single")
+            wanted = (concept, scheme) if scheme else (BASELINE.name, "single")
             group = [row for row in rows if (row.concept, row.scheme) == wanted]
             cells[line, CONCEPT_NAMES[concept]] = average(group, partial(_score, concept))
     return grid("Score on the concept", "Scheme", _SCORE_UNITS, cells)

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Any, Literal
 
 from kepfair.errors import InputError, KepfairError
 from kepfair.fairness.policy import Policy
@@ -55,6 +55,7 @@ class Row:
 def solved_row(solution: Solution) -> Row:
     measures = measure(solution)
     ideal, reference = solution.ideal or (None, None), solution.reference or (None, None)
+    scores: dict[str, Any] = {f"score_{name}": score for name, score in measures.scores.items()}
     return Row(
         concept=solution.policy.concept,
         scheme=solution.policy.scheme,
@@ -75,10 +76,7 @@ def solved_row(solution: Solution) -> Row:
         reference_fairness=reference[1],
         relative_distance_to_ideal=measures.relative_distance_to_ideal,
         relative_distance_to_reference=measures.relative_distance_to_reference,
-        score_if=measures.scores["if"],
-        score_rawls=measures.scores["rawls"],
-        score_aristotle=measures.scores["aristotle"],
-        score_nash=measures.scores["nash"],
+        **scores,
         message=" ".join(note.text for note in solution.notes),
     )
 

@@ -8,7 +8,7 @@ from openpyxl import load_workbook
 
 from kepfair import Floor, Policy, Priority, draw, lottery_bytes, verify
 from kepfair.cli import main
-from kepfair.fairness.policy import CONCEPTS
+from kepfair.fairness.concepts import CONCEPTS
 from kepfair.formats.drawn_plan import EXPORT_FORMATS, exchange_words, export_draw
 from kepfair.formats.policy_words import policy_title, policy_words
 from kepfair.lottery.occasion import Occasion

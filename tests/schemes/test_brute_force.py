@@ -8,7 +8,8 @@ from dataclasses import replace
 import pytest
 
 from kepfair import Floor, Planner, Policy, Priority
-from kepfair.fairness.policy import CONCEPTS, PAPER_CONCEPTS, SCHEMES
+from kepfair.fairness.concepts import CONCEPTS, PAPER_CONCEPTS
+from kepfair.fairness.policy import SCHEMES
 from tests.schemes.agreement import assert_agrees
 from tests.truth import Truth, random_pool
 

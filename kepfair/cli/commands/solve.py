@@ -7,7 +7,8 @@ from pathlib import Path
 from kepfair.cli import policy_flags, pool_flags
 from kepfair.cli.messages import warn
 from kepfair.errors import InputError
-from kepfair.fairness.policy import CONCEPTS, SCHEMES
+from kepfair.fairness.concepts import CONCEPTS, DEFAULT
+from kepfair.fairness.policy import SCHEMES
 
 
 def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
@@ -18,7 +19,10 @@ def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
     )
     pool_flags.add_pool_arguments(parser)
     parser.add_argument(
-        "--concept", choices=CONCEPTS, default="nash", help="what fair means (default: nash)"
+        "--concept",
+        choices=CONCEPTS,
+        default=DEFAULT.name,
+        help="what fair means (default: %(default)s)",
     )
     parser.add_argument(
         "--scheme", choices=SCHEMES, help="how it is weighed against transplants (default: nswp)"

@@ -14,9 +14,8 @@ from kepfair.cli.policy_flags import (
     warn_of_priority,
 )
 from kepfair.errors import InputError
+from kepfair.fairness.concepts import BASELINE, CONCEPTS, PAPER_CONCEPTS
 from kepfair.fairness.policy import (
-    CONCEPTS,
-    PAPER_CONCEPTS,
     SCHEMES,
     Policy,
     chosen_policies,
@@ -119,7 +118,7 @@ def _begin(args: argparse.Namespace, folder: "StudyFolder") -> None:
 
     if args.time_limit is not None and not 0 < args.time_limit < math.inf:
         raise InputError(f"--time-limit is {args.time_limit}. Give a number of seconds above 0.")
-    like = policy_from(args, "utilitarian")
+    like = policy_from(args, BASELINE.name)
     policies = chosen_policies(like, args.concept or PAPER_CONCEPTS, args.scheme or SCHEMES)
     warn_of_priority(args, [policy.concept for policy in policies])
     solving = Solving(args.method, args.master, args.time_limit, args.share_plans)

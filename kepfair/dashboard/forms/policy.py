@@ -8,9 +8,8 @@ import streamlit as st
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.components.wording import ratio, rule_labels
 from kepfair.dashboard.forms.rules import priority_form, rules_form
+from kepfair.fairness.concepts import CONCEPTS, PAPER_CONCEPTS
 from kepfair.fairness.policy import (
-    CONCEPTS,
-    PAPER_CONCEPTS,
     RECOMMENDED_MAX_LOSS,
     SCHEMES,
     Policy,
@@ -70,7 +69,7 @@ def _aims(key: str, start: Policy) -> dict[str, Any]:
         concept = st.selectbox(
             "Fairness concept",
             CONCEPTS,
-            CONCEPTS.index(start.concept),
+            list(CONCEPTS).index(start.concept),
             lambda name: f"{_AIMS[name]} ({CONCEPT_NAMES[name]})",
             key=f"{key}.concept",
         )

@@ -23,7 +23,7 @@ from kepfair.dashboard.views.compare.tables import (
     measures_of,
     scores_of,
 )
-from kepfair.fairness.policy import PAPER_CONCEPTS
+from kepfair.fairness.concepts import PAPER_CONCEPTS
 from kepfair.formats.policy_words import CONCEPT_NAMES, counted, policy_title
 from kepfair.pool.model import Pool
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from kepfair.dashboard.components.wording import SAME
-from kepfair.fairness.policy import PAPER_CONCEPTS
+from kepfair.fairness.concepts import PAPER_CONCEPTS
 from kepfair.formats.policy_words import CONCEPT_NAMES, policy_words
 from kepfair.formats.spreadsheet import workbook_bytes
 from kepfair.lottery.measures import measure

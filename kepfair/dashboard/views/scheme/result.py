@@ -19,7 +19,8 @@ from kepfair.dashboard.session import Session
 from kepfair.dashboard.views.scheme.loss import loss_view
 from kepfair.dashboard.views.scheme.mathematics import mathematics
 from kepfair.dashboard.views.scheme.patient import patient_view
-from kepfair.fairness.policy import PAPER_CONCEPTS, recommended
+from kepfair.fairness.concepts import PAPER_CONCEPTS
+from kepfair.fairness.policy import recommended
 from kepfair.lottery.solution import Solution
 from kepfair.pool.model import Pool
 

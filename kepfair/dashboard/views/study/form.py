@@ -8,9 +8,8 @@ import streamlit as st
 from kepfair.dashboard.forms.policy import RECOMMENDED_WORDS
 from kepfair.dashboard.session import Session
 from kepfair.errors import InputError
+from kepfair.fairness.concepts import CONCEPTS, PAPER_CONCEPTS
 from kepfair.fairness.policy import (
-    CONCEPTS,
-    PAPER_CONCEPTS,
     SCHEMES,
     Policy,
     chosen_policies,

@@ -1,0 +1,15 @@
+"""Leximin: Rawls' program again and again, over the patients whose chance can still rise."""
+
+from kepfair.fairness.concepts.concept import Concept
+from kepfair.fairness.concepts.rawls import lowest_chance
+
+LEXIMIN = Concept(
+    name="leximin",
+    title="Leximin",
+    label="Worst off, in turn",
+    aim="Raise the worst chance, then the next worst, and so on.",
+    score_words="the lowest chance",
+    formula=r"f_2 = (z_{(1)} \le z_{(2)} \le \dots), \text{ compared in that order}",
+    score=lowest_chance,
+    is_lexicographic=True,
+)
