@@ -1,7 +1,5 @@
 """Compare: the paper's 13 policies and the user's what-if scenarios, side by side."""
 
-from dataclasses import replace
-
 import streamlit as st
 
 from kepfair.dashboard.components.batch import solved
@@ -10,8 +8,8 @@ from kepfair.dashboard.components.page import open_page
 from kepfair.dashboard.components.scenarios import scenario_tasks
 from kepfair.dashboard.components.starting import has_pool
 from kepfair.dashboard.components.text import say
-from kepfair.dashboard.forms.policy import policy_form
-from kepfair.dashboard.jobs.solving import paper_tasks
+from kepfair.dashboard.forms.policy import further_concepts, policy_form
+from kepfair.dashboard.jobs.solving import policy_tasks
 from kepfair.dashboard.views.compare.results import compare_view
 from kepfair.dashboard.views.compare.scenario_editor import scenario_editor
 
@@ -25,12 +23,10 @@ with open_page("Compare", "Policies and what-if scenarios, side by side.") as se
             f"{session.form_key}.all", session.pool, session.policy, with_concept=False
         )
         session.keep_policy(shared)
-        with_leximin = st.checkbox("Compare leximin too", key="leximin", persist_state="session")
+        further = further_concepts()
     with right.expander("What-if scenarios"):
         scenario_editor(session)
-    tasks = paper_tasks(session.pool, shared)
-    if with_leximin:
-        tasks["Leximin"] = (session.pool, replace(shared, concept="leximin", scheme=""))
+    tasks = policy_tasks(session.pool, shared, further)
     button = f"Compare all {len(tasks)} policies"
     if scenarios := scenario_tasks(session):
         button += " and the scenarios"
@@ -40,7 +36,7 @@ with open_page("Compare", "Policies and what-if scenarios, side by side.") as se
         compare_view(session, lotteries)
     else:
         say(
-            "The comparison solves the baseline, and each of four fairness concepts under each of "
+            "The comparison solves the baseline, and each fairness concept under each of the "
             "three schemes, on the same pool and rules. It runs in the background.",
             "info",
         )

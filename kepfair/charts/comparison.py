@@ -8,17 +8,16 @@ import plotly.graph_objects as go
 from kepfair.charts.style import (
     BLUE,
     CHANCE_AXIS,
-    CONCEPT_COLOURS,
     GREY,
     SCHEME_SYMBOLS,
     SIDE_LEGEND,
     VERMILION,
+    concept_colour,
     fairness_title,
     figure,
     plain,
 )
-from kepfair.fairness.concepts import fairness_score
-from kepfair.formats.policy_words import SCORE_WORDS
+from kepfair.fairness.concepts import CONCEPTS, fairness_score
 from kepfair.lottery.solution import Solution
 
 Lotteries = Mapping[str, Solution]
@@ -29,7 +28,7 @@ def transplants_chart(lotteries: Lotteries) -> go.Figure:
     chart = _by_policy(lotteries, "Transplants: expected (marker), worst to best plan (line)")
     for label, solution in lotteries.items():
         sizes = [len(plan.transplants) for plan in solution.plans]
-        colour = CONCEPT_COLOURS[solution.policy.concept]
+        colour = concept_colour(solution.policy.concept)
         chart.add_scatter(
             x=[solution.transplants],
             y=[plain(label)],
@@ -52,7 +51,7 @@ def scores_chart(lotteries: Lotteries, concept: str) -> go.Figure:
         score = fairness_score(concept, solution.chances, solution.priority)
         if score is not None and math.isfinite(score):
             marker = {
-                "color": CONCEPT_COLOURS[solution.policy.concept],
+                "color": concept_colour(solution.policy.concept),
                 "symbol": SCHEME_SYMBOLS[solution.policy.scheme],
                 "size": 14,
                 "opacity": 0.85,
@@ -76,7 +75,7 @@ def patient_chart(lotteries: Lotteries, patient: str) -> go.Figure:
         orientation="h",
         x=[solution.chances.get(patient, 0.0) for solution in lotteries.values()],
         y=[plain(label) for label in lotteries],
-        marker_color=[CONCEPT_COLOURS[solution.policy.concept] for solution in lotteries.values()],
+        marker_color=[concept_colour(solution.policy.concept) for solution in lotteries.values()],
         texttemplate="%{x:.1%}",
         textposition="outside",
         cliponaxis=False,
@@ -91,6 +90,7 @@ def loss_chart(by_limit: Mapping[int | None, Solution], concept: str) -> go.Figu
     A cross marks a limit under which patients drop out, so that its score is over fewer people.
     """
     chart = figure("K: transplants that a plan may give up", fairness_title(concept), 340)
+    words = CONCEPTS[concept].score_words
     everybody = max((len(solution.matchable) for solution in by_limit.values()), default=0)
     scores = {k: fairness_score(concept, s.chances, s.priority) for k, s in by_limit.items()}
     finite = {k: score for k, score in scores.items() if score is not None and score > -math.inf}
@@ -107,7 +107,7 @@ def loss_chart(by_limit: Mapping[int | None, Solution], concept: str) -> go.Figu
             y=[finite[k] for k in limits],
             mode=mode,
             marker={"size": 10, "symbol": "x" if fewer else "circle", **marker},
-            hovertemplate=f"K = %{{x}}, {SCORE_WORDS[concept]}: %{{y:.4g}}<extra></extra>",
+            hovertemplate=f"K = %{{x}}, {words}: %{{y:.4g}}<extra></extra>",
         )
     if None in finite:
         line = {"color": GREY, "dash": "dash", "width": 2}

@@ -7,15 +7,16 @@ import plotly.graph_objects as go
 from kepfair.charts.style import (
     BLUE,
     CHANCE_AXIS,
-    CONCEPT_COLOURS,
     GREY,
     INK,
     ORANGE,
     SCHEME_SYMBOLS,
     SIDE_LEGEND,
     SKY,
+    concept_colour,
     figure,
 )
+from kepfair.fairness.concepts import BASELINE
 from kepfair.fairness.policy import Policy
 from kepfair.formats.policy_words import SCHEME_NAMES, policy_title
 from kepfair.study.averages import Average, Grid
@@ -50,7 +51,7 @@ def score_dots(grid: Grid, concept: str) -> go.Figure:
         x=[cell.mean for cell in cells.values()],
         y=list(cells),
         mode="markers",
-        marker={"size": 11, "color": [GREY if line == "Utilitarian" else BLUE for line in cells]},
+        marker={"size": 11, "color": [GREY if line == BASELINE.title else BLUE for line in cells]},
         customdata=[str(cell) for cell in cells.values()],
         hovertemplate=_HOVER,
     )
@@ -102,5 +103,5 @@ def _details(cells: Sequence[Average]) -> dict[str, object]:
 
 
 def _look(policy: Policy) -> dict[str, object]:
-    line = {"color": CONCEPT_COLOURS[policy.concept], "dash": _DASHES[policy.scheme]}
+    line = {"color": concept_colour(policy.concept), "dash": _DASHES[policy.scheme]}
     return {"name": policy_title(policy), "line": line}

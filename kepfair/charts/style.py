@@ -4,8 +4,8 @@ import html
 
 import plotly.graph_objects as go
 
+from kepfair.fairness.concepts import CONCEPTS
 from kepfair.fairness.policy import Policy
-from kepfair.formats.policy_words import SCORE_WORDS
 
 BLUE, ORANGE, GREEN = "#0072b2", "#e69f00", "#009e73"
 PURPLE, VERMILION, SKY = "#cc79a7", "#d55e00", "#56b4e9"
@@ -13,14 +13,8 @@ INK, GREY, PALE, GRID = "#1c2b36", "#6b7a86", "#c3ccd3", "#e7ecf0"
 BLUE_WASH = "rgba(0, 114, 178, 0.11)"
 
 PALETTE = (BLUE, ORANGE, GREEN, PURPLE, VERMILION, SKY, GREY)
-CONCEPT_COLOURS = {
-    "utilitarian": GREY,
-    "if": ORANGE,
-    "rawls": GREEN,
-    "aristotle": PURPLE,
-    "nash": BLUE,
-    "leximin": VERMILION,
-}
+_SPARE = ("#882255", "#999933", "#332288")
+_CONCEPT_COLOURS = (GREY, ORANGE, GREEN, PURPLE, BLUE, VERMILION, SKY, INK, *_SPARE)
 SCHEME_SYMBOLS = {"single": "square", "swp": "triangle-up", "nswp": "circle"}
 SIDE_LEGEND = {"orientation": "v", "x": 1.02, "y": 1, "yanchor": "top"}
 CHANCE_AXIS = {"tickformat": ".0%", "range": [-0.04, 1.04]}
@@ -52,9 +46,14 @@ def plain(text: str) -> str:
     return html.escape(text, quote=False).replace("%{", "&#37;{")
 
 
+def concept_colour(concept: str) -> str:
+    """By the concept's place in the list of them."""
+    return _CONCEPT_COLOURS[list(CONCEPTS).index(concept) % len(_CONCEPT_COLOURS)]
+
+
 def utility_title(policy: Policy) -> str:
     return "Expected total score" if policy.utility == "score" else "Expected transplants"
 
 
 def fairness_title(concept: str) -> str:
-    return f"Fairness: {SCORE_WORDS[concept]}"
+    return f"Fairness: {CONCEPTS[concept].score_words}"

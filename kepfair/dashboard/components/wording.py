@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection
 from statistics import fmean
 
+from kepfair.fairness.concepts import CONCEPTS
 from kepfair.fairness.policy import Policy, Priority
 from kepfair.formats.policy_words import counted, policy_title
 from kepfair.lottery.solution import Solution
@@ -11,6 +12,7 @@ from kepfair.pool.reach import NO_PLAN
 
 # A difference in chance below this is the solver's rounding.
 SAME = 1e-6
+PRIORITY_CONCEPTS = " and ".join(c.title for c in CONCEPTS.values() if c.uses_priority)
 
 
 def headline(solution: Solution) -> str:

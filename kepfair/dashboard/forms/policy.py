@@ -8,23 +8,17 @@ import streamlit as st
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.components.wording import ratio, rule_labels
 from kepfair.dashboard.forms.rules import priority_form, rules_form
-from kepfair.fairness.concepts import CONCEPTS, PAPER_CONCEPTS
+from kepfair.fairness.concepts import CONCEPTS, TRADE_OFFS
 from kepfair.fairness.policy import (
     RECOMMENDED_MAX_LOSS,
     SCHEMES,
     Policy,
     recommended,
 )
-from kepfair.formats.policy_words import CONCEPT_NAMES, CONCEPT_WORDS, SCHEME_NAMES, SCHEME_WORDS
+from kepfair.formats.policy_words import SCHEME_NAMES, SCHEME_WORDS
 from kepfair.pool.model import Pool
 
-_AIMS = {
-    "utilitarian": "Most transplants",
-    "if": "Equal chances",
-    "rawls": "Help the worst off",
-    "aristotle": "Help a priority group",
-    "nash": "A chance for all",
-    "leximin": "Worst off, in turn",
+_SCHEME_LABELS = {
     "single": "Fairness first",
     "swp": "Add the gains",
     "nswp": "Balance the gains",
@@ -44,7 +38,7 @@ def policy_form(key: str, pool: Pool, start: Policy, *, with_concept: bool = Tru
     """Without the concept, it is the part that a comparison of all concepts shares."""
     aims = _aims(key, start) if with_concept else {}
     policy = replace(start, **aims)
-    priority_first = with_concept and policy.concept == "aristotle"
+    priority_first = with_concept and CONCEPTS[policy.concept].uses_priority
     if priority_first:
         policy = replace(policy, priority=priority_form(key, pool, start.priority))
     if policy.scheme != "single" or not with_concept:
@@ -64,24 +58,34 @@ def policy_form(key: str, pool: Pool, start: Policy, *, with_concept: bool = Tru
     return policy
 
 
+def further_concepts() -> list[str]:
+    """A box to tick for each concept that has no schemes, which a comparison leaves out."""
+    return [
+        name
+        for name, concept in CONCEPTS.items()
+        if not (concept.has_schemes or concept.is_baseline)
+        and st.checkbox(f"Compare {concept.title.lower()} too", key=name, persist_state="session")
+    ]
+
+
 def _aims(key: str, start: Policy) -> dict[str, Any]:
     with st.container(gap="xsmall"):
         concept = st.selectbox(
             "Fairness concept",
-            CONCEPTS,
+            list(CONCEPTS),
             list(CONCEPTS).index(start.concept),
-            lambda name: f"{_AIMS[name]} ({CONCEPT_NAMES[name]})",
+            lambda name: f"{CONCEPTS[name].label} ({CONCEPTS[name].title})",
             key=f"{key}.concept",
         )
-        st.caption(CONCEPT_WORDS[concept])
-    if concept not in PAPER_CONCEPTS:
+        st.caption(CONCEPTS[concept].aim)
+    if concept not in TRADE_OFFS:
         return {"concept": concept, "scheme": ""}
     with st.container(gap="xsmall"):
         scheme = st.selectbox(
             "Scheme",
             SCHEMES,
-            SCHEMES.index(start.scheme if start.concept in PAPER_CONCEPTS else Policy().scheme),
-            lambda name: f"{_AIMS[name]} ({SCHEME_NAMES[name]})",
+            SCHEMES.index(start.scheme if start.concept in TRADE_OFFS else Policy().scheme),
+            lambda name: f"{_SCHEME_LABELS[name]} ({SCHEME_NAMES[name]})",
             key=f"{key}.scheme",
         )
         st.caption(SCHEME_WORDS[scheme])

@@ -7,6 +7,7 @@ from typing import Any
 import streamlit as st
 
 from kepfair.dashboard.components.text import say
+from kepfair.dashboard.components.wording import PRIORITY_CONCEPTS
 from kepfair.fairness.groups import patient_columns
 from kepfair.fairness.policy import DEFAULT_PRA, UTILITIES, Floor, Policy, Priority
 from kepfair.pool.model import BLOOD_GROUPS, Pool, id_order
@@ -46,7 +47,7 @@ def priority_form(key: str, pool: Pool, start: Priority) -> Priority:
         list(_WAYS).index(used),
         _WAYS.__getitem__,
         key=f"{key}.way",
-        help="Aristotle raises these patients' chances. Other concepts are only scored on it.",
+        help=f"They gain under {PRIORITY_CONCEPTS}. Other concepts are only scored on it.",
     )
     value: Any
     if way == "pra":

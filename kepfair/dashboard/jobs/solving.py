@@ -7,7 +7,8 @@ from functools import lru_cache
 
 from kepfair.dashboard.jobs.queue import JOBS, Job
 from kepfair.errors import KepfairError, SolverError
-from kepfair.fairness.policy import Policy, paper_policies
+from kepfair.fairness.concepts import TRADE_OFFS
+from kepfair.fairness.policy import SCHEMES, Policy, chosen_policies
 from kepfair.formats.policy_words import policy_title
 from kepfair.lottery.progress import Progress
 from kepfair.lottery.solution import Point, Solution
@@ -35,8 +36,10 @@ class ProgressLog:
         self.best = step.best or self.best
 
 
-def paper_tasks(pool: Pool, like: Policy) -> dict[str, Task]:
-    return {policy_title(policy): (pool, policy) for policy in paper_policies(like)}
+def policy_tasks(pool: Pool, like: Policy, further: Sequence[str] = ()) -> dict[str, Task]:
+    """The baseline, every concept under every scheme, and these further concepts, by title."""
+    policies = chosen_policies(like, [*TRADE_OFFS, *further], SCHEMES)
+    return {policy_title(policy): (pool, policy) for policy in policies}
 
 
 def find_solve(workspace: Workspace, pool: Pool, policy: Policy) -> Job | None:

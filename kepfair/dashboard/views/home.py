@@ -47,4 +47,4 @@ def worked_example() -> None:
 @st.cache_resource(show_spinner="Solving the example")
 def _solved() -> tuple[Pool, Solution]:
     pool = sample_pool("seven-vertex")
-    return pool, solve(pool, Policy("nash", "nswp"))
+    return pool, solve(pool, Policy())

@@ -12,7 +12,7 @@ from kepfair.dashboard.components.prospects import choose_patient, patient_prosp
 from kepfair.dashboard.components.scenarios import scenario_notes
 from kepfair.dashboard.components.text import say, table
 from kepfair.dashboard.components.widgets import chart, download, tabs
-from kepfair.dashboard.components.wording import number, percent, policy_label
+from kepfair.dashboard.components.wording import PRIORITY_CONCEPTS, number, percent, policy_label
 from kepfair.dashboard.session import Session
 from kepfair.dashboard.views.compare.tables import (
     Figures,
@@ -23,7 +23,7 @@ from kepfair.dashboard.views.compare.tables import (
     measures_of,
     scores_of,
 )
-from kepfair.fairness.concepts import PAPER_CONCEPTS
+from kepfair.fairness.concepts import TRADE_OFFS
 from kepfair.formats.policy_words import CONCEPT_NAMES, counted, policy_title
 from kepfair.pool.model import Pool
 
@@ -71,11 +71,11 @@ def _measures(lotteries: Lotteries) -> None:
 def _scores(lotteries: Lotteries) -> None:
     _table(scores_of(lotteries))
     st.caption(
-        "Higher is fairer in every column. Nash is −∞ when a matchable patient has no chance, "
-        "and Aristotle needs the values that decide priority."
+        "Higher is fairer in every column. A score of −∞ means that a matchable patient has no "
+        f"chance. The score on {PRIORITY_CONCEPTS} needs the values that decide priority."
     )
     concept = st.selectbox(
-        "Chart the scores on", PAPER_CONCEPTS, 1, CONCEPT_NAMES.__getitem__, width=320
+        "Chart the scores on", TRADE_OFFS, 1, CONCEPT_NAMES.__getitem__, width=320
     )
     figure = scores_chart(lotteries, concept)
     if figure.data:

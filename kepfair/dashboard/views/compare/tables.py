@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from kepfair.dashboard.components.wording import SAME
-from kepfair.fairness.concepts import PAPER_CONCEPTS
+from kepfair.dashboard.components.wording import PRIORITY_CONCEPTS, SAME
+from kepfair.fairness.concepts import TRADE_OFFS, fairness_score
 from kepfair.formats.policy_words import CONCEPT_NAMES, policy_words
 from kepfair.formats.spreadsheet import workbook_bytes
 from kepfair.lottery.measures import measure
@@ -35,9 +35,9 @@ def measures_of(lotteries: Lotteries) -> Figures:
 
 def scores_of(lotteries: Lotteries) -> Figures:
     """Every lottery scored on every concept."""
-    scores = {label: measure(solution).scores for label, solution in lotteries.items()}
     return {
-        label: {CONCEPT_NAMES[c]: of[c] for c in PAPER_CONCEPTS} for label, of in scores.items()
+        label: {CONCEPT_NAMES[c]: fairness_score(c, s.chances, s.priority) for c in TRADE_OFFS}
+        for label, s in lotteries.items()
     }
 
 
@@ -59,7 +59,8 @@ def cautions(lotteries: Lotteries) -> list[str]:
     found = {
         f"The matchable patients differ from those of “{first}”, so fairness scores do not "
         "compare, in": others,
-        f"Priority differs from “{first}”, so Aristotle scores do not compare, in": priorities,
+        f"Priority differs from “{first}”, so {PRIORITY_CONCEPTS} scores do not compare, "
+        "in": priorities,
         "Not proven optimal": unproven,
     }
     return [f"{words}: “{'”, “'.join(labels)}”." for words, labels in found.items() if labels]

@@ -8,6 +8,7 @@ from kepfair.dashboard.components.text import say, table
 from kepfair.dashboard.components.widgets import chart
 from kepfair.dashboard.components.wording import dropped_out, lowest_chance, number, some
 from kepfair.dashboard.session import Session
+from kepfair.fairness.concepts import CONCEPTS
 from kepfair.lottery.measures import measure
 from kepfair.lottery.solution import Solution
 
@@ -23,7 +24,7 @@ def loss_view(session: Session, solution: Solution) -> None:
     )
     if dropped := dropped_out(solution):
         say(", ".join(dropped), "warning", "These patients drop out under this policy:")
-    if policy.concept == "utilitarian":
+    if CONCEPTS[policy.concept].is_baseline:
         say("The baseline gives up nothing. Choose a fairness concept to see this chart.", "info")
         return
     limits = [*sorted({*_LIMITS, policy.max_loss or 0}), None]

@@ -4,17 +4,11 @@ import streamlit as st
 
 from kepfair.dashboard.components.text import say, table
 from kepfair.dashboard.components.wording import number
+from kepfair.fairness.concepts import CONCEPTS
 from kepfair.formats.policy_words import policy_words, status_words
 from kepfair.lottery.measures import measure
 from kepfair.lottery.solution import Point, Solution
 
-_CONCEPTS = {
-    "if": r"f_2 = -\sum_v \lvert z_v - \bar z \rvert",
-    "rawls": r"f_2 = \min_v z_v",
-    "aristotle": r"f_2 = \sum_v \text{priority}_v \, z_v",
-    "nash": r"f_2 = \sum_v \log z_v",
-    "leximin": r"f_2 = (z_{(1)} \le z_{(2)} \le \dots), \text{ compared in that order}",
-}
 _SCHEMES = {
     "single": r"\max f_2, \text{ then } \max f_1 \text{ among the ties}",
     "swp": r"\max \; w_1 \frac{f_1}{i_1 - d_1} + w_2 \frac{f_2}{i_2 - d_2}",
@@ -32,8 +26,8 @@ def mathematics(solution: Solution) -> None:
         "$f_2$ is taken over the matchable patients. The ideal is $(i_1, i_2)$, and the reference "
         "is $(d_1, d_2)$."
     )
-    if policy.concept in _CONCEPTS:
-        st.latex(rf"{_CONCEPTS[policy.concept]} \qquad {_SCHEMES[policy.scheme]}")
+    if formula := CONCEPTS[policy.concept].formula:
+        st.latex(rf"{formula} \qquad {_SCHEMES[policy.scheme]}")
     else:
         st.latex(r"\max f_1")
     figures = {

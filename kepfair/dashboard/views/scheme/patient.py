@@ -8,7 +8,7 @@ from kepfair.dashboard.components.prospects import choose_patient, patient_prosp
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.components.widgets import chart
 from kepfair.dashboard.components.wording import percent
-from kepfair.dashboard.jobs.solving import paper_tasks
+from kepfair.dashboard.jobs.solving import policy_tasks
 from kepfair.dashboard.session import Session
 from kepfair.formats.policy_words import policy_title
 from kepfair.lottery.solution import Solution
@@ -21,7 +21,7 @@ def patient_view(session: Session, solution: Solution) -> None:
     else:
         say(f"Patient {patient} has a chance of {percent(solution.chances[patient])} here.", "lead")
     st.subheader("Their chance under each policy")
-    tasks = paper_tasks(session.pool, session.policy)
+    tasks = policy_tasks(session.pool, session.policy)
     lotteries = solved(session.workspace, "policies", tasks, "Solve the other policies")
     lotteries[policy_title(solution.policy)] = solution
     if len(lotteries) > 1:

@@ -19,7 +19,7 @@ from kepfair.dashboard.session import Session
 from kepfair.dashboard.views.scheme.loss import loss_view
 from kepfair.dashboard.views.scheme.mathematics import mathematics
 from kepfair.dashboard.views.scheme.patient import patient_view
-from kepfair.fairness.concepts import PAPER_CONCEPTS
+from kepfair.fairness.concepts import TRADE_OFFS
 from kepfair.fairness.policy import recommended
 from kepfair.lottery.solution import Solution
 from kepfair.pool.model import Pool
@@ -73,7 +73,7 @@ def _notes(session: Session, solution: Solution) -> None:
 
 
 def _trade_off(session: Session, solution: Solution) -> None:
-    if solution.policy.concept not in PAPER_CONCEPTS:
+    if solution.policy.concept not in TRADE_OFFS:
         say(
             "This concept has no single fairness score to weigh against transplants, so it has "
             "no front. Here is what it gives each patient.",

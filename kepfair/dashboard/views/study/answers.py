@@ -8,7 +8,8 @@ import streamlit as st
 from kepfair.charts import study as charts
 from kepfair.dashboard.components.text import say, table
 from kepfair.dashboard.components.widgets import chart, download, tabs
-from kepfair.formats.policy_words import CONCEPT_NAMES, CONCEPT_WORDS, SCHEME_NAMES, SCHEME_WORDS
+from kepfair.fairness.concepts import BASELINE, CONCEPTS
+from kepfair.formats.policy_words import SCHEME_NAMES, SCHEME_WORDS
 from kepfair.formats.spreadsheet import workbook_bytes
 from kepfair.study.averages import Grid
 from kepfair.study.questions import (
@@ -35,9 +36,10 @@ def show_answers(rows: Sequence[Row]) -> None:
     views = {f"{k}. {a.topic}": partial(_answer, a, rows) for k, a in enumerate(found, 1)}
     tabs("study answers", views)
     with st.expander("What the concepts and schemes mean"):
-        for names, words in ((CONCEPT_NAMES, CONCEPT_WORDS), (SCHEME_NAMES, SCHEME_WORDS)):
-            for key, name in names.items():
-                say(words[key], title=f"{name}.")
+        for concept in CONCEPTS.values():
+            say(concept.aim, title=f"{concept.title}.")
+        for scheme, name in SCHEME_NAMES.items():
+            say(SCHEME_WORDS[scheme], title=f"{name}.")
     with st.container(horizontal=True):
         download("Table as CSV", "table.csv", partial(table_bytes, rows))
         download("Table and averages as Excel", "study.xlsx", partial(_workbook, rows, found))
@@ -74,9 +76,9 @@ def _times(answer: Answer, rows: Sequence[Row]) -> None:
     times = solve_times(rows)
     say("The share of pools solved within each time.", title="Performance profiles.")
     columns = st.columns(2)
-    concepts = dict.fromkeys(p.concept for p in times if p.concept != "utilitarian")
-    for k, concept in enumerate(concepts or ["utilitarian"]):
-        shown = {p: solved for p, solved in times.items() if p.concept in (concept, "utilitarian")}
+    concepts = dict.fromkeys(p.concept for p in times if p.concept != BASELINE.name)
+    for k, concept in enumerate(concepts or [BASELINE.name]):
+        shown = {p: solved for p, solved in times.items() if p.concept in (concept, BASELINE.name)}
         with columns[k % 2]:
             chart(charts.performance_profile(shown), f"profile {concept}")
     for grid in answer.grids[-1:]:

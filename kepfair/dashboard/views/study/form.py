@@ -91,10 +91,10 @@ def _saved(session: Session) -> Callable[[], Files]:
 
 
 def _policies() -> tuple[Policy, ...]:
-    fair = [concept for concept in CONCEPTS if concept != "utilitarian"]
+    fair = [name for name, concept in CONCEPTS.items() if not concept.is_baseline]
     concepts = st.multiselect("Fairness concepts", fair, PAPER_CONCEPTS, CONCEPT_NAMES.__getitem__)
     schemes = st.multiselect("Schemes", SCHEMES, SCHEMES, SCHEME_NAMES.__getitem__)
-    st.caption("Each concept runs with each scheme, and the utilitarian baseline always runs.")
+    st.caption("Each concept runs with each scheme, and the baseline always runs.")
     cycle, chain = st.columns(2)
     like = Policy(
         max_cycle=cycle.number_input("Cycle cap", 0, None, Policy().max_cycle),
