@@ -102,8 +102,8 @@ def with_option(pool, policy, option):
 
 def _import_all(method="fast"):
     """Import what a solve otherwise imports once it needs it."""
-    fast = ("solver.exact", "solver.compiled.core", "solver.compiled.tree")
-    for module in ("schemes.paper",) if method == "paper" else fast:
+    fast = ("solver.backends.cbc", "solver.pricing.compiled.core", "solver.pricing.compiled.tree")
+    for module in ("schemes.pareto.conic", "solver.backends.cbc") if method == "paper" else fast:
         import_module(f"kepfair.{module}")
 
 

@@ -1,5 +1,6 @@
 """A running solve and its terminal: a line of progress, and Ctrl-C as a request to stop."""
 
+import logging
 import shutil
 import signal
 import sys
@@ -40,6 +41,21 @@ class ProgressLine:
     def _rewrite(self, line: str) -> None:
         width = shutil.get_terminal_size().columns - 1
         print(f"\r{line[:width]:{width}}", end="\r", file=sys.stderr, flush=True)
+
+
+@contextmanager
+def logged(is_verbose: bool) -> Iterator[None]:
+    """Meanwhile, write the library's log to standard error if that is wanted."""
+    logger, handler = logging.getLogger("kepfair"), logging.StreamHandler()
+    level = logger.level
+    if is_verbose:
+        logger.addHandler(handler)
+        logger.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
 
 
 @contextmanager

@@ -1,6 +1,6 @@
 """A concave program over a lottery's outcome, stated apart from any solver.
 
-The outcome is each patient's chance and then, if scores count, the expected total score.
+The outcome is each patient's chance and then any expected totals, such as the score.
 Those are the program's first variables. Any others are its own.
 """
 
@@ -15,6 +15,8 @@ Array = np.ndarray
 
 # How far a lottery may miss a row and still count as meeting it.
 FEASIBLE = 1e-8
+# The logarithm's slope is taken at no smaller chance than this, so that it stays finite.
+SMALLEST_CHANCE = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,9 +39,9 @@ class Program:
     complete: Callable[[Array], Array] = lambda outcome: outcome
 
     @classmethod
-    def blank(cls, patients: int, top_score: float | None = None) -> "Program":
-        """No objective and no rows. `top_score` bounds a plan's total score, if scores count."""
-        high = np.array([1.0] * patients + ([] if top_score is None else [top_score]))
+    def blank(cls, patients: int, tops: ArrayLike = ()) -> "Program":
+        """No objective and no rows. `tops` bound the outcome's values after the chances."""
+        high = np.append(np.ones(patients), tops)
         zero, none = np.zeros(len(high)), np.zeros(0)
         return cls(patients, len(high), zero, zero, high, _empty(0, len(high)), none, none)
 
@@ -125,18 +127,20 @@ class Program:
     def gradient(self, outcome: Array, duals: Array) -> Array:
         """What a little more of each outcome is worth, with the rows priced by these duals."""
         slope = (self.cost - self.rows.T @ duals)[: self.outcomes]
-        z = np.maximum(outcome[: self.patients], 1e-9)
+        z = np.maximum(outcome[: self.patients], SMALLEST_CHANCE)
         slope[: self.patients] += self.log / z - 2 * self.square * z
         return slope
 
     def curvature(self, chances: Array) -> Array:
         """How fast the gradient falls as each chance grows."""
-        return self.log / np.maximum(chances, 1e-9) ** 2 + 2 * self.square
+        return self.log / np.maximum(chances, SMALLEST_CHANCE) ** 2 + 2 * self.square
 
     def peak(self, slope: Array) -> Array:
         """The chances at which curve + slope * chance is highest. The program is not linear."""
-        best = self.log / np.maximum(-slope, 1e-12) if self.log else slope / (2 * self.square)
-        return np.clip(best, self.low[: self.patients], self.high[: self.patients])
+        low, high = self.low[: self.patients], self.high[: self.patients]
+        if self.log:
+            return self.log / np.maximum(-slope, self.log / high)
+        return np.clip(slope / (2 * self.square), low, high)
 
     def slack_value(self, weights: Array, duals: Array) -> float:
         """An upper bound on objective - weights . outcome, whatever the rows' duals are.

@@ -2,14 +2,13 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 from kepfair.errors import InputError, SolverError
 from kepfair.fairness.concepts import BASELINE
 from kepfair.fairness.policy import Policy
 from kepfair.formats.lottery_file import LotteryFile, lottery_document
-from kepfair.lottery.audit import audit
+from kepfair.lottery.audit import Allowed, audit
 from kepfair.lottery.solution import Solution
 from kepfair.lottery.tickets import TOTAL_TICKETS, allot_tickets
 from kepfair.pool.model import Pool
@@ -47,24 +46,32 @@ def pool_faults(solution: Solution, pool: Pool) -> Iterator[str]:
             f"The lottery was made for another pool: it names the pool fingerprint "
             f"{solution.pool_fingerprint}, and this pool has {pool.fingerprint}."
         )
-    most = None
-    if solution.policy.max_loss is not None:
+    allowed = None
+    if solution.policy.max_loss is not None or solution.policy.must_match:
         try:
-            most = _most_transplants(pool, solution.policy)
+            allowed = _allowed(pool, solution.policy)
         except InputError as error:
             yield f"The lottery's rules do not fit this pool. {error}"
-    yield from audit(solution, pool, most)
+    yield from audit(solution, pool, allowed)
 
 
-def _most_transplants(pool: Pool, policy: Policy) -> int:
-    # Solved afresh, since a file could hide a large loss behind a poor baseline.
+def _allowed(pool: Pool, policy: Policy) -> Allowed:
+    # Solved afresh, since a file could hide a large loss behind a poor baseline, or leave out a
+    # patient by calling them unmatchable.
     from kepfair.schemes.planner import solve
 
-    plain = Policy(BASELINE.name, max_cycle=policy.max_cycle, max_chain=policy.max_chain)
-    best = solve(pool, replace(plain, must_match=policy.must_match, ruled_out=policy.ruled_out))
+    rules = Policy(
+        BASELINE.name,
+        max_cycle=policy.max_cycle,
+        max_chain=policy.max_chain,
+        max_loss=policy.max_loss,
+        must_match=policy.must_match,
+        ruled_out=policy.ruled_out,
+    )
+    best = solve(pool, rules, master="open")
     if best.status != "optimal":
-        raise SolverError("The most transplants could not be proven, so the loss is not checked.")
-    return round(best.transplants)
+        raise SolverError("What the rules allow could not be proven, so they are not checked.")
+    return Allowed(round(best.transplants), frozenset(best.matchable))
 
 
 def _misstated(place: str, stated: Any, computed: Any) -> Iterator[str]:

@@ -59,6 +59,7 @@ def read_lottery(data: bytes, name: str) -> LotteryFile:
         method=stored.method,
         solvers=stored.solvers,
         notes=stored.notes,
+        confirmed=stored.confirmed,
     )
     return LotteryFile(solution, tuple(plan.tickets for plan in stored.plans), document)
 
@@ -73,6 +74,7 @@ def lottery_document(solution: Solution) -> dict[str, Any]:
         "pool_fingerprint": solution.pool_fingerprint,
         "method": solution.method,
         "solvers": solution.solvers,
+        **({} if solution.confirmed is None else {"confirmed": solution.confirmed}),
         "notes": [asdict(note) for note in solution.notes],
         "transplants": solution.transplants,
         "utility": solution.utility,
@@ -138,6 +140,7 @@ class _StoredLottery:
     priority: dict[str, float] | None
     baseline: Plan
     plans: tuple[_StoredPlan, ...]
+    confirmed: bool | None = None
 
 
 def _unusable(stored: _StoredLottery) -> list[str]:

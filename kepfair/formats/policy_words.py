@@ -43,6 +43,24 @@ def status_words(solution: Solution) -> str:
     return f"The lottery is not proven optimal: {_STOPS[solution.status]}.{gap}"
 
 
+def solver_roles(solution: Solution) -> list[str]:
+    """A sentence for each solver that ran, which says what it did."""
+    is_fast = solution.method == "fast"
+    pricing = "searched all allowed plans for a better one (exact pricing)"
+    roles = {
+        "HiGHS": "solved the linear programs that bound every lottery, and any master left to it"
+        if is_fast
+        else "set the plans' probabilities in the linear masters",
+        "CBC": f"{pricing}, through PuLP",
+        "HiGHS in place of CBC": pricing,
+        "Clarabel": "set the plans' probabilities in the masters with logarithms, squares or cones",
+        "MOSEK": "set the plans' probabilities (the master)",
+    }
+    own = ["kepfair's own searches found plans, and its least squares set their probabilities."]
+    named = [f"{name} {roles.get(name, 'took part')}." for name in solution.solvers]
+    return named + own if is_fast and solution.solvers else named
+
+
 def under_rules(policy: Policy) -> str:
     """The words that must follow "the most transplants" where rules narrow the plans."""
     return " under these rules" if policy.must_match or policy.ruled_out else ""

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 
 from kepfair.errors import InputError
 from kepfair.fairness.concepts import CONCEPTS
@@ -11,30 +12,39 @@ from kepfair.fairness.policy import Policy
 from kepfair.lottery.solution import Solution
 from kepfair.pool.model import Pool, Transplant, id_order
 from kepfair.pool.plan import Plan, plan_faults
-from kepfair.pool.reach import unmatchable
+from kepfair.pool.reach import NO_PLAN, unmatchable
 
 _Gifts = Mapping[str, list[Transplant]]
 
 
-def audit(solution: Solution, pool: Pool, most_transplants: int | None) -> Iterator[str]:
-    """Yield a sentence for each fault. The loss limit is counted from `most_transplants`."""
-    policy = solution.policy
-    allowed = pool.without(transplants=set(policy.ruled_out) & set(pool.transplant_by_ids))
+@dataclass(frozen=True)
+class Allowed:
+    """What only a solve can tell: the size of the largest allowed plan, and who is in any."""
+
+    most_transplants: int
+    matchable: frozenset[str]
+
+
+def audit(solution: Solution, pool: Pool, allowed: Allowed | None) -> Iterator[str]:
+    """Yield a sentence for each fault. A loss limit and must-match rules need `allowed`."""
+    policy, most = solution.policy, allowed.most_transplants if allowed else None
+    usable = pool.without(transplants=set(policy.ruled_out) & set(pool.transplant_by_ids))
     gifts: dict[str, list[Transplant]] = defaultdict(list)
-    for transplant in allowed.compatibilities:
+    for transplant in usable.compatibilities:
         gifts[transplant.donor].append(transplant)
     plans_with: dict[str, list[str]] = defaultdict(list)
     for index, plan in enumerate(solution.plans):
         faults = list(_infeasible(plan, pool, policy))
         if policy.maximal and not faults:
-            faults += _room_left(plan, allowed, gifts, policy)
-        for fault in (*faults, *_broken_rules(plan, policy, most_transplants)):
+            faults += _room_left(plan, usable, gifts, policy)
+        for fault in (*faults, *_broken_rules(plan, policy, most)):
             plans_with[fault].append(str(index))
     for fault, plans in plans_with.items():
         yield f"In plan{'s' * (len(plans) > 1)} {', '.join(plans)}, {fault}."
     for fault in _infeasible(solution.baseline, pool, policy):
         yield f"In the baseline plan, {fault}."
-    yield from _wrongly_listed(solution, allowed)
+    yield from _wrongly_listed(solution, usable, allowed)
+    yield from _wrong_reasons(solution, pool)
     yield from _wrong_priority(solution, pool)
     yield from _missed_floors(solution, pool)
 
@@ -83,25 +93,35 @@ def _room_left(plan: Plan, pool: Pool, gifts: _Gifts, policy: Policy) -> Iterato
                 yield f"the chain that ends at patient {last} could go on, so it is not maximal"
 
 
-def _wrongly_listed(solution: Solution, pool: Pool) -> Iterator[str]:
+def _wrongly_listed(solution: Solution, pool: Pool, allowed: Allowed | None) -> Iterator[str]:
     policy = solution.policy
     matchable, left_out = set(solution.matchable), set(solution.unmatchable)
     stranded = set(unmatchable(pool, policy.max_cycle, policy.max_chain))
-    # These rules can keep out a patient who is in some exchange.
-    narrowed = policy.max_loss is not None or policy.must_match or policy.floors
     everyone = set(pool.patient_by_id)
+    # Floors bind only the average over the plans, so they keep nobody out.
+    possible, where = (
+        (allowed.matchable, "an allowed plan") if allowed else (everyone - stranded, "an exchange")
+    )
     wrong = {
         "leaves out these patients of the pool": everyone - matchable - left_out,
         "lists patients who are not in the pool": (matchable | left_out) - everyone,
         "calls these patients both matchable and unmatchable": matchable & left_out,
         "calls these patients matchable, though no exchange has them": matchable & stranded,
-        "calls these patients unmatchable, though an exchange has them": (
-            set() if narrowed else (left_out & everyone) - stranded
+        "calls these patients matchable, though no allowed plan has them": (
+            (matchable & everyone) - stranded - possible
         ),
+        f"calls these patients unmatchable, though {where} has them": left_out & possible,
     }
     for fault, names in wrong.items():
         if names:
             yield f"The lottery {fault}: {', '.join(sorted(names, key=id_order))}."
+
+
+def _wrong_reasons(solution: Solution, pool: Pool) -> Iterator[str]:
+    reasons = unmatchable(pool, solution.policy.max_cycle, solution.policy.max_chain)
+    stated = solution.unmatchable
+    if wrong := [name for name in stated if stated[name] != reasons.get(name, NO_PLAN)]:
+        yield f"The lottery gives the wrong reason why these are unmatchable: {', '.join(wrong)}."
 
 
 def _wrong_priority(solution: Solution, pool: Pool) -> Iterator[str]:

@@ -10,7 +10,8 @@ class Progress:
     """One step of a solve. `value` and `bound` belong to the phase, and differ in scale by phase.
 
     `plans` counts the plans found so far. `best` is set on the steps that bring a new usable
-    lottery, with its gap.
+    lottery, with its gap. `step` is "master" or "pricing" where an outside `solver` has just done
+    one, as in every round of the paper's method.
     """
 
     phase: str
@@ -19,3 +20,5 @@ class Progress:
     bound: float | None
     plans: int
     best: Solution | None = None
+    step: str = ""
+    solver: str = ""

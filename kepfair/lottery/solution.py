@@ -29,7 +29,8 @@ class Solution:
 
     Points are (utility, fairness). `front` lists the known points of the Pareto front, from
     the fairest to the most useful. `baseline` is the utilitarian plan under the same caps and
-    rules for plans. `priority` is None where the pool lacks the data for it.
+    rules for plans. `priority` is None where the pool lacks the data for it. `confirmed` is None
+    unless a second opinion was asked for.
     """
 
     policy: Policy
@@ -48,6 +49,7 @@ class Solution:
     method: str
     solvers: tuple[str, ...]
     notes: tuple[Note, ...]
+    confirmed: bool | None = None
 
     def __repr__(self) -> str:
         return (

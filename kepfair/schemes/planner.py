@@ -1,10 +1,11 @@
 """The way in: `solve` for one lottery, and a `Planner` for several on one pool."""
 
+import logging
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 
 from kepfair.errors import InputError, KepfairError, SolverError
-from kepfair.fairness.concepts import PAPER_CONCEPTS
+from kepfair.fairness.concepts import CONCEPTS
 from kepfair.fairness.groups import priority_weights
 from kepfair.fairness.policy import Policy
 from kepfair.lottery.progress import Progress
@@ -12,28 +13,37 @@ from kepfair.lottery.solution import Note, Solution
 from kepfair.pool.model import Pool
 from kepfair.pool.plan import Plan
 from kepfair.schemes import second_process
-from kepfair.schemes.answer import Question
-from kepfair.schemes.attempt import Attempt, new_frontier
-from kepfair.schemes.conflict import conflict
-from kepfair.schemes.eligibility import Infeasible
-from kepfair.schemes.frontier import Frontier
-from kepfair.schemes.setting import Setting, build_setting, setting_key
-from kepfair.schemes.tools import Reporter, Tools
-from kepfair.solver.clock import Stopped
-from kepfair.solver.licence import choose_masters
+from kepfair.schemes.instance.building import build_instance
+from kepfair.schemes.instance.conflict import conflict
+from kepfair.schemes.instance.eligibility import Infeasible
+from kepfair.schemes.instance.instance import Instance, instance_key
+from kepfair.schemes.objectives.choice import new_run
+from kepfair.schemes.objectives.run import Run
+from kepfair.schemes.objectives.tradeoff import TradeOff
+from kepfair.schemes.pareto.weighted_sums import WeightedSums
+from kepfair.schemes.reporter import Reporter
+from kepfair.schemes.result.confirmation import with_second_opinion
+from kepfair.schemes.result.request import Request
+from kepfair.solver.backends.choice import choose_masters
+from kepfair.solver.backends.highs import released_afterwards
+from kepfair.solver.clock import Clock, Stopped
+from kepfair.solver.engines.method import Method
 from kepfair.solver.threads import one_blas_thread
 
-METHODS = ("fast", "paper")
-_SETTINGS_KEPT = 3
+# An instance holds a formulation, which can take gigabytes.
+_INSTANCES_KEPT = 3
+_STOPPED = ("time_limit", "cancelled")
+
+logger = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
 class _Work:
     """All that has been found under one set of caps and rules."""
 
-    setting: Setting | None
+    instance: Instance | None
     unmatchable: dict[str, str]
-    frontiers: dict[Hashable, Frontier] = field(default_factory=dict)
+    fronts: dict[Hashable, WeightedSums] = field(default_factory=dict)
     checked: dict[int, Plan] = field(default_factory=dict)
 
 
@@ -46,10 +56,9 @@ class Planner:
     def __init__(self, pool: Pool, *, method: str = "fast", master: str = "auto") -> None:
         if not isinstance(pool, Pool):
             raise InputError("Give a Pool, such as the one that kepfair.read_pool(path) returns.")
-        if method not in METHODS:
-            raise InputError(f"There is no method {method!r}. Choose from {', '.join(METHODS)}.")
         self._pool, self._options = pool, {"method": method, "master": master}
-        self._tools = Tools(method, choose_masters(master))
+        self._method = Method(method, choose_masters(master))
+        self._clock, self._reporter = Clock(), Reporter()
         self._work: dict[Policy, _Work] = {}
 
     def solve(
@@ -60,22 +69,13 @@ class Planner:
         progress: Callable[[Progress], None] | None = None,
         cancel: Callable[[], bool] | None = None,
         whole_front: bool = False,
+        confirm: bool = False,
     ) -> Solution:
-        """The policy's lottery, or the best so far once time is up or `cancel()` is true."""
-        if time_limit is not None and not time_limit > 0:
-            raise InputError(f"The time limit is {time_limit}. Give a number of seconds above 0.")
-        self._tools.clock.restart(time_limit, cancel)
-        self._tools.reporter = Reporter(progress)
-        priority = self._priority(policy)
-        with one_blas_thread():
-            work = self._feasible_work(policy)
-            question = Question(
-                self._pool, policy, self._tools, work.unmatchable, priority, work.checked
-            )
-            if work.setting is None:
-                return question.nobody_matchable()
-            attempt = Attempt(work.setting, policy, _frontier(work, policy, priority or {}))
-            return self._run(question, attempt, whole_front)
+        """The policy's lottery, or the best so far once time is up or `cancel()` is true.
+
+        With `confirm`, outside solvers give it a second opinion.
+        """
+        return self._solve(policy, time_limit, progress, cancel, whole_front, confirm)[1]
 
     def solve_all(
         self,
@@ -101,36 +101,65 @@ class Planner:
                 yield policy, result
             yield from second.results(theirs)
 
-    def _run(self, question: Question, attempt: Attempt, whole_front: bool) -> Solution:
+    def _solve(
+        self,
+        policy: Policy,
+        time_limit: float | None,
+        progress: Callable[[Progress], None] | None,
+        cancel: Callable[[], bool] | None,
+        whole_front: bool,
+        confirm: bool,
+    ) -> tuple[Solution, Solution]:
+        """The solution, and the same with all that was asked for besides."""
+        if time_limit is not None and not time_limit > 0:
+            raise InputError(f"The time limit is {time_limit}. Give a number of seconds above 0.")
+        self._clock.restart(time_limit, cancel)
+        self._reporter.restart(progress)
+        priority = self._priority(policy)
+        with one_blas_thread(), released_afterwards():
+            work = self._feasible_work(policy)
+            request = Request(
+                self._pool, policy, self._method, work.unmatchable, priority, work.checked
+            )
+            instance = work.instance
+            run = new_run(instance, policy, priority or {}, work.fronts) if instance else None
+            plain = self._answer(request, run) if run else request.nobody_matchable()
+            solution = with_second_opinion(plain, run) if confirm else plain
+            return plain, self._with_front(solution, run) if whole_front and run else solution
+
+    def _answer(self, request: Request, run: Run) -> Solution:
         def best_so_far() -> Solution | None:
-            solution = question.answer(attempt, "unproven")
+            solution = request.answer(run, "unproven")
             return None if solution.gap is None else solution
 
-        reporter = self._tools.reporter
-        reporter.best = best_so_far
+        self._reporter.best = best_so_far
+        stop = None
         try:
-            attempt.solve()
+            run.solve()
         except Stopped:
-            return question.answer(attempt, self._tools.clock.reason)
-        solution = question.answer(attempt, None)
-        if not whole_front or attempt.frontier is None:
+            stop = self._clock.reason
+        self._reporter.best = lambda: None
+        logger.info("Where the time went:\n%s", run.instance.maximiser.statistics)
+        return request.answer(run, stop)
+
+    def _with_front(self, solution: Solution, run: Run) -> Solution:
+        if not isinstance(run.objective, TradeOff) or solution.status in _STOPPED:
             return solution
-        reporter.best = lambda: None
-        reporter.begin("tracing the front")
+        self._reporter.begin("tracing the front")
         notes = solution.notes
         try:
-            attempt.frontier.trace()
+            run.objective.search.trace()
         except Stopped:
             notes += (
                 Note("partial_front", "The solve stopped before the whole front was traced."),
             )
-        return replace(solution, front=attempt.draft().front, notes=notes)
+        return replace(solution, front=run.incumbent().front, notes=notes)
 
     def _priority(self, policy: Policy) -> dict[str, float] | None:
         try:
             return priority_weights(self._pool, policy.priority)
         except InputError:
-            if policy.concept == "aristotle":
+            if CONCEPTS[policy.concept].uses_priority:
                 raise
             return None
 
@@ -148,16 +177,18 @@ class Planner:
 
     def _work_for(self, policy: Policy) -> _Work | None:
         """The work under the policy's rules, or None if they cannot all hold."""
-        key = setting_key(policy)
+        key = instance_key(policy)
         try:
-            work = self._work.pop(key, None) or _Work(*build_setting(self._pool, key, self._tools))
+            work = self._work.pop(key, None) or _Work(
+                *build_instance(self._pool, key, self._method, self._clock, self._reporter)
+            )
         except Infeasible:
             return None
         self._work[key] = work
-        if len(self._work) > _SETTINGS_KEPT:
+        if len(self._work) > _INSTANCES_KEPT:
             del self._work[next(iter(self._work))]
-        if policy.concept == "nash" and policy.floors and work.setting is not None:
-            return work if work.setting.chance_for_all else None
+        if CONCEPTS[policy.concept].needs_chance_for_all and policy.floors and work.instance:
+            return work if work.instance.chance_for_all else None
         return work
 
 
@@ -170,18 +201,25 @@ def solve(
     time_limit: float | None = None,
     progress: Callable[[Progress], None] | None = None,
     cancel: Callable[[], bool] | None = None,
+    confirm: bool = False,
 ) -> Solution:
     """The policy's lottery on the pool. The same input gives the same lottery."""
     planner = Planner(pool, method=method, master=master)
     return planner.solve(
-        policy or Policy(), time_limit=time_limit, progress=progress, cancel=cancel
+        policy or Policy(), time_limit=time_limit, progress=progress, cancel=cancel, confirm=confirm
     )
 
 
-def _frontier(work: _Work, policy: Policy, priority: dict[str, float]) -> Frontier | None:
-    if policy.concept not in PAPER_CONCEPTS or work.setting is None:
-        return None
-    detail = {"aristotle": policy.priority, "nash": policy.even_ties}.get(policy.concept)
-    if (key := (policy.concept, detail)) not in work.frontiers:
-        work.frontiers[key] = new_frontier(work.setting, policy, priority)
-    return work.frontiers[key]
+def solve_and_confirm(
+    pool: Pool,
+    policy: Policy,
+    *,
+    method: str = "fast",
+    master: str = "auto",
+    time_limit: float | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    cancel: Callable[[], bool] | None = None,
+) -> tuple[Solution, Solution]:
+    """What `solve` gives without `confirm`, and what it gives with it, from one search."""
+    planner = Planner(pool, method=method, master=master)
+    return planner._solve(policy, time_limit, progress, cancel, whole_front=False, confirm=True)

@@ -16,6 +16,7 @@ from contextlib import suppress
 from typing import Any
 
 from kepfair.errors import KepfairError, SolverError
+from kepfair.fairness.concepts import CONCEPTS
 from kepfair.fairness.policy import Policy
 from kepfair.lottery.solution import Solution
 from kepfair.pool.model import Pool
@@ -28,10 +29,10 @@ _START = "import kepfair; from kepfair.schemes.second_process import serve; serv
 
 
 def share(pool: Pool, policies: list[Policy]) -> list[Policy]:
-    """The policies for the second process: Nash takes about as long as the others together."""
-    nash = [policy for policy in policies if policy.concept == "nash"]
+    """The policies for the second process: a curved front takes as long as the others together."""
+    curved = [policy for policy in policies if CONCEPTS[policy.concept].is_smooth]
     is_worthwhile = len(pool.patients) >= _LEAST_PATIENTS and usable_cores() > 1
-    return nash if is_worthwhile and len(nash) < len(policies) else []
+    return curved if is_worthwhile and len(curved) < len(policies) else []
 
 
 class SecondProcess:

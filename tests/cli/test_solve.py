@@ -20,6 +20,18 @@ def run(*words, **environment):
     return done.stdout, imported
 
 
+def test_verbose_tells_where_the_time_went_and_changes_no_byte(capsysbinary):
+    words = ["solve", TRADE_OFF, "--json", "--confirm"]
+    assert main([*words, "--verbose"]) == 0
+    verbose = capsysbinary.readouterr()
+    for part in (b"Phase: fairest lottery", b"Successes", b"local search", b"pricing by CBC"):
+        assert part in verbose.err
+    assert main(words) == 0
+    quiet = capsysbinary.readouterr()
+    assert quiet.out == verbose.out and b"Successes" not in quiet.err
+    assert b'"confirmed": true' in quiet.out
+
+
 def test_the_summary(capsys):
     assert main(["solve", SEVEN, "--concept", "rawls"]) == 0
     summary = capsys.readouterr().out

@@ -4,11 +4,13 @@ from itertools import pairwise, permutations
 
 import pytest
 
-from kepfair import Donor, Floor, Patient, Policy, Pool, Priority, Transplant
+from kepfair import Donor, Floor, Patient, Policy, Pool, Priority, Transplant, solve
 from kepfair.formats.lottery_checks import pool_faults
 from kepfair.lottery.audit import audit
 from kepfair.pool.plan import Exchange, Plan
+from kepfair.pool.reach import NO_DONOR, NO_PLAN
 from tests.lottery.by_hand import FULL, OTHER, POOL, SOLUTION, plan, under
+from tests.solver.parts import pool_of
 
 
 def with_plan(second, **settings):
@@ -51,6 +53,33 @@ def test_a_sound_lottery_has_no_faults(solution):
 )
 def test_each_fault_is_named(solution, message):
     assert message in " ".join(pool_faults(solution, POOL))
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [
+        {"max_loss": 1},
+        {"must_match": ["a"]},
+        {"floors": [Floor("name", "a", 0.5)]},
+        {"max_loss": 1, "must_match": ["a"], "maximal": True, "ruled_out": [("b", "a")]},
+    ],
+)
+def test_no_rule_hides_a_patient_who_is_falsely_called_unmatchable(rules):
+    pool = pool_of("ab bc ca ad da ba")
+    honest = solve(pool, Policy("utilitarian", **rules))
+    assert list(pool_faults(honest, pool)) == []
+    forged = replace(honest, matchable=("a", "b", "c"), unmatchable={"d": NO_PLAN})
+    [fault] = pool_faults(forged, pool)
+    assert "unmatchable, though" in fault and fault.endswith("has them: d.")
+
+
+def test_a_patient_whom_the_rules_shut_out_is_neither_matchable_nor_without_a_donor():
+    pool = pool_of("ab bc ca ad da")
+    honest = solve(pool, Policy("rawls", max_loss=0))
+    listed = replace(honest, matchable=tuple("abcd"), unmatchable={})
+    assert "no allowed plan has them: d" in " ".join(pool_faults(listed, pool))
+    excused = replace(honest, unmatchable={"d": NO_DONOR})
+    assert "wrong reason why these are unmatchable: d" in " ".join(pool_faults(excused, pool))
 
 
 def every_plan(pool, max_cycle, max_chain):

@@ -6,15 +6,16 @@ from kepfair import RulesConflict
 from tests.truth import Truth
 
 
-def assert_agrees(planner, pool, policy, truth=None):
+def assert_agrees(planner, pool, policy, truth=None, confirm=False):
     """Solve the policy, compare it with brute force, and return the solution if there is one."""
     truth = truth or Truth(pool, policy)
     if not truth.is_feasible():
         with pytest.raises(RulesConflict):
             planner.solve(policy)
         return None
-    solution = planner.solve(policy)
+    solution = planner.solve(policy, confirm=confirm)
     assert solution.status == "optimal"
+    assert solution.confirmed is (confirm or None)
     assert list(solution.chances) == truth.matchable
     assert set(solution.unmatchable) == set(pool.patient_by_id) - set(truth.matchable)
     assert sum(solution.probabilities) == pytest.approx(1, abs=1e-12)

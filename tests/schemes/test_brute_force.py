@@ -73,7 +73,7 @@ def check_options(seed, options, method):
     for concept in CONCEPTS:
         scheme = dice.choice(SCHEMES) if concept in PAPER_CONCEPTS else "single"
         policy = replace(base, concept=concept, scheme=scheme, weights=unequal_weights(dice))
-        assert_agrees(Planner(pool, method=method), pool, policy)
+        assert_agrees(Planner(pool, method=method), pool, policy, confirm=True)
 
 
 @pytest.mark.parametrize("seed", range(24 * MORE))

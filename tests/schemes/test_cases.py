@@ -7,13 +7,13 @@ from dataclasses import replace
 import pytest
 
 from kepfair import (
-    Donor,
     Floor,
     InputError,
     Patient,
     Planner,
     Policy,
     Pool,
+    Priority,
     RulesConflict,
     Transplant,
     generate_pool,
@@ -24,17 +24,8 @@ from kepfair.fairness.policy import paper_policies, recommended
 from kepfair.lottery.measures import measure
 from kepfair.pool.reach import NO_DONOR, NO_EXCHANGE, NO_PLAN
 from kepfair.samples import sample_pool
+from tests.solver.parts import pool_of
 from tests.truth import random_pool
-
-
-def pool_of(arcs, pra=5):
-    """Each word is an arc between two letters. A capital is an altruist."""
-    names = sorted(set(arcs) - {" "})
-    return Pool(
-        [Patient(v, pra=pra, attributes={"name": v}) for v in names if v.islower()],
-        [Donor(v, v if v.islower() else None) for v in names],
-        [Transplant(*arc) for arc in arcs.split()],
-    )
 
 
 def codes(solution):
@@ -213,13 +204,35 @@ def test_nash_takes_the_best_score_when_floors_leave_nothing_to_balance():
 def test_even_ties_give_up_no_score_beside_a_huge_unusable_one():
     pool = scored("ab ba ac ca bc", [0.2, 0.2, 0.1, 0.1, 1e8])
     solution = solve(pool, Policy("utilitarian", utility="score", max_cycle=2, even_ties=True))
-    assert solution.utility == pytest.approx(0.4) or solution.status == "unproven"
+    assert solution.utility == pytest.approx(0.4) and solution.status == "optimal"
 
 
 @pytest.mark.parametrize("score", [1e-7, 1e12])
 def test_scores_on_an_unreliable_scale_are_refused(score):
     with pytest.raises(InputError, match="Multiply all of them"):
         solve(scored("ab ba", [score, score]), Policy(utility="score"))
+
+
+@pytest.mark.parametrize(("usable", "unusable"), [(1e-7, 1), (1, 1e12)])
+def test_the_scale_is_that_of_the_matchable_patients(usable, unusable):
+    pool = scored("ab ba bc", [usable, usable, unusable])
+    waits = zip("abc", (usable, usable, unusable), strict=True)
+    patients = [Patient(name, attributes={"wait": str(wait)}) for name, wait in waits]
+    pool = Pool(patients, pool.donors, pool.compatibilities)
+    for policy in Policy(utility="score"), Policy("aristotle", priority=Priority(column="wait")):
+        if usable == 1:
+            assert solve(pool, policy).chances == {"a": 1, "b": 1}
+        else:
+            with pytest.raises(InputError, match="Multiply all of them"):
+                solve(pool, policy)
+
+
+@pytest.mark.parametrize("method", ["fast", "paper"])
+def test_a_large_loss_is_pointed_out_when_scores_count(method):
+    pool = scored("ab ba ac cd da be ef fb", [50, 50, 1, 1, 1, 1, 1, 1])
+    solution = solve(pool, Policy("utilitarian", utility="score"), method=method)
+    [note] = [note for note in solution.notes if note.code == "large_loss"]
+    assert "2 transplants where 6 are possible" in note.text
 
 
 def test_a_transplant_left_out_for_scoring_nothing_is_pointed_out():

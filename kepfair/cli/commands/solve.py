@@ -29,13 +29,21 @@ def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
     )
     parser.add_argument("--json", action="store_true", help="print the lottery file, not a summary")
     parser.add_argument("--out", type=Path, metavar="FILE", help="write the lottery file")
+    parser.add_argument(
+        "--confirm",
+        action="store_true",
+        help="get a second opinion from CBC and a library's master (MOSEK where licensed)",
+    )
+    parser.add_argument(
+        "--verbose", action="store_true", help="log each phase, and where the time went"
+    )
     policy_flags.add_policy_flags(parser)
     policy_flags.add_solver_flags(parser)
     return parser
 
 
 def run(args: argparse.Namespace) -> int:
-    from kepfair.cli.terminal import ProgressLine, stop_signals
+    from kepfair.cli.terminal import ProgressLine, logged, stop_signals
     from kepfair.formats.files import write_bytes
     from kepfair.formats.lottery_file import lottery_bytes
     from kepfair.formats.lottery_summary import lottery_summary
@@ -47,14 +55,15 @@ def run(args: argparse.Namespace) -> int:
     pool = pool_flags.load_and_warn(args).pool
     from kepfair.schemes.planner import solve  # Bad input need not wait for the solvers to load.
 
-    with stop_signals() as is_stopped, ProgressLine() as progress:
+    with stop_signals() as is_stopped, ProgressLine() as progress, logged(args.verbose):
         solution = solve(
             pool,
             policy,
             method=args.method,
             master=args.master,
             time_limit=args.time_limit,
-            progress=progress,
+            progress=None if args.verbose else progress,
+            confirm=args.confirm,
             cancel=is_stopped,
         )
     data = lottery_bytes(solution)

@@ -1,0 +1,84 @@
+"""A pool under one set of caps and rules: what all concepts and schemes on it share."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from kepfair.fairness.concepts import BASELINE
+from kepfair.fairness.concepts.rawls import maximin
+from kepfair.fairness.policy import Policy, Priority
+from kepfair.fairness.program import Program
+from kepfair.schemes.instance.eligibility import find_everybody
+from kepfair.schemes.maximiser import Maximiser
+from kepfair.solver import tolerances
+from kepfair.solver.engines.engine import Search
+from kepfair.solver.model.plans import Mixture
+
+
+class Instance:
+    """`base` holds the floors, which every mixture in `known` meets.
+
+    `most_useful` is the latest search for the best f1. Its values are in units of the graph.
+    """
+
+    def __init__(self, maximiser: Maximiser, base: Program, start: Mixture) -> None:
+        self.maximiser, self.base, self.known = maximiser, base, [start]
+        self.model, self.values = maximiser.model, maximiser.model.values
+        self.graph, self.plans = self.model.graph, self.model.plans
+        self.most_useful = Search(base.weighing(self.values.utility), self.known, 0, 0)
+        self._is_proven = False
+
+    def utility(self, mixture: Mixture) -> float:
+        return float(self.graph.score_unit * self.values.utility @ mixture.outcome)
+
+    def find_most_useful(self) -> None:
+        """Prove the baseline plan and then, if there are floors, the best f1 under them."""
+        if self._is_proven:
+            return
+        maximiser, utility = self.maximiser, self.values.utility
+        maximiser.reporter.begin("most transplants" if self.graph.scores is None else "best score")
+        scale = 1 / max(1.0, self.graph.score_unit)
+        if len(self.base.row_low):
+            baseline = [self.plans.max_weight(utility)]
+            maximiser.maximise(self.values.blank.weighing(utility), baseline, scale=scale)
+        maximiser.maximise(self.base.weighing(utility), self.known, scale=scale, record=self._keep)
+        self.known.append(self.most_useful.best)
+        self._is_proven = True
+
+    @cached_property
+    def most_transplants(self) -> int:
+        """The size of the largest allowed plan, once the best f1 is proven."""
+        counting = self.values.counting
+        if np.array_equal(counting, self.values.utility):
+            return round(float((self.plans.outcomes @ counting).max()))
+        self.maximiser.reporter.begin("most transplants")
+        return self.maximiser.most(np.ones(self.graph.n))
+
+    @cached_property
+    def chance_for_all(self) -> Mixture | None:
+        """A lottery that gives everybody a chance, or None if the floors leave somebody none."""
+        self.maximiser.reporter.begin("a chance for everybody")
+        if len(self.base.row_low):
+            worst = self.maximiser.maximise(maximin(self.base, np.ones(self.graph.n)), self.known)
+            return worst.best if worst.value > tolerances.LEAST_CHANCE else None
+        find_everybody(self.maximiser)
+        firsts = np.unique(self.plans.outcomes[:, : self.graph.n].argmax(axis=0))
+        return self.plans.mix(firsts, np.ones(len(firsts)))
+
+    def store_empty_plan(self) -> Mixture | None:
+        """The empty plan as the rules admit it, if they do."""
+        plan = self.model.admit(self.graph.no_plan(), self.values.utility)
+        if plan is None or not self.base.allows(self.values.outcome(plan)):
+            return None
+        return self.plans.mix([self.plans.add(plan)], [1.0])
+
+    def _keep(self, search: Search) -> None:
+        self.most_useful = search
+
+
+def instance_key(policy: Policy) -> Policy:
+    """Policies with the same key share an instance."""
+    return replace(
+        policy, concept=BASELINE.name, weights=(1, 1), even_ties=False, priority=Priority()
+    )

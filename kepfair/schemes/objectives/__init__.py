@@ -1,0 +1,1 @@
+"""What a policy maximises: the schemes, leximin and the tie-breaks."""

@@ -1,0 +1,52 @@
+"""What a policy maximises, and its best lottery so far."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from kepfair.lottery.solution import Point
+from kepfair.schemes.instance.instance import Instance
+from kepfair.solver.engines.confirm import Certificate
+from kepfair.solver.engines.engine import relative_gap
+from kepfair.solver.model.plans import Mixture
+
+
+@dataclass(frozen=True, eq=False)
+class Incumbent:
+    """`gap` is the largest relative gap of the problems that the lottery rests on."""
+
+    mixture: Mixture
+    gap: float
+    ideal: Point | None = None
+    reference: Point | None = None
+    front: tuple[Point, ...] = ()
+    has_no_trade_off: bool = False
+    is_below_reference: bool = False
+    is_straight: bool = False
+
+
+class Objective(Protocol):
+    def solve(self) -> None:
+        """Find the best f1 of the instance, and then this objective's optimum."""
+
+    def incumbent(self) -> Incumbent:
+        """Works at any moment of a solve, and changes nothing."""
+
+    def certificates(self, mixture: Mixture) -> list[Certificate]:
+        """The programs in which this final lottery must be optimal, each with its proof."""
+
+
+@dataclass(frozen=True)
+class Utility:
+    """f1 alone."""
+
+    instance: Instance
+
+    def solve(self) -> None:
+        self.instance.find_most_useful()
+
+    def incumbent(self) -> Incumbent:
+        search, unit = self.instance.most_useful, self.instance.graph.score_unit
+        return Incumbent(search.best, relative_gap(unit * search.bound, unit * search.value))
+
+    def certificates(self, mixture: Mixture) -> list[Certificate]:
+        return [Certificate.of(self.instance.most_useful, mixture)]

@@ -1,0 +1,59 @@
+"""Choosing among the lotteries that a scheme finds equally good."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from kepfair.fairness.program import Program
+from kepfair.schemes.instance.instance import Instance
+from kepfair.solver import tolerances
+from kepfair.solver.model.graph import NOBODY
+from kepfair.solver.model.plans import Mixture
+
+# A note is not worth a search: only so many plans, and swaps in each, are looked at.
+_PLANS_TRIED, _SWAPS_TRIED = 10, 20
+
+
+def evenest(instance: Instance, fairness: Program, chosen: Mixture) -> Program:
+    """The least sum of squared chances, among lotteries as useful and as fair as the chosen one.
+
+    `fairness` is linear. The objective is strictly concave, so the best chances are unique.
+    """
+    utility = fairness.padded(instance.values.utility)
+    # Rows hold to an absolute tolerance, so each is brought to a scale on which that is small.
+    useful = np.clip(instance.values.utility @ chosen.outcome, tolerances.ZERO, 1)
+    rows = np.array([utility / useful, fairness.cost / (np.abs(fairness.cost).max() or 1)])
+    held = fairness.with_rows(rows, rows @ fairness.complete(chosen.outcome))
+    return replace(held, cost=np.zeros(len(utility)), square=1.0)
+
+
+def best_scoring(instance: Instance, chosen: Mixture) -> Program:
+    """The best expected score, among lotteries that give each patient the chosen chance."""
+    n = instance.graph.n
+    held = instance.base.with_rows(sparse.eye_array(n), chosen.outcome[:n])
+    return held.weighing(instance.values.utility)
+
+
+def shows_uneven_tie(instance: Instance, fairness: Program, mixture: Mixture) -> bool:
+    """Whether, in some plan, a patient with less chance could stand in for one with more at no
+    cost. That proves a tie; its absence proves nothing."""
+    graph, values = instance.graph, instance.values
+    chances, level = mixture.outcome[: graph.n], fairness.objective(mixture.outcome)
+    arcs = np.pad(graph.arcs, ((0, 0), (0, 1)), constant_values=True)
+    for donors in instance.plans.donors(mixture.plans[np.argsort(-mixture.shares)[:_PLANS_TRIED]]):
+        covered, waiting = np.flatnonzero(donors != NOBODY), np.flatnonzero(donors == NOBODY)
+        recipients = graph.recipients(donors)
+        fits = arcs[donors[covered]][:, waiting] & arcs[waiting][:, recipients[covered]].T
+        fits &= chances[covered, None] > chances[waiting] + tolerances.UNEVEN
+        for out, into in np.argwhere(fits)[:_SWAPS_TRIED]:
+            swapped = np.where(donors == covered[out], waiting[into], donors)
+            swapped[waiting[into]], swapped[covered[out]] = donors[covered[out]], NOBODY
+            admitted = instance.model.admit(swapped, values.utility)
+            if admitted is None or (admitted != swapped).any():
+                continue
+            change = values.outcome(swapped) - values.outcome(donors)
+            value = fairness.value(mixture.outcome + tolerances.TRIAL_SHARE * change)
+            if change @ values.utility >= 0 and value >= level - tolerances.TRIAL_COST:
+                return True
+    return False

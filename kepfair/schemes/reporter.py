@@ -1,0 +1,56 @@
+"""Telling a caller how a solve goes."""
+
+import logging
+import math
+import time
+from collections.abc import Callable
+
+from kepfair.lottery.progress import Progress
+from kepfair.lottery.solution import Solution
+
+_SECONDS_BETWEEN_REPORTS, _SECONDS_BETWEEN_LOTTERIES = 0.05, 0.5
+# Putting a lottery together for a report takes at most about this share of the time.
+_SHARE_FOR_LOTTERIES = 0.05
+
+logger = logging.getLogger(__name__)
+
+
+class Reporter:
+    """Passes on progress, thinned out by time. It only reads, and has no say in the result."""
+
+    def __init__(self) -> None:
+        self.restart(None)
+
+    def restart(self, callback: Callable[[Progress], None] | None) -> None:
+        self._callback = callback
+        self.best: Callable[[], Solution | None] = lambda: None
+        self._phase, self._round, self._step = "", 0, ""
+        self._next_report = self._next_lottery = 0.0
+
+    def begin(self, phase: str) -> None:
+        logger.info("Phase: %s", phase)
+        self._phase, self._round, self._next_report = phase, 0, 0.0
+
+    def step(
+        self,
+        value: float,
+        bound: float,
+        plans: int,
+        step: str = "",
+        solver: str = "",
+        is_last: bool = False,
+    ) -> None:
+        """A solver's `step` is always passed on. A master and its pricing make one round."""
+        self._round += (self._step, step) != ("master", "pricing")
+        self._step, now = step, time.monotonic()
+        if step:
+            logger.info("  %s by %s: value %.9g, bound %.9g", step, solver, value, bound)
+        if self._callback is None or not (now >= self._next_report or is_last or step):
+            return
+        best = self.best() if now >= self._next_lottery else None
+        if best is not None:
+            pause = (time.monotonic() - now) / _SHARE_FOR_LOTTERIES
+            self._next_lottery = now + max(_SECONDS_BETWEEN_LOTTERIES, pause)
+        low, high = (float(x) if math.isfinite(x) else None for x in (value, bound))
+        self._callback(Progress(self._phase, self._round, low, high, plans, best, step, solver))
+        self._next_report = time.monotonic() + _SECONDS_BETWEEN_REPORTS

@@ -1,0 +1,1 @@
+"""From an incumbent to a checked solution with its notes."""

@@ -1,0 +1,118 @@
+"""What a reader should be told about a result: its ordinary cases and its weaknesses."""
+
+from collections.abc import Iterator
+
+from kepfair.fairness.concepts import CONCEPTS
+from kepfair.fairness.groups import lacking_priority_data
+from kepfair.fairness.policy import RECOMMENDED_MAX_LOSS
+from kepfair.lottery.solution import Note, Solution
+from kepfair.pool.model import Pool
+from kepfair.pool.reach import NO_PLAN
+from kepfair.schemes.objectives.incumbent import Incumbent
+from kepfair.schemes.objectives.run import Run
+from kepfair.schemes.objectives.ties import shows_uneven_tie
+from kepfair.solver.backends.choice import CBC_STAND_IN, Masters
+from kepfair.solver.model.maximal import is_maximal
+
+_WHY_UNPROVEN = {
+    "time_limit": "The time limit ran out",
+    "cancelled": "The solve was cancelled",
+    "unproven": "The solvers have not closed the gap",
+}
+
+
+def pool_notes(solution: Solution, pool: Pool) -> Iterator[Note]:
+    """What follows from the pool and the lottery alone."""
+    if solution.status != "optimal":
+        yield Note(
+            "not_proven",
+            f"{_WHY_UNPROVEN[solution.status]}, so this is the best lottery found, and it is not "
+            "proven optimal. The baseline, the ideal and the reference may still change too.",
+        )
+    if not solution.matchable:
+        yield Note("nobody_matchable", "Nobody is matchable, so the only plan has no transplants.")
+        return
+    if len(solution.matchable) == 1:
+        yield Note("one_matchable", "Only one patient is matchable, so there is no choice to make.")
+    if dropped := [name for name, reason in solution.unmatchable.items() if reason == NO_PLAN]:
+        yield Note("dropped_out", f"The rules leave no plan for {_listed(dropped)}.")
+    concept = CONCEPTS[solution.policy.concept]
+    if concept.uses_priority:
+        yield from _priority_notes(solution, pool)
+    pairs = zip(solution.plans, solution.probabilities, strict=True)
+    if empty := sum(probability for plan, probability in pairs if not plan.exchanges):
+        words = f"With probability {100 * empty:.3g}% nobody gets a transplant."
+        yield Note("empty_plan", f"{words} {concept.empty_plan_words}".strip())
+
+
+def fallback_notes(solvers: tuple[str, ...], masters: Masters) -> Iterator[Note]:
+    for warning in masters.warnings:
+        yield Note("solver_fallback", warning)
+    if CBC_STAND_IN in solvers:
+        yield Note("solver_fallback", "CBC could not start on this machine, so HiGHS stood in.")
+
+
+def optimum_notes(solution: Solution, run: Run, incumbent: Incumbent) -> Iterator[Note]:
+    """What holds of a proven optimum: the shape of its front, and its weaknesses."""
+    policy, instance = solution.policy, run.instance
+    if incumbent.has_no_trade_off:
+        yield Note(
+            "no_trade_off",
+            "There is no trade-off: one lottery is both the most useful and the fairest, and "
+            "every scheme returns it.",
+        )
+    elif incumbent.is_below_reference:
+        yield Note(
+            "below_reference",
+            f"No lottery has a {CONCEPTS[policy.concept].title} score above the reference, so "
+            "there is nothing to balance, and every scheme returns the fairest one.",
+        )
+    elif incumbent.is_straight:
+        yield Note(
+            "straight_front",
+            "The trade-off is a straight line. At equal weights the weighted sum (swp) ties all "
+            "along it, and takes the end with the most transplants.",
+        )
+    best = run.most_transplants
+    fewest = min(len(plan.transplants) for plan in solution.plans)
+    if best - fewest > RECOMMENDED_MAX_LOSS:
+        yield Note(
+            "large_loss",
+            f"A draw can come up with {fewest} transplants where {best} are possible. A limit on "
+            "the loss prevents that.",
+        )
+    donors = instance.plans.donors(incumbent.mixture.plans)
+    # A plan of the proven best size cannot be extended.
+    donors = donors[(donors >= 0).sum(axis=1) < best]
+    if not all(is_maximal(instance.graph, plan) for plan in donors):
+        yield Note(
+            "not_maximal",
+            "Some plans leave out a transplant that would hurt nobody. Allowing only maximal plans "
+            "prevents that.",
+        )
+    is_settled = policy.even_ties or CONCEPTS[policy.concept].has_unique_chances
+    if not is_settled and shows_uneven_tie(instance, run.fairness, incumbent.mixture):
+        yield Note(
+            "uneven_ties",
+            "Other lotteries are just as good and share the chances more evenly, so the solver "
+            "chose who is favoured. Even ties prevent that.",
+        )
+
+
+def _priority_notes(solution: Solution, pool: Pool) -> Iterator[Note]:
+    if not set(solution.priority or ()) & set(solution.matchable):
+        yield Note(
+            "no_priority",
+            "No matchable patient has priority, so every lottery is equally fair, and only "
+            "its utility counts.",
+        )
+    if lacking := lacking_priority_data(pool, solution.policy.priority):
+        yield Note(
+            "missing_priority_data",
+            f"The value that decides priority is missing for {_listed(lacking)}, who got none.",
+        )
+
+
+def _listed(names: list[str]) -> str:
+    more = f" and {len(names) - 10} more" if len(names) > 10 else ""
+    return f"patient{'s' * (len(names) > 1)} {', '.join(names[:10])}{more}"

@@ -1,0 +1,119 @@
+"""Choosing who solves the masters: MOSEK where it is licensed, and open solvers otherwise."""
+
+import logging
+import os
+import sys
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from kepfair.errors import InputError, SolverError
+
+MASTERS = ("auto", "mosek", "open")
+CBC_STAND_IN = "HiGHS in place of CBC"
+_NOT_INSTALLED = "it is not installed"
+_LINEAR_ONLY = "MOSEK's licence lacks the feature PTON, so it solves only linear masters."
+_GO_ON = "use --master open, which gives the same optimal values"
+
+logger = logging.getLogger(__name__)
+
+
+@dataclass
+class Masters:
+    """The CVXPY solver for each kind of master, or None for the open one.
+
+    If it `is_required`, the user asked for it by name, and no other may stand in.
+    """
+
+    linear: str | None = None
+    conic: str | None = None
+    is_required: bool = False
+    warnings: list[str] = field(default_factory=list)
+
+    def solver(self, is_linear: bool) -> str | None:
+        name = self.linear if is_linear else self.conic
+        if name is None and self.is_required:
+            raise SolverError(f"{_LINEAR_ONLY} This policy needs more. To go on, {_GO_ON}.")
+        return name
+
+    def give_up(self, name: str, failure: str) -> None:
+        """Leave all further masters to the open solvers, and keep a word of it for the result."""
+        if self.is_required:
+            raise SolverError(f"{name} failed on a master problem ({failure}). To go on, {_GO_ON}.")
+        self.linear = self.conic = None
+        self.warnings.append(f"{name} failed ({failure}), so open solvers stood in.")
+        logger.info(self.warnings[-1])
+
+
+def choose_masters(master: str) -> Masters:
+    if master not in MASTERS:
+        raise InputError(f"There is no master {master!r}. Choose from {', '.join(MASTERS)}.")
+    if master == "open" or (master == "auto" and not _has_licence_file()):
+        return Masters()
+    linear_refusal, conic_refusal = _refusals()
+    if master == "mosek" and linear_refusal:
+        raise InputError(f"{_unavailable(linear_refusal)} To go on without it, {_GO_ON}.")
+    if linear_refusal:
+        warning = f"MOSEK refused its licence ({linear_refusal}), so open solvers stood in."
+        return Masters(warnings=[warning])
+    if conic_refusal and master == "mosek":
+        return Masters("MOSEK", is_required=True)
+    if conic_refusal:
+        warning = f"{_LINEAR_ONLY} Open solvers stand in for logarithms, squares and cones."
+        return Masters("MOSEK", warnings=[warning])
+    return Masters("MOSEK", "MOSEK", is_required=master == "mosek")
+
+
+def mosek_status() -> str:
+    """Whether MOSEK can run here, in words."""
+    linear_refusal, conic_refusal = _refusals()
+    if linear_refusal:
+        return _unavailable(linear_refusal)
+    return _LINEAR_ONLY if conic_refusal else "MOSEK is installed and licensed."
+
+
+def mosek_errors() -> tuple[type[Exception], ...]:
+    """MOSEK's errors are not CVXPY's. None can come while it has not been imported."""
+    mosek = sys.modules.get("mosek")
+    return (mosek.MosekException,) if mosek else ()
+
+
+def error_words(error: Exception) -> str:
+    if (code := getattr(error, "errno", None)) is None:
+        return str(error)
+    return f"error {int(code)}, {str(code).removeprefix('rescode.')}"
+
+
+def _unavailable(refusal: str) -> str:
+    if refusal == _NOT_INSTALLED:
+        return "MOSEK is not installed. It has no package for Intel Macs or Windows on ARM."
+    return (
+        f"MOSEK has no licence here ({refusal}). Trial and academic licences are free at "
+        "https://www.mosek.com/license/request/; save yours as mosek/mosek.lic in your home folder."
+    )
+
+
+def _has_licence_file() -> bool:
+    default = Path(os.path.expanduser("~"), "mosek", "mosek.lic")
+    return bool(os.environ.get("MOSEKLM_LICENSE_FILE")) or default.exists()
+
+
+def _refusals() -> tuple[str | None, str | None]:
+    """Why MOSEK will not solve linear masters, and why not conic ones, which also need PTON.
+
+    It imports without a licence, so only asking for one tells.
+    """
+    try:
+        import mosek
+    except (ImportError, OSError):
+        return _NOT_INSTALLED, _NOT_INSTALLED
+
+    def refusal(feature: object) -> str | None:
+        try:
+            with mosek.Env() as environment:
+                environment.checkoutlicense(feature)
+        except mosek.Error as error:
+            return str(error.errno).removeprefix("rescode.")
+        return None
+
+    linear = refusal(mosek.feature.pts)
+    return linear, linear or refusal(mosek.feature.pton)

@@ -1,0 +1,1 @@
+"""The methods that maximise one program, and the second opinion on their result."""

@@ -1,0 +1,113 @@
+"""What a method offers the schemes: the best lottery for a program, with a bound."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from kepfair.errors import SolverError
+from kepfair.fairness.program import FEASIBLE, Array, Program
+from kepfair.solver import tolerances
+from kepfair.solver.model.model import Model
+from kepfair.solver.model.plans import Mixture
+
+
+@dataclass(frozen=True, eq=False)
+class Prices:
+    """Lagrange multipliers: `weights` on the outcome, and `duals` on the program's rows.
+
+    Whatever they are, the program is at most its `slack_value` plus the max weight of a plan.
+    """
+
+    weights: Array
+    duals: Array
+
+    @classmethod
+    def zero(cls, program: Program) -> "Prices":
+        return cls(np.zeros(program.outcomes), np.zeros(len(program.row_low)))
+
+    def scaled(self, factor: float) -> "Prices":
+        return Prices(factor * self.weights, factor * self.duals)
+
+    @property
+    def row_error(self) -> float:
+        """What a lottery can gain on the bound by missing its rows as far as it may."""
+        return FEASIBLE * float(np.abs(self.duals).sum())
+
+
+class Search:
+    """One program on its way to a proof, from known mixtures of which one meets its rows.
+
+    It aims for a gap of `tolerance`, but calls the costly tiers only for more than `enough`.
+    A value above `sufficient` may end it without a proof. `prices` gave the bound.
+    """
+
+    def __init__(
+        self,
+        program: Program,
+        known: Sequence[Mixture],
+        tolerance: float,
+        enough: float,
+        on_step: Callable[["Search", str, str], None] = lambda *_: None,
+        sufficient: float = np.inf,
+    ) -> None:
+        self.best = max(
+            known, key=lambda m: (program.allows(m.outcome), program.objective(m.outcome))
+        )
+        self.program = program.eased_for(self.best.outcome)
+        self.tolerance, self.enough, self._on_step = tolerance, enough, on_step
+        self.sufficient = sufficient
+        self.value, self.prices = self.program.value(self.best.outcome), Prices.zero(program)
+        self.bound = program.slack_value(self.prices.weights, self.prices.duals)
+        require_bound(self.bound, self.value)
+
+    @property
+    def gap(self) -> float:
+        return self.bound - self.value
+
+    @property
+    def is_done(self) -> bool:
+        return self.gap <= self.tolerance
+
+    def offer(self, mixture: Mixture, solver: str = "") -> None:
+        """Take a lottery if it is better. `solver` names the master that it came from, if any."""
+        value = self.program.value(mixture.outcome)
+        require_bound(self.bound, value, self.prices.row_error)
+        if value > self.value:
+            self.best, self.value = mixture, value
+        self._on_step(self, "master" if solver else "", solver)
+
+    def limit(self, bound: float, prices: Prices, solver: str = "") -> None:
+        """Take a bound if it is better. `solver` names who priced exactly for it, if anybody."""
+        require_bound(bound, self.value, prices.row_error)
+        if bound < self.bound:
+            self.bound, self.prices = bound, prices
+        self._on_step(self, "pricing" if solver else "", solver)
+
+
+class Engine(Protocol):
+    model: Model
+
+    def maximise(self, search: Search) -> None:
+        """Close the search's gap, or come as near as the arithmetic allows."""
+
+
+def require_bound(bound: float, value: float, error: float = 0.0) -> None:
+    """Raise unless this can be a bound on a program in which a lottery has this value."""
+    if math.isnan(bound) or math.isnan(value) or bound == -math.inf:
+        raise SolverError(
+            f"The solver's bound is {bound} and its value {value}, so nothing is proven. "
+            "Please report it."
+        )
+    if value - bound > tolerances.BOUND_ERROR * max(1.0, abs(value)) + error:
+        raise SolverError(
+            f"The solver's bound, {bound:.10g}, is below a value that a lottery reaches, "
+            f"{value:.10g}, so nothing is proven. Please report it."
+        )
+
+
+def relative_gap(bound: float, value: float) -> float:
+    require_bound(bound, value)
+    return max(0.0, bound - value) / max(1.0, abs(value)) if math.isfinite(value) else math.inf

@@ -1,0 +1,119 @@
+"""The fast method: bound first, aim at the bound's optimum, and generate columns for the rest."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from kepfair.fairness.program import Program
+from kepfair.solver import tolerances
+from kepfair.solver.backends.choice import Masters
+from kepfair.solver.clock import Clock
+from kepfair.solver.engines.column_generation import ColumnGeneration
+from kepfair.solver.engines.engine import Prices, Search
+from kepfair.solver.engines.frank_wolfe import FrankWolfe
+from kepfair.solver.master.augmented import AugmentedMaster
+from kepfair.solver.master.lagrangian import augmented_lagrangian
+from kepfair.solver.master.restricted import LibraryMaster
+from kepfair.solver.model.model import Model
+from kepfair.solver.params import Params
+from kepfair.solver.pricing.pricer import Pricer
+from kepfair.solver.pricing.tier import Tier
+from kepfair.solver.relaxation.relaxed import Relaxed
+from kepfair.solver.statistics import Statistics
+
+
+class FastEngine:
+    def __init__(
+        self,
+        model: Model,
+        masters: Masters,
+        clock: Clock,
+        statistics: Statistics,
+        params: Params,
+        tiers: Sequence[type[Tier]],
+    ) -> None:
+        self.model, self._masters, self._clock = model, masters, clock
+        self._statistics, self._params, self._tiers = statistics, params, tiers
+        self._master: AugmentedMaster | None = None
+
+    @cached_property
+    def _pricer(self) -> Pricer:
+        return Pricer(self.model, self._clock, self._statistics, self._params, self._tiers)
+
+    def relax(self, program: Program, tolerance: float) -> Relaxed:
+        """A quick look at the relaxation, with no cuts but those that are known."""
+        return self._pricer.relax(program, tolerance / 4, 0)
+
+    def maximise(self, search: Search) -> None:
+        self._statistics.solvers.add("HiGHS")
+        if search.program.is_linear and not len(search.program.row_low):
+            self._find_max_weight(search)
+            return
+        with self._statistics.timed("least squares"):
+            self._find_lottery(search)
+        if self._masters.is_required:
+            # The user has named a solver, so it has the last word on the probabilities.
+            library = self._library_master(search)
+            library.add(search.best.plans)
+            search.offer(library.solve().mixture)
+
+    def _find_lottery(self, search: Search) -> None:
+        params = self._params.relaxation
+        if self._reach_relaxation(search, params.patience) is None:
+            return
+        self._pricer.is_loose = True
+        if (master := self._reach_relaxation(search, params.long_patience)) is not None:
+            library = self._library_master
+            ColumnGeneration(self.model, self._pricer, master, library, search, self._params).run()
+
+    def _reach_relaxation(self, search: Search, patience: int) -> AugmentedMaster | None:
+        """Bound the search and try to reach that bound. Return the master if it falls short."""
+        program = search.program
+        relaxed = self._pricer.relax(program, search.tolerance / 4, patience)
+        search.limit(relaxed.bound, Prices(relaxed.weights, relaxed.duals))
+        if search.is_done:
+            return None
+        master, params = self._aimed(program, relaxed), self._params.frank_wolfe
+        steps = FrankWolfe(self.model, self._pricer, master, params, search.enough / 4)
+        steps.run(search)
+        # Once the relaxation's optimum is reached, what is left is the bound's rounding.
+        rounding = tolerances.BOUND_ROUNDING * program.patients * steps.has_arrived
+        return None if search.gap <= max(search.enough, rounding) else self._aimed(program, relaxed)
+
+    def _find_max_weight(self, search: Search) -> None:
+        """With no rows and no curve, one plan is the best lottery."""
+        weights, plans = search.program.cost, self.model.plans
+        best = plans.donors((plans.outcomes @ weights).argmax())
+        plan, bound = self._pricer.prove(
+            best, np.arange(len(plans)), weights, search.sufficient, search.enough
+        )
+        search.offer(plans.mix([plans.add(plan)], [1.0]))
+        search.limit(bound, Prices(weights, np.zeros(0)))
+        if np.array_equal(weights, self.model.values.counting):
+            self.model.limit_transplants(bound)
+
+    def _aimed(self, program: Program, relaxed: Relaxed) -> AugmentedMaster:
+        """A master for the relaxation's optimum, which goes on from the last one if it can."""
+        slopes = np.abs(relaxed.slope[np.abs(relaxed.slope) > tolerances.NEGLIGIBLE])
+        penalty = self._params.master.penalty * (np.median(slopes) if len(slopes) else 1.0)
+        lagrangian = augmented_lagrangian(program, relaxed.outcome, relaxed.duals, penalty)
+        lagrangian = replace(lagrangian, slope=relaxed.slope)
+        if self._master is not None and self._master.lagrangian.program.shares_rows(program):
+            self._master.aim(lagrangian)
+        else:
+            plans, params = self.model.plans, self._params.master
+            self._master = AugmentedMaster(lagrangian, plans, self._clock, params)
+        return self._master
+
+    def _library_master(self, search: Search) -> LibraryMaster:
+        return LibraryMaster(
+            search.program,
+            self.model.plans,
+            self._masters,
+            self._clock,
+            self._statistics,
+            self._params.master,
+            search.tolerance / 4,
+        )

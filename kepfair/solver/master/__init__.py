@@ -1,0 +1,1 @@
+"""The masters: the best probabilities for the plans that are known."""

@@ -1,0 +1,102 @@
+"""The restricted master in a library's solver: the best probabilities for the known plans."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from kepfair.errors import SolverError
+from kepfair.fairness.program import Array, Program
+from kepfair.solver import tolerances
+from kepfair.solver.backends.choice import Masters
+from kepfair.solver.backends.interface import Backend
+from kepfair.solver.backends.piecewise import simplex
+from kepfair.solver.clock import Clock
+from kepfair.solver.model.plans import Mixture, PlanStore
+from kepfair.solver.params import MasterParams
+from kepfair.solver.statistics import Statistics
+
+
+@dataclass(frozen=True, eq=False)
+class Restricted:
+    """Only a plan that outweighs the mixture can improve on it."""
+
+    mixture: Mixture
+    weights: Array
+    duals: Array
+
+
+class LibraryMaster:
+    """It holds a few plans for each patient, and takes more from the store by their weight."""
+
+    def __init__(
+        self,
+        program: Program,
+        plans: PlanStore,
+        masters: Masters,
+        clock: Clock,
+        statistics: Statistics,
+        params: MasterParams,
+        tolerance: float,
+    ) -> None:
+        # No mixture reaches these boxes, so they take no share of the duals.
+        roomy = program.high + (np.arange(len(program.high)) < program.outcomes)
+        self._backend = _backend(replace(program, high=roomy), masters, clock, tolerance)
+        self._plans, self._params, self._tolerance = plans, params, tolerance
+        self._statistics = statistics
+        self._held = np.zeros(0, dtype=int)
+        self._value = -np.inf
+        self._program = program
+
+    @property
+    def solver(self) -> str:
+        return self._backend.name
+
+    def add(self, numbers: Array) -> bool:
+        """Hold these plans too, and tell if any was new."""
+        new = np.setdiff1d(numbers, self._held)
+        if len(new):
+            columns = np.column_stack([self._plans.outcomes[new], np.ones(len(new))])
+            self._backend.add(sparse.csc_array(columns.T))
+            self._held = np.append(self._held, new)
+        return bool(len(new))
+
+    def solve(self, enough: float = np.inf) -> Restricted:
+        """The best over all stored plans, unless the value reaches `enough` before."""
+        while True:
+            with self._statistics.timed("master"):
+                optimum = self._backend.solve()
+            self._statistics.solvers.add(self.solver)
+            if optimum is None:
+                raise SolverError(
+                    f"{self.solver} found no lottery where one is known. Please report it."
+                )
+            mixture = self._plans.mix(self._held, optimum.amounts)
+            gains = self._plans.outcomes @ optimum.weights - optimum.own_duals[0]
+            value = self._program.value(mixture.outcome)
+            if value > self._value + self._tolerance:
+                # Dropping only on progress rules out going round in circles.
+                self._value = value
+                self._drop_lightest(gains, optimum.amounts)
+            best = np.argsort(-gains)[: self._params.batch + self._program.patients // 2]
+            grown = value < enough and self.add(best[gains[best] > self._tolerance])
+            if value >= enough or (not grown and optimum.settled):
+                return Restricted(mixture, optimum.weights, optimum.duals)
+
+    def _drop_lightest(self, gains: Array, amounts: Array) -> None:
+        room = self._params.held_per_patient * self._program.patients + self._params.held
+        if len(self._held) > self._params.overflow * room:
+            edge = np.sort(gains[self._held])[-room]
+            self._held = self._held[
+                self._backend.drop(
+                    (gains[self._held] < edge) & (amounts < tolerances.INTERIOR_SHARE)
+                )
+            ]
+
+
+def _backend(program: Program, masters: Masters, clock: Clock, tolerance: float) -> Backend:
+    if masters.solver(program.is_linear) is None:
+        return simplex(program, np.ones(1), np.ones(1), clock, tolerance)
+    from kepfair.solver.backends.conic import Conic  # CVXPY takes seconds to import.
+
+    return Conic(program, clock, masters)

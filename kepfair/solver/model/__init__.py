@@ -1,0 +1,1 @@
+"""The plans that are allowed: the graph, its exchanges and their values, the formulation."""

@@ -1,0 +1,145 @@
+"""The pool as arrays.
+
+Patients are vertices 0 to n-1, each standing for all their donors, and altruists follow.
+Inside the solver a plan is an array of `donors`: the vertex that gives to each patient, or NOBODY.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from kepfair.errors import InputError
+from kepfair.fairness.program import Array
+from kepfair.pool.model import Pool, Transplant
+from kepfair.pool.plan import Exchange, Plan
+
+NOBODY = -1
+# The graph is held in dense matrices.
+MAX_VERTICES = 5000
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    """`best[u, v]` indexes the best transplant from vertex u to patient v, or is NOBODY.
+
+    `scores` is None where every transplant counts as one. Otherwise it is in units of
+    `score_unit`, so that the solvers' tolerances mean the same on any scale of scores.
+    """
+
+    patients: tuple[str, ...]
+    transplants: Sequence[Transplant]
+    best: Array
+    scores: Array | None
+    score_unit: float
+    max_cycle: int
+    max_chain: int
+
+    @property
+    def n(self) -> int:
+        return len(self.patients)
+
+    @cached_property
+    def arcs(self) -> Array:
+        return self.best != NOBODY
+
+    @cached_property
+    def density(self) -> float:
+        return float(self.arcs.mean())
+
+    def among(self, vertices: Array) -> "Graph":
+        """The graph on these vertices, which are in rising order."""
+        patients = vertices[vertices < self.n]
+        cells = np.ix_(vertices, patients)
+        return replace(
+            self,
+            patients=tuple(self.patients[v] for v in patients),
+            best=self.best[cells],
+            scores=None if self.scores is None else self.scores[cells],
+        )
+
+    def no_plan(self) -> Array:
+        return np.full(self.n, NOBODY)
+
+    def recipients(self, donors: Array) -> Array:
+        """The patient to whom each vertex gives, or NOBODY."""
+        recipients = np.full(len(self.best), NOBODY)
+        covered = np.flatnonzero(donors != NOBODY)
+        recipients[donors[covered]] = covered
+        return recipients
+
+    @property
+    def widest(self) -> int:
+        """The most vertices that an exchange can have."""
+        return max(self.max_cycle, self.max_chain + 1, 2)
+
+    def names(self, donors: Array) -> Array:
+        """Each vertex's exchange, named by its highest vertex. In a chain that is the altruist."""
+        name = np.arange(len(self.best))
+        behind = np.append(np.where(donors == NOBODY, name[: self.n], donors), name[self.n :])
+        for _ in range(self.widest - 1):
+            name = np.maximum(name, name[behind])
+        return name
+
+    def plan(self, donors: Array) -> Plan:
+        recipients = self.recipients(donors).tolist()
+        received = self.best[donors, np.arange(self.n)].tolist()
+        cycles: list[Exchange] = []
+        chains: list[Exchange] = []
+        for start in [*range(self.n, len(recipients)), *range(self.n)]:
+            steps, donor = [], start
+            while (recipient := recipients[donor]) != NOBODY:
+                steps.append(self.transplants[received[recipient]])
+                recipients[donor], donor = NOBODY, recipient
+            if steps and start < self.n:
+                cycles.append(Exchange("cycle", tuple(steps)))
+            elif steps:
+                chains.append(Exchange("chain", tuple(steps)))
+        return Plan((*cycles, *chains))
+
+
+def build_graph(
+    pool: Pool, patients: Sequence[str], max_cycle: int, max_chain: int, scored: bool
+) -> Graph:
+    """The graph on these patients and the pool's altruists."""
+    n, altruists = len(patients), pool.altruists if max_chain else ()
+    if n + len(altruists) > MAX_VERTICES:
+        raise InputError(
+            f"The pool has {n + len(altruists):,} matchable patients and altruists, and at most "
+            f"{MAX_VERTICES:,} fit in memory. Lower the caps, or split the pool."
+        )
+    head = {name: v for v, name in enumerate(patients)}
+    tail = {donor.id: head[donor.patient] for donor in pool.donors if donor.patient in head}
+    tail |= {donor.id: n + k for k, donor in enumerate(altruists)}
+    transplants = [t for t in pool.compatibilities if t.donor in tail and t.patient in head]
+    tails = np.array([tail[t.donor] for t in transplants])
+    heads = np.array([head[t.patient] for t in transplants])
+    scores = np.array([t.score or 0.0 for t in transplants])
+    # Of a patient's donors the best score gives, and among equals the first id.
+    ranked = np.argsort(-scores, kind="stable")
+    chosen = ranked[np.unique((tails * n + heads)[ranked], return_index=True)[1]]
+    best = np.full((n + len(altruists), n), NOBODY, dtype=np.int32)
+    best[tails[chosen], heads[chosen]] = chosen
+    caps = min(max_cycle, n), min(max_chain, n)
+    if not scored:
+        return Graph(tuple(patients), transplants, best, None, 1.0, *caps)
+    # A score that no plan can earn must not set the scale of the others.
+    best[~_within_caps(best != NOBODY, *caps)] = NOBODY
+    matrix = np.where(best != NOBODY, scores[best], 0.0)
+    unit = float(matrix.max()) or 1.0
+    return Graph(tuple(patients), transplants, best, matrix / unit, unit, *caps)
+
+
+def _within_caps(arcs: Array, max_cycle: int, max_chain: int) -> Array:
+    """The arcs that lie on a closed walk or on a walk from an altruist, within the caps."""
+    n, steps = arcs.shape[1], arcs.astype(np.float32)
+    in_chain = np.arange(len(arcs)) >= n
+    for _ in range(max_chain - 1):
+        in_chain[:n] |= in_chain @ steps > 0
+    reach = arcs[:n] & (max_cycle > 1)
+    for _ in range(max_cycle - 2):
+        if np.array_equal(further := reach | (reach @ steps[:n] > 0), reach):
+            break
+        reach = further
+    return in_chain[:, None] | np.pad(reach.T, ((0, len(arcs) - n), (0, 0)))

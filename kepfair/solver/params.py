@@ -1,0 +1,237 @@
+"""The solver's tuning: one class for each component.
+
+These values decide how fast a lottery is found, and which of several optimal ones. No bound rests
+on them. `python -m benchmarks` measures a change.
+"""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class FormulationParams:
+    # Beyond these a solve is refused. A column takes under 250 bytes, so the most fit in 4 GB.
+    max_columns: int = 15_000_000
+    max_rows: int = 200_000
+    # So many cycles, or segments of chains, are always listed whole.
+    few_to_list: int = 2_000_000
+    # More cycles are listed while they number at most this many for each column of HPIEF.
+    cycles_per_hpief_column: int = 4
+    # Segments are listed while they number at most this many for each arc of the graph.
+    segments_per_arc: int = 100
+
+
+@dataclass(frozen=True)
+class CutParams:
+    # The most rounds of separation, and the most cuts that one round adds.
+    rounds: int = 60
+    per_round: int = 15
+    # A round has helped if it lowers the bound by this share of what the earlier ones did.
+    least_progress: float = 1 / 50
+    # A cut must be violated by this much to be added, and leaves once it has this much slack.
+    least_violation: float = 0.002
+    most_slack: float = 0.1
+    # A row with more slack than this cannot be part of a usefully violated cut.
+    row_slack: float = 0.95
+    # Each pass shuffles the order of elimination by one of these factors.
+    noises: tuple[int, ...] = (1, 3, 10, 30)
+    # So many of the cheapest sums are improved by local search, for so many steps.
+    descents: int = 150
+    steps_per_descent: int = 8
+    # Coefficients are stored in a byte.
+    largest_coefficient: int = 60
+
+
+@dataclass(frozen=True)
+class RelaxationParams:
+    # The price of breaking a row, for each unit of the largest cost. It keeps a poor working set
+    # feasible.
+    big_m: float = 1e4
+    # The first working set is chosen from a sample of so many columns, and each addition from one
+    # of so many.
+    first_sample: int = 50_000
+    sample: int = 30_000
+    # Noise on the reduced costs, relatively, so that ties do not all favour the same patients.
+    noise: float = 0.01
+    # Rounds of cuts without a better bound before cutting stops: at first, and once that failed.
+    patience: int = 4
+    long_patience: int = 10
+    cuts: CutParams = CutParams()
+
+
+@dataclass(frozen=True)
+class MasterParams:
+    # The augmented Lagrangian's penalty, against the typical slope. The less it is, the closer
+    # the search keeps to optimal plans.
+    penalty: float = 0.2
+    # The method of multipliers: its most steps, and the penalty's growth in one step and in all.
+    steps: int = 40
+    growth: float = 4
+    most_growth: float = 1e4
+    # A plan can wait for the next multipliers while it gains less than this share of the violation.
+    small_gain: float = 0.02
+    # Space dilation charges this factor more for the residual that is left.
+    dilation: float = 3.0
+    # Against cycling: the most columns taken in at once, for each patient or ray.
+    columns_per_patient: int = 20
+    # A library's master holds so many plans for each patient and so many more, and drops the
+    # lightest once it is this factor over.
+    held_per_patient: int = 2
+    held: int = 20
+    overflow: float = 1.3
+    # It takes in so many plans at once, and one more for every two patients.
+    batch: int = 10
+
+
+@dataclass(frozen=True)
+class FrankWolfeParams:
+    # A stage has so many steps for each patient and so many more, and must halve what is missing.
+    steps_per_patient: int = 4
+    steps: int = 80
+    # The lottery is valued, and the space dilated, every so many steps.
+    value_every: int = 8
+    dilate_every: int = 20
+    # A stored plan will do if it gains this share of what new ones have lately, a running mean in
+    # which the latest has this weight.
+    stored_share: float = 0.5
+    latest_weight: float = 0.2
+    # A plan that gains less than this share of what is missing is not taken in.
+    least_gain: float = 0.01
+    # After so many more poor steps than good ones, the costlier tiers are asked.
+    poor_steps: int = 10
+    # A dive in the whole pool costs as much as one in a neighbourhood for every so many patients.
+    patients_per_neighbourhood: int = 20
+    # It gives up after so many failures. Each success multiplies their count by `forgiveness`.
+    failures: int = 3
+    forgiveness: float = 0.7
+
+
+@dataclass(frozen=True)
+class ColumnGenerationParams:
+    # The relaxation's duals are nearly right, so they are first moved gently: in so many rounds,
+    # each with this factor on the penalty.
+    gentle_rounds: int = 3
+    growth: float = 5
+    # While the gap is wide, the master may stop at this share of it.
+    master_share: float = 1e-3
+    # Between two masters the tiers get so many steps for each patient, and so many more.
+    steps_per_patient: int = 2
+    steps: int = 20
+    # A step looks for this share of the last dive's gain. A dive has failed if it gains less than
+    # this share of the violation, since moving the multipliers then does more.
+    wanted_share: float = 0.3
+    failure_share: float = 0.1
+
+
+@dataclass(frozen=True)
+class HeuristicParams:
+    # Under a loss limit every transplant gets a bonus of one of these factors times some weight.
+    bonuses: tuple[float, ...] = (0.0, 0.3, 1.0, 3.0)
+    # Recombination tries so many plans of the lottery, and so many of their best components.
+    parents: int = 20
+    components: int = 12
+    # Steps of local search in one call, and for a first plan from nothing.
+    search_steps: int = 2
+    first_steps: int = 8
+    # The search for a plan with each patient takes so many steps, with this bonus on those unseen.
+    unseen_steps: int = 24
+    unseen_bonus: float = 10
+    # Where a slot could be opened in two ways, how often a patient makes way for it: at the end of
+    # a chain, and elsewhere.
+    remove_last: float = 0.3
+    remove_inner: float = 0.6
+    # Before a proof, local search walks among ties with this noise on the weights, until it has
+    # been idle for `walk` times the square of the patients. In a large pool that beats a dive.
+    walk_noise: float = 0.05
+    walk: float = 1 / 4000
+
+
+@dataclass(frozen=True)
+class EjectionParams:
+    # Ejection chains tried in one call, for each patient.
+    chains_per_patient: float = 1.5
+    # The core has the columns that tie with the relaxation's optimum, within these limits.
+    least_per_patient: float = 1.5
+    most_per_vertex: int = 100
+    most_columns: int = 300_000
+
+
+@dataclass(frozen=True)
+class DiveParams:
+    # Dives before the integer program is asked.
+    tries: int = 3
+    # How often a dive may undo a choice, and the noise on its choice of the largest fraction.
+    backtracks: int = 2
+    noise: float = 0.2
+    # From so many patients on, dives start in a neighbourhood of so many vertices, around so many
+    # columns of the relaxation.
+    neighbourhood_from: int = 150
+    neighbourhood: int = 90
+    seeds: int = 5
+
+
+@dataclass(frozen=True)
+class TreeParams:
+    # Nodes at first. They double, up to the most, whenever exact pricing finds an overlooked plan.
+    nodes: int = 200
+    most_nodes: int = 2000
+    # Once the LP has been cut, only the integer program is left, so it searches this much longer.
+    longer: int = 10
+    # The tableau is dense: about 150 MB at this many rows. Cuts and rules may add as many.
+    most_rows: int = 1500
+    # The nodes put aside hold at most this many numbers between them.
+    most_entries: int = 30_000_000
+    # With fewer patients, the integer program is quicker than importing Numba.
+    fewest_patients: int = 50
+    # Under whole weights the cutoff lies this far above the best plan.
+    whole_gain: float = 0.9
+    # Each plan found raises the cutoff by this share of its gain.
+    cutoff_step: float = 0.02
+    # In choosing a branch, a side counts as losing at least this share of the room to the cutoff.
+    least_loss: float = 1e-4
+    # Taking a column settles more than leaving it, so it goes first unless so many times dearer.
+    take_first: float = 3
+
+
+@dataclass(frozen=True)
+class PricingParams:
+    # Saidman's pools have about a quarter of all possible arcs, and the UK's a tenth. Below this
+    # share a pool is sparse: few exchanges tie, and its relaxation needs cuts.
+    sparse: float = 0.18
+    # The compiled tiers repay importing Numba from so many patients, for exchanges up to this wide.
+    compiled_from: int = 100
+    compiled_width: int = 16
+    # The pricing LP has about so many columns for each of its rows, of which at most so many for
+    # each patient count. It drops the worst once it is this factor over.
+    columns_per_row: int = 4
+    rows_per_patient: int = 3
+    overflow: float = 1.5
+    heuristics: HeuristicParams = HeuristicParams()
+    ejection: EjectionParams = EjectionParams()
+    dive: DiveParams = DiveParams()
+    tree: TreeParams = TreeParams()
+
+
+@dataclass(frozen=True)
+class FrontParams:
+    # How much a tie-break weighs, in turn, until it costs nothing on the first objective.
+    tilts: tuple[float, ...] = (1e-2, 3e-4, 1e-5, 3e-7)
+    # A curved front is followed with f1 weighing this much, to this factor on the usual gap, and
+    # then traced until no chord is further from it than this share of its height.
+    steepness: tuple[int, ...] = (1, 4, 16, 64)
+    trace_gap: float = 100
+    chord_error: float = 0.01
+    # The most tangents tried for one rectangle.
+    tangents: int = 100
+    # Below so many patients a tangent's error moves the point more, so it is predicted more finely.
+    large: int = 100
+
+
+@dataclass(frozen=True)
+class Params:
+    formulation: FormulationParams = FormulationParams()
+    relaxation: RelaxationParams = RelaxationParams()
+    master: MasterParams = MasterParams()
+    frank_wolfe: FrankWolfeParams = FrankWolfeParams()
+    column_generation: ColumnGenerationParams = ColumnGenerationParams()
+    pricing: PricingParams = PricingParams()
+    front: FrontParams = FrontParams()

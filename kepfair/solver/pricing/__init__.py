@@ -1,0 +1,1 @@
+"""Pricing: finding a plan of high weight. `pricer.TIERS` lists the ways."""

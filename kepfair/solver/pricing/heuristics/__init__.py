@@ -1,0 +1,1 @@
+"""The cheap tiers, which improve a plan without solving an LP."""

@@ -1,0 +1,64 @@
+"""Recombination: improve a plan with the components in which other plans are better.
+
+Laid over one another, two plans fall into connected components. Within each, either plan's
+exchanges can be used, whatever is chosen in the others. This is partition crossover (Whitley,
+Hains and Howe, 2009).
+"""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from kepfair.fairness.program import Array
+from kepfair.solver import tolerances
+from kepfair.solver.model.graph import NOBODY, Graph
+from kepfair.solver.model.model import Model
+from kepfair.solver.pricing.tier import Effort, Request, Tier
+
+
+class Recombination(Tier):
+    name = "recombination"
+    efforts = frozenset({Effort.QUICK, Effort.POLISH})
+
+    def improve(self, plan: Array, request: Request) -> Array:
+        model, params = self._model, self._params.heuristics
+        others = model.plans.donors(self._random.choice(request.support, params.parents))
+        child = recombine(model, plan, others, self._steered(request.weights), params.components)
+        return model.heavier(plan, child, request.weights)
+
+    def is_enough(self, plan: Array, request: Request) -> bool:
+        """It brings in no new exchange, so the next tier always has its turn."""
+        return False
+
+
+def recombine(model: Model, plan: Array, others: Array, weights: Array, most: int) -> Array:
+    """A plan that weighs no less, with at most so many components of the `others`, a plan a row."""
+    graph, weigh = model.graph, model.values.weigh_patients
+    count, labels = _components(graph, plan, others)
+    gains = weigh(others, weights) - weigh(plan[None], weights)
+    totals = np.bincount(labels[:, : graph.n].ravel(), gains.ravel(), minlength=count)
+    source = np.zeros(count, dtype=int)
+    source[labels] = np.arange(len(others))[:, None]
+    better = np.flatnonzero(totals > tolerances.ROUNDING)
+    child, changed = plan, np.zeros(len(graph.arcs), dtype=bool)
+    for component in better[np.argsort(-totals[better])[:most]]:
+        members = labels[source[component]] == component
+        if not changed[members].any():
+            mixed = np.where(members[: graph.n], others[source[component]], child)
+            if np.count_nonzero(mixed != NOBODY) >= model.rules.fewest:
+                child, changed = mixed, changed | members
+    return child
+
+
+def _components(graph: Graph, donors: Array, others: Array) -> tuple[int, Array]:
+    """Label the components against all the other plans at once, on a copy of the vertices each."""
+    copies, size = len(others), len(graph.arcs)
+    links = np.empty((copies, size, 2), dtype=np.int32)
+    links[:] = np.arange(size)[:, None]
+    np.copyto(links[:, : graph.n, 0], donors, where=donors != NOBODY)
+    np.copyto(links[:, : graph.n, 1], others, where=others != NOBODY)
+    links += size * np.arange(copies, dtype=np.int32)[:, None, None]
+    starts = np.arange(0, links.size + 1, 2, dtype=np.int32)
+    overlay = sparse.csr_array((np.ones(links.size), links.ravel(), starts), (copies * size,) * 2)
+    count, labels = connected_components(overlay, directed=False)
+    return count, labels.reshape(copies, size)

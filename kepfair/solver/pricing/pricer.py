@@ -1,0 +1,151 @@
+"""Pricing in tiers: finding a heavy plan by the cheapest means that works.
+
+To add a tier, write a `Tier` and put it in `TIERS`. The integer program always comes last.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import TypeVar
+
+import numpy as np
+
+from kepfair.fairness.program import Array, Program
+from kepfair.solver import tolerances
+from kepfair.solver.clock import Clock
+from kepfair.solver.model.model import Model
+from kepfair.solver.model.rows import Row
+from kepfair.solver.params import Params
+from kepfair.solver.pricing.branch_and_bound import BranchAndBound
+from kepfair.solver.pricing.dive import Dive
+from kepfair.solver.pricing.exact import ExactPricing
+from kepfair.solver.pricing.heuristics.ejection import EjectionChains
+from kepfair.solver.pricing.heuristics.local_search import LocalSearch
+from kepfair.solver.pricing.heuristics.recombination import Recombination
+from kepfair.solver.pricing.lp import PricingLP, lp_width
+from kepfair.solver.pricing.neighbourhood import NeighbourhoodDive
+from kepfair.solver.pricing.tier import Effort, Request, Tier
+from kepfair.solver.relaxation.relaxation import Relaxation
+from kepfair.solver.relaxation.relaxed import Relaxed
+from kepfair.solver.statistics import Statistics
+
+TIERS: tuple[type[Tier], ...] = (
+    Recombination,
+    EjectionChains,
+    LocalSearch,
+    NeighbourhoodDive,
+    BranchAndBound,
+    Dive,
+)
+Kind = TypeVar("Kind", bound=Relaxation)
+
+
+class Pricer:
+    """Every plan that it returns obeys the rules. Relaxations get cuts once it `is_loose`."""
+
+    def __init__(
+        self,
+        model: Model,
+        clock: Clock,
+        statistics: Statistics,
+        params: Params,
+        tiers: Sequence[type[Tier]],
+    ) -> None:
+        self._model, self._values = model, model.values
+        self._clock, self._statistics, self._params = clock, statistics, params
+        self._random, shared = np.random.default_rng(0), np.random.default_rng(0)
+        with statistics.timed("formulation"):
+            formulation = model.formulation
+        self._tiers = [tier(model, clock, params.pricing, shared) for tier in tiers]
+        self.is_loose = model.graph.density < params.pricing.sparse
+        self._lp: PricingLP | None = None
+        self._relaxation: Relaxation | None = None
+        self._cuts: tuple[Row, ...] = ()
+        self._columns = formulation.first_columns(params.relaxation.first_sample, self._random)
+
+    def relax(self, program: Program, tolerance: float, patience: int) -> Relaxed:
+        """Solve the program's relaxation, and work from now on around its optimum."""
+        with self._statistics.timed("relaxation"):
+            if self._relaxation is not None and self._relaxation.suits(program):
+                self._relaxation.restate(program, tolerance, self._cuts)
+            else:
+                self._relaxation = self._new(Relaxation, program, tolerance)
+            self._focus_on(self._relaxation.solve(patience if self.is_loose else 0))
+        self._lp = None
+        for tier in self._tiers:
+            tier.restart()
+        return self._focus
+
+    def serves(self, effort: Effort) -> bool:
+        return any(effort in tier.efforts and tier.suits_pool() for tier in self._tiers)
+
+    def improve(
+        self,
+        effort: Effort,
+        plan: Array,
+        support: Array,
+        weights: Array,
+        aim: float,
+        is_cut: bool = False,
+    ) -> Array:
+        """Run the tiers of this effort in order, until one of them finds that it is enough."""
+        self._clock.check()
+        polish = partial(self.improve, Effort.POLISH, support=support, weights=weights, aim=np.inf)
+        lp = partial(self._weighed_lp, weights)
+        request = Request(effort, weights, aim, support, self._focus, lp, polish, is_cut)
+        weight = self._values.weigh(plan, weights)
+        for tier in self._tiers:
+            if effort in tier.efforts and tier.suits_pool():
+                with self._statistics.timed(tier.name) as tally:
+                    plan, before = tier.improve(plan, request), weight
+                    weight = self._values.weigh(plan, weights)
+                    tally.count(weight > before + tolerances.ROUNDING)
+                if tier.is_enough(plan, request):
+                    break
+        return plan
+
+    def prove(
+        self, plan: Array, support: Array, weights: Array, aim: float, tolerance: float
+    ) -> tuple[Array, float]:
+        """A plan, and a bound on all plans. The plan beats `aim`, or is heaviest to `tolerance`."""
+        values, params = self._values, self._params.relaxation
+        is_whole = values.weighs_whole(weights)
+        # Under whole weights a small cut can lower the bound by a whole unit.
+        for patience in (0, params.patience, params.long_patience)[: 2 + is_whole]:
+            with self._statistics.timed("relaxation"):
+                self._focus_on(self._weighed_lp(weights).solve(patience))
+            self.is_loose |= patience > 0
+            bound = values.rounded_down(self._focus.bound, weights)
+            if values.weigh(plan, weights) < (enough := bound - tolerance):
+                plan = self.improve(Effort.THOROUGH, plan, support, weights, enough, patience > 0)
+            weight = values.weigh(plan, weights)
+            if weight > aim or bound - weight <= tolerance:
+                return plan, bound
+        above = weight + (tolerances.WHOLE_GAIN if is_whole else tolerance / 2)
+        # Reduced-cost fixing: no plan above that weight takes any other column.
+        columns = np.flatnonzero(self._focus.bound + self._focus.reduced >= above - tolerances.ZERO)
+        rows = [*self._model.rows, *self._focus.cuts]
+        exact = ExactPricing(self._model, columns, rows, self._clock, self._statistics)
+        found, proven = exact.max_weight(weights, above, aim)
+        return self._model.heavier(plan, found, weights), min(bound, proven)
+
+    def try_harder(self) -> None:
+        for tier in self._tiers:
+            tier.try_harder()
+
+    def _focus_on(self, relaxed: Relaxed) -> None:
+        width = lp_width(self._model.formulation, self._params.pricing)
+        self._focus, self._cuts = relaxed, relaxed.cuts
+        self._columns = relaxed.closest_columns(width, self._random)
+
+    def _weighed_lp(self, weights: Array) -> PricingLP:
+        # The tree needs a basis in which no outcome rests on its lower box.
+        program = replace(self._values.blank, cost=weights, low=-np.ones(len(weights)))
+        if self._lp is None:
+            self._lp = self._new(PricingLP, program, 0.0)
+        self._lp.restate(program, 0.0)
+        return self._lp
+
+    def _new(self, kind: type[Kind], program: Program, tolerance: float) -> Kind:
+        params = self._params.relaxation
+        return kind(self._model, self._clock, params, program, self._columns, self._cuts, tolerance)

@@ -1,0 +1,85 @@
+"""The interface of a pricing tier: one way to make a plan heavier."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import ClassVar
+
+import numpy as np
+
+from kepfair.fairness.program import Array
+from kepfair.solver.clock import Clock
+from kepfair.solver.model.model import Model
+from kepfair.solver.params import PricingParams
+from kepfair.solver.pricing.lp import PricingLP
+from kepfair.solver.relaxation.relaxed import Relaxed
+
+
+class Effort(Enum):
+    QUICK = auto()  # Every step of the master.
+    POLISH = auto()  # On a plan that another tier has just built.
+    NEIGHBOURHOOD = auto()  # Once quick steps often fall short.
+    DEEP = auto()  # Once those fall short too.
+    THOROUGH = auto()  # Before the integer program.
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    """Asks for a plan that weighs more than `aim`.
+
+    `support` has the numbers of the stored plans in the lottery, and `focus` is the relaxation
+    solved last. `lp` gives the pricing LP under these weights; with THOROUGH effort, `focus` is its
+    optimum, and `is_cut` tells if it has had cuts. `polish` runs the POLISH tiers on a plan.
+    """
+
+    effort: Effort
+    weights: Array
+    aim: float
+    support: Array
+    focus: Relaxed
+    lp: Callable[[], PricingLP]
+    polish: Callable[[Array], Array]
+    is_cut: bool = False
+
+
+class Tier(ABC):
+    """A tier only proposes plans. No bound rests on it, so any can be left out."""
+
+    name: ClassVar[str]
+    efforts: ClassVar[frozenset[Effort]]
+
+    def __init__(
+        self, model: Model, clock: Clock, params: PricingParams, random: np.random.Generator
+    ) -> None:
+        self._model, self._graph, self._weigh = model, model.graph, model.values.weigh
+        self._clock, self._params, self._random = clock, params, random
+
+    def suits_pool(self) -> bool:
+        return True
+
+    @abstractmethod
+    def improve(self, plan: Array, request: Request) -> Array:
+        """A plan that obeys the rules and weighs no less than this one."""
+
+    def is_enough(self, plan: Array, request: Request) -> bool:
+        """Whether later tiers can be spared, now that this one has returned this plan."""
+        return self._weigh(plan, request.weights) > request.aim
+
+    def restart(self) -> None:  # noqa: B027
+        """A new program is being solved."""
+
+    def try_harder(self) -> None:  # noqa: B027
+        """Exact pricing has found a plan that the tiers overlooked."""
+
+    def _steered(self, weights: Array) -> Array:
+        """Weights that steer a heuristic towards plans which the rules allow."""
+        rules, values = self._model.rules, self._model.values
+        if rules.fewest <= 0 and not rules.required:
+            return weights
+        bonus = np.zeros(self._graph.n)
+        if rules.fewest > 0:
+            typical = abs(self._random.choice(values.by_patient(weights)))
+            bonus += typical * self._random.choice(self._params.heuristics.bonuses)
+        bonus[list(rules.required)] += np.abs(weights).sum() * values.blank.high.max()
+        return weights + values.on_covers(bonus)

@@ -1,0 +1,111 @@
+"""Zero-half cuts (Caprara and Fischetti, 1996), which remove fractional points and keep every plan.
+
+Add up some rows whose right-hand sides total an odd number, halve the sum, and round all of it
+down. The arithmetic is in whole numbers, so a cut is valid however its rows were chosen. On
+sparse pools a few of them often make the relaxation exact. They are separated by Gaussian
+elimination, after Koster, Zymolka and Kutschka (2009).
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import cycle, islice
+
+import numpy as np
+
+from kepfair.fairness.program import Array
+from kepfair.solver import tolerances
+from kepfair.solver.clock import Clock
+from kepfair.solver.model.formulation import Formulation
+from kepfair.solver.model.rows import Row, coefficients, on_outcome
+from kepfair.solver.model.values import Values
+from kepfair.solver.params import CutParams
+
+
+@dataclass(frozen=True, eq=False)
+class Separator:
+    formulation: Formulation
+    clock: Clock
+    params: CutParams
+    random: np.random.Generator
+
+    def violated(
+        self, rows: Sequence[Row], columns: Array, amounts: Array, passes: int
+    ) -> list[Row]:
+        """Cuts against the point that takes these amounts of these columns, in so many passes."""
+        formulation, values = self.formulation, self.formulation.values
+        rows = [row for row in rows if _is_whole(row, values)]
+        dense = formulation.matrix[:, columns].toarray()
+        further = coefficients(rows, columns, dense[: values.size])
+        system = np.vstack([dense[values.covers], dense[values.size :], further])
+        sides = np.r_[np.ones(values.graph.n), formulation.row_high, [row.high for row in rows]]
+        slack = np.maximum(sides - system @ amounts, 0)
+        useful = np.flatnonzero((slack < self.params.row_slack) & system.any(axis=1))
+        odd = np.column_stack([system[useful], np.eye(len(useful)), sides[useful]]) % 2 == 1
+        sums = self._best_sums(odd, np.append(amounts, slack[useful]), len(amounts), passes)
+        cuts = (self._halved(rows, sides, useful[chosen]) for chosen in sums)
+        return [cut for cut in cuts if cut is not None]
+
+    def _best_sums(self, odd: Array, costs: Array, columns: int, passes: int) -> list[Array]:
+        """The sets of rows whose cuts are most violated for their size."""
+        params, found = self.params, dict[bytes, tuple[float, Array]]()
+        for noise in islice(cycle(params.noises), passes):
+            self.clock.check()
+            if len(found) >= params.per_round:
+                break
+            order = np.argsort(-costs * (1 + noise * self.random.random(len(costs))))
+            sums = _eliminated(odd, order, costs)
+            sums = _descended(sums, np.vstack([sums, odd]), costs, params)
+            violations = 1 - sums[:, :-1] @ costs
+            for k in np.flatnonzero(violations > params.least_violation):
+                chosen = np.flatnonzero(sums[k, columns:-1])
+                found[chosen.tobytes()] = (-violations[k] / np.sqrt(len(chosen)), chosen)
+        best = sorted(found.values(), key=lambda entry: entry[0])[: params.per_round]
+        return [chosen for _, chosen in best]
+
+    def _halved(self, rows: Sequence[Row], sides: Array, chosen: Array) -> Row | None:
+        formulation, values = self.formulation, self.formulation.values
+        n, own = values.graph.n, len(formulation.row_high)
+        taken = np.zeros(len(sides))
+        taken[chosen] = 1
+        further = [rows[k - n - own] for k in chosen[chosen >= n + own]]
+        outcome = values.on_covers(taken[:n]) + on_outcome(further, values.size).sum(axis=0)
+        total = (formulation.matrix.T @ np.append(outcome, taken[n : n + own])).astype(np.int32)
+        for row in further:
+            if row.on_columns is not None:
+                total += row.on_columns
+        total >>= 1
+        if max(total.max(), -total.min()) > self.params.largest_coefficient:
+            return None
+        return Row(float(sides @ taken // 2), on_columns=total.astype(np.int8))
+
+
+def _is_whole(row: Row, values: Values) -> bool:
+    return not row.high % 1 and (row.on_outcome is None or values.weighs_whole(row.on_outcome))
+
+
+def _eliminated(odd: Array, order: Array, costs: Array) -> Array:
+    """Gaussian elimination modulo 2. Rounding loses the costs of what stays odd, so the dearest
+    entries go first."""
+    sums, unused = np.packbits(odd, axis=1), np.ones(len(odd), dtype=bool)
+    for entry in order[costs[order] > tolerances.NEGLIGIBLE].tolist():
+        holders = (sums[:, entry >> 3] & (128 >> (entry & 7))).nonzero()[0]
+        pivots = holders[unused[holders]]
+        if len(pivots):
+            pivot = sums[pivots[0]].copy()
+            sums[holders] ^= pivot
+            sums[pivots[0]], unused[pivots[0]] = pivot, False
+    return np.unpackbits(sums, axis=1, count=odd.shape[1]).astype(bool)
+
+
+def _descended(sums: Array, steps: Array, costs: Array, params: CutParams) -> Array:
+    """The cheapest sums with an odd side, made cheaper by adding steps with an even one."""
+    sums, steps = sums[sums[:, -1]], steps[~steps[:, -1]]
+    sums = sums[np.argsort(sums[:, :-1] @ costs)[: params.descents]]
+    priced = (steps[:, :-1] * costs).astype(np.float32).T
+    for _ in range(params.steps_per_descent if len(steps) else 0):
+        changes = (1 - 2 * sums[:, :-1].astype(np.float32)) @ priced
+        better = changes.min(axis=1) < -tolerances.NEAR_TIE
+        if not better.any():
+            break
+        sums[better] ^= steps[changes.argmin(axis=1)[better]]
+    return sums

@@ -1,0 +1,38 @@
+"""What a solved relaxation tells the rest of the solver."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from kepfair.fairness.program import Array
+from kepfair.solver import tolerances
+from kepfair.solver.model.rows import Row
+
+
+@dataclass(frozen=True, eq=False)
+class Relaxed:
+    """No plan that takes column j is worth more than `bound + reduced[j]`.
+
+    `slope` is the program's gradient, and `prices` what each vertex is worth to the columns.
+    `weights` and `duals` are the multipliers that gave the bound. `cuts` are those that bind, and
+    `support` the columns in use.
+    """
+
+    bound: float
+    outcome: Array
+    weights: Array
+    duals: Array
+    reduced: Array
+    prices: Array
+    slope: Array
+    support: Array
+    cuts: tuple[Row, ...]
+
+    def closest_columns(self, count: int, random: np.random.Generator) -> Array:
+        """The support, and about so many columns that would cost the least to use."""
+        if count >= len(self.reduced):
+            return np.arange(len(self.reduced))
+        edge = np.partition(self.reduced, -count)[-count] - tolerances.NEGLIGIBLE
+        near = np.flatnonzero(self.reduced >= edge)
+        ranks = np.round(self.reduced[near], 6) + tolerances.NEGLIGIBLE * random.random(len(near))
+        return np.union1d(self.support, near[np.argpartition(ranks, -count)[-count:]])

@@ -1,0 +1,113 @@
+"""MOSEK, as far as it goes without a licence: it takes the model, and then raises error 1008."""
+
+import sys
+
+import pytest
+
+from kepfair import InputError, Policy, SolverError, solve
+from kepfair.cli import main
+from kepfair.samples import sample_pool
+from kepfair.solver.backends.choice import mosek_status
+from tests.conftest import ROOT
+
+POOL = sample_pool("seven-vertex")
+# Between them these need linear masters, logarithms, squares and both kinds of power cone.
+POLICIES = [
+    Policy("rawls", "single"),
+    Policy("if", "swp"),
+    Policy("nash", "single"),
+    Policy("utilitarian", even_ties=True),
+    Policy("leximin"),
+    Policy("rawls", "nswp"),
+    Policy("rawls", "nswp", weights=(1, 3)),
+    Policy("nash", "nswp"),
+]
+
+
+@pytest.fixture
+def mosek(monkeypatch, tmp_path):
+    monkeypatch.setenv("MOSEKLM_LICENSE_FILE", str(tmp_path / "absent.lic"))
+    return pytest.importorskip("mosek")
+
+
+def grant(monkeypatch, mosek, *features):
+    """Makes the check for these features pass. A solve still finds no licence."""
+
+    def check_out(_environment, feature):
+        if feature not in features:
+            raise mosek.Error(mosek.rescode.err_license_feature, "")
+
+    monkeypatch.setattr(mosek.Env, "checkoutlicense", check_out)
+
+
+@pytest.fixture
+def licensed(monkeypatch, mosek):
+    grant(monkeypatch, mosek, mosek.feature.pts, mosek.feature.pton)
+
+
+def fallbacks(solution):
+    return [note.text for note in solution.notes if note.code == "solver_fallback"]
+
+
+@pytest.mark.parametrize("method", ["fast", "paper"])
+@pytest.mark.parametrize("policy", POLICIES, ids=repr)
+def test_every_model_reaches_the_licence_check(licensed, monkeypatch, policy, method):
+    """Each attempt is watched, since a retry with default settings would hide a refused one."""
+    import cvxpy
+
+    errors, real = [], cvxpy.Problem.solve
+
+    def solve_twice(problem, solver, **settings):
+        if solver == "MOSEK":
+            with pytest.raises(Exception) as caught:
+                real(problem, solver=solver, **settings)
+            errors.append(int(caught.value.errno))
+            solver, settings = "CLARABEL", {"tol_gap_abs": 1e-11, "tol_gap_rel": 1e-11}
+        return real(problem, solver=solver, **settings)
+
+    monkeypatch.setattr(cvxpy.Problem, "solve", solve_twice)
+    solution = solve(POOL, policy, method=method, master="mosek", confirm=True)
+    assert set(errors) == {1008}
+    assert "MOSEK" in solution.solvers and solution.confirmed
+
+
+@pytest.mark.parametrize("options", [{"method": "paper"}, {"confirm": True}])
+def test_under_auto_a_failure_is_told_and_open_solvers_go_on(licensed, options):
+    solution = solve(POOL, Policy("nash"), **options)
+    assert solution.status == "optimal" and "MOSEK" not in solution.solvers
+    assert solution.transplants == pytest.approx(solve(POOL, master="open").transplants, abs=1e-2)
+    [warning] = fallbacks(solution)
+    assert "1008" in warning
+
+
+@pytest.mark.parametrize("method", ["fast", "paper"])
+def test_a_failure_of_the_named_master_exits_3(licensed, capsys, method):
+    pool = str(ROOT / "data" / "seven-vertex.csv")
+    assert main(["solve", pool, "--master", "mosek", "--method", method]) == 3
+    message = capsys.readouterr().err
+    assert "MOSEK failed" in message and "1008" in message and "--master open" in message
+
+
+def test_a_licence_for_linear_problems_alone(monkeypatch, mosek):
+    grant(monkeypatch, mosek, mosek.feature.pts)
+    assert "PTON" in mosek_status()
+    solution = solve(POOL, Policy("nash"), method="paper")
+    assert "Clarabel" in solution.solvers
+    assert ["PTON" in warning for warning in fallbacks(solution)] == [True]
+    with pytest.raises(SolverError, match="lacks the feature PTON"):
+        solve(POOL, Policy("nash"), master="mosek")
+
+
+def test_without_a_licence(mosek):
+    with pytest.raises(InputError, match=r"mosek\.com.*--master open"):
+        solve(POOL, master="mosek")
+    assert "MOSEK refused" in fallbacks(solve(POOL))[0]
+    assert "no licence" in mosek_status()
+
+
+def test_where_mosek_cannot_be_installed(monkeypatch):
+    monkeypatch.setitem(sys.modules, "mosek", None)
+    assert "not installed" in mosek_status()
+    assert solve(POOL, method="paper", confirm=True).confirmed
+    with pytest.raises(InputError, match="not installed"):
+        solve(POOL, master="mosek")

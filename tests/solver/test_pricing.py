@@ -1,0 +1,165 @@
+"""Each pricing tier and the cuts, on cases worked by hand and against CBC."""
+
+import random
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from kepfair import generate_pool
+from kepfair.solver.clock import Clock
+from kepfair.solver.model import formulation
+from kepfair.solver.model.exchanges import Exchanges
+from kepfair.solver.params import Params, PricingParams
+from kepfair.solver.pricing.compiled import tree
+from kepfair.solver.pricing.compiled.core import Core
+from kepfair.solver.pricing.exact import ExactPricing
+from kepfair.solver.pricing.heuristics.local_search import AssignmentNeighbourhood
+from kepfair.solver.pricing.heuristics.recombination import recombine
+from kepfair.solver.pricing.lp import PricingLP
+from kepfair.solver.pricing.neighbourhood import NeighbourhoodDive
+from kepfair.solver.statistics import Statistics
+from tests.solver.parts import assert_real, covered, model_of, plan_of, pool_of
+from tests.truth import random_pool
+
+PARAMS = PricingParams()
+
+
+def weighed(pool, caps, seed, scored=False):
+    """A model, nearly equal weights, which make the relaxation loose, and its pricing LP."""
+    model = model_of(pool, caps, scored)
+    weights = 1 + 0.3 * np.random.default_rng(seed).normal(size=model.values.size)
+    program = replace(model.values.blank, cost=weights, low=-np.ones(len(weights)))
+    lp = PricingLP(model, Clock(), Params().relaxation, program, np.arange(1), (), 0.0)
+    return model, weights, lp
+
+
+def max_weight_by_cbc(model, weights):
+    columns = np.arange(len(model.formulation.heads))
+    plan, _ = ExactPricing(model, columns, [], Clock(), Statistics()).max_weight(weights)
+    return model.values.weigh(plan, weights)
+
+
+@pytest.mark.parametrize(
+    ("arcs", "start", "weights", "best"),
+    [
+        ("ab ba ac ca", "ab ba", [1, 1, 2], "ac"),  # One patient takes another's place.
+        ("ab ba bc ca", "ab ba", [1, 1, 1], "abc"),  # A cycle grows.
+        ("ab ba bc ca", "ab bc ca", [1, 1, -1], "ab"),  # It shrinks.
+        ("ab ba cd dc", "", [1, 1, 1, -2], "ab"),  # Only a cycle that gains is made.
+        ("ab ba bc cd da", "ab ba", [1, 1, 1, 1], "ab"),  # None exceeds the cap.
+        ("Xa ab bc cd", "", [1, 1, 1, 1], "abc"),  # A chain grows up to its cap.
+    ],
+)
+def test_local_search_ends_at_the_known_best(arcs, start, weights, best):
+    model = model_of(pool_of(arcs))
+    search, plan = AssignmentNeighbourhood(model.values, PARAMS.heuristics), plan_of(model, start)
+    for _ in range(40):
+        plan = search.step(plan, np.array(weights, dtype=float))
+    assert covered(model, plan) == best
+
+
+def test_recombination_takes_each_component_from_the_better_plan():
+    model = model_of(pool_of("ab ba ac ca de ed df fd"))
+    first, second = plan_of(model, "ab ba de ed"), plan_of(model, "ac ca df fd")
+    child = recombine(model, first, second[None], np.array([1, 1, 2, 1, 2, 1.0]), 12)
+    assert covered(model, child) == "acde"
+
+
+def test_replanning_trades_two_long_cycles_for_three_short_ones():
+    model = model_of(pool_of("ab bc ca de ef fd ad da be eb cg gc hi ih"))
+    start, weights = plan_of(model, "ab bc ca de ef fd hi ih"), np.ones(9)
+    weights[model.graph.patients.index("g")] = 2
+    tier = NeighbourhoodDive(model, Clock(), PARAMS, np.random.default_rng(0))
+    replanned = tier.replan(start, weights, np.arange(1))
+    assert (replanned == plan_of(model, "ad da be eb cg gc hi ih")).all()
+
+
+def test_replanning_leaves_alone_what_is_outside_its_neighbourhood():
+    model = model_of(pool_of("ab ba ac ca de ed df fd"))
+    params = replace(PARAMS, dive=replace(PARAMS.dive, neighbourhood=3))
+    tier = NeighbourhoodDive(model, Clock(), params, np.random.default_rng(0))
+    weights, seeds = np.array([1, 1, 2, 1, 1, 2.0]), np.array([3, 5])
+    assert covered(model, tier.replan(plan_of(model, "ab ba de ed"), weights, seeds)) == "abdf"
+
+
+@pytest.mark.parametrize("length", [1, 2])
+def test_the_tree_and_the_cuts_end_at_cbcs_optimum(monkeypatch, length):
+    monkeypatch.setattr(formulation, "_shape", lambda *_: (length > 1, length))
+    loose = tightened = 0
+    for seed in range(8):
+        pool, caps = generate_pool(80, 3, profile="sparse", seed=seed), (3, 4)
+        model, weights, lp = weighed(pool, caps, seed)
+        truth, bounds = max_weight_by_cbc(model, weights), []
+        for patience in (0, 4):
+            relaxed = lp.solve(patience)
+            basis = lp.basis(relaxed, 0.0, 100_000)
+            plans = list(tree.better_plans(basis, truth - 0.5, np.inf, 10**4, Clock(), PARAMS.tree))
+            assert all(map(model.formulation.is_plan, plans))
+            best = model.formulation.donors(plans[-1])
+            assert_real(model.graph, best, pool, caps)
+            # Each plan found raises the cutoff by a fiftieth of its gain.
+            assert truth - 0.01 <= model.values.weigh(best, weights) <= truth + 1e-6
+            bounds.append(relaxed.bound)
+        assert bounds[1] >= truth - 1e-6
+        loose += bounds[0] > truth + 0.02
+        tightened += bounds[1] < bounds[0] - 0.02
+    assert min(loose, tightened) >= 2
+
+
+def test_overlapping_columns_are_no_plan():
+    model = model_of(generate_pool(30, 2, seed=1)).formulation
+    sharing = np.flatnonzero((model.heads == model.heads[-1, 0]).any(axis=1) & (model.position < 2))
+    assert model.is_plan(sharing[:1])
+    assert not model.is_plan(sharing[:2])
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_ejection_and_replanning_keep_plans_real(seed):
+    caps = [(2, 0), (3, 3), (4, 6), (0, 2)][seed % 4]
+    pool = (
+        random_pool(seed, (20, 30))
+        if seed % 2
+        else generate_pool(120, 6, profile="sparse", seed=seed)
+    )
+    model, weights, lp = weighed(pool, caps, seed, scored=bool(seed % 2))
+    graph, values, dice, relaxed = (
+        model.graph,
+        model.values,
+        np.random.default_rng(seed),
+        lp.solve(),
+    )
+    core, plan = Core(model.formulation, relaxed, PARAMS.ejection), graph.no_plan()
+    for _ in range(30):
+        noisy = weights + dice.normal(size=len(weights))
+        better = core.improve(plan, noisy)
+        assert values.weigh(better, noisy) >= values.weigh(plan, noisy) - 1e-9
+        assert_real(graph, plan := better, pool, caps)
+        exchanges = Exchanges.of_plan(graph, plan)
+        assert (exchanges.donors == plan).all()
+        worth = values.weigh_exchanges(exchanges, noisy)
+        assert worth.sum() == pytest.approx(values.weigh(plan, noisy))
+    plan = core.improve(core.improve(plan, weights), weights)
+    assert values.weigh(plan, weights) > 0.7 * relaxed.bound
+    replanned = NeighbourhoodDive(model, Clock(), PARAMS, dice).replan(plan, weights, np.arange(3))
+    assert_real(graph, replanned, pool, caps)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_heuristics_keep_plans_real_and_never_lose_weight(seed):
+    dice, pool = np.random.default_rng(seed), generate_pool(40, 4, seed=seed)
+    caps = random.Random(seed).choice([(2, 0), (3, 3), (4, 6), (5, 1), (0, 2)])
+    pool = random_pool(seed, (20, 30)) if seed % 2 else pool
+    model = model_of(pool, caps, scored=bool(seed % 2))
+    search = AssignmentNeighbourhood(model.values, PARAMS.heuristics)
+    plans = [model.graph.no_plan()]
+    for step in range(60):
+        weights = dice.normal(0.5, size=model.values.size)
+        if step % 3:
+            new = search.step(plans[-1], weights)
+        else:
+            new = recombine(model, plans[-1], np.array(plans), weights, 12)
+        assert model.values.weigh(new, weights) >= model.values.weigh(plans[-1], weights) - 1e-9
+        assert_real(model.graph, new, pool, caps)
+        plans.append(new)
+    assert max((plan >= 0).sum() for plan in plans) > 0
