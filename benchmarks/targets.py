@@ -2,6 +2,9 @@
 
 import math
 
+from benchmarks.trial import IN_HIGHS
+from kepfair.solver.pricing.pricer import TIERS
+
 SPARSE, LARGE_SPARSE = "uk-like-250", "uk-like-500"
 OPTIONS = {
     "max-loss 0": None,
@@ -12,6 +15,23 @@ OPTIONS = {
     "score": None,
     "rules": None,
     "priority column": ["aristotle"],
+}
+TIER_CASES = {
+    "dense": [
+        (181, {"concept": "if"}),
+        (181, {"concept": "nash"}),
+        (221, {"concept": "rawls"}),
+    ],
+    "sparse": [
+        (SPARSE, {"concept": "if"}),
+        (SPARSE, {"concept": "rawls"}),
+        (SPARSE, {"concept": "nash"}),
+    ],
+    "hard": [
+        ("uk-160", {"concept": "rawls", "max_chain": 6}),
+        ("uk-240", {"concept": "nash", "option": "recommended"}),
+        (SPARSE, {"concept": "aristotle", "max_cycle": 4, "max_chain": 6}),
+    ],
 }
 
 
@@ -128,6 +148,47 @@ def largest(bench):
             yield work, _facts(ours), f"solved, < {gigabytes} GB", met
 
 
+def second_opinion(bench):
+    """What `--confirm` adds, against kep_solver's one plan."""
+    for pool in (181, SPARSE):
+        for concept in bench.concepts(pool):
+            ours, theirs = bench.cold(pool, concept, confirm=True), bench.kep_solver(pool)
+            added = ours["seconds"] - bench.cold(pool, concept)["seconds"]
+            shown = f"{added / theirs['seconds']:.1f}× ({added:.1f} s)"
+            yield f"{_name(pool)}, {concept}", shown, "confirmed", ours["confirmed"]
+
+
+def tiers(bench):
+    """Each pricing tier switched off in turn. A solve is stopped at four times its usual time."""
+    for kind, cases in TIER_CASES.items():
+        usual = [
+            bench.trial("without", p, tier=None, time_limit=bench.time_limit, **settings)
+            for p, settings in cases
+        ]
+        total = sum(map(_seconds, usual))
+        yield f"{kind}, with every tier", f"{total:.1f} s", "", None
+        for tier in (*(tier.name for tier in TIERS), IN_HIGHS):
+            runs = [
+                bench.trial("without", pool, tier=tier, time_limit=4 * run["seconds"], **settings)
+                for (pool, settings), run in zip(cases, usual, strict=True)
+            ]
+            stopped = sum(not _is_optimal(run) for run in runs)
+            shown = f"{sum(map(_seconds, runs)) / total:.2f}×" + f", {stopped} stopped" * bool(
+                stopped
+            )
+            yield f"{kind}, without {tier}", shown, "", None
+
+
+def least_squares(bench):
+    """A library's time for a sample of the master's steps, against our least squares."""
+    for pool, concept in ((181, "if"), (SPARSE, "rawls"), (SPARSE, "nash")):
+        seconds = bench.trial("least_squares", pool, concept=concept)
+        ratios = (
+            f"{name} {seconds[name] / seconds['ours']:.0f}×" for name in ("SciPy", "Clarabel")
+        )
+        yield f"{_name(pool)}, {concept}", ", ".join(ratios), "", None
+
+
 def _ratio(work, ours, other, most, gigabytes=math.inf):
     ratio = ours["seconds"] / other["seconds"]
     met = ratio <= most and _is_optimal(ours) and ours["megabytes"] < 1000 * gigabytes
@@ -165,6 +226,9 @@ TARGETS = (
     paper_method,
     double_size,
     options,
+    second_opinion,
+    tiers,
+    least_squares,
     paper_pools,
     largest,
 )

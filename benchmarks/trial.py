@@ -4,6 +4,7 @@ Times leave out imports and reading the pool, as kep_solver's do.
 """
 
 import json
+import os
 import random
 import sys
 import time
@@ -13,9 +14,12 @@ from importlib import import_module
 import kepfair
 from kepfair import Floor, Planner, Policy, Pool, Priority
 from kepfair.fairness.policy import paper_policies, recommended
+from kepfair.solver.pricing.pricer import TIERS
+
+IN_HIGHS = "our simplex, with HiGHS instead"
 
 
-def cold(pool, concept, method="fast", time_limit=None, option=None, **settings):
+def cold(pool, concept, method="fast", time_limit=None, option=None, confirm=False, **settings):
     """An NSWP solve from nothing, and when its first usable lottery came."""
     _import_all(method)
     policy = Policy(concept, **settings)
@@ -29,7 +33,7 @@ def cold(pool, concept, method="fast", time_limit=None, option=None, **settings)
 
     start = time.perf_counter()
     solution = kepfair.solve(
-        pool, policy, method=method, time_limit=time_limit, progress=note_first
+        pool, policy, method=method, time_limit=time_limit, progress=note_first, confirm=confirm
     )
     seconds = time.perf_counter() - start
     return {
@@ -37,8 +41,29 @@ def cold(pool, concept, method="fast", time_limit=None, option=None, **settings)
         "first": min([*firsts, seconds]),
         "status": solution.status,
         "gap": solution.gap,
+        "confirmed": solution.confirmed,
         "most": len(solution.baseline.transplants),
     }
+
+
+def without(pool, tier, time_limit, concept, option=None, **settings):
+    """A cold solve without one pricing tier, in processor time, which counts CBC's too."""
+    _import_all()
+    policy = Policy(concept, **settings)
+    if option:
+        pool, policy = with_option(pool, policy, option)
+    if tier == IN_HIGHS:
+        import_module("benchmarks.stand_ins").branch_in_highs()
+    planner, start = Planner(pool), sum(os.times()[:4])
+    planner._method = replace(planner._method, tiers=tuple(t for t in TIERS if t.name != tier))
+    solution = planner.solve(policy, time_limit=time_limit)
+    return {"seconds": sum(os.times()[:4]) - start, "status": solution.status, "gap": solution.gap}
+
+
+def least_squares(pool, concept):
+    seconds = import_module("benchmarks.stand_ins").time_least_squares()
+    kepfair.solve(pool, Policy(concept))
+    return seconds
 
 
 def each_cold(pool, concepts, time_limit):
@@ -116,5 +141,7 @@ def _seconds(planner, policy, **options):
 
 if __name__ == "__main__":
     work, path, arguments = sys.argv[1:]
-    trial = {f.__name__: f for f in (cold, each_cold, reweighed, thirteen)}[work]
+    trial = {f.__name__: f for f in (cold, without, least_squares, each_cold, reweighed, thirteen)}[
+        work
+    ]
     print(json.dumps(trial(kepfair.read_pool(path), **json.loads(arguments))))
