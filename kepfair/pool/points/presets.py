@@ -1,0 +1,46 @@
+"""Published points tables, as ordinary lines. None is its programme's own software."""
+
+from kepfair.pool.points.rule import MISMATCHES, WITHIN, Column, Condition, PointsRule, PointsTable
+
+
+def _is(owner: str, name: str, *values: str) -> Condition:
+    return Condition(Column(owner, name), "is", values)
+
+
+def _compared(name: str, test: str, number: float | None = None) -> Condition:
+    return Condition(Column("donor", name), test, number=number, other=Column("patient", name))
+
+
+def _patient(name: str, test: str, number: float) -> Condition:
+    return Condition(Column("patient", name), test, number=number)
+
+
+# Malik and Cole 2014, doi 10.1186/2054-3581-1-6, table 2. That table gives no age for a child:
+# under 19 is from the Canadian Transplant Registry's policy CTR.50.001 of 2024.
+CANADA_2014: PointsTable = (
+    PointsRule("Any transplant", 100),
+    PointsRule("Highly sensitised", 125, (_patient("pra", "at least", 80),)),
+    PointsRule(
+        "Blood group O to O",
+        75,
+        (_is("donor", "blood group", "O"), _is("patient", "blood group", "O")),
+    ),
+    PointsRule("Child", 75, (_patient("age", "below", 19),)),
+    PointsRule("Prior living donor", 75, (_is("patient", "prior living donor", "yes"),)),
+    PointsRule("No HLA mismatch of six", 75, (_compared("hla", MISMATCHES, 0),)),
+    PointsRule("Time on dialysis", 1, per_column=Column("patient", "dialysis days"), per=30),
+    PointsRule("Same city", 25, (_compared("city", "is"),)),
+    PointsRule("Close in age", 5, (_compared("age", WITHIN, 30),)),
+    PointsRule(
+        "A to A, B to B or AB to AB",
+        5,
+        (_is("patient", "blood group", "A", "B", "AB"), _compared("blood group", "is")),
+    ),
+    PointsRule(
+        "EBV negative to negative",
+        5,
+        (_is("donor", "ebv", "negative"), _is("patient", "ebv", "negative")),
+    ),
+)
+
+PRESETS: dict[str, PointsTable] = {"canada-2014": CANADA_2014}

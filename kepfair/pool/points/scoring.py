@@ -1,0 +1,85 @@
+"""Each transplant's points, in all and line by line."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from operator import attrgetter
+
+from kepfair.errors import InputError
+from kepfair.pool.model import Pool, Transplant
+from kepfair.pool.points.cells import Cells
+from kepfair.pool.points.conditions import Transplants, exact, meeting
+from kepfair.pool.points.rule import PointsRule, PointsTable
+from kepfair.pool.points.values import NUMBER
+
+
+@dataclass(frozen=True)
+class PointsLine:
+    """What one line gives one transplant. `values` has each column's cell, or None if blank."""
+
+    label: str
+    values: tuple[tuple[str, str | None], ...]
+    met: bool
+    points: float
+
+    @property
+    def looked_at(self) -> str:
+        return "; ".join(f"{column}: {cell or 'blank'}" for column, cell in self.values)
+
+
+def with_points(pool: Pool, table: PointsTable) -> Pool:
+    """The pool with the table's points in place of any scores that it had."""
+    cells = _checked_cells(pool, table)
+    earned: dict[int, list[float]] = {id(transplant): [] for transplant in pool.compatibilities}
+    for rule in table:
+        for transplant, points in earnings(rule, cells, pool.compatibilities):
+            earned[id(transplant)].append(points)
+    # fsum rounds once, so neither the machine nor the order of the lines changes a score.
+    scored = (
+        Transplant(t.donor, t.patient, math.fsum(earned[id(t)])) for t in pool.compatibilities
+    )
+    return Pool(pool.patients, pool.donors, scored)
+
+
+def points_lines(pool: Pool, table: PointsTable, donor: str, patient: str) -> list[PointsLine]:
+    """One transplant's points from every line, met or not. Their `math.fsum` is its score."""
+    transplant = _transplant(pool, donor, patient)
+    cells = _checked_cells(pool, table)
+    return [_line(rule, cells, transplant) for rule in table]
+
+
+def earnings(
+    rule: PointsRule, cells: Cells, transplants: Transplants
+) -> Iterator[tuple[Transplant, float]]:
+    """Each of the transplants that meets the line, with its points."""
+    met = meeting(rule, cells, transplants)
+    if not rule.per_column:
+        return ((transplant, rule.points) for transplant in met)
+    rate, whose = exact(rule.points) / exact(rule.per), attrgetter(rule.per_column.owner)
+    points = {who: float(rate * n) for who, n in cells.values(rule.per_column, NUMBER).items()}
+    return ((transplant, points[whose(transplant)]) for transplant in met)
+
+
+def _checked_cells(pool: Pool, table: PointsTable) -> Cells:
+    if not table:
+        raise InputError("The points table has no lines. Add one, or use no table.")
+    return Cells(pool, table)
+
+
+def _line(rule: PointsRule, cells: Cells, transplant: Transplant) -> PointsLine:
+    values = tuple((str(c), cells.texts(c).get(getattr(transplant, c.owner))) for c in rule.columns)
+    earned = [points for _, points in earnings(rule, cells, [transplant])]
+    return PointsLine(rule.label, values, bool(earned), math.fsum(earned))
+
+
+def _transplant(pool: Pool, donor: str, patient: str) -> Transplant:
+    if donor not in pool.donor_by_id:
+        raise InputError(f"The pool has no donor {donor}. Give the donor's id, then the patient's.")
+    if patient not in pool.patient_by_id:
+        raise InputError(f"The pool has no patient {patient}. Check the id.")
+    if (donor, patient) not in pool.transplant_by_ids:
+        raise InputError(
+            f"Donor {donor} cannot give to patient {patient} in this pool, so there are no "
+            "points to show. Check both ids."
+        )
+    return pool.transplant_by_ids[donor, patient]
