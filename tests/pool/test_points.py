@@ -23,7 +23,7 @@ PATIENT = {
     "blood_group": "AB",
     "pra": 79.9,
     "age": "19",
-    "prior_living_donor": "no",
+    "prior_donation": "no",
     "hla": "A1 A2 B8 B44 DR4 DR17",
     "dialysis_days": "0",
     "city": "Montréal",
@@ -75,7 +75,7 @@ def line(*conditions):
         ({"blood_group": "O"}, {}, {"Blood group O to O": 75}),
         ({"blood_group": "O"}, {"blood_group": "A"}, {}),
         ({"age": "18.9"}, {}, {"Child": 75}),
-        ({"prior_living_donor": "Y"}, {}, {"Prior living donor": 75}),
+        ({"prior_donation": "Y"}, {}, {"Prior living donor": 75}),
         ({}, {"hla": "A1 A2 B8 B44 Cw7 DR4 DR17 DR52 DQ2"}, {"No HLA mismatch of six": 75}),
         ({}, {"hla": "A1 B8 DR17"}, {"No HLA mismatch of six": 75}),
         ({"hla": "A1 B8 DR4"}, {"hla": "A1 A2 B8 DR4"}, {}),
@@ -105,7 +105,7 @@ def test_each_canadian_line_met_and_unmet(patient, donor, further):
 
 def test_lines_add_up_whatever_their_order():
     both = {"blood_group": "O", "ebv": "neg", "city": "Halifax", "hla": DONOR["hla"]}
-    patient = {"pra": 99, "age": "17", "prior_living_donor": "1", "dialysis_days": "1000"}
+    patient = {"pra": 99, "age": "17", "prior_donation": "1", "dialysis_days": "1000"}
     pool = one_transplant(both | patient, both | {"age": "40"})
     total = score(pool, CANADA_2014)
     assert total == pytest.approx(100 + 125 + 4 * 75 + 1000 / 30 + 25 + 5 + 5)
@@ -176,9 +176,15 @@ def test_every_missing_column_is_named():
     assert "kepfair points --preset NAME --out FILE" in message
 
 
+def test_a_patients_column_that_was_read_as_the_donors_is_explained():
+    table = line(Condition(Column("patient", "was a donor"), "is", ("yes",)))
+    with pytest.raises(InputError, match="patient attribute: NAME"):
+        with_points(one_transplant(donor={"was a donor": "yes"}), table)
+
+
 @pytest.mark.parametrize(
     ("column", "cell"),
-    [("age", "adult"), ("age", "1,200"), ("prior_living_donor", "?!"), ("ebv", "1"), ("hla", "Z")],
+    [("age", "adult"), ("age", "1,200"), ("prior_donation", "?!"), ("ebv", "1"), ("hla", "Z")],
 )
 def test_a_cell_that_a_line_cannot_read_is_refused(column, cell):
     with pytest.raises(InputError) as error:

@@ -78,6 +78,11 @@ class Cells:
             "Add each column to the pool, or delete its lines from the table. To edit a preset, "
             "save it with `kepfair points --preset NAME --out FILE`.",
         ]
+        if any(c.owner == "patient" and "donor" in name_key(c.name) for c in missing):
+            lines.append(
+                "A heading that mentions a donor is read as the donors'. To make it the "
+                "patients', write it as `patient attribute: NAME`."
+            )
         raise InputError("\n".join(lines))
 
     def _headings(self, owner: str) -> str:

@@ -26,7 +26,8 @@ CANADA_2014: PointsTable = (
         (_is("donor", "blood group", "O"), _is("patient", "blood group", "O")),
     ),
     PointsRule("Child", 75, (_patient("age", "below", 19),)),
-    PointsRule("Prior living donor", 75, (_is("patient", "prior living donor", "yes"),)),
+    # A heading with "donor" in it would be read as the donors'.
+    PointsRule("Prior living donor", 75, (_is("patient", "prior donation", "yes"),)),
     PointsRule("No HLA mismatch of six", 75, (_compared("hla", MISMATCHES, 0),)),
     PointsRule("Time on dialysis", 1, per_column=Column("patient", "dialysis days"), per=30),
     PointsRule("Same city", 25, (_compared("city", "is"),)),

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from kepfair.errors import InputError
 from kepfair.pool.model import BLOOD_GROUPS
-from kepfair.pool.points.values import name_key
+from kepfair.pool.points.values import is_blank, name_key
 
 OWNERS = ("patient", "donor")
 EQUALITIES = ("is", "is not")
@@ -65,6 +65,7 @@ class Condition:
             object.__setattr__(self, "number", _number(self.number, f"The limit on {self.column}"))
         self._check_operands()
         self._check_sense()
+        self._check_values()
 
     @property
     def columns(self) -> tuple[Column, ...]:
@@ -90,10 +91,17 @@ class Condition:
                 "Mismatches are the donor's antigens that the patient lacks. Name the donor's "
                 "typing first, and then the patient's."
             )
-        if name_key(self.column.name) == "bloodgroup":
-            for value in self.values:
-                if value.upper() not in BLOOD_GROUPS:
-                    raise InputError(f"{value!r} is not a blood group. Give O, A, B or AB.")
+
+    def _check_values(self) -> None:
+        name = name_key(self.column.name)
+        for value in self.values:
+            if name == "bloodgroup" and value.upper() not in BLOOD_GROUPS:
+                raise InputError(f"{value!r} is not a blood group. Give O, A, B or AB.")
+            if name != "id" and is_blank(value):
+                raise InputError(
+                    f"A cell that says {value!r} is blank, and a blank meets no condition. "
+                    "Use another word, in the pool too."
+                )
 
 
 @dataclass(frozen=True)

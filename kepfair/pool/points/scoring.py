@@ -32,7 +32,7 @@ def with_points(pool: Pool, table: PointsTable) -> Pool:
     cells = _checked_cells(pool, table)
     earned: dict[int, list[float]] = {id(transplant): [] for transplant in pool.compatibilities}
     for rule in table:
-        for transplant, points in earnings(rule, cells, pool.compatibilities):
+        for transplant, points in _earnings(rule, cells, pool.compatibilities):
             earned[id(transplant)].append(points)
     # fsum rounds once, so neither the machine nor the order of the lines changes a score.
     scored = (
@@ -48,7 +48,13 @@ def points_lines(pool: Pool, table: PointsTable, donor: str, patient: str) -> li
     return [_line(rule, cells, transplant) for rule in table]
 
 
-def earnings(
+def points_by_line(pool: Pool, table: PointsTable) -> list[list[float]]:
+    """For each line, the points that it gives to each of the transplants that meet it."""
+    cells = _checked_cells(pool, table)
+    return [[points for _, points in _earnings(r, cells, pool.compatibilities)] for r in table]
+
+
+def _earnings(
     rule: PointsRule, cells: Cells, transplants: Transplants
 ) -> Iterator[tuple[Transplant, float]]:
     """Each of the transplants that meets the line, with its points."""
@@ -68,7 +74,7 @@ def _checked_cells(pool: Pool, table: PointsTable) -> Cells:
 
 def _line(rule: PointsRule, cells: Cells, transplant: Transplant) -> PointsLine:
     values = tuple((str(c), cells.texts(c).get(getattr(transplant, c.owner))) for c in rule.columns)
-    earned = [points for _, points in earnings(rule, cells, [transplant])]
+    earned = [points for _, points in _earnings(rule, cells, [transplant])]
     return PointsLine(rule.label, values, bool(earned), math.fsum(earned))
 
 
