@@ -11,7 +11,7 @@ STEPS = {
     "Pool": "Load the patients and donors, and see who can be matched at all.",
     "Scheme": "Choose what fair means, and see what it costs and whom it helps.",
     "Compare": "Set policies and what-if scenarios side by side.",
-    "Draw": "Seal the lottery, then draw one plan in a way that anyone can check.",
+    "Draw": "Confirm and seal the lottery, then draw one plan in a way that anyone can check.",
 }
 
 with open_page("Fair lotteries for kidney exchange") as session:

@@ -5,6 +5,7 @@ import streamlit as st
 from kepfair.dashboard.components.left_rules import left_rules_view
 from kepfair.dashboard.components.page import open_page
 from kepfair.dashboard.components.starting import has_pool
+from kepfair.dashboard.forms.options import options_form
 from kepfair.dashboard.forms.policy import policy_form
 from kepfair.dashboard.views.scheme.result import result_view
 from kepfair.dashboard.views.scheme.solve import lottery_for, repeat_refusal
@@ -16,8 +17,9 @@ with open_page("Scheme", "Choose what fair means, and how much it may cost.") as
     form, answer = st.columns([2, 5], gap="medium")
     with form:
         session.keep_policy(policy_form(session.form_key, session.pool, session.policy))
+        session.keep_options(options_form(session.workspace.id, session.options))
     with answer:
-        if solution := lottery_for(session):
-            result_view(session, solution)
+        if result := lottery_for(session):
+            result_view(session, result)
     with form:
         repeat_refusal(session)

@@ -31,7 +31,7 @@ with open_page("Compare", "Policies and what-if scenarios, side by side.") as se
     if scenarios := scenario_tasks(session):
         button += " and the scenarios"
     with st.container():
-        lotteries = solved(session.workspace, "policies", tasks | scenarios, button)
+        lotteries = solved(session, "policies", tasks | scenarios, button)
     if len(lotteries) > 1:
         compare_view(session, lotteries)
     else:

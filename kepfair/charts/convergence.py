@@ -11,8 +11,9 @@ _SHOWN = 60
 
 
 def convergence_chart(steps: Sequence[Progress]) -> go.Figure:
-    """The latest steps that have both figures. They must be of one phase: each has its scale."""
-    known = [step for step in steps if step.value is not None and step.bound is not None][-_SHOWN:]
+    """The latest steps that have both figures, of the last phase only: each has its own scale."""
+    phase = _last_phase(steps)
+    known = [step for step in phase if step.value is not None and step.bound is not None][-_SHOWN:]
     rounds = [step.round for step in known]
     chart = figure("Round", "Objective", 200)
     for name, values, line in (
@@ -21,3 +22,10 @@ def convergence_chart(steps: Sequence[Progress]) -> go.Figure:
     ):
         chart.add_scatter(name=name, x=rounds, y=values, mode="lines+markers", line=line)
     return chart.update_traces(marker_size=4).update_xaxes(dtick=max(1, len(known) // 6))
+
+
+def _last_phase(steps: Sequence[Progress]) -> Sequence[Progress]:
+    for k in range(len(steps) - 1, 0, -1):
+        if steps[k - 1].phase != steps[k].phase or steps[k - 1].round > steps[k].round:
+            return steps[k:]
+    return steps

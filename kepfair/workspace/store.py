@@ -13,6 +13,7 @@ from kepfair.fairness.policy import Policy
 from kepfair.formats.lottery_file import lottery_bytes, parse_lottery
 from kepfair.formats.policy_json import parse_policy, policy_key
 from kepfair.lottery.solution import Solution
+from kepfair.lottery.tickets import fingerprint_of
 from kepfair.pool.model import Pool
 from kepfair.workspace.archive import archive_bytes, check_archive, result_row
 from kepfair.workspace.database import Database, data_folder, now
@@ -20,6 +21,9 @@ from kepfair.workspace.draw_log import DrawLog
 from kepfair.workspace.repository import Repository, Rows, no_such_workspace, require_text
 from kepfair.workspace.scenario import Scenario, parse_scenario, scenario_text
 from kepfair.workspace.stored_pool import parse_pool_text, pool_text
+
+# Where a solve with one of these statuses ended depends on the clock.
+STOPPED = ("time_limit", "cancelled")
 
 
 @dataclass(frozen=True)
@@ -113,16 +117,21 @@ class Workspace:
             rows.connection.execute(query, (self.id, name))
 
     def save_result(self, solution: Solution) -> None:
-        """Keep the latest result for its pool and policy, but never lose an optimal one."""
+        """Keep the latest result for its pool and policy, but prefer one that was not stopped."""
         row = result_row(solution, lottery_bytes(solution).decode(), now())
         key = {"pool_fingerprint": row["pool_fingerprint"], "policy": row["policy"]}
         with self._repository.open(write=True) as rows:
-            if solution.status == "optimal" or not rows.find(
-                "results", "1", **key, status="optimal"
-            ):
+            earlier = [status for (status,) in rows.find("results", "status", **key)]
+            if solution.status not in STOPPED or all(status in STOPPED for status in earlier):
                 rows.put("results", **row)
 
     def result(self, pool_fingerprint: str, policy: Policy) -> Solution | None:
+        found = self.result_with_fingerprint(pool_fingerprint, policy)
+        return found[0] if found else None
+
+    def result_with_fingerprint(
+        self, pool_fingerprint: str, policy: Policy
+    ) -> tuple[Solution, str] | None:
         key = {"pool_fingerprint": pool_fingerprint, "policy": policy_key(policy)}
         found = self._repository.find("results", "lottery", **key)
         return _parse_result(found[0]["lottery"]) if found else None
@@ -178,5 +187,6 @@ class Store:
 
 
 @lru_cache(maxsize=32)
-def _parse_result(lottery: str) -> Solution:
-    return parse_lottery(lottery.encode(), "The saved result")
+def _parse_result(lottery: str) -> tuple[Solution, str]:
+    data = lottery.encode()
+    return parse_lottery(data, "The saved result"), fingerprint_of(data)

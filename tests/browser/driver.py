@@ -154,6 +154,11 @@ class App:
         self.click(title)
         self.see("Next: choose a policy")
 
+    def confirm(self):
+        self.button("Confirm this lottery").click()
+        self.see("Confirmed.")
+        self.settle()
+
     def seal(self, source):
         self.field("Where will the seed come from?").fill(source)
         self.click("Seal this lottery")

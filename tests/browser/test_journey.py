@@ -128,6 +128,7 @@ def test_sealing_drawing_exporting_and_verifying(app, server):
     app.click("Make a practice draw")
     app.see("It decides nothing")
     app.tab("Official draw")
+    app.confirm()
     app.seal(f"Saturday {IMAGE}")
     lottery = app.download("Lottery file")
     fingerprint = hashlib.sha256(lottery.read_bytes()).hexdigest()

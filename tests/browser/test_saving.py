@@ -31,6 +31,7 @@ def test_a_long_solve_goes_on_until_it_is_cancelled(app):
 
     app.go("Draw")
     app.see("not proven optimal: the search was cancelled")
+    app.see("it cannot be reproduced")
     app.seal("Saturday")
     app.see("Nothing was sealed.")
 
@@ -49,6 +50,7 @@ def test_a_draw_outlives_a_killed_server(app, visit, server):
     with Server(server.folder) as doomed:
         first = visit(doomed.url)
         first.open("Draw", query)
+        first.confirm()
         first.seal("Saturday")
         first.draw("4,8,15")
         outcome = first.page.get_by_text("gives ticket").inner_text()

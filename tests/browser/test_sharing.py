@@ -62,6 +62,7 @@ def test_sign_in_guards_every_page_and_each_owners_work(visit, provider, tmp_pat
         sign_in(app, "one@example.org")
         query = saved_rivals(server.data, "one@example.org")
         app.open("Draw", query)
+        app.confirm()
         app.seal("Saturday")
         app.draw("4,8,15")
         app.see("Official draw, made by one@example.org")

@@ -45,3 +45,14 @@ def put(page, label, value=True):
 
 def figure(page, label):
     return next(metric.value for metric in page.metric if metric.label == label)
+
+
+def buttons(page):
+    return [button.label for button in page.button]
+
+
+def seal(page, confirm=True):
+    if confirm:
+        put(page, "Confirm this lottery")
+    widget(page, "Where will the seed come from?").set_value("Saturday")
+    put(page, "Seal this lottery")

@@ -5,6 +5,8 @@ to "solo". So the baseline has 4 transplants, and a chance p for FORMULA costs p
 """
 
 from kepfair import Policy, solve
+from kepfair.dashboard.session.options import Solver
+from kepfair.dashboard.session.results import Results
 from kepfair.formats.policy_json import policy_document
 from kepfair.pool.model import Donor, Patient, Pool, Transplant
 from kepfair.workspace.scenario import Scenario
@@ -32,12 +34,16 @@ RIVALS = Pool(
 )
 
 
+def save_solved(workspace, pool, policy):
+    Results(workspace).save(pool, solve(pool, policy), Solver(), 0.1)
+
+
 def saved_rivals(folder, owner="", policy=None):
     """The query for a workspace that holds the pool, solved for its policy: Rawls under NSWP."""
     workspace, policy = Store(folder).create(owner, "Rivals"), policy or Policy("rawls")
     workspace.save_pool("rivals", RIVALS)
     workspace.set_setting(f"policy {RIVALS.fingerprint}", policy_document(policy))
-    workspace.save_result(solve(RIVALS, policy))
+    save_solved(workspace, RIVALS, policy)
     return f"?workspace={workspace.id}"
 
 
@@ -47,5 +53,5 @@ def with_scenario(folder):
     workspace = Store(folder).workspaces("")[0]
     scenario = Scenario("ill", "rivals", Policy("rawls", "swp"), (IMAGE,))
     workspace.save_scenario(scenario)
-    workspace.save_result(solve(scenario.apply(RIVALS), scenario.policy))
+    save_solved(workspace, scenario.apply(RIVALS), scenario.policy)
     return query

@@ -9,8 +9,8 @@ from kepfair.charts.chances import chances_chart, change_chart, count_chart, gro
 from kepfair.charts.comparison import loss_chart, patient_chart, scores_chart, transplants_chart
 from kepfair.charts.front import baseline_chances, front_chart
 from kepfair.dashboard.components.groups import groupings
-from kepfair.dashboard.components.wording import headline, percent
-from kepfair.dashboard.views.compare.tables import cautions, changes
+from kepfair.dashboard.components.wording import chance_changes, headline, percent
+from kepfair.dashboard.views.compare.tables import cautions
 from tests.dashboard.rivals import FORMULA, HUB, IMAGE, LINK, RIVALS
 
 
@@ -74,7 +74,8 @@ def test_lotteries_over_other_patients_are_flagged(rawls):
     assert (joined.x, crossed.x) == ((1,), (0,))
     assert cautions({"a": rawls, "b": rawls}) == []
     assert "do not compare, in: “b”" in cautions({"a": rawls, "b": strict})[0]
-    assert changes(rawls, strict) == pytest.approx({FORMULA: -0.125, IMAGE: 0.125, LINK: 0.125})
+    moves = chance_changes(rawls.chances, strict.chances)
+    assert moves == pytest.approx({FORMULA: -0.125, IMAGE: 0.125, LINK: 0.125})
 
 
 @pytest.mark.parametrize(

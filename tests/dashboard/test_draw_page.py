@@ -1,7 +1,7 @@
 """The Draw page's tabs, without a browser."""
 
 from kepfair.workspace.store import Store
-from tests.dashboard.pages import finish, put, text_of, widget
+from tests.dashboard.pages import finish, put, seal, text_of, widget
 from tests.dashboard.rivals import FORMULA, IMAGE, RIVALS, SCRIPT, saved_rivals, with_scenario
 
 
@@ -18,11 +18,6 @@ def test_a_practice_draw_stays_out_of_the_log(run_page, tmp_path):
     drawn = open_tab(page, "Practice")
     assert "The seed “42” gives ticket" in drawn and "1|Practice draw|" in drawn
     assert "No official draw has been made" in open_tab(page, "Log")
-
-
-def seal(page):
-    widget(page, "Where will the seed come from?").set_value("Saturday")
-    put(page, "Seal this lottery")
 
 
 def test_a_seal_that_uses_a_transplant_since_ruled_out(run_page, tmp_path):

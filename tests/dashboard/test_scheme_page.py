@@ -96,7 +96,7 @@ def test_conflicting_rules_are_not_a_solver_failure(page, monkeypatch):
     def fail(*args, **options):
         raise SolverError("CBC crashed.")
 
-    monkeypatch.setattr(solving.Planner, "solve", fail)
+    monkeypatch.setattr(solving, "solve", fail)
     put(page, "Must be matched", [IMAGE])
     assert "solver failed" in text_of(page) and "The rules conflict" not in text_of(page)
 

@@ -2,14 +2,16 @@
 
 import streamlit as st
 
+from kepfair.dashboard.components.origin import origin_words
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.components.wording import lowest_chance, number, percent
+from kepfair.dashboard.session.results import Result
 from kepfair.formats.policy_words import counted, under_rules
 from kepfair.lottery.measures import measure
-from kepfair.lottery.solution import Solution
 
 
-def key_figures(solution: Solution) -> None:
+def key_figures(result: Result) -> None:
+    solution = result.solution
     lowest, of_the_rest = lowest_chance(solution)
     figures = {
         "Expected transplants": number(solution.transplants, 2),
@@ -29,6 +31,6 @@ def key_figures(solution: Solution) -> None:
     say(
         f"{proof} A lottery over {counted(len(solution.plans), 'plan')}, for "
         f"{counted(len(solution.matchable), 'matchable patient')}. The baseline is one plan with "
-        f"{best}.",
+        f"{best}. {origin_words(result)}",
         "small",
     )

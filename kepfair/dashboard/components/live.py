@@ -5,6 +5,7 @@ from collections.abc import Callable
 import streamlit as st
 
 from kepfair.dashboard.components.text import say
+from kepfair.dashboard.components.wording import duration
 from kepfair.dashboard.jobs.queue import JOBS, Job
 
 
@@ -15,7 +16,9 @@ def watch(job: Job, draw: Callable[[Job], None]) -> None:
         st.rerun()
     with st.container(border=True, key="live"):
         with st.container(horizontal=True, vertical_alignment="center"):
-            say(_state(job))
+            with st.container(gap=None):
+                say(_state(job))
+                say("" if job.waiting else f"Time elapsed: {duration(job.seconds)}", "small")
             st.button("Cancel", on_click=job.cancel, disabled=job.cancelled(), key="cancel")
         if not job.waiting:
             draw(job)

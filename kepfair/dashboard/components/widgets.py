@@ -17,6 +17,7 @@ MEDIA_TYPES = {
     "json": "application/json",
     "html": "text/html",
 }
+_OPEN_MASTER = "set the Scheme page's master solver to Open source"
 
 
 def chart(figure: go.Figure, key: str) -> None:
@@ -70,10 +71,11 @@ def pick_patient(label: str, names: Sequence[str], key: str, first: bool = True)
 
 def failure(error: KepfairError, policies: Sequence[str] = ()) -> None:
     """Tell rules that conflict, and settings that cannot be used, from a solver that failed."""
-    text = str(error) + (f"\nLeft out: {'; '.join(policies)}." if policies else "")
+    text = str(error).replace("use --master open", _OPEN_MASTER)
+    text += f"\nLeft out: {'; '.join(policies)}." if policies else ""
     if isinstance(error, RulesConflict):
         say(text, "warning", "The rules conflict, so no lottery exists.")
     elif isinstance(error, InputError):
-        say(text, "warning", "The policy does not fit this pool:")
+        say(text, "warning", "These settings cannot be used:")
     else:
         say(text, "error", "The solver failed. This says nothing against the policy.")

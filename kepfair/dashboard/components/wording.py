@@ -1,13 +1,14 @@
 """Results in plain words. They hold users' ids, so show them as text."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from statistics import fmean
 
 from kepfair.fairness.concepts import CONCEPTS
 from kepfair.fairness.policy import Policy, Priority
 from kepfair.formats.policy_words import counted, policy_title
 from kepfair.lottery.solution import Solution
+from kepfair.pool.model import id_order
 from kepfair.pool.reach import NO_PLAN
 
 # A difference in chance below this is the solver's rounding.
@@ -28,6 +29,13 @@ def headline(solution: Solution) -> str:
 def dropped_out(solution: Solution) -> list[str]:
     """The patients whom the caps would allow a plan, and the policy's rules do not."""
     return [name for name, reason in solution.unmatchable.items() if reason == NO_PLAN]
+
+
+def chance_changes(before: Mapping[str, float], after: Mapping[str, float]) -> dict[str, float]:
+    """The change in chance of everybody whose chance differs. Somebody who is absent has none."""
+    names = sorted({*before, *after}, key=id_order)
+    moves = {name: after.get(name, 0.0) - before.get(name, 0.0) for name in names}
+    return {name: move for name, move in moves.items() if abs(move) > SAME}
 
 
 def lowest_chance(solution: Solution) -> tuple[str, str]:
@@ -128,6 +136,13 @@ def number(value: float | None, digits: int = 3) -> str:
 def some(names: Collection[str], most: int = 12) -> str:
     more = f" and {len(names) - most} more" if len(names) > most else ""
     return ", ".join(list(names)[:most]) + more
+
+
+def duration(seconds: float) -> str:
+    if seconds < 10:
+        return f"{max(seconds, 0.1):.1f} s"
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes} min {rest} s" if minutes else f"{rest} s"
 
 
 def moment(stamp: str) -> str:

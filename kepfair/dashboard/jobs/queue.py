@@ -3,6 +3,7 @@
 import logging
 import os
 import threading
+import time
 from collections.abc import Callable, Hashable
 from typing import Any
 
@@ -22,6 +23,8 @@ class Job:
         self.result: Any = None
         self.error: KepfairError | None = None
         self.started = self.abandoned = False
+        self._began: float | None = None
+        self._finished: float | None = None
         self._cancel, self._ended = threading.Event(), threading.Event()
 
     @property
@@ -31,6 +34,11 @@ class Job:
     @property
     def waiting(self) -> bool:
         return self.active and not self.started
+
+    @property
+    def seconds(self) -> float:
+        """How long it has run, without the wait for its turn."""
+        return 0.0 if self._began is None else (self._finished or time.monotonic()) - self._began
 
     def cancelled(self) -> bool:
         return self._cancel.is_set()
@@ -53,11 +61,13 @@ class Job:
             self.cancel()
 
     def run(self) -> None:
+        self._began = time.monotonic()
         try:
             self.result = self.work(self)
         except Exception as error:
             self.error = explained(error)
         finally:
+            self._finished = time.monotonic()
             self._ended.set()
 
 

@@ -1,39 +1,36 @@
-"""Solves as background jobs. Each saves its result itself, whether or not a browser is there."""
+"""Solves as background jobs. Each saves its result itself, whether or not a browser is there.
 
-from collections import deque
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
-from functools import lru_cache
+Every solve starts from nothing, as `kepfair solve` does, so no earlier click can change a chance.
+"""
 
+import time
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+
+from kepfair.dashboard.jobs.front import forget_planners
+from kepfair.dashboard.jobs.progress import ProgressLog
 from kepfair.dashboard.jobs.queue import JOBS, Job
-from kepfair.errors import KepfairError, SolverError
+from kepfair.dashboard.session.options import Options, Solver
+from kepfair.dashboard.session.results import Result, Results
+from kepfair.errors import InputError, KepfairError, RulesConflict, SolverError
 from kepfair.fairness.concepts import TRADE_OFFS
 from kepfair.fairness.policy import SCHEMES, Policy, chosen_policies
 from kepfair.formats.policy_words import policy_title
-from kepfair.lottery.progress import Progress
-from kepfair.lottery.solution import Point, Solution
+from kepfair.lottery.solution import Solution
 from kepfair.pool.model import Pool
-from kepfair.schemes.planner import Planner
-from kepfair.workspace.store import Workspace
+from kepfair.schemes.planner import solve
+from kepfair.solver.clock import Stopped
+from kepfair.workspace.store import STOPPED, Workspace
 
 Task = tuple[Pool, Policy]
 Failures = dict[tuple[str, Policy], KepfairError]
 
 
-class ProgressLog:
-    """A solve's progress: the steps of its current phase, and its best lottery so far."""
+@dataclass(frozen=True)
+class EarlyEnd:
+    """A stopped solve's best lottery, if it had one. The workspace may be keeping a better one."""
 
-    def __init__(self, total: int = 1) -> None:
-        self.steps: deque[Progress] = deque(maxlen=200)
-        self.best: Solution | None = None
-        self.done, self.total = 0, total
-
-    def __call__(self, step: Progress) -> None:
-        last = self.steps[-1] if self.steps else step
-        if last.phase != step.phase or last.round > step.round:
-            self.steps.clear()
-        self.steps.append(replace(step, best=None))
-        self.best = step.best or self.best
+    best: Result | None
 
 
 def policy_tasks(pool: Pool, like: Policy, further: Sequence[str] = ()) -> dict[str, Task]:
@@ -42,82 +39,85 @@ def policy_tasks(pool: Pool, like: Policy, further: Sequence[str] = ()) -> dict[
     return {policy_title(policy): (pool, policy) for policy in policies}
 
 
-def find_solve(workspace: Workspace, pool: Pool, policy: Policy) -> Job | None:
-    return JOBS.find((workspace.id, "solve", pool.fingerprint, policy))
+def find_solve(workspace: Workspace, task: Task, options: Options) -> Job | None:
+    return JOBS.find(_key(workspace, task, options))
 
 
-def start_solve(workspace: Workspace, pool: Pool, policy: Policy) -> Job:
-    def work(job: Job) -> None:
-        job.progress = log = ProgressLog()
-        try:
-            solution = _planner(workspace.id, pool).solve(
-                policy, progress=log, cancel=job.cancelled
-            )
-        except SolverError:
-            if job.cancelled():
-                return
-            raise
-        finally:
-            log.best = None
-        if solution.status == "optimal" or not job.abandoned:
-            workspace.save_result(solution)
+def start_solve(workspace: Workspace, task: Task, options: Options) -> Job:
+    """The job has a result only if it was stopped early."""
 
-    return JOBS.start((workspace.id, "solve", pool.fingerprint, policy), work, lane=workspace.id)
+    def work(job: Job) -> EarlyEnd | None:
+        job.progress = ProgressLog()
+        solution = _solve(job, task, options)
+        if solution is None or (solution.status in STOPPED and job.abandoned):
+            return EarlyEnd(None)
+        result = Results(workspace).save(task[0], solution, options.solver, job.seconds)
+        return EarlyEnd(result) if result.is_stopped else None
+
+    return JOBS.start(_key(workspace, task, options), work, lane=workspace.id)
 
 
-def trace_front(workspace: Workspace, pool: Pool, policy: Policy) -> Job:
-    """The job whose result is the whole front, which every scheme and weight shares."""
-    key = (workspace.id, "front", pool.fingerprint, replace(policy, scheme="", weights=(1, 1)))
-
-    def work(job: Job) -> tuple[Point, ...]:
-        planner = _planner(workspace.id, pool)
-        return planner.solve(policy, cancel=job.cancelled, whole_front=True).front
-
-    job = JOBS.find(key)
-    if job is None or job.cancelled():
-        return JOBS.start(key, work, lane=workspace.id, spare=True)
-    return job
+def find_batch(workspace: Workspace, name: str, solver: Solver) -> Job | None:
+    return JOBS.find((workspace.id, "batch", name, solver))
 
 
-def find_batch(workspace: Workspace, name: str) -> Job | None:
-    return JOBS.find((workspace.id, "batch", name))
-
-
-def start_batch(workspace: Workspace, name: str, tasks: Sequence[Task]) -> Job:
-    """Solve several policies, sharing the work on each pool. The result is their failures."""
+def start_batch(workspace: Workspace, name: str, solver: Solver, tasks: Sequence[Task]) -> Job:
+    """Solve several policies in turn, saving each as it ends. The result is their failures."""
 
     def work(job: Job) -> Failures:
         job.progress = log = ProgressLog(len(tasks))
         failures: Failures = {}
-        for pool, policies in _by_pool(tasks):
-            planner = _planner(workspace.id, pool)
-            for policy, outcome in planner.solve_all(policies, progress=log, cancel=job.cancelled):
-                if isinstance(outcome, Solution) and outcome.status != "cancelled":
-                    workspace.save_result(outcome)
-                if job.cancelled():
-                    return failures
-                if isinstance(outcome, KepfairError):
-                    failures[pool.fingerprint, policy] = outcome
-                log.done, log.best = log.done + 1, None
+        for pool, policy in tasks:
+            began = time.monotonic()
+            try:
+                solution = _solve(job, (pool, policy), Options(solver))
+            except KepfairError as error:
+                failures[pool.fingerprint, policy] = error.with_traceback(None)
+            else:
+                if solution and solution.status not in STOPPED:
+                    Results(workspace).save(pool, solution, solver, time.monotonic() - began)
+            if job.cancelled():
+                break
+            log.done += 1
         return failures
 
-    return JOBS.start((workspace.id, "batch", name), work, lane=workspace.id)
+    return JOBS.start((workspace.id, "batch", name, solver), work, lane=workspace.id)
 
 
 def forget(workspace: Workspace) -> None:
     """Stop the workspace's solves, and drop the planners that hold its pools."""
     JOBS.abandon_lane(workspace.id)
-    _planner.cache_clear()
+    forget_planners()
 
 
-def _by_pool(tasks: Sequence[Task]) -> Iterable[tuple[Pool, list[Policy]]]:
-    groups: dict[str, tuple[Pool, list[Policy]]] = {}
-    for pool, policy in tasks:
-        groups.setdefault(pool.fingerprint, (pool, []))[1].append(policy)
-    return groups.values()
+def is_final(error: KepfairError | None, solver: Solver) -> bool:
+    """Whether the same settings must fail again. A missing licence can be put in place."""
+    return isinstance(error, RulesConflict if solver.master == "mosek" else InputError)
 
 
-@lru_cache(maxsize=8)
-def _planner(workspace: str, pool: Pool) -> Planner:
-    """A planner takes one call at a time, so it serves one workspace, whose jobs share a lane."""
-    return Planner(pool)
+def is_stop(error: SolverError) -> bool:
+    """Whether a solve was only stopped before it had any lottery, and did not fail."""
+    return isinstance(error.__context__, Stopped)
+
+
+def _solve(job: Job, task: Task, options: Options) -> Solution | None:
+    try:
+        return solve(
+            *task,
+            method=options.solver.method,
+            master=options.solver.master,
+            time_limit=options.time_limit,
+            progress=job.progress,
+            cancel=job.cancelled,
+        )
+    except SolverError as error:
+        if is_stop(error):
+            return None
+        raise
+    finally:
+        job.progress.best = None
+
+
+def _key(workspace: Workspace, task: Task, options: Options) -> Hashable:
+    pool, policy = task
+    return workspace.id, "solve", pool.fingerprint, policy, options

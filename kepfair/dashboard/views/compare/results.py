@@ -12,13 +12,18 @@ from kepfair.dashboard.components.prospects import choose_patient, patient_prosp
 from kepfair.dashboard.components.scenarios import scenario_notes
 from kepfair.dashboard.components.text import say, table
 from kepfair.dashboard.components.widgets import chart, download, tabs
-from kepfair.dashboard.components.wording import PRIORITY_CONCEPTS, number, percent, policy_label
+from kepfair.dashboard.components.wording import (
+    PRIORITY_CONCEPTS,
+    chance_changes,
+    number,
+    percent,
+    policy_label,
+)
 from kepfair.dashboard.session import Session
 from kepfair.dashboard.views.compare.tables import (
     Figures,
     Lotteries,
     cautions,
-    changes,
     comparison_bytes,
     measures_of,
     scores_of,
@@ -107,7 +112,7 @@ def _gains(pool: Pool, lotteries: Lotteries, scenarios: Collection[str]) -> None
     twin = policy_title(after.policy)
     start = labels.index(twin) if end in scenarios and twin in labels else 0
     before = lotteries[left.selectbox("Going from", labels, start)]
-    moves = changes(before, after)
+    moves = chance_changes(before.chances, after.chances)
     if not moves:
         say("Every patient has the same chance under both. Choose another pair.", "info")
         return

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from kepfair.dashboard.components.wording import PRIORITY_CONCEPTS, SAME
+from kepfair.dashboard.components.wording import PRIORITY_CONCEPTS
 from kepfair.fairness.concepts import TRADE_OFFS, fairness_score
 from kepfair.formats.policy_words import CONCEPT_NAMES, policy_words
 from kepfair.formats.spreadsheet import workbook_bytes
@@ -39,13 +39,6 @@ def scores_of(lotteries: Lotteries) -> Figures:
         label: {CONCEPT_NAMES[c]: fairness_score(c, s.chances, s.priority) for c in TRADE_OFFS}
         for label, s in lotteries.items()
     }
-
-
-def changes(before: Solution, after: Solution) -> dict[str, float]:
-    """The change in chance of everybody whose chance differs. Somebody who is absent has none."""
-    names = sorted({*before.chances, *after.chances}, key=id_order)
-    moves = {name: after.chances.get(name, 0.0) - before.chances.get(name, 0.0) for name in names}
-    return {name: move for name, move in moves.items() if abs(move) > SAME}
 
 
 def cautions(lotteries: Lotteries) -> list[str]:

@@ -12,6 +12,7 @@ from kepfair.dashboard.components.widgets import download
 from kepfair.dashboard.components.wording import percent, policy_label
 from kepfair.dashboard.jobs.solving import Task
 from kepfair.dashboard.session import Session
+from kepfair.dashboard.session.results import Result
 from kepfair.fairness.policy import Policy
 from kepfair.formats.draw_record import Draw
 from kepfair.formats.drawn_plan import export_draw
@@ -23,7 +24,7 @@ from kepfair.pool.model import Pool
 _EXPORTS = {"html": "Printable report", "xlsx": "Excel", "csv": "CSV", "json": "Record (JSON)"}
 
 
-def choose_lottery(session: Session, scenarios: Mapping[str, Task]) -> tuple[Pool, Solution] | None:
+def choose_lottery(session: Session, scenarios: Mapping[str, Task]) -> tuple[Pool, Result] | None:
     """A saved lottery of the pool in use or of these scenarios. The Scheme page's comes first."""
     saved = [result.policy for result in session.workspace.results(session.pool.fingerprint)]
     saved.sort(key=lambda policy: policy != session.policy)
@@ -55,8 +56,8 @@ def choose_lottery(session: Session, scenarios: Mapping[str, Task]) -> tuple[Poo
     if chosen is None:
         return None
     pool, policy = named[chosen]
-    solution = session.workspace.result(pool.fingerprint, policy)
-    return (pool, solution) if solution else None
+    result = session.results.find(pool, policy)
+    return (pool, result) if result else None
 
 
 def usable(seed: str) -> bool:

@@ -1,14 +1,16 @@
-"""The official draw, step by step: seal, announce, draw."""
+"""The official draw, step by step: confirm, seal, announce, draw."""
 
 import streamlit as st
 
 from kepfair.dashboard.components.figures import key_figures
+from kepfair.dashboard.components.origin import reproduction, solver_words
 from kepfair.dashboard.components.plan import show_plan
 from kepfair.dashboard.components.starting import has_pool
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.components.widgets import download
 from kepfair.dashboard.components.wording import headline, moment, percent, policy_label
 from kepfair.dashboard.session import Session
+from kepfair.dashboard.session.results import Result
 from kepfair.dashboard.views.draw.common import (
     choose_lottery,
     drawn_view,
@@ -16,6 +18,7 @@ from kepfair.dashboard.views.draw.common import (
     sealed_solution,
     usable,
 )
+from kepfair.dashboard.views.draw.confirm import confirm_view, confirmation_view
 from kepfair.formats.policy_words import counted, policy_words, status_words
 from kepfair.lottery.solution import Solution
 from kepfair.pool.model import Pool
@@ -30,27 +33,42 @@ def official_view(session: Session) -> None:
         for seal in session.workspace.draw_log.seals()
         if seal.pool_fingerprint == session.pool.fingerprint
     ]
-    st.subheader("1\\. Check the lottery, and seal it")
+    st.subheader("1\\. Check the lottery, confirm it and seal it")
     again = seals and st.toggle("Seal another lottery", key=f"again {session.memory.get('sealed')}")
     if again or not seals:
         if chosen := choose_lottery(session, {}):
-            _warn_of_other_policy(session, chosen[1], "This lottery")
-            _check(*chosen)
-            _warn_of_other_pools(session)
-            _seal(session, *chosen)
-        st.caption("Next you will announce its fingerprint, and draw once the seed is known.")
+            _prepare(session, chosen[1])
+        st.caption("After the seal you announce its fingerprint, and draw once the seed is known.")
         return
     seal = _choose_seal(session, seals)
     _announce(session, seal)
     _draw(session, seal)
 
 
-def _check(pool: Pool, solution: Solution) -> None:
+def _prepare(session: Session, result: Result) -> None:
+    with st.container():
+        _warn_of_other_policy(session, result.solution, "This lottery")
+        if result.solver != session.options.solver:
+            say(
+                f"This lottery was found by {solver_words(result.solver)}. The Scheme page is now "
+                f"set to {solver_words(session.options.solver)}, which may find another.",
+                "warning",
+            )
+    _check(session.pool, result)
+    _warn_of_other_pools(session)
+    with st.container():
+        doubts = confirm_view(session, result)
+    if doubts is not None:
+        _seal(session, result, doubts)
+
+
+def _check(pool: Pool, result: Result) -> None:
+    solution = result.solution
     say(" ".join(policy_words(solution.policy)))
     say(headline(solution), "lead")
-    key_figures(solution)
+    key_figures(result)
     if solution.status != "optimal":
-        say(f"{status_words(solution)} You can go on solving on the Scheme page.", "warning")
+        say(status_words(solution), "warning")
     sizes = [len(plan.transplants) for plan in solution.plans]
     fewest, most = min(sizes), len(solution.baseline.transplants)
     risk = sum(p for p, size in zip(solution.probabilities, sizes, strict=True) if size == fewest)
@@ -99,26 +117,23 @@ def _warn_of_other_pools(session: Session) -> None:
         )
 
 
-def _seal(session: Session, pool: Pool, solution: Solution) -> None:
+def _seal(session: Session, result: Result, doubts: list[str]) -> None:
     # If another lottery has taken this one's place since it was shown, the click seals nothing.
-    shown = hash((pool.fingerprint, solution.policy, solution.probabilities, solution.plans))
-    with st.form(f"seal {shown}", border=False):
+    with st.form(f"seal {result.fingerprint} {doubts}", border=False):
         source = st.text_input(
             "Where will the seed come from?",
             placeholder="A public value that nobody can know yet, such as next Saturday's "
             "national lottery numbers, in rising order with commas",
         )
-        accepted = solution.status == "optimal" or st.checkbox(
-            "Seal it although it is not proven optimal"
-        )
+        accepted = not doubts or st.checkbox(f"Seal it although it is not {' or '.join(doubts)}")
         if not st.form_submit_button("Seal this lottery", type="primary"):
             return
     if not source.strip():
         say("Say where the seed will come from. It is announced with the fingerprint.", "error")
     elif not accepted:
-        say("Nothing was sealed. Tick the box to accept a lottery that is not proven.", "error")
+        say("Nothing was sealed. Tick the box to accept this lottery as it is.", "error")
     else:
-        seal = session.workspace.draw_log.seal(pool, solution, source)
+        seal = session.workspace.draw_log.seal(session.pool, result.solution, source)
         session.memory.update(seal=seal, sealed=session.memory.get("sealed", 0) + 1)
         st.rerun()
 
@@ -146,6 +161,14 @@ def _announce(session: Session, seal: Seal) -> None:
     )
     with st.container():
         _warn_of_other_policy(session, solution, "The sealed lottery")
+        if confirmation := session.results.confirmation(seal.fingerprint):
+            confirmation_view(confirmation)
+            if confirmation.stamp != session.results.stamp:
+                say("That record was imported, or made by another version of kepfair.", "small")
+        else:
+            say("It was sealed without a confirmation.", "small")
+    with st.expander("Reproduce this lottery"):
+        reproduction(session.pool, session.results.describe(solution, seal.fingerprint))
     st.subheader("2\\. Announce it, before the seed is known")
     st.caption("Publish these two lines. They name no patient, and they fix the lottery for good.")
     st.code(

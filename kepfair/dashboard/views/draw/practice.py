@@ -12,12 +12,13 @@ from kepfair.dashboard.views.draw.log import log_table
 def practice_view(session: Session) -> None:
     if not has_pool(session) or not (chosen := choose_lottery(session, scenario_tasks(session))):
         return
+    pool, result = chosen
     log = session.workspace.draw_log
     with st.form("practice", border=False):
         seed = st.text_input("Practice seed", placeholder="Any text")
         st.caption("A practice draw decides nothing, and is marked as practice in every export.")
         asked = st.form_submit_button("Make a practice draw", type="primary")
-    latest = log.practice(*chosen, seed) if asked and usable(seed) else None
+    latest = log.practice(pool, result.solution, seed) if asked and usable(seed) else None
     if latest:
         session.memory["practice"] = latest
     draws = log.draws(official=False)

@@ -30,7 +30,7 @@ def loss_view(session: Session, solution: Solution) -> None:
     limits = [*sorted({*_LIMITS, policy.max_loss or 0}), None]
     labels = {"No limit" if k is None else f"K = {k}": k for k in limits}
     tasks = {label: (session.pool, replace(policy, max_loss=k)) for label, k in labels.items()}
-    found = solved(session.workspace, "losses", tasks, "Chart fairness against K")
+    found = solved(session, "losses", tasks, "Chart fairness against K")
     if len(found) > 1:
         chart(loss_chart({labels[k]: s for k, s in found.items()}, policy.concept), "losses")
         table([_row(label, lottery) for label, lottery in found.items()], _NUMBERS)

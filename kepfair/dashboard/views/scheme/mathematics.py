@@ -38,7 +38,6 @@ def mathematics(solution: Solution) -> None:
         "Distance to the ideal": number(measures.distance_to_ideal),
         "Distance to the reference": number(measures.distance_to_reference),
         "Gap to the bound": "–" if solution.gap is None else f"{solution.gap:.2g}",
-        "Solvers": ", ".join(solution.solvers) or "None was needed",
     }
     table([{"Measure": name, "Value": value} for name, value in figures.items()])
     st.caption(

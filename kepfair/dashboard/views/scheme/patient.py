@@ -22,7 +22,7 @@ def patient_view(session: Session, solution: Solution) -> None:
         say(f"Patient {patient} has a chance of {percent(solution.chances[patient])} here.", "lead")
     st.subheader("Their chance under each policy")
     tasks = policy_tasks(session.pool, session.policy)
-    lotteries = solved(session.workspace, "policies", tasks, "Solve the other policies")
+    lotteries = solved(session, "policies", tasks, "Solve the other policies")
     lotteries[policy_title(solution.policy)] = solution
     if len(lotteries) > 1:
         chart(patient_chart(lotteries, patient), "patient")

@@ -14,11 +14,13 @@ from kepfair.dashboard.components.text import say, table
 from kepfair.dashboard.components.widgets import chart, tabs
 from kepfair.dashboard.components.wording import headline, percent
 from kepfair.dashboard.forms.policy import RECOMMENDED_WORDS
-from kepfair.dashboard.jobs.solving import trace_front
+from kepfair.dashboard.jobs.front import trace_front
 from kepfair.dashboard.session import Session
+from kepfair.dashboard.session.results import Result
 from kepfair.dashboard.views.scheme.loss import loss_view
 from kepfair.dashboard.views.scheme.mathematics import mathematics
 from kepfair.dashboard.views.scheme.patient import patient_view
+from kepfair.dashboard.views.scheme.solver import solver_view
 from kepfair.fairness.concepts import TRADE_OFFS
 from kepfair.fairness.policy import recommended
 from kepfair.lottery.solution import Solution
@@ -29,15 +31,15 @@ _CAUTIONS = ("dropped_out", "empty_plan", "missing_priority_data", "solver_fallb
 _SAID_ELSEWHERE = ("not_proven", "nobody_matchable", *_WEAKNESSES)
 
 
-def result_view(session: Session, solution: Solution) -> None:
-    pool = session.pool
+def result_view(session: Session, result: Result) -> None:
+    pool, solution = session.pool, result.solution
     with st.container(key="headline"):
         say(headline(solution), "lead")
     if not solution.matchable:
         say("Raise the caps or ease the rules, or load another pool.", "info")
         unmatchable_table(pool, solution.unmatchable)
         return
-    key_figures(solution)
+    key_figures(result)
     with st.container():
         _notes(session, solution)
     views = {
@@ -47,6 +49,7 @@ def result_view(session: Session, solution: Solution) -> None:
         "One patient": lambda: patient_view(session, solution),
         "Loss limit": lambda: loss_view(session, solution),
         "Mathematics": lambda: mathematics(solution),
+        "Solver": lambda: solver_view(session, result),
     }
     tabs("scheme tabs", views)
     with st.container(horizontal=True):
@@ -91,7 +94,7 @@ def _trade_off(session: Session, solution: Solution) -> None:
     tracing = job is not None and (job.active or job.cancelled())
     figure = front_chart(solution, job.result if job and not tracing else None)
     if figure is None:
-        say("The solve stopped before the ends of the front were known. Go on solving.", "info")
+        say("The solve stopped before the ends of the front were known. Solve it again.", "info")
         return
     chart(figure, "front")
     if job and tracing:

@@ -3,98 +3,116 @@
 import streamlit as st
 
 from kepfair.charts.chances import chances_chart
-from kepfair.charts.convergence import convergence_chart
 from kepfair.charts.front import baseline_chances
 from kepfair.dashboard.components.live import watch
+from kepfair.dashboard.components.origin import NOT_LOCAL, NOT_REPRODUCIBLE, solver_words
+from kepfair.dashboard.components.running import running_view
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.components.widgets import chart, failure
-from kepfair.dashboard.components.wording import headline, number
+from kepfair.dashboard.components.wording import headline, percent
 from kepfair.dashboard.jobs.queue import Job
-from kepfair.dashboard.jobs.solving import find_solve, start_solve
+from kepfair.dashboard.jobs.solving import find_solve, is_final, start_solve
 from kepfair.dashboard.session import Session
+from kepfair.dashboard.session.results import Result
 from kepfair.errors import InputError
 from kepfair.formats.policy_words import policy_title, policy_words, status_words
-from kepfair.lottery.solution import Solution
 
 # A solve that ends this soon replaces the last answer without a flash of progress between.
 _QUICK = 1.0
 
 
-def lottery_for(session: Session) -> Solution | None:
-    """The saved lottery for the session's policy. Until there is one, draw the way to it.
+def lottery_for(session: Session) -> Result | None:
+    """The lottery for the session's policy and solver. Until there is one, draw the way to it.
 
     After the first solve of a pool, the answer follows the form without a further click.
     """
-    workspace, pool, policy = session.workspace, session.pool, session.policy
-    job = find_solve(workspace, pool, policy)
-    if (last := session.memory.get("solve")) and last is not job:
-        session.memory.pop("solve").abandon()
-    if job and job.abandoned and not job.active:
-        job = None
+    pool, job = session.pool, _current_job(session)
     following = session.memory.get("follow") == pool.fingerprint
-    unsolved = job is None and following and not workspace.result(pool.fingerprint, policy)
-    if session.memory.pop("solve now", False) or unsolved:
-        job = session.memory["solve"] = start_solve(workspace, pool, policy)
+    if session.memory.pop("solve now", False) or (following and not job and not _saved(session)):
+        job = start_solve(session.workspace, (pool, session.policy), session.options)
+        session.memory["solve"] = job
         job.wait(_QUICK)
     if job and job.active:
         session.memory.update(follow=pool.fingerprint, solve=job)
-        watch(job, _progress)
+        with st.container(key="running"):
+            watch(job, _progress)
         return None
-    solution = workspace.result(pool.fingerprint, policy)
-    stopped = bool(job and job.cancelled()) and not (solution and solution.status == "optimal")
-    if solution or job:
-        session.memory["follow"] = None if stopped else pool.fingerprint
-    with st.container(key="failure" if job and job.error and not solution else None):
-        _state(session, job, solution)
-    return solution
+    result = _saved(session) or (job.result.best if job and job.result else None)
+    cancelled = result.solution.status == "cancelled" if result else bool(job and job.cancelled())
+    if result or job:
+        session.memory["follow"] = None if cancelled else pool.fingerprint
+    with st.container(key="failure" if job and job.error and not result else None):
+        if label := _state(session, job, result):
+            now = {"solve now": True}
+            st.button(label, type="primary", on_click=session.memory.update, args=[now])
+    return result
 
 
 def repeat_refusal(session: Session) -> None:
     """For the foot of the form, where the top of the answer has scrolled out of sight."""
-    job = find_solve(session.workspace, session.pool, session.policy)
+    job = find_solve(session.workspace, (session.pool, session.policy), session.options)
     if job and isinstance(job.error, InputError):
         failure(job.error)
 
 
-def _state(session: Session, job: Job | None, solution: Solution | None) -> None:
+def _saved(session: Session) -> Result | None:
+    return session.results.find(session.pool, session.policy, session.options.solver)
+
+
+def _current_job(session: Session) -> Job | None:
+    """The job for these settings, if it has anything left to tell. Abandons the one before."""
+    job = find_solve(session.workspace, (session.pool, session.policy), session.options)
+    if (last := session.memory.get("solve")) and last is not job:
+        session.memory.pop("solve").abandon()
+    if job is None or job.active:
+        return job
+    has_finished = not (job.error or job.result or job.cancelled())
+    # Another solver's lottery may have taken the place of the one that it saved.
+    return None if job.abandoned or (has_finished and not _saved(session)) else job
+
+
+def _state(session: Session, job: Job | None, result: Result | None) -> str | None:
+    """Say where things stand, and return the label of the button that solves, if it can help."""
     if job and job.error:
         failure(job.error)
-        if isinstance(job.error, InputError):
-            return
-        label = "Try again"
-    elif solution:
-        if solution.status == "optimal":
-            return
-        say(f"{status_words(solution)} The baseline and the ideal may change too.", "warning")
-        label = "Go on solving"
-    else:
-        if job:
-            say("Cancelled before any lottery was found.", "info")
-        say("Set the policy on the left, then find its lottery.", "lead")
-        say(" ".join(policy_words(session.policy)), title=f"{policy_title(session.policy)}.")
-        label = "Find the lottery"
-    st.button(label, type="primary", on_click=session.memory.update, args=[{"solve now": True}])
+        return None if is_final(job.error, session.options.solver) else "Try again"
+    if result:
+        _caveats(session, job, result)
+        return None if result.is_reproducible else "Solve it again"
+    if job and job.cancelled():
+        say("Cancelled before any lottery was found.", "info")
+    elif job:
+        say("The time limit passed before any lottery was found. Raise or clear it.", "warning")
+    say("Set the policy on the left, then find its lottery.", "lead")
+    say(" ".join(policy_words(session.policy)), title=f"{policy_title(session.policy)}.")
+    return "Find the lottery"
+
+
+def _caveats(session: Session, job: Job | None, result: Result) -> None:
+    if result.solution.status != "optimal":
+        again = f" {NOT_REPRODUCIBLE} Solving again starts afresh." if result.is_stopped else ""
+        unproven = f"{status_words(result.solution)} The baseline and the ideal may change too."
+        say(unproven + again, "warning")
+    elif not result.is_local:
+        say(NOT_LOCAL, "info", "This lottery was not solved here.")
+    kept = session.results.find(session.pool, session.policy)
+    if kept and kept.fingerprint != result.fingerprint:
+        say(
+            f"The workspace keeps the finished one by {solver_words(kept.solver)}, and the Draw "
+            "page offers that one.",
+            "info",
+            "This lottery is not saved.",
+        )
+    elif (
+        job and job.result and job.result.best and job.result.best.fingerprint != result.fingerprint
+    ):
+        say("Another solve of this policy got further than the last, so it is kept.", "info")
 
 
 def _progress(job: Job) -> None:
-    steps = list(job.progress.steps) if job.progress else []
-    if not steps:
-        say("Listing the possible cycles and chains.", title="Phase:")
-        return
-    step, best = steps[-1], job.progress.best
-    say(step.phase, title="Phase:")
-    figures = {
-        "Round": step.round,
-        "Value": number(step.value),
-        "Bound": number(step.bound),
-        "Plans found": f"{step.plans:,}",
-    }
-    for column, (label, value) in zip(st.columns(4), figures.items(), strict=True):
-        column.metric(label, value)
-    chart(convergence_chart(steps), "convergence")
-    st.caption("Each round adds plans that improve the lottery. No lottery can beat the bound.")
-    if best:
-        gap = "not known yet" if best.gap is None else f"{100 * best.gap:.2g}%"
-        say(f"Its gap to the bound is {gap}. Cancel keeps it.", "info", "Best lottery so far.")
+    running_view(job.progress.steps if job.progress else [])
+    if best := job.progress and job.progress.best:
+        gap = "not known yet" if best.gap is None else percent(best.gap)
+        say(f"Its gap to the bound is {gap}. Cancel stops there.", "info", "Best lottery so far.")
         say(headline(best))
         chart(chances_chart(best.chances, baseline_chances(best), 260), "chances so far")

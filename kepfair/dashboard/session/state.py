@@ -1,11 +1,13 @@
 """What one browser is working on: a workspace, a pool in it, and a policy."""
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 from datetime import UTC, datetime
 from functools import cached_property
 
 import streamlit as st
 
+from kepfair.dashboard.session.options import SETTING, Options, Solver
+from kepfair.dashboard.session.results import Results
 from kepfair.errors import InputError
 from kepfair.fairness.policy import Policy, Priority
 from kepfair.formats.policy_json import parse_policy, policy_document
@@ -125,6 +127,25 @@ class Session:
         """Keep a policy that did not come from the form, and have the form show it."""
         self.keep_policy(policy)
         self.memory["edition"] = self.memory.get("edition", 0) + 1
+
+    @property
+    def options(self) -> Options:
+        """They hold for every pool of the workspace."""
+        if "options" not in self.memory:
+            saved = self.workspace.setting("options")
+            self.memory["options"] = (
+                SETTING.typed(saved, Options, "The saved method") if saved else Options(Solver())
+            )
+        return self.memory["options"]
+
+    def keep_options(self, options: Options) -> None:
+        if options != self.options:
+            self.workspace.set_setting("options", asdict(options))
+            self.memory["options"] = options
+
+    @property
+    def results(self) -> Results:
+        return Results(self.workspace)
 
     @property
     def form_key(self) -> str:

@@ -1,0 +1,110 @@
+"""The method, the master and the time limit reach the solver, and no other's result stands in."""
+
+from dataclasses import replace
+
+import pytest
+
+from kepfair import Policy, lottery_bytes, solve
+from kepfair.dashboard.jobs import solving
+from kepfair.dashboard.session.options import Options, Solver
+from kepfair.dashboard.session.results import Results
+from kepfair.samples import sample_pool
+from kepfair.solver.backends.choice import mosek_status
+from kepfair.workspace.store import Store
+from tests.dashboard.pages import buttons, finish, put, text_of, widget
+from tests.dashboard.rivals import HUB, RIVALS, saved_rivals
+
+
+@pytest.fixture
+def page(run_page, tmp_path):
+    return run_page("pages/2_Scheme.py", saved_rivals(tmp_path))
+
+
+@pytest.fixture
+def asked(monkeypatch):
+    """The settings of each solve. One that has a time limit runs out of it at once."""
+    calls = []
+
+    def spy(*task, **options):
+        calls.append((options["method"], options["master"], options["time_limit"]))
+        return solve(*task, **options | {"time_limit": options["time_limit"] and 1e-9})
+
+    monkeypatch.setattr(solving, "solve", spy)
+    return calls
+
+
+def test_each_change_of_solver_solves_again(page, asked):
+    for label, value, words in [
+        ("Method", "paper", "Found by the paper's method in"),
+        ("Method", "fast", "Found by the fast method in"),
+        ("Method", "paper", "Found by the paper's method in"),
+        ("Master solver", "open", "Found by the paper's method with an open-source master in"),
+    ]:
+        put(page, label, value)
+        assert words in text_of(page)
+    assert [call[:2] for call in asked] == [
+        ("paper", "auto"),
+        ("fast", "auto"),
+        ("paper", "auto"),
+        ("paper", "open"),
+    ]
+    page.session_state["scheme tabs"] = "Solver"
+    text = text_of(finish(page))
+    assert "|Master|" in text and "|Pricing|" in text and "CBC" in text and "MOSEK" in text
+
+
+def test_the_choice_is_saved_and_holds_for_a_comparison(run_page, tmp_path, asked):
+    query = saved_rivals(tmp_path)
+    put(run_page("pages/2_Scheme.py", query), "Master solver", "open")
+    assert widget(run_page("pages/2_Scheme.py", query), "Master solver").value == "open"
+    page = run_page("pages/3_Compare.py", query)
+    put(page, "Compare all 13 policies")
+    assert asked == [("fast", "open", None)] * 13
+    assert "with an open-source master, as set on the Scheme page" in text_of(page)
+
+
+def test_mosek_without_a_licence_is_refused(page):
+    if "no licence" not in mosek_status():
+        pytest.skip("MOSEK is licensed here, or not installed")
+    put(page, "Master solver", "mosek")
+    assert "These settings cannot be used: MOSEK" in text_of(page)
+    assert "master solver to Open source" in text_of(page) and "--master" not in text_of(page)
+    assert not page.metric and "Try again" in buttons(page)
+
+
+def test_a_stopped_solve_does_not_undo_a_finished_one(page, asked, tmp_path):
+    put(page, "Time limit, in seconds", 5.0)
+    put(page, "Method", "paper")
+    assert asked == [("paper", "auto", 5.0)]
+    text = text_of(page)
+    assert "the time limit stopped the search" in text and "cannot be reproduced" in text
+    assert "This lottery is not saved." in text and "Found by the paper's method" in text
+    saved = Store(tmp_path).workspaces("")[0].result(RIVALS.fingerprint, Policy("rawls"))
+    assert (saved.method, saved.status) == ("fast", "optimal")
+    put(page, "Time limit, in seconds", None)
+    assert "Proven optimal." in text_of(page) and "Found by the paper's method" in text_of(page)
+
+
+def test_running_out_of_time_is_not_a_failure(page, asked):
+    put(page, "Time limit, in seconds", 5.0)
+    put(page, "Must be matched", [HUB])
+    assert "The time limit passed before any lottery was found." in text_of(page)
+    assert "solver failed" not in text_of(page) and len(asked) == 1
+
+
+def test_of_two_stopped_solves_the_closer_is_kept(tmp_path):
+    results, solution = Results(Store(tmp_path).create("", "Stops")), solve(RIVALS)
+    for gap, kept in ((None, None), (0.2, 0.2), (0.5, 0.2), (None, 0.2), (0.1, 0.1)):
+        results.save(RIVALS, replace(solution, status="cancelled", gap=gap), Solver(), 1.0)
+        assert results.find(RIVALS, solution.policy).solution.gap == kept
+
+
+def test_solves_that_run_side_by_side_do_not_disturb_each_other(tmp_path):
+    pool, policies = sample_pool("dense"), [Policy("if"), Policy("nash")]
+    workspaces = [Store(tmp_path).create("", policy.name) for policy in policies]
+    pairs = list(zip(workspaces, policies, strict=True))
+    jobs = [solving.start_solve(w, (pool, policy), Options(Solver())) for w, policy in pairs]
+    assert all(job.wait(120) for job in jobs)
+    for workspace, policy in pairs:
+        saved = workspace.result(pool.fingerprint, policy)
+        assert lottery_bytes(saved) == lottery_bytes(solve(pool, policy))
