@@ -9,7 +9,7 @@ from typing import Any
 
 from kepfair.pool.model import Transplant
 from kepfair.pool.points.cells import Cells, kind_for
-from kepfair.pool.points.mismatches import mismatch_range
+from kepfair.pool.points.mismatches import few_enough
 from kepfair.pool.points.rule import MISMATCHES, WITHIN, Column, Condition, PointsRule
 from kepfair.pool.points.values import NUMBER
 
@@ -82,5 +82,5 @@ def _comparison(test: str, limit: int) -> Callable[[Any, Any], bool]:
     if test == WITHIN:
         return lambda one, other: abs(one - other) <= limit
     if test == MISMATCHES:
-        return lambda donor, patient: mismatch_range(donor, patient)[1] <= limit
+        return lambda donor, patient: few_enough(donor, patient, limit) is True
     return _COMPARISONS[test]

@@ -9,11 +9,20 @@ _LOCI = ("A", "B", "DR")
 _ANTIGEN = re.compile(r"(A|BW?|CW?|D[RQP])0*([0-9]+)")
 
 
-def mismatch_range(donor: Typing, patient: Typing) -> tuple[int, int]:
-    """The fewest and the most mismatches that two typings allow."""
-    loci = list(zip(donor, patient, strict=True))
-    fewest = sum(len(given - own) for given, own in loci if own)
-    return fewest, sum(len(given - own) if given else 2 for given, own in loci)
+def few_enough(donor: Typing, patient: Typing, limit: float) -> bool | None:
+    """Whether there are at most `limit` mismatches, or None if the typings cannot tell."""
+    fewest = most = 0
+    for certain, possible in map(_at_locus, donor, patient):
+        fewest += certain
+        most += possible
+        if fewest > limit:
+            return False
+    return True if most <= limit else None
+
+
+def _at_locus(given: frozenset[str], own: frozenset[str]) -> tuple[int, int]:
+    unmatched = len(given - own)
+    return unmatched if own else 0, unmatched if given else 2
 
 
 def _typing(cell: str) -> Typing | None:

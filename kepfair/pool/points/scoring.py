@@ -30,14 +30,15 @@ class PointsLine:
 def with_points(pool: Pool, table: PointsTable) -> Pool:
     """The pool with the table's points in place of any scores that it had."""
     cells = _checked_cells(pool, table)
-    earned: dict[int, list[float]] = {id(transplant): [] for transplant in pool.compatibilities}
-    for rule in table:
-        for transplant, points in _earnings(rule, cells, pool.compatibilities):
-            earned[id(transplant)].append(points)
+    transplants = pool.compatibilities
+    position = {id(transplant): k for k, transplant in enumerate(transplants)}
+    by_line = [[0.0] * len(transplants) for _ in table]
+    for rule, earned in zip(table, by_line, strict=True):
+        for transplant, points in _earnings(rule, cells, transplants):
+            earned[position[id(transplant)]] = points
     # fsum rounds once, so neither the machine nor the order of the lines changes a score.
-    scored = (
-        Transplant(t.donor, t.patient, math.fsum(earned[id(t)])) for t in pool.compatibilities
-    )
+    scores = map(math.fsum, zip(*by_line, strict=True))
+    scored = (Transplant(t.donor, t.patient, s) for t, s in zip(transplants, scores, strict=True))
     return Pool(pool.patients, pool.donors, scored)
 
 

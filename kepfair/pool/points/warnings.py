@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from kepfair.pool.model import Pool
 from kepfair.pool.points.cells import Cells, kind_for, lines_using, some
-from kepfair.pool.points.mismatches import TYPING, mismatch_range
+from kepfair.pool.points.mismatches import TYPING, few_enough
 from kepfair.pool.points.rule import MISMATCHES, Column, Condition, PointsRule, PointsTable
 from kepfair.pool.points.values import WORD, name_key
 
@@ -49,12 +49,13 @@ def _undecided(rule: PointsRule, condition: Condition, cells: Cells, pool: Pool)
     if condition.test != MISMATCHES:
         return
     donors, patients = (cells.values(column, TYPING) for column in condition.columns)
-    undecided = []
-    for t in pool.compatibilities:
-        if t.donor in donors and t.patient in patients:
-            fewest, most = mismatch_range(donors[t.donor], patients[t.patient])
-            if fewest <= (condition.number or 0) < most:
-                undecided.append(f"{t.donor} to {t.patient}")
+    undecided = [
+        f"{t.donor} to {t.patient}"
+        for t in pool.compatibilities
+        if t.donor in donors
+        and t.patient in patients
+        and few_enough(donors[t.donor], patients[t.patient], condition.number or 0) is None
+    ]
     if undecided:
         yield (
             f"The HLA typings cannot tell whether the line {rule.label!r} is met by "
