@@ -6,17 +6,20 @@ The names in `__all__` are the public API. Every submodule is private and may ch
 from importlib import import_module
 from typing import Any
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 # Names load on first use, so that `kepfair --help` does not wait for numpy.
 _HOMES = {
     "errors": ["KepfairError", "InputError", "RulesConflict", "SolverError"],
     "pool.model": ["Pool", "Patient", "Donor", "Transplant"],
     "pool.generator": ["generate_pool"],
-    "fairness.policy": ["Policy", "Priority", "Floor"],
+    "fairness.policy": ["Policy", "Priority", "Floor", "CurrentRule"],
+    "fairness.criteria": ["Criterion"],
+    "fairness.presets": ["preset"],
     "lottery.solution": ["Solution"],
     "lottery.measures": ["measure"],
     "schemes.planner": ["solve", "Planner"],
+    "schemes.room": ["room"],
     "formats.pools": ["read_pool", "write_pool"],
     "formats.lottery_file": ["lottery_bytes"],
     "formats.draw_record": ["draw", "verify"],

@@ -3,7 +3,6 @@
 It shares no code with the solver.
 """
 
-import math
 import random
 import warnings
 from functools import cached_property
@@ -12,6 +11,7 @@ import cvxpy as cp
 import numpy as np
 
 from kepfair import Donor, Patient, Pool, Transplant
+from tests.rule_truth import RuleTruth
 
 
 def random_pool(seed, patients=(4, 9)):
@@ -75,6 +75,7 @@ def every_plan(pool, policy):
                 tops.append(plan)
         plans = tops
     plans = [plan for plan in plans if set(policy.must_match) <= {t.patient for t in plan}]
+    plans = RuleTruth(pool, policy, every_exchange(pool, policy)).narrowed(plans)[0]
     if policy.max_loss is not None and plans:
         most = max(map(len, plans))
         plans = [plan for plan in plans if len(plan) >= most - policy.max_loss]
@@ -88,15 +89,17 @@ class Truth:
         self.matchable = [
             p.id for p in pool.patients if any(t.patient == p.id for q in self.plans for t in q)
         ]
-        worth = {}
+        self.rule, worth = RuleTruth(pool, policy, every_exchange(pool, policy)), {}
         for plan in self.plans:
-            value = sum(t.score for t in plan) if policy.utility == "score" else len(plan)
-            covered = frozenset(t.patient for t in plan)
-            worth[covered] = max(value, worth.get(covered, 0))
+            chances = tuple(round(self.rule.chances(plan).get(p, 0), 14) for p in self.matchable)
+            worth[chances] = max(self.rule.total(plan, "expected"), worth.get(chances, 0))
         if not self.matchable:
             return
         shares = cp.Variable(len(worth), nonneg=True)
-        self.z = np.array([[p in s for s in worth] for p in self.matchable], dtype=float) @ shares
+        self.z = np.array(list(worth), dtype=float).T @ shares
+        cells = [pool.patient_by_id[p].attributes for p in self.matchable]
+        claims = np.array([float(cell[policy.claims]) if policy.claims else 1 for cell in cells])
+        self.w = claims / claims.mean()
         self.f1 = np.array(list(worth.values()), dtype=float) @ shares
         self.rules = [cp.sum(shares) == 1]
         for floor in policy.floors:
@@ -117,10 +120,14 @@ class Truth:
     def f2(self):
         concept, z = self.policy.concept, self.z
         if concept == "if":
-            return -cp.sum(cp.abs(z - cp.sum(z) / len(self.matchable)))
+            return -cp.sum(cp.abs(z - self.w * cp.sum(z) / len(self.matchable)))
         if concept == "aristotle":
             return np.array([self.priority(name) for name in self.matchable], dtype=float) @ z
-        return {"rawls": cp.min(z), "nash": cp.sum(cp.log(z)), "utilitarian": 0 * self.f1}[concept]
+        return {
+            "rawls": cp.min(z / self.w),
+            "nash": self.w @ cp.log(z),
+            "utilitarian": 0 * self.f1,
+        }[concept]
 
     def priority(self, name):
         patient, priority = self.pool.patient_by_id[name], self.policy.priority
@@ -146,7 +153,7 @@ class Truth:
     @cached_property
     def reference(self):
         if self.policy.concept == "nash":
-            return 0, -len(self.matchable) * math.log(len(self.matchable))
+            return 0, self.w @ np.log(self.w * self.rule.smallest_chance / len(self.matchable))
         i1, i2 = self.ideal
         return self.best(self.f1, self.f2 >= i2 - 1e-10), self.best(self.f2, self.f1 >= i1 - 1e-10)
 
@@ -174,9 +181,9 @@ class Truth:
 
     def leximin(self):
         """By the sums of the k smallest chances, which needs no duals."""
-        held = []
+        held, shares = [], self.z / self.w
         for k in range(1, len(self.matchable) + 1):
-            total = cp.sum_smallest(self.z, k) if k < len(self.matchable) else cp.sum(self.z)
+            total = cp.sum_smallest(shares, k) if k < len(self.matchable) else cp.sum(shares)
             held.append(total >= self.best(total, *held) - 1e-9)
         utility = self.best(self.f1, *held)
         return dict(zip(self.matchable, self.z.value, strict=True)), utility

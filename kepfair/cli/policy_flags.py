@@ -4,6 +4,7 @@ import argparse
 from collections.abc import Sequence
 
 from kepfair.cli.messages import warn
+from kepfair.cli.rule_flags import add_rule_flags, only_given, rule_fields
 from kepfair.errors import InputError
 from kepfair.fairness.concepts import CONCEPTS
 from kepfair.fairness.policy import (
@@ -33,18 +34,16 @@ def add_policy_flags(parser: argparse.ArgumentParser) -> None:
     add(
         "--max-cycle",
         type=int,
-        default=Policy.max_cycle,
         metavar="N",
-        help="patients in a cycle (default: %(default)s)",
+        help=f"patients in a cycle (default: {Policy.max_cycle})",
     )
     add(
         "--max-chain",
         type=int,
-        default=Policy.max_chain,
         metavar="N",
-        help="patients in a chain; 0 for no chains (default: %(default)s)",
+        help=f"patients in a chain; 0 for no chains (default: {Policy.max_chain})",
     )
-    add("--utility", choices=UTILITIES, default="transplants", help="what a plan is worth")
+    add("--utility", choices=UTILITIES, help="what a plan is worth")
 
     add = parser.add_argument_group("guarantees").add_argument
     add(
@@ -97,6 +96,7 @@ def add_policy_flags(parser: argparse.ArgumentParser) -> None:
         metavar=("COLUMN", "VALUE", "N"),
         help="at least N expected transplants for a group, such as: blood_group O 4.5",
     )
+    add_rule_flags(parser)
 
 
 def add_solver_flags(parser: argparse.ArgumentParser) -> None:
@@ -122,16 +122,14 @@ def add_solver_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def policy_from(args: argparse.Namespace, concept: str, scheme: str = "") -> Policy:
+    given = {"max_cycle": args.max_cycle, "max_chain": args.max_chain, "utility": args.utility}
     policy = Policy(
         concept,
         scheme,
         weights=tuple(args.weights),
-        max_cycle=args.max_cycle,
-        max_chain=args.max_chain,
         max_loss=args.max_loss,
         maximal=args.maximal,
         even_ties=args.even_ties,
-        utility=args.utility,
         priority=Priority(
             pra=args.priority_pra,
             blood_group=args.priority_blood_group,
@@ -141,6 +139,7 @@ def policy_from(args: argparse.Namespace, concept: str, scheme: str = "") -> Pol
         must_match=args.must_match,
         ruled_out=args.rule_out,
         floors=[_floor(*words) for words in args.floor],
+        **rule_fields(args) | only_given(given),
     )
     return recommended(policy) if args.recommended else policy
 

@@ -1,22 +1,51 @@
 """The groups of patients that a policy names: those with priority, and those with a floor."""
 
 import math
+import re
 
 from kepfair.errors import InputError
 from kepfair.fairness.policy import Floor, Priority
 from kepfair.pool.model import Patient, Pool
 
+_YEAR, _MONTH, _DAY = "(?:19[5-9]|20[0-9])[0-9]", "(?:0[1-9]|1[0-2])", "(?:0[1-9]|[12][0-9]|3[01])"
+_WRITTEN_DATE = re.compile(r"[0-9]{1,4}([-/. ])(?:[0-9]{1,2}|[A-Za-z]{3,9})\1[0-9]{2,4}")
+_NUMERIC_DATE = re.compile(
+    rf"(?:{_YEAR}(?:{_MONTH}(?:{_DAY}[0-9]{{0,6}})?)?|[0-3]?[0-9][0-3][0-9]{_YEAR}"
+    rf"|[0-2]?[0-9]{_MONTH}{_DAY}|[34][0-9]{{4}})(?:\.[0-9]+)?"
+)
+_AMOUNT = re.compile(r"days|weeks|months|years|hours|points|score|weight")
+
 
 def priority_weights(pool: Pool, priority: Priority) -> dict[str, float]:
     """The weight of each patient who has priority."""
+    if priority.column and holds_dates(pool, priority.column):
+        raise InputError(
+            f"The column {priority.column} holds dates, and as weights they would put the newest "
+            "patient first. Add a column with the time waited, such as months, and name that. If "
+            "these are not dates, put a word such as days or points in the heading."
+        )
+    return literal_weights(pool, priority)
+
+
+def holds_dates(pool: Pool, column: str) -> bool:
+    """Whether a column has dates, be they 2020-03-04, 20200304, years or a spreadsheet's days."""
+    cells = [cell for patient in pool.patients if (cell := _cell(patient, column))]
+    written = sum(bool(_WRITTEN_DATE.match(cell)) for cell in cells)
+    if not written and _AMOUNT.search(_plain(column)) and "date" not in _plain(column):
+        return False
+    return 2 * (written + sum(bool(_NUMERIC_DATE.fullmatch(cell)) for cell in cells)) > len(cells)
+
+
+def literal_weights(pool: Pool, priority: Priority) -> dict[str, float]:
+    """As `priority_weights`, but a date counts as its number, as in lotteries of release 1.0."""
     if priority.patients:
         require_patients(pool, tuple(priority.patients), "the priority list")
         return dict.fromkeys(priority.patients, 1.0)
     if priority.blood_group:
-        groups = _column(pool, "blood_group")
+        groups = column_cells(pool, "blood_group")
         return {name: 1.0 for name, group in groups.items() if group == priority.blood_group}
     if priority.column:
-        cells = _column(pool, priority.column)
+        cells = column_cells(pool, priority.column)
         weights = {name: _weight(name, priority.column, cell) for name, cell in cells.items()}
         return {name: weight for name, weight in weights.items() if weight}
     if pool.patients and all(patient.pra is None for patient in pool.patients):
@@ -39,7 +68,7 @@ def lacking_priority_data(pool: Pool, priority: Priority) -> list[str]:
 
 def floor_members(pool: Pool, floor: Floor) -> list[str]:
     """The patients whom a floor counts."""
-    cells = _column(pool, floor.attribute)
+    cells = column_cells(pool, floor.attribute)
     members = [name for name, cell in cells.items() if _plain(cell) == _plain(floor.value)]
     if not members:
         values = ", ".join(sorted(set(cells.values()))[:12])
@@ -72,7 +101,7 @@ def patient_columns(pool: Pool) -> list[str]:
     return [c for c in ("blood_group", "pra", *free) if any(_cell(p, c) for p in pool.patients)]
 
 
-def _column(pool: Pool, column: str) -> dict[str, str]:
+def column_cells(pool: Pool, column: str) -> dict[str, str]:
     cells = {p.id: cell for p in pool.patients if (cell := _cell(p, column))}
     if not cells:
         columns = ", ".join(patient_columns(pool)) or "none"

@@ -1,18 +1,23 @@
 """A policy: everything a programme decides before a lottery is computed."""
 
-import math
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
-from numbers import Integral, Real
+from itertools import pairwise
 
-from kepfair.errors import InputError
+from kepfair.fairness.checks import count, ids, is_number, rate, require, require_choice
 from kepfair.fairness.concepts import BASELINE, CONCEPTS, DEFAULT, PAPER_CONCEPTS
-from kepfair.pool.model import BLOOD_GROUPS, id_order
+from kepfair.fairness.criteria import EXPECTED, TRANSPLANTS, Criterion, as_criteria
+from kepfair.pool.model import BLOOD_GROUPS
+from kepfair.pool.points import PointsRule
 
 SCHEMES = ("single", "swp", "nswp")
 UTILITIES = ("transplants", "score")
 DEFAULT_PRA = 80.0
 RECOMMENDED_MAX_LOSS = 2
+RECOURSES = ("none", "internal")
+BY_PRA = "pra"
+# From each PRA on, the chance of a positive crossmatch: table 2 of PMC9171627.
+FAILURE_BANDS = ((0.0, 0.05), (25.0, 0.2), (50.0, 0.35), (75.0, 0.5))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,22 +30,22 @@ class Priority:
     column: str | None = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "patients", _ids(self.patients, "Priority patients"))
+        object.__setattr__(self, "patients", ids(self.patients, "Priority patients"))
         ways = [self.pra is not None, self.blood_group, self.patients, self.column]
-        _require(
+        require(
             sum(map(bool, ways)) <= 1,
             "Give priority in one way: by PRA, by blood group, by a list or by a column.",
         )
         if not any(ways):
             object.__setattr__(self, "pra", DEFAULT_PRA)
         if self.pra is not None:
-            _require(
-                _is_number(self.pra) and 0 <= self.pra <= 100,
+            require(
+                is_number(self.pra) and 0 <= self.pra <= 100,
                 f"The priority PRA is {self.pra}. Give a percentage from 0 to 100.",
             )
             object.__setattr__(self, "pra", float(self.pra))
         if self.blood_group is not None:
-            _require_choice(self.blood_group, BLOOD_GROUPS, "blood group")
+            require_choice(self.blood_group, BLOOD_GROUPS, "blood group")
 
 
 @dataclass(frozen=True)
@@ -55,8 +60,8 @@ class Floor:
     transplants: float
 
     def __post_init__(self) -> None:
-        _require(
-            _is_number(self.transplants) and self.transplants >= 0,
+        require(
+            is_number(self.transplants) and self.transplants >= 0,
             f"The floor for {self.attribute} {self.value} is {self.transplants}. Give 0 or more.",
         )
         object.__setattr__(self, "value", str(self.value))
@@ -66,6 +71,29 @@ class Floor:
         return (
             f"at least {self.transplants:g} expected transplants for {self.attribute} {self.value}"
         )
+
+
+@dataclass(frozen=True)
+class CurrentRule:
+    """How a programme picks its one plan today. After the criteria, the most transplants win."""
+
+    criteria: Sequence[Criterion] = ()
+    _: KW_ONLY
+    max_cycle: int = 3
+    max_chain: int = 3
+    points: tuple[PointsRule, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "criteria", as_criteria(self.criteria))
+        object.__setattr__(self, "max_cycle", count(self.max_cycle, "The cycle cap"))
+        object.__setattr__(self, "max_chain", count(self.max_chain, "The chain cap"))
+        object.__setattr__(self, "points", _points(self.points))
+
+    @classmethod
+    def of(cls, policy: "Policy") -> "CurrentRule":
+        """The rule that has this policy's criteria, caps and points."""
+        caps = {"max_cycle": policy.max_cycle, "max_chain": policy.max_chain}
+        return cls(policy.criteria, **caps, points=policy.points)
 
 
 @dataclass(frozen=True)
@@ -89,24 +117,66 @@ class Policy:
     must_match: Sequence[str] = ()
     ruled_out: Sequence[tuple[str, str]] = ()
     floors: Sequence[Floor] = ()
+    criteria: Sequence[Criterion] = ()
+    points: tuple[PointsRule, ...] = ()
+    failure: float | str = 0.0
+    failure_bands: Sequence[tuple[float, float]] = FAILURE_BANDS
+    dropout: float = 0.0
+    recourse: str = "none"
+    claims: str | None = None
+    current: CurrentRule | None = None
 
     def __post_init__(self) -> None:
-        _require_choice(self.concept, CONCEPTS, "concept")
-        _require_choice(self.utility, UTILITIES, "utility")
+        require_choice(self.concept, CONCEPTS, "concept")
+        require_choice(self.utility, UTILITIES, "utility")
         tidy = {
             "scheme": _scheme(self.concept, self.scheme),
             "weights": _weights(self.weights),
-            "max_cycle": _count(self.max_cycle, "The cycle cap"),
-            "max_chain": _count(self.max_chain, "The chain cap"),
-            "max_loss": None if self.max_loss is None else _count(self.max_loss, "The loss limit"),
+            "max_cycle": count(self.max_cycle, "The cycle cap"),
+            "max_chain": count(self.max_chain, "The chain cap"),
+            "max_loss": None if self.max_loss is None else count(self.max_loss, "The loss limit"),
             "maximal": bool(self.maximal),
             "even_ties": bool(self.even_ties),
-            "must_match": _ids(self.must_match, "Patients who must be matched"),
+            "must_match": ids(self.must_match, "Patients who must be matched"),
             "ruled_out": _pairs(self.ruled_out),
             "floors": tuple(sorted(set(self.floors), key=str)),
+            "criteria": as_criteria(self.criteria),
+            "points": _points(self.points),
+            "failure": _failure(self.failure),
+            "failure_bands": _bands(self.failure_bands),
+            "dropout": rate(self.dropout, "The dropout rate"),
         }
         for name, value in tidy.items():
             object.__setattr__(self, name, value)
+        self._require_meaning()
+
+    def _require_meaning(self) -> None:
+        require_choice(self.recourse, RECOURSES, "recourse")
+        require(
+            self.claims is None or (isinstance(self.claims, str) and bool(self.claims.strip())),
+            "Claims must be the name of a column, such as waiting_months.",
+        )
+        require(
+            self.current is None or isinstance(self.current, CurrentRule),
+            "The current rule must be a CurrentRule, such as CurrentRule.of(preset('uk')).",
+        )
+        require(
+            self.can_fail or not self.has_recourse,
+            "Recourse internal has no meaning while nothing can fail. Give a failure or dropout "
+            "rate, or leave recourse out.",
+        )
+        require(
+            self.failure == BY_PRA or self.failure_bands == FAILURE_BANDS,
+            "Failure bands have no meaning unless failure is pra. Set that, or leave them out.",
+        )
+
+    @property
+    def can_fail(self) -> bool:
+        return bool(self.failure or self.dropout)
+
+    @property
+    def has_recourse(self) -> bool:
+        return self.recourse != "none"
 
     @property
     def name(self) -> str:
@@ -127,6 +197,45 @@ def chosen_policies(
     )
 
 
+def plan_rules(policy: Policy) -> Policy:
+    """The baseline policy with only the settings that decide which plans are allowed."""
+    rules = Policy(
+        BASELINE.name,
+        max_cycle=policy.max_cycle,
+        max_chain=policy.max_chain,
+        max_loss=policy.max_loss,
+        must_match=policy.must_match,
+        ruled_out=policy.ruled_out,
+    )
+    if not policy.criteria:
+        # Completing a plan then breaks no rule, so maximal plans have no say either.
+        return rules
+    rules = replace(rules, criteria=policy.criteria, points=policy.points, maximal=policy.maximal)
+    if all(criterion.measure is not EXPECTED for criterion in policy.criteria):
+        return rules
+    names = ("utility", "failure", "failure_bands", "dropout", "recourse")
+    return replace(rules, **{name: getattr(policy, name) for name in names})
+
+
+def current_policy(policy: Policy) -> Policy | None:
+    """The policy whose one plan is the current rule's, among the same people and ruled-out
+    transplants and with the same patients who must be matched."""
+    if (rule := policy.current) is None:
+        return None
+    return plan_rules(
+        replace(
+            policy,
+            criteria=(*rule.criteria, Criterion(TRANSPLANTS.name)) if rule.criteria else (),
+            max_cycle=rule.max_cycle,
+            max_chain=rule.max_chain,
+            points=rule.points,
+            utility="transplants",
+            max_loss=None,
+            maximal=False,
+        )
+    )
+
+
 def paper_policies(like: Policy) -> tuple[Policy, ...]:
     """The paper's 13 policies, each with the caps, weights and rules of `like`."""
     return chosen_policies(like, PAPER_CONCEPTS, SCHEMES)
@@ -140,8 +249,8 @@ def recommended(policy: Policy) -> Policy:
 
 def _scheme(concept: str, scheme: str) -> str:
     if scheme:
-        _require_choice(scheme, SCHEMES, "scheme")
-    _require(
+        require_choice(scheme, SCHEMES, "scheme")
+    require(
         not CONCEPTS[concept].is_lexicographic or scheme in ("", "single"),
         f"{concept} has no single score to weigh against transplants, so {scheme} does not apply. "
         "Use the scheme single.",
@@ -150,50 +259,47 @@ def _scheme(concept: str, scheme: str) -> str:
 
 
 def _weights(weights: Sequence[float]) -> tuple[float, float]:
-    _require(
+    require(
         isinstance(weights, tuple | list)
         and len(weights) == 2
-        and all(_is_number(w) and w > 0 for w in weights),
+        and all(is_number(w) and w > 0 for w in weights),
         f"The weights are {weights}. Give two numbers above 0: for transplants, then fairness.",
     )
     return float(weights[0]), float(weights[1])
 
 
-def _count(value: int, name: str) -> int:
-    _require(
-        isinstance(value, Integral) and not isinstance(value, bool) and value >= 0,
-        f"{name} is {value}. Give a whole number, 0 or more.",
+def _points(table: Sequence[PointsRule]) -> tuple[PointsRule, ...]:
+    require(
+        isinstance(table, tuple | list) and all(isinstance(line, PointsRule) for line in table),
+        "Points must be a table, such as the one that kepfair.read_points(path) returns.",
     )
-    return int(value)
+    return tuple(table)
 
 
-def _ids(names: Sequence[str], noun: str) -> tuple[str, ...]:
-    _require(
-        not isinstance(names, str) and all(isinstance(name, str) for name in names),
-        f"{noun} must be a list of ids, each as text.",
+def _failure(failure: float | str) -> float | str:
+    if isinstance(failure, str):
+        require(failure == BY_PRA, f"The failure is {failure!r}. Give pra, or a rate such as 0.2.")
+        return failure
+    return rate(failure, "The failure rate")
+
+
+def _bands(bands: Sequence[tuple[float, float]]) -> tuple[tuple[float, float], ...]:
+    require(
+        isinstance(bands, tuple | list)
+        and all(isinstance(b, tuple | list) and len(b) == 2 and is_number(b[0]) for b in bands)
+        and [start for start, _ in bands][:1] == [0]
+        and all(low[0] < high[0] <= 100 for low, high in pairwise(bands)),
+        f"The failure bands are {bands}. Give each as a PRA and the rate from there on, with the "
+        "PRA rising from 0 to at most 100.",
     )
-    return tuple(sorted(set(names), key=id_order))
+    return tuple((float(s), rate(r, f"The failure rate from a PRA of {s:g}")) for s, r in bands)
 
 
 def _pairs(pairs: Sequence[tuple[str, str]]) -> tuple[tuple[str, str], ...]:
-    _require(
+    require(
         all(
             isinstance(pair, tuple | list) and list(map(type, pair)) == [str] * 2 for pair in pairs
         ),
         "Transplants that are ruled out must be a list of (donor, patient) ids, each as text.",
     )
     return tuple(sorted({(donor, patient) for donor, patient in pairs}))
-
-
-def _is_number(value: object) -> bool:
-    return isinstance(value, Real) and math.isfinite(value)
-
-
-def _require_choice(value: str, choices: Collection[str], noun: str) -> None:
-    is_known = isinstance(value, str) and value in choices
-    _require(is_known, f"There is no {noun} {value!r}. Choose from {', '.join(choices)}.")
-
-
-def _require(holds: bool, message: str) -> None:
-    if not holds:
-        raise InputError(message)

@@ -21,7 +21,7 @@ SMALLEST_CHANCE = 1e-9
 
 @dataclass(frozen=True, eq=False)
 class Program:
-    """Maximise cost . x + log * sum(log z) - square * sum(z^2), within the boxes and rows.
+    """Maximise cost . x + log * log_weights . log z - square * sum(z^2), in the boxes and rows.
 
     `complete` extends an outcome with the best values of the program's own variables.
     """
@@ -35,6 +35,7 @@ class Program:
     row_low: Array
     row_high: Array
     log: float = 0.0
+    log_weights: Array | float = 1.0
     square: float = 0.0
     complete: Callable[[Array], Array] = lambda outcome: outcome
 
@@ -48,6 +49,11 @@ class Program:
     @property
     def is_linear(self) -> bool:
         return not self.log and not self.square
+
+    @property
+    def logs(self) -> Array | float:
+        """The factor on each patient's logarithm."""
+        return self.log * self.log_weights
 
     def shares_rows(self, other: "Program") -> bool:
         """Whether the other was made from the same program by changing the objective's weights."""
@@ -121,25 +127,25 @@ class Program:
         """The part of the objective that is not linear, patient by patient."""
         if self.log:
             with np.errstate(divide="ignore"):
-                return self.log * np.log(np.maximum(chances, 0))
+                return self.logs * np.log(np.maximum(chances, 0))
         return -self.square * chances**2
 
     def gradient(self, outcome: Array, duals: Array) -> Array:
         """What a little more of each outcome is worth, with the rows priced by these duals."""
         slope = (self.cost - self.rows.T @ duals)[: self.outcomes]
         z = np.maximum(outcome[: self.patients], SMALLEST_CHANCE)
-        slope[: self.patients] += self.log / z - 2 * self.square * z
+        slope[: self.patients] += self.logs / z - 2 * self.square * z
         return slope
 
     def curvature(self, chances: Array) -> Array:
         """How fast the gradient falls as each chance grows."""
-        return self.log / np.maximum(chances, SMALLEST_CHANCE) ** 2 + 2 * self.square
+        return self.logs / np.maximum(chances, SMALLEST_CHANCE) ** 2 + 2 * self.square
 
     def peak(self, slope: Array) -> Array:
         """The chances at which curve + slope * chance is highest. The program is not linear."""
         low, high = self.low[: self.patients], self.high[: self.patients]
         if self.log:
-            return self.log / np.maximum(-slope, self.log / high)
+            return self.logs / np.maximum(-slope, self.logs / high)
         return np.clip(slope / (2 * self.square), low, high)
 
     def slack_value(self, weights: Array, duals: Array) -> float:

@@ -2,16 +2,17 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from kepfair.errors import InputError, SolverError
-from kepfair.fairness.concepts import BASELINE
-from kepfair.fairness.policy import Policy
+from kepfair.fairness.policy import Policy, current_policy, plan_rules
 from kepfair.formats.lottery_file import LotteryFile, lottery_document
 from kepfair.lottery.audit import Allowed, audit
 from kepfair.lottery.solution import Solution
 from kepfair.lottery.tickets import TOTAL_TICKETS, allot_tickets
 from kepfair.pool.model import Pool
+from kepfair.pool.points import with_points
 
 _FIGURES = (
     "transplants",
@@ -21,6 +22,9 @@ _FIGURES = (
     "chances",
     "unmatchable",
     "measures",
+    "planned_transplants",
+    "planned_chances",
+    "current_transplants",
 )
 
 
@@ -37,7 +41,7 @@ def own_faults(lottery: LotteryFile) -> Iterator[str]:
             yield f"Plan {index} holds {held:,} tickets, and its probability gives it {due:,}."
     computed = lottery_document(lottery.solution)
     for key in _FIGURES:
-        yield from _misstated(key, lottery.document.get(key), computed[key])
+        yield from _misstated(key, lottery.document.get(key), computed.get(key))
 
 
 def pool_faults(solution: Solution, pool: Pool) -> Iterator[str]:
@@ -46,32 +50,45 @@ def pool_faults(solution: Solution, pool: Pool) -> Iterator[str]:
             f"The lottery was made for another pool: it names the pool fingerprint "
             f"{solution.pool_fingerprint}, and this pool has {pool.fingerprint}."
         )
-    allowed = None
-    if solution.policy.max_loss is not None or solution.policy.must_match:
-        try:
-            allowed = _allowed(pool, solution.policy)
-        except InputError as error:
-            yield f"The lottery's rules do not fit this pool. {error}"
-    yield from audit(solution, pool, allowed)
+    policy = solution.policy
+    from kepfair.lottery.rule_audit import audit_current, audit_rule  # It imports numpy.
+
+    try:
+        scored = with_points(pool, policy.points) if policy.points else pool
+        is_narrowed = policy.max_loss is not None or policy.must_match or policy.criteria
+        allowed = _allowed(pool, policy) if is_narrowed else None
+        rule = current_policy(policy)
+        current = _solved(pool, rule) if rule else None
+    except InputError as error:
+        yield f"The lottery's rules do not fit this pool. {error}"
+        yield from audit(solution, pool, None) if not policy.points else ()
+        return
+    faults = list(audit(solution, scored, allowed))
+    # Criteria and failures mean nothing for a plan that cannot take place.
+    yield from faults or audit_rule(solution, scored, allowed)
+    if current is not None:
+        yield from audit_current(solution, pool, current)
 
 
 def _allowed(pool: Pool, policy: Policy) -> Allowed:
+    best = _solved(pool, rules := plan_rules(policy))
+    if rules.max_loss is not None and (rules.can_fail or rules.utility == "score"):
+        # The baseline need not be the largest plan then, but one within no loss is.
+        largest = _solved(pool, replace(rules, max_loss=0)).baseline
+    else:
+        largest = best.baseline
+    return Allowed(len(largest.transplants), frozenset(best.matchable), best.criteria)
+
+
+def _solved(pool: Pool, rules: Policy) -> Solution:
     # Solved afresh, since a file could hide a large loss behind a poor baseline, or leave out a
     # patient by calling them unmatchable.
     from kepfair.schemes.planner import solve
 
-    rules = Policy(
-        BASELINE.name,
-        max_cycle=policy.max_cycle,
-        max_chain=policy.max_chain,
-        max_loss=policy.max_loss,
-        must_match=policy.must_match,
-        ruled_out=policy.ruled_out,
-    )
     best = solve(pool, rules, master="open")
     if best.status != "optimal":
         raise SolverError("What the rules allow could not be proven, so they are not checked.")
-    return Allowed(round(best.transplants), frozenset(best.matchable))
+    return best
 
 
 def _misstated(place: str, stated: Any, computed: Any) -> Iterator[str]:

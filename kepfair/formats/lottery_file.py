@@ -1,20 +1,25 @@
 """The lottery file: a whole Solution as strict JSON, with each plan's tickets."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from typing import Any
 
 from kepfair.fairness.policy import Policy
 from kepfair.formats.stored_json import StoredFormat, json_bytes, strict
 from kepfair.lottery.measures import measure
-from kepfair.lottery.solution import Note, Point, Solution, Status
+from kepfair.lottery.solution import Forecast, Level, Note, Point, Solution, Status
 from kepfair.lottery.tickets import allot_tickets
 from kepfair.pool.model import Transplant
 from kepfair.pool.plan import Exchange, Plan
 
 LOTTERY = StoredFormat(
-    "lottery file", 1, "plans", "Use the file just as `kepfair solve --out` or the seal gave it."
+    "lottery file", 2, "plans", "Use the file just as `kepfair solve --out` or the seal gave it."
 )
+# A policy that uses none of these is written in format 1, which every release reads.
+_FORMAT_2_SETTINGS = (
+    "criteria", "points", "failure", "failure_bands", "dropout", "recourse", "claims", "current",
+)  # fmt: skip
 _StoredPoint = tuple[float, float | None]
 
 
@@ -47,9 +52,9 @@ def read_lottery(data: bytes, name: str) -> LotteryFile:
         pool_fingerprint=stored.pool_fingerprint,
         status=stored.status,
         gap=stored.gap,
-        plans=tuple(Plan(plan.exchanges) for plan in stored.plans),
+        plans=tuple(plan.plan for plan in stored.plans),
         probabilities=tuple(plan.probability for plan in stored.plans),
-        baseline=stored.baseline,
+        baseline=stored.baseline.plan,
         matchable=tuple(stored.chances),
         unmatchable=stored.unmatchable_reasons,
         priority=stored.priority,
@@ -60,17 +65,22 @@ def read_lottery(data: bytes, name: str) -> LotteryFile:
         solvers=stored.solvers,
         notes=stored.notes,
         confirmed=stored.confirmed,
+        criteria=stored.criteria,
+        forecasts=dict(_forecasts(stored)) if stored.policy.can_fail else None,
+        claims=stored.claims,
+        current=stored.current.plan if stored.current else None,
     )
     return LotteryFile(solution, tuple(plan.tickets for plan in stored.plans), document)
 
 
 def lottery_document(solution: Solution) -> dict[str, Any]:
-    priority = solution.priority
+    priority, settings, defaults = solution.priority, asdict(solution.policy), asdict(Policy())
+    unused = [name for name in _FORMAT_2_SETTINGS if settings[name] == defaults[name]]
     summary = {
-        "format": LOTTERY.version,
+        "format": 1 if len(unused) == len(_FORMAT_2_SETTINGS) else 2,
         "status": solution.status,
         "gap": None if solution.gap is None else float(solution.gap),
-        "policy": asdict(solution.policy),
+        "policy": {name: value for name, value in settings.items() if name not in unused},
         "pool_fingerprint": solution.pool_fingerprint,
         "method": solution.method,
         "solvers": solution.solvers,
@@ -88,14 +98,42 @@ def lottery_document(solution: Solution) -> dict[str, Any]:
         "unmatchable": list(solution.unmatchable),
         "unmatchable_reasons": solution.unmatchable,
         "priority": priority and {name: float(weight) for name, weight in priority.items()},
+        **_rule_figures(solution),
     }
     shares = zip(solution.probabilities, allot_tickets(solution.probabilities), strict=True)
     plans = [
-        {"probability": float(share), "tickets": tickets, "exchanges": exchange_documents(plan)}
+        {"probability": float(share), "tickets": tickets, "exchanges": _exchanges(plan, solution)}
         for plan, (share, tickets) in zip(solution.plans, shares, strict=True)
     ]
-    baseline = {"exchanges": exchange_documents(solution.baseline)}
-    return {**strict(summary), "baseline": baseline, "plans": plans}
+    others = {"baseline": solution.baseline, "current": solution.current}
+    single = {
+        key: {"exchanges": _exchanges(plan, solution)} for key, plan in others.items() if plan
+    }
+    return {**strict(summary), **single, "plans": plans}
+
+
+def _rule_figures(solution: Solution) -> dict[str, Any]:
+    figures: dict[str, Any] = {}
+    if solution.policy.criteria:
+        figures["criteria"] = [asdict(level) for level in solution.criteria]
+    if solution.policy.can_fail:
+        figures["planned_transplants"] = solution.planned_transplants
+        figures["planned_chances"] = solution.planned_chances
+    if solution.claims is not None:
+        figures["claims"] = solution.claims
+    if solution.current is not None:
+        figures["current_transplants"] = solution.transplants_under(solution.current)
+    return figures
+
+
+def _exchanges(plan: Plan, solution: Solution) -> list[dict[str, Any]]:
+    documents = exchange_documents(plan)
+    for document, exchange in zip(documents, plan.exchanges, strict=True):
+        if solution.forecasts is not None:
+            forecast = solution.forecasts[exchange]
+            document["chances"] = list(forecast.chances)
+            document |= {} if forecast.score is None else {"expected_score": forecast.score}
+    return documents
 
 
 def exchange_documents(plan: Plan) -> list[dict[str, Any]]:
@@ -116,10 +154,24 @@ def _point(point: _StoredPoint) -> Point:
 
 
 @dataclass(frozen=True)
-class _StoredPlan:
+class _StoredExchange(Exchange):
+    chances: tuple[float, ...] = ()
+    expected_score: float | None = None
+
+
+@dataclass(frozen=True)
+class _StoredSingle:
+    exchanges: tuple[_StoredExchange, ...]
+
+    @property
+    def plan(self) -> Plan:
+        return Plan(tuple(Exchange(e.kind, e.transplants) for e in self.exchanges))
+
+
+@dataclass(frozen=True)
+class _StoredPlan(_StoredSingle):
     probability: float
     tickets: int
-    exchanges: tuple[Exchange, ...]
 
 
 @dataclass(frozen=True)
@@ -138,9 +190,18 @@ class _StoredLottery:
     chances: dict[str, float]
     unmatchable_reasons: dict[str, str]
     priority: dict[str, float] | None
-    baseline: Plan
+    baseline: _StoredSingle
     plans: tuple[_StoredPlan, ...]
     confirmed: bool | None = None
+    criteria: tuple[Level, ...] = ()
+    claims: dict[str, float] | None = None
+    current: _StoredSingle | None = None
+
+
+def _forecasts(stored: _StoredLottery) -> Iterator[tuple[Exchange, Forecast]]:
+    for plan in filter(None, (*stored.plans, stored.baseline, stored.current)):
+        for exchange, stated in zip(plan.plan.exchanges, plan.exchanges, strict=True):
+            yield exchange, Forecast(stated.chances, stated.expected_score)
 
 
 def _unusable(stored: _StoredLottery) -> list[str]:
@@ -157,4 +218,26 @@ def _unusable(stored: _StoredLottery) -> list[str]:
             for t in exchange.transplants
             if t.patient not in stored.chances
         ]
-    return problems
+    return problems + list(_unfit_for_policy(stored))
+
+
+def _unfit_for_policy(stored: _StoredLottery) -> Iterator[str]:
+    policy, claims = stored.policy, stored.claims
+    if [level.name for level in stored.criteria] != [c.name for c in policy.criteria]:
+        yield "its criteria are not those of its policy"
+    if (stored.current is None) != (policy.current is None):
+        yield "it must have a current plan if its policy has a current rule, and only then"
+    if (claims is None) != (policy.claims is None):
+        yield "it must have claims if its policy has, and only then"
+    elif claims is not None and (
+        set(claims) != set(stored.chances) or min(claims.values(), default=1) <= 0
+    ):
+        yield "its claims are not a number above 0 for each patient in chances"
+    known: dict[Exchange, Forecast] = {}
+    for exchange, forecast in _forecasts(stored):
+        if len(forecast.chances) != len(exchange.transplants) * policy.can_fail:
+            yield "an exchange must have a chance for each patient if any can fail, and only then"
+        elif not all(0 <= chance <= 1 for chance in forecast.chances):
+            yield "an exchange has a chance that is not from 0 to 1"
+        elif known.setdefault(exchange, forecast) != forecast:
+            yield "one exchange has different chances in two plans"

@@ -14,6 +14,8 @@ from kepfair.lottery.measures import measure
 from kepfair.lottery.solution import Solution
 
 _WIDTH = 100
+# A difference in chance below this is the solver's rounding.
+_SAME = 1e-6
 
 
 def lottery_summary(solution: Solution) -> str:
@@ -21,6 +23,8 @@ def lottery_summary(solution: Solution) -> str:
     parts = [
         [policy_title(solution.policy), _wrapped(words), status_words(solution)],
         [f"{label:<26}{figure}" for label, figure in _figures(solution).items() if figure],
+        _criteria(solution),
+        _against_current(solution),
         _chances(solution),
         _unmatchable(solution),
         [_wrapped(f"Note: {note.text}") for note in solution.notes],
@@ -30,10 +34,11 @@ def lottery_summary(solution: Solution) -> str:
 
 def _figures(solution: Solution) -> dict[str, str]:
     measures, is_scored = measure(solution), solution.policy.utility == "score"
-    best, price = len(solution.baseline.transplants), solution.price_of_fairness
+    best, price = _number(solution.transplants_under(solution.baseline)), solution.price_of_fairness
     rules = under_rules(solution.policy)
     return {
         "Expected transplants": f"{_number(solution.transplants)} (the baseline has {best}{rules})",
+        "Planned transplants": _number(solution.planned_transplants) * solution.policy.can_fail,
         "Expected score": _number(solution.utility) if is_scored else "",
         "Price of fairness": "" if price is None else f"{100 * price:.1f}%",
         "Fairness score": _number(solution.fairness),
@@ -45,11 +50,40 @@ def _figures(solution: Solution) -> dict[str, str]:
     }
 
 
+def _criteria(solution: Solution) -> list[str]:
+    return [
+        f"{criterion.measure.label:<36}{level.best:.10g}"
+        + f", to within {level.tolerance:.10g}" * bool(level.tolerance)
+        for criterion, level in zip(solution.policy.criteria, solution.criteria, strict=True)
+    ]
+
+
+def _against_current(solution: Solution) -> list[str]:
+    if solution.current is None:
+        return []
+    today, chances = solution.chances_under(solution.current), solution.chances
+    changes = {name: chances.get(name, 0) - today.get(name, 0) for name in {**chances, **today}}
+    gain, lose = (sum(sign * change > _SAME for change in changes.values()) for sign in (1, -1))
+    new = sum(chance > _SAME for name, chance in chances.items() if name not in today)
+    shut_out = sum(chances.get(name, 0) <= _SAME for name in today)
+    theirs = solution.transplants_under(solution.current)
+    return [
+        _wrapped(
+            f"The current rule's plan expects {_number(theirs)} transplants, and this lottery "
+            f"{_number(solution.transplants)}. Chances rise for {counted(gain, 'patient')}, of "
+            f"whom {new} had none. They fall for {lose}, of whom {shut_out} would have none."
+        )
+    ]
+
+
 def _chances(solution: Solution) -> list[str]:
     groups: dict[str, list[str]] = {}
     for name, chance in sorted(solution.chances.items(), key=lambda item: round(item[1], 3)):
-        groups.setdefault(_percent(chance), []).append(name)
-    lines = [_wrapped(f"{shown:>8}  {', '.join(names)}", 10) for shown, names in groups.items()]
+        planned = (
+            f" (planned {_percent(solution.planned_chances[name])})" * solution.policy.can_fail
+        )
+        groups.setdefault(f"{_percent(chance):>8}{planned}", []).append(name)
+    lines = [_wrapped(f"{shown}  {', '.join(names)}", 10) for shown, names in groups.items()]
     return (
         [f"Chances of the {counted(len(solution.chances), 'matchable patient')}", *lines]
         if lines

@@ -1,9 +1,11 @@
 """A policy in plain words, for the command line, the dashboard and printed reports."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from kepfair.fairness.concepts import CONCEPTS
-from kepfair.fairness.policy import Policy, Priority
+from kepfair.fairness.criteria import Criterion
+from kepfair.fairness.policy import BY_PRA, CurrentRule, Policy, Priority
+from kepfair.fairness.presets import PRESETS
 from kepfair.lottery.solution import Solution
 
 CONCEPT_NAMES = {name: concept.title for name, concept in CONCEPTS.items()}
@@ -31,14 +33,14 @@ def policy_title(policy: Policy) -> str:
 
 def policy_words(policy: Policy) -> list[str]:
     """A sentence for each setting that bears on the lottery."""
-    return [*_aims(policy), _caps(policy), *_rules(policy)]
+    return [*_aims(policy), _caps(policy), *_rules(policy), *_programme(policy)]
 
 
 def status_words(solution: Solution) -> str:
     if solution.status == "optimal":
         return "The lottery is proven optimal for this policy."
     gap = (
-        "" if solution.gap is None else f" Its gap to the best bound is {100 * solution.gap:.2g}%."
+        "" if solution.gap is None else f" Its gap to the best bound is {float(f'{100 * solution.gap:.2g}'):g}%."
     )
     return f"The lottery is not proven optimal: {_STOPS[solution.status]}.{gap}"
 
@@ -63,7 +65,7 @@ def solver_roles(solution: Solution) -> list[str]:
 
 def under_rules(policy: Policy) -> str:
     """The words that must follow "the most transplants" where rules narrow the plans."""
-    return " under these rules" if policy.must_match or policy.ruled_out else ""
+    return " under these rules" if policy.must_match or policy.ruled_out or policy.criteria else ""
 
 
 def counted(number: int, noun: str) -> str:
@@ -94,13 +96,73 @@ def priority_words(priority: Priority) -> str:
     return f"Patients with a PRA of {priority.pra:g}% or more have priority."
 
 
-def _caps(policy: Policy) -> str:
+def _caps(policy: Policy | CurrentRule) -> str:
     cycles = f"A cycle has at most {policy.max_cycle} patients"
     chains = f"a chain has at most {counted(policy.max_chain, 'patient')}"
     return (
         f"{cycles if policy.max_cycle > 1 else 'There are no cycles'}, and "
         f"{chains if policy.max_chain else 'there are no chains'}."
     )
+
+
+def criterion_words(criterion: Criterion) -> str:
+    label = criterion.measure.label
+    within = f", to within {criterion.tolerance:g}{'%' * criterion.percent}"
+    return label[0].lower() + label[1:] + within * bool(criterion.tolerance)
+
+
+def rule_name(rule: CurrentRule) -> str:
+    return next((p.title for p in PRESETS.values() if p.rule == rule), "current rule")
+
+
+def yardstick_name(policy: Policy) -> str:
+    """What costs and gains are told against, with its article."""
+    return "the baseline" if policy.current is None else "the current rule"
+
+
+def _programme(policy: Policy) -> Iterator[str]:
+    if policy.points:
+        lines = counted(len(policy.points), "line")
+        yield f"Each transplant's score is its points, from a table of {lines}."
+    if policy.criteria:
+        yield f"Only the plans with {_ranked(policy.criteria)} are allowed."
+    yield from _modelled_on(CurrentRule.of(policy), "This rule")
+    yield from _failures(policy)
+    if policy.claims:
+        yield f"Each patient's claim to a chance is in proportion to their {policy.claims}."
+    if (rule := policy.current) is not None:
+        points = ", scored by its own points" * bool(rule.points)
+        picks = _ranked(rule.criteria) if rule.criteria else "the most transplants"
+        caps = _caps(rule)
+        yield f"The current rule takes one plan with {picks}{points}."
+        yield f"Under it, {caps[0].lower()}{caps[1:]}"
+        yield from _modelled_on(rule, "The current rule")
+
+
+def _ranked(criteria: Sequence[Criterion]) -> str:
+    return "; then ".join(f"the {criterion_words(criterion)}" for criterion in criteria)
+
+
+def _modelled_on(rule: CurrentRule, subject: str) -> Iterator[str]:
+    for preset in PRESETS.values():
+        own = preset.rule
+        is_start = [c.name for c in rule.criteria] == [c.name for c in own.criteria]
+        if rule.points == own.points and (is_start or own.points):
+            yield subject + preset.words.removeprefix("It")
+
+
+def _failures(policy: Policy) -> Iterator[str]:
+    if policy.failure == BY_PRA:
+        bands = ", ".join(f"{100 * r:g}% from a PRA of {s:g}%" for s, r in policy.failure_bands)
+        yield f"A planned transplant fails its crossmatch with a chance of {bands}."
+    elif isinstance(policy.failure, float) and policy.failure:
+        yield f"A planned transplant fails its crossmatch {100 * policy.failure:g}% of the time."
+    if policy.dropout:
+        yield f"Each pair and each altruist withdraws with a chance of {100 * policy.dropout:g}%."
+    if policy.has_recourse:
+        yield "An exchange that fails is replaced by the best one left among its own people."
+    if policy.can_fail:
+        yield "Chances and transplants are those that go ahead."
 
 
 def _rules(policy: Policy) -> Iterator[str]:

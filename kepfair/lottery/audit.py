@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 from kepfair.errors import InputError
 from kepfair.fairness.concepts import CONCEPTS
-from kepfair.fairness.groups import floor_members, priority_weights
+from kepfair.fairness.groups import floor_members, literal_weights
 from kepfair.fairness.policy import Policy
-from kepfair.lottery.solution import Solution
+from kepfair.lottery.solution import Level, Solution
 from kepfair.pool.model import Pool, Transplant, id_order
 from kepfair.pool.plan import Plan, plan_faults
 from kepfair.pool.reach import NO_PLAN, unmatchable
@@ -19,14 +19,16 @@ _Gifts = Mapping[str, list[Transplant]]
 
 @dataclass(frozen=True)
 class Allowed:
-    """What only a solve can tell: the size of the largest allowed plan, and who is in any."""
+    """What only a solve can tell: the size of the largest allowed plan, who is in any, and the
+    best on each criterion."""
 
     most_transplants: int
     matchable: frozenset[str]
+    criteria: tuple[Level, ...]
 
 
 def audit(solution: Solution, pool: Pool, allowed: Allowed | None) -> Iterator[str]:
-    """Yield a sentence for each fault. A loss limit and must-match rules need `allowed`."""
+    """Yield a sentence for each fault. Rules that narrow the plans need `allowed`."""
     policy, most = solution.policy, allowed.most_transplants if allowed else None
     usable = pool.without(transplants=set(policy.ruled_out) & set(pool.transplant_by_ids))
     gifts: dict[str, list[Transplant]] = defaultdict(list)
@@ -128,7 +130,7 @@ def _wrong_priority(solution: Solution, pool: Pool) -> Iterator[str]:
     if solution.priority is None and not CONCEPTS[solution.policy.concept].uses_priority:
         return  # It claims nothing about priority.
     try:
-        weights = priority_weights(pool, solution.policy.priority)
+        weights = literal_weights(pool, solution.policy.priority)
     except InputError:
         weights = {}
     stated = solution.priority or {}

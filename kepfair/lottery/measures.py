@@ -30,7 +30,10 @@ class Measures:
 def measure(solution: Solution) -> Measures:
     return Measures(
         price_of_fairness=solution.price_of_fairness,
-        scores={c: fairness_score(c, solution.chances, solution.priority) for c in PAPER_CONCEPTS},
+        scores={
+            c: fairness_score(c, solution.chances, solution.priority, solution.claims)
+            for c in PAPER_CONCEPTS
+        },
         support_size=len(solution.plans),
         fewest_transplants=min(len(plan.transplants) for plan in solution.plans),
         **_geometry(solution),

@@ -1,14 +1,14 @@
 """A lottery over plans, with what is proven about it. Every figure follows from its plans."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
 from kepfair.fairness.concepts import fairness_score
 from kepfair.fairness.policy import Policy
-from kepfair.pool.plan import Plan
+from kepfair.pool.plan import Exchange, Plan
 
 # "unproven" is a solve that is still running, or one whose solvers could not close the gap.
 Status = Literal["optimal", "time_limit", "cancelled", "unproven"]
@@ -23,6 +23,24 @@ class Note:
     text: str
 
 
+@dataclass(frozen=True)
+class Level:
+    """A criterion's best value, and how far from it a plan may be, in the same units."""
+
+    name: str
+    best: float
+    tolerance: float
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """For a planned exchange, each patient's chance of a transplant that goes ahead, in giving
+    order. `score` is its expected score, if that counts."""
+
+    chances: tuple[float, ...]
+    score: float | None = None
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Solution:
     """The lottery that a policy gives on a pool.
@@ -31,6 +49,10 @@ class Solution:
     the fairest to the most useful. `baseline` is the utilitarian plan under the same caps and
     rules for plans. `priority` is None where the pool lacks the data for it. `confirmed` is None
     unless a second opinion was asked for.
+
+    Where transplants can fail, `forecasts` has every exchange, and chances, transplants and
+    utility are those that go ahead. `claims` have a mean of 1. `current` is the current
+    rule's plan.
     """
 
     policy: Policy
@@ -50,6 +72,10 @@ class Solution:
     solvers: tuple[str, ...]
     notes: tuple[Note, ...]
     confirmed: bool | None = None
+    criteria: tuple[Level, ...] = ()
+    forecasts: Mapping[Exchange, Forecast] | None = None
+    claims: Mapping[str, float] | None = None
+    current: Plan | None = None
 
     def __repr__(self) -> str:
         return (
@@ -60,11 +86,16 @@ class Solution:
     @cached_property
     def chances(self) -> dict[str, float]:
         """Each matchable patient's probability of a transplant."""
-        shares: dict[str, list[float]] = {name: [] for name in self.matchable}
-        for plan, probability in zip(self.plans, self.probabilities, strict=True):
-            for name in plan.patients:
-                shares[name].append(probability)
-        return {name: min(1.0, math.fsum(share)) for name, share in shares.items()}
+        return self._mean(self.chances_under)
+
+    @cached_property
+    def planned_chances(self) -> dict[str, float]:
+        """Each matchable patient's probability of being in the plan that is drawn."""
+        return self._mean(lambda plan: dict.fromkeys(plan.patients, 1.0))
+
+    @property
+    def planned_transplants(self) -> float:
+        return math.fsum(self.planned_chances.values())
 
     @property
     def transplants(self) -> float:
@@ -75,18 +106,54 @@ class Solution:
     def utility(self) -> float:
         """f1: the expected transplants or, if the policy says so, the expected total score."""
         pairs = zip(self.plans, self.probabilities, strict=True)
-        return math.fsum(self._utility_of(plan) * probability for plan, probability in pairs)
+        return math.fsum(self.utility_under(plan) * probability for plan, probability in pairs)
 
     @property
     def fairness(self) -> float | None:
         """f2: the score on the policy's own concept."""
-        return fairness_score(self.policy.concept, self.chances, self.priority)
+        return fairness_score(self.policy.concept, self.chances, self.priority, self.claims)
 
     @property
     def price_of_fairness(self) -> float | None:
         """The share of the baseline's utility that this lottery gives up."""
-        best = self._utility_of(self.baseline)
+        best = self.utility_under(self.baseline)
         return max(0.0, round(1 - self.utility / best, 14)) if best > 0 else None
 
-    def _utility_of(self, plan: Plan) -> float:
-        return plan.score if self.policy.utility == "score" else len(plan.transplants)
+    @property
+    def every_plan(self) -> tuple[Plan, ...]:
+        """The lottery's plans, the baseline and the current rule's plan."""
+        return (*self.plans, self.baseline, *([self.current] if self.current else ()))
+
+    @property
+    def yardstick(self) -> Plan:
+        """What costs and gains are told against: the current rule's plan, or else the baseline."""
+        return self.current or self.baseline
+
+    def chances_under(self, plan: Plan) -> dict[str, float]:
+        """The chances of a plan's patients once it is drawn. It is one of `every_plan`."""
+        if self.forecasts is None:
+            return dict.fromkeys(plan.patients, 1.0)
+        return {
+            transplant.patient: chance
+            for exchange in plan.exchanges
+            for transplant, chance in zip(
+                exchange.transplants, self.forecasts[exchange].chances, strict=True
+            )
+        }
+
+    def transplants_under(self, plan: Plan) -> float:
+        return math.fsum(self.chances_under(plan).values())
+
+    def utility_under(self, plan: Plan) -> float:
+        if self.policy.utility != "score":
+            return self.transplants_under(plan)
+        if self.forecasts is None:
+            return plan.score
+        return math.fsum(self.forecasts[exchange].score or 0.0 for exchange in plan.exchanges)
+
+    def _mean(self, chances: Callable[[Plan], dict[str, float]]) -> dict[str, float]:
+        shares: dict[str, list[float]] = {name: [] for name in self.matchable}
+        for plan, probability in zip(self.plans, self.probabilities, strict=True):
+            for name, chance in chances(plan).items():
+                shares[name].append(probability * chance)
+        return {name: min(1.0, math.fsum(share)) for name, share in shares.items()}

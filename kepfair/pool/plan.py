@@ -37,6 +37,17 @@ class Plan:
         return sum(t.score or 0.0 for t in self.transplants)
 
 
+def rescored(plan: Plan, pool: Pool) -> Plan:
+    """The same plan, with the scores that its transplants have in this pool."""
+    known = pool.transplant_by_ids
+    return Plan(
+        tuple(
+            Exchange(e.kind, tuple(known[t.donor, t.patient] for t in e.transplants))
+            for e in plan.exchanges
+        )
+    )
+
+
 def plan_faults(plan: Plan, pool: Pool, max_cycle: int, max_chain: int) -> Iterator[str]:
     """Yield each reason why the plan cannot take place in this pool under these caps."""
     for noun in ("patient", "donor"):

@@ -1,28 +1,25 @@
 """The way in: `solve` for one lottery, and a `Planner` for several on one pool."""
 
 import logging
-from collections.abc import Callable, Hashable, Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 
-from kepfair.errors import InputError, KepfairError, SolverError
+from kepfair.errors import InputError, KepfairError
 from kepfair.fairness.concepts import CONCEPTS
 from kepfair.fairness.groups import priority_weights
-from kepfair.fairness.policy import Policy
+from kepfair.fairness.policy import Policy, current_policy
 from kepfair.lottery.progress import Progress
 from kepfair.lottery.solution import Note, Solution
 from kepfair.pool.model import Pool
 from kepfair.pool.plan import Plan
 from kepfair.schemes import second_process
-from kepfair.schemes.instance.building import build_instance
-from kepfair.schemes.instance.conflict import conflict
-from kepfair.schemes.instance.eligibility import Infeasible
-from kepfair.schemes.instance.instance import Instance, instance_key
+from kepfair.schemes.instance.cache import Instances
 from kepfair.schemes.objectives.choice import new_run
 from kepfair.schemes.objectives.run import Run
 from kepfair.schemes.objectives.tradeoff import TradeOff
-from kepfair.schemes.pareto.weighted_sums import WeightedSums
 from kepfair.schemes.reporter import Reporter
 from kepfair.schemes.result.confirmation import with_second_opinion
+from kepfair.schemes.result.current import current_plan
 from kepfair.schemes.result.request import Request
 from kepfair.solver.backends.choice import choose_masters
 from kepfair.solver.backends.highs import released_afterwards
@@ -30,21 +27,9 @@ from kepfair.solver.clock import Clock, Stopped
 from kepfair.solver.engines.method import Method
 from kepfair.solver.threads import one_blas_thread
 
-# An instance holds a formulation, which can take gigabytes.
-_INSTANCES_KEPT = 3
 _STOPPED = ("time_limit", "cancelled")
 
 logger = logging.getLogger(__name__)
-
-
-@dataclass(frozen=True)
-class _Work:
-    """All that has been found under one set of caps and rules."""
-
-    instance: Instance | None
-    unmatchable: dict[str, str]
-    fronts: dict[Hashable, WeightedSums] = field(default_factory=dict)
-    checked: dict[int, Plan] = field(default_factory=dict)
 
 
 class Planner:
@@ -59,7 +44,8 @@ class Planner:
         self._pool, self._options = pool, {"method": method, "master": master}
         self._method = Method(method, choose_masters(master))
         self._clock, self._reporter = Clock(), Reporter()
-        self._work: dict[Policy, _Work] = {}
+        self._instances = Instances(pool, self._clock, self._reporter)
+        self._current_plans: dict[Policy, Plan] = {}
 
     def solve(
         self,
@@ -117,12 +103,10 @@ class Planner:
         self._reporter.restart(progress)
         priority = self._priority(policy)
         with one_blas_thread(), released_afterwards():
-            work = self._feasible_work(policy)
-            request = Request(
-                self._pool, policy, self._method, work.unmatchable, priority, work.checked
-            )
-            instance = work.instance
-            run = new_run(instance, policy, priority or {}, work.fronts) if instance else None
+            current = self._current_plan(policy)
+            built = self._instances.feasible(policy, self._method)
+            request = Request(self._pool, policy, self._method, built, priority, current)
+            run = new_run(built.instance, policy, request.weights) if built.instance else None
             plain = self._answer(request, run) if run else request.nobody_matchable()
             solution = with_second_opinion(plain, run) if confirm else plain
             return plain, self._with_front(solution, run) if whole_front and run else solution
@@ -163,33 +147,15 @@ class Planner:
                 raise
             return None
 
-    def _feasible_work(self, policy: Policy) -> _Work:
-        try:
-            work = self._work_for(policy)
-            if work is None:
-                raise conflict(policy, lambda eased: self._work_for(eased) is not None)
-        except Stopped:
-            raise SolverError(
-                "The solve stopped before it had settled what the rules allow, so there is no "
-                "lottery yet. Give it more time."
-            ) from None
-        return work
-
-    def _work_for(self, policy: Policy) -> _Work | None:
-        """The work under the policy's rules, or None if they cannot all hold."""
-        key = instance_key(policy)
-        try:
-            work = self._work.pop(key, None) or _Work(
-                *build_instance(self._pool, key, self._method, self._clock, self._reporter)
-            )
-        except Infeasible:
+    def _current_plan(self, policy: Policy) -> Plan | None:
+        """The current rule's plan. It is found apart, so that it has no say in the lottery."""
+        if (rule := current_policy(policy)) is None:
             return None
-        self._work[key] = work
-        if len(self._work) > _INSTANCES_KEPT:
-            del self._work[next(iter(self._work))]
-        if CONCEPTS[policy.concept].needs_chance_for_all and policy.floors and work.instance:
-            return work if work.instance.chance_for_all else None
-        return work
+        if rule not in self._current_plans:
+            self._current_plans[rule] = current_plan(
+                Instances(self._pool, self._clock, self._reporter), rule, self._method
+            )
+        return self._current_plans[rule]
 
 
 def solve(

@@ -24,12 +24,13 @@ class Reporter:
     def restart(self, callback: Callable[[Progress], None] | None) -> None:
         self._callback = callback
         self.best: Callable[[], Solution | None] = lambda: None
-        self._phase, self._round, self._step = "", 0, ""
+        self._phase, self._step, self._steps, self._rounds = "", "", 0, 0
         self._next_report = self._next_lottery = 0.0
 
     def begin(self, phase: str) -> None:
         logger.info("Phase: %s", phase)
-        self._phase, self._round, self._next_report = phase, 0, 0.0
+        self._phase, self._step, self._steps, self._rounds = phase, "", 0, 0
+        self._next_report = 0.0
 
     def step(
         self,
@@ -41,9 +42,12 @@ class Reporter:
         is_last: bool = False,
     ) -> None:
         """A solver's `step` is always passed on. A master and its pricing make one round."""
-        self._round += (self._step, step) != ("master", "pricing")
-        self._step, now = step, time.monotonic()
-        if step:
+        now = time.monotonic()
+        if not step:
+            self._steps += 1
+        else:
+            self._rounds += (self._step, step) != ("master", "pricing")
+            self._step = step
             logger.info("  %s by %s: value %.9g, bound %.9g", step, solver, value, bound)
         if self._callback is None or not (now >= self._next_report or is_last or step):
             return
@@ -52,5 +56,6 @@ class Reporter:
             pause = (time.monotonic() - now) / _SHARE_FOR_LOTTERIES
             self._next_lottery = now + max(_SECONDS_BETWEEN_LOTTERIES, pause)
         low, high = (float(x) if math.isfinite(x) else None for x in (value, bound))
-        self._callback(Progress(self._phase, self._round, low, high, plans, best, step, solver))
+        number = self._rounds or self._steps
+        self._callback(Progress(self._phase, number, low, high, plans, best, step, solver))
         self._next_report = time.monotonic() + _SECONDS_BETWEEN_REPORTS

@@ -24,6 +24,9 @@ TIE = 2e-7
 FLAT = 5e-7
 # A smaller share of the weights would ask for probabilities too small to hold a ticket.
 LEAST_WEIGHT = 1e-7
+# Plans this close on a criterion are equal on it, or a hundredth of this for each unit of its
+# largest value if that is more. It is above CBC's 1e-7, and below the fifth decimal of a UK score.
+CRITERION = 1e-6
 # A smaller chance under the floors counts as none: it is within the gap of the solve that found it.
 LEAST_CHANCE = 1e-7
 
@@ -88,6 +91,8 @@ FINEST_PIECE = 2e-8
 ROUNDING = 1e-12
 # Weights and shares are compared to so many decimals, so that the first of equals wins.
 WEIGHT_DECIMALS, SHARE_DECIMALS = 10, 12
+# Two chances that a chain gets somewhere are one if their logarithms agree to so many decimals.
+REACH_DECIMALS = 11
 # An amount, dual or reduced cost of an LP that is below this is zero, as it is to HiGHS.
 ZERO = SIMPLEX
 # One below this is too small to steer a heuristic or a cut.

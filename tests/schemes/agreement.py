@@ -1,9 +1,12 @@
 """Checking a solution against brute force."""
 
+from collections import Counter
+from dataclasses import replace
+
 import pytest
 
 from kepfair import RulesConflict
-from tests.truth import Truth
+from tests.truth import Truth, every_plan
 
 
 def assert_agrees(planner, pool, policy, truth=None, confirm=False):
@@ -21,6 +24,16 @@ def assert_agrees(planner, pool, policy, truth=None, confirm=False):
     assert sum(solution.probabilities) == pytest.approx(1, abs=1e-12)
     assert min(solution.probabilities) > 0
     assert {frozenset(plan.transplants) for plan in solution.plans} <= set(truth.plans)
+    chances = Counter()
+    for plan, probability in zip(solution.plans, solution.probabilities, strict=True):
+        for name, chance in truth.rule.chances(frozenset(plan.transplants)).items():
+            chances[name] += probability * chance
+    assert solution.chances == pytest.approx({name: chances[name] for name in truth.matchable})
+    unranked = (
+        every_plan(pool, replace(policy, criteria=(), max_loss=None)) if policy.criteria else []
+    )
+    bests = truth.rule.narrowed(unranked)[1]
+    assert [level.best for level in solution.criteria] == pytest.approx(bests, abs=1e-7)
     if truth.matchable:
         for floor in policy.floors:
             served = truth.members(floor) @ list(solution.chances.values())

@@ -155,8 +155,7 @@ def test_the_papers_method_reports_each_master_and_pricing_round():
     steps = []
     solve(sample_pool("seven-vertex"), Policy("nash"), method="paper", progress=steps.append)
     rounds = [(s.round, s.step, s.solver) for s in steps if s.phase == "fairest lottery" and s.step]
-    first = rounds[0][0]
-    assert rounds[:2] == [(first, "master", "Clarabel"), (first, "pricing", "CBC")]
+    assert rounds[:2] == [(1, "master", "Clarabel"), (1, "pricing", "CBC")]
 
 
 def test_a_new_concept_needs_only_its_entry_in_the_list(monkeypatch):

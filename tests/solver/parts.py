@@ -25,9 +25,9 @@ def pool_of(arcs, pra=5):
     )
 
 
-def model_of(pool, caps=(3, 3), scored=False, valuation=None):
+def model_of(pool, caps=(3, 3), scored=False):
     graph = build_graph(pool, [patient.id for patient in pool.patients], *caps, scored)
-    return Model.of(Values(graph, valuation), Clock(), FormulationParams())
+    return Model.of(Values(graph, by_score=scored), Clock(), FormulationParams())
 
 
 def plan_of(model, arcs):
@@ -50,5 +50,5 @@ def tuned(pool, method="fast", master="open", **changes):
 
 
 def assert_real(graph, plan, pool, caps):
-    assert len(graph.plan(plan).transplants) == (plan >= 0).sum()
-    assert list(plan_faults(graph.plan(plan), pool, *caps)) == []
+    assert len(graph.plan(plan, {}).transplants) == (plan >= 0).sum()
+    assert list(plan_faults(graph.plan(plan, {}), pool, *caps)) == []

@@ -21,11 +21,13 @@ PAPER_CONCEPTS = tuple(c.name for c in (INDIVIDUAL, RAWLS, ARISTOTLE, NASH))
 
 
 def fairness_score(
-    concept: str, chances: Mapping[str, float], priority: Mapping[str, float] | None
+    concept: str,
+    chances: Mapping[str, float],
+    priority: Mapping[str, float] | None,
+    claims: Mapping[str, float] | None = None,
 ) -> float | None:
     """f2 from the matchable patients' chances, or None where it does not apply."""
     found = CONCEPTS[concept]
     if not chances or found.score is None or (found.uses_priority and priority is None):
         return None
-    weights = [(priority or {}).get(name, 0.0) if found.uses_priority else 1.0 for name in chances]
-    return found.score(list(chances.values()), weights)
+    return found.score(list(chances.values()), found.weights(chances, priority, claims))

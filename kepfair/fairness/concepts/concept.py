@@ -1,6 +1,6 @@
 """All that the rest of kepfair knows about a fairness concept."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 @dataclass(frozen=True, kw_only=True)
 class Concept:
     """Its functions take a weight for each matchable patient: their priority if the concept
-    `uses_priority`, and otherwise 1."""
+    `uses_priority`, and otherwise their claim. Claims have a mean of 1, and default to 1."""
 
     name: str  # In flags and files.
     title: str  # In tables.
@@ -19,6 +19,7 @@ class Concept:
     aim: str  # One sentence.
     score_words: str = ""  # What f2 is.
     formula: str = ""  # The same in LaTeX.
+    claims_formula: str = ""  # And with claims w, if they change it.
 
     # f2 of some chances, by plain arithmetic. Every reported score comes from here.
     score: Callable[[Sequence[float], Sequence[float]], float] | None = None
@@ -26,8 +27,9 @@ class Concept:
     program: Callable[["Program", "Array"], "Program"] | None = None
     # About how much of f2 weighs like one transplant. It only scales the solver's numbers.
     unit: Callable[["Array"], float] = lambda _: 1.0
-    # The reference point, for a concept that does not take it from the ends of its front.
-    reference: Callable[["Array"], tuple[float, float]] | None = None
+    # The reference point, for a concept that does not take it from the ends of its front. It also
+    # takes the smallest chance that any exchange gives one of its patients.
+    reference: Callable[["Array", float], tuple[float, float]] | None = None
     # The words and the value of f2 for one of n patients, where a mean of f2 would say little.
     per_patient: tuple[str, Callable[[float, int], float]] | None = None
 
@@ -40,6 +42,16 @@ class Concept:
     is_lexicographic: bool = False
     # Why the plan with no transplants is as fair as can be, if it is.
     empty_plan_words: str = ""
+
+    def weights(
+        self,
+        patients: Iterable[str],
+        priority: Mapping[str, float] | None,
+        claims: Mapping[str, float] | None,
+    ) -> list[float]:
+        if self.uses_priority:
+            return [(priority or {}).get(name, 0.0) for name in patients]
+        return [claims[name] if claims else 1.0 for name in patients]
 
     @property
     def is_baseline(self) -> bool:

@@ -1,8 +1,8 @@
-"""Individual fairness: maximise -sum |z - mean z|.
+"""Individual fairness: maximise -sum |z - w mean z|, for claims w.
 
-What lies above the mean equals what lies below it, so the program is
+What lies above the shares equals what lies below them, so the program is
 
-    max -2 sum(short)  subject to  short >= mean - z,  short >= 0,  n mean = sum(z).
+    max -2 sum(short)  subject to  short >= w mean - z,  short >= 0,  n mean = sum(z).
 """
 
 import math
@@ -15,20 +15,20 @@ if TYPE_CHECKING:
     from kepfair.fairness.program import Array, Program
 
 
-def _score(chances: Sequence[float], _weights: Sequence[float]) -> float:
+def _score(chances: Sequence[float], claims: Sequence[float]) -> float:
     mean = math.fsum(chances) / len(chances)
-    return 0.0 - math.fsum(abs(chance - mean) for chance in chances)
+    return 0.0 - math.fsum(abs(z - w * mean) for z, w in zip(chances, claims, strict=True))
 
 
-def _program(base: "Program", _weights: "Array") -> "Program":
+def _program(base: "Program", claims: "Array") -> "Program":
     import numpy as np
     from scipy import sparse
 
     n, mean = base.patients, len(base.cost)
     program = base.with_variables(0.0, 1.0, lambda x: x[:n].mean()).with_variables(
-        np.full(n, -2.0), 1.0, lambda x: np.maximum(x[mean] - x[:n], 0)
+        np.full(n, -2.0), claims.max(), lambda x: np.maximum(claims * x[mean] - x[:n], 0)
     )
-    shortfalls = sparse.hstack([sparse.eye_array(n, mean), -np.ones((n, 1)), sparse.eye_array(n)])
+    shortfalls = sparse.hstack([sparse.eye_array(n, mean), -claims[:, None], sparse.eye_array(n)])
     average = np.append(base.padded(np.ones(n)), -n)
     return program.with_rows(shortfalls, 0).with_rows(average[None], 0, 0)
 
@@ -40,6 +40,7 @@ INDIVIDUAL = Concept(
     aim="Make patients' chances as alike as possible.",
     score_words="minus the spread of chances",
     formula=r"f_2 = -\sum_v \lvert z_v - \bar z \rvert",
+    claims_formula=r"f_2 = -\sum_v \lvert z_v - w_v \bar z \rvert",
     score=_score,
     program=_program,
     empty_plan_words=(

@@ -1,20 +1,33 @@
-"""Nash, or proportional fairness.
+"""Nash, or proportional fairness. For claims w:
 
-    max sum(log z)
+max sum(w log z)
 
-The front has no end on the side of f1, so the reference is fixed at (0, -n log n): a lottery over
-one plan for each patient gives everybody 1/n. The paper leaves d1 unsaid, and its results imply 0.
+The front has no end on the side of f1, so the reference is fixed. A lottery over one plan for each
+patient, drawn by claim, gives everybody at least w s / n, where s is the smallest chance in any
+exchange. So d2 = sum(w log(w s / n)), which is the paper's -n log n without claims and failures.
+The paper leaves d1 unsaid, and its results imply 0.
 """
 
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from kepfair.fairness.concepts.concept import Concept
 
+if TYPE_CHECKING:
+    from kepfair.fairness.program import Array
 
-def _score(chances: Sequence[float], _weights: Sequence[float]) -> float:
-    return math.fsum(map(math.log, chances)) if min(chances) > 0 else -math.inf
+
+def _score(chances: Sequence[float], claims: Sequence[float]) -> float:
+    if min(chances) <= 0:
+        return -math.inf
+    return math.fsum(w * math.log(z) for z, w in zip(chances, claims, strict=True))
+
+
+def _reference(claims: "Array", smallest: float) -> tuple[float, float]:
+    n = len(claims)
+    return 0.0, _score(claims.tolist(), claims.tolist()) - n * math.log(n / smallest)
 
 
 NASH = Concept(
@@ -24,9 +37,10 @@ NASH = Concept(
     aim="Raise every chance, counting a gain for more the smaller the chance was.",
     score_words="sum of log chances",
     formula=r"f_2 = \sum_v \log z_v",
+    claims_formula=r"f_2 = \sum_v w_v \log z_v",
     score=_score,
-    program=lambda base, _weights: replace(base, log=1.0),
-    reference=lambda weights: (0.0, 0.0 - len(weights) * math.log(len(weights))),
+    program=lambda base, claims: replace(base, log=1.0, log_weights=claims),
+    reference=_reference,
     per_patient=("Geometric mean of the chances", lambda f2, n: math.exp(min(0.0, f2) / n)),
     is_smooth=True,
     needs_chance_for_all=True,

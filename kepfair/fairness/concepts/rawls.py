@@ -1,6 +1,6 @@
-"""Rawls, or maximin fairness: maximise the smallest chance.
+"""Rawls, or maximin fairness: maximise the smallest chance, for its claim w.
 
-max t  subject to  z >= t.
+max t  subject to  z >= w t.
 """
 
 from collections.abc import Sequence
@@ -12,8 +12,8 @@ if TYPE_CHECKING:
     from kepfair.fairness.program import Array, Program
 
 
-def lowest_chance(chances: Sequence[float], _weights: Sequence[float]) -> float:
-    return min(chances)
+def lowest_chance(chances: Sequence[float], claims: Sequence[float]) -> float:
+    return min(z / w for z, w in zip(chances, claims, strict=True))
 
 
 def maximin(base: "Program", weights: "Array") -> "Program":
@@ -23,8 +23,9 @@ def maximin(base: "Program", weights: "Array") -> "Program":
 
     patients = np.flatnonzero(weights)
     chances = sparse.eye_array(base.patients, len(base.cost), format="csr")[patients]
-    program = base.with_variables(1.0, 2.0, lambda x: x[patients].min())
-    return program.with_rows(sparse.hstack([chances, -np.ones((len(patients), 1))]), 0)
+    claims = weights[patients]
+    program = base.with_variables(1.0, 2 / claims.max(), lambda x: (x[patients] / claims).min())
+    return program.with_rows(sparse.hstack([chances, -claims[:, None]]), 0)
 
 
 RAWLS = Concept(
@@ -34,6 +35,7 @@ RAWLS = Concept(
     aim="Raise the chance of the patient who is worst off.",
     score_words="the lowest chance",
     formula=r"f_2 = \min_v z_v",
+    claims_formula=r"f_2 = \min_v z_v / w_v",
     score=lowest_chance,
     program=maximin,
     unit=lambda weights: 1 / len(weights),

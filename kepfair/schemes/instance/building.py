@@ -1,6 +1,8 @@
 """From a pool and a policy to an instance."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache, partial
 
 import numpy as np
 from scipy import sparse
@@ -8,65 +10,87 @@ from scipy import sparse
 from kepfair.errors import InputError, SolverError
 from kepfair.fairness.groups import floor_members, require_patients, require_usable_scale
 from kepfair.fairness.policy import Policy
-from kepfair.fairness.program import FEASIBLE, Array
+from kepfair.fairness.program import FEASIBLE, Array, Program
+from kepfair.lottery.solution import Level
 from kepfair.pool.model import Pool
+from kepfair.pool.points import with_points
 from kepfair.pool.reach import NO_PLAN, unmatchable
-from kepfair.schemes.instance.eligibility import Infeasible, under_rules
+from kepfair.schemes.instance.eligibility import Infeasible, is_anybody_matchable, under_rules
 from kepfair.schemes.instance.instance import Instance
+from kepfair.schemes.instance.smallest_chance import smallest_chance
+from kepfair.schemes.instance.valuation import needs_scores, values_of
 from kepfair.schemes.maximiser import Maximiser
 from kepfair.schemes.reporter import Reporter
 from kepfair.solver import tolerances
 from kepfair.solver.clock import Clock
 from kepfair.solver.engines.method import Method
-from kepfair.solver.model.graph import build_graph
 from kepfair.solver.model.model import Model
-from kepfair.solver.model.values import Values
+from kepfair.solver.model.plans import Mixture
+
+
+@dataclass(frozen=True)
+class Built:
+    """The instance, or None if nobody is matchable, and each unmatchable patient's reason.
+
+    `pool` has the policy's points as its scores.
+    """
+
+    pool: Pool
+    instance: Instance | None
+    unmatchable: dict[str, str]
+    levels: tuple[Level, ...]
 
 
 def build_instance(
     pool: Pool, policy: Policy, method: Method, clock: Clock, reporter: Reporter
-) -> tuple[Instance | None, dict[str, str]]:
-    """The instance, or None if nobody is matchable, and each unmatchable patient's reason."""
+) -> Built:
+    pool = scored = with_points(pool, policy.points) if policy.points else pool
     require_patients(pool, tuple(policy.must_match), "the list of those who must be matched")
     groups = [floor_members(pool, floor) for floor in policy.floors]
     floors = np.array([floor.transplants for floor in policy.floors])
-    if policy.utility == "score":
-        _require_scores(pool)
+    if needs_scores(policy):
+        _require_scores(pool, policy)
     reasons = left_out = unmatchable(pool, policy.max_cycle, policy.max_chain)
     if policy.ruled_out:
         pool = pool.without(transplants=policy.ruled_out)
         left_out = unmatchable(pool, policy.max_cycle, policy.max_chain)
     patients = [patient.id for patient in pool.patients if patient.id not in left_out]
-    if not set(policy.must_match) <= set(patients) or (not patients and floors.any()):
+    if not set(policy.must_match) <= set(patients):
         raise Infeasible
 
     def model_on(patients: Sequence[str]) -> Model:
-        return method.model(_values(pool, patients, policy), clock)
+        model = method.model(values_of(pool, patients, policy), clock)
+        require_usable_scale("score", [model.graph.score_unit])
+        return model
 
     instance = None
+    levels = tuple(Level(c.name, 0.0, c.allowance(0.0)) for c in policy.criteria)
     if patients:
-        maximiser = Maximiser(model_on(patients), method, clock, reporter)
-        maximiser = under_rules(maximiser, policy, model_on)
-        require_usable_scale("score", [maximiser.model.graph.score_unit])
-        patients = list(maximiser.model.graph.patients)
-        members = np.array([np.isin(patients, group) for group in groups], dtype=float)
-        instance = _with_floors(maximiser, members, floors)
-    matchable = set(patients)
-    return instance, {
-        p.id: reasons.get(p.id, NO_PLAN) for p in pool.patients if p.id not in matchable
-    }
+        widest = model_on(patients)
+        maximiser, levels = under_rules(
+            Maximiser(widest, method, clock, reporter), policy, model_on
+        )
+        if is_anybody_matchable(maximiser.model):
+            members = [np.isin(maximiser.model.graph.patients, group) for group in groups]
+            base, start = _with_floors(maximiser, np.array(members, dtype=float), floors)
+            # Only failures need the widest model kept.
+            smallest = partial(
+                smallest_chance, widest if policy.can_fail else maximiser.model, clock
+            )
+            instance = Instance(maximiser, base, start, cache(smallest))
+    if instance is None and floors.any():
+        raise Infeasible
+    matchable = set(instance.graph.patients if instance else ())
+    left_out = {p.id: reasons.get(p.id, NO_PLAN) for p in pool.patients if p.id not in matchable}
+    return Built(scored, instance, left_out, levels)
 
 
-def _values(pool: Pool, patients: Sequence[str], policy: Policy) -> Values:
-    scored = policy.utility == "score"
-    return Values(build_graph(pool, patients, policy.max_cycle, policy.max_chain, scored))
-
-
-def _with_floors(maximiser: Maximiser, members: Array, floors: Array) -> Instance:
-    blank, start = maximiser.model.values.blank, maximiser.model.plans
-    known = [start.max_weight(maximiser.model.values.utility)]
+def _with_floors(maximiser: Maximiser, members: Array, floors: Array) -> tuple[Program, Mixture]:
+    """The program that has the floors as rows, and a lottery that meets them."""
+    blank = maximiser.model.values.blank
+    start = maximiser.model.plans.max_weight(maximiser.model.values.utility)
     if not len(floors):
-        return Instance(maximiser, blank, known[0])
+        return blank, start
     maximiser.reporter.begin("meeting the floors")
     if (floors > members.sum(axis=1)).any():
         raise Infeasible
@@ -74,9 +98,9 @@ def _with_floors(maximiser: Maximiser, members: Array, floors: Array) -> Instanc
     shortfalls = blank.with_variables(
         -np.ones(len(floors)), floors.max() + 1, lambda x: np.maximum(floors - rows @ x, 0)
     ).with_rows(sparse.hstack([rows, sparse.eye_array(len(floors))]), floors)
-    search = maximiser.maximise(shortfalls, known, tolerances.FLOORS)
+    search = maximiser.maximise(shortfalls, [start], tolerances.FLOORS)
     if search.value > -FEASIBLE:
-        return Instance(maximiser, blank.with_rows(rows, floors), search.best)
+        return blank.with_rows(rows, floors), search.best
     if search.bound < 0:
         raise Infeasible
     raise SolverError(
@@ -84,12 +108,14 @@ def _with_floors(maximiser: Maximiser, members: Array, floors: Array) -> Instanc
     )
 
 
-def _require_scores(pool: Pool) -> None:
-    unusable = [t for t in pool.compatibilities if t.score is None or t.score < 0]
-    if unusable:
-        first = unusable[0]
+def _require_scores(pool: Pool, policy: Policy) -> None:
+    if unusable := [t for t in pool.compatibilities if t.score is None or t.score < 0]:
+        names = [f"criterion {c.name}" for c in policy.criteria if c.measure.needs_scores]
+        needs = "utility score" if policy.utility == "score" else names[0]
+        other = "use the utility transplants" if policy.utility == "score" else "leave it out"
+        remedy = "Correct the points" if policy.points else "Add scores or a points table"
         raise InputError(
-            "The utility score needs a score of 0 or more on every transplant. Transplants without "
-            f"one: {len(unusable)}, such as donor {first.donor} to patient {first.patient}. Add "
-            "the scores, or use the utility transplants."
+            f"The {needs} needs a score of 0 or more on every transplant. Transplants without "
+            f"one: {len(unusable)}, such as donor {unusable[0].donor} to patient "
+            f"{unusable[0].patient}. {remedy}, or {other}."
         )

@@ -33,6 +33,7 @@ def _rules(policy: Policy) -> list[_Rule]:
     if policy.max_loss is not None:
         words = f"no plan loses more than {policy.max_loss} transplants"
         rules.append(_Rule(words, lambda p: replace(p, max_loss=None)))
+    rules += [_listed("criteria", c, f"the criterion {c}") for c in policy.criteria]
     for donor, patient in policy.ruled_out:
         words = f"donor {donor} must not give to patient {patient}"
         rules.append(_listed("ruled_out", (donor, patient), words))

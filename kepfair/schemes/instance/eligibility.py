@@ -1,16 +1,26 @@
 """The plans that a policy allows, and so the patients who are matchable under it."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import cache, partial
 
 import numpy as np
 
+from kepfair.errors import SolverError
+from kepfair.fairness.criteria import SCORE_DECIMALS, Criterion
 from kepfair.fairness.policy import Policy
 from kepfair.fairness.program import Array
+from kepfair.lottery.solution import Level
+from kepfair.schemes.instance.valuation import measure_weights
 from kepfair.schemes.maximiser import Maximiser
-from kepfair.solver.model.graph import NOBODY
+from kepfair.solver import tolerances
+from kepfair.solver.model.graph import renumbered
+from kepfair.solver.model.maximal import WiderGraph
 from kepfair.solver.model.model import Model
+from kepfair.solver.model.rules import Limit
 from kepfair.solver.pricing.heuristics.local_search import AssignmentNeighbourhood
+from kepfair.solver.tolerances import Precision
 
 
 class Infeasible(Exception):
@@ -19,24 +29,52 @@ class Infeasible(Exception):
 
 def under_rules(
     maximiser: Maximiser, policy: Policy, model_on: Callable[[Sequence[str]], Model]
-) -> Maximiser:
-    """A maximiser over the allowed plans, which knows one. Its graph has the matchable patients.
+) -> tuple[Maximiser, tuple[Level, ...]]:
+    """A maximiser over the allowed plans, which knows one, and what each criterion reached.
 
-    The given one allows every plan, and has all who must be matched. `model_on` makes such a model
-    on fewer patients.
+    Its graph has the matchable patients. The given one allows every plan, and has all who must be
+    matched. `model_on` makes such a model on fewer patients.
     """
     _store_first_plan(maximiser)
-    if policy.must_match or policy.max_loss is not None:
-        maximiser.reporter.begin("who is matchable")
+    levels: list[Level] = []
+    if policy.must_match or policy.max_loss is not None or policy.criteria:
         maximiser = _requiring(maximiser, policy.must_match)
+        if policy.criteria and policy.maximal:
+            maximiser = maximiser.with_rules(maximal=True)
+        for criterion in policy.criteria:
+            maximiser, level = _within(maximiser, criterion)
+            levels.append(level)
+        maximiser.reporter.begin("who is matchable")
         if policy.max_loss is None:
             fewest = 0
             find_everybody(maximiser)
         else:
             fewest = _find_everybody_within(policy.max_loss, maximiser)
         maximiser = _narrowed(maximiser.with_rules(fewest=fewest), model_on)
-    # Completing a plan breaks no other rule, so this one has no say in who is matchable.
-    return maximiser.with_rules(maximal=True) if policy.maximal else maximiser
+    # Without criteria, completing a plan breaks no rule, so this has no say in who is matchable.
+    if policy.maximal and not policy.criteria:
+        maximiser = maximiser.with_rules(maximal=True)
+    return maximiser, tuple(levels)
+
+
+def _within(maximiser: Maximiser, criterion: Criterion) -> tuple[Maximiser, Level]:
+    """Find the best on a criterion, and allow only the plans within its tolerance of that."""
+    measure, model = criterion.measure, maximiser.model
+    maximiser.reporter.begin(f"criterion: {measure.label[0].lower()}{measure.label[1:]}")
+    weigh = cache(partial(measure_weights, measure=measure))
+    weights = weigh(model.values)
+    margin = tolerances.CRITERION * max(1.0, float(np.abs(weights).max()) / 100)
+    program, known = model.values.blank.weighing(weights), [model.plans.max_weight(weights)]
+    search = maximiser.maximise(program, known, Precision(margin / 10, margin))
+    if search.gap > 2 * margin:
+        raise SolverError(
+            f"The solvers could not prove the best on {criterion.name}. Please report it."
+        )
+    best = round(measure.sign * search.value, SCORE_DECIMALS) + 0.0
+    least = search.value - criterion.allowance(best) - margin
+    limit = Limit(weigh, math.ceil(least)) if measure.is_count else Limit(weigh, least, margin)
+    level = Level(criterion.name, best, criterion.allowance(best))
+    return maximiser.with_rules(limits=(*model.rules.limits, limit)), level
 
 
 def find_everybody(maximiser: Maximiser) -> None:
@@ -44,6 +82,27 @@ def find_everybody(maximiser: Maximiser) -> None:
     _search_for_unseen(maximiser, 0, maximiser.method.params.pricing.heuristics.unseen_bonus)
     while (unseen := ~_seen(maximiser.model)).any() and maximiser.most(unseen, 0.5):
         pass
+
+
+def find_certain(maximiser: Maximiser) -> Array:
+    """Which patients are in every allowed plan."""
+    while (certain := _always_seen(maximiser.model)).any() and _can_leave_out(maximiser, certain):
+        pass
+    return certain
+
+
+def is_everybody_certain(maximiser: Maximiser) -> bool:
+    everybody = _always_seen(maximiser.model)
+    return bool(everybody.all()) and not _can_leave_out(maximiser, everybody)
+
+
+def _always_seen(model: Model) -> Array:
+    return model.plans.outcomes[:, model.values.covers].min(axis=0) > 0
+
+
+def _can_leave_out(maximiser: Maximiser, patients: Array) -> bool:
+    """Whether an allowed plan lacks one of these. If so, one is stored."""
+    return maximiser.most(-1.0 * patients, 0.5 - patients.sum()) > -patients.sum()
 
 
 def _store_first_plan(maximiser: Maximiser) -> None:
@@ -57,10 +116,16 @@ def _store_first_plan(maximiser: Maximiser) -> None:
 def _requiring(maximiser: Maximiser, patients: Sequence[str]) -> Maximiser:
     if not patients:
         return maximiser
+    maximiser.reporter.begin("who must be matched")
     required = np.isin(maximiser.model.graph.patients, patients)
     if maximiser.most(required) < required.sum():
         raise Infeasible
     return maximiser.with_rules(required=tuple(np.flatnonzero(required)))
+
+
+def is_anybody_matchable(model: Model) -> bool:
+    """Criteria can allow the empty plan alone."""
+    return not model.rules.limits or bool(_seen(model).any())
 
 
 def _seen(model: Model, fewest: int = 0) -> Array:
@@ -100,11 +165,17 @@ def _find_everybody_within(loss: int, maximiser: Maximiser) -> int:
 def _narrowed(maximiser: Maximiser, model_on: Callable[[Sequence[str]], Model]) -> Maximiser:
     """The same rules and plans, on a graph without the patients who are in no allowed plan."""
     old = maximiser.model
-    if (kept := _seen(old)).all():
+    if (is_kept := _seen(old)).all() or not is_kept.any():
         return maximiser
-    model = model_on([name for name, stays in zip(old.graph.patients, kept, strict=True) if stays])
-    stays = np.append(kept, np.ones(len(old.graph.arcs) - len(kept), dtype=bool))
-    vertex = np.append(np.cumsum(stays) - 1, NOBODY)
-    model.store_allowed(vertex[old.plans.donors(np.arange(len(old.plans)))[:, kept]])
-    required = tuple(vertex[list(old.rules.required)])
-    return replace(maximiser, model=model.with_rules(required=required, fewest=old.rules.fewest))
+    model = model_on(
+        [name for name, stays in zip(old.graph.patients, is_kept, strict=True) if stays]
+    )
+    stays = np.append(is_kept, np.ones(len(old.graph.arcs) - len(is_kept), dtype=bool))
+    vertex = np.cumsum(stays) - 1
+    model.store_allowed(renumbered(old.plans.donors(np.arange(len(old.plans)))[:, is_kept], vertex))
+    rules = replace(
+        old.rules,
+        required=tuple(vertex[list(old.rules.required)]),
+        wider=WiderGraph(old.graph, np.flatnonzero(stays)) if old.rules.maximal else None,
+    )
+    return replace(maximiser, model=model.with_rules(**vars(rules)))

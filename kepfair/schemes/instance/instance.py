@@ -1,7 +1,9 @@
 """A pool under one set of caps and rules: what all concepts and schemes on it share."""
 
+from collections.abc import Callable, Hashable
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +11,7 @@ from kepfair.fairness.concepts import BASELINE
 from kepfair.fairness.concepts.rawls import maximin
 from kepfair.fairness.policy import Policy, Priority
 from kepfair.fairness.program import Program
+from kepfair.pool.plan import Plan
 from kepfair.schemes.instance.eligibility import find_everybody
 from kepfair.schemes.maximiser import Maximiser
 from kepfair.solver import tolerances
@@ -19,26 +22,36 @@ from kepfair.solver.model.plans import Mixture
 class Instance:
     """`base` holds the floors, which every mixture in `known` meets.
 
-    `most_useful` is the latest search for the best f1. Its values are in units of the graph.
+    `most_useful` is the latest search for the best f1. Its values are in `values.unit`.
     """
 
-    def __init__(self, maximiser: Maximiser, base: Program, start: Mixture) -> None:
+    def __init__(
+        self,
+        maximiser: Maximiser,
+        base: Program,
+        start: Mixture,
+        smallest_chance: Callable[[], float],
+    ) -> None:
+        self.smallest_chance = smallest_chance
         self.maximiser, self.base, self.known = maximiser, base, [start]
         self.model, self.values = maximiser.model, maximiser.model.values
         self.graph, self.plans = self.model.graph, self.model.plans
         self.most_useful = Search(base.weighing(self.values.utility), self.known, 0, 0)
         self._is_proven = False
+        # What the schemes have found here: each concept's front, and the plans that were checked.
+        self.fronts: dict[Hashable, Any] = {}
+        self.checked: dict[int, Plan] = {}
 
     def utility(self, mixture: Mixture) -> float:
-        return float(self.graph.score_unit * self.values.utility @ mixture.outcome)
+        return float(self.values.unit * self.values.utility @ mixture.outcome)
 
     def find_most_useful(self) -> None:
         """Prove the baseline plan and then, if there are floors, the best f1 under them."""
         if self._is_proven:
             return
         maximiser, utility = self.maximiser, self.values.utility
-        maximiser.reporter.begin("most transplants" if self.graph.scores is None else "best score")
-        scale = 1 / max(1.0, self.graph.score_unit)
+        maximiser.reporter.begin("best score" if self.values.by_score else "most transplants")
+        scale = 1 / max(1.0, self.values.unit)
         if len(self.base.row_low):
             baseline = [self.plans.max_weight(utility)]
             maximiser.maximise(self.values.blank.weighing(utility), baseline, scale=scale)
@@ -80,5 +93,11 @@ class Instance:
 def instance_key(policy: Policy) -> Policy:
     """Policies with the same key share an instance."""
     return replace(
-        policy, concept=BASELINE.name, weights=(1, 1), even_ties=False, priority=Priority()
+        policy,
+        concept=BASELINE.name,
+        weights=(1, 1),
+        even_ties=False,
+        priority=Priority(),
+        claims=None,
+        current=None,
     )

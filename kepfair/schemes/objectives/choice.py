@@ -1,6 +1,6 @@
 """From a policy's concept to the objective that serves it."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 
@@ -20,26 +20,21 @@ from kepfair.solver.tolerances import EVEN, LINEAR, SMOOTH
 def new_run(
     instance: Instance,
     policy: Policy,
-    priority: Mapping[str, float],
-    fronts: dict[Hashable, WeightedSums],
+    weights: Sequence[float],
 ) -> Run:
-    """`fronts` are the instance's. All schemes and weights of a concept share one."""
-    concept = CONCEPTS[policy.concept]
+    """`weights` are the concept's, by patient. All its schemes share one front."""
+    concept, by_patient = CONCEPTS[policy.concept], np.array(weights)
     if concept.program is None:
-        objective = Leximin(instance) if concept.is_lexicographic else Utility(instance)
+        objective = Leximin(instance, by_patient) if concept.is_lexicographic else Utility(instance)
         return Run(instance, policy, objective, instance.base)
-    weights = np.ones(instance.graph.n)
-    if concept.uses_priority:
-        weights = np.array([priority.get(name, 0.0) for name in instance.graph.patients])
-        require_usable_scale(policy.priority.column or "priority", weights.tolist())
+    require_usable_scale(policy.priority.column or "priority", list(weights))
+    fronts: dict[Hashable, WeightedSums] = instance.fronts
     precision = (EVEN if policy.even_ties else SMOOTH) if concept.is_smooth else LINEAR
-    if (key := (concept.name, weights.tobytes(), precision)) not in fronts:
-        fairness = concept.program(instance.base, weights)
-        fronts[key] = _front_search(instance)(instance, fairness, concept.unit(weights), precision)
-    trade_off = TradeOff(
-        fronts[key], policy, concept.reference(weights) if concept.reference else None
-    )
-    return Run(instance, policy, trade_off, fronts[key].fairness)
+    if (key := (concept.name, by_patient.tobytes(), precision)) not in fronts:
+        fairness, unit = concept.program(instance.base, by_patient), concept.unit(by_patient)
+        fronts[key] = _front_search(instance)(instance, fairness, unit, precision)
+    fixed = concept.reference(by_patient, instance.smallest_chance()) if concept.reference else None
+    return Run(instance, policy, TradeOff(fronts[key], policy, fixed), fronts[key].fairness)
 
 
 def _front_search(instance: Instance) -> type[TangentSearch]:

@@ -45,7 +45,7 @@ class Utility:
         self.instance.find_most_useful()
 
     def incumbent(self) -> Incumbent:
-        search, unit = self.instance.most_useful, self.instance.graph.score_unit
+        search, unit = self.instance.most_useful, self.instance.values.unit
         return Incumbent(search.best, relative_gap(unit * search.bound, unit * search.value))
 
     def certificates(self, mixture: Mixture) -> list[Certificate]:

@@ -2,6 +2,7 @@
 
 Each level is a Rawls problem over the patients not yet fixed. By complementary slackness, one whose
 row has the price y cannot rise above the level by more than gap / y, and so is fixed at it.
+With claims, a level is a chance for each unit of claim.
 """
 
 import numpy as np
@@ -18,8 +19,8 @@ from kepfair.solver.model.plans import Mixture
 
 
 class Leximin:
-    def __init__(self, instance: Instance) -> None:
-        self._instance = instance
+    def __init__(self, instance: Instance, claims: Array) -> None:
+        self._instance, self._claims = instance, claims
         self._levels = np.full(instance.graph.n, np.nan)
         self._solved: list[Search] = []
         self._search: Search | None = None
@@ -35,20 +36,25 @@ class Leximin:
             held = instance.base.with_rows(chances[fixed], levels[fixed])
             known = [self._search.best] if self._search else instance.known
             search = instance.maximiser.maximise(
-                maximin(held, np.isnan(levels)), known, tolerances.LEXIMIN, record=self._keep
+                maximin(held, self._claims * np.isnan(levels)),
+                known,
+                tolerances.LEXIMIN,
+                record=self._keep,
             )
-            rises = _possible_rises(search, -search.prices.duals[-len(free) :])
+            reached = search.value * self._claims[free]
+            rises = np.minimum(_possible_rises(search, len(free)), 1 - reached)
             is_held = rises <= max(tolerances.LEXIMIN_RISE, rises.min())
-            levels[free[is_held]] = search.value
+            levels[free[is_held]] = reached[is_held]
             np.minimum(levels, search.best.outcome[: len(levels)], out=levels)
             self._gap = max(self._gap, search.gap, rises[is_held].max())
             self._solved.append(search)
 
     def incumbent(self) -> Incumbent:
-        """Until the last level is reached, all that is known of it is that it is at most 1."""
+        """Until the last level is reached, all that is known is that no chance exceeds 1."""
         mixture = (self._search or self._instance.most_useful).best
         unsettled = mixture.outcome[: len(self._levels)][np.isnan(self._levels)]
-        return Incumbent(mixture, max(self._gap, 1 - unsettled.min(initial=1.0)))
+        room = (1 - unsettled) / np.minimum(self._claims[np.isnan(self._levels)], 1)
+        return Incumbent(mixture, max(self._gap, room.max(initial=0.0)))
 
     def certificates(self, mixture: Mixture) -> list[Certificate]:
         return [Certificate.of(search, mixture) for search in self._solved]
@@ -57,8 +63,7 @@ class Leximin:
         self._search = search
 
 
-def _possible_rises(search: Search, prices: Array) -> Array:
+def _possible_rises(search: Search, patients: int) -> Array:
     """How far above the level each patient can be in a lottery that reaches it."""
-    gap = max(search.gap, tolerances.ROUNDING)
-    rises = np.divide(gap, prices, out=np.full(len(prices), np.inf), where=prices > 0)
-    return np.minimum(rises, 1 - search.value)
+    gap, prices = max(search.gap, tolerances.ROUNDING), -search.prices.duals[-patients:]
+    return np.divide(gap, prices, out=np.full(patients, np.inf), where=prices > 0)

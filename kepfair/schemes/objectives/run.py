@@ -5,6 +5,7 @@ from dataclasses import replace
 from kepfair.fairness.concepts import CONCEPTS
 from kepfair.fairness.policy import Policy
 from kepfair.fairness.program import Program
+from kepfair.schemes.instance.eligibility import is_everybody_certain
 from kepfair.schemes.instance.instance import Instance
 from kepfair.schemes.objectives.incumbent import Incumbent, Objective
 from kepfair.schemes.objectives.ties import best_scoring, evenest
@@ -14,14 +15,17 @@ from kepfair.solver.tolerances import EVEN, LINEAR, Precision
 
 
 class Run:
-    """`fairness` is the f2 that a tie-break must keep. `most_transplants` is set at the end."""
+    """`fairness` is the f2 that a tie-break must keep.
+
+    `most_transplants` and `has_no_room`, which only the notes need, are set at the end.
+    """
 
     def __init__(
         self, instance: Instance, policy: Policy, objective: Objective, fairness: Program
     ) -> None:
         self.instance, self.objective, self.fairness = instance, objective, fairness
         self._policy = policy
-        self.most_transplants = 0
+        self.most_transplants, self.has_no_room = 0, False
         self._tie_break: Search | None = None
 
     def solve(self) -> None:
@@ -36,6 +40,8 @@ class Run:
             program = best_scoring(instance, best.mixture)
             self._break_ties("best score among ties", program, best.mixture, LINEAR)
         self.most_transplants = instance.most_transplants
+        if policy.criteria and not CONCEPTS[policy.concept].is_baseline:
+            self.has_no_room = is_everybody_certain(instance.maximiser)
 
     def incumbent(self) -> Incumbent:
         best = self.objective.incumbent()

@@ -8,7 +8,7 @@ from scipy import sparse
 from kepfair.fairness.program import Program
 from kepfair.schemes.instance.instance import Instance
 from kepfair.solver import tolerances
-from kepfair.solver.model.graph import NOBODY
+from kepfair.solver.model.graph import NOBODY, vertices_of
 from kepfair.solver.model.plans import Mixture
 
 # A note is not worth a search: only so many plans, and swaps in each, are looked at.
@@ -41,7 +41,8 @@ def shows_uneven_tie(instance: Instance, fairness: Program, mixture: Mixture) ->
     graph, values = instance.graph, instance.values
     chances, level = mixture.outcome[: graph.n], fairness.objective(mixture.outcome)
     arcs = np.pad(graph.arcs, ((0, 0), (0, 1)), constant_values=True)
-    for donors in instance.plans.donors(mixture.plans[np.argsort(-mixture.shares)[:_PLANS_TRIED]]):
+    likeliest = mixture.plans[np.argsort(-mixture.shares)[:_PLANS_TRIED]]
+    for donors in vertices_of(instance.plans.donors(likeliest)):
         covered, waiting = np.flatnonzero(donors != NOBODY), np.flatnonzero(donors == NOBODY)
         recipients = graph.recipients(donors)
         fits = arcs[donors[covered]][:, waiting] & arcs[waiting][:, recipients[covered]].T

@@ -62,5 +62,5 @@ class ConicSearch(TangentSearch):
             excess = bound - points[key].along(direction)
             report(reached, reached + excess, len(instance.plans), "pricing", solver)
 
-        utility = instance.values.utility * instance.graph.score_unit
+        utility = instance.values.utility * instance.values.unit
         engine.generate(self.fairness, utility, goal, on_master, on_pricing)

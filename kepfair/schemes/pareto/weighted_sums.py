@@ -25,7 +25,7 @@ class WeightedSums(ABC):
         self.instance, self.fairness, self.precision = instance, fairness, precision
         self.front = Front()
         self._params = instance.maximiser.method.params.front
-        self._units = (instance.graph.score_unit, unit)
+        self._units = (instance.values.unit, unit)
         self._solved: set[Direction] = set()
         zero = Prices.zero(fairness)
         self.front.limit(FAIRNESS, fairness.slack_value(zero.weights, zero.duals), zero)

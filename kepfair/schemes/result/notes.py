@@ -2,12 +2,15 @@
 
 from collections.abc import Iterator
 
+from kepfair.fairness.checks import some
 from kepfair.fairness.concepts import CONCEPTS
 from kepfair.fairness.groups import lacking_priority_data
 from kepfair.fairness.policy import RECOMMENDED_MAX_LOSS
 from kepfair.lottery.solution import Note, Solution
 from kepfair.pool.model import Pool
+from kepfair.pool.points import points_warnings
 from kepfair.pool.reach import NO_PLAN
+from kepfair.schemes.instance.valuation import needs_scores
 from kepfair.schemes.objectives.incumbent import Incumbent
 from kepfair.schemes.objectives.run import Run
 from kepfair.schemes.objectives.ties import shows_uneven_tie
@@ -29,13 +32,14 @@ def pool_notes(solution: Solution, pool: Pool) -> Iterator[Note]:
             f"{_WHY_UNPROVEN[solution.status]}, so this is the best lottery found, and it is not "
             "proven optimal. The baseline, the ideal and the reference may still change too.",
         )
+    yield from _rule_notes(solution, pool)
     if not solution.matchable:
         yield Note("nobody_matchable", "Nobody is matchable, so the only plan has no transplants.")
         return
     if len(solution.matchable) == 1:
         yield Note("one_matchable", "Only one patient is matchable, so there is no choice to make.")
     if dropped := [name for name, reason in solution.unmatchable.items() if reason == NO_PLAN]:
-        yield Note("dropped_out", f"The rules leave no plan for {_listed(dropped)}.")
+        yield Note("dropped_out", f"The rules leave no plan for {some(dropped, 'patient')}.")
     concept = CONCEPTS[solution.policy.concept]
     if concept.uses_priority:
         yield from _priority_notes(solution, pool)
@@ -55,7 +59,13 @@ def fallback_notes(solvers: tuple[str, ...], masters: Masters) -> Iterator[Note]
 def optimum_notes(solution: Solution, run: Run, incumbent: Incumbent) -> Iterator[Note]:
     """What holds of a proven optimum: the shape of its front, and its weaknesses."""
     policy, instance = solution.policy, run.instance
-    if incumbent.has_no_trade_off:
+    if run.has_no_room:
+        yield Note(
+            "no_room",
+            "The criteria leave no room for a lottery: every plan that they allow has the same "
+            "patients. Drop the last criterion, or give it a tolerance.",
+        )
+    elif incumbent.has_no_trade_off:
         yield Note(
             "no_trade_off",
             "There is no trade-off: one lottery is both the most useful and the fairest, and "
@@ -99,6 +109,21 @@ def optimum_notes(solution: Solution, run: Run, incumbent: Incumbent) -> Iterato
         )
 
 
+def _rule_notes(solution: Solution, pool: Pool) -> Iterator[Note]:
+    policy, concept = solution.policy, CONCEPTS[solution.policy.concept]
+    for table in dict.fromkeys([policy.points, policy.current.points if policy.current else ()]):
+        for warning in points_warnings(pool, table) if table else ():
+            yield Note("blank_points", warning)
+    if policy.points and not needs_scores(policy):
+        yield Note(
+            "unused_points",
+            "The points only choose among a patient's donors here. To let them choose the plan, "
+            "count by score or add the criterion score.",
+        )
+    if policy.claims and not concept.claims_formula:
+        yield Note("unused_claims", f"Claims do not change the {concept.title} lottery.")
+
+
 def _priority_notes(solution: Solution, pool: Pool) -> Iterator[Note]:
     if not set(solution.priority or ()) & set(solution.matchable):
         yield Note(
@@ -109,10 +134,6 @@ def _priority_notes(solution: Solution, pool: Pool) -> Iterator[Note]:
     if lacking := lacking_priority_data(pool, solution.policy.priority):
         yield Note(
             "missing_priority_data",
-            f"The value that decides priority is missing for {_listed(lacking)}, who got none.",
+            f"The value that decides priority is missing for {some(lacking, 'patient')}, who got "
+            "none.",
         )
-
-
-def _listed(names: list[str]) -> str:
-    more = f" and {len(names) - 10} more" if len(names) > 10 else ""
-    return f"patient{'s' * (len(names) > 1)} {', '.join(names[:10])}{more}"

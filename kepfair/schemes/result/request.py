@@ -3,58 +3,52 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from kepfair.errors import SolverError
+from kepfair.fairness.claims import claim_weights
 from kepfair.fairness.concepts import CONCEPTS
 from kepfair.fairness.policy import Policy
+from kepfair.lottery.appraiser import Appraiser
 from kepfair.lottery.solution import Solution, Status
 from kepfair.pool.model import Pool
-from kepfair.pool.plan import Plan, plan_faults
+from kepfair.pool.plan import Plan, plan_faults, rescored
+from kepfair.schemes.instance.building import Built
 from kepfair.schemes.instance.instance import Instance
 from kepfair.schemes.objectives.run import Run
 from kepfair.schemes.result.notes import fallback_notes, optimum_notes, pool_notes
 from kepfair.solver import tolerances
 from kepfair.solver.engines.method import Method
-from kepfair.solver.model.maximal import is_maximal
 
 
 @dataclass(frozen=True, eq=False)
 class Request:
-    """A policy on a pool, with what is known before any lottery is.
-
-    `checked` holds the plans that have passed the checks under these rules, by their numbers.
-    """
+    """A policy on a pool, with what is known before any lottery is."""
 
     pool: Pool
     policy: Policy
     method: Method
-    unmatchable: Mapping[str, str]
+    built: Built
     priority: Mapping[str, float] | None
-    checked: dict[int, Plan]
+    current: Plan | None
+
+    @cached_property
+    def matchable(self) -> tuple[str, ...]:
+        return self.built.instance.graph.patients if self.built.instance else ()
+
+    @cached_property
+    def claims(self) -> dict[str, float] | None:
+        column = self.policy.claims
+        return None if column is None else claim_weights(self.pool, column, self.matchable)
+
+    @property
+    def weights(self) -> list[float]:
+        return CONCEPTS[self.policy.concept].weights(self.matchable, self.priority, self.claims)
 
     def nobody_matchable(self) -> Solution:
-        """The answer with the empty plan alone."""
-        solution = Solution(
-            policy=self.policy,
-            pool_fingerprint=self.pool.fingerprint,
-            status="optimal",
-            gap=0.0,
-            plans=(Plan(),),
-            probabilities=(1.0,),
-            baseline=Plan(),
-            matchable=(),
-            unmatchable=dict(self.unmatchable),
-            priority=self.priority and dict(self.priority),
-            ideal=None,
-            reference=None,
-            front=(),
-            method=self.method.name,
-            solvers=(),
-            notes=(),
-        )
-        return replace(solution, notes=tuple(pool_notes(solution, self.pool)))
+        return self._finished(self._blank())
 
     def answer(self, run: Run, unfinished: Status | None) -> Solution:
         """The run's best lottery. `unfinished` says why it did not run to its end."""
@@ -66,31 +60,71 @@ class Request:
             -incumbent.mixture.shares.round(tolerances.SHARE_DECIMALS), kind="stable"
         )
         solution = replace(
-            self.nobody_matchable(),
+            self._blank(),
             status=unfinished or ("optimal" if incumbent.gap <= allowed else "unproven"),
             gap=float(incumbent.gap) if math.isfinite(incumbent.gap) else None,
             plans=tuple(self._plan(instance, number) for number in incumbent.mixture.plans[order]),
             probabilities=tuple(incumbent.mixture.shares[order].tolist()),
             baseline=self._plan(instance, baseline),
-            matchable=instance.graph.patients,
             ideal=incumbent.ideal,
             reference=incumbent.reference,
             front=incumbent.front,
             solvers=tuple(sorted(instance.maximiser.statistics.solvers)),
         )
-        notes = list(pool_notes(solution, self.pool))
-        notes += fallback_notes(solution.solvers, self.method.masters)
+        solution = self._finished(solution)
+        self._require_same_chances(solution, incumbent.mixture.outcome)
+        notes = [*solution.notes, *fallback_notes(solution.solvers, self.method.masters)]
         if solution.status == "optimal":
             notes += optimum_notes(solution, run, incumbent)
         return replace(solution, notes=tuple(notes))
 
+    def _blank(self) -> Solution:
+        """The answer with the empty plan alone."""
+        return Solution(
+            policy=self.policy,
+            pool_fingerprint=self.pool.fingerprint,
+            status="optimal",
+            gap=0.0,
+            plans=(Plan(),),
+            probabilities=(1.0,),
+            baseline=Plan(),
+            matchable=self.matchable,
+            unmatchable=dict(self.built.unmatchable),
+            priority=self.priority and dict(self.priority),
+            ideal=None,
+            reference=None,
+            front=(),
+            method=self.method.name,
+            solvers=(),
+            notes=(),
+            criteria=self.built.levels,
+            claims=self.claims and dict(self.claims),
+            current=self.current and rescored(self.current, self.built.pool),
+        )
+
+    def _finished(self, solution: Solution) -> Solution:
+        if self.policy.can_fail:
+            solution = replace(solution, forecasts=self._appraiser.forecasts(solution.every_plan))
+        return replace(solution, notes=tuple(pool_notes(solution, self.pool)))
+
+    @cached_property
+    def _appraiser(self) -> Appraiser:
+        patients = [*self.matchable, *sorted(self.current.patients if self.current else ())]
+        return Appraiser(self.built.pool, self.policy, patients)
+
+    def _require_same_chances(self, solution: Solution, outcome: np.ndarray) -> None:
+        """The solver's values on exchanges must be what the listed plans give."""
+        chances = list(solution.chances.values())
+        if not np.allclose(chances, outcome[: len(chances)], rtol=0, atol=tolerances.ZERO):
+            raise SolverError("The solver's chances are not those of its plans. Please report it.")
+
     def _plan(self, instance: Instance, number: int) -> Plan:
-        if number not in self.checked:
-            plan = instance.graph.plan(donors := instance.plans.donors(number))
+        if number not in instance.checked:
+            plan = instance.values.named(donors := instance.plans.donors(number))
             if fault := next(self._faults(plan, donors, instance), None):
                 raise SolverError(f"The solver made a plan in which {fault}. Please report it.")
-            self.checked[number] = plan
-        return self.checked[number]
+            instance.checked[number] = plan
+        return instance.checked[number]
 
     def _faults(self, plan: Plan, donors: np.ndarray, instance: Instance) -> Iterator[str]:
         policy = self.policy
@@ -101,7 +135,9 @@ class Request:
             used = {(t.donor, t.patient) for t in plan.transplants}
             for donor, patient in used.intersection(policy.ruled_out):
                 yield f"donor {donor} gives to patient {patient}, which is ruled out"
-        if policy.maximal and not is_maximal(instance.graph, donors):
+        if policy.maximal and not instance.model.rules.is_maximal(instance.graph, donors):
             yield "an exchange that would fit is left out"
         if len(plan.transplants) < instance.model.rules.fewest:
             yield "too many transplants are lost"
+        if policy.criteria:
+            yield from self._appraiser.missed(plan, self.built.levels)

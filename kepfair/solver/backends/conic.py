@@ -110,7 +110,7 @@ class Conic:
 def _objective(program: Program, x: cp.Variable) -> cp.Expression:
     linear, chances = program.cost @ x, x[: program.patients]
     if program.log:
-        return linear + program.log * cp.sum(cp.log(chances))
+        return linear + cp.sum(cp.multiply(program.logs, cp.log(chances)))
     return linear - program.square * cp.sum_squares(chances) if program.square else linear
 
 

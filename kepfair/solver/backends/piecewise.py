@@ -89,7 +89,7 @@ class Piecewise(Highs):
             # A secant from 0 would be infinitely steep.
             start = np.maximum(left, np.maximum(right / 1000, SMALLEST_CHANCE))
             width = np.maximum(right - start, SMALLEST_CHANCE**2)
-            slope = self._program.log * np.log1p(width / start) / width
+            slope = np.reshape(self._program.logs, (-1, 1)) * np.log1p(width / start) / width
         else:
             slope = -self._program.square * (left + right)
         self.set_cost(self._pieces, slope.ravel())

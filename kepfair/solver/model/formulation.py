@@ -16,9 +16,10 @@ from scipy import sparse
 
 from kepfair.errors import InputError
 from kepfair.fairness.program import Array
+from kepfair.solver import tolerances
 from kepfair.solver.clock import Clock
 from kepfair.solver.model.exchanges import Exchanges
-from kepfair.solver.model.graph import NOBODY, Graph
+from kepfair.solver.model.graph import NOBODY, Graph, with_variants
 from kepfair.solver.model.listing import (
     cycles_from,
     estimate_cycles,
@@ -28,6 +29,9 @@ from kepfair.solver.model.listing import (
 )
 from kepfair.solver.model.values import Values
 from kepfair.solver.params import FormulationParams
+
+# So many exchanges are valued between two looks at the clock.
+_ADDITIVE_AT_ONCE, _WHOLE_AT_ONCE = 200_000, 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +50,7 @@ class Formulation:
     tails: Array
     heads: Array
     position: Array
+    variant: Array
     altruists: Array
 
     @property
@@ -55,11 +60,14 @@ class Formulation:
     def exchanges(self, columns: Array) -> Exchanges:
         """Those of the columns that can stand alone: listed cycles, and the starts of chains."""
         columns = columns[np.isin(columns, self.listed_cycles) | (self.position[columns] == 1)]
-        return Exchanges.of_arcs(self.graph, self.tails[columns], self.heads[columns])
+        return Exchanges.of_arcs(
+            self.graph, self.tails[columns], self.heads[columns], self.variant[columns]
+        )
 
     def donors(self, columns: Array) -> Array:
         donors = self.graph.no_plan()
-        tails, heads = self.tails[columns].ravel(), self.heads[columns].ravel()
+        tails = with_variants(self.tails[columns], self.variant[columns, None]).ravel()
+        heads = self.heads[columns].ravel()
         donors[heads[heads != NOBODY]] = tails[heads != NOBODY]
         return donors
 
@@ -111,18 +119,20 @@ class _Block:
     source: Array | None = None
     sink: Array | None = None
     position: int = 0
+    reach: Array | None = None
+    variant: Array | None = None
 
 
 def formulate(
     values: Values, clock: Clock, params: FormulationParams, hpief: bool = False
 ) -> Formulation:
     graph, by_arc = values.graph, values.valuation is None
-    list_cycles, length = _shape(graph, params, hpief) if by_arc else _whole(graph, params)
-    blocks = list(_chain_segments(graph, length, by_arc))
+    list_cycles, length = _shape(graph, params, hpief) if by_arc else _valued_shape(values, params)
+    blocks = list(_chain_segments(values, length, params.max_columns))
     for start in range(graph.n):
         clock.check()
         blocks += _listed_cycles(graph, start, by_arc) if list_cycles else _cycle_arcs(graph, start)
-    return _assemble(values, blocks, params.max_rows)
+    return _assemble(values, blocks, clock, params.max_rows)
 
 
 def _shape(graph: Graph, params: FormulationParams, hpief: bool) -> tuple[bool, int]:
@@ -136,9 +146,11 @@ def _shape(graph: Graph, params: FormulationParams, hpief: bool) -> tuple[bool, 
     return list_cycles, 1 if hpief else _segment_length(graph, params)
 
 
-def _whole(graph: Graph, params: FormulationParams) -> tuple[bool, int]:
-    """The shape in which each column is a whole exchange, as a valuation needs."""
-    most, length = params.max_columns, max(graph.max_chain, 1)
+def _valued_shape(values: Values, params: FormulationParams) -> tuple[bool, int]:
+    """A valuation needs whole cycles, and whole chains unless it is additive."""
+    graph, most = values.graph, params.max_columns
+    is_additive = values.valuation is not None and values.valuation.is_additive
+    length = _segment_length(graph, params) if is_additive else max(graph.max_chain, 1)
     if estimate_cycles(graph, most) > most:
         raise _too_large("cycle cap")
     if estimate_segments(graph, length, most) > most:
@@ -175,19 +187,43 @@ def _segment_length(graph: Graph, params: FormulationParams) -> int:
     return max((k for k in lengths if estimate_segments(graph, k, few) <= few), default=1)
 
 
-def _chain_segments(graph: Graph, length: int, by_arc: bool) -> Iterator[_Block]:
-    """A segment starts at an altruist, or where a full segment ended just before its position."""
-    size = len(graph.arcs)
-    donors = np.arange(graph.n, size)
+def _chain_segments(values: Values, length: int, most: int) -> Iterator[_Block]:
+    """A segment starts at an altruist, or where a full segment ended just before its position.
+
+    Such an end is a state with a row of its own. Where transplants can fail, a vertex is a state
+    once for each chance that a chain gets that far.
+    """
+    graph, valuation, size = values.graph, values.valuation, len(values.graph.arcs)
+    survival = np.ones(size) if valuation is None else valuation.survival(graph)
+    starts = np.arange(graph.n, size)
+    reach, rows, next_row = survival[starts], starts, size
     for done in range(0, graph.max_chain, length):
-        is_last = done + length >= graph.max_chain
-        steps = min(length, graph.max_chain - done)
-        for paths in paths_from(graph, donors, steps, is_last and by_arc):
-            first, last = paths[:, 0].astype(int), paths[:, -1].astype(int)
-            goes_on = not is_last and paths.shape[1] > length
-            sink = (done + length) * size + last if goes_on else None
-            yield _Block(paths[:, :-1], paths[:, 1:], done * size + first, sink, done + 1)
-        donors = np.unique(last)
+        is_last, steps = done + length >= graph.max_chain, min(length, graph.max_chain - done)
+        first_state, states = (
+            np.searchsorted(starts, np.arange(size)),
+            np.bincount(starts, None, size),
+        )
+        for paths in paths_from(graph, np.unique(starts), steps, is_last and valuation is None):
+            counts = states[paths[:, 0]]
+            if (most := most - counts.sum()) < 0:
+                raise _too_large("chain cap")
+            state = np.repeat(first_state[paths[:, 0]] + counts - counts.cumsum(), counts)
+            paths, state = np.repeat(paths, counts, axis=0), state + np.arange(len(state))
+            block = _Block(paths[:, :-1], paths[:, 1:], rows[state], None, done + 1)
+            block = replace(block, reach=reach[state]) if done and valuation else block
+            if is_last or paths.shape[1] <= length:
+                yield block
+                continue
+            onward = reach[state] * survival[paths[:, 1:]].prod(axis=1)
+            # The same factors in another order must give the same state.
+            levels = np.unique(
+                np.log(onward).round(tolerances.REACH_DECIMALS), return_inverse=True
+            )[1]
+            keys = paths[:, -1].astype(int) * (levels.max(initial=0) + 1) + levels
+            _, firsts, sink = np.unique(keys, return_index=True, return_inverse=True)
+            yield replace(block, sink=next_row + sink)
+            starts, reach = paths[firsts, -1].astype(int), onward[firsts]
+            rows, next_row = next_row + np.arange(len(firsts)), next_row + len(firsts)
 
 
 def _cycle_arcs(graph: Graph, start: int) -> Iterator[_Block]:
@@ -206,8 +242,9 @@ def _cycle_arcs(graph: Graph, start: int) -> Iterator[_Block]:
         yield _Block(last[:, None], np.full((len(last), 1), start), rows[last])
 
 
-def _assemble(values: Values, blocks: list[_Block], max_rows: int) -> Formulation:
-    graph, blocks = values.graph, _merged([block for block in blocks if len(block.heads)])
+def _assemble(values: Values, blocks: list[_Block], clock: Clock, max_rows: int) -> Formulation:
+    graph, merged = values.graph, _merged([block for block in blocks if len(block.heads)])
+    blocks = [_with_variants(values, part) for block in merged for part in _parts(values, block)]
     ends = [end for block in blocks for end in (block.source, block.sink) if end is not None]
     flows = np.unique(np.concatenate([np.zeros(0, dtype=int), *map(np.unique, ends)]))
     if len(flows) > max_rows:
@@ -216,12 +253,13 @@ def _assemble(values: Values, blocks: list[_Block], max_rows: int) -> Formulatio
     width = max(block.heads.shape[1] for block in blocks)
     return Formulation(
         values,
-        sparse.hstack([_columns(values, block, flows) for block in blocks], format="csc"),
+        sparse.hstack([_columns(values, block, flows, clock) for block in blocks], format="csc"),
         np.where(flows < 0, 0.0, -np.inf),
         is_altruist.astype(float),
         np.concatenate([_widened(block.tails, width) for block in blocks]),
         np.concatenate([_widened(block.heads, width) for block in blocks]),
         np.concatenate([np.full(len(b.heads), b.position, dtype=np.int16) for b in blocks]),
+        np.concatenate([_variant(block) for block in blocks]),
         flows[is_altruist],
     )
 
@@ -237,14 +275,46 @@ def _merged(blocks: list[_Block]) -> list[_Block]:
         parts = [getattr(block, part) for block in alike]
         return None if parts[0] is None else np.concatenate(parts)
 
-    parts = ("tails", "heads", "source", "sink")
+    parts = ("tails", "heads", "source", "sink", "reach")
     return [
         replace(alike[0], **{part: joined(alike, part) for part in parts})
         for alike in shapes.values()
     ]
 
 
-def _columns(values: Values, block: _Block, flows: Array) -> sparse.csc_array:
+def _parts(values: Values, block: _Block) -> Iterator[_Block]:
+    """A valuation takes far more memory and time than its columns, so it gets some at a time."""
+    if values.valuation is None:
+        yield block
+        return
+    step = _ADDITIVE_AT_ONCE if values.valuation.is_additive else _WHOLE_AT_ONCE
+    for start in range(0, len(block.heads), step):
+        yield _taken(block, slice(start, start + step))
+
+
+def _with_variants(values: Values, block: _Block) -> _Block:
+    if values.valuation is None:
+        return block
+    counts = values.valuation.variants(_exchanges(values.graph, block))
+    rows = np.repeat(np.arange(len(counts)), counts)
+    return replace(_taken(block, rows), variant=np.arange(len(rows)) - np.searchsorted(rows, rows))
+
+
+def _taken(block: _Block, rows: Array | slice) -> _Block:
+    arrays = {name: part for name, part in vars(block).items() if isinstance(part, np.ndarray)}
+    return replace(block, **{name: part[rows] for name, part in arrays.items()})  # type: ignore[arg-type]
+
+
+def _variant(block: _Block) -> Array:
+    return np.zeros(len(block.heads), np.int16) if block.variant is None else block.variant
+
+
+def _exchanges(graph: Graph, block: _Block) -> Exchanges:
+    return Exchanges.of_arcs(graph, block.tails, block.heads, _variant(block), block.reach)
+
+
+def _columns(values: Values, block: _Block, flows: Array, clock: Clock) -> sparse.csc_array:
+    clock.check()
     graph, count = values.graph, len(block.heads)
     entries: list[tuple[Array, Array]] = [
         (np.searchsorted(flows, end), np.full(count, sign))
@@ -252,7 +322,7 @@ def _columns(values: Values, block: _Block, flows: Array) -> sparse.csc_array:
         if end is not None
     ]
     if values.valuation is not None:
-        outcomes = values.matrix(Exchanges.of_arcs(graph, block.tails, block.heads))
+        outcomes = values.matrix(_exchanges(graph, block))
         own = _even_columns(entries, len(flows)) if entries else (len(flows), count)
         return sparse.vstack([outcomes, sparse.csc_array(own)], format="csc")
     arcs: list[tuple[Array, Array]] = [(block.heads, np.ones(block.heads.shape))]

@@ -2,9 +2,11 @@
 
 Patients are vertices 0 to n-1, each standing for all their donors, and altruists follow.
 Inside the solver a plan is an array of `donors`: the vertex that gives to each patient, or NOBODY.
+Where a choice among a patient's donors can matter, an exchange has variants, and an entry's high
+bits say which it is. A search that ignores them gets the first variant.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -18,6 +20,25 @@ from kepfair.pool.plan import Exchange, Plan
 NOBODY = -1
 # The graph is held in dense matrices.
 MAX_VERTICES = 5000
+_VERTEX_BITS = MAX_VERTICES.bit_length()
+
+
+def vertices_of(plan: Array) -> Array:
+    """The plan without its variants."""
+    return np.minimum(plan, plan & ((1 << _VERTEX_BITS) - 1))
+
+
+def variants_of(plan: Array) -> Array:
+    return np.maximum(plan, 0) >> _VERTEX_BITS
+
+
+def with_variants(vertices: Array, variants: Array) -> Array:
+    return vertices + (variants.astype(int) << _VERTEX_BITS)
+
+
+def renumbered(plan: Array, vertices: Array) -> Array:
+    """The plan with each vertex v replaced by `vertices[v]`."""
+    return with_variants(np.append(vertices, NOBODY)[vertices_of(plan)], variants_of(plan))
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +87,7 @@ class Graph:
         """The patient to whom each vertex gives, or NOBODY."""
         recipients = np.full(len(self.best), NOBODY)
         covered = np.flatnonzero(donors != NOBODY)
-        recipients[donors[covered]] = covered
+        recipients[vertices_of(donors[covered])] = covered
         return recipients
 
     @property
@@ -76,21 +97,24 @@ class Graph:
 
     def names(self, donors: Array) -> Array:
         """Each vertex's exchange, named by its highest vertex. In a chain that is the altruist."""
-        name = np.arange(len(self.best))
+        name, donors = np.arange(len(self.best)), vertices_of(donors)
         behind = np.append(np.where(donors == NOBODY, name[: self.n], donors), name[self.n :])
         for _ in range(self.widest - 1):
             name = np.maximum(name, name[behind])
         return name
 
-    def plan(self, donors: Array) -> Plan:
+    def plan(self, donors: Array, chosen: Mapping[str, Transplant]) -> Plan:
+        """`chosen` has the transplant of each patient whose donor is not the `best` one."""
         recipients = self.recipients(donors).tolist()
-        received = self.best[donors, np.arange(self.n)].tolist()
+        received = self.best[vertices_of(donors), np.arange(self.n)].tolist()
         cycles: list[Exchange] = []
         chains: list[Exchange] = []
         for start in [*range(self.n, len(recipients)), *range(self.n)]:
             steps, donor = [], start
             while (recipient := recipients[donor]) != NOBODY:
-                steps.append(self.transplants[received[recipient]])
+                steps.append(
+                    chosen.get(self.patients[recipient], self.transplants[received[recipient]])
+                )
                 recipients[donor], donor = NOBODY, recipient
             if steps and start < self.n:
                 cycles.append(Exchange("cycle", tuple(steps)))

@@ -13,7 +13,7 @@ import numpy as np
 from kepfair.fairness.program import Array
 from kepfair.solver import tolerances
 from kepfair.solver.model.formulation import Formulation
-from kepfair.solver.model.graph import NOBODY, Graph
+from kepfair.solver.model.graph import NOBODY, Graph, renumbered
 from kepfair.solver.model.rows import Row
 
 # Of the rows that one plan breaks, so many of each kind are enough to send the search elsewhere.
@@ -27,6 +27,11 @@ class Demand:
     patients: frozenset[int]
     donor: int | None = None
 
+    def among(self, vertices: Array) -> "Demand":
+        """The same on a smaller graph, in which vertex v is `vertices[v]`, and may be NOBODY."""
+        patients = frozenset(vertices[list(self.patients)].tolist()) - {NOBODY}
+        return Demand(patients, None if self.donor is None else int(vertices[self.donor]))
+
     def row(self, formulation: Formulation) -> Row:
         n = formulation.graph.n
         uncovered = -formulation.values.on_covers(np.isin(np.arange(n), list(self.patients)))
@@ -35,6 +40,23 @@ class Demand:
         return Row(
             -float(self.donor >= n), uncovered, formulation.ends_short(self.donor, slice(None))
         )
+
+
+@dataclass(frozen=True, eq=False)
+class WiderGraph:
+    """A graph that also has patients who are in no allowed plan. Ours has its `kept` vertices.
+
+    Criteria can shut a patient out who could still be added to a plan, which is then not maximal.
+    """
+
+    graph: Graph
+    kept: Array
+
+    def broken_by(self, plan: Array) -> list[Demand]:
+        wide, places = self.graph.no_plan(), np.full(len(self.graph.arcs), NOBODY)
+        wide[self.kept[: len(plan)]] = renumbered(plan, self.kept)
+        places[self.kept] = np.arange(len(self.kept))
+        return [demand.among(places) for demand in broken_by_plan(self.graph, wide)]
 
 
 def is_maximal(graph: Graph, donors: Array) -> bool:

@@ -83,7 +83,10 @@ class Model:
 
     def separate_plan(self, plan: Array) -> list[Row]:
         """State and return rows that this plan breaks by not being maximal."""
-        return self._state(broken_by_plan(self.graph, plan))
+        if not self.rules.maximal:
+            return []
+        wider = self.rules.wider
+        return self._state(wider.broken_by(plan) if wider else broken_by_plan(self.graph, plan))
 
     def _state(self, demands: list[Demand]) -> list[Row]:
         rows = [demand.row(self.formulation) for demand in demands]

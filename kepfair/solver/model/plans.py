@@ -26,7 +26,7 @@ class PlanStore:
     def __init__(self, values: Values) -> None:
         self._values = values
         self._numbers: dict[bytes, int] = {}
-        self._donors = np.zeros((64, values.graph.n), dtype=np.int16)
+        self._donors = np.zeros((64, values.graph.n), dtype=np.int32)
         self._outcomes = np.zeros((64, values.size))
 
     def __len__(self) -> int:

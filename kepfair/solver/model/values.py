@@ -2,28 +2,34 @@
 
 They form a vector, the outcome:
 
-    each patient's chance | the score | further totals | whether each patient is covered
+    each patient's chance | totals, such as the score | whether each patient is covered
 
 A patient is covered if the plan has a transplant for them. Rules and disjointness are stated on
 the covers, and fairness on the chances. Where nothing can fail the two are equal, and are stored
 once. A plan's outcome is the sum of its exchanges'.
 """
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Protocol
 
 import numpy as np
 from scipy import sparse
 
 from kepfair.fairness.program import Array, Program
+from kepfair.pool.model import Transplant
+from kepfair.pool.plan import Plan
 from kepfair.solver import tolerances
 from kepfair.solver.model.exchanges import Exchanges
 from kepfair.solver.model.graph import NOBODY, Graph
 
+# A valuation is slow beside a search's step, and the searches keep coming back to the same plans.
+_PLANS_REMEMBERED = 2000
+
 
 class Valuation(Protocol):
-    """Values that belong to a whole exchange, and do not add up transplant by transplant."""
+    """Values that belong to a whole exchange. The first total is the graph's score, if any."""
 
     @property
     def can_fail(self) -> bool:
@@ -33,20 +39,34 @@ class Valuation(Protocol):
     def tops(self) -> Array:
         """For each total, a value that no plan exceeds. None is below 0."""
 
-    def chances(self, exchanges: Exchanges) -> Array:
-        """The chance of each of the exchanges' `members`."""
+    @property
+    def is_whole(self) -> Array:
+        """Which totals are whole numbers."""
 
-    def totals(self, exchanges: Exchanges) -> Array:
-        """A row of totals for each exchange."""
+    @property
+    def is_additive(self) -> bool:
+        """Whether a chain's values are the sum of its segments', given each one's reach."""
 
-    def among(self, vertices: Array) -> "Valuation":
-        """The same values on `Graph.among(vertices)`."""
+    def survival(self, graph: Graph) -> Array:
+        """For each vertex, the chance that a chain which has come to it gets past it."""
+
+    def variants(self, exchanges: Exchanges) -> Array:
+        """How many choices of donors each exchange has that no other choice beats."""
+
+    def evaluate(self, exchanges: Exchanges) -> tuple[Array, Array]:
+        """The chance of each of their `transplants`, and a row of totals for each exchange."""
+
+    def chosen(self, exchanges: Exchanges) -> Mapping[str, Transplant]:
+        """Each patient's transplant, with its donor."""
 
 
 @dataclass(frozen=True, eq=False)
 class Values:
+    """f1 is the score if it counts `by_score`, and otherwise the sum of the chances."""
+
     graph: Graph
     valuation: Valuation | None = None
+    by_score: bool = False
 
     @cached_property
     def can_fail(self) -> bool:
@@ -56,9 +76,13 @@ class Values:
     def blank(self) -> Program:
         """The program over this outcome that has no objective and no rows."""
         graph = self.graph
-        score = [] if graph.scores is None else [graph.scores.max(axis=0).sum()]
-        totals = np.zeros(0) if self.valuation is None else self.valuation.tops
-        return Program.blank(graph.n, np.r_[score, totals, np.ones(graph.n * self.can_fail)])
+        if self.valuation is not None:
+            return Program.blank(
+                graph.n, np.r_[self.valuation.tops, np.ones(graph.n * self.can_fail)]
+            )
+        return Program.blank(
+            graph.n, [] if graph.scores is None else [graph.scores.max(axis=0).sum()]
+        )
 
     @cached_property
     def size(self) -> int:
@@ -71,9 +95,11 @@ class Values:
 
     @cached_property
     def totals(self) -> slice:
-        """The place of the valuation's totals."""
-        first = self.graph.n + (self.graph.scores is not None)
-        return slice(first, self.covers.start or self.size)
+        return slice(self.graph.n, self.covers.start or self.size)
+
+    def on_total(self, number: int) -> Array:
+        """The weights under which an outcome weighs one of its totals."""
+        return 1.0 * (np.arange(self.size) == self.graph.n + number)
 
     def on_covers(self, weights: Array) -> Array:
         """Weights on the outcome, from one for covering each patient."""
@@ -88,23 +114,32 @@ class Values:
 
     @cached_property
     def utility(self) -> Array:
-        """The weights under which an outcome weighs f1."""
-        places, n = np.arange(self.size), self.graph.n
-        return 1.0 * (places < n if self.graph.scores is None else places == n)
+        """The weights under which an outcome weighs f1, in units of `unit`."""
+        return self.on_total(0) if self.by_score else 1.0 * (np.arange(self.size) < self.graph.n)
+
+    @property
+    def unit(self) -> float:
+        return self.graph.score_unit if self.by_score else 1.0
 
     def by_patient(self, weights: Array) -> Array:
         """About what covering each patient is worth, for a search that sees no whole exchange."""
         chances = weights[: self.graph.n]
-        return chances + weights[self.covers] if self.can_fail else chances
+        return self._typical_chances * chances + weights[self.covers] if self.can_fail else chances
 
     def outcome(self, plan: Array) -> Array:
         graph, covered = self.graph, plan != NOBODY
         if self.valuation is not None:
-            _, places, values = self._entries(Exchanges.of_plan(graph, plan))
+            _, places, values = self._of_plan(plan.astype(int).tobytes())
             return np.bincount(places, values, self.size)
         if graph.scores is None:
             return covered.astype(float)
         return np.append(covered, graph.scores[plan[covered], np.flatnonzero(covered)].sum())
+
+    def named(self, plan: Array) -> Plan:
+        chosen = (
+            self.valuation.chosen(Exchanges.of_plan(self.graph, plan)) if self.valuation else {}
+        )
+        return self.graph.plan(plan, chosen)
 
     def weigh(self, plan: Array, weights: Array) -> float:
         return float(self.outcome(plan) @ weights)
@@ -130,7 +165,7 @@ class Values:
 
     def weighs_whole(self, weights: Array) -> bool:
         """Whether every plan's weight is a whole number."""
-        return not (weights % 1).any() and not weights[self.counting == 0].any()
+        return not (weights % 1).any() and not weights[~self._is_whole].any()
 
     def rounded_down(self, bound: float, weights: Array) -> float:
         return float(np.floor(bound + tolerances.WHOLE)) if self.weighs_whole(weights) else bound
@@ -139,25 +174,48 @@ class Values:
         """The values on `Graph.among(vertices)`, and where its outcome lies in this one."""
         patients, places = vertices[vertices < self.graph.n], np.arange(self.size)
         covers = places[self.covers][patients if self.can_fail else []]
-        valuation = self.valuation and self.valuation.among(vertices)
-        values = replace(self, graph=self.graph.among(vertices), valuation=valuation)
-        return values, np.r_[patients, places[self.graph.n : self.totals.stop], covers]
+        values = replace(self, graph=self.graph.among(vertices))
+        return values, np.r_[patients, places[self.totals], covers]
+
+    @cached_property
+    def _is_whole(self) -> Array:
+        is_whole = self.counting > 0
+        is_whole[self.totals] = self.valuation.is_whole if self.valuation else False
+        return is_whole
+
+    @cached_property
+    def _typical_chances(self) -> Array:
+        """Those in an exchange with one average patient."""
+        assert self.valuation is not None
+        survival = self.valuation.survival(self.graph)[: self.graph.n]
+        return survival * survival.mean()
+
+    @cached_property
+    def _of_plan(self) -> Callable[[bytes], tuple[Array, Array, Array]]:
+        """A plan's entries, with a patient of each exchange in the place of its row."""
+
+        @lru_cache(_PLANS_REMEMBERED)
+        def entries(plan: bytes) -> tuple[Array, Array, Array]:
+            exchanges = Exchanges.of_plan(self.graph, np.frombuffer(plan, dtype=int))
+            rows, places, values = self._entries(exchanges)
+            return exchanges.members[rows, 1], places, values
+
+        return entries
 
     def _shared_out(self, plan: Array, weights: Array) -> Array:
-        exchanges, shares = Exchanges.of_plan(self.graph, plan), np.zeros(self.graph.n)
-        shares[exchanges.members[:, 1]] = self.weigh_exchanges(exchanges, weights)
-        return shares
+        patients, places, values = self._of_plan(plan.astype(int).tobytes())
+        return np.bincount(patients, values * weights[places], self.graph.n)
 
     def _entries(self, exchanges: Exchanges) -> tuple[Array, Array, Array]:
         """The exchange, the place in the outcome and the value of everything that counts."""
-        graph, valuation, (rows, tails, heads) = self.graph, self.valuation, exchanges.transplants
+        graph, (rows, tails, heads) = self.graph, exchanges.transplants
         entries = [(rows, self.covers.start + heads, np.ones(len(rows)))]
-        if graph.scores is not None:
+        if self.valuation is not None:
+            chances, totals = self.valuation.evaluate(exchanges)
+            entries += [(rows, heads, chances)] * self.can_fail
+            rows, kinds = np.nonzero(totals)
+            entries.append((rows, graph.n + kinds, totals[rows, kinds]))
+        elif graph.scores is not None:
             entries.append((rows, np.full(len(rows), graph.n), graph.scores[tails, heads]))
-        if valuation is not None and valuation.can_fail:
-            entries.append((rows, heads, valuation.chances(exchanges)[exchanges.is_patient]))
-        if valuation is not None:
-            rows, kinds = np.nonzero(totals := valuation.totals(exchanges))
-            entries.append((rows, self.totals.start + kinds, totals[rows, kinds]))
         rows, places, values = map(np.concatenate, zip(*entries, strict=True))
         return rows, places, values

@@ -53,9 +53,10 @@ class ExactPricing:
             bound = values.rounded_down(bound, weights)
             if plan is None:
                 return None, bound
-            if (admitted := model.admit(plan, weights)) is None:
+            if (admitted := model.admit(plan, weights)) is not None:
+                found, kept = values.weigh(plan, weights), values.weigh(admitted, weights)
+                if kept >= found - tolerances.ROUNDING or kept > aim:
+                    return admitted, bound
+            if not (rows := model.separate_plan(plan)):
                 raise SolverError(f"{self.solver} broke a rule of the policy. Please report it.")
-            found, kept = values.weigh(plan, weights), values.weigh(admitted, weights)
-            if kept >= found - tolerances.ROUNDING or kept > aim:
-                return admitted, bound
-            self._program.add_rows(model.separate_plan(plan))
+            self._program.add_rows(rows)

@@ -10,7 +10,7 @@ import numpy as np
 
 from kepfair.fairness.program import Array
 from kepfair.solver import tolerances
-from kepfair.solver.model.graph import NOBODY
+from kepfair.solver.model.graph import NOBODY, renumbered
 from kepfair.solver.model.model import Model
 from kepfair.solver.params import FormulationParams, RelaxationParams
 from kepfair.solver.pricing import compiled
@@ -53,7 +53,7 @@ class NeighbourhoodDive(Tier):
         if found is None:
             return plan
         changed = plan.copy()
-        changed[patients] = np.append(vertices, NOBODY)[found]
+        changed[patients] = renumbered(found, vertices)
         return changed
 
     def _seeds(self, plan: Array, request: Request) -> Array:

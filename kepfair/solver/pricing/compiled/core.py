@@ -23,12 +23,12 @@ class Core:
         ties = (focus.reduced > -tolerances.NEAR_TIE).sum()
         count = np.clip(ties, int(params.least_per_patient * graph.n), params.most_columns)
         columns = self._random.permutation(focus.closest_columns(count, self._random))
-        members = formulation.exchanges(columns).members
+        listed = formulation.exchanges(columns)
         # A vertex with few exchanges keeps them all.
-        vertices, exchanges = _by_vertex(members)
+        vertices, exchanges = _by_vertex(listed.members)
         ranks = np.arange(len(vertices)) - np.searchsorted(vertices, vertices)
         kept = np.unique(exchanges[ranks < params.most_per_vertex])
-        self._exchanges = Exchanges(graph, members[kept])
+        self._exchanges = listed.take(kept)
         self._outcomes = self._values.matrix(self._exchanges).T
         vertices, exchanges = _by_vertex(self._exchanges.members)
         self._starts = np.searchsorted(vertices, np.arange(len(graph.arcs) + 1))
@@ -39,7 +39,8 @@ class Core:
         """A plan that weighs no less than this one."""
         if not len(self._present):
             return donors
-        state, random = self._state(donors, weights), self._random
+        own = Exchanges.of_plan(self._graph, donors)
+        state, random = self._state(own, weights), self._random
         vertices = random.choice(
             self._present, int(self._params.chains_per_patient * self._graph.n)
         )
@@ -48,11 +49,14 @@ class Core:
         noises = typical_need * random.random(len(firsts))
         leeway = float(np.std(weights - self.focus.slope))
         eject(state, firsts, noises, leeway, int(random.integers(_NOISE)))
-        return Exchanges(self._graph, state.members[np.unique(state.owner[:-1])]).donors
+        variants = np.r_[0, self._exchanges.variants, own.variants]
+        return (
+            Exchanges(self._graph, state.members, variants).take(np.unique(state.owner[:-1])).donors
+        )
 
-    def _state(self, donors: Array, weights: Array) -> State:
+    def _state(self, own: Exchanges, weights: Array) -> State:
         """The core's exchanges, followed by those of the plan that are worth keeping."""
-        graph, core, own = self._graph, self._exchanges, Exchanges.of_plan(self._graph, donors)
+        graph, core = self._graph, self._exchanges
         members = np.vstack([np.full((1, graph.widest), NOBODY), core.members, own.members])
         worth = np.r_[0, self._outcomes @ weights, self._values.weigh_exchanges(own, weights)]
         owner = np.zeros(len(graph.arcs) + 1, dtype=np.int64)

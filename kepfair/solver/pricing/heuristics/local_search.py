@@ -13,7 +13,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from kepfair.fairness.program import Array
-from kepfair.solver.model.graph import NOBODY
+from kepfair.solver.model.graph import NOBODY, vertices_of
 from kepfair.solver.model.values import Values
 from kepfair.solver.params import HeuristicParams
 from kepfair.solver.pricing.tier import Effort, Request, Tier
@@ -84,7 +84,7 @@ class AssignmentNeighbourhood:
         if self._scores is not None and weights[n] != self._score_weight:
             self._weigh_scores(weights[n])
         gain = np.append(self._values.by_patient(weights), 0.0)
-        donors = np.append(donors, NOBODY)
+        donors = np.append(vertices_of(donors), NOBODY)
         slots = self._open(donors)
         free = donors == NOBODY
         free[slots.after] = free[-1] = False

@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import connected_components
 
 from kepfair.fairness.program import Array
 from kepfair.solver import tolerances
-from kepfair.solver.model.graph import NOBODY, Graph
+from kepfair.solver.model.graph import NOBODY, Graph, vertices_of
 from kepfair.solver.model.model import Model
 from kepfair.solver.pricing.tier import Effort, Request, Tier
 
@@ -52,6 +52,7 @@ def recombine(model: Model, plan: Array, others: Array, weights: Array, most: in
 
 def _components(graph: Graph, donors: Array, others: Array) -> tuple[int, Array]:
     """Label the components against all the other plans at once, on a copy of the vertices each."""
+    donors, others = vertices_of(donors), vertices_of(others)
     copies, size = len(others), len(graph.arcs)
     links = np.empty((copies, size, 2), dtype=np.int32)
     links[:] = np.arange(size)[:, None]

@@ -1,0 +1,111 @@
+"""The flags for a programme's own rule: presets, criteria, points, failures and claims."""
+
+import argparse
+from dataclasses import replace
+from typing import Any
+
+from kepfair.errors import InputError
+from kepfair.fairness.criteria import MEASURES
+from kepfair.fairness.policy import BY_PRA, FAILURE_BANDS, RECOURSES, CurrentRule
+from kepfair.fairness.presets import PRESETS
+
+_CRITERIA: dict[str, Any] = {"nargs": "*", "action": "extend", "metavar": "NAME[:TOLERANCE]"}
+
+
+def add_rule_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("a programme's rule").add_argument
+    presets = " ".join(f"{name}: {preset.words}" for name, preset in PRESETS.items())
+    add(
+        "--preset",
+        choices=PRESETS,
+        help=f"fills in settings that other flags can change. {presets}",
+    )
+    add(
+        "--criteria",
+        **_CRITERIA,
+        help=f"allow only the best plans on these, in order, each to within a number or a share "
+        f"such as 2%%: {', '.join(MEASURES)}",
+    )
+    add("--points", metavar="FILE", help="a table that makes each transplant's score")
+    add(
+        "--claims",
+        metavar="COLUMN",
+        help="a number, such as months waited, that earns a larger chance",
+    )
+
+    add = parser.add_argument_group("transplants that fail").add_argument
+    add(
+        "--failure",
+        metavar=f"{BY_PRA}|RATE",
+        help="the chance of a positive crossmatch, such as 0.2",
+    )
+    bands = " ".join(f"{start:g}:{rate:g}" for start, rate in FAILURE_BANDS)
+    add("--failure-bands", nargs="+", metavar="PRA:RATE", help=f"for {BY_PRA} (default: {bands})")
+    add("--dropout", metavar="RATE", help="the chance that a pair or an altruist withdraws")
+    add(
+        "--recourse",
+        choices=RECOURSES,
+        help="internal: a failed exchange falls back on its own people",
+    )
+
+    add = parser.add_argument_group("the current rule, to measure against").add_argument
+    add("--current", choices=PRESETS, help="a preset, which the next flags can change")
+    add("--current-criteria", **_CRITERIA, help="then the most transplants")
+    add("--current-points", metavar="FILE", help="its points table")
+    add("--current-caps", nargs=2, type=int, metavar=("CYCLE", "CHAIN"), help="default: 3 3")
+
+
+def rule_fields(args: argparse.Namespace) -> dict[str, Any]:
+    """The policy's fields that the preset and these flags give."""
+    given = {
+        "criteria": args.criteria,
+        "points": _points(args.points),
+        "claims": args.claims,
+        "failure": BY_PRA if args.failure == BY_PRA else _rate(args.failure, "--failure"),
+        "failure_bands": args.failure_bands and [_band(text) for text in args.failure_bands],
+        "dropout": _rate(args.dropout, "--dropout"),
+        "recourse": args.recourse,
+        "current": _current(args),
+    }
+    return {**(PRESETS[args.preset].fields if args.preset else {}), **only_given(given)}
+
+
+def only_given(fields: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in fields.items() if value is not None}
+
+
+def _current(args: argparse.Namespace) -> CurrentRule | None:
+    cycle, chain = args.current_caps or (None, None)
+    given = {"criteria": args.current_criteria, "points": _points(args.current_points)}
+    changes = only_given(given | {"max_cycle": cycle, "max_chain": chain})
+    if args.current is None and not changes:
+        return None
+    if args.current_points and args.current is None:
+        changes.setdefault("criteria", ["score"])
+    return replace(PRESETS[args.current].rule if args.current else CurrentRule(), **changes)
+
+
+def _points(path: str | None) -> object:
+    if path is None:
+        return None
+    from kepfair.formats.points_file import read_points
+
+    return read_points(path)
+
+
+def _rate(text: str | None, flag: str) -> float | None:
+    if text is None:
+        return None
+    try:
+        return float(text[:-1]) / 100 if text.endswith("%") else float(text)
+    except ValueError:
+        other = f", or {BY_PRA}" * (flag == "--failure")
+        raise InputError(f"{flag} is {text!r}. Give a rate such as 0.2 or 20%{other}.") from None
+
+
+def _band(text: str) -> tuple[float, float | None]:
+    start, _, rate = text.partition(":")
+    try:
+        return float(start.removesuffix("%")), _rate(rate, f"The rate in {text}")
+    except ValueError:
+        raise InputError(f"The failure band {text!r} must be PRA:RATE, such as 75:0.5.") from None

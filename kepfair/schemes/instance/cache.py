@@ -1,0 +1,53 @@
+"""The instances of one pool, kept so that later policies with the same rules reuse them."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+
+from kepfair.errors import SolverError
+from kepfair.fairness.concepts import CONCEPTS
+from kepfair.fairness.policy import Policy
+from kepfair.pool.model import Pool
+from kepfair.schemes.instance.building import Built, build_instance
+from kepfair.schemes.instance.conflict import conflict
+from kepfair.schemes.instance.eligibility import Infeasible
+from kepfair.schemes.instance.instance import instance_key
+from kepfair.schemes.reporter import Reporter
+from kepfair.solver.clock import Clock, Stopped
+from kepfair.solver.engines.method import Method
+
+# An instance holds a formulation, which can take gigabytes.
+_KEPT = 3
+
+
+@dataclass(frozen=True)
+class Instances:
+    pool: Pool
+    clock: Clock
+    reporter: Reporter
+    _built: dict[Hashable, Built] = field(default_factory=dict)
+
+    def feasible(self, policy: Policy, method: Method) -> Built:
+        """Raises a conflict that names the rules at fault, if they cannot all hold."""
+        try:
+            if (built := self._find(policy, method)) is None:
+                raise conflict(policy, lambda eased: self._find(eased, method) is not None)
+        except Stopped:
+            raise SolverError(
+                "The solve stopped before it had settled what the rules allow, so there is no "
+                "lottery yet. Give it more time."
+            ) from None
+        return built
+
+    def _find(self, policy: Policy, method: Method) -> Built | None:
+        key = instance_key(policy)
+        try:
+            built = self._built.pop(key, None)
+            built = built or build_instance(self.pool, key, method, self.clock, self.reporter)
+        except Infeasible:
+            return None
+        self._built[key] = built
+        if len(self._built) > _KEPT:
+            del self._built[next(iter(self._built))]
+        if CONCEPTS[policy.concept].needs_chance_for_all and policy.floors and built.instance:
+            return built if built.instance.chance_for_all else None
+        return built

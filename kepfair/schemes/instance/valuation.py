@@ -1,0 +1,142 @@
+"""A policy's criteria and failures, as values on the solver's exchanges."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from kepfair.fairness.criteria import EXPECTED, SCORE, SCORE_DECIMALS, TRANSPLANTS, Measure
+from kepfair.fairness.exchange_table import NOBODY, ExchangeTable, People
+from kepfair.fairness.failures import Failures
+from kepfair.fairness.policy import Policy
+from kepfair.fairness.program import Array
+from kepfair.pool.model import Pool, Transplant
+from kepfair.solver.model.exchanges import Exchanges
+from kepfair.solver.model.graph import Graph, build_graph
+from kepfair.solver.model.values import Values
+
+# More than any measure gives for one transplant, beside its score.
+_MOST_A_TRANSPLANT = 4
+
+
+def needs_scores(policy: Policy) -> bool:
+    return policy.utility == "score" or any(c.measure.needs_scores for c in policy.criteria)
+
+
+def values_of(pool: Pool, patients: Sequence[str], policy: Policy) -> Values:
+    graph = build_graph(pool, patients, policy.max_cycle, policy.max_chain, needs_scores(policy))
+    is_plain = not policy.can_fail and all(c.measure.is_additive for c in policy.criteria)
+    valuation = None if is_plain else PolicyValuation(People(pool, patients), policy, graph)
+    return Values(graph, valuation, by_score=policy.utility == "score")
+
+
+def measure_weights(values: Values, measure: Measure) -> Array:
+    """The weights under which an outcome weighs a measure, in its own units and with its sign."""
+    if measure is TRANSPLANTS:
+        return values.counting
+    if measure is EXPECTED:
+        return values.unit * values.utility
+    valuation = values.valuation
+    total = valuation.measures.index(measure) if isinstance(valuation, PolicyValuation) else 0
+    return measure.sign * _unit(measure, values.graph) * values.on_total(total)
+
+
+def _unit(measure: Measure, graph: Graph) -> float:
+    return 1.0 if measure.is_count else graph.score_unit
+
+
+class PolicyValuation:
+    """Its totals are the `measures`. EXPECTED among them stands for the expected score."""
+
+    def __init__(self, people: People, policy: Policy, graph: Graph) -> None:
+        self._people, self.can_fail = people, policy.can_fail
+        self._failures = Failures(people, policy)
+        first = EXPECTED if policy.utility == "score" and policy.can_fail else SCORE
+        measures = [first] * (graph.scores is not None)
+        measures += [c.measure for c in policy.criteria if c.measure not in (TRANSPLANTS, EXPECTED)]
+        self.measures = tuple(dict.fromkeys(measures))
+        self._units = np.array([_unit(measure, graph) for measure in self.measures])
+        self.is_whole = np.array([measure.is_count for measure in self.measures], dtype=bool)
+        self.tops = graph.n * (1 + _MOST_A_TRANSPLANT / self._units)
+        self.is_additive = not policy.has_recourse and all(m.is_additive for m in self.measures)
+        # The best score is the best donor, unless ages count too.
+        self._chooses_donors = any(measure.needs_ages for measure in self.measures)
+        self._ranking = _ranking(policy, self.measures)
+        self._donor = np.array([people.donor_number[t.donor] for t in graph.transplants])
+        self._patient = np.array([people.patient_number[t.patient] for t in graph.transplants])
+
+    def survival(self, graph: Graph) -> Array:
+        patients = [self._people.patient_number[name] for name in graph.patients]
+        altruists = np.full(len(graph.arcs) - graph.n, self._failures.stays)
+        return np.append(self._failures.survival[patients], altruists)
+
+    def variants(self, exchanges: Exchanges) -> Array:
+        if not self._chooses_donors:
+            return np.ones(len(exchanges.members), dtype=int)
+        return np.bincount(self._choices(self._by_score(exchanges))[1])
+
+    def evaluate(self, exchanges: Exchanges) -> tuple[Array, Array]:
+        table = self._table(exchanges)
+        chances, totals = self._evaluated(table)
+        return chances[table.patients != NOBODY], totals / self._units
+
+    def chosen(self, exchanges: Exchanges) -> Mapping[str, Transplant]:
+        if not self._chooses_donors:
+            return {}
+        pool, table = self._people.pool, self._table(exchanges)
+        numbers = np.column_stack([table.donors.ravel(), table.patients.ravel()]).tolist()
+        ids = [(pool.donors[d].id, pool.patients[p].id) for d, p in numbers if p != NOBODY]
+        return {patient: pool.transplant_by_ids[donor, patient] for donor, patient in ids}
+
+    def _evaluated(self, table: ExchangeTable) -> tuple[Array, Array]:
+        chances, expected = self._failures.forecast(table)
+        totals = [measure.value(table) if measure.value else expected for measure in self.measures]
+        return chances, np.array(totals, dtype=float).reshape(len(totals), len(chances)).T
+
+    def _table(self, exchanges: Exchanges) -> ExchangeTable:
+        table = self._by_score(exchanges)
+        if not self._chooses_donors:
+            return table
+        choices, origin = self._choices(table)
+        rows = np.arange(len(table.donors))
+        first, last = np.searchsorted(origin, rows), np.searchsorted(origin, rows, "right") - 1
+        # A search may have changed an exchange and left the number of its old variant.
+        return choices.take(np.minimum(first + exchanges.variants, last))
+
+    def _by_score(self, exchanges: Exchanges) -> ExchangeTable:
+        """The exchanges with the graph's own donors. Rows keep the order of `transplants`."""
+        rows, tails, heads = exchanges.transplants
+        places = np.arange(len(rows)) - np.searchsorted(rows, rows)
+        shape = len(exchanges.members), max(2, places.max(initial=0) + 1)
+        donors, patients = np.full(shape, NOBODY), np.full(shape, NOBODY)
+        best = exchanges.graph.best[tails, heads]
+        donors[rows, places], patients[rows, places] = self._donor[best], self._patient[best]
+        return ExchangeTable(self._people, donors, patients, exchanges.is_chain, exchanges.reach)
+
+    def _choices(self, table: ExchangeTable) -> tuple[ExchangeTable, Array]:
+        """For each row in turn, its choices of donors that no other beats, the best first."""
+        choices, origin = table.with_every_donor()
+        if len(origin) == len(table.donors):
+            return choices, origin
+        ranked, is_strict = self._ranking
+        values = self._evaluated(choices)[1][:, ranked].round(SCORE_DECIMALS)
+        order = np.lexsort([*-values.T[::-1], origin])
+        origin, values = origin[order], values[order]
+        is_beaten = np.zeros(len(order), dtype=bool)
+        for back in range(1, np.bincount(origin).max()):
+            is_no_worse = is_strict or (values[:-back] >= values[back:]).all(axis=1)
+            is_beaten[back:] |= (origin[:-back] == origin[back:]) & is_no_worse
+        return choices.take(order[~is_beaten]), origin[~is_beaten]
+
+
+def _ranking(policy: Policy, measures: tuple[Measure, ...]) -> tuple[list[int], bool]:
+    """The totals that a choice of donors can change, as the policy ranks them, and whether that
+    order settles the choice. It does unless one with a tolerance comes before another."""
+    f1 = [(measures[0], 0.0)] if policy.utility == "score" else []
+    ranked = [
+        (measures[0] if c.measure is EXPECTED else c.measure, c.tolerance)
+        for c in policy.criteria
+        if c.measure.needs_scores or (c.measure is EXPECTED and f1)
+    ]
+    ranked += f1
+    is_strict = not any(tolerance for _, tolerance in ranked[:-1])
+    return [measures.index(measure) for measure, _ in ranked], is_strict

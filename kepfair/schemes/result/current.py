@@ -1,0 +1,28 @@
+"""The one plan that a programme's current rule would pick."""
+
+from kepfair.errors import InputError, SolverError
+from kepfair.fairness.policy import Policy
+from kepfair.pool.plan import Plan
+from kepfair.schemes.instance.cache import Instances
+from kepfair.schemes.objectives.choice import new_run
+from kepfair.schemes.result.request import Request
+from kepfair.solver.clock import Stopped
+from kepfair.solver.engines.method import Method
+
+
+def current_plan(instances: Instances, rule: Policy, method: Method) -> Plan:
+    try:
+        built = instances.feasible(rule, method)
+        if built.instance is None:
+            return Plan()
+        (run := new_run(built.instance, rule, ())).solve()
+    except InputError as error:
+        raise InputError(f"The current rule does not fit this pool. {error}") from None
+    except Stopped:
+        raise SolverError(
+            "The solve stopped before it had found the current rule's plan. Give it more time."
+        ) from None
+    solution = Request(instances.pool, rule, method, built, None, None).answer(run, None)
+    if solution.status != "optimal":
+        raise SolverError("The current rule's plan could not be proven. Please report it.")
+    return solution.baseline
