@@ -1,0 +1,47 @@
+"""A history: a pool whose people come and go over rounds, and some of whose transplants fail."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from kepfair.pool.model import Pool
+
+
+@dataclass(frozen=True)
+class Stay:
+    """The rounds, counted from 0, in which somebody is in the pool. `departure` is not one."""
+
+    arrival: int
+    departure: int | None = None
+    away: frozenset[int] = frozenset()
+
+    def includes(self, round: int) -> bool:
+        has_left = self.departure is not None and round >= self.departure
+        return round >= self.arrival and not has_left and round not in self.away
+
+
+@dataclass(frozen=True)
+class History:
+    """`pool` has everybody. A patient or an altruist who has no stay never arrives.
+
+    A paired donor with no stay of their own is there whenever their patient is. `failing` holds
+    the (donor, patient) transplants that would fail their crossmatch.
+    """
+
+    pool: Pool
+    patient_stays: Mapping[str, Stay]
+    donor_stays: Mapping[str, Stay]
+    failing: frozenset[tuple[str, str]]
+
+    @property
+    def rounds(self) -> int:
+        """How many rounds there are, up to the last departure."""
+        stays = (*self.patient_stays.values(), *self.donor_stays.values())
+        return max((max(stay.arrival + 1, stay.departure or 0) for stay in stays), default=0)
+
+    def absent(self, round: int) -> tuple[list[str], list[str]]:
+        """The patients, and the donors, who have not arrived, have left or are away."""
+        here = {name for name, stay in self.patient_stays.items() if stay.includes(round)}
+        patients = [patient.id for patient in self.pool.patients if patient.id not in here]
+        donors = [name for name, stay in self.donor_stays.items() if not stay.includes(round)]
+        donors += (donor.id for donor in self.pool.altruists if donor.id not in self.donor_stays)
+        return patients, donors

@@ -1,0 +1,1 @@
+"""Compatibility from blood groups, HLA typings and unacceptable antigens."""
