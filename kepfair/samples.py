@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from kepfair.errors import InputError
-from kepfair.formats.pools import load_pool
+from kepfair.formats.pools import LoadedPool, load_pool
 from kepfair.pool.model import Pool
 
 
@@ -37,6 +37,12 @@ SAMPLES = (
         "100 patients, some with several donors, and 4 altruists, with scores, centres and "
         "waiting times.",
     ),
+    Sample(
+        "typed",
+        "From HLA typings",
+        "24 pairs and 1 altruist with typings and unacceptable antigens instead of a list. A few "
+        "transplants wait for a finer typing.",
+    ),
 )
 
 
@@ -47,7 +53,11 @@ def app_folder() -> Path:
 
 
 def sample_pool(key: str) -> Pool:
+    return load_sample(key).pool
+
+
+def load_sample(key: str) -> LoadedPool:
     keys = [sample.key for sample in SAMPLES]
     if key not in keys:
         raise InputError(f"There is no sample {key!r}. Choose one of {', '.join(keys)}.")
-    return load_pool(app_folder() / "data" / f"{key}.csv").pool
+    return load_pool(app_folder() / "data" / f"{key}.csv")

@@ -5,3 +5,7 @@ import sys
 
 def warn(message: str) -> None:
     print(f"Warning: {message}", file=sys.stderr)
+
+
+def note(message: str) -> None:
+    print(f"Note: {message}", file=sys.stderr)

@@ -3,11 +3,12 @@
 import argparse
 from typing import TYPE_CHECKING
 
-from kepfair.cli.messages import warn
+from kepfair.cli.messages import note, warn
 from kepfair.errors import InputError
 
 if TYPE_CHECKING:
     from kepfair.formats.pools import LoadedPool
+    from kepfair.formats.reading.record import ReadingOptions
 
 
 def add_pool_arguments(parser: argparse.ArgumentParser, metavar: str = "POOL") -> None:
@@ -15,8 +16,8 @@ def add_pool_arguments(parser: argparse.ArgumentParser, metavar: str = "POOL") -
         "pool",
         metavar=metavar,
         nargs="+",
-        help="a pool in Excel, CSV, UK JSON or XML, PrefLib or an arc list, then any companion "
-        "file: compatibilities, a .dat or a .ndds",
+        help="a pool in Excel, OpenDocument, CSV, UK JSON or XML, PrefLib or an arc list, then any "
+        "companion file: further tables, a .dat or a .ndds",
     )
     add_reading_options(parser)
 
@@ -29,7 +30,16 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         help="which column of a table is donor, patient, compatible_with, donor_blood_group, "
-        "patient_blood_group or pra, by heading or letter; may be repeated",
+        "patient_blood_group, pra, pair, compatible_donors, score, donor_hla, "
+        "unacceptable_antigens, status or incompatible_with: a heading or a letter, SHEET!B for "
+        "another sheet, or for the last four C+D or C:H; may be repeated",
+    )
+    group.add_argument(
+        "--answer",
+        metavar="KEY=ANSWER",
+        action="append",
+        default=[],
+        help="the answer to a question about the files, as the question gives it; may be repeated",
     )
     group.add_argument("--sheet", metavar="NAME", help="the sheet that holds the donors")
     group.add_argument(
@@ -37,20 +47,40 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def load(args: argparse.Namespace) -> "LoadedPool":
-    from kepfair.formats.pools import load_pool
+def reading_options(args: argparse.Namespace) -> "ReadingOptions":
+    from kepfair.formats.reading.record import ReadingOptions
 
-    columns = {}
+    columns, answers = {}, {}
     for choice in args.column:
         role, equals, heading = choice.partition("=")
         if not equals:
             raise InputError(f"--column {choice} names no heading. Write it as donor=HEADING.")
         columns[role.strip()] = heading.strip()
-    return load_pool(*args.pool, columns=columns, sheet=args.sheet, encoding=args.encoding)
+    for given in args.answer:
+        key, equals, answer = given.rpartition("=")
+        if not equals:
+            raise InputError(f"--answer {given} names no question. Write it as KEY=ANSWER.")
+        answers[key.strip()] = answer
+    return ReadingOptions(columns, args.sheet, args.encoding, answers)
+
+
+def load(args: argparse.Namespace) -> "LoadedPool":
+    from kepfair.formats.pools import load_pool
+
+    options = vars(reading_options(args))
+    if (threshold := getattr(args, "priority_pra", None)) is not None:
+        options = {**options, "priority_pra": threshold}
+    return load_pool(*args.pool, **options)
 
 
 def load_and_warn(args: argparse.Namespace) -> "LoadedPool":
+    from kepfair.formats.reading.explanation import NOT_USED, read_back
+
     loaded = load(args)
     for warning in loaded.warnings:
         warn(warning)
+    if loaded.format == "table":
+        note(" ".join(read_back(loaded.pool, loaded.record)))
+    if loaded.record.unused:
+        note(f"{NOT_USED} {'; '.join(loaded.record.unused)}.")
     return loaded

@@ -9,7 +9,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
 from kepfair.formats.reading import limits
-from kepfair.formats.reading.draft import Draft
+from kepfair.formats.reading.builder import PoolBuilder
+from kepfair.formats.reading.record import ReadingRecord
 from kepfair.formats.reading.report import Report, quoted
 from kepfair.formats.reading.text import numbered_lines
 from kepfair.formats.reading.values import parse_number
@@ -32,7 +33,7 @@ def is_arc_list(text: str) -> bool:
     return bool(_COUNTS.fullmatch(text[:500].lstrip().partition("\n")[0].strip()))
 
 
-def read_arc_lists(texts: Mapping[str, str], report: Report) -> Pool:
+def read_arc_lists(texts: Mapping[str, str], report: Report) -> tuple[Pool, ReadingRecord]:
     names = sorted(texts, key=lambda name: (_is_ndds(name), not name.lower().endswith(".input")))
     if _is_ndds(names[0]):
         report.stop(names[0], "this file holds only altruists", "Give the .input file with it")
@@ -41,22 +42,22 @@ def read_arc_lists(texts: Mapping[str, str], report: Report) -> Pool:
         if extra is not others[0] or not (extra.file == pairs.file or _is_ndds(extra.file)):
             remedy = "Give one list of pairs, and at most one of altruists, named .ndds"
             report.stop(extra.place, "another list of arcs starts here", remedy)
-    draft = Draft(pairs.file, report)
+    builder = PoolBuilder(pairs.file, report)
     used = {arc[0] for arc in pairs.arcs} | {a[1] for f in (pairs, *others) for a in f.arcs}
     first = _first_number(used, pairs.vertices, 0 if pairs.file.lower().endswith(".input") else 1)
     if used and not used & {0, pairs.vertices}:
         report.warn(f"{pairs.file}: pairs could be numbered from 0 or 1; {first} was assumed")
     patients = {k: str(k) for k in range(first, first + pairs.vertices)}
     for name in patients.values():
-        draft.add_pair(name, pairs.place)
-    _add_arcs(pairs, patients, patients, draft)
+        builder.add_pair(name, pairs.place)
+    _add_arcs(pairs, patients, patients, builder)
     for found in others:
         start = _first_number({arc[0] for arc in found.arcs}, found.vertices, first)
         altruists = {k: f"ndd{k}" for k in range(start, start + found.vertices)}
         for name in altruists.values():
-            draft.add_donor(Donor(name), found.place)
-        _add_arcs(found, altruists, patients, draft)
-    return draft.finish(has_scores=any(a[2] != 1 for f in (pairs, *others) for a in f.arcs))
+            builder.add_donor(Donor(name), found.place)
+        _add_arcs(found, altruists, patients, builder)
+    return builder.finish(has_scores=any(a[2] != 1 for f in (pairs, *others) for a in f.arcs))
 
 
 def _is_ndds(name: str) -> bool:
@@ -106,13 +107,13 @@ def _read_arcs(found: _List, number: int, lines: Iterator[tuple[int, str]], repo
 
 
 def _add_arcs(
-    found: _List, donors: Mapping[int, str], patients: Mapping[int, str], draft: Draft
+    found: _List, donors: Mapping[int, str], patients: Mapping[int, str], builder: PoolBuilder
 ) -> None:
     for source, target, weight, line in found.arcs:
         place = f"{found.file}, line {line}"
         if source in donors and target in patients:
-            draft.add_arc(donors[source], patients[target], weight, place)
+            builder.add_arc(donors[source], patients[target], weight, place)
         else:
             vertex = target if source in donors else source
             remedy = "Correct the number, or the count of vertices in the header"
-            draft.report.problem(place, f"there is no vertex {vertex}", remedy)
+            builder.report.problem(place, f"there is no vertex {vertex}", remedy)

@@ -2,12 +2,14 @@
 
 import os
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 from kepfair.errors import InputError
-from kepfair.formats.files import read_bytes
+from kepfair.fairness.groups import holds_dates
+from kepfair.formats.files import FilePath, read_bytes
+from kepfair.formats.first_release.pools import pool_as_drawn
 from kepfair.formats.lottery_checks import own_faults, pool_faults
 from kepfair.formats.lottery_file import (
     LotteryFile,
@@ -15,6 +17,8 @@ from kepfair.formats.lottery_file import (
     lottery_document,
     read_lottery,
 )
+from kepfair.formats.pools import pool_contents
+from kepfair.formats.reading.record import ReadingOptions
 from kepfair.formats.stored_json import StoredFormat, json_bytes
 from kepfair.lottery.occasion import Occasion
 from kepfair.lottery.tickets import fingerprint_of, plan_holding, winning_ticket
@@ -64,6 +68,7 @@ class Verdict:
     differences: tuple[str, ...]
     checked: tuple[str, ...] = ()
     unchecked: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
 
     def __bool__(self) -> bool:
         return not self.differences
@@ -98,11 +103,20 @@ def draw(lottery: Source, seed: str, *, pool: Pool | None = None) -> Draw:
     return replace(drawn, last_donors=_last_donors(exchanges, pool)) if pool else drawn
 
 
-def verify(record: Draw | Source, lottery: Source, *, pool: Pool | None = None) -> Verdict:
+def verify(
+    record: Draw | Source,
+    lottery: Source,
+    *,
+    pool: Pool | FilePath | Sequence[FilePath] | None = None,
+) -> Verdict:
     """Check a draw record against its lottery file, each given by its path or its bytes.
 
     With the pool, also check that every plan is possible in it and obeys the recorded rules.
+    Given its file or files instead, a draw also holds if kepfair 1.0 misread them: `notes` says so.
     """
+    if pool is not None and not isinstance(pool, Pool):
+        paths = [pool] if isinstance(pool, str | os.PathLike) else pool
+        return verify_with_files(record, lottery, pool_contents(paths), ReadingOptions())[0]
     drawn = record if isinstance(record, Draw) else parse_record(*_read(record, "The record"))
     data, name = _read(lottery, "The lottery")
     fingerprint = fingerprint_of(data)
@@ -129,7 +143,23 @@ def verify(record: Draw | Source, lottery: Source, *, pool: Pool | None = None) 
         differences += pool_faults(stored.solution, pool)
         if drawn.last_donors not in (None, _last_donors(drawn.exchanges, pool)):
             differences.append("The record's last donors are not those of the pool.")
-    return Verdict(differences=tuple(differences)) if differences else _holds(drawn, pool)
+    if differences:
+        return Verdict(differences=tuple(differences))
+    return replace(_holds(drawn, pool), notes=tuple(_dates_as_weights(stored, pool)))
+
+
+def verify_with_files(
+    record: Draw | Source, lottery: Source, files: Mapping[str, bytes], options: ReadingOptions
+) -> tuple[Verdict, tuple[str, ...]]:
+    """The verdict against a pool's files, and the warnings from reading them."""
+    data, name = _read(lottery, "The lottery")
+    try:
+        fingerprint = read_lottery(data, name).solution.pool_fingerprint
+    except InputError:
+        return verify(record, lottery if _can_reread(lottery) else data), ()
+    found = pool_as_drawn(files, options, fingerprint)
+    verdict = verify(record, data, pool=found.pool)
+    return replace(verdict, notes=(*found.misreadings, *verdict.notes)), found.warnings
 
 
 def parse_record(data: bytes, name: str) -> Draw:
@@ -142,6 +172,20 @@ def _read(source: Source, name: str) -> tuple[bytes, str]:
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"{name} must be a path or a file's bytes, such as lottery_bytes gives.")
     return read_bytes(Path(source)), str(source)
+
+
+def _can_reread(source: Source) -> bool:
+    """A path gives an error its name, but a pipe can be read only once."""
+    return not isinstance(source, bytes) and os.path.isfile(source)
+
+
+def _dates_as_weights(stored: LotteryFile, pool: Pool | None) -> Iterator[str]:
+    column = stored.solution.policy.priority.column
+    if pool and column and stored.solution.priority and holds_dates(pool, column):
+        yield (
+            f"The column {column} holds dates, which kepfair 1.0 misread as weights of priority, "
+            "so that the latest date counted most."
+        )
 
 
 def _seed_problem(seed: str) -> str | None:

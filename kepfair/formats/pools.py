@@ -1,37 +1,39 @@
-"""Pools in and out of files. Formats are told apart by content, and then by name."""
+"""Pools in and out of files."""
 
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePath
+from typing import Any
 
 from kepfair.errors import InputError
 from kepfair.formats import arc_list, preflib
-from kepfair.formats.files import FilePath, read_bytes, require_size, write_bytes
-from kepfair.formats.reading.report import Report
-from kepfair.formats.reading.sheet import Sheet, text_sheet
-from kepfair.formats.reading.text import decode, unpacked
-from kepfair.formats.table.headings import meaning
-from kepfair.formats.table.layout import Columns
-from kepfair.formats.uk.json_reader import read_uk_json
+from kepfair.formats.files import FilePath, read_bytes, write_bytes
+from kepfair.formats.pool_files import ARCS, JSON, PREFLIB, TABLE, OpenedFiles, open_files
+from kepfair.formats.reading.questions import Question
+from kepfair.formats.reading.record import ReadingOptions, ReadingRecord
+from kepfair.formats.reading.report import Columns, Report
+from kepfair.formats.uk.entries import UkFile
+from kepfair.formats.uk.json_reader import parse_uk_json
 from kepfair.formats.uk.json_writer import uk_json_bytes
+from kepfair.formats.uk.reader import read_uk
 from kepfair.pool.model import Pool
+from kepfair.pool.summary import HIGH_PRA
 
 OUTPUT_FORMATS = ("xlsx", "csv", "json")
-
-_PREFLIB, _DETAILS, _ARCS = "PrefLib", "PrefLib details", "arc list"
-_JSON, _XML, _TABLE = "UK JSON", "UK XML", "table"
-_BY_SUFFIX = {".wmd": _PREFLIB, ".input": _ARCS, ".ndds": _ARCS, ".json": _JSON, ".xml": _XML}
 COMPANION_SUFFIX = {".wmd": ".dat", ".input": ".ndds"}
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 @dataclass(frozen=True)
 class LoadedPool:
+    """`questions` have all been answered, or have an assumed answer. Any can be changed."""
+
     pool: Pool
     warnings: tuple[str, ...]
     format: str
     columns: Columns | None = None  # of a table
+    record: ReadingRecord = field(default_factory=ReadingRecord)
+    questions: tuple[Question, ...] = ()
 
 
 def read_pool(
@@ -40,32 +42,26 @@ def read_pool(
     columns: Mapping[str, str] | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
+    answers: Mapping[str, str | float] | None = None,
 ) -> Pool:
     """Read a pool in any format. What is odd but usable goes to the `warnings` module.
 
-    `companions` are a .dat, a .ndds or a file of compatibilities; the first two are found
-    if they lie beside the pool. For a table, `columns` maps our column names to its own
-    headings or letters, and `sheet` names the sheet of donors. `encoding` names the code page
-    of a file that is not Unicode.
+    `companions` are a .dat, a .ndds or further tables; the first two are found if they lie
+    beside the pool. For a table, `columns` maps our column names to its own headings or
+    letters, and `sheet` names the sheet of donors. `encoding` names the code page of a file
+    that is not Unicode. A file that leaves something open raises an error that gives the
+    question's key and its possible `answers`.
     """
-    loaded = load_pool(path, *companions, columns=columns, sheet=sheet, encoding=encoding)
+    files = pool_contents([path, *companions])
+    loaded = parse_pool(files, columns=columns, sheet=sheet, encoding=encoding, answers=answers)
     for warning in loaded.warnings:
         warnings.warn(warning, stacklevel=2)
     return loaded.pool
 
 
-def load_pool(
-    path: FilePath,
-    *companions: FilePath,
-    columns: Mapping[str, str] | None = None,
-    sheet: str | None = None,
-    encoding: str | None = None,
-) -> LoadedPool:
-    """As `read_pool`, but the warnings come back with the pool."""
-    paths = pool_paths([path, *companions])
-    short = len({given.name for given in paths}) == len(paths)
-    files = {given.name if short else str(given): read_bytes(given) for given in paths}
-    return parse_pool(files, columns=columns, sheet=sheet, encoding=encoding)
+def load_pool(path: FilePath, *companions: FilePath, **options: Any) -> LoadedPool:
+    """As `read_pool`, but the warnings come back with the pool. The options are `parse_pool`'s."""
+    return parse_pool(pool_contents([path, *companions]), **options)
 
 
 def parse_pool(
@@ -74,39 +70,45 @@ def parse_pool(
     columns: Mapping[str, str] | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
+    answers: Mapping[str, str | float] | None = None,
+    priority_pra: float = HIGH_PRA,
 ) -> LoadedPool:
-    """Read one pool from the contents of its files, by name, in any order."""
-    if not files:
-        raise InputError("No file was given. Choose a pool's file.")
-    report = Report()
-    texts: dict[str, dict[str, str]] = {}
-    sheets: list[Sheet] = []
-    for name, data in files.items():
-        require_size(name, len(data))
-        name, data = unpacked(name, data, report)
-        if data.startswith(_WORKBOOK_MARKS):
-            from kepfair.formats.table.workbook import workbook_sheets
+    """Read one pool from the contents of its files, by name, in any order.
 
-            sheets += workbook_sheets(name, data, report)
-            texts.setdefault(_TABLE, {})[name] = ""
-            continue
-        text = decode(name, data, encoding, report)
-        if not text.strip():
-            report.stop(name, "the file is empty", "Save or export it again")
-        kind = _kind(name, text)
-        texts.setdefault(kind, {})[name] = text
-        if kind in (_TABLE, _DETAILS):
-            sheets.append(text_sheet(name, text, meaning, report))
-    kind = _one_kind(texts, report)
-    if kind == _TABLE:
+    A PRA that is only a bound is asked about if it lies across `priority_pra`.
+    """
+    options, report = ReadingOptions(dict(columns or {}), sheet, encoding), Report(answers)
+    opened = open_files(files, encoding, report)
+    if opened.kind == TABLE:
         from kepfair.formats.table.reader import read_table
 
-        pool, found = read_table(sheets, columns or {}, sheet, report)
-        return LoadedPool(pool, report.warnings, kind, found)
-    if columns or sheet:
-        report.warn(f"The choice of columns or sheet was not used: it is not for {kind}")
-    pool = _read_texts(kind, texts[kind], sheets, report)
-    return LoadedPool(pool, report.warnings, kind)
+        pool, record = read_table(opened.sheets, options, priority_pra, report)
+    else:
+        if columns or sheet:
+            report.warn(f"The choice of columns or sheet was not used: it is not for {opened.kind}")
+        pool, record = _read_texts(opened, report)
+    report.warn_of_spare_answers()
+    record = replace(
+        record,
+        options=replace(options, answers=report.answers),
+        settled=tuple(report.questions[key].settled(one) for key, one in report.answers.items()),
+        unused=tuple(dict.fromkeys(report.unused)),
+    )
+    questions = tuple(report.questions.values())
+    return LoadedPool(pool, report.warnings, opened.kind, report.columns, record, questions)
+
+
+def pool_contents(named: Sequence[FilePath]) -> dict[str, bytes]:
+    paths = pool_paths(named)
+    short = len({given.name for given in paths}) == len(paths)
+    return {given.name if short else str(given): read_bytes(given) for given in paths}
+
+
+def uk_file(opened: OpenedFiles, report: Report) -> UkFile:
+    from kepfair.formats.uk.xml_reader import parse_uk_xml
+
+    [(name, text)] = opened.texts.items()
+    return (parse_uk_json if opened.kind == JSON else parse_uk_xml)(name, text, report)
 
 
 def write_pool(pool: Pool, path: FilePath) -> None:
@@ -147,51 +149,10 @@ def companion_beside(path: Path) -> list[Path]:
     return [candidate for candidate in candidates if candidate.is_file()][:1]
 
 
-def _kind(name: str, text: str) -> str:
-    start = text[:1000].lstrip()
-    suffix = PurePath(name).suffix.lower()
-    if start.startswith("{"):
-        return _JSON
-    if start.startswith("<"):
-        return _XML
-    if preflib.is_graph(text):
-        return _PREFLIB
-    if preflib.is_details(text):
-        return _DETAILS
-    if arc_list.is_arc_list(text) and suffix not in (".csv", ".tsv"):
-        return _ARCS
-    if "donor" in start.casefold() and "compatib" in start.casefold() and start[:1] != "[":
-        return _TABLE
-    return _BY_SUFFIX.get(suffix, _TABLE)
-
-
-def _one_kind(texts: dict[str, dict[str, str]], report: Report) -> str:
-    """The format of the files, which must make one pool between them."""
-    names = ", ".join(name for group in texts.values() for name in group)
-    if set(texts) == {_DETAILS}:
-        report.stop(names, "a .dat file holds no compatibilities", "Give its .wmd file with it")
-    kind = _PREFLIB if _PREFLIB in texts else next(iter(texts))
-    allowed = {kind: len(texts[kind]) if kind in (_TABLE, _ARCS) else 1}
-    if kind == _PREFLIB:  # a .dat whose header is damaged looks like any table
-        allowed[_DETAILS if _DETAILS in texts else _TABLE] = 1
-    if any(len(group) > allowed.get(found, 0) for found, group in texts.items()):
-        report.stop(
-            names,
-            "these files do not make one pool",
-            "Give one pool at a time: only a .dat goes with a .wmd, a .ndds with a .input, and "
-            "compatibilities with a table",
-        )
-    return kind
-
-
-def _read_texts(kind: str, texts: dict[str, str], sheets: list[Sheet], report: Report) -> Pool:
-    if kind == _ARCS:
-        return arc_list.read_arc_lists(texts, report)
-    [(name, text)] = texts.items()
-    if kind == _PREFLIB:
-        return preflib.read_preflib(name, text, sheets[0] if sheets else None, report)
-    if kind == _JSON:
-        return read_uk_json(name, text, report)
-    from kepfair.formats.uk.xml_reader import read_uk_xml
-
-    return read_uk_xml(name, text, report)
+def _read_texts(opened: OpenedFiles, report: Report) -> tuple[Pool, ReadingRecord]:
+    if opened.kind == ARCS:
+        return arc_list.read_arc_lists(opened.texts, report)
+    if opened.kind == PREFLIB:
+        [(name, text)] = opened.texts.items()
+        return preflib.read_preflib(name, text, next(iter(opened.sheets), None), report)
+    return read_uk(uk_file(opened, report), report)

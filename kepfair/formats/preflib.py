@@ -10,8 +10,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from kepfair.formats.reading import limits
-from kepfair.formats.reading.draft import Draft
+from kepfair.formats.reading.builder import PoolBuilder
 from kepfair.formats.reading.pra import PraColumn
+from kepfair.formats.reading.record import ReadingRecord
 from kepfair.formats.reading.report import Report, quoted
 from kepfair.formats.reading.sheet import Sheet
 from kepfair.formats.reading.text import numbered_lines
@@ -45,100 +46,104 @@ def is_details(text: str) -> bool:
     return "%pra" in start and "out-deg" in start
 
 
-def read_preflib(name: str, text: str, details: Sheet | None, report: Report) -> Pool:
-    draft = Draft(name, report)
+def read_preflib(
+    name: str, text: str, details: Sheet | None, report: Report
+) -> tuple[Pool, ReadingRecord]:
+    builder = PoolBuilder(name, report)
     lines = numbered_lines(text)
     if counts := _OLD_COUNTS.match(text[:_START]):
-        header = _read_old_header(int(counts[1]), int(counts[2]), lines, draft)
+        header = _read_old_header(int(counts[1]), int(counts[2]), lines, builder)
     else:
-        header = _read_header(numbered_lines(text), draft)
+        header = _read_header(numbered_lines(text), builder)
     report.raise_problems()
-    degrees, weights = _read_arcs(lines, header, draft)
+    degrees, weights = _read_arcs(lines, header, builder)
     if details:
-        _read_details(details, degrees, draft)
-    return draft.finish(has_scores=weights != {1.0})
+        _read_details(details, degrees, builder)
+    return builder.finish(has_scores=weights != {1.0})
 
 
-def _read_header(lines: Lines, draft: Draft) -> _Header:
+def _read_header(lines: Lines, builder: PoolBuilder) -> _Header:
     counts: dict[str, int] = {}
-    place = f"{draft.name}, line 1"
+    place = f"{builder.name}, line 1"
     for number, line in lines:
-        place = f"{draft.name}, line {number}"
+        place = f"{builder.name}, line {number}"
         if not line.startswith("#"):
             break
         if not (field := _FIELD.match(line)):
             continue
         key, value = field[1].upper(), field[3].strip()
         if key == "ALTERNATIVE NAME":
-            _add_vertex(field[2], value, place, draft)
+            _add_vertex(field[2], value, place, builder)
         elif re.fullmatch("[0-9]{1,12}", value):
             counts[key] = int(value)
         else:
-            draft.report.stop(place, f"{quoted(value)} is not a count", "Give a whole number")
+            builder.report.stop(place, f"{quoted(value)} is not a count", "Give a whole number")
     for key in ("NUMBER ALTERNATIVES", "NUMBER EDGES"):
         if key not in counts:
-            draft.report.stop(place, f"the header has no '# {key}:' line before this", _NEW_COPY)
-    _require_counts(counts["NUMBER ALTERNATIVES"], counts["NUMBER EDGES"], place, draft)
+            builder.report.stop(place, f"the header has no '# {key}:' line before this", _NEW_COPY)
+    _require_counts(counts["NUMBER ALTERNATIVES"], counts["NUMBER EDGES"], place, builder)
     return _Header(counts["NUMBER EDGES"], first_vertex=1)
 
 
-def _read_old_header(vertices: int, arcs: int, lines: Lines, draft: Draft) -> _Header:
-    place = f"{draft.name}, line {next(lines)[0]}"
+def _read_old_header(vertices: int, arcs: int, lines: Lines, builder: PoolBuilder) -> _Header:
+    place = f"{builder.name}, line {next(lines)[0]}"
     for _, (number, line) in zip(range(vertices), lines, strict=False):
-        place = f"{draft.name}, line {number}"
+        place = f"{builder.name}, line {number}"
         vertex, _, label = line.partition(",")
-        _add_vertex(vertex.strip(), label, place, draft)
-    _require_counts(vertices, arcs, place, draft)
+        _add_vertex(vertex.strip(), label, place, builder)
+    _require_counts(vertices, arcs, place, builder)
     return _Header(arcs, first_vertex=0)
 
 
-def _add_vertex(vertex: str, label: str, place: str, draft: Draft) -> None:
-    expected = str(len(draft.donors) + 1)
+def _add_vertex(vertex: str, label: str, place: str, builder: PoolBuilder) -> None:
+    expected = str(len(builder.donors) + 1)
     if vertex != expected:
-        draft.report.stop(place, f"the name of vertex {expected} should be here", _NEW_COPY)
+        builder.report.stop(place, f"the name of vertex {expected} should be here", _NEW_COPY)
     if _ALTRUIST.search(label):
-        draft.add_donor(Donor(vertex), place)
+        builder.add_donor(Donor(vertex), place)
     else:
-        draft.add_pair(vertex, place)
+        builder.add_pair(vertex, place)
 
 
-def _require_counts(vertices: int, arcs: int, place: str, draft: Draft) -> None:
+def _require_counts(vertices: int, arcs: int, place: str, builder: PoolBuilder) -> None:
     if arcs > limits.MAX_ARCS:
-        draft.report.over_limit(draft.name, limits.MAX_ARCS, "compatibilities")
-    if vertices != len(draft.donors):
-        fault = f"the header states {vertices:,} vertices and names {len(draft.donors):,}"
-        draft.report.stop(place, fault, _NEW_COPY)
+        builder.report.over_limit(builder.name, limits.MAX_ARCS, "compatibilities")
+    if vertices != len(builder.donors):
+        fault = f"the header states {vertices:,} vertices and names {len(builder.donors):,}"
+        builder.report.stop(place, fault, _NEW_COPY)
 
 
-def _read_arcs(lines: Lines, header: _Header, draft: Draft) -> tuple[Counter[str], set[float]]:
+def _read_arcs(
+    lines: Lines, header: _Header, builder: PoolBuilder
+) -> tuple[Counter[str], set[float]]:
     """Add the arcs. Return how many leave each vertex, and the weights of the real ones."""
-    ids = {str(k): name for k, name in enumerate(draft.donors, header.first_vertex)}
+    ids = {str(k): name for k, name in enumerate(builder.donors, header.first_vertex)}
     degrees: Counter[str] = Counter()
     weights: dict[str, float] = {}
     real_weights = set()
-    count, place = 0, draft.name
+    count, place = 0, builder.name
     for number, line in lines:
         if line[0] == "#":
             continue
         count += 1
-        place = f"{draft.name}, line {number}"
+        place = f"{builder.name}, line {number}"
         try:
             source, target, weight = line.split(",")
             donor, patient, score = ids[source], ids[target], weights[weight]
         except (ValueError, KeyError):  # rare: a new weight, stray spaces or a fault
-            if not (arc := _careful_arc(line, ids, place, draft.report)):
+            if not (arc := _careful_arc(line, ids, place, builder.report)):
                 continue
             donor, patient, score = arc
             weights[line.rpartition(",")[2]] = score
         degrees[donor] += 1
-        if patient in draft.patients:
-            draft.add_arc(donor, patient, score, place)
+        if patient in builder.patients:
+            builder.add_arc(donor, patient, score, place)
             real_weights.add(score)
         elif score:  # those of weight 0 are padding
-            draft.report.warn("Arcs into an altruist, who needs no kidney, were left out", place)
+            builder.report.warn("Arcs into an altruist, who needs no kidney, were left out", place)
     if count != header.arcs:
         fault = f"the file ends after {count:,} arcs, but its header states {header.arcs:,}"
-        draft.report.problem(place, fault, _NEW_COPY)
+        builder.report.problem(place, fault, _NEW_COPY)
     return degrees, real_weights
 
 
@@ -156,8 +161,8 @@ def _careful_arc(
     return ids[fields[0]], ids[fields[1]], weight
 
 
-def _read_details(sheet: Sheet, degrees: Counter[str], draft: Draft) -> None:
-    report = draft.report
+def _read_details(sheet: Sheet, degrees: Counter[str], builder: PoolBuilder) -> None:
+    report = builder.report
     headings = [cell.casefold() for row in sheet.rows[:1] for cell in row.cells]
     wanted = ("pair", "patient", "donor", "%pra", "out-deg", "altruist")
     if not set(wanted) <= set(headings):
@@ -166,8 +171,8 @@ def _read_details(sheet: Sheet, degrees: Counter[str], draft: Draft) -> None:
     columns = [headings.index(heading) for heading in wanted]
     rows = [(row, [row.cell(column) for column in columns]) for row in sheet.rows[1:]]
     pra_column = PraColumn(sheet.name, [cells[3] for _, cells in rows], "fraction", report)
-    remedy = f"Use the .dat file that belongs to {draft.name}"
-    unseen = dict(draft.donors)
+    remedy = f"Use the .dat file that belongs to {builder.name}"
+    unseen = dict(builder.donors)
     for row, (vertex, patient_group, donor_group, pra, degree, altruist) in rows:
         place = f"{sheet.name}, line {row.number}"
         donor = unseen.pop(parse_id(vertex), None)
@@ -179,14 +184,14 @@ def _read_details(sheet: Sheet, degrees: Counter[str], draft: Draft) -> None:
             report.problem(place, f"the files disagree on whether {vertex} is an altruist", remedy)
         # An altruist's row is filler: even their arcs do not follow its blood group.
         elif donor.patient is not None:
-            group = draft.blood_group(donor_group, place)
-            draft.donors[donor.id] = replace(donor, blood_group=group)
-            group = draft.blood_group(patient_group, place)
-            draft.add_patient(Patient(donor.id, group, pra_column.read(pra, place)), place)
+            group = builder.blood_group(donor_group, place)
+            builder.donors[donor.id] = replace(donor, blood_group=group)
+            group = builder.blood_group(patient_group, place)
+            builder.add_patient(Patient(donor.id, group, pra_column.read(pra, place)), place)
             if parse_number(degree) != degrees[donor.id]:
                 report.warn(
                     f"{sheet.name} was used, but may belong to another pool: its Out-Deg differs "
-                    f"from the arcs in {draft.name} at these vertices",
+                    f"from the arcs in {builder.name} at these vertices",
                     donor.id,
                 )
     if unseen:

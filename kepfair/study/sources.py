@@ -10,6 +10,7 @@ from pathlib import Path
 from kepfair.errors import InputError
 from kepfair.formats.files import read_bytes
 from kepfair.formats.pools import LoadedPool, companion_beside, parse_pool, pool_paths
+from kepfair.formats.reading.report import PoolFileError
 from kepfair.pool.generator import MAX_PAIRS, generate_pool
 
 _CLUTTER = re.compile(r"(readme|licen[cs]e)(\.txt|.*\.(md|rst|html|pdf))?|thumbs\.db|desktop\.ini")
@@ -28,7 +29,15 @@ class PoolFiles:
         return hashlib.sha256(ascii(hashes).encode()).hexdigest()
 
     def load(self) -> LoadedPool:
-        return parse_pool(dict(self.files))
+        try:
+            return parse_pool(dict(self.files))
+        except PoolFileError as error:
+            if not error.unanswered:
+                raise
+            raise InputError(
+                f"{error}\nA study takes no answers: give them to `kepfair convert`, and study the "
+                "file that it writes."
+            ) from None
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from kepfair.errors import InputError
 from kepfair.fairness.policy import Policy
 from kepfair.formats.lottery_file import lottery_bytes, parse_lottery
 from kepfair.formats.policy_json import parse_policy, policy_key
+from kepfair.formats.reading.record import ReadingRecord
 from kepfair.lottery.solution import Solution
 from kepfair.lottery.tickets import fingerprint_of
 from kepfair.pool.model import Pool
@@ -21,6 +22,7 @@ from kepfair.workspace.draw_log import DrawLog
 from kepfair.workspace.repository import Repository, Rows, no_such_workspace, require_text
 from kepfair.workspace.scenario import Scenario, parse_scenario, scenario_text
 from kepfair.workspace.stored_pool import parse_pool_text, pool_text
+from kepfair.workspace.stored_reading import parse_reading_text, reading_text
 
 # Where a solve with one of these statuses ended depends on the clock.
 STOPPED = ("time_limit", "cancelled")
@@ -101,6 +103,15 @@ class Workspace:
         for row in self._repository.find("pools", "pool", name=name):
             return parse_pool_text(row["pool"])
         raise InputError(f"This workspace has no pool named {name}. Load it first.")
+
+    def save_reading(self, name: str, record: ReadingRecord) -> None:
+        """Keep, with the pool of this name, how it was read and what the user answered."""
+        self.set_setting(f"reading {name}", reading_text(record))
+
+    def reading(self, name: str) -> ReadingRecord:
+        """An empty record for a pool that was not read from files, or was saved without one."""
+        text = self.setting(f"reading {name}")
+        return ReadingRecord() if text is None else parse_reading_text(str(text))
 
     def save_scenario(self, scenario: Scenario) -> None:
         scenario = replace(scenario, name=require_text(scenario.name, "The scenario's name"))

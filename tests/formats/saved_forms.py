@@ -129,3 +129,30 @@ def arcs(pool):
 
 def warned(loaded, *phrases):
     return any(all(phrase in warning for phrase in phrases) for warning in loaded.warnings)
+
+
+def grid(text):
+    """Rows from text in which | parts the cells, and a line or " // " the rows."""
+    lines = text.strip("\n").replace(" // ", "\n").splitlines()
+    return [[cell.strip() for cell in line.split("|")] for line in lines]
+
+
+def book(edit=None, **sheets):
+    return as_xlsx(edit, **{name.replace("_", " "): grid(rows) for name, rows in sheets.items()})
+
+
+def graph(pool):
+    return " ".join(f"{t.donor}>{t.patient}" for t in pool.compatibilities)
+
+
+def settled(*contents, answers=None, **options):
+    """Read files that must ask just these questions, in one go or one after another."""
+    contents = [grid(c) if isinstance(c, str) and "|" in c else c for c in contents]
+    given = {}
+    while given != (answers or {}):
+        error = refusal(*contents, answers=given, **options)
+        assert error.only_asks, str(error)
+        assert all(question.preview[1:] for question in error.unanswered)
+        assert all(f"{question.key}=" in str(error) for question in error.unanswered)
+        given |= {question.key: answers[question.key] for question in error.unanswered}
+    return load(*contents, answers=given, **options)

@@ -145,6 +145,24 @@ def test_a_small_file_that_claims_a_vast_pool_is_refused(content):
     assert "which is the limit" in str(refusal(content, names=["p"]))
 
 
+def test_too_many_matches_are_counted_before_the_json_is_parsed(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_ARCS", 6)
+    one = {"recipient": 1, "score": 2}
+    forms_of_three = [
+        [one] * 3,
+        [1, 2, 3],
+        ["a,b", "c", "d"],
+        dict.fromkeys("abc", 1),
+        dict.fromkeys("abc", one),
+    ]
+    for matches in forms_of_three:
+        donor = {"sources": [1], "matches": matches}
+        within, past = ({"data": dict.fromkeys(range(n), donor)} for n in (2, 3))
+        # Cut short, neither parses: only a count that comes first can tell them apart.
+        assert "not valid JSON" in str(refusal(json.dumps(within)[:-1]))
+        assert "more than 6 compatibilities" in str(refusal(json.dumps(past)[:-1]))
+
+
 def test_entities_in_a_workbook_are_not_expanded():
     def with_entity(name, part):
         if b">D1<" not in part:

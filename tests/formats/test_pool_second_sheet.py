@@ -34,7 +34,7 @@ SECOND = {
     ],
     "list by donor": [[row[0], row[5]] for row in ROWS],
     "matrix": matrix(),
-    "matrix of crosses, with a title": [["Crossmatches"], [], *matrix("x", "", "donor")],
+    "matrix of crosses, with a title": [["Spring run"], [], *matrix("x", "", "donor")],
     "matrix of words": matrix("Yes", "No"),
     "matrix turned": [list(column) for column in zip(*matrix(), strict=True)],
     "matrix with labels last": [row[::-1] for row in matrix(corner="donor")],

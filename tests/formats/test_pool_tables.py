@@ -8,7 +8,7 @@ import re
 import pytest
 
 from kepfair.formats.table.layout import UnclearColumns
-from kepfair.formats.table.reader import UnclearSheet
+from kepfair.formats.table.sheets import UnclearSheet
 from kepfair.formats.table.template import template_bytes
 from tests.formats.saved_forms import (
     ARCS,
@@ -85,7 +85,6 @@ WITH_A_WARNING = {
     "p3 as patient P3": CLEAN.replace("P1 P3", "P1 p3"),
     "'NDD' were read as altruists": CLEAN.replace("O,,,,", "O,NDD,-,-,"),
     "'NA' were read as altruists": CLEAN.replace("O,,,,", "O,NA,NA,NA,"),
-    "details in their rows left out": CLEAN.replace("O,,,,", "O,,A,50,"),
     "is not cut short": CLEAN.replace("AB,0,\n", "AB,0\n").replace("\n", "\r\n"),
     "no heading": [[number or "", *row] for number, row in enumerate(ROWS)],
     "own patient": CLEAN.replace("85,P2", "85,P1 P2"),
@@ -209,12 +208,6 @@ def test_a_patient_merged_over_two_donors_does_not_make_an_altruist():
     assert load(as_xlsx(merge, Pool=ROWS)).pool == POOL
 
 
-def test_hidden_rows_are_read_and_named():
-    loaded = load(as_xlsx(lambda sheet: setattr(sheet.row_dimensions[3], "hidden", True), P=ROWS))
-    assert loaded.pool == POOL
-    assert warned(loaded, "hidden", ": 3.")
-
-
 def with_sheet_xml(workbook, pattern, replacement):
     return with_parts(workbook, lambda _, part: re.sub(pattern, replacement, part))
 
@@ -244,7 +237,6 @@ def test_unknown_headings_are_asked_about_and_can_be_chosen():
     "header",
     [
         ["donor", "patient", "ABO", "ABO", "compatible_with"],
-        ["donor", "patient", "PRA", "cPRA", "compatible_with"],
         ["Donor", "Donor ID", "patient", "pra", "compatible_with"],
     ],
 )

@@ -62,7 +62,7 @@ def test_bad_settings_are_refused(bad):
 def test_the_commands_in_the_readme_make_the_samples(tmp_path, monkeypatch):
     commands = re.findall(r"`kepfair (generate [^`]+)`", (ROOT / "data/README.md").read_text())
     monkeypatch.chdir(tmp_path)
-    assert [main(shlex.split(command)) for command in commands] == [0] * (len(SAMPLES) - 1)
+    assert [main(shlex.split(command)) for command in commands] == [0] * (len(SAMPLES) - 2)
     for path in tmp_path.iterdir():
         assert load_pool(path).pool == sample_pool(path.stem)
 

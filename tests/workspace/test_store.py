@@ -7,7 +7,10 @@ from dataclasses import replace
 import pytest
 
 from kepfair import InputError, Patient, Pool
+from kepfair.formats.reading.explanation import why
 from kepfair.workspace.store import Store
+from tests.formats.saved_forms import settled
+from tests.formats.test_pool_typings import TYPED
 from tests.lottery.by_hand import POOL, SOLUTION, under
 from tests.workspace.filled import OWNER, SCENARIO, assert_filled, fill
 
@@ -136,3 +139,15 @@ def test_an_edited_export_imports_nothing(store, table, row, column, old, new, m
     with pytest.raises(InputError, match=rf"spring\.json.*{message}"):
         store.import_file("", json.dumps(document).encode(), "spring.json")
     assert store.workspaces("") == []
+
+
+def test_how_a_pool_was_read_is_kept_and_exported(store):
+    loaded = settled(TYPED + "Dd|O|A1||||\nDe|O|A2|Pe|A|0|none", answers={"blank-patient": "out"})
+    workspace = store.create("", "Spring")
+    name = workspace.save_pool("typed", loaded.pool)
+    assert workspace.reading(name).options.answers == {}
+    workspace.save_reading(name, loaded.record)
+    record = store.import_file("", workspace.export(), "spring.json").reading(name)
+    assert replace(record, typings=None) == replace(loaded.record, typings=None)
+    assert record.options.flags() == ["--answer blank-patient=out"]
+    assert why(loaded.pool, record, "Db", "Pc") == why(loaded.pool, loaded.record, "Db", "Pc")

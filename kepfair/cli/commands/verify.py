@@ -3,7 +3,8 @@
 import argparse
 from pathlib import Path
 
-from kepfair.cli.pool_flags import add_reading_options, load_and_warn
+from kepfair.cli.messages import warn
+from kepfair.cli.pool_flags import add_reading_options, reading_options
 
 
 def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
@@ -26,14 +27,21 @@ def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
 
 
 def run(args: argparse.Namespace) -> int:
-    from kepfair.formats.draw_record import verify
+    from kepfair.formats.draw_record import verify, verify_with_files
+    from kepfair.formats.pools import pool_contents
 
-    pool = load_and_warn(args).pool if args.pool else None
-    verdict = verify(args.record, args.lottery, pool=pool)
+    if args.pool:
+        files, options = pool_contents(args.pool), reading_options(args)
+        verdict, warnings = verify_with_files(args.record, args.lottery, files, options)
+        for warning in warnings:
+            warn(warning)
+    else:
+        verdict = verify(args.record, args.lottery)
     sections = {
         "The draw does NOT hold. What differs:": verdict.differences,
         "The draw holds. Checked:": verdict.checked,
         "Not checked:": verdict.unchecked,
+        "Note:": verdict.notes,
     }
     for heading, sentences in sections.items():
         if sentences:

@@ -1,11 +1,13 @@
-"""What a reader finds wrong or odd, gathered so that the user hears of it all at once."""
+"""What a reader finds wrong, odd or open, gathered so that the user hears of it all at once."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import NamedTuple, NoReturn
 
 from kepfair.errors import InputError
 from kepfair.formats.reading import limits
+from kepfair.formats.reading.questions import Question, answer_flag
 
 EXAMPLES_SHOWN = 20
 
@@ -16,33 +18,97 @@ class Problem(NamedTuple):
     remedy: str
 
     def __str__(self) -> str:
-        return f"{self.place}: {self.fault}. {self.remedy}."
+        end = "" if "\n" in self.remedy else "."  # a list of flags, to be copied
+        return f"{self.place}: {self.fault}. {self.remedy}{end}"
+
+
+@dataclass(frozen=True)
+class Columns:
+    """A table's columns, for a person to choose from: their first cells, and the roles told.
+
+    `elsewhere` names the columns of the other sheets. `unclear` has the roles that several fit.
+    An `implied` table is in no file: it has the pairs of a matrix that came alone.
+    """
+
+    examples: Mapping[str, list[str]]
+    roles: Mapping[str, tuple[str, ...]]
+    unclear: tuple[str, ...] = ()
+    elsewhere: tuple[str, ...] = ()
+    implied: bool = False
 
 
 class PoolFileError(InputError):
-    """The files do not make a pool. `problems` says where, why and what to do."""
+    """The files do not make a pool. `problems` says where, why and what to do.
+
+    `unanswered` has the questions among those problems, and `questions` the answered ones too.
+    """
+
+    questions: tuple[Question, ...] = ()
+    unanswered: tuple[Question, ...] = ()
+    columns: Columns | None = None
 
     def __init__(self, problems: Sequence[Problem]) -> None:
         super().__init__(problems)
         self.problems = tuple(problems)
 
+    @property
+    def only_asks(self) -> bool:
+        return len(self.unanswered) == len(self.problems)
+
     def __str__(self) -> str:
         if len(self.problems) == 1:
             return str(self.problems[0])
-        lines = [f"The pool has {len(self.problems):,} problems:", *map(str, self.problems)]
-        return "\n  ".join(lines)
+        count = f"{len(self.problems):,} {'questions' if self.only_asks else 'problems'}"
+        return "\n  ".join([f"The pool has {count}:", *map(str, self.problems)])
 
 
 class Report:
-    def __init__(self) -> None:
+    def __init__(self, answers: Mapping[str, object] | None = None) -> None:
+        self._given = {key: str(answer).strip() for key, answer in (answers or {}).items()}
         self._problems: dict[Problem, None] = {}
         self._suspects: list[Problem] = []
         self._examples: dict[str, list[str]] = {}
         self._counts: Counter[str] = Counter()
+        self.questions: dict[str, Question] = {}
+        self.answers: dict[str, str] = {}
+        self.unanswered: list[Question] = []
+        self.unused: list[str] = []
+        self.columns: Columns | None = None
+
+    def ask(self, question: Question) -> str | None:
+        """The answer that was given or is assumed. With none, the pool will not load: read on."""
+        question = replace(question, key=self._free_key(question.key))
+        self.questions[question.key] = question
+        given = self._given.get(question.key)
+        if given is None and question.assumed is not None:
+            return question.assumed
+        if given is not None and question.allows(given.casefold()):
+            self.answers[question.key] = given.casefold()
+            return given.casefold()
+        wrong = "" if given is None else f"{quoted(given)} is no answer to that. "
+        flags = "".join(f"\n    {printable(flag)}" for flag in question.flags())
+        self.unanswered.append(question)
+        self.problem(question.place, question.doubt, f"{wrong}Correct the file, or give:{flags}")
+        return None
+
+    def _free_key(self, wanted: str) -> str:
+        key, copy = wanted, 1
+        while key in self.questions:
+            copy += 1
+            key = f"{wanted}-{copy}"
+        return key
+
+    def warn_of_spare_answers(self) -> None:
+        for key in self._given.keys() - self.questions.keys():
+            self.warn("These answers fit no question about the files", answer_flag(key, "..."))
+
+    def not_used(self, what: str) -> None:
+        """Note a column, a sheet or a title that decided nothing."""
+        self.unused.append(printable(what))
 
     def problem(self, place: str, fault: str, remedy: str) -> None:
         """Note something that keeps the pool from loading, and read on."""
-        self._problems[Problem(_printable(place), fault, remedy)] = None
+        self._problems[Problem(printable(place), fault, remedy)] = None
         if len(self._problems) >= limits.MAX_PROBLEMS:
             self.stop(place, "reading stopped here", "Correct the problems above first")
 
@@ -53,7 +119,7 @@ class Report:
 
     def stop(self, place: str, fault: str, remedy: str) -> NoReturn:
         """Note something that makes reading on pointless."""
-        raise PoolFileError([*self._problems, Problem(place, fault, remedy), *self._suspects])
+        raise self._error(Problem(place, fault, remedy))
 
     def over_limit(self, place: str, limit: int, noun: str) -> NoReturn:
         self.stop(
@@ -64,7 +130,14 @@ class Report:
 
     def raise_problems(self) -> None:
         if self._problems:
-            raise PoolFileError([*self._problems, *self._suspects])
+            raise self._error()
+
+    def _error(self, *last: Problem) -> PoolFileError:
+        only_asks = not last and len(self._problems) == len(self.unanswered)
+        error = PoolFileError([*self._problems, *last, *(() if only_asks else self._suspects)])
+        error.questions, error.unanswered = tuple(self.questions.values()), tuple(self.unanswered)
+        error.columns = self.columns
+        return error
 
     def warn(self, message: str, example: str = "") -> None:
         """Note what was done about something odd. Examples of one message are listed together."""
@@ -72,7 +145,7 @@ class Report:
         if example:
             self._counts[message] += 1
             if len(examples) < EXAMPLES_SHOWN:
-                examples.append(_printable(example[:200]))
+                examples.append(printable(example[:200]))
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -86,7 +159,7 @@ class Report:
         return f"{message}: {'; '.join(examples)}{f'; and {more:,} more' if more else ''}."
 
 
-def _printable(text: str) -> str:
+def printable(text: str) -> str:
     return text if text.isprintable() else repr(text)[1:-1]
 
 
@@ -94,3 +167,9 @@ def quoted(value: object) -> str:
     """A value from a file, made short and safe to print."""
     text = value if isinstance(value, str) else str(value)
     return repr(text if len(text) <= 60 else f"{text[:57]}...")
+
+
+def some(names: Sequence[str], most: int = 8) -> str:
+    """The first few names, and a count of the rest."""
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(map(quoted, names[:most])) + more

@@ -4,20 +4,28 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
 from itertools import islice
+from pathlib import PurePath
 from typing import NamedTuple
 
 from kepfair.formats.reading import limits
+from kepfair.formats.reading.questions import Preview
 from kepfair.formats.reading.report import Report
 from kepfair.formats.reading.text import tidy
 from kepfair.formats.spreadsheet import allow_long_cells, unguarded
 
 SEPARATORS = "\t;,|"
+_PREVIEW_ROWS, _PREVIEW_COLUMNS = 6, 12
+# How Excel spells a control character, which other programs pass on; and marks that never show.
+_ESCAPED = re.compile(r"_x(00[01][0-9A-Fa-f])_")
+_UNSEEN = re.compile("[\xad\u202a-\u202e\u2060\u2066-\u2069]")
+
+Cell = tuple[int, int]  # a row's number from 1, and a column's from 0
 
 
-class Row(NamedTuple):
+class SheetRow(NamedTuple):
     number: int
     cells: list[str]
 
@@ -25,24 +33,61 @@ class Row(NamedTuple):
         return self.cells[column] if column is not None and column < len(self.cells) else ""
 
 
+@dataclass(frozen=True)
+class Formatting:
+    """What a worksheet shows beside its values. `struck` has the text that is not struck out."""
+
+    hidden_rows: set[int] = field(default_factory=set)
+    struck: dict[Cell, str] = field(default_factory=dict)
+    colours: dict[Cell, str] = field(default_factory=dict)
+    comments: dict[Cell, str] = field(default_factory=dict)
+
+
 @dataclass(frozen=True, eq=False)
 class Sheet:
     """`rows` leaves out the empty ones. A worksheet has a `title`, a text file a `separator`."""
 
     file: str
-    rows: list[Row]
+    rows: list[SheetRow]
     title: str = ""
     separator: str = ""
+    hidden: bool = False
+    formatting: Formatting = field(default_factory=Formatting)
+
+    @property
+    def label(self) -> str:
+        """What its owner calls it."""
+        return self.title or PurePath(self.file).stem
 
     @property
     def name(self) -> str:
         return f"{self.file}, sheet {self.title}" if self.title else self.file
 
-    def place(self, row: Row, column: int | None = None, heading: str = "") -> str:
+    def place(self, row: SheetRow, column: int | None = None, heading: str = "") -> str:
         place = f"{self.name}, row {row.number}"
         if column is not None:
             place += f", column {column_letter(column)}"
         return f"{place} ({heading[:40]})" if heading else place
+
+    def preview(self, rows: Iterable[SheetRow], columns: Iterable[int] | None = None) -> Preview:
+        """The first of these rows, under the letters of their columns."""
+        shown = list(islice(rows, _PREVIEW_ROWS))
+        every = range(max((len(row.cells) for row in shown), default=0))
+        kept = sorted(set(every if columns is None else columns))[:_PREVIEW_COLUMNS]
+        body = ((str(row.number), *(row.cell(k)[:60] for k in kept)) for row in shown)
+        return (("Row", *map(column_letter, kept)), *body)
+
+
+def unescaped(sheet: Sheet) -> Sheet:
+    """The sheet without characters that its owner cannot see, such as P1_x000D_ for P1."""
+
+    def shown(cell: str) -> str:
+        if cell.isascii() and "_x00" not in cell:
+            return cell
+        return tidy(_UNSEEN.sub("", _ESCAPED.sub(lambda code: chr(int(code[1], 16)), cell)))
+
+    rows = (SheetRow(row.number, list(map(shown, row.cells))) for row in sheet.rows)
+    return replace(sheet, rows=[row for row in rows if any(row.cells)])
 
 
 def column_letter(column: int) -> str:
@@ -67,7 +112,7 @@ def text_sheet(name: str, text: str, is_heading: Callable[[str], object], report
         for record in reader:
             cells = [cell and unguarded(tidy(cell)) for cell in record]
             if any(cells):
-                rows.append(Row(line, cells))
+                rows.append(SheetRow(line, cells))
             line = reader.line_num + 1
     except csv.Error:
         report.stop(

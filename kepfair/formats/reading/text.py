@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from kepfair.errors import InputError
 from kepfair.formats.reading import limits
 from kepfair.formats.reading.report import Report, quoted
+from kepfair.formats.reading.unknown_format import refuse_format
 
 CODE_PAGE_ASSUMED = "this is not UTF-8, so it was read as Western European (cp1252)"
 
@@ -56,7 +57,7 @@ def decode(name: str, data: bytes, encoding: str | None, report: Report) -> str:
     if marked := _marked_encoding(data):
         text = _decode_as(name, data, marked, report)
     else:
-        _require_text(name, data[:2000], report)
+        _require_text(name, data[:2000])
         data = data.removeprefix(codecs.BOM_UTF8)
         try:
             text = data.decode()
@@ -84,10 +85,10 @@ def tidy(text: str) -> str:
     return unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).replace("\xa0", " ").strip()
 
 
-def _require_text(name: str, start: bytes, report: Report) -> None:
+def _require_text(name: str, start: bytes) -> None:
     controls = len(re.findall(rb"[\x00-\x08\x0e-\x19]", start))
     if controls > max(4, len(start) // 25) or start.startswith(b"%PDF"):
-        report.stop(name, "this is not a text file or an Excel workbook", "Save it as CSV or .xlsx")
+        refuse_format(name, "this is not a text file or a workbook that kepfair reads")
 
 
 def _marked_encoding(data: bytes) -> str | None:

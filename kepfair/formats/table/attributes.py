@@ -2,13 +2,14 @@
 
 import re
 import unicodedata
+from collections.abc import Collection
 from dataclasses import dataclass, field
 
 from kepfair.formats.reading.report import Report, quoted
-from kepfair.formats.reading.sheet import Row
+from kepfair.formats.reading.sheet import SheetRow
 from kepfair.formats.reading.values import is_missing, parse_number
 from kepfair.formats.table import headings
-from kepfair.formats.table.headings import ROLES
+from kepfair.formats.table.headings import MAIN_ROLES
 from kepfair.formats.table.layout import Layout
 
 # A number that has its thousands marked off, for each decimal mark.
@@ -29,9 +30,17 @@ class Attribute:
 
 
 def read_attributes(
-    layout: Layout, rows: list[Row], patient_of: dict[int, str], report: Report
+    layout: Layout,
+    rows: list[SheetRow],
+    patient_of: dict[int, str],
+    report: Report,
+    *,
+    whose: headings.Owner | None = None,
+    without: Collection[int] = (),
 ) -> list[Attribute]:
-    cells: dict[int, dict[int, str]] = {column: {} for column in layout.further_columns(ROLES)}
+    """`whose` owns the columns that name no owner, in a sheet of only donors or only patients."""
+    further = layout.further_columns(MAIN_ROLES)
+    cells: dict[int, dict[int, str]] = {column: {} for column in further if column not in without}
     for row in rows:
         for column, cell in enumerate(row.cells):
             if cell and column in cells:
@@ -40,9 +49,11 @@ def read_attributes(
     for column, values in cells.items():
         if not values:
             continue
-        where = f"{layout.sheet.name}, column {layout.column_name(column)}"
+        where = layout.column_place(column)
         values = _with_plain_numbers(values, layout.sheet.separator, where, report)
         owner, name = headings.attribute(layout.header.cells[column])
+        if whose and not headings.is_explicit(layout.heading(column)):
+            owner = whose if whose == "donor" else owner or whose
         if owner is None and (patient := _whose_rows_differ(values, patient_of)):
             owner = "donor"
             report.warn(

@@ -2,12 +2,16 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 Owner = Literal["donor", "patient"]
 
-# Our names for the columns of the table of donors, and what each holds.
-ROLES = {
+# Our names for the columns of the table of donors, and what each holds. A column with one of
+# the main roles is no attribute. One with another role is, as it is part of the fingerprint.
+MAIN_ROLES = {
     "donor": "Donor's id",
     "patient": "Their own patient's id",
     "compatible_with": "Patients they can give to",
@@ -15,15 +19,30 @@ ROLES = {
     "patient_blood_group": "Patient's blood group",
     "pra": "Patient's PRA",
 }
+ROLES = {
+    **MAIN_ROLES,
+    "pair": "One id for the pair",
+    "compatible_donors": "Donors who can give to the patient",
+    "score": "Score, in a list of compatibilities",
+    "donor_hla": "Donor's HLA typing",
+    "unacceptable_antigens": "Patient's unacceptable antigens",
+    "status": "Whether they still take part",
+    "incompatible_with": "Those ruled out",
+}
+IDS = ("donor", "patient")
+LISTED, DONORS_LISTED, PAIR, SCORE = "compatible_with", "compatible_donors", "pair", "score"
+HLA, UNACCEPTABLE = "donor_hla", "unacceptable_antigens"
+STATUS, RULED_OUT = "status", "incompatible_with"
+ROLES_OF_SEVERAL = (HLA, UNACCEPTABLE, STATUS, RULED_OUT)  # each may have several columns
 EITHER_BLOOD_GROUP = "blood_group"
-SCORE = "score"
 
 _DONOR = r"(?:living|live|kidney)?donors?"
 _PATIENT = r"(?:(?:paired|intended|own|linked)?(?:patient|recipient|recip|candidate)s?)"
 _ID = r"(?:ids?|identifier|no|nr|num|number|code|ref|reference)"
 _BLOOD = r"(?:(?:abo|ab0)(?:rh)?(?:blood)?(?:group|type)?|blood(?:group|grp|type)?(?:abo)?|bg)"
 _PRA = r"(?:(?:c|v|calculated|virtual)?(?:pra|panelreactiveantibod(?:y|ies))|crf)"
-_MEANINGS = {
+# Draws made with release 1.0 are checked with these words. New ones go in _LATER_MEANINGS.
+_FIRST_MEANINGS = {
     "donor": rf"{_DONOR}{_ID}?|id{_DONOR}",
     "patient": rf"{_PATIENT}{_ID}?|id{_PATIENT}|paired(?:with|to)",
     "compatible_with": rf"(?:compatible(?:with|to)?|compatibilit(?:y|ies)|matches|matching"
@@ -34,8 +53,22 @@ _MEANINGS = {
     "pra": rf"{_PATIENT}?{_PRA}{_PATIENT}?(?:percent|percentage|pct|level|value|score|0100|01)?",
     SCORE: r"(?:match|compatibility)?(?:score|weight|points|utility)",
 }
-_MEANING = re.compile("|".join(f"(?P<{role}>{words})" for role, words in _MEANINGS.items()))
-_NAME = re.compile(rf"(?P<donor>{_DONOR})name|(?P<patient>{_PATIENT})name")
+_PAIR = "(?:pair|couple|paar|pareja|coppia|koppel)s?"
+_FIT = "(?:compatible(?:with|to)?|matching|matche[sd]|acceptable|suitable|possible|potential)"
+_LATER_MEANINGS = {
+    PAIR: rf"(?:kep|kpd|kpe)?(?:{_PAIR}{_ID}?|(?:family|case|dyad){_ID})|{_ID}{_PAIR}",
+    DONORS_LISTED: rf"(?:{_FIT}(?:living|live)?donor(?:s|ids|list)|compatible(?:with)?donor{_ID}?)"
+    rf"|(?:can)?(?:receives?|accepts?)(?:akidney)?from(?:{_DONOR}|{_PAIR})?|compatiblefrom",
+    LISTED: rf"{_FIT}(?:patients|recipients|candidates|{_PAIR}(?:ids?)?)"
+    rf"|(?:can)?(?:gives?|donates?)to{_PAIR}|{_DONOR}can(?:give|donate)to",
+}
+_NAME = {"donor": f"{_DONOR}name", "patient": f"{_PATIENT}name"}
+_RECORD = rf"(?:(?:hosp|hospital|registry|study|record|nhs)?{_ID}|mrn)"
+_LATER_NAMES = {
+    "donor": rf"(?:paired|intended|own|linked|original|incompatible)donor{_ID}?"
+    rf"|(?:kpd|kep)?{_DONOR}{_RECORD}",
+    "patient": rf"(?:kpd|kep)?{_PATIENT}{_RECORD}",
+}
 _EXPLICIT = re.compile(r"(donor|patient) attribute: (.+)", re.DOTALL)
 _DONOR_PREFIX = re.compile(r"(?i:donor)(?:['’]s)?(?:[\s_.:-]+|(?=[A-Z]))(.+)", re.DOTALL)
 _OF_A_PATIENT = re.compile(
@@ -49,20 +82,59 @@ def squeezed(heading: str) -> str:
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", heading).casefold())
 
 
-def meaning(heading: str) -> str | None:
-    """The role that a heading names, if any. A remark in brackets may follow it."""
-    if not heading or len(heading) > _LONGEST:
-        return None
-    for text in (heading, re.sub(r"[(\[].*", "", heading, flags=re.DOTALL)):
-        if found := _MEANING.fullmatch(squeezed(text)):
-            return found.lastgroup
-    return None
+@dataclass(frozen=True)
+class Vocabulary:
+    """The role that a heading names, and the id for which it can stand in if there is none."""
+
+    meaning: Callable[[str], str | None]
+    stand_in: Callable[[str], str | None]
+    bare_id: str  # a heading that needs the one above it to make sense
+
+    def is_subheading(self, cells: list[str]) -> bool:
+        return any(re.fullmatch(self.bare_id, squeezed(cell)) for cell in cells)
 
 
-def named_person(heading: str) -> str | None:
-    """Whose name a column holds. It stands in for an id where there is none."""
-    found = _NAME.fullmatch(squeezed(heading[:_LONGEST]))
-    return found.lastgroup if found else None
+def _matcher(*tables: dict[str, str], remarks: bool) -> Callable[[str], str | None]:
+    """With `remarks`, a heading that has no role as a whole may have one before its brackets."""
+    patterns = [(role, re.compile(words)) for table in tables for role, words in table.items()]
+
+    @lru_cache(maxsize=4096)
+    def role_of(heading: str) -> str | None:
+        if remarks and len(heading) > _LONGEST:
+            return None
+        bare = [re.sub(r"[(\[].*", "", heading, flags=re.DOTALL)] if remarks else []
+        texts = map(squeezed, (heading[:_LONGEST], *bare))
+        return next((role for text in texts for role, p in patterns if p.fullmatch(text)), None)
+
+    return role_of
+
+
+FIRST_VOCABULARY = Vocabulary(
+    _matcher(_FIRST_MEANINGS, remarks=True), _matcher(_NAME, remarks=False), f"{_ID}|name"
+)
+VOCABULARY = Vocabulary(
+    _matcher(_FIRST_MEANINGS, _LATER_MEANINGS, remarks=True),
+    _matcher(_NAME, _LATER_NAMES, remarks=False),
+    f"{_RECORD}|name",
+)
+meaning = VOCABULARY.meaning
+
+
+def is_explicit(heading: str) -> bool:
+    """Whether a heading says that its column is an attribute, and nothing more."""
+    return bool(_EXPLICIT.fullmatch(heading))
+
+
+def is_bare_id(heading: str) -> bool:
+    person = "(?:person|subject|participant|individual|registry|hospital|study|sample)"
+    return bool(re.fullmatch(f"{person}?{_ID}|{person}|mrn|name", squeezed(heading)))
+
+
+def is_like_pra(heading: str) -> bool:
+    """PRA with a qualifier: of class II, at its peak, of today."""
+    word = r"(?<![a-z])(?:[cv]-?)?(?:pra|crf)(?:i{1,2})?(?![a-z])"
+    spaced = re.sub(r"(?<=[a-z]{2})(?=c?PRA)|(?<=PRA)(?=[A-Z][a-z])", " ", heading).casefold()
+    return bool(re.search(f"{word}|panel.?reactive", spaced)) and "date" not in spaced
 
 
 def attribute(heading: str) -> tuple[Owner | None, str]:
@@ -83,18 +155,3 @@ def is_total(label: str) -> bool:
 
 def is_altruist_flag(heading: str) -> bool:
     return bool(re.fullmatch("(is)?(altruist(ic)?|ndd|nondirected)(donor)?", squeezed(heading)))
-
-
-def attribute_heading(owner: Owner, name: str) -> str:
-    """A heading that reads back as this attribute of this owner."""
-    heading = name if owner == "patient" else f"donor_{name}"
-    read_owner, read_name = attribute(heading)
-    has_role = meaning(heading) not in (None, SCORE)
-    if not has_role and (read_owner or "patient", read_name) == (owner, name):
-        return heading
-    return f"{owner} attribute: {name}"
-
-
-def is_subheading(cells: list[str]) -> bool:
-    """Whether a row has headings, such as a bare "ID", that need the row above to make sense."""
-    return any(re.fullmatch(f"{_ID}|name", squeezed(cell)) for cell in cells)

@@ -1,125 +1,152 @@
-"""Compatibilities as a matrix, with donors down the side and patients along the top."""
+"""Finding a matrix of donors by patients, which way it lies, and the words around it."""
 
-import re
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
-from kepfair.formats.reading.draft import Draft
-from kepfair.formats.reading.report import Report, quoted
-from kepfair.formats.reading.sheet import Row, Sheet
-from kepfair.formats.reading.values import parse_number
+from kepfair.formats.reading import words
+from kepfair.formats.reading.questions import Question
+from kepfair.formats.reading.report import Report
+from kepfair.formats.reading.sheet import Sheet, SheetRow
+from kepfair.formats.reading.values import parse_id
+from kepfair.formats.table import context
 from kepfair.formats.table.headings import is_total
-from kepfair.formats.table.ids import Ids
 from kepfair.formats.table.layout import HEADER_DEPTH
-
-_YES = {"x", "y", "yes", "true", "ok", "compatible", "✓", "✔"}
-_NO = {"", "0", "n", "no", "false", "incompatible", "-", "–", "—", ".", "na", "n/a", "nan", "✗"}
+from kepfair.formats.table.people_table import PeopleTable
+from kepfair.formats.table.roster import Roster
 
 
 @dataclass(frozen=True)
 class Matrix:
-    """`side` is the column of labels. Donors are in it, unless the matrix is `turned`."""
+    """`side` is the column of labels. Donors are in it, unless the matrix is `turned`.
+
+    `turned` is None where the ids do not tell. `only` has its columns, if it shares its sheet.
+    """
 
     sheet: Sheet
-    header: Row
-    rows: list[Row]
+    header: SheetRow
+    rows: list[SheetRow]
     side: int
-    turned: bool
-    either_way: bool
+    turned: bool | None
+    notes: Sequence[SheetRow] = ()
+    only: Sequence[int] = ()
+
+    @property
+    def corner(self) -> str:
+        return self.header.cell(self.side)
+
+    @property
+    def texts(self) -> list[str]:
+        return [self.corner, *context.texts_around(self.sheet, self.notes)]
 
 
-def find_matrix(sheet: Sheet, donors: Ids, patients: Ids) -> Matrix | None:
-    def known(cell: str) -> bool:
-        return bool(cell) and (cell in donors or cell in patients)
-
+def find_matrix(sheet: Sheet, roster: Roster) -> Matrix | None:
     for position, header in enumerate(sheet.rows[:HEADER_DEPTH]):
-        top = [cell for cell in header.cells if known(cell)]
+        top = [cell for cell in header.cells if roster.knows(cell)]
         if not top or 2 * len(top) < sum(map(bool, header.cells)):
             continue
         rows = sheet.rows[position + 1 :]
-        beside = (k for k, cell in enumerate(header.cells) if not known(cell))
-        side = next((k for k in beside if any(known(row.cell(k)) for row in rows[:5])), None)
+        beside = (k for k, cell in enumerate(header.cells) if not roster.knows(cell))
+        side = next((k for k in beside if any(roster.knows(row.cell(k)) for row in rows[:5])), None)
         if side is None:
             return None
-        labels = [row.cell(side) for row in rows]
-        upright = sum(c in patients for c in top) + sum(c in donors for c in labels)
-        turned = sum(c in donors for c in top) + sum(c in patients for c in labels)
-        if upright != turned:
-            return Matrix(sheet, header, rows, side, turned > upright, either_way=False)
-        corner = re.search("(donor)|patient|recipient", header.cell(side).casefold())
-        return Matrix(sheet, header, rows, side, bool(corner and not corner[1]), not corner)
+        notes = [row for row in rows if _is_note(row, side, roster)]
+        rows = [row for row in rows if row not in notes]
+        turned = _is_turned(top, [row.cell(side) for row in rows], roster)
+        return Matrix(sheet, header, rows, side, turned, [*sheet.rows[:position], *notes])
     return None
 
 
-def add_matrix(matrix: Matrix, donors: Ids, patients: Ids, draft: Draft) -> bool:
-    """Add the matrix's compatibilities. Return whether its cells are scores."""
-    sheet, report = matrix.sheet, draft.report
-    down, along = (patients, donors) if matrix.turned else (donors, patients)
-    across = dict(_axis(_column_labels(matrix, along, report), along, sheet, report))
-    labels = (
-        (k, r.cell(matrix.side), sheet.place(r, matrix.side)) for k, r in enumerate(matrix.rows)
-    )
-    marks: dict[str, float | None] = {}
-    for position, name in _axis(labels, down, sheet, report):
-        row = matrix.rows[position]
-        for column, cell in enumerate(row.cells):
-            if column not in across or cell.casefold() in _NO:
-                continue
-            place = sheet.place(row, column)
-            if (score := _score(cell, place, report)) != 0:
-                marks[cell.casefold()] = score
-                donor, patient = (across[column], name) if matrix.turned else (name, across[column])
-                draft.add_arc(donor, patient, score, place)
-    if "x" in marks and len(marks) > 1:
-        remedy = "Mark every compatible cell in the same way, and leave the others blank"
-        report.problem(sheet.name, "x could mean yes or no, beside the other marks", remedy)
-    if matrix.either_way:
-        report.warn(
-            f"{sheet.name}: donors and patients share ids, so rows were read as donors and "
-            "columns as patients. If rows are patients, write 'patient' in the corner"
-        )
-    return not set(marks.values()) <= {None, 1}
-
-
-def _column_labels(matrix: Matrix, along: Ids, report: Report) -> Iterable[tuple[int, str, str]]:
-    """The label of each column that has an id or holds marks. Others hold only remarks."""
-    named = {k for k, label in enumerate(matrix.header.cells) if label and label in along}
-    others: dict[int, bool] = {}
-    for row in matrix.rows:
-        for column, cell in enumerate(row.cells):
-            if cell and column not in named and column != matrix.side and not others.get(column):
-                others[column] = cell.casefold() in _YES or bool(parse_number(cell))
-    for column in sorted({*named, *others}):
-        place = matrix.sheet.place(matrix.header, column)
-        if others.get(column, True):
-            yield column, matrix.header.cell(column), place
-        else:
-            report.warn("Columns with no known id and no compatibility were left out", place)
-
-
-def _axis(
-    labels: Iterable[tuple[int, str, str]], ids: Ids, sheet: Sheet, report: Report
-) -> list[tuple[int, str]]:
-    """Who is at each position along one side, given each position's label and place."""
-    positions: dict[str, int] = {}
-    for position, label, place in labels:
-        if is_total(label) and label not in ids:
-            report.warn("Totals were left out", place)
-        elif (name := ids.find(label, place)) and positions.setdefault(name, position) != position:
-            report.problem(place, f"{quoted(name)} is in the matrix twice", "Keep one")
-    for name in ids.names:
-        if name not in positions:
-            report.warn(f"Each {ids.noun} missing from {sheet.name} was kept, with no match", name)
-    return [(position, name) for name, position in positions.items()]
-
-
-def _score(cell: str, place: str, report: Report) -> float | None:
-    """A cell's score; None if it only says compatible, and 0 if it does not."""
-    if cell.casefold() in _YES:
+def matrix_within(table: PeopleTable, roster: Roster) -> Matrix | None:
+    """A matrix in the table of donors itself: a column for each patient, or for each donor."""
+    layout = table.layout
+    columns = [k for k in layout.open_columns() if roster.knows(layout.heading(k))]
+    if len(columns) < max(2, len(roster.patients.names) / 2):
         return None
-    score = parse_number(cell)
-    if score is None or score < 0:
-        remedy = "Give 1, x or a positive score if compatible, and 0 or nothing if not"
-        report.problem(place, f"{quoted(cell)} does not say whether they are compatible", remedy)
-        return 0
-    return score
+    turned = _is_turned([layout.heading(k) for k in columns], [], roster)
+    table.used.update(columns)
+    table.spent.update(columns)
+    side = layout.columns.get("patient" if turned else "donor", layout.columns.get("pair", 0))
+    rows = list({row.cell(side): row for row in layout.rows[::-1] if row.cell(side)}.values())[::-1]
+    titles = [*layout.titles, *table.notes]
+    return Matrix(layout.sheet, layout.header, rows, side, turned, titles, columns)
+
+
+def pairs_of_lone_matrix(sheet: Sheet) -> Sheet | None:
+    """The table of donors that a matrix implies, if it has the same ids along both sides."""
+    for position, header in enumerate(sheet.rows[:HEADER_DEPTH]):
+        for side in range(min(2, len(header.cells))):
+            top = [parse_id(c) for c in header.cells[side + 1 :] if c and not is_total(c)]
+            rows = [
+                row
+                for row in sheet.rows[position + 1 :]
+                if row.cell(side) and not is_total(row.cell(side))
+            ]
+            labels = [parse_id(row.cell(side)) for row in rows if len(row.cell(side).split()) < 3]
+            shared = set(top) & set(labels)
+            if len(set(top)) == len(top) and len(shared) >= max(
+                2, 0.6 * max(len(top), len(labels))
+            ):
+                names = dict.fromkeys([*labels, *top])
+                pairs = [[name, name if name in shared else ""] for name in names]
+                body = [SheetRow(header.number + k, cells) for k, cells in enumerate(pairs, 1)]
+                return Sheet(
+                    sheet.file, [SheetRow(header.number, ["donor", "pair"]), *body], sheet.title
+                )
+    return None
+
+
+def oriented(matrix: Matrix, report: Report) -> Matrix:
+    """Where donors and patients share ids, only words can say which way the matrix lies."""
+    if matrix.turned is not None:
+        return matrix
+    stated = context.stated_rows(matrix.texts) or _by_labels(matrix)
+    titled = {context.first_named(text) for text in matrix.texts[1:] if _names_both(text)}
+    unclear = len(stated) > 1 or (not stated and "patient" in titled)
+    question = Question(
+        "rows",
+        matrix.sheet.name,
+        "donors and patients share ids, so the matrix could lie either way",
+        {"donors": "each row is a donor", "patients": "each row is a patient"},
+        matrix.sheet.preview([*matrix.notes[:2], matrix.header, *matrix.rows]),
+        assumed=None if unclear else f"{next(iter(stated), 'donor')}s",
+    )
+    answer = report.ask(question)
+    if not stated and not unclear and "rows" not in report.answers:
+        report.warn(
+            f"{matrix.sheet.name}: donors and patients share ids, so rows were read as donors and "
+            "columns as patients. If rows are patients, write 'patient' in the corner, or give "
+            "--answer rows=patients"
+        )
+    return replace(matrix, turned=answer == "patients")
+
+
+def _is_note(row: SheetRow, side: int, roster: Roster) -> bool:
+    """A legend under the matrix. A lone word there may be the id of somebody who has left."""
+    filled = [cell for cell in row.cells if cell]
+    is_prose = any(" " in cell or "=" in cell for cell in filled) or words.mentions(
+        "^(?:key|legend)", filled[0]
+    )
+    return len(filled) <= 3 and is_prose and not roster.knows(row.cell(side))
+
+
+def _is_turned(top: list[str], labels: list[str], roster: Roster) -> bool | None:
+    donors, patients = roster.donors, roster.patients
+    upright = sum(c in patients for c in top) + sum(c in donors for c in labels)
+    turned = sum(c in donors for c in top) + sum(c in patients for c in labels)
+    return None if upright == turned else turned > upright
+
+
+def _by_labels(matrix: Matrix) -> set[str]:
+    """Who the rows are, by the corner, a word over the columns, or a word beside the rows."""
+    other = {"donor": "patient", "patient": "donor"}
+    found = set() if matrix.only else {context.first_named(matrix.corner)}
+    for row in matrix.notes:
+        cells = row.cells[matrix.side + 1 :] if row.number < matrix.header.number else []
+        found |= {other.get(words.person_in(c) or "") for c in cells if len(c.split()) <= 3}
+    if not matrix.only:
+        found |= {words.person_in(c) for row in matrix.rows[:3] for c in row.cells[: matrix.side]}
+    return {who for who in found if who}
+
+
+def _names_both(text: str) -> bool:
+    return all(words.mentions(rf"\b{who}\b", text) for who in (words.DONOR, words.PATIENT))

@@ -1,184 +1,168 @@
-"""The donors and patients in a table with a row per donor."""
+"""The donors and patients, with their details gathered from every sheet that has any."""
 
-import re
-from collections.abc import Collection
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
-from kepfair.formats.reading.draft import Draft
-from kepfair.formats.reading.pra import PraColumn
+from kepfair.formats.reading import words
+from kepfair.formats.reading.builder import PoolBuilder
 from kepfair.formats.reading.report import Report, quoted
-from kepfair.formats.reading.sheet import Row
-from kepfair.formats.reading.values import parse_id
 from kepfair.formats.table import headings
 from kepfair.formats.table.attributes import Attribute, alike, read_attributes
-from kepfair.formats.table.layout import Layout
+from kepfair.formats.table.people_table import PeopleTable, PersonRow
+from kepfair.formats.table.pra_columns import read_pra
 from kepfair.pool.model import Donor, Patient
 
-_NOBODY = re.compile(
-    r"[-–—/]+|none|null|nan|n/a|no (patient|recipient)|ndd|(altruist(ic)?|non.?directed)( donor)?",
-    re.IGNORECASE,
-)
-_FORMULA_ERROR = re.compile(r"#(N/A|NV|[A-Z/0]{3,10}[!?])")
-_YES = ("yes", "y", "true", "1", "x")
+_GROUP, _PRA = ("main", "blood group"), ("main", "pra")
 
-Fact = tuple[object, Row]  # a value, and the row that gave it first
+Key = tuple[str, str]  # main or attribute, and its name
 
 
-def cell_id(layout: Layout, row: Row, role: str) -> str:
-    cell = layout.cell(row, role)
-    return parse_id(cell.replace(",", ".") if re.fullmatch("[0-9]+,0+", cell) else cell)
+@dataclass(frozen=True)
+class _Fact:
+    """A value, and where it was first given."""
+
+    value: Any
+    table: PeopleTable
+    row: int
 
 
-def add_people(layout: Layout, draft: Draft) -> list[tuple[str, Row]]:
-    """Add everybody to the draft. Return each donor with their row."""
-    report = draft.report
-    rows = [row for row in layout.rows if is_about_somebody(layout, row, report)]
-    _refuse_formula_errors(layout, rows, report)
-    patient_of = {row.number: name for row in rows if (name := _patient(layout, row, report))}
-    attributes = read_attributes(layout, rows, patient_of, report)
-    by_row: dict[int, list[Attribute]] = {row.number: [] for row in rows}
-    for attribute in attributes:
+class _Facts:
+    """What is known of each donor, or of each patient. A blank disagrees with nothing."""
+
+    def __init__(self, noun: str, report: Report) -> None:
+        self._noun, self._report = noun, report
+        self._known: dict[str, dict[Key, _Fact]] = defaultdict(dict)
+
+    def add(
+        self, table: PeopleTable, person: PersonRow, key: Key, value: object, column: int | str
+    ) -> None:
+        if value is None:
+            return
+        name = getattr(person, self._noun)
+        first = self._known[name].setdefault(key, _Fact(value, table, person.row.number))
+        if not alike(first.value, value):
+            there = "" if first.table is table else f"{first.table.layout.sheet.name}, "
+            remedy = f"Make the rows agree, or give two {self._noun}s two ids"
+            if self._noun == "patient":
+                remedy += ". If the column is about the donors, start its heading with donor"
+            self._report.problem(
+                table.layout.place(person.row, column),
+                f"{self._noun} {quoted(name)} has {_shown(value)} here, and "
+                f"{_shown(first.value)} in {there}row {first.row}",
+                remedy,
+            )
+
+    def value(self, name: str, key: Key) -> Any:
+        return fact.value if (fact := self._known[name].get(key)) else None
+
+    def attributes(self, name: str) -> dict[str, str]:
+        return {key: f.value for (kind, key), f in self._known[name].items() if kind != "main"}
+
+
+def add_people(
+    tables: Sequence[PeopleTable],
+    described: Sequence[PeopleTable],
+    threshold: float,
+    builder: PoolBuilder,
+) -> None:
+    """Add everybody in the tables. Only the `described` tables give attributes."""
+    report = builder.report
+    donors, patients = _Facts("donor", report), _Facts("patient", report)
+    places: dict[str, str] = {}
+    listed: set[str] = set()
+    for table in tables:
+        layout, pra = table.layout, read_pra(table, threshold, report)
+        attributes = _attributes(table, report) if table in described else {}
+        for person in table.rows:
+            own = attributes.get(person.row.number, [])
+            if person.patient:
+                places.setdefault(person.patient, layout.place(person.row, "patient"))
+                _add_facts(patients, "patient", table, person, own, builder)
+                patients.add(table, person, _PRA, pra.get(person.row.number), "pra")
+            # A donor who is listed twice is reported as that, not for each cell that differs.
+            if person.donor and not (person.is_new and person.donor in listed):
+                listed.update([person.donor] * person.is_new)
+                _add_facts(donors, "donor", table, person, own, builder)
+                _require_no_mark(table, person, own, report)
+            elif person.donor:
+                _blood_group("donor", table, person, builder)
+    for name, place in places.items():
+        group, percent = patients.value(name, _GROUP), patients.value(name, _PRA)
+        builder.add_patient(Patient(name, group, percent, patients.attributes(name)), place)
+    for table in tables:
+        for person in table.rows:
+            if person.is_new:
+                _add_donor(table, person, donors, builder)
+    if all(patient.pra is None for patient in builder.patients.values()):
+        report.warn(
+            f"{builder.name} gives no PRA, so the pool was read without. Priority by PRA needs a "
+            "column pra"
+        )
+
+
+def _attributes(table: PeopleTable, report: Report) -> Mapping[int, list[Attribute]]:
+    """The attributes that have a value in each row, by its number."""
+    rows = [person.row for person in table.rows]
+    patient_of = {person.row.number: person.patient for person in table.rows if person.patient}
+    by_row = defaultdict(list)
+    for attribute in read_attributes(
+        table.layout, rows, patient_of, report, whose=table.whose, without=table.spent
+    ):
         for number in attribute.values:
             by_row[number].append(attribute)
-    _add_patients(layout, [r for r in rows if r.number in patient_of], patient_of, by_row, draft)
-    donors = []
-    for row in rows:
-        if name := cell_id(layout, row, "donor"):
-            donor = _donor(layout, row, name, patient_of.get(row.number), by_row[row.number], draft)
-            draft.add_donor(donor, layout.place(row, "donor"))
-            donors.append((name, row))
-        elif layout.cell(row, "compatible_with") or layout.cell(row, "donor_blood_group"):
-            report.problem(layout.place(row, "donor"), "the donor has no id", "Give them one")
-    return donors
+    return by_row
 
 
-def is_about_somebody(layout: Layout, row: Row, report: Report) -> bool:
-    donor, patient, listed = (layout.cell(row, r) for r in ("donor", "patient", "compatible_with"))
-    if headings.is_total(donor) and not (
-        patient or listed or layout.cell(row, "donor_blood_group")
-    ):
-        report.warn("Rows of totals were left out", layout.sheet.place(row))
-    elif not donor and not patient and not listed:
-        report.warn("Rows that name no donor or patient were left out", layout.sheet.place(row))
-    else:
-        return True
-    return False
-
-
-def _refuse_formula_errors(layout: Layout, rows: list[Row], report: Report) -> None:
-    for row in rows:
-        for role in ("donor", "patient"):
-            if _FORMULA_ERROR.fullmatch(cell := layout.cell(row, role)):
-                remedy = "Correct the formula. An altruist's patient is blank"
-                report.problem(layout.place(row, role), f"{cell} is an error, not an id", remedy)
-
-
-def _patient(layout: Layout, row: Row, report: Report) -> str:
-    name = cell_id(layout, row, "patient")
-    details = {layout.cell(row, "pra"), layout.cell(row, "patient_blood_group")} - {""}
-    # NA can be an id. It means "nobody" only where the patient's other cells say NA too.
-    if details == {"NA"} == {name} or (_NOBODY.fullmatch(name) and _all_blank(details, name)):
-        report.warn(
-            f"Donors whose patient is {quoted(name)} were read as altruists",
-            layout.sheet.place(row),
-        )
-        return ""
-    if name in ("NA", "0") and details <= {name}:
-        report.warn(f"{name} was read as a patient's id. For an altruist, leave the patient blank")
-    if not name and not _all_blank(details, "NA"):
-        report.warn(
-            "Donors with no patient were read as altruists, and the patient's details in their "
-            "rows left out. If one has a patient, give the id",
-            layout.sheet.place(row),
-        )
-    return name
-
-
-def _all_blank(cells: Collection[str], placeholder: str) -> bool:
-    return all(cell == placeholder or _NOBODY.fullmatch(cell) for cell in cells)
-
-
-def _add_patients(
-    layout: Layout,
-    rows: list[Row],
-    patient_of: dict[int, str],
-    attributes: dict[int, list[Attribute]],
-    draft: Draft,
-) -> None:
-    pra_at, group_at = layout.columns.get("pra", -1), layout.columns.get("patient_blood_group", -2)
-    where = f"{layout.sheet.name}, column {layout.column_name(pra_at)}" if pra_at >= 0 else ""
-    pra = PraColumn(where, [layout.cell(row, "pra") for row in rows], None, draft.report)
-    facts: dict[str, dict[int, Fact]] = {}
-    first_rows: dict[str, Row] = {}
-    names: dict[int, str] = {}
-    for row in rows:
-        name = patient_of[row.number]
-        first_rows.setdefault(name, row)
-        group = layout.cell(row, "patient_blood_group")
-        values: dict[int, object] = {
-            group_at: draft.blood_group(group, layout.place(row, "patient_blood_group")),
-            pra_at: pra.read(layout.cell(row, "pra"), layout.place(row, "pra")),
-        }
-        for attribute in attributes[row.number]:
-            if attribute.owner == "patient":
-                values[attribute.column] = attribute.values[row.number]
-                names[attribute.column] = attribute.name
-        _merge(facts.setdefault(name, {}), values, name, layout, row, draft.report)
-    for name, known in facts.items():
-        given: dict[int, Any] = {column: value for column, (value, _) in known.items()}
-        free = {names[column]: value for column, value in given.items() if column in names}
-        patient = Patient(name, given.get(group_at), given.get(pra_at), free)
-        draft.add_patient(patient, layout.place(first_rows[name], "patient"))
-    if not any(pra_at in known for known in facts.values()):
-        draft.report.warn(
-            f"{layout.sheet.name} gives no PRA, so the pool was read without. Priority by PRA "
-            "needs a column pra"
-        )
-
-
-def _merge(
-    known: dict[int, Fact],
-    values: dict[int, object],
-    name: str,
-    layout: Layout,
-    row: Row,
-    report: Report,
-) -> None:
-    """Add one row's values to what is known of a patient. A blank disagrees with nothing."""
-    for column, value in values.items():
-        if value is None:
-            continue
-        first_value, first = known.setdefault(column, (value, row))
-        if not alike(first_value, value):
-            report.problem(
-                layout.place(row, column),
-                f"patient {quoted(name)} has {quoted(row.cell(column))} here, and "
-                f"{quoted(first.cell(column))} in row {first.number}",
-                "Make the rows agree, or give two patients two ids. If the column is about the "
-                "donors, start its heading with donor",
-            )
-
-
-def _donor(
-    layout: Layout,
-    row: Row,
-    name: str,
-    patient: str | None,
+def _add_facts(
+    facts: _Facts,
+    noun: str,
+    table: PeopleTable,
+    person: PersonRow,
     attributes: list[Attribute],
-    draft: Draft,
-) -> Donor:
+    builder: PoolBuilder,
+) -> None:
+    group = _blood_group(noun, table, person, builder)
+    facts.add(table, person, _GROUP, group, f"{noun}_blood_group")
     # An altruist's row has no patient, so its centre or country is the altruist's own.
-    own = sorted(attributes, key=lambda attribute: attribute.owner == "donor")
-    free = {a.name: a.values[row.number] for a in own if a.owner == "donor" or patient is None}
-    for attribute in attributes:
-        marked = headings.is_altruist_flag(attribute.name)
-        if patient and marked and attribute.values[row.number].casefold() in _YES:
-            draft.report.problem(
-                layout.place(row, attribute.column),
-                f"donor {quoted(name)} is marked as an altruist, but has patient {quoted(patient)}",
+    ordered = sorted(attributes, key=lambda attribute: attribute.owner == "donor")
+    own = {a.name: a for a in ordered if a.owner == noun or not person.patient}
+    for name, attribute in own.items():
+        value = attribute.values[person.row.number]
+        facts.add(table, person, ("attribute", name), value, attribute.column)
+
+
+def _blood_group(
+    noun: str, table: PeopleTable, person: PersonRow, builder: PoolBuilder
+) -> str | None:
+    role, layout = f"{noun}_blood_group", table.layout
+    return builder.blood_group(layout.cell(person.row, role), layout.place(person.row, role))
+
+
+def _add_donor(table: PeopleTable, person: PersonRow, facts: _Facts, builder: PoolBuilder) -> None:
+    layout, name = table.layout, person.donor
+    place = layout.place(person.row, "donor")
+    if name:
+        group = facts.value(name, _GROUP)
+        builder.add_donor(Donor(name, person.patient or None, group, facts.attributes(name)), place)
+    elif layout.cell(person.row, headings.LISTED) or layout.cell(person.row, "donor_blood_group"):
+        builder.report.problem(place, "the donor has no id", "Give them one")
+
+
+def _require_no_mark(
+    table: PeopleTable, person: PersonRow, attributes: list[Attribute], report: Report
+) -> None:
+    for attribute in attributes if person.patient else ():
+        value = attribute.values[person.row.number]
+        if headings.is_altruist_flag(attribute.name) and words.is_a(words.YES, value):
+            report.problem(
+                table.layout.place(person.row, attribute.column),
+                f"donor {quoted(person.donor)} is marked as an altruist, but has patient "
+                f"{quoted(person.patient)}",
                 "Leave an altruist's patient blank, or remove the mark",
             )
-    group = layout.cell(row, "donor_blood_group")
-    return Donor(
-        name, patient, draft.blood_group(group, layout.place(row, "donor_blood_group")), free
-    )
+
+
+def _shown(value: object) -> str:
+    return quoted(f"{value:g}" if isinstance(value, float) else value)

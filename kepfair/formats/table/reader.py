@@ -1,143 +1,153 @@
-"""A pool from sheets: a table of donors, and compatibilities in it or in one more sheet."""
+"""A pool from sheets: a table of donors, other sheets of details, and the compatibilities."""
 
-import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 
-from kepfair.formats.reading.draft import Draft
-from kepfair.formats.reading.report import PoolFileError, Problem, Report, quoted
+from kepfair.formats.reading.builder import PoolBuilder
+from kepfair.formats.reading.record import ReadingOptions, ReadingRecord
+from kepfair.formats.reading.report import Report, quoted
 from kepfair.formats.reading.sheet import Sheet
-from kepfair.formats.table.headings import SCORE
-from kepfair.formats.table.ids import Ids
-from kepfair.formats.table.layout import (
-    SECOND_SHEET,
-    Columns,
-    Layout,
-    find_layout,
-    require_clear,
-    require_roles,
-)
-from kepfair.formats.table.lists import IDS, LISTED, add_list, add_listed, find_list, row_verdicts
-from kepfair.formats.table.matrix import Matrix, add_matrix, find_matrix
+from kepfair.formats.table.compatibilities import Evidence, add_compatibilities, gather
+from kepfair.formats.table.donor_table import find_donor_table, is_of_donors_alone
+from kepfair.formats.table.further_sheets import FurtherSheets, patients_by_pair, sort_sheets
+from kepfair.formats.table.headings import IDS, LISTED, PAIR
+from kepfair.formats.table.ids import ask_about_unknown
+from kepfair.formats.table.layout import SECOND_SHEET, Layout, require_clear
+from kepfair.formats.table.leftover_columns import check_leftovers, list_leftovers
+from kepfair.formats.table.list_columns import check_widths, other_lists, own_list
+from kepfair.formats.table.lists import list_source
+from kepfair.formats.table.matrix import matrix_within
+from kepfair.formats.table.matrix_cells import matrix_notes, matrix_source
+from kepfair.formats.table.pairing import pair_up
+from kepfair.formats.table.participation import apply_participation
 from kepfair.formats.table.people import add_people
+from kepfair.formats.table.people_table import PeopleTable, people_table
+from kepfair.formats.table.remarks import apply_notes, apply_remarks, table_notes
+from kepfair.formats.table.roster import Roster, roster_of
+from kepfair.formats.table.typing_columns import (
+    TypingColumn,
+    find_typing_columns,
+    settle_typing_columns,
+)
+from kepfair.formats.table.typings import add_typings
 from kepfair.pool.model import Pool
-
-INSTRUCTIONS = "Instructions"  # the template's sheet, which is passed over without a warning
-
-
-class UnclearSheet(PoolFileError):
-    """The user must say which of `sheets` holds the donors."""
-
-    def __init__(self, sheets: list[str]) -> None:
-        fault = "each of these could be the table of donors"
-        super().__init__([Problem("; ".join(sheets), fault, "Choose one (--sheet NAME)")])
-        self.sheets = sheets
-        self.args = (sheets,)  # so that it can be sent between processes
 
 
 def read_table(
-    sheets: Sequence[Sheet], chosen: Mapping[str, str], title: str | None, report: Report
-) -> tuple[Pool, Columns]:
-    filled = [sheet for sheet in sheets if sheet.rows]
-    if not filled:
-        names = ", ".join(dict.fromkeys(sheet.file for sheet in sheets))
-        report.stop(names, "every cell is empty", "Save or export the pool again")
-    require_roles(chosen, filled[0].file, report)
-    layout = _donor_table(filled, chosen, title, report)
-    others = [s for s in filled if s is not layout.sheet and s.title != INSTRUCTIONS]
-    require_clear(layout, IDS if others else (*IDS, LISTED), chosen)
-    for assumption in layout.assumptions:
-        report.warn(f"{layout.sheet.name}: {assumption}")
-    draft = Draft(layout.sheet.name, report)
-    rows = add_people(layout, draft)
-    donors, patients = Ids("donor", draft.donors, report), Ids("patient", draft.patients, report)
-    listed = add_listed(layout, rows, patients, draft)
-    second = None if listed else _second_sheet(others, layout, donors, patients, report)
-    has_scores = True
-    if isinstance(second, Matrix):
-        has_scores = add_matrix(second, donors, patients, draft)
-    elif second:
-        add_list(second, donors, patients, draft)
-    elif not listed:
-        require_clear(layout, (LISTED,), chosen)
-        for sheet in others:
-            fault = f"{layout.sheet.name} lists no compatibilities, and none were found here"
-            report.problem(sheet.name, fault, f"Give {SECOND_SHEET}")
-    for sheet in others:
-        if not second or sheet is not second.sheet:
-            report.warn(f"Only {_used(layout, second)} read. These were left out", sheet.name)
-    pool = draft.finish(has_scores=has_scores)
-    _warn_of_idle(pool, draft)
-    return pool, layout.described()
-
-
-def _used(layout: Layout, second: Layout | Matrix | None) -> str:
-    return f"{layout.sheet.name} " + (f"and {second.sheet.name} were" if second else "was")
-
-
-def _donor_table(
-    sheets: list[Sheet], chosen: Mapping[str, str], title: str | None, report: Report
-) -> Layout:
-    if title is not None:
-        named = [s for s in sheets if title.casefold() in (s.title.casefold(), s.name.casefold())]
-        if not named:
-            titles = ", ".join(sheet.title or sheet.file for sheet in sheets)
-            report.stop(
-                sheets[0].file, f"there is no sheet {quoted(title)}", f"Choose from {titles}"
-            )
-        sheets = named
-    layouts = [find_layout(sheet, chosen) for sheet in sheets]
-    ranks = [_likeness(layout) for layout in layouts]
-    best = [layout for layout, rank in zip(layouts, ranks, strict=True) if rank == max(ranks)]
-    if len(best) > 1:
-        raise UnclearSheet([layout.sheet.name for layout in best])
-    return best[0]
-
-
-def _likeness(layout: Layout) -> tuple[int, ...]:
-    """How much a sheet is like the table of donors, and unlike a list of compatibilities."""
-    roles = {*layout.columns, *layout.doubts}
-    if not roles >= set(IDS):
-        return (0, layout.sheet.title != INSTRUCTIONS)
-    if LISTED in roles and row_verdicts(layout) is None:
-        return (2,)
-    donors = [layout.cell(row, "donor") for row in layout.rows]
-    return (
-        1,
-        bool(donors) and 10 * len(set(donors)) >= 9 * len(donors) and not roles & {SCORE, LISTED},
-        len(roles - {SCORE, LISTED}),
-        any(not layout.cell(row, "patient") for row in layout.rows),
-        not _is_named_for_compatibilities(layout.sheet),
+    sheets: Sequence[Sheet], options: ReadingOptions, priority_pra: float, report: Report
+) -> tuple[Pool, ReadingRecord]:
+    layout, others = find_donor_table(sheets, options, report)
+    builder = PoolBuilder(layout.sheet.name, report)
+    main = people_table(layout, report)
+    if is_of_donors_alone(layout, others):
+        main = replace(main, whose="donor")
+    pair_up(main, patients_by_pair(others), builder)
+    chosen = options.sheet is not None
+    further = sort_sheets(
+        others, main, roster_of([main], Report()), builder, main_was_chosen=chosen
     )
+    tables, described = [main, *further.tables], [main, *further.described]
+    roster = roster_of(tables, report)
+    evidence, typings = _evidence(tables, further, roster, report)
+    if not (evidence.may_list or evidence.others or typings or (others and report.unanswered)):
+        _refuse_without_compatibilities(layout, further, report)
+    for table in tables:
+        apply_participation(table, builder)
+    add_people(tables, described, priority_pra, builder)
+    is_listed = evidence.may_list or not (typings or evidence.others)
+    _apply_words(tables, further, roster, is_listed, builder)
+    if typings:
+        add_typings(typings, not evidence.may_list, builder)
+    ask_about_unknown(roster.donors, roster.patients, report)
+    report.raise_problems()
+    has_scores = add_compatibilities(evidence, builder)
+    _list_unused(tables, described, further, evidence, report)
+    pool, record = builder.finish(has_scores=has_scores)
+    _warn_of_idle(pool, builder)
+    return pool, record
 
 
-def _is_named_for_compatibilities(sheet: Sheet) -> bool:
-    return bool(re.search("compat|match|matrix|arcs|edges", (sheet.title or sheet.file).lower()))
+def _evidence(
+    tables: list[PeopleTable], further: FurtherSheets, roster: Roster, report: Report
+) -> tuple[Evidence, list[TypingColumn]]:
+    main = tables[0]
+    own = [source for table in tables if (source := own_list(table, roster, report))]
+    within = [] if own else [m for m in [matrix_within(main, roster)] if m]
+    typings = find_typing_columns(tables)
+    for found in typings:  # so that A1 and B7 are not taken for ids
+        found.table.used.add(found.column)
+    headings = [main.layout.heading(role) for role in IDS]
+    more = [source for table in tables for source in other_lists(table, roster, report)]
+    more += [list_source(layout, roster, report) for layout in further.lists]
+    more += [matrix_source(m, roster, headings, report) for m in (*within, *further.matrices)]
+    evidence = gather(own, more, bool(typings), report)
+    settled = (
+        settle_typing_columns(typings, tables, not evidence.may_list, report) if typings else []
+    )
+    for found in typings:
+        found.table.used.discard(found.column)
+    for found in settled:
+        found.table.used.add(found.column)
+        if not evidence.may_list:  # one spelling of them is kept instead
+            found.table.spent.add(found.column)
+    return evidence, settled
 
 
-def _second_sheet(
-    sheets: list[Sheet], table: Layout, donors: Ids, patients: Ids, report: Report
-) -> Layout | Matrix | None:
-    found: list[Layout | Matrix] = []
-    for sheet in sheets:
-        if one := find_list(sheet, table) or find_matrix(sheet, donors, patients):
-            found.append(one)
-    found = [one for one in found if _is_named_for_compatibilities(one.sheet)] or found
-    if len(found) > 1:
-        names = "; ".join(one.sheet.name for one in found)
-        remedy = "Keep one, or call only that one Compatibilities"
-        report.stop(names, "each of these could hold the compatibilities", remedy)
-    return found[0] if found else None
+def _refuse_without_compatibilities(layout: Layout, further: FurtherSheets, report: Report) -> None:
+    """An empty column compatible_with says that nobody is compatible, unless more was given."""
+    require_clear(layout, (LISTED,), report.columns)
+    for sheet in further.unused:
+        fault = f"{layout.sheet.name} lists no compatibilities, and none were found here"
+        report.problem(sheet.name, fault, f"Give {SECOND_SHEET}")
 
 
-def _warn_of_idle(pool: Pool, draft: Draft) -> None:
+def _apply_words(
+    tables: list[PeopleTable],
+    further: FurtherSheets,
+    roster: Roster,
+    is_listed: bool,
+    builder: PoolBuilder,
+) -> None:
+    notes = [note for table in tables for note in table_notes(table)]
+    notes += (note for matrix in further.matrices for note in matrix_notes(matrix, roster))
+    for note in apply_notes(notes, tables[0], roster, builder):
+        builder.report.not_used(f"{note.place}: {quoted(note.text)}")
+    apply_notes(further.notes, None, roster, builder)
+    for table in tables:
+        check_widths(table, builder.report)
+        apply_remarks(table, roster, builder)
+        check_leftovers(table, roster, is_listed, builder)
+
+
+def _list_unused(
+    tables: list[PeopleTable],
+    described: list[PeopleTable],
+    further: FurtherSheets,
+    evidence: Evidence,
+    report: Report,
+) -> None:
+    for table in tables:
+        list_leftovers(table, table in described, report)
+    idle = [
+        t.layout.sheet
+        for t in tables
+        if t not in described and not t.used and not t.layout.columns.keys() - {*IDS, PAIR}
+    ]
+    spare = [s.sheet for s in evidence.unused if all(s.sheet is not t.layout.sheet for t in tables)]
+    for sheet in (*further.unused, *idle, *spare):
+        report.not_used(sheet.name)
+        report.warn("These sheets were left out", sheet.name)
+
+
+def _warn_of_idle(pool: Pool, builder: PoolBuilder) -> None:
     """A note under the table looks like an altruist who can give to nobody."""
     givers = {transplant.donor for transplant in pool.compatibilities}
     for donor in pool.altruists:
         if donor.id not in givers and not donor.blood_group and not donor.attributes:
-            draft.report.warn(
+            builder.report.warn(
                 "Rows with nothing but a donor were kept, as altruists with no match. Remove any "
                 "that is only a note",
                 quoted(donor.id),
             )
     if not givers:
-        draft.report.warn(f"{draft.name} was read, but no donor is compatible with any patient")
+        builder.report.warn(f"{builder.name} was read, but no donor is compatible with any patient")

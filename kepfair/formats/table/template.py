@@ -3,26 +3,31 @@
 import io
 
 from kepfair.formats.spreadsheet import workbook_bytes
-from kepfair.formats.table.reader import INSTRUCTIONS
+from kepfair.formats.table.sheets import INSTRUCTIONS
 
 _EXAMPLE = """\
-donor|donor_blood_group|patient|patient_blood_group|pra|centre|compatible_with
-D1|A|P1|B|85|North|P2
-D2|B|P2|A|10|South|P1 P3
-D3a|A|P3|B|45|North|P2
-D3b|O|P3|B|45|North|P1 P2
-D4|O||||South|P1 P3"""
+donor|donor_blood_group|patient|patient_blood_group|pra|centre|compatible_with|donor_hla|\
+unacceptable_antigens
+D1|A|P1|B|85|North|P2||
+D2|B|P2|A|10|South|P1 P3||
+D3a|A|P3|B|45|North|P2||
+D3b|O|P3|B|45|North|P1 P2||
+D4|O||||South|P1 P3||"""
 
 _HOW_TO = {
     "Topic": "What to enter",
     "Rows": "On the sheet Pool, replace the five example rows. Give one row to each donor.",
     "donor": "Required. An id that no other donor has. Use codes, not names.",
     "patient": "Required. The id of the patient for whom this donor came forward.",
-    "compatible_with": "Required. The patients who can take this donor's kidney: P1 P3, or P1, P3.",
+    "compatible_with": "The patients who can take this donor's kidney: P1 P3, or P1, P3.",
+    "HLA instead": "Or empty compatible_with, and fill in the next two and both blood groups.",
+    "donor_hla": "The donor's typing: A2 A24 B7 B44 DR4 DR15, or alleles such as A*02:01.",
+    "unacceptable_antigens": "The antigens that the patient cannot accept: A9 B8. Or write none.",
     "donor_blood_group": "Optional. O, A, B or AB.",
     "patient_blood_group": "Optional. O, A, B or AB.",
     "pra": "Optional. From 0 to 100. It decides who has priority as highly sensitised.",
-    "Altruists": "Leave the patient blank, as for D4.",
+    "Altruists": "Leave the patient blank, and put them at the top or the end, as for D4.",
+    "People who left": "Delete their rows, or add a column status: active, transplanted, on hold.",
     "Several donors": "Repeat the patient on each donor's row, as for P3.",
     "More columns": "Add any, such as centre or waiting time. They describe the patient.",
     "More on donors": "Start the heading with donor, as in donor_age.",
@@ -40,7 +45,7 @@ def template_bytes() -> bytes:
     book = load_workbook(io.BytesIO(plain))
     sheet = book["Pool"]
     # As text, Excel leaves alone an id such as 007 and a list such as 5,7.
-    for letter in "ACG":
+    for letter in "ACGHI":
         for formatted in (sheet.column_dimensions[letter], *sheet[letter]):
             formatted.number_format = "@"
     out = io.BytesIO()

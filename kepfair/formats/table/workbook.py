@@ -10,23 +10,26 @@ from itertools import repeat
 from typing import Any
 
 from kepfair.errors import KepfairError
-from kepfair.formats.reading import limits
+from kepfair.formats.reading import limits, words
 from kepfair.formats.reading.report import Report
-from kepfair.formats.reading.sheet import Row, Sheet
+from kepfair.formats.reading.sheet import Sheet, SheetRow
 from kepfair.formats.reading.text import require_unpacked_size, tidy
 from kepfair.formats.reading.values import number_text
 from kepfair.formats.spreadsheet import EXCEL_ROWS
+from kepfair.formats.table.formatting import (
+    CellStyles,
+    add_comments,
+    add_hidden_rows,
+    add_partly_struck,
+)
 
 _FORMULA = re.compile(rb"<(?:\w{1,20}:)?f[ >/]")
 _MERGED = re.compile(rb"""mergeCell ref=["']([A-Z]{1,3})([0-9]{1,7}):[A-Z]{1,3}([0-9]{1,7})""")
-_HIDDEN_ROW = re.compile(rb'row r="([0-9]{1,7})"[^<>]{0,300} hidden="(?:1|true)"')
 _LITERAL = re.compile(r'"[^"]*"|\\.')
 
 
 def workbook_sheets(name: str, data: bytes, report: Report) -> list[Sheet]:
-    if not data.startswith(b"PK"):
-        fault = "this is an Excel 97-2003 file, or has a password"
-        report.stop(name, fault, "In Excel, save a copy as .xlsx without a password")
+    """A hidden sheet is left empty, unless its name says that it may rule somebody out."""
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions
@@ -34,7 +37,7 @@ def workbook_sheets(name: str, data: bytes, report: Report) -> list[Sheet]:
     except (KepfairError, MemoryError):
         raise
     except Exception:  # on a damaged file, openpyxl and zipfile raise errors of every kind
-        fault = "this is a damaged workbook, or not an .xlsx workbook"
+        fault = "this is a damaged workbook, or no workbook at all"
         report.stop(name, fault, "Open it in a spreadsheet program, and save it as .xlsx or CSV")
 
 
@@ -45,6 +48,7 @@ class _Workbook:
         require_unpacked_size(name, sum(p.file_size for p in self._archive.infolist()), report)
         self._cells = self._characters = 0
         self._formulas: Any = None
+        self._styles = CellStyles()
 
     def sheets(self) -> Iterator[Sheet]:
         book = self._open(data_only=True)
@@ -53,20 +57,19 @@ class _Workbook:
         if not book.worksheets:
             self._report.stop(self._name, "the workbook has no sheets", "Save it again")
         for worksheet in book.worksheets:
-            sheet = Sheet(self._name, [], worksheet.title)
-            if worksheet.sheet_state != "visible":
-                self._report.warn("Hidden sheets were left out", sheet.name)
+            sheet = Sheet(
+                self._name, [], worksheet.title, hidden=worksheet.sheet_state != "visible"
+            )
+            if sheet.hidden and not words.may_rule_out(sheet.title):
                 yield sheet
                 continue
             source = self._archive.read(worksheet._worksheet_path)
             self._count(sheet, 0, len(source))
             sheet.rows.extend(self._rows(sheet, worksheet, bool(_FORMULA.search(source))))
             self._fill_merged(sheet, source)
-            for number in _HIDDEN_ROW.findall(source):
-                self._report.warn(
-                    f"Rows hidden or filtered out in {sheet.name} were read like the others",
-                    number.decode(),
-                )
+            add_hidden_rows(sheet, source)
+            add_partly_struck(sheet, source, self._archive)
+            add_comments(sheet, worksheet._worksheet_path, self._archive)
             yield sheet
 
     def _open(self, *, data_only: bool) -> Any:
@@ -79,7 +82,7 @@ class _Workbook:
             worksheet.reset_dimensions()  # some writers state a size that would cut rows off
         return book
 
-    def _rows(self, sheet: Sheet, worksheet: Any, has_formulas: bool) -> Iterator[Row]:
+    def _rows(self, sheet: Sheet, worksheet: Any, has_formulas: bool) -> Iterator[SheetRow]:
         formulas: Iterator[Any] = repeat(())
         if has_formulas:
             self._formulas = self._formulas or self._open(data_only=False)
@@ -92,7 +95,7 @@ class _Workbook:
             if not cells:
                 self._cells += 1
                 continue
-            row = Row(number, ["" if cell.value is None else _text(cell) for cell in cells])
+            row = SheetRow(number, ["" if cell.value is None else _text(cell) for cell in cells])
             self._count(sheet, len(cells) + 1, sum(map(len, row.cells)))
             for column, (cell, source) in enumerate(zip(cells, sources, strict=False)):
                 if source.data_type == "f" and cell.value is None and cell.data_type != "str":
@@ -101,6 +104,7 @@ class _Workbook:
                         "this formula was saved without its result",
                         "Open the workbook in a spreadsheet program, and save it again",
                     )
+            self._styles.add(sheet, row, cells)
             while row.cells and not row.cells[-1]:
                 row.cells.pop()
             if row.cells:
@@ -110,16 +114,18 @@ class _Workbook:
         """Repeat a cell that is merged down several rows, as a patient's is over their donors."""
         from openpyxl.utils import column_index_from_string
 
-        rows = {row.number: row for row in sheet.rows}
+        rows, struck = {row.number: row for row in sheet.rows}, sheet.formatting.struck
         for letters, first, last in _MERGED.findall(source):
             column = column_index_from_string(letters.decode()) - 1
-            if not (value := rows.get(int(first), Row(0, [])).cell(column)):
+            if not (value := rows.get(int(first), SheetRow(0, [])).cell(column)):
                 continue
             for number in range(int(first) + 1, min(int(last), sheet.rows[-1].number) + 1):
                 cells = rows[number].cells if number in rows else []
                 self._count(sheet, max(1, column + 1 - len(cells)), len(value))
                 cells += [""] * (column + 1 - len(cells))
                 cells[column] = value
+                if (int(first), column) in struck:
+                    struck[number, column] = struck[int(first), column]
 
     def _count(self, sheet: Sheet, cells: int, characters: int) -> None:
         """A small file can describe a vast grid, or repeat one long text in every cell."""
@@ -130,15 +136,19 @@ class _Workbook:
         require_unpacked_size(sheet.name, self._characters, self._report)
 
 
-def _text(cell: Any) -> str:
-    value = cell.value
+def cell_text(value: object, shown_as: str = "") -> str:
     if isinstance(value, str | bool):
         return tidy(str(value))
     if isinstance(value, int | float):
-        return _number(value, cell.number_format or "")
+        return _number(value, shown_as)
     if isinstance(value, datetime.datetime) and value.time() == datetime.time():
         value = value.date()
     return str(value)
+
+
+def _text(cell: Any) -> str:
+    is_number = isinstance(cell.value, int | float)
+    return cell_text(cell.value, (cell.number_format or "") if is_number else "")
 
 
 def _number(value: float, shown_as: str) -> str:

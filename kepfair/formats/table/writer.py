@@ -1,11 +1,16 @@
 """A pool as one table with a row per donor, in a form that reads back the same."""
 
+import re
 from collections.abc import Iterable, Mapping
 
 from kepfair.errors import InputError
+from kepfair.formats.reading import words
+from kepfair.formats.reading.status import could_be_status
 from kepfair.formats.reading.values import number_text, plain_number, typed
 from kepfair.formats.spreadsheet import EXCEL_CELL_LENGTH, EXCEL_ROWS, csv_bytes, workbook_bytes
-from kepfair.formats.table.headings import attribute_heading
+from kepfair.formats.table import headings
+from kepfair.formats.table.leftover_columns import could_matter
+from kepfair.formats.table.pairing import are_kin
 from kepfair.pool.model import Donor, Patient, Pool
 
 Rows = list[list[object]]
@@ -32,10 +37,10 @@ def _donor_rows(pool: Pool, lists: Mapping[str, str] | None) -> Rows:
     # Without a % sign, a PRA of 1 or less could be taken for a fraction.
     signed = any(patient.pra and patient.pra <= 1 for patient in pool.patients)
     header = ["donor", "donor_blood_group", "patient", "patient_blood_group", "pra"]
-    header += [attribute_heading("patient", name) for name in of_patients]
-    header += [attribute_heading("donor", name) for name in of_donors]
+    header += [_heading("patient", name, pool) for name in of_patients]
+    header += [_heading("donor", name, pool) for name in of_donors]
     rows: Rows = [[*header, *([] if lists is None else ["compatible_with"])]]
-    for donor in pool.donors:
+    for donor in _in_order(pool):
         patient = pool.patient_by_id[donor.patient] if donor.patient else Patient("")
         pra: object = None
         if patient.pra is not None:
@@ -49,6 +54,46 @@ def _donor_rows(pool: Pool, lists: Mapping[str, str] | None) -> Rows:
             ]
         )
     return rows
+
+
+def _in_order(pool: Pool) -> list[Donor]:
+    """Altruists stand apart, so that none can be taken for a second donor of the patient above."""
+    paired = [donor for donor in pool.donors if donor.patient is not None]
+    altruists = list(pool.altruists)
+    come_last = list(pool.donors[len(paired) :]) == altruists
+    if come_last and not any(are_kin(donor.id, paired[-1].id) for donor in altruists if paired):
+        return paired + altruists
+    return altruists + paired
+
+
+def _heading(owner: headings.Owner, name: str, pool: Pool) -> str:
+    """A heading that reads back as this attribute of this owner, and as nothing more."""
+    heading = name if owner == "patient" else f"donor_{name}"
+    people = pool.patients if owner == "patient" else pool.donors
+    values = [person.attributes[name] for person in people if name in person.attributes]
+    read_owner, read_name = headings.attribute(heading)
+    has_meaning = (
+        headings.meaning(heading) not in (None, headings.SCORE)
+        or headings.is_like_pra(heading)
+        or could_be_status(heading, values)
+        or could_matter(heading)
+        or any(_has_id(value, pool) for value in values)
+        or any(
+            map(
+                words.may_rule_out, (*values, *([] if name == headings.UNACCEPTABLE else [heading]))
+            )
+        )
+    )
+    if not has_meaning and (read_owner or "patient", read_name) == (owner, name):
+        return heading
+    return f"{owner} attribute: {name}"
+
+
+def _has_id(value: str, pool: Pool) -> bool:
+    names = [value, *re.split(r"[\s,;|]+", value)]
+    return not value.isdigit() and any(
+        n in pool.patient_by_id or n in pool.donor_by_id for n in names
+    )
 
 
 def _attribute_names(people: Iterable[Patient | Donor]) -> list[str]:

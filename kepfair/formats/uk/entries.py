@@ -1,9 +1,10 @@
 """Donors and recipients as the UK formats list them, and the pool that they make."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from kepfair.formats.reading.draft import Draft
+from kepfair.formats.reading.builder import PoolBuilder
 from kepfair.formats.reading.pra import PraColumn, Scale
 from kepfair.formats.reading.report import quoted
 from kepfair.formats.reading.values import parse_number
@@ -13,7 +14,9 @@ _BLOOD_GROUP_KEYS = ("bloodtype", "bloodgroup", "blood_group", "blood_type")
 _PRA_KEYS = ("cpra", "pra")
 _OWN_KEYS = {*_BLOOD_GROUP_KEYS, *_PRA_KEYS, "id", "altruistic"}
 
-Match = tuple[str, str | float | None, str]  # recipient, score, place
+# A recipient, a score, a place, and any other values that the match has.
+Match = tuple[str, str | float | None, str, Mapping[str, str]]
+Arc = tuple[str, str]
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,7 @@ class Entry:
     properties: Mapping[str, str]
     sources: Sequence[str] = ()
     matches: Iterable[Match] = ()
+    away: Sequence[str] = ()
 
     def field(self, *keys: str) -> str:
         return next((text for key, text in self.fields.items() if key.lower() in keys), "")
@@ -40,49 +44,67 @@ class Entry:
         return {**others, **self.properties}
 
 
-def add_entries(
-    draft: Draft, donors: Sequence[Entry], recipients: Sequence[Entry], scale: Scale
-) -> None:
-    report = draft.report
-    pra = PraColumn(draft.name, [entry.field(*_PRA_KEYS) for entry in recipients], scale, report)
+@dataclass(frozen=True)
+class UkFile:
+    """`failing` has a history's failing transplants. Where the properties are `mere_attributes`,
+    kepfair wrote them, and none of them leaves anybody out.
+    """
+
+    name: str
+    donors: Sequence[Entry]
+    recipients: Sequence[Entry]
+    scale: Scale
+    has_scores: bool = True
+    failing: Sequence[Arc] = ()
+    mere_attributes: bool = False
+
+
+def add_entries(builder: PoolBuilder, file: UkFile) -> dict[str, dict[Arc, str]]:
+    """Add everybody and every match. Return the matches' other values, by their key."""
+    report, donors, recipients, scale = builder.report, file.donors, file.recipients, file.scale
+    others: dict[str, dict[Arc, str]] = defaultdict(dict)
+    pra = PraColumn(builder.name, [entry.field(*_PRA_KEYS) for entry in recipients], scale, report)
     for entry in recipients:
-        if entry.id in draft.patients:
+        if entry.id in builder.patients:
             report.problem(entry.place, "this recipient is listed twice", "List each once")
-        group = draft.blood_group(entry.field(*_BLOOD_GROUP_KEYS), entry.place)
+        group = builder.blood_group(entry.field(*_BLOOD_GROUP_KEYS), entry.place)
         percent = pra.read(entry.field(*_PRA_KEYS), entry.place)
-        draft.add_patient(Patient(entry.id, group, percent, entry.attributes), entry.place)
+        builder.add_patient(Patient(entry.id, group, percent, entry.attributes), entry.place)
     for entry in donors:
-        group = draft.blood_group(entry.field(*_BLOOD_GROUP_KEYS), entry.place)
-        donor = Donor(entry.id, _own_patient(entry, scale, draft), group, entry.attributes)
-        draft.add_donor(donor, entry.place)
+        group = builder.blood_group(entry.field(*_BLOOD_GROUP_KEYS), entry.place)
+        donor = Donor(entry.id, _own_patient(entry, scale, builder), group, entry.attributes)
+        builder.add_donor(donor, entry.place)
     for entry in donors:
-        for recipient, score, place in entry.matches:
+        for recipient, score, place, more in entry.matches:
             if isinstance(score, str):
                 text, score = score, parse_number(score)
                 if text and score is None:
                     report.problem(place, f"{quoted(text)} is not a score", "Give a number")
-            draft.add_arc(entry.id, recipient, score, place)
+            builder.add_arc(entry.id, recipient, score, place)
+            for key, text in more.items():
+                others[key][entry.id, recipient] = text
+    return others
 
 
-def _own_patient(entry: Entry, scale: Scale, draft: Draft) -> str | None:
+def _own_patient(entry: Entry, scale: Scale, builder: PoolBuilder) -> str | None:
     sources = list(dict.fromkeys(entry.sources))
     flag = entry.field("altruistic").lower()
     altruistic = flag in ("true", "1", "yes")
     if len(sources) > 1:
-        draft.report.problem(
+        builder.report.problem(
             entry.place,
             f"the donor is paired with {len(sources)} patients, {quoted(', '.join(sources))}",
             "A donor gives for one patient: keep one",
         )
     elif sources and altruistic:
-        draft.report.problem(
+        builder.report.problem(
             entry.place,
             f"the donor is marked altruistic, but is paired with patient {quoted(sources[0])}",
             "Remove the mark or the patient",
         )
     # Only the older formats, which give PRA as fractions, have the mark.
     elif not sources and not altruistic and (flag or scale == "fraction"):
-        draft.report.warn(
+        builder.report.warn(
             "Donors with no patient were read as altruists, though not marked so", entry.id
         )
     return sources[0] if sources else None

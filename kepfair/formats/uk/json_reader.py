@@ -8,16 +8,23 @@ from itertools import accumulate
 from typing import Any
 
 from kepfair.formats.reading import limits
-from kepfair.formats.reading.draft import Draft
 from kepfair.formats.reading.report import Report, quoted
+from kepfair.formats.reading.unknown_format import refuse_format
 from kepfair.formats.reading.values import number_text
-from kepfair.formats.uk.entries import Entry, Match, add_entries
-from kepfair.pool.model import Pool
+from kepfair.formats.uk.entries import Entry, Match, UkFile
 
 NEWEST_SCHEMA = 3
 
 _SOURCES = ("sources", "paired_recipients")
 _MATCHES = ("matches", "outgoing_transplants")
+_MATCH_KEYS = ("recipient", "score", "donor")
+_AWAY = "temporary_departures"
+_TOP_KEYS = (
+    *("schema", "recipients", "failing_transplants"),
+    *("scores_are_placeholders", "properties_are_attributes"),
+)
+_LIST_OF_MATCHES = re.compile(rb'"(?:matches|outgoing_transplants)"\s*:\s*([\[{])')
+_TWO_BRACES = re.compile(rb"\}\s*\}")
 _NOT_BRACKETS = re.compile(r'(?:"(?:[^"\\]++|\\.)*+"?|[^"\[\]{}]++)++', re.DOTALL)
 
 
@@ -27,11 +34,12 @@ class _Repeating(dict[str, Any]):
     pairs: list[tuple[str, Any]]
 
 
-def read_uk_json(name: str, text: str, report: Report) -> Pool:
+def parse_uk_json(name: str, text: str, report: Report) -> UkFile:
     document = _parse(name, text, report)
     if not isinstance(document, dict) or not {"data", "donors"} & document.keys():
-        remedy = "Choose a pool in UK JSON; a lottery or a draw record is not one"
-        report.stop(name, 'this JSON has no "data" or "donors", so it is not a pool', remedy)
+        refuse_format(
+            name, 'this JSON has no "data" or "donors", so it is not a pool that kepfair reads'
+        )
     schema = _text(document.get("schema", 1 if "data" in document else 2))
     if schema not in map(str, range(1, NEWEST_SCHEMA + 1)):
         fault = f"schema {quoted(schema)} is not one that this version of kepfair reads"
@@ -42,9 +50,46 @@ def read_uk_json(name: str, text: str, report: Report) -> Pool:
     _require_single_keys(document, name, report)
     donors = list(_entries(document[key], f"{name}, donor", report))
     recipients = list(_entries(document.get("recipients"), f"{name}, recipient", report))
-    draft = Draft(name, report)
-    add_entries(draft, donors, recipients, "fraction" if schema == "1" else "percent")
-    return draft.finish(has_scores=document.get("scores_are_placeholders") is not True)
+    for other in sorted(document.keys() - {key, *_TOP_KEYS}):
+        report.not_used(f"{name}, key {quoted(_text(other))}")
+    return UkFile(
+        name,
+        donors,
+        recipients,
+        "fraction" if schema == "1" else "percent",
+        has_scores=document.get("scores_are_placeholders") is not True,
+        failing=list(_failing(document.get("failing_transplants"))),
+        mere_attributes=document.get("properties_are_attributes") is True,
+    )
+
+
+def require_few_matches(name: str, data: bytes, report: Report) -> None:
+    """Count the matches in the bytes, as parsing too many would take gigabytes."""
+    if data.count(b",") < limits.MAX_ARCS // 2:
+        return
+    count = end = 0
+    while (start := _LIST_OF_MATCHES.search(data, end)) and count <= limits.MAX_ARCS:
+        first = start.end()
+        closing = b"]" if start[1] == b"[" else b"}"
+        end = data.find(closing, first) % (len(data) + 1)
+        if objects := data.count(b"{", first, end):
+            if closing == b"}" and (last := _TWO_BRACES.search(data, first)):
+                end = last.start()
+                objects = data.count(b"{", first, end)
+            count += objects
+        elif quotes := data.count(b'"', first, end):  # an id in quotes may hold a comma
+            count += min(quotes // 2, data.count(b",", first, end) + 1)
+        else:
+            count += data.count(b",", first, end) + bool(data[first : min(end, first + 99)].strip())
+    if count > limits.MAX_ARCS:
+        report.over_limit(name, limits.MAX_ARCS, "compatibilities")
+
+
+def _failing(listed: Any) -> Iterator[tuple[str, str]]:
+    """One that is not well formed has blank ids, which the history then refuses."""
+    for one in listed if isinstance(listed, list) else [listed] if listed else []:
+        given = one if isinstance(one, dict) else {}
+        yield _text(given.get("donor")), _text(given.get("recipient"))
 
 
 def _parse(name: str, text: str, report: Report) -> Any:
@@ -108,12 +153,14 @@ def _entries(group: Any, kind: str, report: Report) -> Iterator[Entry]:
 def _entry(name: str, body: dict[str, Any], place: str, report: Report) -> Entry:
     _require_single_keys(body, place, report)
     lists: dict[tuple[str, ...], list[tuple[str | None, Any]]] = {_SOURCES: [], _MATCHES: []}
-    fields, properties = {}, {}
+    fields, properties, away = {}, {}, []
     for key, value in body.items():
         if kind := next((keys for keys in lists if key.strip().lower() in keys), None):
             lists[kind] += _members(value, f"{place}, {key}", report)
         elif key == "properties" and isinstance(value, dict):
             properties = {_text(k): _text(v) for k, v in value.items() if v is not None}
+        elif key == _AWAY and isinstance(value, list):
+            away = list(map(_text, value))
         elif not isinstance(value, list | dict):
             fields[_text(key).strip()] = _text(value).strip()
         elif value:
@@ -126,19 +173,21 @@ def _entry(name: str, body: dict[str, Any], place: str, report: Report) -> Entry
         for key, source in lists[_SOURCES]
     ]
     matches = _matches(lists[_MATCHES], place, report)
-    return Entry(name, place, fields, properties, list(filter(None, sources)), matches)
+    return Entry(name, place, fields, properties, list(filter(None, sources)), matches, away)
 
 
 def _matches(members: list[tuple[str | None, Any]], donor: str, report: Report) -> Iterator[Match]:
     for position, (key, match) in enumerate(members, 1):
-        place = f"{donor}, match {position}"
+        place, more = f"{donor}, match {position}", {}
         if isinstance(match, dict):
             _require_single_keys(match, place, report)
             recipient, score = match.get("recipient", key), match.get("score")
+            if len(match) > 2 or score is None:
+                more = {_text(k): _text(v) for k, v in match.items() if k not in _MATCH_KEYS}
         else:  # an id in a list, or a score under its recipient's id
             recipient, score = (match, None) if key is None else (key, match)
         if name := _id(recipient, place, report):
-            yield name, _score(score), place
+            yield name, _score(score), place, more
 
 
 def _score(value: Any) -> float | str:

@@ -2,6 +2,7 @@
 
 import json
 
+from kepfair.formats.reading.status import could_be_status
 from kepfair.formats.reading.values import plain_number, typed
 from kepfair.pool.model import Donor, Patient, Pool
 
@@ -17,10 +18,18 @@ def uk_json_bytes(pool: Pool) -> bytes:
     parts = [
         '"schema": 3',
         *(['"scores_are_placeholders": true'] if placeholders else []),
+        *(['"properties_are_attributes": true'] if _has_status(pool) else []),
         f'"donors": {_by_id(donors)}',
         f'"recipients": {_by_id([_recipient(patient) for patient in pool.patients])}',
     ]
     return ("{\n" + ",\n".join(parts) + "\n}\n").encode()
+
+
+def _has_status(pool: Pool) -> bool:
+    """Whether reading would take a property for a status, though everybody here takes part."""
+    people: list[Patient | Donor] = [*pool.patients, *pool.donors]
+    values = {item for person in people for item in person.attributes.items()}
+    return any(could_be_status(name, [value]) for name, value in values)
 
 
 def _donor(donor: Donor, outgoing: list[object]) -> dict[str, object]:

@@ -10,12 +10,11 @@ from defusedxml import DefusedXmlException
 from defusedxml.expatreader import create_parser
 
 from kepfair.formats.reading import limits
-from kepfair.formats.reading.draft import Draft
 from kepfair.formats.reading.report import Report
 from kepfair.formats.reading.text import tidy
+from kepfair.formats.reading.unknown_format import refuse_format
 from kepfair.formats.reading.values import parse_id
-from kepfair.formats.uk.entries import Entry, Match, add_entries
-from kepfair.pool.model import Pool
+from kepfair.formats.uk.entries import Entry, Match, UkFile
 
 _LISTS = ("sources", "matches")
 
@@ -66,18 +65,17 @@ class _TreeBuilder(ContentHandler):
         element.text = tidy("".join(pieces))
 
 
-def read_uk_xml(name: str, text: str, report: Report) -> Pool:
+def parse_uk_xml(name: str, text: str, report: Report) -> UkFile:
     top = _parse(name, text, report)
     root = top.children[0]
     entries = root.named("entry") + root.named("data", "entry")
     if not entries:
-        fault = "this XML has no <entry> in <data>, so it is not a UK pool"
-        report.stop(name, fault, "Choose a pool in UK XML, or save a spreadsheet as .xlsx or CSV")
+        refuse_format(
+            name, "this XML has no <entry> in <data>, so it is not a pool that kepfair reads"
+        )
     listed = root.named("recipients", "recipient") + root.named("data", "recipients", "recipient")
-    draft = Draft(name, report)
-    donors = list(_entries(entries, "donor_id", draft))
-    add_entries(draft, donors, list(_entries(listed, "recip_id", draft)), "fraction")
-    return draft.finish()
+    donors = list(_entries(entries, "donor_id", name, report))
+    return UkFile(name, donors, list(_entries(listed, "recip_id", name, report)), "fraction")
 
 
 def _parse(name: str, text: str, report: Report) -> _Element:
@@ -100,37 +98,40 @@ def _parse(name: str, text: str, report: Report) -> _Element:
     return builder.top
 
 
-def _entries(elements: list[_Element], id_key: str, draft: Draft) -> Iterator[Entry]:
+def _entries(elements: list[_Element], id_key: str, file: str, report: Report) -> Iterator[Entry]:
     for element in elements:
-        place = f"{draft.name}, line {element.line}"
+        place = f"{file}, line {element.line}"
         fields = element.fields()
         name = parse_id(fields.pop(id_key, "") or fields.get("id", ""))
         if not name:
-            draft.report.problem(place, f"this <{element.tag}> has no {id_key}", "Give it one")
+            report.problem(place, f"this <{element.tag}> has no {id_key}", "Give it one")
             continue
-        _require_known_children(element, draft)
+        _require_known_children(element, file, report)
         sources = [parse_id(source.text) for source in element.named("sources", "source")]
-        yield Entry(name, place, fields, {}, list(filter(None, sources)), _matches(element, draft))
+        yield Entry(
+            name, place, fields, {}, list(filter(None, sources)), _matches(element, file, report)
+        )
 
 
-def _require_known_children(entry: _Element, draft: Draft) -> None:
+def _require_known_children(entry: _Element, file: str, report: Report) -> None:
     """A list that is passed over would make an altruist, or lose a transplant."""
     for outer, inner in zip(_LISTS, ("source", "match"), strict=True):
         strays = entry.named(inner)
         for found in entry.named(outer):
             strays += [found] if found.text else [c for c in found.children if c.tag != inner]
         for stray in strays:
-            draft.report.problem(
-                f"{draft.name}, line {stray.line}",
+            report.problem(
+                f"{file}, line {stray.line}",
                 f"this <{stray.tag}> is not laid out as expected",
                 f"Give each in a <{inner}>, inside <{outer}>",
             )
 
 
-def _matches(entry: _Element, draft: Draft) -> Iterator[Match]:
+def _matches(entry: _Element, file: str, report: Report) -> Iterator[Match]:
     for match in entry.named("matches", "match"):
-        place, fields = f"{draft.name}, line {match.line}", match.fields()
+        place, fields = f"{file}, line {match.line}", match.fields()
         if recipient := parse_id(fields.get("recipient", "")):
-            yield recipient, fields.get("score"), place
+            more = {key: text for key, text in fields.items() if key not in ("recipient", "score")}
+            yield recipient, fields.get("score"), place, more
         else:
-            draft.report.problem(place, "this <match> has no <recipient>", "Give it one")
+            report.problem(place, "this <match> has no <recipient>", "Give it one")

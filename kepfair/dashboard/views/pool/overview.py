@@ -11,7 +11,14 @@ from kepfair.dashboard.components.patients import unmatchable_table
 from kepfair.dashboard.components.text import say, table
 from kepfair.dashboard.components.widgets import chart, graph, pick_patient, tabs
 from kepfair.dashboard.session import Session
+from kepfair.dashboard.views.pool.reading import (
+    answers_view,
+    read_back_view,
+    reasons_view,
+    undecided_view,
+)
 from kepfair.dashboard.views.pool.upload import pool_downloads
+from kepfair.formats.reading.record import ReadingRecord
 from kepfair.pool.model import Pool, donors_of
 from kepfair.pool.reach import unmatchable
 from kepfair.pool.summary import summary
@@ -40,6 +47,7 @@ def pool_view(session: Session) -> None:
             "page, or load a pool with more pairs or an altruist.",
             "warning",
         )
+    record = session.workspace.reading(session.pool_name)
     if not session.memory.get("uploaded"):
         for warning in session.workspace.setting(f"warnings {session.pool_name}", []):
             say(warning, "warning", "When this pool was read:")
@@ -47,7 +55,9 @@ def pool_view(session: Session) -> None:
         "Graph": lambda: _graph(pool, priority, reasons),
         "Blood groups and PRA": lambda: _groups(pool, reasons),
         "Unmatchable patients": lambda: unmatchable_table(pool, reasons),
-        "Details and download": lambda: _details(pool, session.pool_name),
+        "Who can give, and why": lambda: reasons_view(pool, record),
+        **({"Undecided": lambda: undecided_view(pool, record)} if record.from_typings else {}),
+        "Details and download": lambda: _details(pool, record, session.pool_name),
     }
     tabs("pool tabs", views)
 
@@ -91,7 +101,9 @@ def _groups(pool: Pool, reasons: Mapping[str, str]) -> None:
         )
 
 
-def _details(pool: Pool, name: str) -> None:
+def _details(pool: Pool, record: ReadingRecord, name: str) -> None:
+    read_back_view(pool, record)
+    answers_view(record)
     facts = summary(pool) | {"Fingerprint": pool.fingerprint}
     table([{"Item": item, "Value": value} for item, value in facts.items()])
     st.caption("Download this pool as:")

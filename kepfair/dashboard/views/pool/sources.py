@@ -1,11 +1,14 @@
 """The ways to come by a pool: an upload, a sample or the generator."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from kepfair.dashboard.session import Session
 from kepfair.dashboard.views.pool.upload import upload_pool
+from kepfair.formats.pools import LoadedPool
 from kepfair.pool.generator import generate_pool
-from kepfair.samples import SAMPLES, sample_pool
+from kepfair.samples import SAMPLES, load_sample
 
 _PROFILES = {"saidman": "Dense (Saidman)", "sparse": "Sparse, highly sensitised"}
 _MOST_GENERATED = 1024
@@ -29,10 +32,16 @@ def _upload(session: Session) -> None:
         session.memory.pop("uploaded", None)
         return
     name, loaded = uploaded
-    if session.memory.get("uploaded") != (name, loaded.pool.fingerprint):
-        session.add_pool(name, loaded.pool, loaded.warnings)
-        session.memory["uploaded"] = (name, loaded.pool.fingerprint)
+    reading = (name, loaded.pool.fingerprint, loaded.warnings, loaded.record.options)
+    if session.memory.get("uploaded") != reading:
+        _take_up(session, name, loaded)
+        session.memory["uploaded"] = reading
         st.rerun()
+
+
+def _take_up(session: Session, name: str, loaded: LoadedPool) -> None:
+    session.add_pool(name, loaded.pool, loaded.warnings)
+    session.workspace.save_reading(session.pool_name, loaded.record)
 
 
 def _samples(session: Session) -> None:
@@ -40,7 +49,13 @@ def _samples(session: Session) -> None:
         button, words = st.columns([1, 3], vertical_alignment="center")
         words.caption(sample.description)
         if button.button(sample.title, width="stretch"):
-            session.add_pool(sample.title, sample_pool(sample.key))
+            loaded = load_sample(sample.key)
+            # A sample's warnings are news only where it shows what typings leave open.
+            _take_up(
+                session,
+                sample.title,
+                loaded if loaded.record.typings else replace(loaded, warnings=()),
+            )
             st.rerun()
 
 

@@ -10,13 +10,14 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from kepfair.dashboard.components.text import say, table
 from kepfair.dashboard.components.widgets import download
+from kepfair.dashboard.views.pool.questions import ask_columns, ask_questions
+from kepfair.dashboard.views.pool.reading import read_back_view
 from kepfair.errors import InputError
 from kepfair.formats.pools import COMPANION_SUFFIX, LoadedPool, parse_pool, pool_bytes
-from kepfair.formats.reading.report import PoolFileError
+from kepfair.formats.reading.report import Columns, PoolFileError
 from kepfair.formats.reading.text import CODE_PAGE_ASSUMED
-from kepfair.formats.table.headings import ROLES
-from kepfair.formats.table.layout import Columns, UnclearColumns
-from kepfair.formats.table.reader import UnclearSheet
+from kepfair.formats.table.layout import UnclearColumns
+from kepfair.formats.table.sheets import UnclearSheet
 from kepfair.formats.table.template import template_bytes
 from kepfair.pool.model import Pool
 
@@ -46,6 +47,7 @@ class _Reading:
     columns: dict[str, str] = field(default_factory=dict)
     sheet: str | None = None
     encoding: str | None = None
+    answers: dict[str, str] = field(default_factory=dict)
     outcome: LoadedPool | InputError | None = None
     # What there is to ask. A question stays, so that a wrong answer can be changed.
     columns_found: Columns | None = None
@@ -62,11 +64,18 @@ class _Reading:
                 columns=self.columns,
                 sheet=self.sheet,
                 encoding=self.encoding,
+                answers=self.answers,
             )
         except InputError as error:
             self.outcome = error.with_traceback(None)
-        if isinstance(self.outcome, LoadedPool | UnclearColumns):
-            self.columns_found = self.outcome.columns
+        if (
+            isinstance(self.outcome, LoadedPool)
+            and self.answers != self.outcome.record.options.answers
+        ):
+            self.answers = dict(self.outcome.record.options.answers)  # some no longer apply
+            self.read(files)
+        if isinstance(self.outcome, LoadedPool | PoolFileError):
+            self.columns_found = self.outcome.columns or self.columns_found
         if isinstance(self.outcome, UnclearSheet):
             self.sheets_found = self.outcome.sheets
         said = self.outcome.warnings if isinstance(self.outcome, LoadedPool) else [self.outcome]
@@ -79,8 +88,8 @@ def upload_pool() -> tuple[str, LoadedPool] | None:
     with st.container(horizontal=True, vertical_alignment="center"):
         download("Excel template", "kepfair-template.xlsx", template_bytes)
         st.caption(
-            "Excel, CSV, UK JSON or XML, PrefLib or an arc list, with any companion file: "
-            "compatibilities, a .dat or a .ndds."
+            "Excel, OpenDocument, CSV, UK JSON or XML, PrefLib or an arc list, with any companion "
+            "file: further tables, a .dat or a .ndds."
         )
     files = _files_in_use(uploaded or [])
     if not files:
@@ -123,17 +132,27 @@ def _belong_together(new: list[UploadedFile], old: list[UploadedFile], last: _Re
     """Whether the new files supply what the old ones lacked, or correct one of them."""
     if all(map(_is_companion, old)):
         return True
+    alone = _Reading(())
+    alone.read(new)
+    if _is_lone_matrix(last.outcome) or _is_lone_matrix(alone.outcome):
+        is_correction = len(old) > 1 and not isinstance(last.outcome, LoadedPool)
+        return is_correction or UnclearColumns in (type(last.outcome), type(alone.outcome))
     if _has_compatibilities(last.outcome):
         return False
     if len(old) == 1 and not isinstance(last.outcome, LoadedPool | UnclearColumns):
         return False
-    alone = _Reading(())
-    alone.read(new)
-    return not _has_compatibilities(alone.outcome)
+    only_asks = isinstance(alone.outcome, PoolFileError) and alone.outcome.only_asks
+    return not (_has_compatibilities(alone.outcome) or only_asks)
 
 
 def _has_compatibilities(outcome: LoadedPool | InputError | None) -> bool:
     return isinstance(outcome, LoadedPool) and bool(outcome.pool.compatibilities)
+
+
+def _is_lone_matrix(outcome: LoadedPool | InputError | None) -> bool:
+    """It makes a pool by itself, but a table of its pairs may come before or after it."""
+    columns = outcome.columns if isinstance(outcome, LoadedPool | PoolFileError) else None
+    return bool(columns and columns.implied)
 
 
 def _reading_of(files: Sequence[UploadedFile]) -> _Reading:
@@ -151,6 +170,7 @@ def _show_outcome(outcome: LoadedPool | InputError | None, names: list[str]) -> 
     files = " and ".join(names)
     if isinstance(outcome, LoadedPool):
         say(f"Read {files} ({outcome.format}).", "good")
+        read_back_view(outcome.pool, outcome.record)
         for warning in outcome.warnings:
             say(warning, "warning")
     elif isinstance(outcome, UnclearColumns):
@@ -161,20 +181,30 @@ def _show_outcome(outcome: LoadedPool | InputError | None, names: list[str]) -> 
         )
     elif isinstance(outcome, UnclearSheet):
         say("Say below which sheet has a row for each donor.", "info")
+    elif isinstance(outcome, PoolFileError) and outcome.only_asks:
+        say(f"Answer below how to read {files}. Nothing changes until then.", "info")
     elif isinstance(outcome, PoolFileError):
         say(
             f"Could not load {files}, so nothing has changed. Correct it, and add it again.",
             "error",
         )
+        asked = {(question.place, question.doubt) for question in outcome.unanswered}
         table(
-            [{"Where": p.place, "Problem": p.fault, "Remedy": p.remedy} for p in outcome.problems]
+            [
+                {
+                    "Where": place,
+                    "Problem": fault,
+                    "Remedy": "Or answer below" if (place, fault) in asked else remedy,
+                }
+                for place, fault, remedy in outcome.problems
+            ]
         )
     else:
         say(str(outcome), "error")
 
 
 def _ask(reading: _Reading) -> None:
-    before = (reading.sheet, reading.encoding, reading.columns)
+    before = (reading.sheet, reading.encoding, reading.columns, reading.answers)
     if reading.sheets_found:
         reading.sheet = st.selectbox(
             "Sheet of donors", reading.sheets_found, index=None, key=reading.key("sheet")
@@ -188,42 +218,19 @@ def _ask(reading: _Reading) -> None:
             key=reading.key("encoding"),
         )
     if (reading.sheet, reading.encoding) != before[:2]:  # the headings are no longer the same
-        reading.columns, reading.columns_found = {}, None
-    elif reading.columns_found:
-        _ask_columns(reading, reading.columns_found)
-    if (reading.sheet, reading.encoding, reading.columns) != before:
+        reading.columns, reading.columns_found, reading.answers = {}, None, {}
+    else:
+        _ask_about_content(reading)
+    if (reading.sheet, reading.encoding, reading.columns, reading.answers) != before:
         reading.outcome = None
         st.rerun()
 
 
-def _ask_columns(reading: _Reading, found: Columns) -> None:
-    names = list(found.examples)
-    settled = isinstance(reading.outcome, LoadedPool)
-    with (
-        st.expander("Which column is which", expanded=not settled),
-        st.form(reading.key("columns"), border=False),
-    ):
-        table(
-            [
-                dict(zip(names, row, strict=True))
-                for row in zip(*found.examples.values(), strict=True)
-            ]
-        )
-        answers = {}
-        for (role, label), place in zip(ROLES.items(), st.columns(3) + st.columns(3), strict=True):
-            told = found.roles.get(role)
-            answers[role] = place.selectbox(
-                label,
-                ["", *names],
-                index=names.index(told) + 1 if told in names else 0,
-                format_func=lambda name: name or "No column",
-                key=reading.key(f"{role} {names}"),
-            )
-        if reading.columns and isinstance(reading.outcome, UnclearColumns):
-            say(
-                "Choose a different column for each. The donor, their patient and the "
-                "compatibilities are all needed.",
-                "error",
-            )
-        if st.form_submit_button("Use these columns", type="primary"):
-            reading.columns = answers
+def _ask_about_content(reading: _Reading) -> None:
+    outcome, found = reading.outcome, reading.columns_found
+    if isinstance(outcome, LoadedPool | PoolFileError):
+        waiting = outcome.unanswered if isinstance(outcome, PoolFileError) else ()
+        reading.answers = ask_questions(outcome.questions, waiting, reading.answers, reading.key)
+    if found and not found.implied:
+        needed = isinstance(outcome, UnclearColumns)
+        reading.columns = ask_columns(found, reading.columns, needed, reading.key)

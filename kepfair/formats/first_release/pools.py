@@ -1,0 +1,112 @@
+"""The pool that a lottery was made for, even if kepfair 1.0 misread its files."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from kepfair.errors import InputError
+from kepfair.formats.first_release.tables import first_table
+from kepfair.formats.pool_files import JSON, TABLE, XML, open_files
+from kepfair.formats.pools import LoadedPool, parse_pool, uk_file
+from kepfair.formats.reading.builder import PoolBuilder
+from kepfair.formats.reading.explanation import read_back
+from kepfair.formats.reading.record import ReadingOptions, ReadingRecord
+from kepfair.formats.reading.report import PoolFileError, Report, some
+from kepfair.formats.table.headings import FIRST_VOCABULARY, MAIN_ROLES
+from kepfair.formats.uk.entries import add_entries
+from kepfair.pool.model import Pool
+
+_DOUBTS_SHOWN = 10
+_FIELDS = {
+    "patient": {"pra": "PRA", "blood_group": "blood group", "attributes": "attributes"},
+    "donor": {"patient": "patient", "blood_group": "blood group", "attributes": "attributes"},
+}
+
+
+@dataclass(frozen=True)
+class DrawnPool:
+    """`misreadings` is empty unless the pool is an old reading of the files."""
+
+    pool: Pool
+    warnings: tuple[str, ...] = ()
+    misreadings: tuple[str, ...] = ()
+
+
+def pool_as_drawn(
+    files: Mapping[str, bytes], options: ReadingOptions, fingerprint: str
+) -> DrawnPool:
+    """Today's reading, unless only that of kepfair 1.0 has this fingerprint."""
+    today: LoadedPool | InputError
+    try:
+        today = parse_pool(files, **vars(options))
+    except InputError as error:
+        today = error
+    if isinstance(today, InputError) or today.pool.fingerprint != fingerprint:
+        first = _first_reading(files, options)
+        if first and first.fingerprint == fingerprint:
+            return DrawnPool(first, misreadings=tuple(_misreadings(first, today)))
+    if isinstance(today, InputError):
+        raise today
+    return DrawnPool(today.pool, today.warnings)
+
+
+def _first_reading(files: Mapping[str, bytes], options: ReadingOptions) -> Pool | None:
+    """The other formats are read today as they were then."""
+    report = Report()
+    try:
+        opened = open_files(files, options.encoding, report, FIRST_VOCABULARY)
+        if opened.kind == TABLE:
+            chosen = {role: name for role, name in options.columns.items() if role in MAIN_ROLES}
+            return first_table(opened.sheets, chosen, options.sheet)
+        if opened.kind in (JSON, XML):
+            file = uk_file(opened, report)
+            add_entries(builder := PoolBuilder(file.name, report), file)
+            return builder.everybody(has_scores=file.has_scores)
+    except InputError:
+        pass  # then kepfair 1.0 refused these files too, and today's outcome stands
+    return None
+
+
+def _misreadings(first: Pool, today: LoadedPool | InputError) -> Iterator[str]:
+    yield (
+        "The lottery fits these files as kepfair 1.0 read them, and they are read differently now. "
+        "The draw follows from that reading: have its plan reviewed before anybody acts on it."
+    )
+    if isinstance(today, LoadedPool):
+        yield from _differences(first, today.pool)
+        return
+    for problem in today.problems[:_DOUBTS_SHOWN] if isinstance(today, PoolFileError) else ():
+        yield f"It may have misread this, without asking. {problem.place}: {problem.fault}."
+    if not isinstance(today, PoolFileError):
+        yield f"They are now refused. {today}"
+    yield f"It read them so: {' '.join(read_back(first, ReadingRecord()))}"
+
+
+def _differences(first: Pool, today: Pool) -> Iterator[str]:
+    for these, those, verb in ((first, today, "included"), (today, first, "left out")):
+        for noun, names, others in (
+            ("patient", these.patient_by_id, those.patient_by_id),
+            ("donor", these.donor_by_id, those.donor_by_id),
+        ):
+            if extra := [name for name in names if name not in others]:
+                yield f"It wrongly {verb} {noun} {some(extra)}."
+        if arcs := [
+            " to ".join(a) for a in these.transplant_by_ids if a not in those.transplant_by_ids
+        ]:
+            yield f"It wrongly {verb} the transplants {some(arcs)}."
+    for noun, then, now in (
+        ("patient", first.patient_by_id, today.patient_by_id),
+        ("donor", first.donor_by_id, today.donor_by_id),
+    ):
+        for key, label in _FIELDS[noun].items():
+            if ids := [n for n in then if n in now and vars(then[n])[key] != vars(now[n])[key]]:
+                old, new = (_shown(vars(person[ids[0]])[key]) for person in (then, now))
+                yield f"It misread the {label} of {noun} {some(ids)}: {old} for {new}."
+    old_scores, scores = first.transplant_by_ids, today.transplant_by_ids
+    if any(scores.get(arc, transplant) != transplant for arc, transplant in old_scores.items()):
+        yield "It misread some scores."
+
+
+def _shown(value: object) -> str:
+    return (
+        "none" if value in (None, {}) else f"{value:g}" if isinstance(value, float) else str(value)
+    )

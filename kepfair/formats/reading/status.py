@@ -1,0 +1,128 @@
+"""Columns that say whether somebody still takes part: a status, a flag, a date or a remark."""
+
+import re
+
+from kepfair.formats.reading import words
+from kepfair.formats.reading.column import Column
+from kepfair.formats.reading.questions import Question, slug
+from kepfair.formats.reading.report import Report, quoted, some
+from kepfair.formats.reading.values import is_missing
+from kepfair.formats.reading.words import folded, is_a, mentions
+
+IN_OR_OUT = {"in": "they take part", "out": "they are left out"}
+
+_FILLER = re.compile(
+    rf"\b(?:{words.DONOR}|{words.PATIENT}|pairs?|is|has|was|been|currently|current|now|flag|y n"
+    r"|yes no|s|of|the|for|this|next|run|round|match|matching|code|medically)\b"
+)
+_OF_THE_RUN = re.compile(r" (?:in|from|for) (?:the |this |next )?(?:pool|run|round|match\w*)\b.*")
+_STATUS = re.compile(
+    r"(?:.* )?(?:status|statut|estado|stato|etat|situacion|availability|eligibility|participation)"
+    r"(?: .*)?|activity|active inactive|outcome"
+)
+_OTHER_STATUS = re.compile(
+    r"\b(?:cmv|ebv|hiv|hbv|hcv|hep|sero|viral|vacc|covid|marit|civil|smok|insur|employ|dialy|sensiti"
+    r"|immun|rh|socio|perform|function|nutri|diabet|citizen|residen|priority|c?pra|dsa|xm|cross"
+    r"|compat|abo|hla|typing|date|changed|updated|since)"
+)
+_TAKES_PART = re.compile(
+    rf"{words.STAYING.pattern}|takes? part|taking part|participates?|consent(?:ed)?|fit|enabled|use"
+)
+_HAS_LEFT = re.compile(rf"{words.LEAVING.pattern}|exclude|suspend|withdraw|remove|deleted|archived")
+_END = r"(?:transplant(?:ation)?|tx|death|removal|withdrawal|suspension|exit|departure|leaving|end)"
+_WHEN = r"(?:date|on|at|since|from|until|reason|why)"
+_ENDING = re.compile(
+    rf"{_WHEN} (?:{_END}|{_HAS_LEFT.pattern})|(?:{_END}|{_HAS_LEFT.pattern}) {_WHEN}|departure|exit"
+)
+_OF_THE_PAST = re.compile(r"previous|prior|former|history|first|cause|diagnos|disease")
+_KIND = re.compile(rf"{words.ALTRUIST.pattern}|paired|pair|directed")
+
+
+def is_status_heading(heading: str) -> bool:
+    core = _core(heading)
+    is_status = _STATUS.fullmatch(core) and not _OTHER_STATUS.search(core)
+    return bool(is_status) or any(p.fullmatch(core) for p in (_TAKES_PART, _HAS_LEFT, _ENDING))
+
+
+def could_be_status(heading: str, values: list[str]) -> bool:
+    return is_status_heading(heading) or bool(_remarks_of_leaving(heading, values))
+
+
+def leaving_values(column: Column, report: Report, *, chosen: bool = False) -> set[str] | None:
+    """The values whose people are left out, or None if the column is not about that.
+
+    A `chosen` column is a status whatever its heading.
+    """
+    core = _core(column.heading)
+    if not column.filled:
+        return None
+    if _ENDING.fullmatch(core) or (_HAS_LEFT.fullmatch(core) and _all_dates(column.filled)):
+        return _ended(column, report)
+    if chosen or (is_status_heading(column.heading) and not _is_amount(core, column.filled)):
+        known = {value: _stays(core, value) for value in column.filled}
+        if "" in column.values:
+            # Where only those who left are marked, a blank is the usual state.
+            unmarked_stay = not _TAKES_PART.fullmatch(core) and set(known.values()) == {False}
+            known[""] = True if unmarked_stay or _HAS_LEFT.fullmatch(core) else None
+    elif remarks := _remarks_of_leaving(column.heading, column.filled):
+        known = dict.fromkeys(remarks)
+    else:
+        return None
+    return {
+        value
+        for value, stays in known.items()
+        if stays is False or (stays is None and _ask(column, value, report) == "out")
+    }
+
+
+def _core(heading: str) -> str:
+    return " ".join(_FILLER.sub("", _OF_THE_RUN.sub("", folded(heading))).split())
+
+
+def _remarks_of_leaving(heading: str, values: list[str]) -> list[str]:
+    if mentions(_OF_THE_PAST, heading):
+        return []
+    return [value for value in values if mentions(words.SIGN_OF_LEAVING, value)]
+
+
+def _is_amount(core: str, values: list[str]) -> bool:
+    """Columns such as Waiting and Listed may be flags, but more often they are a time or a date."""
+    flags = ("0", "1") if core not in ("waiting", "listed", "current") else ()
+    numbers = (value for value in values if value not in flags)
+    return bool(_TAKES_PART.fullmatch(core)) and any(re.search("[0-9]", n) for n in numbers)
+
+
+def _all_dates(values: list[str]) -> bool:
+    return all(re.search("[0-9]{2}.*[0-9]{2}", value) for value in values)
+
+
+def _stays(core: str, value: str) -> bool | None:
+    bare = re.sub(r"\s*\(.*\)", "", value)
+    if is_a(words.LEAVING, bare):
+        return False
+    if is_a(words.STAYING, value) or is_a(_KIND, value):
+        return True
+    has_left = bool(_HAS_LEFT.fullmatch(core))
+    if has_left or _TAKES_PART.fullmatch(core):
+        if is_a(words.YES, value):
+            return not has_left
+        if is_a(words.NO, value) or (has_left and value in ("-", "–")):
+            return has_left
+    return None
+
+
+def _ask(column: Column, value: str, report: Report) -> str | None:
+    what = quoted(value) if value else "a blank"
+    doubt = f"{what} does not say whether these people take part"
+    key = f"{slug(column.heading)}-{slug(value or 'blank')}"
+    return report.ask(Question(key, column.place, doubt, IN_OR_OUT, column.preview([value])))
+
+
+def _ended(column: Column, report: Report) -> set[str]:
+    """A date of transplant may be that of an earlier graft, and a suspension may be over."""
+    given = [v for v in column.filled if not is_missing(v) and not is_a(words.NO, v)]
+    if not given:
+        return set()
+    doubt = f"the people who have a value here ({some(given, 3)}) may have left the pool"
+    question = Question(slug(column.heading), column.place, doubt, IN_OR_OUT, column.preview(given))
+    return set(given) if report.ask(question) == "out" else set()

@@ -1,0 +1,134 @@
+"""Finding the table of donors among the sheets, or saying why there is none."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from kepfair.formats.reading import words
+from kepfair.formats.reading.record import ReadingOptions
+from kepfair.formats.reading.report import Report, quoted
+from kepfair.formats.reading.sheet import Sheet, unescaped
+from kepfair.formats.reading.unknown_format import refuse_format
+from kepfair.formats.table.headings import IDS, LISTED, PAIR, ROLES
+from kepfair.formats.table.layout import Layout, find_layout, require_clear
+from kepfair.formats.table.matrix import pairs_of_lone_matrix
+from kepfair.formats.table.person_per_row import split_by_role
+from kepfair.formats.table.sheets import lay_out, qualified_name
+
+
+def find_donor_table(
+    sheets: Sequence[Sheet], options: ReadingOptions, report: Report
+) -> tuple[Layout, list[Layout]]:
+    """The table of donors, with its ids found, and the other sheets."""
+    for sheet in sheets:
+        if sheet.hidden and not sheet.rows:
+            report.warn("Hidden sheets were left out", sheet.name)
+            report.not_used(f"{sheet.name} (hidden)")
+    filled = sorted((s for s in map(unescaped, sheets) if s.rows), key=lambda sheet: sheet.file)
+    if all(sheet.hidden for sheet in filled):
+        names = ", ".join(dict.fromkeys(sheet.file for sheet in sheets))
+        report.stop(names, "every cell is empty", "Save or export the pool again")
+    for role in options.columns.keys() - ROLES.keys():
+        report.stop(
+            filled[0].file, f"{quoted(role)} is not a column of ours", f"Use {', '.join(ROLES)}"
+        )
+    parts = [part for sheet in filled for part in split_by_role(sheet)]
+    layout, others = lay_out(parts, options.columns, options.sheet, report)
+    if not layout.columns.keys() >= set(IDS) and not options.columns:
+        layout, others = _without_known_ids(layout, others, report)
+    layout = _with_owned_blood_group(layout, others)
+    elsewhere = [qualified_name(o, k) for o in others for k in o.further_columns(())[:40]]
+    report.columns = replace(
+        layout.described(), elsewhere=tuple(elsewhere), implied=layout.sheet not in parts
+    )
+    has_pair = _pair_stands_in(layout)
+    require_clear(
+        layout,
+        () if has_pair else (*IDS, *(() if others or len(layout.columns) > 1 else [LISTED])),
+        report.columns,
+    )
+    _require_headings(layout, report)
+    for assumption in layout.assumptions:
+        report.warn(f"{layout.sheet.name}: {assumption}")
+    return layout, others
+
+
+def is_of_donors_alone(layout: Layout, others: list[Layout]) -> bool:
+    """Whether its bare headings, such as Age or HLA, are the donors': the patients have a sheet."""
+    roles = {role for one in others if _owner(one) == "patient" for role in one.columns}
+    if "patient" not in layout.columns:
+        return "donor" in layout.columns and "patient" in roles
+    return words.person_in(layout.sheet.label) == "donor" and "pra" in roles - layout.columns.keys()
+
+
+def _owner(layout: Layout) -> str | None:
+    named = layout.columns.keys() & set(IDS)
+    return (
+        words.person_in(layout.sheet.label)
+        if not named
+        else named.pop()
+        if len(named) == 1
+        else None
+    )
+
+
+def _pair_stands_in(layout: Layout) -> bool:
+    """Whether the pair's id can be the donor's or the patient's: no column seems to hold theirs."""
+    pattern = re.compile(rf"(?:{words.DONOR}|{words.PATIENT})(?: id| nr)?")
+    seems_to = any(words.is_a(pattern, layout.heading(k)) for k in layout.open_columns())
+    return PAIR in layout.columns and not layout.doubts.keys() & IDS and not seems_to
+
+
+def _without_known_ids(
+    layout: Layout, others: list[Layout], report: Report
+) -> tuple[Layout, list[Layout]]:
+    """A matrix alone implies its pairs. Text that is no table at all is refused as that."""
+    sheet = layout.sheet
+    if len(layout.columns) + len(layout.doubts) > 1:
+        return layout, others
+    if pairs := pairs_of_lone_matrix(sheet):
+        report.warn(f"{sheet.name} is a matrix alone, so each of its ids was read as a pair")
+        return find_layout(pairs, {}), [layout, *others]
+    if not others and sheet.separator and not _is_tabular(layout):
+        refuse_format(sheet.file)
+    return layout, others
+
+
+def _is_tabular(layout: Layout) -> bool:
+    cells = [cell for cell in layout.header.cells if cell]
+    worded = sum(any(map(str.isalpha, cell)) and "=" not in cell for cell in cells)
+    even = sum(len(row.cells) == len(layout.header.cells) for row in layout.rows)
+    is_even = 2 * even > len(layout.rows) and len(layout.rows) > len(layout.titles)
+    return len(cells) > 1 and (bool(layout.columns) or (2 * worded >= len(cells) and is_even))
+
+
+def _with_owned_blood_group(layout: Layout, others: list[Layout]) -> Layout:
+    """A bare ABO is the donors' if another sheet has the patients', and the reverse."""
+    for owner, other in (IDS, IDS[::-1]):
+        for one in others:
+            if (
+                _owner(one) == other
+                and f"{other}_blood_group" in one.with_blood_group_of(other).columns
+            ):
+                return layout.with_blood_group_of(owner)
+    if (
+        words.person_in(layout.sheet.label) == "donor"
+        and "pra" not in layout.columns
+        and layout.sheet.title
+    ):
+        return layout.with_blood_group_of("donor")
+    return layout
+
+
+def _require_headings(layout: Layout, report: Report) -> None:
+    """With columns chosen by letter, a first row of data would be taken for the header."""
+
+    def shape(cell: str) -> str:
+        return re.sub("[0-9]+", "0", cell)
+
+    ids = [layout.columns[role] for role in (*IDS, PAIR) if role in layout.columns]
+    if layout.rows and all(
+        "0" in shape(layout.heading(k)) == shape(layout.rows[0].cell(k)) for k in ids
+    ):
+        place = layout.sheet.place(layout.header)
+        report.stop(place, "this row has ids, not headings", "Add a row of headings above it")

@@ -1,0 +1,105 @@
+"""Columns that nothing has used. Those that could matter are asked about, and all are listed."""
+
+import re
+
+from kepfair.formats.reading import words
+from kepfair.formats.reading.builder import PoolBuilder
+from kepfair.formats.reading.questions import IGNORE, Question, slug
+from kepfair.formats.reading.report import Report
+from kepfair.formats.reading.values import parse_blood_group
+from kepfair.formats.table.headings import LISTED, is_explicit
+from kepfair.formats.table.people_table import PeopleTable
+from kepfair.formats.table.roster import Roster
+
+_SECOND_DONOR = re.compile(
+    r"(?:second|2nd|third|3rd|other|additional|alternate|alternative|backup|extra) donors?"
+    r"(?: ids?)?|donors? ?(?:id )?[2-9b](?: id)?"
+)
+_LIMIT = re.compile(
+    r"\b(?:max\w*|min|minimum|limit\w*|accept\w*|only|willing|restrict\w*|abo ?-?i|desensiti\w+)\b"
+)
+_OWN_PAIR = re.compile(r"\b(?:own|pair\w*|intended|original|direct|reason|why|date)\b")
+
+
+def could_matter(heading: str) -> bool:
+    """Whether a heading may lead to a question here, in a table that lists its compatibilities."""
+    return words.is_a(_SECOND_DONOR, heading) or words.mentions(words.TEST, heading)
+
+
+def check_leftovers(
+    table: PeopleTable, roster: Roster, is_listed: bool, builder: PoolBuilder
+) -> None:
+    """Without a list, nobody has yet weighed a limit such as the oldest acceptable donor."""
+    layout, report = table.layout, builder.report
+    for column in (k for k in table.open_columns() if k not in table.dismissed):
+        heading = layout.heading(column)
+        is_own = words.mentions(_OWN_PAIR, heading)
+        if words.is_a(_SECOND_DONOR, heading):
+            _ask(
+                table,
+                column,
+                "this may name more donors, who each need a row of their own",
+                {},
+                report,
+            )
+        elif not is_listed and _holds_blood_groups(table, column):
+            doubt = "these look like blood groups, which count only if their column is chosen"
+            _ask(table, column, f"{doubt} (--column)", {}, report)
+        elif words.mentions(words.TEST, heading) and not is_own and is_listed:
+            _check_crossmatch(table, column, roster, builder)
+        elif (
+            not is_listed
+            and not is_own
+            and (words.mentions(_LIMIT, heading) or words.mentions(words.OBSTACLE, heading))
+        ):
+            doubt = "this may limit who can give to whom, which only a column incompatible_with can"
+            _ask(table, column, doubt, {}, report)
+
+
+def list_leftovers(table: PeopleTable, is_described: bool, report: Report) -> None:
+    layout = table.layout
+    marked = [k for k, heading in enumerate(layout.header.cells) if is_explicit(heading)]
+    if columns := sorted([*table.open_columns(), *marked]):
+        names = ", ".join(map(layout.column_name, columns))
+        kept = " (kept as attributes)" if is_described else ""
+        report.not_used(f"{layout.sheet.name}, column{'s' * (len(columns) > 1)} {names}{kept}")
+
+
+def _holds_blood_groups(table: PeopleTable, column: int) -> bool:
+    cells = (row.cell(column) for row in table.layout.rows)
+    groups = {parse_blood_group(cell) for cell in cells if cell}
+    has_both = {"donor_blood_group", "patient_blood_group"} <= table.layout.columns.keys()
+    return None not in groups and len(groups) > 1 and not has_both
+
+
+def _check_crossmatch(
+    table: PeopleTable, column: int, roster: Roster, builder: PoolBuilder
+) -> None:
+    layout = table.layout
+    positive = [
+        person
+        for person in table.rows
+        if layout.cell(person.row, LISTED)
+        and any(words.is_a(p, person.row.cell(column)) for p in (words.POSITIVE, words.YES))
+    ]
+    doubt = "this result may be for the row's own pair, or for the patients that it lists"
+    choices = {"rule-out": "where it is positive, the listed patients are ruled out"}
+    if positive and _ask(table, column, doubt, choices, builder.report) == "rule-out":
+        table.used.add(column)
+        for person in positive:
+            for item, _ in roster.patients.items(layout.cell(person.row, LISTED)):
+                if patient := roster.patients.lookup(item):
+                    builder.rule_out(
+                        person.donor, patient, f"{layout.column_place(column)} rules it out"
+                    )
+
+
+def _ask(
+    table: PeopleTable, column: int, doubt: str, choices: dict[str, str], report: Report
+) -> str | None:
+    layout = table.layout
+    preview = layout.preview([row for row in layout.rows if row.cell(column)], column)
+    choices = {**choices, IGNORE: "the column decides nothing"}
+    return report.ask(
+        Question(slug(layout.heading(column)), layout.column_place(column), doubt, choices, preview)
+    )

@@ -1,0 +1,107 @@
+"""Who in a table takes no part: by a status, a heading over their rows, or a mark on them."""
+
+from collections import defaultdict
+
+from kepfair.formats.reading import words
+from kepfair.formats.reading.builder import PoolBuilder
+from kepfair.formats.reading.questions import Question, slug
+from kepfair.formats.reading.report import quoted
+from kepfair.formats.reading.status import IN_OR_OUT, leaving_values
+from kepfair.formats.table.headings import IDS, PAIR, STATUS
+from kepfair.formats.table.people_table import PeopleTable, PersonRow, text_of
+
+
+def apply_participation(table: PeopleTable, builder: PoolBuilder) -> None:
+    layout = table.layout
+    chosen = layout.several.get(STATUS)
+    for column in table.open_columns() if chosen is None else chosen:
+        _apply_status(table, column, builder, chosen=chosen is not None)
+    _apply_marks(table, builder)
+    for head, rows in table.sections():
+        title, numbers = text_of(head), {row.number for row in rows}
+        if rows and (
+            words.mentions(words.SIGN_OF_LEAVING, title) or words.is_a(words.LEAVING, title)
+        ):
+            doubt = f"the rows below {quoted(title)} may be of people who take no part"
+            place, preview = layout.sheet.place(head), layout.preview([head, *rows])
+            if builder.report.ask(Question(slug(title), place, doubt, IN_OR_OUT, preview)) == "out":
+                leave_out_rows(table, numbers, f"listed under {quoted(title)}", builder)
+
+
+def leave_out_rows(
+    table: PeopleTable, numbers: set[int], reason: str, builder: PoolBuilder
+) -> None:
+    """The donors of these rows leave, and so does a patient who is named in no other row."""
+    layout, others = table.layout, [p for p in table.rows if p.row.number not in numbers]
+    named = {p.patient for p in others if layout.cell(p.row, "patient") or layout.cell(p.row, PAIR)}
+    for person in table.rows:
+        if person.row.number in numbers:
+            if person.donor:
+                builder.leave_out("donor", person.donor, reason)
+            if person.patient and person.patient not in named and table.whose != "donor":
+                builder.leave_out("patient", person.patient, reason)
+
+
+def _apply_marks(table: PeopleTable, builder: PoolBuilder) -> None:
+    leave_out_rows(table, table.marks.hidden_rows, "their row is hidden", builder)
+    struck: dict[str, set[int]] = {role: set() for role in (*IDS, PAIR)}
+    for role, numbers in struck.items():
+        column = table.layout.columns.get(role)
+        numbers.update(n for (n, k), rest in table.marks.struck.items() if k == column and not rest)
+    leave_out_rows(table, struck["patient"] | struck[PAIR], "struck through", builder)
+    for person in table.rows:
+        if person.row.number in struck["donor"]:
+            builder.leave_out("donor", person.donor, "struck through")
+
+
+def _apply_status(table: PeopleTable, column: int, builder: PoolBuilder, *, chosen: bool) -> None:
+    layout = table.layout
+    owner = words.person_in(layout.heading(column)) or table.whose
+    people = [p for p in table.rows if not owner or getattr(p, owner)]
+    filled = {p.patient for p in people if p.patient and p.row.cell(column)}
+    # A patient's details may be given in only one of their rows.
+    people = [
+        p for p in people if p.row.cell(column) or owner == "donor" or p.patient not in filled
+    ]
+    status = layout.column(column, [person.row for person in people])
+    leaving = leaving_values(status, builder.report, chosen=chosen)
+    if leaving is None:
+        return
+    table.used.add(column)
+    rows_of = defaultdict(list)
+    for person in table.rows:
+        rows_of[person.patient].append(person)
+    for person in people:
+        if (value := person.row.cell(column)) in leaving:
+            noun = owner or _who_leaves(
+                table, person, rows_of[person.patient], column, leaving, builder
+            )
+            reason = f"{status.heading[:40]} is {quoted(value) if value else 'blank'}"
+            builder.leave_out(noun, getattr(person, noun), reason)
+
+
+def _who_leaves(
+    table: PeopleTable,
+    person: PersonRow,
+    family: list[PersonRow],
+    column: int,
+    leaving: set[str],
+    builder: PoolBuilder,
+) -> str:
+    """Where a status names no owner, and the patient has several rows, it may be one donor's."""
+    value, values = person.row.cell(column), {other.row.cell(column) for other in family}
+    if not person.patient:
+        return "donor"
+    if not person.donor or values <= leaving or words.mentions(words.TRANSPLANTED, value):
+        return "patient"
+    layout = table.layout
+    doubt = f"{quoted(value)} is in only some rows of patient {quoted(person.patient)}"
+    choices = {"donor": f"only donor {person.donor} is left out", "patient": "the patient is too"}
+    question = Question(
+        f"{slug(layout.heading(column))}-of-{person.donor}",
+        layout.place(person.row, column),
+        doubt,
+        choices,
+        layout.preview([other.row for other in family], column),
+    )
+    return builder.report.ask(question) or "donor"
