@@ -18,7 +18,7 @@ from kepfair.formats.points_words import (
     rate_text,
 )
 from kepfair.formats.reading.report import PoolFileError, Report, quoted
-from kepfair.formats.reading.sheet import Sheet, text_sheet
+from kepfair.formats.reading.sheet import Sheet, SheetRow, text_sheet
 from kepfair.formats.reading.text import decode, tidy
 from kepfair.formats.reading.values import number_text, plain_number
 from kepfair.formats.spreadsheet import csv_bytes, workbook_bytes
@@ -77,6 +77,7 @@ def load_points(data: bytes, name: str) -> LoadedPoints:
     try:
         sheet = _table_sheet(_sheets(data, name, report), name, report)
         rows = _sheet_rows(sheet, report)
+        _check_formatting(sheet, report)
         report.raise_problems()
     except PoolFileError as error:  # its own wording speaks of a pool
         raise _error([str(problem) for problem in error.problems]) from None
@@ -192,7 +193,16 @@ def _sheet_rows(sheet: Sheet, report: Report) -> list[_Row]:
     return [_sheet_row(sheet, row, columns) for row in body]
 
 
-def _sheet_row(sheet: Sheet, row: Any, columns: Mapping[str, int]) -> _Row:
+def _check_formatting(sheet: Sheet, report: Report) -> None:
+    """Somebody who hides a line, or strikes it out, may believe that it no longer counts."""
+    struck = {number for number, _ in sheet.formatting.struck}
+    for row in sheet.rows:
+        if row.number in struck or row.number in sheet.formatting.hidden_rows:
+            fault = "this row is hidden, or has text that is struck out"
+            report.problem(sheet.place(row), fault, "Delete what does not count, and show the rest")
+
+
+def _sheet_row(sheet: Sheet, row: SheetRow, columns: Mapping[str, int]) -> _Row:
     return _Row(
         {heading: row.cell(column) for heading, column in columns.items()},
         lambda heading: sheet.place(row, columns.get(heading), heading),

@@ -151,6 +151,15 @@ def test_a_workbook_must_have_one_table():
     assert loaded.warnings == ("These sheets were not read as points: p.xlsx, sheet More.",)
 
 
+def test_a_line_that_is_hidden_or_struck_out_is_refused():
+    book, out = openpyxl.load_workbook(io.BytesIO(points_bytes(CANADA_2014, "xlsx"))), io.BytesIO()
+    book["Points"].row_dimensions[3].hidden = True
+    book["Points"]["A5"].font = openpyxl.styles.Font(strike=True)
+    book.save(out)
+    with pytest.raises(InputError, match=r"(?s)row 3: this row is hidden.*row 5: this row is"):
+        parse_points(out.getvalue(), "p.xlsx")
+
+
 def test_a_grid_may_have_blank_cells_and_rows():
     blank = {"label": None, "points": float("nan"), "for each": None, "when": ""}
     rows = [blank, blank | {"label": "Any", "points": 2.0}]

@@ -159,6 +159,28 @@ def test_a_typing_that_lacks_a_locus_earns_nothing_and_is_named():
     assert "cannot tell" in warning and "(D to P)" in warning
 
 
+@pytest.mark.parametrize(
+    ("given", "own", "points", "undecided"),
+    [
+        ("A*02:01 A*24:02", "HLA-A2, A24(9)", 1, False),
+        ("A203", "A2 A3", 1, False),
+        ("A2 A9 A24", "A2 A24", 1, False),
+        ("A9", "A9", 1, False),
+        ("A2 A*24:09N", "A2 A3", 1, False),
+        ("A23", "A24", 0, False),
+        ("A9", "A24", 0, True),
+        ("A24", "A9", 0, True),
+        ("A1 A9", "A2 A24", 0, False),
+        ("A2 A?", "A2 A?", 0, True),
+        ("A2", "", 0, True),
+    ],
+)
+def test_antigens_are_matched_as_splits(given, own, points, undecided):
+    pool = one_transplant({"hla": f"{own} B8 DR4"}, {"hla": f"{given} B8 DR4"})
+    table = (replace(CANADA_2014[5], points=1),)
+    assert (score(pool, table), len(points_warnings(pool, table))) == (points, undecided)
+
+
 def test_a_value_that_nobody_has_is_named():
     table = line(Condition(Column("donor", "city"), "is", ("Halifx",)))
     (warning,) = points_warnings(one_transplant(), table)
