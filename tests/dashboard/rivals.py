@@ -4,9 +4,14 @@ HUB is in a cycle of three with IMAGE and LINK, or in a cycle of two with FORMUL
 to "solo". So the baseline has 4 transplants, and a chance p for FORMULA costs p transplants.
 """
 
+from dataclasses import replace
+
 from kepfair import Policy, solve
 from kepfair.dashboard.session.options import Solver
 from kepfair.dashboard.session.results import Results
+from kepfair.fairness.criteria import Criterion
+from kepfair.fairness.policy import CurrentRule
+from kepfair.formats.points_file import points_from_rows
 from kepfair.formats.policy_json import policy_document
 from kepfair.pool.model import Donor, Patient, Pool, Transplant
 from kepfair.workspace.scenario import Scenario
@@ -32,18 +37,41 @@ RIVALS = Pool(
         Transplant("giver", "solo", 1),
     ],
 )
+POINTS = points_from_rows(
+    [
+        {"label": FORMULA, "points": 1 / 3},
+        {"label": IMAGE, "points": 10, "when": "patient pra at least 80"},
+    ],
+    "points",
+)
+# A value for each setting of a programme's own, with numbers that rounding would change.
+PROGRAMME = {
+    "criteria": [Criterion("transplants", 1), Criterion("score", 100 / 3, True), "transplants:2"],
+    "points": POINTS,
+    "failure": "pra",
+    "failure_bands": [(0, 0.07), (12.5, 1 / 3)],
+    "dropout": 0.029,
+    "recourse": "internal",
+    "claims": "months",
+    "current": CurrentRule(["two-ways:1"], max_cycle=2, max_chain=1, points=POINTS[:1]),
+}
+WAITING = Pool(
+    [replace(p, attributes={"months": "30" if p.id == FORMULA else "10"}) for p in RIVALS.patients],
+    RIVALS.donors,
+    RIVALS.compatibilities,
+)
 
 
 def save_solved(workspace, pool, policy):
     Results(workspace).save(pool, solve(pool, policy), Solver(), 0.1)
 
 
-def saved_rivals(folder, owner="", policy=None):
+def saved_rivals(folder, owner="", policy=None, pool=RIVALS):
     """The query for a workspace that holds the pool, solved for its policy: Rawls under NSWP."""
     workspace, policy = Store(folder).create(owner, "Rivals"), policy or Policy("rawls")
-    workspace.save_pool("rivals", RIVALS)
-    workspace.set_setting(f"policy {RIVALS.fingerprint}", policy_document(policy))
-    save_solved(workspace, RIVALS, policy)
+    workspace.save_pool("rivals", pool)
+    workspace.set_setting(f"policy {pool.fingerprint}", policy_document(policy))
+    save_solved(workspace, pool, policy)
     return f"?workspace={workspace.id}"
 
 

@@ -8,15 +8,27 @@ import pytest
 
 from kepfair import Floor, Policy, Priority, SolverError, lottery_bytes, solve, write_pool
 from kepfair.cli import main
-from kepfair.dashboard.components.command import solve_command
+from kepfair.dashboard.components.command import points_files, solve_command
 from kepfair.dashboard.jobs import confirming
 from kepfair.dashboard.session.options import Solver
+from kepfair.fairness.policy import CurrentRule
 from kepfair.formats.lottery_file import parse_lottery
+from kepfair.formats.points_file import points_bytes
 from kepfair.lottery.solution import Note
 from kepfair.samples import sample_pool
 from kepfair.workspace.store import Store
 from tests.dashboard.pages import buttons, finish, put, seal, text_of, widget
-from tests.dashboard.rivals import FORMULA, HUB, IMAGE, RIVALS, SCRIPT, saved_rivals
+from tests.dashboard.rivals import (
+    FORMULA,
+    HUB,
+    IMAGE,
+    POINTS,
+    PROGRAMME,
+    RIVALS,
+    SCRIPT,
+    WAITING,
+    saved_rivals,
+)
 
 SCHEME, COMPARE, DRAW = "pages/2_Scheme.py", "pages/3_Compare.py", "pages/4_Draw.py"
 RAWLS = Policy("rawls")
@@ -34,6 +46,12 @@ def written(tmp_path, monkeypatch):
         return Path("lottery.json").read_bytes()
 
     return run
+
+
+def policy_of_command(written, policy):
+    for name, table in points_files(policy).items():
+        Path(name).write_bytes(points_bytes(table, "xlsx"))
+    return parse_lottery(written(solve_command(policy, Solver()), WAITING)).policy
 
 
 def workspace_in(folder):
@@ -119,9 +137,16 @@ def test_the_command_states_every_setting(written, priority):
         must_match=[HUB, "solo"],
         ruled_out=[("alone d", SCRIPT)],
         floors=[Floor("blood_group", "A", 0.5)],
+        **PROGRAMME,
     )
     assert all(getattr(policy, f.name) != getattr(Policy(), f.name) for f in fields(Policy))
-    assert parse_lottery(written(solve_command(policy, Solver()), RIVALS)).policy == policy
+    assert policy_of_command(written, policy) == policy
+
+
+@pytest.mark.parametrize("current", [CurrentRule(), CurrentRule(points=POINTS)])
+def test_the_command_adds_nothing_to_a_bare_current_rule(written, current):
+    policy = Policy("rawls", failure=0.1, current=current)
+    assert policy_of_command(written, policy) == policy
 
 
 def test_an_older_lottery_is_solved_again_and_shown_before_it_is_sealed(run_page, tmp_path):

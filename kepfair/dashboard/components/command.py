@@ -4,15 +4,26 @@ import shlex
 from collections.abc import Iterable, Iterator
 
 from kepfair.dashboard.session.options import Solver
-from kepfair.fairness.policy import Policy, Priority
+from kepfair.fairness.criteria import Criterion
+from kepfair.fairness.policy import CurrentRule, Policy, Priority
+from kepfair.pool.points import PointsTable
 
 POOL_FILE = "pool.json"
+POINTS_FILE, CURRENT_POINTS_FILE = "points.xlsx", "current-points.xlsx"
 
 
 def solve_command(policy: Policy, solver: Solver) -> str:
     flags = [*_aims(policy), *_priority(policy.priority), *_rules(policy)]
+    flags += [*_programme(policy), *_failures(policy), *_current(policy.current)]
     how = ["--method", solver.method, "--master", solver.master]
     return shlex.join(["kepfair", "solve", POOL_FILE, *flags, *how, "--out", "lottery.json"])
+
+
+def points_files(policy: Policy) -> dict[str, PointsTable]:
+    """The tables that the command reads, by the names that it gives their files."""
+    current = policy.current.points if policy.current else ()
+    tables = {POINTS_FILE: policy.points, CURRENT_POINTS_FILE: current}
+    return {name: table for name, table in tables.items() if table}
 
 
 def _aims(policy: Policy) -> Iterator[str]:
@@ -40,6 +51,39 @@ def _rules(policy: Policy) -> Iterator[str]:
         yield from ("--rule-out", donor, patient)
     for floor in policy.floors:
         yield from ("--floor", floor.attribute, floor.value, _exact(floor.transplants))
+
+
+def _programme(policy: Policy) -> Iterator[str]:
+    if policy.criteria:
+        yield from ("--criteria", *map(_criterion, policy.criteria))
+    if policy.points:
+        yield from ("--points", POINTS_FILE)
+    yield from _each("--claims", [policy.claims])
+
+
+def _failures(policy: Policy) -> Iterator[str]:
+    for name in ("failure", "dropout", "recourse"):
+        if (value := getattr(policy, name)) != getattr(Policy, name):
+            yield from (f"--{name}", str(value))
+    if policy.failure_bands != Policy.failure_bands:
+        yield "--failure-bands"
+        yield from (f"{_exact(start)}:{_exact(rate)}" for start, rate in policy.failure_bands)
+
+
+def _current(rule: CurrentRule | None) -> Iterator[str]:
+    if rule is None:
+        return
+    yield from ("--current-caps", str(rule.max_cycle), str(rule.max_chain))
+    # Given even if it is empty, since points alone would bring a criterion with them.
+    if rule.criteria or rule.points:
+        yield from ("--current-criteria", *map(_criterion, rule.criteria))
+    if rule.points:
+        yield from ("--current-points", CURRENT_POINTS_FILE)
+
+
+def _criterion(criterion: Criterion) -> str:
+    within = f":{_exact(criterion.tolerance)}{'%' * criterion.percent}"
+    return criterion.name + within * bool(criterion.tolerance)
 
 
 def _each(flag: str, values: Iterable[str | None]) -> list[str]:

@@ -4,12 +4,18 @@ from functools import partial
 
 import streamlit as st
 
-from kepfair.dashboard.components.command import POOL_FILE, solve_command
+from kepfair.dashboard.components.command import (
+    POINTS_FILE,
+    POOL_FILE,
+    points_files,
+    solve_command,
+)
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.components.widgets import download
 from kepfair.dashboard.components.wording import duration
 from kepfair.dashboard.session.options import Solver
 from kepfair.dashboard.session.results import Result
+from kepfair.formats.points_file import points_bytes
 from kepfair.formats.pools import pool_bytes
 from kepfair.pool.model import Pool
 
@@ -49,4 +55,7 @@ def reproduction(pool: Pool, result: Result) -> None:
     st.code(solve_command(result.solution.policy, result.solver), language=None, wrap_lines=True)
     with st.container(horizontal=True, vertical_alignment="center"):
         download("Pool file", POOL_FILE, partial(pool_bytes, pool, "json"))
-        st.caption("It holds patient data. The command also takes your own file of this pool.")
+        for name, table in points_files(result.solution.policy).items():
+            label = "Points file" if name == POINTS_FILE else "Current rule's points file"
+            download(label, name, partial(points_bytes, table, "xlsx"))
+        st.caption("The pool file holds patient data. The command also takes your own file of it.")
