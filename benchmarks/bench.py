@@ -41,13 +41,16 @@ class Bench:
             "cold", pool, concept=concept, **{"time_limit": self.time_limit} | arguments
         )
 
-    def _kep_solver(self, pool):
+    def fastest_kep_solver(self, *arguments):
         """The fastest of three runs, which is the hardest to beat."""
+        command = [self._kep_solver_python, HERE / "kep_solver_plan.py", *arguments]
+        return min((_run(command) for _ in range(3)), key=lambda run: run["seconds"])
+
+    def _kep_solver(self, pool):
         with tempfile.TemporaryDirectory() as folder:
             loaded, path = kepfair.read_pool(self.path(pool)), Path(folder, "pool.json")
             path.write_text(json.dumps({"data": _schema_1(loaded)}))
-            command = [self._kep_solver_python, HERE / "kep_solver_plan.py", path]
-            best = min((_run(command) for _ in range(3)), key=lambda run: run["seconds"])
+            best = self.fastest_kep_solver(path)
         if best["transplants"] != self.cold(pool, "rawls")["most"]:
             sys.exit(f"kep_solver and kepfair disagree on the most transplants in {pool}.")
         return best

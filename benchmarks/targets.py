@@ -1,11 +1,12 @@
 """The targets. Each yields rows of: the work, what was measured, the target, and if it is met."""
 
 import math
+import sys
 
 from benchmarks.trial import IN_HIGHS
 from kepfair.solver.pricing.pricer import TIERS
 
-SPARSE, LARGE_SPARSE = "uk-like-250", "uk-like-500"
+SPARSE, LARGE_SPARSE, AGED = "uk-like-250", "uk-like-500", "aged-300"
 OPTIONS = {
     "max-loss 0": None,
     "max-loss 2": None,
@@ -148,6 +149,25 @@ def largest(bench):
             yield work, _facts(ours), f"solved, < {gigabytes} GB", met
 
 
+def programmes(bench):
+    """The UK rule against kep_solver's, and failures and claims against the solve without them."""
+    ours = bench.cold(AGED, "utilitarian", option="uk")
+    theirs = bench.fastest_kep_solver(bench.path(AGED), "uk")
+    if ours["most"] != theirs["transplants"]:
+        sys.exit("kep_solver and kepfair disagree on the UK rule's transplants.")
+    yield _ratio(f"{AGED}, the UK rule", ours, theirs, 1)
+    variants = {
+        AGED: {"failures by PRA": {"failure": "pra"}, "claims": {"claims": "waiting_months"}},
+        125: {"failures at 20%": {"option": "failures"}, "claims": {"option": "claims"}},
+    }
+    for pool, named in variants.items():
+        for concept in ("if", "rawls", "nash"):
+            plain = bench.cold(pool, concept)
+            for name, settings in named.items():
+                ours = bench.cold(pool, concept, time_limit=_patience(plain), **settings)
+                yield _ratio(f"{_name(pool)}, {name}, {concept}", ours, plain, 3)
+
+
 def second_opinion(bench):
     """What `--confirm` adds, against kep_solver's one plan."""
     for pool in (181, SPARSE):
@@ -226,6 +246,7 @@ TARGETS = (
     paper_method,
     double_size,
     options,
+    programmes,
     second_opinion,
     tiers,
     least_squares,

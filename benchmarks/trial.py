@@ -14,6 +14,7 @@ from importlib import import_module
 import kepfair
 from kepfair import Floor, Planner, Policy, Pool, Priority
 from kepfair.fairness.policy import paper_policies, recommended
+from kepfair.fairness.presets import PRESETS, preset
 from kepfair.solver.pricing.pricer import TIERS
 
 IN_HIGHS = "our simplex, with HiGHS instead"
@@ -22,9 +23,7 @@ IN_HIGHS = "our simplex, with HiGHS instead"
 def cold(pool, concept, method="fast", time_limit=None, option=None, confirm=False, **settings):
     """An NSWP solve from nothing, and when its first usable lottery came."""
     _import_all(method)
-    policy = Policy(concept, **settings)
-    if option:
-        pool, policy = with_option(pool, policy, option)
+    pool, policy = _policy(pool, concept, option, settings)
     firsts = []
 
     def note_first(progress):
@@ -49,9 +48,7 @@ def cold(pool, concept, method="fast", time_limit=None, option=None, confirm=Fal
 def without(pool, tier, time_limit, concept, option=None, **settings):
     """A cold solve without one pricing tier, in processor time, which counts CBC's too."""
     _import_all()
-    policy = Policy(concept, **settings)
-    if option:
-        pool, policy = with_option(pool, policy, option)
+    pool, policy = _policy(pool, concept, option, settings)
     if tier == IN_HIGHS:
         import_module("benchmarks.stand_ins").branch_in_highs()
     planner, start = Planner(pool), sum(os.times()[:4])
@@ -91,6 +88,13 @@ def thirteen(pool):
     return {"seconds": time.perf_counter() - start, "optimal": optimal}
 
 
+def _policy(pool, concept, option, settings):
+    if option in PRESETS:
+        return pool, preset(option, concept=concept, **settings)
+    policy = Policy(concept, **settings)
+    return with_option(pool, policy, option) if option else (pool, policy)
+
+
 def with_option(pool, policy, option):
     """The policy with one option. Scores and centres that the pool lacks are seeded ones."""
     dice = random.Random(0)
@@ -115,6 +119,8 @@ def with_option(pool, policy, option):
         "even-ties": replace(policy, even_ties=True),
         "recommended": recommended(policy),
         "score": replace(policy, utility="score"),
+        "failures": replace(policy, failure=0.2),
+        "claims": replace(policy, claims="waiting"),
         "priority column": replace(policy, priority=Priority(column="waiting")),
         "rules": replace(
             policy,

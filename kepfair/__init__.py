@@ -21,6 +21,7 @@ _HOMES = {
     "schemes.planner": ["solve", "Planner"],
     "schemes.room": ["room"],
     "formats.pools": ["read_pool", "write_pool"],
+    "formats.points_file": ["read_points"],
     "formats.lottery_file": ["lottery_bytes"],
     "formats.draw_record": ["draw", "verify"],
 }

@@ -39,10 +39,13 @@ def policy_words(policy: Policy) -> list[str]:
 def status_words(solution: Solution) -> str:
     if solution.status == "optimal":
         return "The lottery is proven optimal for this policy."
-    gap = (
-        "" if solution.gap is None else f" Its gap to the best bound is {float(f'{100 * solution.gap:.2g}'):g}%."
-    )
+    gap = "" if solution.gap is None else f" Its gap to the best bound is {_percent(solution.gap)}."
     return f"The lottery is not proven optimal: {_STOPS[solution.status]}.{gap}"
+
+
+def _percent(share: float) -> str:
+    """To two digits, and with no exponent unless it is tiny."""
+    return f"{float(f'{100 * share:.2g}'):g}%"
 
 
 def solver_roles(solution: Solution) -> list[str]:

@@ -45,6 +45,8 @@ class Row:
     message: str = ""
     pool_warnings: str = ""
     policy: str
+    planned_transplants: float | None = None
+    current_transplants: float | None = None
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
@@ -53,7 +55,7 @@ class Row:
 
 
 def solved_row(solution: Solution) -> Row:
-    measures = measure(solution)
+    measures, current = measure(solution), solution.current
     ideal, reference = solution.ideal or (None, None), solution.reference or (None, None)
     scores: dict[str, Any] = {f"score_{name}": score for name, score in measures.scores.items()}
     return Row(
@@ -77,6 +79,8 @@ def solved_row(solution: Solution) -> Row:
         relative_distance_to_ideal=measures.relative_distance_to_ideal,
         relative_distance_to_reference=measures.relative_distance_to_reference,
         **scores,
+        planned_transplants=solution.planned_transplants if solution.policy.can_fail else None,
+        current_transplants=solution.transplants_under(current) if current else None,
         message=" ".join(note.text for note in solution.notes),
     )
 

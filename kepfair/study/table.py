@@ -13,12 +13,18 @@ from kepfair.formats.spreadsheet import allow_long_cells, csv_bytes, unguarded
 from kepfair.formats.stored_json import StoredFormat
 from kepfair.study.row import Row
 
-TABLE = StoredFormat("study table", 1, "pool", "Use the table.csv of a study, just as it was made.")
-COLUMNS = (*(field.name for field in fields(Row)), "format")
+TABLE = StoredFormat("study table", 2, "pool", "Use the table.csv of a study, just as it was made.")
+# A study with no failures and no current rule leaves these out, and is written in format 1.
+_FORMAT_2_COLUMNS = ("planned_transplants", "current_transplants")
+COLUMNS = (*(field.name for field in fields(Row) if field.name not in _FORMAT_2_COLUMNS), "format")
 
 
 def table_rows(rows: Iterable[Row]) -> list[list[object]]:
-    return [list(COLUMNS), *([*astuple(row), TABLE.version] for row in rows)]
+    records = [vars(row) for row in rows]
+    is_wider = any(record[name] is not None for record in records for name in _FORMAT_2_COLUMNS)
+    names = [*COLUMNS[:-1], *(_FORMAT_2_COLUMNS if is_wider else ())]
+    lines = ([*(record[name] for name in names), 1 + is_wider] for record in records)
+    return [[*names, COLUMNS[-1]], *lines]
 
 
 def table_bytes(rows: Iterable[Row]) -> bytes:

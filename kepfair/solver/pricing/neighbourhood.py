@@ -28,7 +28,7 @@ class NeighbourhoodDive(Tier):
         return is_large and not compiled.pays_off(self._model.values, self._params)
 
     def improve(self, plan: Array, request: Request) -> Array:
-        model, steered = self._model, self._steered(request.weights)
+        model, steered = self._model, self._steered(request.weights, request.focus)
         found = self.replan(plan, steered, self._seeds(plan, request))
         child = recombine(model, plan, found[None], steered, self._params.heuristics.components)
         return model.heavier(plan, child, request.weights)

@@ -72,9 +72,11 @@ class Tier(ABC):
     def try_harder(self) -> None:  # noqa: B027
         """Exact pricing has found a plan that the tiers overlooked."""
 
-    def _steered(self, weights: Array) -> Array:
+    def _steered(self, weights: Array, focus: Relaxed) -> Array:
         """Weights that steer a heuristic towards plans which the rules allow."""
         rules, values = self._model.rules, self._model.values
+        if rules.limits:
+            weights = weights + focus.limits
         if rules.fewest <= 0 and not rules.required:
             return weights
         bonus = np.zeros(self._graph.n)

@@ -88,6 +88,7 @@ class Relaxation:
             if not self._take_new_rules():
                 break
         own, further = np.split(optimum.own_duals, [len(self._formulation.row_high)])
+        limits = len(self._model.rules.limits)
         binding = further > tolerances.ZERO
         cuts = [r for r, binds in zip(self._rows, binding, strict=True) if binds]
         return optimum, Relaxed(
@@ -95,6 +96,7 @@ class Relaxation:
             outcome=np.maximum(optimum.variables[: self._program.outcomes], 0),
             weights=self._weights(optimum),
             duals=optimum.duals,
+            limits=-further[:limits] @ on_outcome(self._rows[:limits], self._program.outcomes),
             reduced=reduced,
             slope=self._slope(optimum),
             prices=self._formulation.prices(optimum.weights, own),

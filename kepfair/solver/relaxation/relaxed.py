@@ -15,13 +15,14 @@ class Relaxed:
 
     `slope` is the program's gradient, and `prices` what each vertex is worth to the columns.
     `weights` and `duals` are the multipliers that gave the bound. `cuts` are those that bind, and
-    `support` the columns in use.
+    `support` the columns in use. `limits` are weights that charge for the rules' limits.
     """
 
     bound: float
     outcome: Array
     weights: Array
     duals: Array
+    limits: Array
     reduced: Array
     prices: Array
     slope: Array

@@ -22,5 +22,5 @@ class EjectionChains(Tier):
         if self._core is None or self._core.focus is not request.focus:
             core = compiled.load("core", self._clock)
             self._core = core.Core(self._model.formulation, request.focus, self._params.ejection)
-        changed = self._core.improve(plan, self._steered(request.weights))
+        changed = self._core.improve(plan, self._steered(request.weights, request.focus))
         return self._model.heavier(plan, changed, request.weights)

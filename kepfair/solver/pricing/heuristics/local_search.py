@@ -15,6 +15,7 @@ from scipy.optimize import linear_sum_assignment
 from kepfair.fairness.program import Array
 from kepfair.solver.model.graph import NOBODY, vertices_of
 from kepfair.solver.model.values import Values
+from kepfair.solver.relaxation.relaxed import Relaxed
 from kepfair.solver.params import HeuristicParams
 from kepfair.solver.pricing.tier import Effort, Request, Tier
 
@@ -37,26 +38,26 @@ class LocalSearch(Tier):
 
     def improve(self, plan: Array, request: Request) -> Array:
         if request.effort is Effort.THOROUGH:
-            return self._walk(plan, request.weights, request.aim)
-        return self._climb(plan, request.weights)
+            return self._walk(plan, request.weights, request.aim, request.focus)
+        return self._climb(plan, request.weights, request.focus)
 
     @cached_property
     def _neighbourhood(self) -> "AssignmentNeighbourhood":
         return AssignmentNeighbourhood(self._model.values, self._params.heuristics)
 
-    def _climb(self, plan: Array, weights: Array) -> Array:
+    def _climb(self, plan: Array, weights: Array, focus: Relaxed) -> Array:
         for _ in range(self._params.heuristics.search_steps):
-            changed = self._neighbourhood.step(plan, self._steered(weights))
+            changed = self._neighbourhood.step(plan, self._steered(weights, focus))
             plan = self._model.heavier(plan, changed, weights)
         return plan
 
-    def _walk(self, plan: Array, weights: Array, aim: float) -> Array:
+    def _walk(self, plan: Array, weights: Array, aim: float, focus: Relaxed) -> Array:
         """Noise on the weights lets it walk among tied plans."""
         params, current, idle = self._params.heuristics, plan, 0
         while idle < int(params.walk * self._graph.n**2) and self._weigh(plan, weights) <= aim:
             self._clock.check()
             noise = 1 + params.walk_noise * self._random.random(len(weights))
-            current = self._climb(current, weights * noise)
+            current = self._climb(current, weights * noise, focus)
             is_better = self._weigh(current, weights) > self._weigh(plan, weights)
             plan, idle = (current, 0) if is_better else (plan, idle + 1)
         return plan
