@@ -2,8 +2,10 @@
 
 import argparse
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
+from kepfair.cli.messages import warn
 from kepfair.errors import InputError
 from kepfair.fairness.criteria import MEASURES
 from kepfair.fairness.policy import BY_PRA, FAILURE_BANDS, RECOURSES, CurrentRule
@@ -88,9 +90,13 @@ def _current(args: argparse.Namespace) -> CurrentRule | None:
 def _points(path: str | None) -> object:
     if path is None:
         return None
-    from kepfair.formats.points_file import read_points
+    from kepfair.formats.files import read_bytes
+    from kepfair.formats.points_file import load_points
 
-    return read_points(path)
+    loaded = load_points(read_bytes(Path(path)), path)
+    for warning in loaded.warnings:
+        warn(warning)
+    return loaded.table
 
 
 def _rate(text: str | None, flag: str) -> float | None:

@@ -3,7 +3,7 @@
 import csv
 import io
 from collections.abc import Iterable
-from dataclasses import astuple, fields
+from dataclasses import asdict, fields
 
 import msgspec
 
@@ -20,7 +20,7 @@ COLUMNS = (*(field.name for field in fields(Row) if field.name not in _FORMAT_2_
 
 
 def table_rows(rows: Iterable[Row]) -> list[list[object]]:
-    records = [vars(row) for row in rows]
+    records = [asdict(row) for row in rows]
     is_wider = any(record[name] is not None for record in records for name in _FORMAT_2_COLUMNS)
     names = [*COLUMNS[:-1], *(_FORMAT_2_COLUMNS if is_wider else ())]
     lines = ([*(record[name] for name in names), 1 + is_wider] for record in records)

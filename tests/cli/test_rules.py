@@ -7,7 +7,18 @@ from dataclasses import replace
 
 import pytest
 
-from kepfair import CurrentRule, InputError, Policy, Pool, draw, lottery_bytes, preset, solve, verify, write_pool
+from kepfair import (
+    CurrentRule,
+    InputError,
+    Policy,
+    Pool,
+    draw,
+    lottery_bytes,
+    preset,
+    solve,
+    verify,
+    write_pool,
+)
 from kepfair.cli import main
 from kepfair.formats.lottery_checks import pool_faults
 from kepfair.formats.lottery_file import parse_lottery
@@ -28,7 +39,9 @@ def run(tmp_path, capsys):
     def run(command, *flags, code=0):
         assert main([command, str(tmp_path / "pool.json"), *map(str, flags)]) == code
         printed = capsys.readouterr()
-        return printed.err if code else json.loads(printed.out) if "--json" in flags else printed.out
+        return (
+            printed.err if code else json.loads(printed.out) if "--json" in flags else printed.out
+        )
 
     return run
 
@@ -65,8 +78,14 @@ def test_the_reference_of_nash_under_claims_and_failures():
 
 
 def test_a_rule_with_no_room_says_so_and_one_that_allows_no_exchange_has_no_lottery():
-    assert "no_room" in {note.code for note in solve(pool_of("ab bc ca ad da"), Policy(criteria=["transplants"])).notes}
-    assert "no_room" not in {note.code for note in solve(pool_of("Xa Xb"), Policy("aristotle", criteria=["transplants"])).notes}
+    assert "no_room" in {
+        note.code
+        for note in solve(pool_of("ab bc ca ad da"), Policy(criteria=["transplants"])).notes
+    }
+    assert "no_room" not in {
+        note.code
+        for note in solve(pool_of("Xa Xb"), Policy("aristotle", criteria=["transplants"])).notes
+    }
     assert solve(pool_of("ab bc ca"), Policy(criteria=["three-ways"])).matchable == ()
 
 
@@ -94,7 +113,9 @@ def test_points_make_the_scores_and_verify(run, tmp_path):
     table.write_text("label,points,for each,when\nAny,100,,\nHard,125,,patient pra at least 80\n")
     answer = run("solve", "--points", table, "--criteria", "score:50", "--out", out, "--json")
     for transplant in (t for e in answer["plans"][0]["exchanges"] for t in e["transplants"]):
-        assert transplant["score"] == 100 + 125 * (POOL.patient_by_id[transplant["patient"]].pra >= 80)
+        assert transplant["score"] == 100 + 125 * (
+            POOL.patient_by_id[transplant["patient"]].pra >= 80
+        )
     assert verify(draw(out, "1"), out, pool=POOL)
     assert "dialysis" in run("solve", "--preset", "canada-2014", code=2)
 
@@ -152,7 +173,9 @@ def test_what_the_pool_lacks_is_named(policy, message):
 
 
 def test_the_uk_score_needs_ages():
-    pool = Pool(POOL.patients, [replace(d, attributes={}) for d in POOL.donors], POOL.compatibilities)
+    pool = Pool(
+        POOL.patients, [replace(d, attributes={}) for d in POOL.donors], POOL.compatibilities
+    )
     with pytest.raises(InputError, match="each donor's age"):
         solve(pool, preset("uk"))
 
@@ -170,7 +193,10 @@ EVERYTHING = Policy(
 
 
 def test_a_saved_policy_comes_back_whole():
-    for policy in (EVERYTHING, preset("canada-2014", current=CurrentRule.of(preset("canada-2014")))):
+    for policy in (
+        EVERYTHING,
+        preset("canada-2014", current=CurrentRule.of(preset("canada-2014"))),
+    ):
         assert parse_policy(json.loads(json.dumps(policy_document(policy)))) == policy
 
 

@@ -6,7 +6,7 @@ from html.parser import HTMLParser
 import pytest
 from openpyxl import load_workbook
 
-from kepfair import Floor, Policy, Priority, draw, lottery_bytes, verify
+from kepfair import CurrentRule, Floor, Policy, Priority, draw, lottery_bytes, preset, verify
 from kepfair.cli import main
 from kepfair.fairness.concepts import CONCEPTS
 from kepfair.formats.drawn_plan import EXPORT_FORMATS, exchange_words, export_draw
@@ -106,7 +106,7 @@ def test_the_command_writes_every_export_or_none(tmp_path, monkeypatch):
 
 
 def test_every_setting_changes_a_policys_words():
-    base = Policy("aristotle")
+    base = Policy("aristotle", failure="pra", dropout=0.1)
     changes = {
         "concept": "nash",
         "scheme": "swp",
@@ -121,6 +121,14 @@ def test_every_setting_changes_a_policys_words():
         "must_match": ["p1"],
         "ruled_out": [("d1", "p2")],
         "floors": [Floor("centre", "North", 2)],
+        "criteria": ["score:2%"],
+        "points": preset("canada-2014").points,
+        "failure": 0.2,
+        "failure_bands": [(0, 0.1)],
+        "dropout": 0.2,
+        "recourse": "internal",
+        "claims": "waiting",
+        "current": CurrentRule(),
     }
     for field in fields(Policy):
         changed = replace(base, **{field.name: changes[field.name]})

@@ -106,7 +106,7 @@ def test_the_table_comes_back_whole_and_holds_no_formula():
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        (b",1\r\n", b",2\r\n", "format 2.*Upgrade"),
+        (b",1\r\n", b",3\r\n", "format 3.*Upgrade"),
         (b",", b";", "separated by commas"),
         (b"0.3,", b"much,", "row 7 is wrong.*price_of_fairness"),
         (b"aristotle,single", b"plato,single", "row 3 is wrong"),

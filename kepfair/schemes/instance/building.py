@@ -113,7 +113,7 @@ def _require_scores(pool: Pool, policy: Policy) -> None:
         names = [f"criterion {c.name}" for c in policy.criteria if c.measure.needs_scores]
         needs = "utility score" if policy.utility == "score" else names[0]
         other = "use the utility transplants" if policy.utility == "score" else "leave it out"
-        remedy = "Correct the points" if policy.points else "Add scores or a points table"
+        remedy = "Correct the points" if policy.points else "Add the scores or a points table"
         raise InputError(
             f"The {needs} needs a score of 0 or more on every transplant. Transplants without "
             f"one: {len(unusable)}, such as donor {unusable[0].donor} to patient "

@@ -15,9 +15,9 @@ from scipy.optimize import linear_sum_assignment
 from kepfair.fairness.program import Array
 from kepfair.solver.model.graph import NOBODY, vertices_of
 from kepfair.solver.model.values import Values
-from kepfair.solver.relaxation.relaxed import Relaxed
 from kepfair.solver.params import HeuristicParams
 from kepfair.solver.pricing.tier import Effort, Request, Tier
+from kepfair.solver.relaxation.relaxed import Relaxed
 
 # Finite, since an assignment cannot take infinite costs.
 _IMPOSSIBLE = -1e30

@@ -23,7 +23,9 @@ class Recombination(Tier):
     def improve(self, plan: Array, request: Request) -> Array:
         model, params = self._model, self._params.heuristics
         others = model.plans.donors(self._random.choice(request.support, params.parents))
-        child = recombine(model, plan, others, self._steered(request.weights, request.focus), params.components)
+        child = recombine(
+            model, plan, others, self._steered(request.weights, request.focus), params.components
+        )
         return model.heavier(plan, child, request.weights)
 
     def is_enough(self, plan: Array, request: Request) -> bool:
