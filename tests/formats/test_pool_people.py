@@ -180,6 +180,11 @@ def test_a_ditto_is_the_patient_above(mark):
     assert owner(load(second(mark))) == "Pa"
 
 
+def test_bare_dittos_that_join_two_lines_of_csv_are_refused():
+    text = 'patient,donor,compatible_with\nPa,Da,Pb\n",Da2,Pb\n",Da3,Pb\nPb,Db,Pa\n'
+    assert "joined rows into one cell" in str(refusal(text))
+
+
 @pytest.mark.parametrize("unseen", ["Pa_x000D_", "Pa_x000d_\n", "\u2060Pa", "P\xada", "Pa\u202c"])
 def test_what_cannot_be_seen_makes_no_new_patient(unseen):
     assert owner(load(second(unseen))) == "Pa"
@@ -200,7 +205,8 @@ def test_a_blank_patient_at_the_end_is_asked_about_only_with_a_reason():
     assert owner(settled(second("", "Db1b", 3), answers=answers), "Db1b") == "Pb"
     assert owner(settled(second("-", "Db1-2", 3), answers=answers), "Db1-2") == "Pb"
     assert owner(settled(FULL + " // Dd||95|Pa", answers=answers), "Dd") == "Pc"
-    assert owner(settled(second("", at=3))) is None
+    assert owner(settled(second("", at=3), answers=answers)) == "Pb"
+    assert owner(settled(FULL + " // Dd|||Pa"), "Dd") is None
 
 
 @pytest.mark.parametrize(

@@ -47,7 +47,8 @@ class Verdicts:
 def strength(cell: str) -> float | None:
     """The most that an MFI may be. 8,500 is never 8.5, and >500 has no upper end."""
     if not (parts := _STRENGTH.fullmatch(cell)):
-        return 0 if is_a(words.NEGATIVE, cell) else None
+        number = 0 if is_a(words.NEGATIVE, cell) else parse_number(cell)
+        return None if number is None or number < 0 else number
     digits = parts[2].strip()
     number = parse_number(re.sub(r"\D", "", digits) if _THOUSANDS.fullmatch(digits) else digits)
     if number is None or (parts[1] or " ")[0] in ">≥":

@@ -168,6 +168,8 @@ def require_clear(layout: Layout, needed: Collection[str], columns: Columns | No
             problems.append(Problem(place, fault, f"Choose a different one for each, from {found}"))
         elif role in needed:
             remedy = f"Head a column {role}, {choose}"
+            if role == "donor":
+                remedy += f". If one id stands for the pair, choose it as {PAIR}"
             if role == LISTED:
                 remedy += (
                     f". Or give a second sheet or file: {SECOND_SHEET}. Or give both "

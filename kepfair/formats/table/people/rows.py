@@ -137,7 +137,13 @@ def _is_note(layout: Layout, row: SheetRow) -> bool:
 
 def _require_ids(layout: Layout, row: SheetRow, columns: set[int], report: Report) -> None:
     for column in sorted(columns):
-        if _FORMULA_ERROR.fullmatch(cell := row.cell(column)):
+        cell, separator = row.cell(column), layout.sheet.separator
+        if separator and cell.startswith(separator):
+            fault = "two quotation marks have joined rows into one cell"
+            report.problem(
+                layout.place(row, column), fault, "If they are dittos, write the ids out"
+            )
+        elif _FORMULA_ERROR.fullmatch(cell):
             remedy = "Correct the formula. An altruist's patient is blank"
             report.problem(layout.place(row, column), f"{cell} is an error, not an id", remedy)
         elif _NO_ID.fullmatch(cell):

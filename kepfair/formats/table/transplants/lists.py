@@ -8,15 +8,15 @@ from kepfair.formats.reading.report import Report, quoted
 from kepfair.formats.reading.sheet import SheetRow, column_letter
 from kepfair.formats.reading.values import is_missing, parse_number
 from kepfair.formats.reading.verdicts import Verdicts, read_verdicts
-from kepfair.formats.table import context
 from kepfair.formats.table.headings import DONORS_LISTED, IDS, LISTED, SCORE, squeezed
 from kepfair.formats.table.ids import Ids
 from kepfair.formats.table.layout import Layout, find_layout
 from kepfair.formats.table.marks import marks_that_count, without_dittos, without_struck
-from kepfair.formats.table.people_table import is_about_somebody
-from kepfair.formats.table.roster import Roster
+from kepfair.formats.table.people.roster import Roster
+from kepfair.formats.table.people.rows import is_about_somebody
 from kepfair.formats.table.sheets import gives_verdicts
-from kepfair.formats.table.source import COMPATIBLE, Arc, Findings, Source
+from kepfair.formats.table.transplants import context
+from kepfair.formats.table.transplants.source import COMPATIBLE, Arc, Findings, Source
 
 _GRAPH_HEADINGS = (
     ["from", "to"],
@@ -119,7 +119,9 @@ def list_source(layout: Layout, roster: Roster, report: Report) -> Source:
     else:
         for row in (*layout.titles, *notes):
             report.not_used(f"{sheet.place(row)}: {quoted(' '.join(filter(None, row.cells)))}")
-    explicit = any(not found.partial for found in verdicts.values())
+    # "Approved: yes" in a sheet of exclusions approves the exclusion.
+    is_against = words.mentions(words.OBSTACLE, text or "")
+    explicit = any(found.test or not (found.partial or is_against) for found in verdicts.values())
     reader = _ListReader(layout, roster, owner, others, verdicts)
     return Source(sheet.name, "listed", sheet, layout.preview(layout.rows), reader, doubt, explicit)
 

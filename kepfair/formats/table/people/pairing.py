@@ -12,9 +12,9 @@ from kepfair.formats.reading.questions import Question
 from kepfair.formats.reading.report import Report, quoted, some
 from kepfair.formats.reading.sheet import SheetRow
 from kepfair.formats.table import headings
-from kepfair.formats.table.headings import PAIR
+from kepfair.formats.table.headings import LISTED, PAIR
 from kepfair.formats.table.layout import Layout
-from kepfair.formats.table.people_table import PeopleTable, PersonRow, text_of
+from kepfair.formats.table.people.rows import PeopleTable, PersonRow, text_of
 
 _NOBODY = re.compile(r"(?i)[-–—/]+|none|null|nan|n/a|n\.a\.|nil|no (patient|recipient)")
 _ALTRUISTS_ID = re.compile(r"(?i)(?:ndad|ndd|nd|altruist\w*?|alt|uad|ad|a)[-_ .]?[0-9]+|ndd|alt")
@@ -91,8 +91,11 @@ def _named(
 
 def _without_empty_patients(layout: Layout, rows: list[PersonRow]) -> list[PersonRow]:
     """Under one id for the pair, an altruist is a pair of whose patient nothing is said."""
-    described = {person.patient for person in rows if _details(layout, person.row)}
-    return [p if p.patient in described or not described else replace(p, patient="") for p in rows]
+    details = [layout.columns[r] for r in ("pra", "patient_blood_group") if r in layout.columns]
+    described = {p.patient for p in rows if any(map(p.row.cell, details))}
+    listed = {name for p in rows for name in re.split(r"[\s,;|:]+", layout.cell(p.row, LISTED))}
+    patients = described | listed
+    return [p if not described or p.patient in patients else replace(p, patient="") for p in rows]
 
 
 def _written_patient(layout: Layout, row: SheetRow, report: Report) -> str:
@@ -162,6 +165,8 @@ def _doubtful(table: PeopleTable, rows: list[PersonRow]) -> dict[int, PersonRow 
     doubtful: dict[int, PersonRow | None] = {}
     above: PersonRow | None = None
     gaps = _after_gaps(layout)
+    # Where patients lead their rows, even the last blank reads as "the same again".
+    by_patient = layout.columns.get("patient", 0) < layout.columns.get("donor", 0)
     for person in rows:
         row = person.row
         if row.number in gaps and not (above and are_kin(person.donor, above.donor)):
@@ -171,7 +176,7 @@ def _doubtful(table: PeopleTable, rows: list[PersonRow]) -> dict[int, PersonRow 
             continue
         mark = _mark(table, row)
         # A table that repeats one patient for their second donor would repeat the others too.
-        among_pairs = not repeats and (bool(doubtful) or row.number < last)
+        among_pairs = not repeats and (bool(doubtful) or row.number < last or by_patient)
         is_like_second = (above and _belongs(layout, person, above)) or (
             among_pairs and not layout.cell(row, "patient")
         )

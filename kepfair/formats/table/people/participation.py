@@ -8,7 +8,7 @@ from kepfair.formats.reading.questions import Question, slug
 from kepfair.formats.reading.report import quoted
 from kepfair.formats.reading.status import IN_OR_OUT, leaving_values
 from kepfair.formats.table.headings import IDS, PAIR, STATUS
-from kepfair.formats.table.people_table import PeopleTable, PersonRow, text_of
+from kepfair.formats.table.people.rows import PeopleTable, PersonRow, text_of
 
 
 def apply_participation(table: PeopleTable, builder: PoolBuilder) -> None:
@@ -60,9 +60,8 @@ def _apply_status(table: PeopleTable, column: int, builder: PoolBuilder, *, chos
     people = [p for p in table.rows if not owner or getattr(p, owner)]
     filled = {p.patient for p in people if p.patient and p.row.cell(column)}
     # A patient's details may be given in only one of their rows.
-    people = [
-        p for p in people if p.row.cell(column) or owner == "donor" or p.patient not in filled
-    ]
+    silent = {"", *filled} if owner != "donor" else set()  # and an altruist's may be left blank
+    people = [p for p in people if p.row.cell(column) or p.patient not in silent]
     status = layout.column(column, [person.row for person in people])
     leaving = leaving_values(status, builder.report, chosen=chosen)
     if leaving is None:

@@ -31,6 +31,7 @@ _AXIS_LEGEND = re.compile(
 )
 _PLAIN_CORNER = re.compile(
     rf"{DONOR}|{PATIENT}|{_ROWS}|{_COLUMNS}|pairs?|ids?|no|nr|number|code|name|index|unnamed|from|to"
+    r"|each|is|an?|as|one|per|with|for|listed|shown|run|runs|go"
     r"|by|vs?|and|are|in|on|the|of|along|can|give|gives|donate|[dprx]|[0-9]+|[-→↓=]+|matrix|table"
     r"|[ck]ompat\w*|match\w*|scores?|weights?|points|utility"
 )

@@ -1,0 +1,1 @@
+"""Who may give to whom, by the lists and matrices in the tables."""

@@ -1,0 +1,1 @@
+"""Workbooks as sheets of text, with the marks that their formatting adds."""
