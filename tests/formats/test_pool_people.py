@@ -48,6 +48,9 @@ LEAVING = {
     "a remark": (plus("Notes", "left kidney", "", "died in May"), {"notes-died-in-may": "out"}),
     "a short remark": (plus("Comments", "", "", "tx 3/2/25"), {"comments-tx-3-2-25": "out"}),
     "a qualified status": (plus("CAND_STATUS", "Active", "Active", "7"), {"cand-status-7": "out"}),
+    "an unknown heading": (plus("Phase", "active", "active", "done"), {"phase-done": "out"}),
+    "a hint in a heading": (plus("Already matched", "no", "no", "yes"), {"already-matched": "out"}),
+    "an id": (FULL.replace("Dc|", "Dc (withdrawn)|"), {"dc-withdrawn": "out"}),
     "a footnote": (FULL + " // Pc was withdrawn on Monday", {"note-on-Pc": "out"}),
     "a section": (FULL.replace("Dc|", "ON HOLD // Dc|"), {"on-hold": "out"}),
     "a star": (
@@ -190,7 +193,7 @@ def test_what_cannot_be_seen_makes_no_new_patient(unseen):
     assert owner(load(second(unseen))) == "Pa"
 
 
-@pytest.mark.parametrize("typo", ["pa", "PA", "Pa*"])
+@pytest.mark.parametrize("typo", ["pa", "PA", "Pa*", "(Pa)", "same as Pa", "Рa"])
 def test_one_patient_typed_in_two_ways_is_asked_about(typo):
     assert owner(settled(second(typo), answers={"patient-Pa": "same"})) == "Pa"
 
@@ -355,7 +358,7 @@ def test_headings_in_any_language_can_be_assigned_in_any_sheet():
     )
     columns = {"donor": "Luovuttaja", "patient": "Saaja", "donor_blood_group": "C"}
     columns |= {"patient_blood_group": "Saajat!B", "pra": "Herkistys", "score": "Pisteet"}
-    pool = load(workbook, sheet="Parit", columns=columns).pool
+    pool = settled(workbook, answers={"listed": "compatible"}, sheet="Parit", columns=columns).pool
     assert [(p.blood_group, p.pra) for p in pool.patients] == [("B", 97), ("A", 3)]
     assert [t.score for t in pool.compatibilities] == [4, 6]
 
@@ -383,7 +386,8 @@ def test_people_in_other_sheets_join_or_are_asked_about():
     assert not settled(stranger, answers={"donors-in-donors": "out"}).pool.altruists
 
 
-def test_a_column_of_second_donors_is_not_passed_over():
+def test_second_donors_beside_the_first_are_not_passed_over():
+    assert "row of their own" in str(refusal(grid(FULL.replace("Da|", "D1a, D1b|"))))
     assert "row of their own" in str(refusal(plus("Donor 2", "Dx", "", "")))
 
 

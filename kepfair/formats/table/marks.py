@@ -10,10 +10,10 @@ from kepfair.formats.table.headings import IDS, PAIR
 from kepfair.formats.table.layout import Layout
 
 _DITTO = re.compile(
-    r"""[-–— ]*(?:["“”„″〃»«]+|''|’’|,,|\^+|↑)[-–— ]*"""
+    r"""[-–— ]*(?:["“”„″〃»«]+|''|’’|,,|\^+|[↑⬆⇑])[-–— ]*"""
     r"|(?i:ditt?o|idem|do\.|s\. ?o\.|(?:(?:same )?as|see) above)\.?"
 )
-_DITTO_IN_AN_ID = re.compile(r"(?i)same(?: (?:patient|recipient|donor|pair))?|above|id\.|['’,]")
+_DITTO_IN_AN_ID = re.compile(r"(?i)same(?: (?:patient|recipient|donor|pair))?|above|do|id\.|['’,]")
 
 
 def without_dittos(layout: Layout, report: Report) -> Layout:

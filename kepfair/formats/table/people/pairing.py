@@ -21,6 +21,8 @@ _ALTRUISTS_ID = re.compile(r"(?i)(?:ndad|ndd|nd|altruist\w*?|alt|uad|ad|a)[-_ .]
 _SECOND_DONOR = re.compile(
     r"(?i)(?<=[0-9])[-_ ./]?[a-z]$|(?<=[0-9])[-_./ ][0-9]$|['′]$|\W*(?:bis|\(.\))$"
 )
+_DECORATION = re.compile(r"(?<=[a-z])[-_ ]*0*(?=[0-9])|[\s*†.)]+$|^(?:\(|(?:same as|see|as) )")
+_LOOK_ALIKES = str.maketrans("авекмнорстρ", "abekmhopctp")  # as capitals, these look Latin
 _KIND = rf"type|kind|role|relation|categor|status|^(?:{words.DONOR}|{words.PATIENT})(?: id)?$"
 _PLAINLY = r"altruist|ndd|ndad|directed|samaritan|donor"
 _ALTRUIST, _SECOND, _PAIR, _OUT = "altruist", "second-donor", "pair", "out"
@@ -246,7 +248,7 @@ def _with_one_spelling(layout: Layout, rows: list[PersonRow], report: Report) ->
     spellings: dict[str, Counter[str]] = {}
     for person in rows:
         if person.patient and not person.patient.isdigit():
-            key = re.sub(r"(?<=[a-z])[-_ ]*0*(?=[0-9])|[\s*†.]+$", "", person.patient.casefold())
+            key = _DECORATION.sub("", person.patient.casefold().translate(_LOOK_ALIKES))
             spellings.setdefault(key, Counter())[person.patient] += 1
     same = {}
     for names in (list(found) for found in spellings.values() if len(found) > 1):

@@ -17,6 +17,8 @@ def apply_participation(table: PeopleTable, builder: PoolBuilder) -> None:
     for column in table.open_columns() if chosen is None else chosen:
         _apply_status(table, column, builder, chosen=chosen is not None)
     _apply_marks(table, builder)
+    for role in (role for role in IDS if role in layout.columns):
+        _apply_words_in_ids(table, role, builder)
     for head, rows in table.sections():
         title, numbers = text_of(head), {row.number for row in rows}
         if rows and (
@@ -40,6 +42,16 @@ def leave_out_rows(
                 builder.leave_out("donor", person.donor, reason)
             if person.patient and person.patient not in named and table.whose != "donor":
                 builder.leave_out("patient", person.patient, reason)
+
+
+def _apply_words_in_ids(table: PeopleTable, role: str, builder: PoolBuilder) -> None:
+    """As in "D2 (withdrawn)"."""
+    for name, person in {getattr(person, role): person for person in table.rows}.items():
+        if " " in name.replace("(", " ") and words.mentions(words.SIGN_OF_LEAVING, name):
+            layout, doubt = table.layout, f"the id {quoted(name)} may say that they take no part"
+            place, preview = layout.place(person.row, role), layout.preview([person.row])
+            if builder.report.ask(Question(slug(name), place, doubt, IN_OR_OUT, preview)) == "out":
+                builder.leave_out(role, name, "their id says so")
 
 
 def _apply_marks(table: PeopleTable, builder: PoolBuilder) -> None:

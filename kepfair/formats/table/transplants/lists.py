@@ -114,6 +114,8 @@ def list_source(layout: Layout, roster: Roster, report: Report) -> Source:
     texts = [*context.texts_around(sheet, [*layout.titles, *notes]), *headings]
     if text := context.doubtful_text(texts):
         doubt = f"it says {quoted(text)}"
+    elif title := context.unknown_title(sheet, [*layout.titles, *notes]):
+        doubt = f"{quoted(title)} is not understood"
     elif {parse_number(layout.cell(row, SCORE)) for row in layout.rows} == {0, 1}:
         verdicts |= _scores_as_verdicts(layout, report)
     else:
@@ -204,7 +206,8 @@ def _kept_rows(layout: Layout, notes: list[SheetRow], others: str, report: Repor
 
 def _verdicts(layout: Layout, sides: tuple[str, str], report: Report) -> dict[int, Verdicts]:
     verdicts = {}
-    for column in layout.further_columns((*IDS, *sides, SCORE)):
+    taken = {layout.columns.get(role) for role in (*IDS, *sides, SCORE)}
+    for column in (k for k in range(len(layout.header.cells)) if k not in taken):
         if found := read_verdicts(layout.column(column, layout.rows), report):
             verdicts[column] = found
         elif any(row.cell(column) for row in layout.rows):

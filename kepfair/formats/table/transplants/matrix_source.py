@@ -113,6 +113,8 @@ def _doubt(
     marks = [cell for cell, kind in kinds.items() if kind == Kind.MARK]
     if marks and not matrix.only and not context.is_plain_corner(matrix.corner, headings):
         return f"its corner says {quoted(matrix.corner)}"
+    if marks and not matrix.only and (text := context.unknown_title(matrix.sheet, matrix.notes)):
+        return f"{quoted(text)} is not understood"
     if any(words.mentions("score|weight|points|utility", text) for text in texts):
         return None
     if large := [cell for cell in kinds if (strength(cell) or 0) >= SMALLEST_LIKELY_MFI]:
