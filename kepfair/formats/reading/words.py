@@ -7,10 +7,13 @@ import re
 import unicodedata
 from functools import lru_cache
 
-DONOR = r"(?:donors?|don|givers?|donneurs?|spender|donantes?|donator[ei]|dador(?:es)?|doador(?:es)?|donoren)"
+DONOR = (
+    r"(?:donors?|don|givers?|donneurs?|spender"
+    r"|donantes?|donator[ei]|dador(?:es)?|doador(?:es)?|donoren)"
+)
 PATIENT = (
-    r"(?:patients?|patienten|recipients?|recips?|rec|cand|receivers?|candidates?|receveurs?|empfanger"
-    r"|receptor(?:es)?|pacientes?|ricevent[ei]|ontvangers?)"
+    r"(?:patients?|patienten|recipients?|recips?|rec|cand|receivers?|candidates?|receveurs?"
+    r"|empfanger|receptor(?:es)?|pacientes?|ricevent[ei]|ontvangers?)"
 )
 
 YES = re.compile(r"y|yes|true|1|1 0|x|[✓✔☑√]|ja|oui|si|sim|tak|wahr|vrai")

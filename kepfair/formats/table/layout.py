@@ -51,6 +51,8 @@ class Layout:
 
     def id(self, row: SheetRow, role: str) -> str:
         cell = self.cell(row, role)
+        if not cell.endswith("0"):
+            return cell
         return parse_id(cell.replace(",", ".") if re.fullmatch("[0-9]+,0+", cell) else cell)
 
     def heading(self, column: str | int) -> str:

@@ -17,6 +17,8 @@ _DITTO_IN_AN_ID = re.compile(r"(?i)same(?: (?:patient|recipient|donor|pair))?|ab
 
 
 def without_dittos(layout: Layout, report: Report) -> Layout:
+    if not any(_is_ditto(cell, True) for cell in {c for row in layout.rows for c in row.cells}):
+        return layout
     ids = {layout.columns[role] for role in (*IDS, PAIR) if role in layout.columns}
     rows: list[SheetRow] = []
     above: dict[int, str] = {}
