@@ -9,6 +9,7 @@ from kepfair.dashboard.components.scenarios import scenario_tasks
 from kepfair.dashboard.components.starting import has_pool
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.forms.policy import further_concepts, policy_form
+from kepfair.dashboard.forms.programme import programme_panel
 from kepfair.dashboard.jobs.solving import policy_tasks
 from kepfair.dashboard.views.compare.results import compare_view
 from kepfair.dashboard.views.compare.scenario_editor import scenario_editor
@@ -17,10 +18,11 @@ with open_page("Compare", "Policies and what-if scenarios, side by side.") as se
     if not has_pool(session):
         st.stop()
     left_rules_view(session)
+    panel = programme_panel()
     left, right = st.columns(2)
     with left.expander("Weights, caps and rules for all policies"):
         shared = policy_form(
-            f"{session.form_key}.all", session.pool, session.policy, with_concept=False
+            f"{session.form_key}.all", session.pool, session.policy, panel, with_concept=False
         )
         session.keep_policy(shared)
         further = further_concepts()

@@ -6,38 +6,48 @@ from statistics import fmean
 import plotly.graph_objects as go
 
 from kepfair.charts.style import BLUE, CHANCE_AXIS, INK, ORANGE, PALE, figure, plain
+from kepfair.charts.yardstick import Chances, Contrast
 
-Chances = Mapping[str, float]
-_CHANCE = "Chance of a transplant"
+PLANNED = "As planned"
+# By whether transplants can fail.
+CHANCE_TITLES = {False: "Chance of a transplant", True: "Chance of a transplant that goes ahead"}
 _NAMED_UP_TO = 40
 
 
-def chances_chart(chances: Chances, baseline: Chances, height: int = 340) -> go.Figure:
-    """Each patient's chance, lowest first, with what the baseline gives them."""
-    names = sorted(chances, key=lambda name: (round(chances[name], 6), baseline[name]))
-    chart = _by_patient(names, "Patients, from lowest chance to highest", _CHANCE, height)
-    chart.add_bar(name="This lottery", marker_color=BLUE, **_series(names, chances))
+def chances_chart(both: Contrast, height: int = 340) -> go.Figure:
+    """Each patient's chance, lowest first, with what the yardstick gives them."""
+    names = sorted(both.lottery, key=lambda n: (round(both.lottery[n], 6), both.yardstick[n]))
+    title = CHANCE_TITLES[both.planned is not None]
+    chart = _by_patient(names, "Patients, from lowest chance to highest", title, height)
+    if both.planned is not None:
+        chart.add_bar(name=PLANNED, marker_color=PALE, **_series(names, both.planned))
+    chart.add_bar(name="This lottery", marker_color=BLUE, **_series(names, both.lottery))
     size = 9 if len(names) <= _NAMED_UP_TO else 5
     chart.add_scatter(
-        name="Baseline: one plan, all or nothing",
+        name=f"{both.title}: one plan" + ", all or nothing" * (both.planned is None),
         mode="markers",
         marker={"symbol": "diamond", "color": ORANGE, "size": size},
-        **_series(names, baseline),
+        **_series(names, both.yardstick),
     )
-    return chart.update_yaxes(CHANCE_AXIS)
+    return chart.update_yaxes(CHANCE_AXIS).update_layout(barmode="overlay")
 
 
-def group_chart(
-    groups: Mapping[str, Sequence[str]], chances: Chances, baseline: Chances, title: str
-) -> go.Figure:
-    """The mean chance of each group's matchable patients, beside the baseline's."""
-    members = {label: [n for n in names if n in chances] for label, names in groups.items()}
+def group_chart(groups: Mapping[str, Sequence[str]], both: Contrast, title: str) -> go.Figure:
+    """Each group's mean chance beside the yardstick's, over the patients of the contrast."""
+    members = {label: [n for n in names if n in both.lottery] for label, names in groups.items()}
     members = {label: names for label, names in members.items() if names}
     labels = [f"{plain(label)}<br>({len(names)})" for label, names in members.items()]
     chart = figure(f"{title} (patients)", "Mean chance", 300)
-    for name, values, colour in (("Baseline", baseline, ORANGE), ("This lottery", chances, BLUE)):
-        means = [fmean(values[n] for n in names) for names in members.values()]
-        chart.add_bar(name=name, x=labels, y=means, marker_color=colour, hovertemplate="%{y:.1%}")
+    for name, values, colour in (
+        (both.title, both.yardstick, ORANGE),
+        ("This lottery", both.lottery, BLUE),
+        (PLANNED, both.planned, PALE),
+    ):
+        if values is not None:
+            means = [fmean(values[n] for n in names) for names in members.values()]
+            chart.add_bar(
+                name=name, x=labels, y=means, marker_color=colour, hovertemplate="%{y:.1%}"
+            )
     return chart.update_xaxes(type="category", tickangle=0).update_yaxes(CHANCE_AXIS, range=[0, 1])
 
 

@@ -5,10 +5,12 @@ from collections.abc import Mapping
 
 import plotly.graph_objects as go
 
+from kepfair.charts.chances import CHANCE_TITLES, PLANNED
 from kepfair.charts.style import (
     BLUE,
     CHANCE_AXIS,
     GREY,
+    INK,
     SCHEME_SYMBOLS,
     SIDE_LEGEND,
     VERMILION,
@@ -17,7 +19,8 @@ from kepfair.charts.style import (
     figure,
     plain,
 )
-from kepfair.fairness.concepts import CONCEPTS, fairness_score
+from kepfair.charts.yardstick import score_on
+from kepfair.fairness.concepts import CONCEPTS
 from kepfair.lottery.solution import Solution
 
 Lotteries = Mapping[str, Solution]
@@ -27,7 +30,7 @@ def transplants_chart(lotteries: Lotteries) -> go.Figure:
     """Expected transplants, with a line from each lottery's worst plan to its best."""
     chart = _by_policy(lotteries, "Transplants: expected (marker), worst to best plan (line)")
     for label, solution in lotteries.items():
-        sizes = [len(plan.transplants) for plan in solution.plans]
+        sizes = [solution.transplants_under(plan) for plan in solution.plans]
         colour = concept_colour(solution.policy.concept)
         chart.add_scatter(
             x=[solution.transplants],
@@ -39,7 +42,8 @@ def transplants_chart(lotteries: Lotteries) -> go.Figure:
                 "arrayminus": [solution.transplants - min(sizes)],
                 "color": colour,
             },
-            hovertemplate=f"%{{x:.2f}} expected, {min(sizes)} to {max(sizes)}<extra></extra>",
+            hovertemplate=f"%{{x:.2f}} expected, {min(sizes):.4g} to {max(sizes):.4g}"
+            "<extra></extra>",
         )
     return chart
 
@@ -48,7 +52,7 @@ def scores_chart(lotteries: Lotteries, concept: str) -> go.Figure:
     """Every lottery's transplants against its score on one concept, where that is finite."""
     chart = figure("Expected transplants", fairness_title(concept), 440)
     for label, solution in lotteries.items():
-        score = fairness_score(concept, solution.chances, solution.priority)
+        score = score_on(concept, solution)
         if score is not None and math.isfinite(score):
             marker = {
                 "color": concept_colour(solution.policy.concept),
@@ -70,7 +74,8 @@ def scores_chart(lotteries: Lotteries, concept: str) -> go.Figure:
 
 def patient_chart(lotteries: Lotteries, patient: str) -> go.Figure:
     """One patient's chance under each lottery."""
-    chart = _by_policy(lotteries, "This patient's chance of a transplant")
+    failing = {label: s for label, s in lotteries.items() if s.policy.can_fail}
+    chart = _by_policy(lotteries, f"This patient's {CHANCE_TITLES[bool(failing)].lower()}")
     chart.add_bar(
         orientation="h",
         x=[solution.chances.get(patient, 0.0) for solution in lotteries.values()],
@@ -80,7 +85,19 @@ def patient_chart(lotteries: Lotteries, patient: str) -> go.Figure:
         textposition="outside",
         cliponaxis=False,
         hoverinfo="skip",
+        showlegend=False,
     )
+    if failing:
+        chart.add_scatter(
+            name=PLANNED,
+            x=[solution.planned_chances.get(patient, 0.0) for solution in failing.values()],
+            y=[plain(label) for label in failing],
+            mode="markers",
+            marker={"symbol": "circle-open", "color": INK, "size": 9},
+            hovertemplate="%{x:.1%}",
+        )
+        chart.update_traces(textposition="auto", selector={"type": "bar"})
+        chart.update_layout(showlegend=True, height=chart.layout.height + 30)
     return chart.update_xaxes(CHANCE_AXIS, range=[0, 1.14])
 
 
@@ -92,7 +109,7 @@ def loss_chart(by_limit: Mapping[int | None, Solution], concept: str) -> go.Figu
     chart = figure("K: transplants that a plan may give up", fairness_title(concept), 340)
     words = CONCEPTS[concept].score_words
     everybody = max((len(solution.matchable) for solution in by_limit.values()), default=0)
-    scores = {k: fairness_score(concept, s.chances, s.priority) for k, s in by_limit.items()}
+    scores = {k: score_on(concept, s) for k, s in by_limit.items()}
     finite = {k: score for k, score in scores.items() if score is not None and score > -math.inf}
     for name, fewer, mode, marker in (
         ("With limit K", False, "lines+markers", {"color": BLUE}),

@@ -12,21 +12,20 @@ from kepfair.charts.style import (
     GREY,
     INK,
     ORANGE,
+    PURPLE,
     VERMILION,
     fairness_title,
     figure,
     utility_title,
 )
+from kepfair.charts.yardstick import CURRENT_RULE
 from kepfair.fairness.concepts import fairness_score
 from kepfair.lottery.solution import Point, Solution
+from kepfair.pool.plan import Plan
 
 _HOVER = "%{x:,.3f}, %{y:,.4g}"
 # Below this share of the whole picture, the front needs a close-up.
 _SMALL = 0.4
-
-
-def baseline_chances(solution: Solution) -> dict[str, float]:
-    return {name: float(name in solution.baseline.patients) for name in solution.matchable}
 
 
 def front_chart(solution: Solution, whole: Sequence[Point] | None = None) -> go.Figure | None:
@@ -39,8 +38,10 @@ def front_chart(solution: Solution, whole: Sequence[Point] | None = None) -> go.
         return None
     chosen = (solution.utility, fairness)
     front = [point for point in whole or solution.front if math.isfinite(point[1])]
-    baseline = _baseline(solution)
-    core = [ideal, chosen, *front, *([baseline] if math.isfinite(baseline[1]) else [])]
+    plans = _single_plans(solution)
+    # A plan whose score is minus infinity is marked at the foot, so its transplants must fit.
+    core = [ideal, chosen, *front]
+    core += [(x, y if math.isfinite(y) else fairness) for x, y in plans.values()]
     everything, close = _ranges([reference, *core]), _ranges(core)
     chart = figure(utility_title(solution.policy), fairness_title(solution.policy.concept), 430)
     panels = {"": everything}
@@ -58,7 +59,7 @@ def front_chart(solution: Solution, whole: Sequence[Point] | None = None) -> go.
             *_swp_line(solution, front if whole else None, x_range),
             _point("Ideal", ideal, "star", GREEN, 22),
             _point("Reference", reference, "x", GREY, 11),
-            _baseline_point(baseline, y_range),
+            *(_plan_point(name, place, y_range) for name, place in plans.items()),
             _point("This lottery", chosen, "circle", VERMILION, 13).update(legendrank=1),
         ]
         for trace in traces:
@@ -69,11 +70,17 @@ def front_chart(solution: Solution, whole: Sequence[Point] | None = None) -> go.
     return chart
 
 
-def _baseline(solution: Solution) -> Point:
-    policy, plan = solution.policy, solution.baseline
-    score = fairness_score(policy.concept, baseline_chances(solution), solution.priority)
-    utility = plan.score if policy.utility == "score" else len(plan.transplants)
-    return utility, score or 0.0
+def _single_plans(solution: Solution) -> dict[str, Point]:
+    """Both are scored over the policy's matchable patients, like every point of the front."""
+    plans = {"Baseline": solution.baseline, CURRENT_RULE: solution.current}
+    return {name: _place(solution, plan) for name, plan in plans.items() if plan is not None}
+
+
+def _place(solution: Solution, plan: Plan) -> Point:
+    given = solution.chances_under(plan)
+    chances = {name: given.get(name, 0.0) for name in solution.matchable}
+    score = fairness_score(solution.policy.concept, chances, solution.priority, solution.claims)
+    return solution.utility_under(plan), score or 0.0
 
 
 def _ranges(points: Sequence[Point]) -> list[Point]:
@@ -147,11 +154,15 @@ def _swp_line(solution: Solution, front: Sequence[Point] | None, span: Point) ->
     return [line]
 
 
-def _baseline_point(baseline: Point, y_range: Point) -> go.Scatter:
-    if math.isfinite(baseline[1]):
-        return _point("Baseline", baseline, "diamond-open", INK, 17)
-    edge = (baseline[0], y_range[0] + 0.03 * _width(y_range))
-    point = _point("Baseline (far below)", edge, "triangle-down", INK, 13)
+def _plan_point(name: str, place: Point, y_range: Point) -> go.Scatter:
+    is_current = name == CURRENT_RULE
+    symbol, colour = ("square-open", PURPLE) if is_current else ("diamond-open", INK)
+    if math.isfinite(place[1]):
+        return _point(name, place, symbol, colour, 17)
+    edge = (place[0], y_range[0] + 0.03 * _width(y_range))
+    # The two can be in one place, so one goes round the other.
+    symbol, size = ("triangle-down-open", 21) if is_current else ("triangle-down", 13)
+    point = _point(f"{name} (far below)", edge, symbol, colour, size)
     return point.update(hovertemplate="%{x:,.3f}, minus infinity: somebody has no chance")
 
 

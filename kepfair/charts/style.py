@@ -52,7 +52,8 @@ def concept_colour(concept: str) -> str:
 
 
 def utility_title(policy: Policy) -> str:
-    return "Expected total score" if policy.utility == "score" else "Expected transplants"
+    title = "Expected total score" if policy.utility == "score" else "Expected transplants"
+    return title + ", after failures" * policy.can_fail
 
 
 def fairness_title(concept: str) -> str:

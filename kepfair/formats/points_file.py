@@ -139,7 +139,7 @@ def _bad_heading(cell: str) -> tuple[str, str]:
 
 def _sheets(data: bytes, name: str, report: Report) -> list[Sheet]:
     if data.startswith(_WORKBOOK_MARKS):
-        from kepfair.formats.workbooks.xlsx import workbook_sheets
+        from kepfair.formats.table.workbook import workbook_sheets
 
         return workbook_sheets(name, data, report)
     return [text_sheet(name, decode(name, data, None, report), _heading, report)]

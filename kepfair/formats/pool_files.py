@@ -56,8 +56,8 @@ def open_files(
 
 
 def _workbook_sheets(name: str, data: bytes, report: Report) -> list[Sheet]:
-    from kepfair.formats.workbooks.xls_and_ods import is_other_workbook, other_workbook_sheets
-    from kepfair.formats.workbooks.xlsx import workbook_sheets
+    from kepfair.formats.table.other_workbooks import is_other_workbook, other_workbook_sheets
+    from kepfair.formats.table.workbook import workbook_sheets
 
     return (other_workbook_sheets if is_other_workbook(data) else workbook_sheets)(
         name, data, report

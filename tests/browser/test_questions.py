@@ -6,7 +6,6 @@ import pytest
 
 from kepfair.formats.pools import load_pool
 from tests.formats.saved_forms import UK_JSON, as_csv, graph, grid
-from tests.formats.test_released_draws import DRAWS
 
 PEOPLE = """
 patient|pra|PRA class II|donor|status
@@ -101,16 +100,3 @@ def test_typings_are_assigned_by_hand_and_explained(app, add):
     app.tab("Who can give, and why")
     app.choose("Patient", "Pb")
     app.see("the donor's DR17 counts as DR3, which is unacceptable")
-
-
-def test_a_draw_of_the_first_release_verifies_against_its_misread_file(app, tmp_path):
-    draw = DRAWS["status"]
-    app.open("Draw")
-    app.tab("Verify a draw")
-    app.expand("A draw made with kepfair 1.0")
-    texts = {"Draw record": draw["record"], "Lottery file": draw["lottery"]}
-    for label, text in {**texts, "own files": draw["files"]["pool.csv"]}.items():
-        (path := tmp_path / label).write_text(text)
-        app.upload(label, path)
-    app.see("The draw holds.")
-    app.see("It wrongly included patient 'Pc'.")

@@ -7,9 +7,11 @@ import pytest
 from kepfair import Planner, Policy, solve
 from kepfair.charts.chances import chances_chart, change_chart, count_chart, group_chart
 from kepfair.charts.comparison import loss_chart, patient_chart, scores_chart, transplants_chart
-from kepfair.charts.front import baseline_chances, front_chart
+from kepfair.charts.front import front_chart
+from kepfair.charts.yardstick import contrast
 from kepfair.dashboard.components.groups import groupings
-from kepfair.dashboard.components.wording import chance_changes, headline, percent
+from kepfair.dashboard.components.headline import headline
+from kepfair.dashboard.components.wording import chance_changes, percent
 from kepfair.dashboard.views.compare.tables import cautions
 from tests.dashboard.rivals import FORMULA, HUB, IMAGE, LINK, RIVALS
 
@@ -47,16 +49,16 @@ def test_a_baseline_of_minus_infinity_is_marked_not_plotted_as_a_score():
 
 def test_group_means_leave_out_the_unmatchable(rawls):
     groups = groupings(RIVALS)["PRA, %"]
-    baseline, lottery = group_chart(groups, rawls.chances, baseline_chances(rawls), "PRA").data
+    baseline, lottery = group_chart(groups, contrast(rawls), "PRA").data
     assert lottery.x[-1] == "95+<br>(1)"
     assert (baseline.y[-1], lottery.y[-1]) == pytest.approx((0, 0.125))
 
 
 def test_every_chart_titles_its_axes_and_keeps_ids_as_text(rawls):
-    named, baseline = {HUB: rawls}, baseline_chances(rawls)
+    named = {HUB: rawls}
     for chart in (
         front_chart(rawls),
-        chances_chart(rawls.chances, baseline),
+        chances_chart(contrast(rawls)),
         change_chart(rawls.chances),
         count_chart({HUB: [HUB]}, (), "Group"),
         transplants_chart(named),

@@ -11,7 +11,16 @@ from kepfair.formats.policy_json import parse_policy
 from kepfair.formats.pools import LoadedPool
 from kepfair.workspace.store import Store
 from tests.dashboard.pages import put, text_of
-from tests.dashboard.rivals import FORMULA, HUB, IMAGE, LINK, RIVALS, saved_rivals
+from tests.dashboard.rivals import (
+    FORMULA,
+    HUB,
+    IMAGE,
+    LINK,
+    PROGRAMME,
+    RIVALS,
+    WAITING,
+    saved_rivals,
+)
 
 RULES = Policy(
     "rawls",
@@ -27,8 +36,9 @@ WARNING = "These rules of “rivals” were not carried over."
 
 
 @pytest.fixture
-def query(tmp_path):
-    return saved_rivals(tmp_path, policy=RULES)
+def query(tmp_path, request):
+    policy, pool = getattr(request, "param", (RULES, RIVALS))
+    return saved_rivals(tmp_path, policy=policy, pool=pool)
 
 
 @pytest.fixture
@@ -74,3 +84,19 @@ def test_a_rule_of_two_earlier_pools_is_offered_once(upload, run_page, query):
     text = text_of(upload(CORRECTED.without(["alone"])))
     assert "These rules of “rivals” and “new”" in text
     assert text.count(f"Must be matched: patient {HUB}.") == 1
+
+
+@pytest.mark.parametrize("query", [(Policy("rawls", **PROGRAMME), WAITING)], indirect=True)
+def test_a_programme_s_settings_are_named_and_its_failures_go_along(upload, tmp_path):
+    page, policy = upload(RIVALS), Policy("rawls", **PROGRAMME)
+    for line in (
+        "Criteria: most transplants, to within 1; then highest score",
+        "Points: a table of 2 lines.\n",
+        "Claims: by months. (Does not apply to this pool.)",
+        "Your rule today: most effective two-way exchanges, to within 1.",
+    ):
+        assert line in text_of(page)
+    bare = replace(policy, criteria=(), points=(), claims=None, current=None)
+    assert saved_policy(tmp_path, RIVALS) == bare
+    put(page, "Bring over those that apply")
+    assert saved_policy(tmp_path, RIVALS) == replace(policy, claims=None)

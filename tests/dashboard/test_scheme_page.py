@@ -134,7 +134,8 @@ def test_the_lowest_chance_counts_those_who_drop_out(page):
 
 def test_a_conflict_is_repeated_under_the_form(page):
     put(page, "Must be matched", [FORMULA, IMAGE])
-    assert "The rules conflict" in text_of(page.columns[0])
+    form = next(c for c in page.columns if any(s.label == "Scheme" for s in c.selectbox))
+    assert "The rules conflict" in text_of(form)
     assert text_of(page).count("The rules conflict") == 2
     put(page, "Must be matched", [IMAGE])
     assert "The rules conflict" not in text_of(page)

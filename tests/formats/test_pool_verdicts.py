@@ -27,11 +27,9 @@ MATRICES = {
     "a legend below": ([*ring("", "", "X"), [], ["X: antibody present"]], AGAINST),
     "zero for compatible": ([["0 = compatible"], *ring("", 0, 1)], AGAINST),
     "a corner in another language": (ring("Ristikoe", 0, 1), AGAINST),
-    "a title in another language": ([["Próba krzyżowa"], *ring("", 0, 1)], AGAINST),
     "own pairs marked": (ring("", 0, 1, own=1), AGAINST),
     "plus and minus": (ring("", "-", "+"), AGAINST),
     "MFI": (ring("Peak MFI", 350, 6200), {"marks": "2000"}),
-    "MFI with exponents": (ring("MFI", "3.5E+02", "6.2E+03"), {"marks": "2000"}),
     "MFI without a word": (ring("", 0, 4100), {"marks": "1000"}),
     "MFI with thousands marked": (ring("DSA", "<500", "12,400"), {"marks": "500"}),
     "MFI with blanks": (ring("DSA", "", ">9000"), {"marks": "3000", "mark-blank": "compatible"}),
@@ -91,9 +89,6 @@ LISTS = {
     "a flag": (verdicts("Compatible?", "Y", "N"), {}),
     "a flag in camel case": (verdicts("isCompatible", "1", "0"), {}),
     "words under Compatibility": (verdicts("Compatibility", "compatible", "incompatible"), {}),
-    "words under any heading": (verdicts("Type", "compatible", "incompatible"), {}),
-    "results with no heading": (verdicts("", "neg", "pos"), {}),
-    "an approval": (verdicts("Centre approval", "yes", "no"), {"centre-approval": "compatible"}),
     "a cross": (verdicts("Accepted", "x", ""), {}),
     "a flag against": (verdicts("DSA", "no", "yes"), {"dsa": "incompatible"}),
     "a flag in another language": (verdicts("Sopiva", "1", "0"), {"sopiva": "compatible"}),
@@ -116,10 +111,6 @@ LISTS = {
     "a test that turned": (verdicts("XM", "neg", "pos") + " // Da|Pc|neg", {}),
     "only the positives": (
         "Positive crossmatches // donor|patient // Da|Pc // Db|Pa // Dc|Pb",
-        {"listed": "incompatible"},
-    ),
-    "approved exclusions": (
-        "Exclusions // donor|patient|Approved // Da|Pc|yes // Db|Pa|yes // Dc|Pb|yes",
         {"listed": "incompatible"},
     ),
     "unknown headings": ("Saaja|Luovuttaja // Pb|Da // Pc|Db // Pa|Dc", {"listed": "compatible"}),
@@ -198,7 +189,6 @@ DIRECTIONS = {
     "donors on top": (shared("Donors in columns, recipients in rows"), ACROSS),
     "donors down": (shared("Recipients across / donors down"), DOWN),
     "a title": (shared("", ["Rows = patients; columns = donors"]), ACROSS),
-    "a sentence": (shared("Each row is a recipient"), ACROSS),
     "half a title": (shared("", ["Donors are along the top"]), ACROSS),
     "arrows": (shared("Donor → Recipient ↓"), ACROSS),
     "the kidney's way": (shared("Donor → Recipient"), DOWN),
@@ -234,7 +224,6 @@ def test_a_matrix_alone_with_an_altruist():
 
 SHAPES = {
     "one id": ("Pair no.|cPRA|Can give to // 7|5|8 // 8|50|9 // 9|95|7", DOWN),
-    "a bare id": ("ID|cPRA|Matches // 7|5|8 // 8||9 // 9|95|7", DOWN),
     "donors for each pair": ("Couple|PRA|Can receive from // 7|5|8 // 8|50|9 // 9|95|7", ACROSS),
     "donors in brackets": (
         "donor|patient|Compatible with (donors) // 7|7|8 // 8|8|9 // 9|9|7",

@@ -4,33 +4,71 @@ import streamlit as st
 
 from kepfair.dashboard.components.origin import origin_words
 from kepfair.dashboard.components.text import say
-from kepfair.dashboard.components.wording import lowest_chance, number, percent
+from kepfair.dashboard.components.wording import (
+    lowest_chance,
+    number,
+    percent,
+    signed,
+    worst_plan_label,
+)
 from kepfair.dashboard.session.results import Result
+from kepfair.fairness.policy import Policy
 from kepfair.formats.policy_words import counted, under_rules
 from kepfair.lottery.measures import measure
+from kepfair.lottery.solution import Solution
+
+# More figures than this in a row would have their labels cut short.
+_ACROSS = 4
 
 
 def key_figures(result: Result) -> None:
     solution = result.solution
-    lowest, of_the_rest = lowest_chance(solution)
-    figures = {
-        "Expected transplants": number(solution.transplants, 2),
-        "Price of fairness": percent(solution.price_of_fairness),
-        "Lowest chance": lowest,
-        "Transplants at worst": measure(solution).fewest_transplants,
-    }
-    if solution.policy.utility == "score":
-        figures["Expected score"] = number(solution.utility, 1)
-    for column, (label, value) in zip(st.columns(len(figures)), figures.items(), strict=True):
-        aside = of_the_rest if label == "Lowest chance" else ""
-        column.metric(label, str(value), aside or None, delta_color="off", delta_arrow="off")
+    figures = list(_figures(solution).items())
+    across = len(figures) if len(figures) <= _ACROSS else 3
+    for first in range(0, len(figures), across):
+        for column, (label, shown) in zip(st.columns(across), figures[first:], strict=False):
+            column.metric(label, shown[0], shown[1] or None, delta_color="off", delta_arrow="off")
     proof = "Proven optimal." if solution.status == "optimal" else "Not proven optimal."
-    best = "the highest score" if solution.policy.utility == "score" else "the most transplants"
-    if rules := under_rules(solution.policy):
-        best += f"{rules}, so the price of fairness leaves out what the rules cost"
     say(
         f"{proof} A lottery over {counted(len(solution.plans), 'plan')}, for "
-        f"{counted(len(solution.matchable), 'matchable patient')}. The baseline is one plan with "
-        f"{best}. {origin_words(result)}",
+        f"{counted(len(solution.matchable), 'matchable patient')}. "
+        f"{_baseline_words(solution.policy)} {origin_words(result)}",
         "small",
     )
+
+
+def _figures(solution: Solution) -> dict[str, tuple[str, str]]:
+    """Each figure by its label, with any aside to go under it."""
+    can_fail = solution.policy.can_fail
+    planned = f"of {number(solution.planned_transplants, 2)} planned" * can_fail
+    figures = {"Expected transplants": (number(solution.transplants, 2), planned)}
+    if solution.current is not None:
+        theirs = solution.transplants_under(solution.current)
+        change = signed(solution.transplants - theirs)
+        figures["Against the current rule"] = (change, f"which expects {number(theirs, 2)}")
+    against = "against the baseline" * (solution.current is not None)
+    figures |= {
+        "Price of fairness": (percent(solution.price_of_fairness), against),
+        "Lowest chance": _lowest(solution),
+        worst_plan_label(can_fail): (str(measure(solution).fewest_transplants), ""),
+    }
+    if solution.policy.utility == "score":
+        figures["Expected score"] = (number(solution.utility, 1), "")
+    return figures
+
+
+def _lowest(solution: Solution) -> tuple[str, str]:
+    lowest, aside = lowest_chance(solution)
+    if solution.policy.can_fail and solution.chances and not aside:
+        patient = min(solution.chances, key=solution.chances.__getitem__)
+        aside = f"{percent(solution.planned_chances[patient])} planned"
+    return lowest, aside
+
+
+def _baseline_words(policy: Policy) -> str:
+    best = "the highest score" if policy.utility == "score" else "the most transplants"
+    best += " after failures" * policy.can_fail
+    if rules := under_rules(policy):
+        best += f"{rules}, so the price of fairness leaves out what the rules cost"
+    ahead = " Transplants and chances are those that go ahead." * policy.can_fail
+    return f"The baseline is one plan with {best}.{ahead}"

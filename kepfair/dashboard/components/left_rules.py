@@ -7,13 +7,15 @@ from functools import partial
 import streamlit as st
 
 from kepfair.dashboard.components.groups import priority_of
+from kepfair.dashboard.components.points import points_fit
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.session import Session
 from kepfair.errors import InputError
-from kepfair.fairness.groups import floor_members
-from kepfair.fairness.policy import Floor, Policy, Priority
-from kepfair.formats.policy_words import priority_words
+from kepfair.fairness.groups import floor_members, patient_columns
+from kepfair.fairness.policy import CurrentRule, Floor, Policy, Priority
+from kepfair.formats.policy_words import counted, criterion_words, priority_words
 from kepfair.pool.model import Pool
+from kepfair.pool.points import PointsTable
 
 
 @dataclass(frozen=True)
@@ -86,10 +88,38 @@ def _missing(old: Policy, new: Policy, pool: Pool) -> Iterator[_Rule]:
         applies = priority_of(pool, old) is not None
         words = priority_words(old.priority)
         yield _Rule("priority", words, applies, partial(replace, priority=old.priority))
-    if old.utility == "score" != new.utility:
-        scored = any(t.score is not None for t in pool.compatibilities)
-        words = "Transplants count by their score."
-        yield _Rule("utility", words, scored, partial(replace, utility="score"))
+    yield from _missing_programme(old, new, pool)
+
+
+def _missing_programme(old: Policy, new: Policy, pool: Pool) -> Iterator[_Rule]:
+    """The settings that need a pool's scores or columns, unless this pool has its own by now."""
+    today = old.current or CurrentRule()
+    lines = counted(len(old.points), "line")
+    settings = {
+        "utility": ("Transplants count by their score.", _is_scored(pool, old.points)),
+        "criteria": (f"Criteria: {_ranked(old)}.", _can_rank(pool, old)),
+        "points": (f"Points: a table of {lines}.", _is_scored(pool, old.points)),
+        "claims": (f"Claims: by {old.claims}.", old.claims in patient_columns(pool)),
+        "current": (f"Your rule today: {_ranked(today)}.", _can_rank(pool, today)),
+    }
+    for name, (words, applies) in settings.items():
+        if getattr(old, name) != getattr(new, name) == getattr(Policy, name):
+            yield _Rule(name, words, applies, partial(replace, **{name: getattr(old, name)}))
+
+
+def _ranked(rule: Policy | CurrentRule) -> str:
+    return "; then ".join(map(criterion_words, rule.criteria)) or "most transplants"
+
+
+def _is_scored(pool: Pool, points: PointsTable) -> bool:
+    if points:
+        return points_fit(pool, points)
+    return any(t.score is not None for t in pool.compatibilities)
+
+
+def _can_rank(pool: Pool, rule: Policy | CurrentRule) -> bool:
+    needs_scores = any(criterion.measure.needs_scores for criterion in rule.criteria)
+    return not needs_scores or _is_scored(pool, rule.points)
 
 
 def _with(field: str, rule: object, policy: Policy) -> Policy:

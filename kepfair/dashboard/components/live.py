@@ -10,22 +10,25 @@ from kepfair.dashboard.jobs.queue import JOBS, Job
 
 
 @st.fragment(run_every=0.7)
-def watch(job: Job, draw: Callable[[Job], None]) -> None:
-    """Redraw the job's progress, with a Cancel button, and rerun the page when it ends."""
+def watch(job: Job, draw: Callable[[Job], None], name: str = "") -> None:
+    """Redraw the job's progress, with a Cancel button, and rerun the page when it ends.
+
+    A second job on one page needs a `name`.
+    """
     if not job.active:
         st.rerun()
-    with st.container(border=True, key="live"):
+    with st.container(border=True, key=f"live{name}"):
         with st.container(horizontal=True, vertical_alignment="center"):
             with st.container(gap=None):
                 say(_state(job))
                 say("" if job.waiting else f"Time elapsed: {duration(job.seconds)}", "small")
-            st.button("Cancel", on_click=job.cancel, disabled=job.cancelled(), key="cancel")
+            st.button("Cancel", on_click=job.cancel, disabled=job.cancelled(), key=f"cancel{name}")
         if not job.waiting:
             draw(job)
             return
         for other in JOBS.running_in(job.lane):
             if other is not job and not other.cancelled():
-                st.button("Stop this workspace's other solve", on_click=other.cancel)
+                st.button("Stop this workspace's other solve", f"stop{name}", on_click=other.cancel)
 
 
 @st.fragment(run_every=1)

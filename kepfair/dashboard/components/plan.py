@@ -1,14 +1,13 @@
 """A plan as cycles and chains, on the graph and as a list of who gives to whom."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import streamlit as st
 
 from kepfair.charts.layouts import plan_view
 from kepfair.dashboard.components.text import say, table
 from kepfair.dashboard.components.widgets import graph
-from kepfair.dashboard.components.wording import percent
-from kepfair.formats.policy_words import counted
+from kepfair.dashboard.components.wording import percent, plan_size
 from kepfair.lottery.solution import Solution
 from kepfair.pool.model import Pool, donors_of
 from kepfair.pool.plan import Exchange, Plan
@@ -16,13 +15,16 @@ from kepfair.pool.plan import Exchange, Plan
 
 def plans_view(pool: Pool, solution: Solution) -> None:
     """Plans are numbered from 0, as in the lottery file and the draw record."""
-    labels = [
-        f"Plan {k}: probability {percent(probability)}, "
-        f"{counted(len(solution.plans[k].transplants), 'transplant')}"
-        for k, probability in enumerate(solution.probabilities)
-    ]
-    chosen = st.selectbox("Plan to show", labels, filter_mode="contains")
-    show_plan(pool, solution, solution.plans[labels.index(chosen)])
+    plans = {
+        f"Plan {k}: probability {percent(probability)}, {plan_size(solution, plan)}": plan
+        for k, (plan, probability) in enumerate(
+            zip(solution.plans, solution.probabilities, strict=True)
+        )
+    }
+    if (today := solution.current) is not None:
+        plans[f"The current rule's plan, for comparison: {plan_size(solution, today)}"] = today
+    chosen = st.selectbox("Plan to show", list(plans), filter_mode="contains")
+    show_plan(pool, solution, plans[chosen])
 
 
 def show_plan(pool: Pool, solution: Solution, plan: Plan, whole: bool = False) -> None:
@@ -30,10 +32,13 @@ def show_plan(pool: Pool, solution: Solution, plan: Plan, whole: bool = False) -
         say("This is the empty plan: if it is drawn, nobody receives a kidney.", "warning")
         return
     graph(pool, plan_view(pool, plan), solution.priority, solution.unmatchable)
-    _exchange_table(pool, plan.exchanges, whole)
+    ahead = solution.chances_under(plan) if solution.policy.can_fail else {}
+    _exchange_table(pool, plan.exchanges, ahead, whole)
 
 
-def _exchange_table(pool: Pool, exchanges: Sequence[Exchange], whole: bool) -> None:
+def _exchange_table(
+    pool: Pool, exchanges: Sequence[Exchange], ahead: Mapping[str, float], whole: bool
+) -> None:
     chains = any(exchange.kind == "chain" for exchange in exchanges)
     table(
         [
@@ -41,6 +46,7 @@ def _exchange_table(pool: Pool, exchanges: Sequence[Exchange], whole: bool) -> N
                 "Exchange": f"{exchange.kind.title()}\N{NO-BREAK SPACE}{k}",
                 "Who gives to whom": gifts(exchange),
             }
+            | ({"Chance of going ahead": _going_ahead(exchange, ahead)} if ahead else {})
             | ({"Last donor": _last_donor(pool, exchange)} if chains else {})
             for k, exchange in enumerate(exchanges, 1)
         ],
@@ -53,6 +59,12 @@ def _exchange_table(pool: Pool, exchanges: Sequence[Exchange], whole: bool) -> N
 def gifts(exchange: Exchange) -> str:
     steps = "; ".join(f"donor {t.donor} → patient {t.patient}" for t in exchange.transplants)
     return f"altruistic {steps}" if exchange.kind == "chain" else steps
+
+
+def _going_ahead(exchange: Exchange, chances: Mapping[str, float]) -> str:
+    """In giving order, or once if it is the same for all."""
+    shown = [percent(chances[transplant.patient]) for transplant in exchange.transplants]
+    return shown[0] if len(set(shown)) == 1 else "; ".join(shown)
 
 
 def _last_donor(pool: Pool, exchange: Exchange) -> str:

@@ -46,7 +46,8 @@ def patient_prospects(
         )
         st.caption(
             "A chain is listed up to this patient, and may go on. If a pair has several suitable "
-            "donors, one is named. A loss limit or a rule may keep an exchange out of every plan."
+            "donors, one is named. A loss limit, a criterion or a rule may keep an exchange "
+            "out of every plan."
         )
     st.subheader("Whom they compete with")
     _rivals(found, patient, solution)
@@ -61,7 +62,8 @@ def _rivals(found: Prospects, patient: str, solution: Solution | None) -> None:
     many = counted(len(found.rivals), "other patient") if found.rivals else "Nobody else"
     say(f"{many} can receive from the pairs and altruists in those exchanges.{unchecked}")
     instead = _instead(solution, patient, found.rivals) if solution else {}
-    column = "Chance that they get a shared donor instead"
+    verb = "are planned to get" if solution and solution.policy.can_fail else "get"
+    column = f"Chance that they {verb} a shared donor instead"
     rows = [
         {"Patient": name, "Shared donors": len(donors), "Which": some(donors, 5)}
         | ({column: percent(instead.get(name, 0.0))} if solution else {})

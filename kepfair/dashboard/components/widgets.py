@@ -17,7 +17,12 @@ MEDIA_TYPES = {
     "json": "application/json",
     "html": "text/html",
 }
-_OPEN_MASTER = "set the Scheme page's master solver to Open source"
+# The library's advice for the command line, and what to do on a page instead.
+_ON_A_PAGE = {
+    "use --master open": "set the Scheme page's master solver to Open source",
+    " To edit a preset, save it with `kepfair points --preset NAME --out FILE`.": "",
+    "`kepfair points --preset canada-2014 --out FILE` saves": "“Points as Excel” saves",
+}
 
 
 def chart(figure: go.Figure, key: str) -> None:
@@ -69,9 +74,16 @@ def pick_patient(label: str, names: Sequence[str], key: str, first: bool = True)
     )
 
 
+def page_words(error: KepfairError) -> str:
+    text = str(error)
+    for advice, instead in _ON_A_PAGE.items():
+        text = text.replace(advice, instead)
+    return text
+
+
 def failure(error: KepfairError, policies: Sequence[str] = ()) -> None:
     """Tell rules that conflict, and settings that cannot be used, from a solver that failed."""
-    text = str(error).replace("use --master open", _OPEN_MASTER)
+    text = page_words(error)
     text += f"\nLeft out: {'; '.join(policies)}." if policies else ""
     if isinstance(error, RulesConflict):
         say(text, "warning", "The rules conflict, so no lottery exists.")

@@ -2,28 +2,18 @@
 
 import math
 from collections.abc import Collection, Mapping
-from statistics import fmean
 
 from kepfair.fairness.concepts import CONCEPTS
-from kepfair.fairness.policy import Policy, Priority
-from kepfair.formats.policy_words import counted, policy_title
+from kepfair.fairness.policy import BY_PRA, Policy, Priority
+from kepfair.formats.policy_words import counted, policy_title, rule_name
 from kepfair.lottery.solution import Solution
 from kepfair.pool.model import id_order
+from kepfair.pool.plan import Plan
 from kepfair.pool.reach import NO_PLAN
 
 # A difference in chance below this is the solver's rounding.
 SAME = 1e-6
 PRIORITY_CONCEPTS = " and ".join(c.title for c in CONCEPTS.values() if c.uses_priority)
-
-
-def headline(solution: Solution) -> str:
-    """What the policy costs and whom it helps, against the baseline."""
-    if not solution.matchable:
-        return "No exchange is possible in this pool under these settings, so nobody has a chance."
-    if dropped := dropped_out(solution):
-        many = counted(len(dropped), "patient")
-        return f"{_effect(solution)}; its rules leave {many} with no chance."
-    return f"{_effect(solution)}."
 
 
 def dropped_out(solution: Solution) -> list[str]:
@@ -46,42 +36,22 @@ def lowest_chance(solution: Solution) -> tuple[str, str]:
     return percent(0), f"{lowest} for the rest" if solution.chances else ""
 
 
-def left_out_by_baseline(solution: Solution) -> list[str]:
-    return [name for name in solution.matchable if name not in solution.baseline.patients]
+def chance_words(solution: Solution, patient: str) -> str:
+    """A matchable patient's chance, with the planned one beside it if transplants can fail."""
+    planned = f" ({percent(solution.planned_chances[patient])} planned)"
+    return percent(solution.chances[patient]) + planned * solution.policy.can_fail
 
 
-def _effect(solution: Solution) -> str:
-    left_out = left_out_by_baseline(solution)
-    helped = [name for name in left_out if solution.chances[name] > SAME]
-    cost = _cost(solution)
-    if not left_out:
-        return f"{cost}, and the baseline already matches every matchable patient"
-    many = "one matchable patient" if len(left_out) == 1 else f"{len(left_out)} matchable patients"
-    those = f"the {many} whom the baseline leaves out"
-    if not helped:
-        return f"{cost}, and gives no chance to {those}"
-    who = those if helped == left_out else f"{len(helped)} of {those}"
-    chance = percent(fmean(solution.chances[name] for name in helped))
-    mean = "an average" if len(helped) > 1 else "a"
-    with_priority = sum(name in (solution.priority or {}) for name in helped)
-    among = f" ({with_priority} with priority)" if with_priority else ""
-    return f"{cost}, and gives {mean} chance of {chance} to {who}{among}"
+def plan_size(solution: Solution, plan: Plan) -> str:
+    size = counted(len(plan.transplants), "transplant")
+    if not solution.policy.can_fail:
+        return size
+    return f"{size} planned, {number(solution.transplants_under(plan), 2)} expected to go ahead"
 
 
-def _cost(solution: Solution) -> str:
-    most, price = len(solution.baseline.transplants), solution.price_of_fairness or 0.0
-    if solution.policy.utility == "score":
-        share = percent(price) if price > SAME else "none"
-        return (
-            f"This policy gives up {share} of the baseline's score, expects "
-            f"{number(solution.transplants, 2)} transplants against its {most}"
-        )
-    if price <= SAME:
-        return f"This policy keeps the baseline's {counted(most, 'transplant')}"
-    return (
-        f"This policy gives up {number(most - solution.transplants, 2)} of the baseline's "
-        f"{most} transplants on average ({percent(price)})"
-    )
+def worst_plan_label(can_fail: bool) -> str:
+    """The smallest plan is counted as planned: on the day, any transplant may fail."""
+    return "Planned at worst" if can_fail else "Transplants at worst"
 
 
 def policy_label(policy: Policy, *, with_concept: bool = True) -> str:
@@ -104,7 +74,26 @@ def rule_labels(policy: Policy) -> list[str]:
         f"{len(policy.ruled_out)} ruled out": policy.ruled_out,
         counted(len(policy.floors), "floor"): policy.floors,
     }
-    return [label for label, in_use in labels.items() if in_use]
+    return [label for label, in_use in labels.items() if in_use] + programme_labels(policy)
+
+
+def programme_labels(policy: Policy) -> list[str]:
+    """The same for the criteria, points, failures, claims and current rule."""
+    count = len(policy.criteria)
+    eased = " with a tolerance" * any(criterion.tolerance for criterion in policy.criteria)
+    rate = policy.failure if isinstance(policy.failure, float) else 0.0
+    labels = {
+        f"{count} {'criterion' if count == 1 else 'criteria'}{eased}": count,
+        "points": policy.points,
+        "failures by PRA": policy.failure == BY_PRA,
+        "own bands": policy.failure_bands != Policy.failure_bands,
+        f"failures {percent(rate)}": rate,
+        f"dropout {percent(policy.dropout)}": policy.dropout,
+        "recourse": policy.has_recourse,
+        f"claims by {policy.claims}": policy.claims,
+    }
+    against = [f"measured against the {rule_name(policy.current)}"] if policy.current else []
+    return [label for label, in_use in labels.items() if in_use] + against
 
 
 def ratio(weights: tuple[float, float]) -> str:
@@ -131,6 +120,10 @@ def number(value: float | None, digits: int = 3) -> str:
     return (f"{value:.1g}" if tiny else f"{round(value, digits) + 0.0:,.{digits}f}").replace(
         "-", "−"
     )
+
+
+def signed(change: float, digits: int = 2) -> str:
+    return "+" * (change > SAME) + number(change, digits)
 
 
 def some(names: Collection[str], most: int = 12) -> str:

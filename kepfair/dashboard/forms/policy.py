@@ -7,6 +7,8 @@ import streamlit as st
 
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.components.wording import ratio, rule_labels
+from kepfair.dashboard.forms.caps import caps_form
+from kepfair.dashboard.forms.programme import Panel, programme_form
 from kepfair.dashboard.forms.rules import priority_form, rules_form
 from kepfair.fairness.concepts import CONCEPTS, TRADE_OFFS
 from kepfair.fairness.policy import (
@@ -34,21 +36,23 @@ RECOMMENDED_WORDS = (
 )
 
 
-def policy_form(key: str, pool: Pool, start: Policy, *, with_concept: bool = True) -> Policy:
+def policy_form(
+    key: str, pool: Pool, start: Policy, panel: Panel, *, with_concept: bool = True
+) -> Policy:
     """Without the concept, it is the part that a comparison of all concepts shares."""
     aims = _aims(key, start) if with_concept else {}
-    policy = replace(start, **aims)
+    policy = replace(programme_form(key, pool, start, panel), **aims)
     priority_first = with_concept and CONCEPTS[policy.concept].uses_priority
     if priority_first:
         policy = replace(policy, priority=priority_form(key, pool, start.priority))
     if policy.scheme != "single" or not with_concept:
         policy = replace(policy, weights=_weights(key, start.weights))
-    policy = replace(policy, **_caps(key, start))
+    policy = replace(policy, **caps_form(key, start))
     switch = st.container(gap="xsmall")
     with st.expander("Safeguards, one by one"):
         policy = replace(policy, **_safeguards(key, start))
     with st.expander("Programme rules"):
-        policy = replace(policy, **rules_form(key, pool, start))
+        policy = replace(policy, **rules_form(key, pool, policy))
         if not priority_first:
             policy = replace(policy, priority=priority_form(key, pool, start.priority))
     with switch:
@@ -113,21 +117,6 @@ def _weights(key: str, start: tuple[float, float]) -> tuple[float, float]:
         )
     )
     return transplants, fairness
-
-
-def _caps(key: str, start: Policy) -> dict[str, Any]:
-    with st.container(gap="xsmall"):
-        left, right = st.columns(2)
-        caps = {
-            "max_cycle": left.number_input(
-                "Cycle cap", 0, None, start.max_cycle, key=f"{key}.cycle"
-            ),
-            "max_chain": right.number_input(
-                "Chain cap", 0, None, start.max_chain, key=f"{key}.chain"
-            ),
-        }
-        st.caption("The most patients in one cycle, and in one altruist's chain. 0 allows none.")
-    return caps
 
 
 def _safeguards(key: str, start: Policy) -> dict[str, Any]:

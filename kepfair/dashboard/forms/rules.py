@@ -26,17 +26,21 @@ def rules_form(key: str, pool: Pool, start: Policy) -> dict[str, Any]:
     must_match = pick_patients("Must be matched", pool, start.must_match, f"{key}.must_match")
     ruled_out = _ruled_out(key, pool, start.ruled_out)
     floors = _floors(key, pool, start.floors)
-    scored = any(t.score is not None for t in pool.compatibilities)
-    utility = st.selectbox(
+    scored = bool(start.points) or any(t.score is not None for t in pool.compatibilities)
+    utility = utility_form(key, start.utility, scored)
+    return {"must_match": must_match, "ruled_out": ruled_out, "floors": floors, "utility": utility}
+
+
+def utility_form(key: str, start: str, scored: bool = True) -> str:
+    return st.selectbox(
         "Count transplants by",
         UTILITIES,
-        UTILITIES.index(start.utility),
+        UTILITIES.index(start),
         _UTILITY_NAMES.__getitem__,
         key=f"{key}.utility",
-        disabled=not scored and start.utility != "score",
-        help="By score, each patient's best donor is chosen. The pool must have scores.",
+        disabled=not scored and "score" not in (start, st.session_state.get(f"{key}.utility")),
+        help="By score, each patient's best donor is chosen. It needs scores or a points table.",
     )
-    return {"must_match": must_match, "ruled_out": ruled_out, "floors": floors, "utility": utility}
 
 
 def priority_form(key: str, pool: Pool, start: Priority) -> Priority:
@@ -66,6 +70,10 @@ def priority_form(key: str, pool: Pool, start: Priority) -> Priority:
     if value in (None, []):
         say(f"Until you choose, priority goes to a PRA of {DEFAULT_PRA:g}% or more.", "info")
     return Priority(**{way: value})
+
+
+def numeric_columns(pool: Pool) -> list[str]:
+    return [column for column in patient_columns(pool) if _is_numeric(pool, column)]
 
 
 def _is_numeric(pool: Pool, column: str) -> bool:

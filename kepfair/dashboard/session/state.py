@@ -85,13 +85,14 @@ class Session:
     ) -> None:
         """Save the pool and work on it. Rerun the page, or go to another, after this.
 
-        Without a policy, a new pool takes the aims, caps and safeguards of the pool in use.
+        Without a policy, it takes the aims, caps, safeguards and failures of the pool in use.
         """
         if self.pool_names and pool.fingerprint != self.pool.fingerprint:
             earlier = [*self.earlier_policies(), self.pool_name]
             self.workspace.set_setting(_earlier_key(pool.fingerprint), earlier)
             if policy is None and not self.workspace.setting(_policy_key(pool.fingerprint)):
                 bare = replace(self.policy, must_match=(), ruled_out=(), floors=())
+                bare = replace(bare, criteria=(), points=(), claims=None, current=None)
                 policy = replace(bare, priority=Priority(), utility="transplants")
         name = self.workspace.save_pool(name, pool)
         if policy:

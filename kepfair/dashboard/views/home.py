@@ -3,11 +3,12 @@
 import streamlit as st
 
 from kepfair.charts.chances import chances_chart
-from kepfair.charts.front import baseline_chances
 from kepfair.charts.layouts import overview
+from kepfair.charts.yardstick import contrast
+from kepfair.dashboard.components.headline import headline, left_out_by_yardstick
 from kepfair.dashboard.components.text import say, table
 from kepfair.dashboard.components.widgets import chart, graph
-from kepfair.dashboard.components.wording import headline, left_out_by_baseline, percent, some
+from kepfair.dashboard.components.wording import percent, some
 from kepfair.fairness.policy import Policy
 from kepfair.lottery.solution import Solution
 from kepfair.pool.model import Pool, id_order
@@ -17,7 +18,7 @@ from kepfair.schemes.planner import solve
 
 def worked_example() -> None:
     pool, solution = _solved()
-    left_out = left_out_by_baseline(solution)
+    left_out = left_out_by_yardstick(solution)
     left, right = st.columns(2, gap="medium")
     with left:
         say(
@@ -41,7 +42,7 @@ def worked_example() -> None:
                 )
             ]
         )
-        chart(chances_chart(solution.chances, baseline_chances(solution), 270), "example")
+        chart(chances_chart(contrast(solution), 270), "example")
 
 
 @st.cache_resource(show_spinner="Solving the example")

@@ -11,10 +11,10 @@ from kepfair.formats.reading.pra import PraColumn
 from kepfair.formats.reading.report import Report
 from kepfair.formats.reading.sheet import Sheet, SheetRow
 from kepfair.formats.reading.values import parse_blood_group, parse_number
+from kepfair.formats.table.attributes import Attribute, read_attributes
 from kepfair.formats.table.headings import FIRST_VOCABULARY, IDS, LISTED, SCORE, is_total, squeezed
 from kepfair.formats.table.ids import Ids
 from kepfair.formats.table.layout import HEADER_DEPTH, Layout, find_layout
-from kepfair.formats.table.people.attributes import Attribute, read_attributes
 from kepfair.formats.table.sheets import (
     INSTRUCTIONS,
     is_named_for_compatibilities,

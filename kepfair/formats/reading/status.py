@@ -13,7 +13,7 @@ IN_OR_OUT = {"in": "they take part", "out": "they are left out"}
 
 _FILLER = re.compile(
     rf"\b(?:{words.DONOR}|{words.PATIENT}|pairs?|is|has|was|been|currently|current|now|flag|y n"
-    r"|yes no|s|of|the|for|this|next|run|round|match|matching|code|medically|still)\b"
+    r"|yes no|s|of|the|for|this|next|run|round|match|matching|code|medically)\b"
 )
 _OF_THE_RUN = re.compile(r" (?:in|from|for) (?:the |this |next )?(?:pool|run|round|match\w*)\b.*")
 _STATUS = re.compile(
@@ -34,11 +34,7 @@ _WHEN = r"(?:date|on|at|since|from|until|reason|why)"
 _ENDING = re.compile(
     rf"{_WHEN} (?:{_END}|{_HAS_LEFT.pattern})|(?:{_END}|{_HAS_LEFT.pattern}) {_WHEN}|departure|exit"
 )
-_OF_THE_PAST = re.compile(r"previous|prior|former|history|first|cause|diagnos|disease|past")
-_HINT_OF_AN_END = re.compile(r"\b(?:tx|transplant|matched|skip|omit|ignore|dod|death|exit|left)\b")
-_OF_A_GRAFT = r"number|count|\bre\b|kidney|list"
-_ACTIVE = re.compile(r"a[ck]ti(?:v|f|ef|ve|vo|va)|(?:wait ?-?)?listed|waiting|transplantable")
-_MOST_STATUSES = 12
+_OF_THE_PAST = re.compile(r"previous|prior|former|history|first|cause|diagnos|disease")
 _KIND = re.compile(rf"{words.ALTRUIST.pattern}|paired|pair|directed")
 
 
@@ -49,8 +45,7 @@ def is_status_heading(heading: str) -> bool:
 
 
 def could_be_status(heading: str, values: list[str]) -> bool:
-    by_values = _has_active(values) or _may_be_an_end(heading, values)
-    return is_status_heading(heading) or by_values or bool(_remarks_of_leaving(heading, values))
+    return is_status_heading(heading) or bool(_remarks_of_leaving(heading, values))
 
 
 def leaving_values(column: Column, report: Report, *, chosen: bool = False) -> set[str] | None:
@@ -63,15 +58,12 @@ def leaving_values(column: Column, report: Report, *, chosen: bool = False) -> s
         return None
     if _ENDING.fullmatch(core) or (_HAS_LEFT.fullmatch(core) and _all_dates(column.filled)):
         return _ended(column, report)
-    is_named = is_status_heading(column.heading) and not _is_amount(core, column.filled)
-    if chosen or is_named or _has_active(column.filled):
+    if chosen or (is_status_heading(column.heading) and not _is_amount(core, column.filled)):
         known = {value: _stays(core, value) for value in column.filled}
         if "" in column.values:
             # Where only those who left are marked, a blank is the usual state.
             unmarked_stay = not _TAKES_PART.fullmatch(core) and set(known.values()) == {False}
             known[""] = True if unmarked_stay or _HAS_LEFT.fullmatch(core) else None
-    elif _may_be_an_end(column.heading, column.filled):
-        return _ended(column, report)
     elif remarks := _remarks_of_leaving(column.heading, column.filled):
         known = dict.fromkeys(remarks)
     else:
@@ -90,8 +82,6 @@ def _core(heading: str) -> str:
 def _remarks_of_leaving(heading: str, values: list[str]) -> list[str]:
     if mentions(_OF_THE_PAST, heading):
         return []
-    if mentions("urgen", heading) and "NT" in values:  # Eurotransplant's "not transplantable"
-        return ["NT"]
     return [value for value in values if mentions(words.SIGN_OF_LEAVING, value)]
 
 
@@ -100,23 +90,6 @@ def _is_amount(core: str, values: list[str]) -> bool:
     flags = ("0", "1") if core not in ("waiting", "listed", "current") else ()
     numbers = (value for value in values if value not in flags)
     return bool(_TAKES_PART.fullmatch(core)) and any(re.search("[0-9]", n) for n in numbers)
-
-
-def _has_active(values: list[str]) -> bool:
-    """A column under any heading is a status if some rows are "active"."""
-    return len(values) <= _MOST_STATUSES and any(is_a(_ACTIVE, value) for value in values)
-
-
-def _may_be_an_end(heading: str, values: list[str]) -> bool:
-    """Flags or dates under a heading such as "Tx?" or "Consent withdrawn"."""
-    hints = mentions(words.SIGN_OF_LEAVING, heading) or mentions(_HINT_OF_AN_END, heading)
-    flags = (words.YES, words.NO)
-    dates = [v for v in values if not is_missing(v) and not any(is_a(flag, v) for flag in flags)]
-    return (
-        hints
-        and not mentions(rf"{_OF_THE_PAST.pattern}|{_OF_A_GRAFT}", heading)
-        and _all_dates(dates)
-    )
 
 
 def _all_dates(values: list[str]) -> bool:

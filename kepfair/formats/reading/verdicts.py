@@ -22,10 +22,10 @@ _APPROVAL = re.compile(
     r"|compatible (?:with|to))(?: y n| yes no| 1 0| flag)?"
 )
 _VERDICT = re.compile(r"result|verdict|outcome|status|decision|conclusion|interpret|ergebnis")
-_SEROLOGY = re.compile(r"\b(?:cmv|ebv|hiv|hbv|hcv|hep\w*|rh|rhesus|same|identical)\b")
 _DETAIL = re.compile(
-    r"\b(?:cent(?:re|er)|hospital|lab\w*|date|age|sex|gender|name|id|blood|abo|group|type|city"
-    r"|country|region|distance|km|miles|days|method|by|tech\w*|operator|user|relation\w*|c?pra)\b"
+    r"\b(?:cmv|ebv|hiv|hbv|hcv|hep\w*|rh|rhesus|cent(?:re|er)|hospital|lab\w*|date|age|sex|gender"
+    r"|name|id|blood|abo|group|type|city|country|region|distance|method|by|tech\w*|operator|user"
+    r"|same|relation\w*|c?pra)\b"
 )
 _REMARKS = re.compile(r"note|comment|remark|reason")
 _MOST_VERDICTS = 6  # a column with more different words than this holds none
@@ -47,8 +47,7 @@ class Verdicts:
 def strength(cell: str) -> float | None:
     """The most that an MFI may be. 8,500 is never 8.5, and >500 has no upper end."""
     if not (parts := _STRENGTH.fullmatch(cell)):
-        number = 0 if is_a(words.NEGATIVE, cell) else parse_number(cell)
-        return None if number is None or number < 0 else number
+        return 0 if is_a(words.NEGATIVE, cell) else None
     digits = parts[2].strip()
     number = parse_number(re.sub(r"\D", "", digits) if _THOUSANDS.fullmatch(digits) else digits)
     if number is None or (parts[1] or " ")[0] in ">≥":
@@ -76,12 +75,10 @@ def is_verdict_heading(heading: str) -> bool:
 def read_verdicts(column: Column, report: Report) -> Verdicts | None:
     """What the column says, or None if it is about something else."""
     heading, telling = column.heading, [v for v in column.filled if not is_a(words.UNTESTED, v)]
-    if mentions(_SEROLOGY, heading):
-        return None
-    named = is_verdict_heading(heading) and not mentions(r"\b(?:date|by|id|method)\b", heading)
-    has_verdicts = any(plain_verdict(value) is not None for value in telling)
-    has_flags = any(not value.isdigit() and is_a(words.NO, value) for value in telling)
-    if not (named or has_verdicts or has_flags) and (mentions(_DETAIL, heading) or not telling):
+    named = is_verdict_heading(heading) and not mentions(
+        r"\b(?:date|cmv|ebv|by|id|method)\b", heading
+    )
+    if not named and (mentions(_DETAIL, heading) or not telling):
         return None
     if mentions(_REMARKS, heading) and not all(plain_verdict(v) is not None for v in telling):
         return _from_remarks(column, report)
@@ -91,7 +88,7 @@ def read_verdicts(column: Column, report: Report) -> Verdicts | None:
         return _from_flags(column, report) if named or len(column.values) > 1 else None
     if any(strength(value) and plain_verdict(value) is None for value in telling):
         return _from_numbers(column, report)
-    if has_verdicts:
+    if any(plain_verdict(value) is not None for value in telling):
         return _from_words(column, report)
     if named or 1 < len(column.values) <= _MOST_VERDICTS:
         return _from_unknown_words(column, report)
@@ -128,7 +125,7 @@ def _from_flags(column: Column, report: Report) -> Verdicts | None:
 
 def _from_numbers(column: Column, report: Report) -> Verdicts | None:
     largest = max(strength(value) or 0 for value in column.filled)
-    looks_like_mfi = largest >= SMALLEST_LIKELY_MFI
+    looks_like_mfi = largest >= SMALLEST_LIKELY_MFI and "0" in column.values
     if not (_is_test(column) or looks_like_mfi or mentions(_VERDICT, column.heading)):
         return _from_remarks(column, report)
     doubt = "these numbers may be strengths of antibody (MFI), and need a threshold"

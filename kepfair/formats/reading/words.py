@@ -8,12 +8,11 @@ import unicodedata
 from functools import lru_cache
 
 DONOR = (
-    r"(?:donors?|don|givers?|donneurs?|spender"
-    r"|donantes?|donator[ei]|dador(?:es)?|doador(?:es)?|donoren)"
+    r"(?:donors?|don|donneurs?|spender|donantes?|donator[ei]|dador(?:es)?|doador(?:es)?|donoren)"
 )
 PATIENT = (
-    r"(?:patients?|patienten|recipients?|recips?|rec|cand|receivers?|candidates?|receveurs?"
-    r"|empfanger|receptor(?:es)?|pacientes?|ricevent[ei]|ontvangers?)"
+    r"(?:patients?|patienten|recipients?|recips?|rec|cand|candidates?|receveurs?|empfanger"
+    r"|receptor(?:es)?|pacientes?|ricevent[ei]|ontvangers?)"
 )
 
 YES = re.compile(r"y|yes|true|1|1 0|x|[✓✔☑√]|ja|oui|si|sim|tak|wahr|vrai")
@@ -37,7 +36,6 @@ UNTESTED = re.compile(
 # A crossmatch may be reported either way, so its name alone does not say what a mark means.
 TEST = re.compile(
     r"cross ?-?match|\b(?:v|fc|cdc)?(?:xm|cxm|cm)s?\b|\bx ?-?match|\bcdc\b|\bflow\b|kreuzprobe"
-    r"|luminex"
     r"|kruisproe|cruzad|croise|\b[tb] ?-?cell"
 )
 STRENGTH = re.compile(r"\bmfi|\bdsas?\b|\bmcs\b|channel shift|fluorescence|titre|titer")
@@ -45,7 +43,7 @@ OBSTACLE = re.compile(
     r"\bpos\b|positi[vfe]|in[ck]ompat|unvertrag|unaccept|unsuit|antibod|antikorp|anticorp|anticuerp"
     r"|\bexclu|ausschl|ausgeschl|uitgesl|forbid|prohibit|verbot|interdit|refus|reject|declin"
     r"|\bveto|avoid|\bblock|blacklist|\bbann?(?:ed|s)?\b|\bfail|ruled? ?-?out|mismatch"
-    r"|contra ?-?ind|disallow|impossib|reaction"
+    r"|contra ?-?ind"
     r"|conflict|reactiv(?:e|ity)|\bcan ?(?:no)?t\b|\bnever\b|no ?-?(?:match|go\b)|\bdsas?\b"
     r"|\b(?:not|non|nicht|niet|no) ?-?(?:[ck]ompat|suit|allow|possib|accept|match|give|use|offer)"
 )

@@ -1,7 +1,7 @@
 """Finding the table of donors among the sheets, or saying why there is none."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from kepfair.formats.reading import words
@@ -9,32 +9,44 @@ from kepfair.formats.reading.record import ReadingOptions
 from kepfair.formats.reading.report import Report, quoted
 from kepfair.formats.reading.sheet import Sheet, unescaped
 from kepfair.formats.reading.unknown_format import refuse_format
-from kepfair.formats.table.headings import DONORS_LISTED, IDS, LISTED, PAIR, ROLES, is_bare_id
+from kepfair.formats.table.headings import IDS, LISTED, PAIR, ROLES
 from kepfair.formats.table.layout import Layout, find_layout, require_clear
+from kepfair.formats.table.matrix import pairs_of_lone_matrix
 from kepfair.formats.table.person_per_row import split_by_role
 from kepfair.formats.table.sheets import lay_out, qualified_name
-from kepfair.formats.table.transplants.matrix import pairs_of_lone_matrix
-
-_OFFERED = 40  # columns of each further sheet, to choose from
 
 
 def find_donor_table(
     sheets: Sequence[Sheet], options: ReadingOptions, report: Report
 ) -> tuple[Layout, list[Layout]]:
     """The table of donors, with its ids found, and the other sheets."""
-    parts = [part for sheet in _filled(sheets, report) for part in split_by_role(sheet)]
-    chosen = _chosen_columns(options.columns, parts[0].file, report)
-    layout, others = lay_out(parts, chosen, options.sheet, report)
-    if not layout.columns.keys() >= set(IDS) and not chosen:
+    for sheet in sheets:
+        if sheet.hidden and not sheet.rows:
+            report.warn("Hidden sheets were left out", sheet.name)
+            report.not_used(f"{sheet.name} (hidden)")
+    filled = sorted((s for s in map(unescaped, sheets) if s.rows), key=lambda sheet: sheet.file)
+    if all(sheet.hidden for sheet in filled):
+        names = ", ".join(dict.fromkeys(sheet.file for sheet in sheets))
+        report.stop(names, "every cell is empty", "Save or export the pool again")
+    for role in options.columns.keys() - ROLES.keys():
+        report.stop(
+            filled[0].file, f"{quoted(role)} is not a column of ours", f"Use {', '.join(ROLES)}"
+        )
+    parts = [part for sheet in filled for part in split_by_role(sheet)]
+    layout, others = lay_out(parts, options.columns, options.sheet, report)
+    if not layout.columns.keys() >= set(IDS) and not options.columns:
         layout, others = _without_known_ids(layout, others, report)
-    layout = _with_owned_blood_group(_with_bare_id_as_pair(layout), others)
-    elsewhere = [qualified_name(o, k) for o in others for k in o.further_columns(())[:_OFFERED]]
-    is_implied = layout.sheet not in parts
-    report.columns = replace(layout.described(), elsewhere=tuple(elsewhere), implied=is_implied)
-    if not _pair_stands_in(layout):
-        knows_nothing = not others and len(layout.columns) < 2
-        require_clear(layout, (*IDS, LISTED) if knows_nothing else IDS, report.columns)
-    require_clear(layout, (), report.columns)
+    layout = _with_owned_blood_group(layout, others)
+    elsewhere = [qualified_name(o, k) for o in others for k in o.further_columns(())[:40]]
+    report.columns = replace(
+        layout.described(), elsewhere=tuple(elsewhere), implied=layout.sheet not in parts
+    )
+    has_pair = _pair_stands_in(layout)
+    require_clear(
+        layout,
+        () if has_pair else (*IDS, *(() if others or len(layout.columns) > 1 else [LISTED])),
+        report.columns,
+    )
     _require_headings(layout, report)
     for assumption in layout.assumptions:
         report.warn(f"{layout.sheet.name}: {assumption}")
@@ -49,41 +61,15 @@ def is_of_donors_alone(layout: Layout, others: list[Layout]) -> bool:
     return words.person_in(layout.sheet.label) == "donor" and "pra" in roles - layout.columns.keys()
 
 
-def _filled(sheets: Sequence[Sheet], report: Report) -> list[Sheet]:
-    """In the order of their files' names, so that the questions' keys do not vary."""
-    for sheet in sheets:
-        if sheet.hidden and not sheet.rows:
-            report.warn("Hidden sheets were left out", sheet.name)
-            report.not_used(f"{sheet.name} (hidden)")
-    filled = sorted((s for s in map(unescaped, sheets) if s.rows), key=lambda sheet: sheet.file)
-    if all(sheet.hidden for sheet in filled):
-        names = ", ".join(dict.fromkeys(sheet.file for sheet in sheets))
-        report.stop(names, "every cell is empty", "Save or export the pool again")
-    return filled
-
-
-def _chosen_columns(columns: Mapping[str, str], file: str, report: Report) -> Mapping[str, str]:
-    """One column for both the donor and the patient is the pair's."""
-    for role in columns.keys() - ROLES.keys():
-        report.stop(file, f"{quoted(role)} is not a column of ours", f"Use {', '.join(ROLES)}")
-    if (both := columns.get("donor")) and both == columns.get("patient"):
-        return {**{role: name for role, name in columns.items() if role not in IDS}, PAIR: both}
-    return columns
-
-
-def _with_bare_id_as_pair(layout: Layout) -> Layout:
-    roles = {*layout.columns, *layout.doubts, *layout.chosen}
-    bare = [k for k in layout.open_columns() if is_bare_id(layout.heading(k))]
-    if len(bare) == 1 and roles & {LISTED, DONORS_LISTED} and not roles & {*IDS, PAIR}:
-        return layout.with_role(PAIR, bare[0])
-    return layout
-
-
 def _owner(layout: Layout) -> str | None:
     named = layout.columns.keys() & set(IDS)
-    if not named:
-        return words.person_in(layout.sheet.label)
-    return named.pop() if len(named) == 1 else None
+    return (
+        words.person_in(layout.sheet.label)
+        if not named
+        else named.pop()
+        if len(named) == 1
+        else None
+    )
 
 
 def _pair_stands_in(layout: Layout) -> bool:
@@ -119,9 +105,18 @@ def _is_tabular(layout: Layout) -> bool:
 def _with_owned_blood_group(layout: Layout, others: list[Layout]) -> Layout:
     """A bare ABO is the donors' if another sheet has the patients', and the reverse."""
     for owner, other in (IDS, IDS[::-1]):
-        theirs = (one.with_blood_group_of(other) for one in others if _owner(one) == other)
-        if any(f"{other}_blood_group" in one.columns for one in theirs):
-            return layout.with_blood_group_of(owner)
+        for one in others:
+            if (
+                _owner(one) == other
+                and f"{other}_blood_group" in one.with_blood_group_of(other).columns
+            ):
+                return layout.with_blood_group_of(owner)
+    if (
+        words.person_in(layout.sheet.label) == "donor"
+        and "pra" not in layout.columns
+        and layout.sheet.title
+    ):
+        return layout.with_blood_group_of("donor")
     return layout
 
 

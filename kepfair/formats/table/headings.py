@@ -132,7 +132,7 @@ def is_bare_id(heading: str) -> bool:
 
 def is_like_pra(heading: str) -> bool:
     """PRA with a qualifier: of class II, at its peak, of today."""
-    word = r"(?<![a-z])(?:[cv]-?)?(?:pra|crf)(?:i{1,2}|max|peak)?(?![a-z])"
+    word = r"(?<![a-z])(?:[cv]-?)?(?:pra|crf)(?:i{1,2})?(?![a-z])"
     spaced = re.sub(r"(?<=[a-z]{2})(?=c?PRA)|(?<=PRA)(?=[A-Z][a-z])", " ", heading).casefold()
     return bool(re.search(f"{word}|panel.?reactive", spaced)) and "date" not in spaced
 

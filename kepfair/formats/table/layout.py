@@ -51,8 +51,6 @@ class Layout:
 
     def id(self, row: SheetRow, role: str) -> str:
         cell = self.cell(row, role)
-        if not cell.endswith("0"):
-            return cell
         return parse_id(cell.replace(",", ".") if re.fullmatch("[0-9]+,0+", cell) else cell)
 
     def heading(self, column: str | int) -> str:
@@ -170,8 +168,6 @@ def require_clear(layout: Layout, needed: Collection[str], columns: Columns | No
             problems.append(Problem(place, fault, f"Choose a different one for each, from {found}"))
         elif role in needed:
             remedy = f"Head a column {role}, {choose}"
-            if role == "donor":
-                remedy += f". If one id stands for the pair, choose it as {PAIR}"
             if role == LISTED:
                 remedy += (
                     f". Or give a second sheet or file: {SECOND_SHEET}. Or give both "

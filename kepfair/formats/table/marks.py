@@ -10,15 +10,13 @@ from kepfair.formats.table.headings import IDS, PAIR
 from kepfair.formats.table.layout import Layout
 
 _DITTO = re.compile(
-    r"""[-–— ]*(?:["“”„″〃»«]+|''|’’|,,|\^+|[↑⬆⇑])[-–— ]*"""
+    r"""[-–— ]*(?:["“”„″〃»«]+|''|’’|,,|\^+|↑)[-–— ]*"""
     r"|(?i:ditt?o|idem|do\.|s\. ?o\.|(?:(?:same )?as|see) above)\.?"
 )
-_DITTO_IN_AN_ID = re.compile(r"(?i)same(?: (?:patient|recipient|donor|pair))?|above|do|id\.|['’,]")
+_DITTO_IN_AN_ID = re.compile(r"(?i)same(?: (?:patient|recipient|donor|pair))?|above|id\.|['’,]")
 
 
 def without_dittos(layout: Layout, report: Report) -> Layout:
-    if not any(_is_ditto(cell, True) for cell in {c for row in layout.rows for c in row.cells}):
-        return layout
     ids = {layout.columns[role] for role in (*IDS, PAIR) if role in layout.columns}
     rows: list[SheetRow] = []
     above: dict[int, str] = {}

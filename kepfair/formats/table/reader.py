@@ -7,29 +7,29 @@ from kepfair.formats.reading.builder import PoolBuilder
 from kepfair.formats.reading.record import ReadingOptions, ReadingRecord
 from kepfair.formats.reading.report import Report, quoted
 from kepfair.formats.reading.sheet import Sheet
+from kepfair.formats.table.compatibilities import Evidence, add_compatibilities, gather
 from kepfair.formats.table.donor_table import find_donor_table, is_of_donors_alone
 from kepfair.formats.table.further_sheets import FurtherSheets, patients_by_pair, sort_sheets
 from kepfair.formats.table.headings import IDS, LISTED, PAIR
 from kepfair.formats.table.ids import ask_about_unknown
 from kepfair.formats.table.layout import SECOND_SHEET, Layout, require_clear
-from kepfair.formats.table.people.facts import add_people
-from kepfair.formats.table.people.leftover_columns import check_leftovers, list_leftovers
-from kepfair.formats.table.people.pairing import pair_up
-from kepfair.formats.table.people.participation import apply_participation
-from kepfair.formats.table.people.remarks import apply_notes, apply_remarks, table_notes
-from kepfair.formats.table.people.roster import Roster, roster_of
-from kepfair.formats.table.people.rows import PeopleTable, people_table
-from kepfair.formats.table.people.typing_columns import (
+from kepfair.formats.table.leftover_columns import check_leftovers, list_leftovers
+from kepfair.formats.table.list_columns import check_widths, other_lists, own_list
+from kepfair.formats.table.lists import list_source
+from kepfair.formats.table.matrix import matrix_within
+from kepfair.formats.table.matrix_cells import matrix_notes, matrix_source
+from kepfair.formats.table.pairing import pair_up
+from kepfair.formats.table.participation import apply_participation
+from kepfair.formats.table.people import add_people
+from kepfair.formats.table.people_table import PeopleTable, people_table
+from kepfair.formats.table.remarks import apply_notes, apply_remarks, table_notes
+from kepfair.formats.table.roster import Roster, roster_of
+from kepfair.formats.table.typing_columns import (
     TypingColumn,
     find_typing_columns,
     settle_typing_columns,
 )
-from kepfair.formats.table.people.typings import add_typings
-from kepfair.formats.table.transplants.compatibilities import Evidence, add_compatibilities, gather
-from kepfair.formats.table.transplants.list_columns import check_widths, other_lists, own_list
-from kepfair.formats.table.transplants.lists import list_source
-from kepfair.formats.table.transplants.matrix import matrix_within
-from kepfair.formats.table.transplants.matrix_source import matrix_notes, matrix_source
+from kepfair.formats.table.typings import add_typings
 from kepfair.pool.model import Pool
 
 

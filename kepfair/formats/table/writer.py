@@ -9,8 +9,8 @@ from kepfair.formats.reading.status import could_be_status
 from kepfair.formats.reading.values import number_text, plain_number, typed
 from kepfair.formats.spreadsheet import EXCEL_CELL_LENGTH, EXCEL_ROWS, csv_bytes, workbook_bytes
 from kepfair.formats.table import headings
-from kepfair.formats.table.people.leftover_columns import could_matter
-from kepfair.formats.table.people.pairing import are_kin
+from kepfair.formats.table.leftover_columns import could_matter
+from kepfair.formats.table.pairing import are_kin
 from kepfair.pool.model import Donor, Patient, Pool
 
 Rows = list[list[object]]

@@ -7,6 +7,8 @@ import streamlit as st
 
 from kepfair.charts.chances import change_chart
 from kepfair.charts.comparison import patient_chart, scores_chart, transplants_chart
+from kepfair.charts.yardstick import CURRENT_RULE
+from kepfair.dashboard.components.current import with_current
 from kepfair.dashboard.components.patients import patient_facts
 from kepfair.dashboard.components.prospects import choose_patient, patient_prospects
 from kepfair.dashboard.components.scenarios import scenario_notes
@@ -15,12 +17,19 @@ from kepfair.dashboard.components.widgets import chart, download, tabs
 from kepfair.dashboard.components.wording import (
     PRIORITY_CONCEPTS,
     chance_changes,
+    chance_words,
     number,
     percent,
     policy_label,
+    signed,
+    worst_plan_label,
 )
 from kepfair.dashboard.session import Session
 from kepfair.dashboard.views.compare.tables import (
+    CHANGE,
+    GAINERS,
+    LOSERS,
+    PLANNED,
     Figures,
     Lotteries,
     cautions,
@@ -32,11 +41,13 @@ from kepfair.fairness.concepts import TRADE_OFFS
 from kepfair.formats.policy_words import CONCEPT_NAMES, counted, policy_title
 from kepfair.pool.model import Pool
 
-_WHOLE = ("Transplants at worst", "Plans", "Matchable patients")
+_WHOLE = (*map(worst_plan_label, (False, True)), "Plans", "Matchable patients", GAINERS, LOSERS)
 
 
 def compare_view(session: Session, lotteries: Lotteries) -> None:
     pool_name, notes = session.pool_name, scenario_notes(session)
+    shared = (solution for label, solution in lotteries.items() if label not in notes)
+    lotteries = with_current(lotteries, next(shared, None))
     with st.container():
         for caution in cautions(lotteries):
             say(caution, "warning")
@@ -69,6 +80,13 @@ def _measures(lotteries: Lotteries) -> None:
         "The price of fairness is the share of the baseline that a policy gives up. Areas and "
         "distances are in each concept's own units, so compare them only within a concept."
     )
+    if CURRENT_RULE in lotteries:
+        st.caption(
+            "Who gains and who loses is counted against the current rule's plan for the whole "
+            "pool. For a what-if, that includes what the change itself does."
+        )
+    if any(solution.policy.can_fail for solution in lotteries.values()):
+        st.caption("Expected transplants, chances and scores are those that go ahead.")
     if any(solution.matchable for solution in lotteries.values()):
         chart(transplants_chart(lotteries), "transplants")
 
@@ -94,7 +112,10 @@ def _table(figures: Figures) -> None:
     def cell(name: str, value: float | None) -> str:
         if name == "Price of fairness":
             return percent(value)
-        return number(value, 0 if name in _WHOLE else 2 if name.startswith("Expected") else 3)
+        if name == CHANGE and value is not None:
+            return signed(value)
+        is_count = name == PLANNED or name.startswith("Expected")
+        return number(value, 0 if name in _WHOLE else 2 if is_count else 3)
 
     rows = [
         {"Policy": label} | {name: cell(name, value) for name, value in row.items()}
@@ -110,7 +131,8 @@ def _gains(pool: Pool, lotteries: Lotteries, scenarios: Collection[str]) -> None
     after = lotteries[end]
     # Against the baseline, a what-if's effect would be mixed up with that of its policy.
     twin = policy_title(after.policy)
-    start = labels.index(twin) if end in scenarios and twin in labels else 0
+    by_twin = end in scenarios and twin in labels and CURRENT_RULE not in labels
+    start = labels.index(twin) if by_twin else 0
     before = lotteries[left.selectbox("Going from", labels, start)]
     moves = chance_changes(before.chances, after.chances)
     if not moves:
@@ -127,7 +149,7 @@ def _gains(pool: Pool, lotteries: Lotteries, scenarios: Collection[str]) -> None
     rows = []
     for name in sorted(moves, key=lambda name: -round(moves[name], 4)):
         first, second = (
-            percent(s.chances[name]) if name in s.chances else s.unmatchable.get(name, "withdrawn")
+            chance_words(s, name) if name in s.chances else s.unmatchable.get(name, "withdrawn")
             for s in (before, after)
         )
         change = ("+" if moves[name] > 0 else "−") + f"{100 * abs(moves[name]):.1f} points"

@@ -8,6 +8,7 @@ from kepfair.dashboard.components.page import PAGES
 from kepfair.dashboard.components.scenarios import edited_pool, pool_scenarios, scenario_words
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.forms.policy import policy_form
+from kepfair.dashboard.forms.programme import programme_panel
 from kepfair.dashboard.forms.rules import pick_patients
 from kepfair.dashboard.session import Session
 from kepfair.errors import InputError
@@ -15,7 +16,7 @@ from kepfair.workspace.scenario import Scenario
 
 
 def scenario_editor(session: Session) -> None:
-    st.caption("Withdraw a pair, drop an altruist, rule out a transplant, or try other caps.")
+    st.caption("Withdraw a pair, drop an altruist, rule out a transplant, or try other settings.")
     for number, scenario in enumerate(pool_scenarios(session)):
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             say(scenario_words(scenario), title=f"{scenario.name}.")
@@ -59,7 +60,10 @@ def _form(session: Session, key: str) -> None:
     )
     withdrawn = (tuple(patients), tuple(donors))
     rest = edited_pool(pool, Scenario("", session.pool_name, session.policy, *withdrawn))
-    policy = policy_form(key, rest, session.policy)
+    settings = st.container()
+    panel = programme_panel("Its own criteria, points, failures and waiting")
+    with settings:
+        policy = policy_form(key, rest, session.policy, panel)
     st.caption("To rule out a transplant, open Programme rules.")
     with st.container(horizontal=True):
         save, discard = st.button("Save the scenario", type="primary"), st.button("Discard")

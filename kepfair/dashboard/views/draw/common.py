@@ -9,7 +9,7 @@ from kepfair.dashboard.components.page import link
 from kepfair.dashboard.components.plan import show_plan
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.components.widgets import download
-from kepfair.dashboard.components.wording import percent, policy_label
+from kepfair.dashboard.components.wording import percent, plan_size, policy_label
 from kepfair.dashboard.jobs.solving import Task
 from kepfair.dashboard.session import Session
 from kepfair.dashboard.session.results import Result
@@ -17,7 +17,6 @@ from kepfair.fairness.policy import Policy
 from kepfair.formats.draw_record import Draw
 from kepfair.formats.drawn_plan import export_draw
 from kepfair.formats.lottery_file import parse_lottery
-from kepfair.formats.policy_words import counted
 from kepfair.lottery.solution import Solution
 from kepfair.pool.model import Pool
 
@@ -80,7 +79,7 @@ def drawn_view(session: Session, drawn: Draw) -> None:
         )
         say(
             f"The seed “{drawn.seed}” gives ticket {drawn.ticket:,}, which belongs to plan "
-            f"{drawn.plan}: {counted(len(plan.transplants), 'transplant')}. That plan had a "
+            f"{drawn.plan}: {plan_size(solution, plan)}. That plan had a "
             f"probability of {percent(solution.probabilities[drawn.plan])}.",
             "lead",
         )

@@ -3,12 +3,20 @@
 import streamlit as st
 
 from kepfair.dashboard.components.figures import key_figures
+from kepfair.dashboard.components.headline import headline
 from kepfair.dashboard.components.origin import reproduction, solver_words
 from kepfair.dashboard.components.plan import show_plan
 from kepfair.dashboard.components.starting import has_pool
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.components.widgets import download
-from kepfair.dashboard.components.wording import headline, moment, percent, policy_label
+from kepfair.dashboard.components.wording import (
+    SAME,
+    moment,
+    number,
+    percent,
+    plan_size,
+    policy_label,
+)
 from kepfair.dashboard.session import Session
 from kepfair.dashboard.session.results import Result
 from kepfair.dashboard.views.draw.common import (
@@ -19,7 +27,7 @@ from kepfair.dashboard.views.draw.common import (
     usable,
 )
 from kepfair.dashboard.views.draw.confirm import confirm_view, confirmation_view
-from kepfair.formats.policy_words import counted, policy_words, status_words
+from kepfair.formats.policy_words import counted, policy_words, status_words, yardstick_name
 from kepfair.lottery.solution import Solution
 from kepfair.pool.model import Pool
 from kepfair.workspace.draw_log import Seal
@@ -69,21 +77,29 @@ def _check(pool: Pool, result: Result) -> None:
     key_figures(result)
     if solution.status != "optimal":
         say(status_words(solution), "warning")
-    sizes = [len(plan.transplants) for plan in solution.plans]
-    fewest, most = min(sizes), len(solution.baseline.transplants)
-    risk = sum(p for p, size in zip(solution.probabilities, sizes, strict=True) if size == fewest)
+    _worst_plan(pool, solution)
+
+
+def _worst_plan(pool: Pool, solution: Solution) -> None:
+    """Where transplants can fail, it is the plan of which the fewest are expected to go ahead."""
+    sizes = [solution.transplants_under(plan) for plan in solution.plans]
+    fewest, most = min(sizes), solution.transplants_under(solution.yardstick)
+    pairs = zip(solution.probabilities, sizes, strict=True)
+    risk = sum(p for p, size in pairs if size <= fewest + SAME)
     odds = (
         "Every plan has as many."
-        if fewest == max(sizes)
+        if max(sizes) <= fewest + SAME
         else f"The probability of a plan that small is {percent(risk)}."
     )
+    worst, theirs = solution.plans[sizes.index(fewest)], number(most, 2 * solution.policy.can_fail)
     say(
-        f"It has {counted(fewest, 'transplant')}, against the baseline's {most}. {odds}",
-        "warning" if fewest < most or not most else "good",
+        f"It has {plan_size(solution, worst)}, against {yardstick_name(solution.policy)}'s "
+        f"{theirs}. {odds}",
+        "warning" if fewest < most - SAME or not most else "good",
         "The worst plan that could come up.",
     )
     with st.expander("See the worst plan"):
-        show_plan(pool, solution, solution.plans[sizes.index(fewest)])
+        show_plan(pool, solution, worst)
 
 
 def _warn_of_other_policy(session: Session, solution: Solution, subject: str) -> None:
@@ -142,8 +158,8 @@ def _choose_seal(session: Session, seals: list[Seal]) -> Seal:
     if len(seals) == 1:
         return seals[0]
     labels = [
-        f"{number}. {seal.fingerprint[:12]}, sealed {moment(seal.sealed_at)}"
-        for number, seal in enumerate(seals, 1)
+        f"{k}. {seal.fingerprint[:12]}, sealed {moment(seal.sealed_at)}"
+        for k, seal in enumerate(seals, 1)
     ]
     last = session.memory.get("seal")
     first = seals.index(last) if last in seals else len(seals) - 1

@@ -4,8 +4,7 @@ import streamlit as st
 
 from kepfair.dashboard.components.text import say, table
 from kepfair.dashboard.session import Session
-from kepfair.formats.draw_record import verify, verify_with_files
-from kepfair.formats.reading.record import ReadingOptions
+from kepfair.formats.draw_record import verify
 
 
 def verify_view(session: Session) -> None:
@@ -17,21 +16,12 @@ def verify_view(session: Session) -> None:
         disabled=not session.pool_names,
         help="Load the pool on the Pool page first.",
     )
-    with st.expander("A draw made with kepfair 1.0"):
-        files = st.file_uploader(
-            "The pool's own files, to be read as they were then", accept_multiple_files=True
-        )
     if not (record and lottery):
         say("Add the draw's record (JSON) and the lottery file that it was drawn from.", "info")
         return
-    drawn = record.getvalue(), lottery.getvalue()
-    if files:
-        contents = {file.name: file.getvalue() for file in files}
-        verdict, _ = verify_with_files(*drawn, contents, ReadingOptions())
-    else:
-        verdict = verify(*drawn, pool=session.pool if with_pool else None)
-    if verdict.notes:
-        say(" ".join(verdict.notes), "warning")
+    verdict = verify(
+        record.getvalue(), lottery.getvalue(), pool=session.pool if with_pool else None
+    )
     if verdict:
         say("The record follows from the lottery file and the seed.", "good", "The draw holds.")
         table([{"Checked": sentence} for sentence in verdict.checked])

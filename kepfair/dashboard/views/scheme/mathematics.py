@@ -14,6 +14,7 @@ _SCHEMES = {
     "swp": r"\max \; w_1 \frac{f_1}{i_1 - d_1} + w_2 \frac{f_2}{i_2 - d_2}",
     "nswp": r"\max \; (f_1 - d_1)^{w_1} \, (f_2 - d_2)^{w_2}",
 }
+_AHEAD = ", each times the chance that their transplant then goes ahead"
 
 
 def mathematics(solution: Solution) -> None:
@@ -21,12 +22,16 @@ def mathematics(solution: Solution) -> None:
     say(" ".join([*policy_words(policy), status_words(solution)]))
     st.markdown(
         "A lottery gives each plan $S$ a probability $p_S$. Patient $v$'s chance $z_v$ is the sum "
-        "over the plans that match them. $f_1$ is the expected "
+        f"over the plans that match them{_AHEAD * policy.can_fail}. $f_1$ is the expected "
         f"{'total score' if policy.utility == 'score' else 'number of transplants'}. Fairness "
         "$f_2$ is taken over the matchable patients. The ideal is $(i_1, i_2)$, and the reference "
         "is $(d_1, d_2)$."
     )
-    if formula := CONCEPTS[policy.concept].formula:
+    concept = CONCEPTS[policy.concept]
+    with_claims = concept.claims_formula if policy.claims else ""
+    if with_claims:
+        st.markdown("Each patient's claim $w_v$ is scaled to a mean of 1.")
+    if formula := with_claims or concept.formula:
         st.latex(rf"{formula} \qquad {_SCHEMES[policy.scheme]}")
     else:
         st.latex(r"\max f_1")
@@ -40,11 +45,23 @@ def mathematics(solution: Solution) -> None:
         "Gap to the bound": "–" if solution.gap is None else f"{solution.gap:.2g}",
     }
     table([{"Measure": name, "Value": value} for name, value in figures.items()])
+    table(_levels(solution), numbers=["Best", "A plan may miss it by"])
     st.caption(
         "Plans are too many to list, so column generation adds only those that improve the "
         "lottery, until a bound proves that no other can. The schemes are those of St-Arnaud, "
         "Carvalho and Farnadi: SWP is the social welfare program, and NSWP its Nash form."
     )
+
+
+def _levels(solution: Solution) -> list[dict[str, object]]:
+    return [
+        {
+            "Criterion": criterion.measure.label,
+            "Best": f"{level.best:,.10g}",
+            "A plan may miss it by": f"{level.tolerance:,.10g}",
+        }
+        for criterion, level in zip(solution.policy.criteria, solution.criteria, strict=True)
+    ]
 
 
 def _point(point: Point | None) -> str:

@@ -4,10 +4,11 @@ import streamlit as st
 
 from kepfair.charts.comparison import patient_chart
 from kepfair.dashboard.components.batch import solved
+from kepfair.dashboard.components.current import with_current
 from kepfair.dashboard.components.prospects import choose_patient, patient_prospects
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.components.widgets import chart
-from kepfair.dashboard.components.wording import percent
+from kepfair.dashboard.components.wording import chance_words, percent
 from kepfair.dashboard.jobs.solving import policy_tasks
 from kepfair.dashboard.session import Session
 from kepfair.formats.policy_words import policy_title
@@ -19,11 +20,16 @@ def patient_view(session: Session, solution: Solution) -> None:
     if patient in solution.unmatchable:
         say(f"Patient {patient} has no chance: {solution.unmatchable[patient]}.", "info")
     else:
-        say(f"Patient {patient} has a chance of {percent(solution.chances[patient])} here.", "lead")
+        say(f"Patient {patient} has a chance of {chance_words(solution, patient)} here.", "lead")
+    if solution.current is not None:
+        today = solution.chances_under(solution.current).get(patient)
+        had = "leaves them out" if today is None else f"gives them a chance of {percent(today)}"
+        say(f"The current rule's plan {had}.")
     st.subheader("Their chance under each policy")
     tasks = policy_tasks(session.pool, session.policy)
     lotteries = solved(session, "policies", tasks, "Solve the other policies")
     lotteries[policy_title(solution.policy)] = solution
+    lotteries = with_current(lotteries, solution)
     if len(lotteries) > 1:
         chart(patient_chart(lotteries, patient), "patient")
     patient_prospects(session.pool, session.policy, patient, solution)

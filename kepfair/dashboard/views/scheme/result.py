@@ -2,17 +2,19 @@
 
 import streamlit as st
 
-from kepfair.charts.chances import chances_chart, group_chart
-from kepfair.charts.front import baseline_chances, front_chart
+from kepfair.charts.chances import PLANNED, chances_chart, group_chart
+from kepfair.charts.front import front_chart
+from kepfair.charts.yardstick import contrast
 from kepfair.dashboard.components.figures import key_figures
 from kepfair.dashboard.components.groups import groupings
+from kepfair.dashboard.components.headline import headline
 from kepfair.dashboard.components.live import rerun_after
 from kepfair.dashboard.components.page import link
 from kepfair.dashboard.components.patients import patient_facts, unmatchable_table
 from kepfair.dashboard.components.plan import plans_view
 from kepfair.dashboard.components.text import say, table
 from kepfair.dashboard.components.widgets import chart, tabs
-from kepfair.dashboard.components.wording import headline, percent
+from kepfair.dashboard.components.wording import percent
 from kepfair.dashboard.forms.policy import RECOMMENDED_WORDS
 from kepfair.dashboard.jobs.front import trace_front
 from kepfair.dashboard.session import Session
@@ -27,7 +29,14 @@ from kepfair.lottery.solution import Solution
 from kepfair.pool.model import Pool
 
 _WEAKNESSES = ("large_loss", "not_maximal", "uneven_ties")
-_CAUTIONS = ("dropped_out", "empty_plan", "missing_priority_data", "solver_fallback")
+_CAUTIONS = (
+    "dropped_out",
+    "empty_plan",
+    "missing_priority_data",
+    "blank_points",
+    "no_room",
+    "solver_fallback",
+)
 _SAID_ELSEWHERE = ("not_proven", "nobody_matchable", *_WEAKNESSES)
 
 
@@ -82,7 +91,7 @@ def _trade_off(session: Session, solution: Solution) -> None:
             "no front. Here is what it gives each patient.",
             "small",
         )
-        chart(chances_chart(solution.chances, baseline_chances(solution)), "no front")
+        chart(chances_chart(contrast(solution)), "no front")
         return
     job = (
         trace_front(session.workspace, session.pool, session.policy)
@@ -108,23 +117,32 @@ def _trade_off(session: Session, solution: Solution) -> None:
         "NSWP takes the point with the largest (weighted) **rectangle**; SWP takes the point where "
         "its **line** touches the front."
     )
+    if solution.current is not None:
+        st.caption(
+            "The **current rule** is scored over this policy's matchable patients. It has its own "
+            "caps and criteria, so it can lie beyond the front."
+        )
 
 
 def _chances(pool: Pool, solution: Solution) -> None:
-    chances, baseline = solution.chances, baseline_chances(solution)
-    chart(chances_chart(chances, baseline), "chances")
+    both = contrast(solution)
+    chart(chances_chart(both), "chances")
+    if shut_out := [name for name in both.lottery if name in solution.unmatchable]:
+        title = "The current rule matches these patients, and no plan of this policy does:"
+        say(", ".join(shut_out), "warning", title)
     known = groupings(pool)
     for column, (title, groups) in zip(st.columns(2), known.items(), strict=False):
         with column:
-            chart(group_chart(groups, chances, baseline, title), f"chances by {title}")
+            chart(group_chart(groups, both, title), f"chances by {title}")
     if not known:
         st.caption("This pool has no blood groups or PRA values to sum the chances up by.")
     with st.expander("Each patient's chance"):
+        columns = {both.title: both.yardstick, "This lottery": both.lottery, PLANNED: both.planned}
         rows = [
             patient_facts(pool, name)
-            | {"Baseline": percent(baseline[name]), "This lottery": percent(chances[name])}
-            for name in sorted(chances, key=lambda name: round(chances[name], 4))
+            | {title: percent(chances[name]) for title, chances in columns.items() if chances}
+            for name in sorted(both.lottery, key=lambda name: round(both.lottery[name], 4))
         ]
-        table(rows, numbers=["Baseline", "This lottery"])
+        table(rows, numbers=list(columns))
     with st.expander(f"Unmatchable patients: {len(solution.unmatchable)}"):
         unmatchable_table(pool, solution.unmatchable)

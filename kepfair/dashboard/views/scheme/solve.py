@@ -3,13 +3,14 @@
 import streamlit as st
 
 from kepfair.charts.chances import chances_chart
-from kepfair.charts.front import baseline_chances
+from kepfair.charts.yardstick import contrast
+from kepfair.dashboard.components.headline import headline
 from kepfair.dashboard.components.live import watch
 from kepfair.dashboard.components.origin import NOT_LOCAL, NOT_REPRODUCIBLE, solver_words
 from kepfair.dashboard.components.running import running_view
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.components.widgets import chart, failure
-from kepfair.dashboard.components.wording import headline, percent
+from kepfair.dashboard.components.wording import percent
 from kepfair.dashboard.jobs.queue import Job
 from kepfair.dashboard.jobs.solving import find_solve, is_final, start_solve
 from kepfair.dashboard.session import Session
@@ -115,4 +116,4 @@ def _progress(job: Job) -> None:
         gap = "not known yet" if best.gap is None else percent(best.gap)
         say(f"Its gap to the bound is {gap}. Cancel stops there.", "info", "Best lottery so far.")
         say(headline(best))
-        chart(chances_chart(best.chances, baseline_chances(best), 260), "chances so far")
+        chart(chances_chart(contrast(best), 260), "chances so far")

@@ -1,11 +1,15 @@
 """The form for a new study. Its pools come from the visitor, never from the server's folders."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
+from kepfair.dashboard.forms.caps import caps_form
 from kepfair.dashboard.forms.policy import RECOMMENDED_WORDS
+from kepfair.dashboard.forms.programme import programme_form, programme_panel
+from kepfair.dashboard.forms.rules import utility_form
 from kepfair.dashboard.session import Session
 from kepfair.errors import InputError
 from kepfair.fairness.concepts import CONCEPTS, PAPER_CONCEPTS
@@ -25,12 +29,14 @@ from kepfair.study.task import Solving
 
 _GENERATED, _UPLOADED, _SAVED = "Generate a family", "Upload files", "This workspace's pools"
 _PROFILE_NAMES = {"saidman": "Dense, as in the paper", "sparse": "Sparse, as in real programmes"}
+_KEY = "new study"
 Files = dict[str, bytes]
 
 
 def study_form(session: Session) -> Callable[[], tuple[Study, Files]]:
     """Draw the form. What it returns gives the study and its files, or an InputError."""
     left, right = st.columns(2, gap="large")
+    like = programme_form(_KEY, None, Policy(), programme_panel())
     with left:
         name = st.text_input("Name", "My study", max_chars=80)
         source = st.selectbox("Pools", [_GENERATED, _UPLOADED, _SAVED])
@@ -39,7 +45,7 @@ def study_form(session: Session) -> Callable[[], tuple[Study, Files]]:
             _uploaded() if source == _UPLOADED else _saved(session) if source == _SAVED else dict
         )
     with right:
-        policies = _policies()
+        policies = _policies(like)
         limit = st.number_input("Time limit for each solve, in seconds", 1, None, 600)
 
     def build() -> tuple[Study, Files]:
@@ -90,16 +96,12 @@ def _saved(session: Session) -> Callable[[], Files]:
     }
 
 
-def _policies() -> tuple[Policy, ...]:
+def _policies(like: Policy) -> tuple[Policy, ...]:
     fair = [name for name, concept in CONCEPTS.items() if not concept.is_baseline]
     concepts = st.multiselect("Fairness concepts", fair, PAPER_CONCEPTS, CONCEPT_NAMES.__getitem__)
     schemes = st.multiselect("Schemes", SCHEMES, SCHEMES, SCHEME_NAMES.__getitem__)
     st.caption("Each concept runs with each scheme, and the baseline always runs.")
-    cycle, chain = st.columns(2)
-    like = Policy(
-        max_cycle=cycle.number_input("Cycle cap", 0, None, Policy().max_cycle),
-        max_chain=chain.number_input("Chain cap", 0, None, Policy().max_chain),
-    )
+    like = replace(like, **caps_form(_KEY, like), utility=utility_form(_KEY, like.utility))
     if st.toggle("Recommended setting", help=RECOMMENDED_WORDS):
         like = recommended(like)
     return chosen_policies(like, concepts, schemes)

@@ -16,7 +16,7 @@ from kepfair.formats.reading.sheet import Sheet, SheetRow
 from kepfair.formats.reading.text import require_unpacked_size, tidy
 from kepfair.formats.reading.values import number_text
 from kepfair.formats.spreadsheet import EXCEL_ROWS
-from kepfair.formats.workbooks.xlsx_formatting import (
+from kepfair.formats.table.formatting import (
     CellStyles,
     add_comments,
     add_hidden_rows,

@@ -14,7 +14,6 @@ from kepfair.formats.table.marks import marks_that_count, without_dittos, withou
 
 _FORMULA_ERROR = re.compile(r"#(N/A|NV|[A-Z/0]{3,10}[!?])")
 _NO_ID = re.compile(r"(?i)\?+|\.{2,}|…|tb[acd]|unknown|pending")
-_SEVERAL_IDS = re.compile(r"([A-Za-z]+)[0-9]+[a-z]?(?: ?(?:[,;&+\n]|and) ?\1[0-9]+[a-z]?)+")
 _GROUP = re.compile(r" (?:pairs|patients|recipients|donors|below)\b")
 
 
@@ -138,18 +137,9 @@ def _is_note(layout: Layout, row: SheetRow) -> bool:
 
 def _require_ids(layout: Layout, row: SheetRow, columns: set[int], report: Report) -> None:
     for column in sorted(columns):
-        cell, separator = row.cell(column), layout.sheet.separator
-        if separator and cell.startswith(separator):
-            fault = "two quotation marks have joined rows into one cell"
-            report.problem(
-                layout.place(row, column), fault, "If they are dittos, write the ids out"
-            )
-        elif _FORMULA_ERROR.fullmatch(cell):
+        if _FORMULA_ERROR.fullmatch(cell := row.cell(column)):
             remedy = "Correct the formula. An altruist's patient is blank"
             report.problem(layout.place(row, column), f"{cell} is an error, not an id", remedy)
-        elif _SEVERAL_IDS.fullmatch(cell):
-            remedy = "Give each donor a row of their own, and repeat their patient"
-            report.problem(layout.place(row, column), f"{cell!r} is more than one id", remedy)
         elif _NO_ID.fullmatch(cell):
             remedy = "Give the id, or remove the row. An altruist's patient is blank"
             report.problem(layout.place(row, column), f"{cell!r} is not an id", remedy)

@@ -10,8 +10,8 @@ from kepfair.formats.reading import limits, words
 from kepfair.formats.reading.report import Report
 from kepfair.formats.reading.sheet import Sheet, SheetRow
 from kepfair.formats.reading.text import require_unpacked_size
-from kepfair.formats.workbooks.ods_formatting import Merge, Outline, outlines
-from kepfair.formats.workbooks.xlsx import cell_text
+from kepfair.formats.table.open_document import Merge, Outline, outlines
+from kepfair.formats.table.workbook import cell_text
 
 
 def is_other_workbook(data: bytes) -> bool:

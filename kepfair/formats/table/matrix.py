@@ -2,18 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 from kepfair.formats.reading import words
-from kepfair.formats.reading.questions import Preview, Question
+from kepfair.formats.reading.questions import Question
 from kepfair.formats.reading.report import Report
 from kepfair.formats.reading.sheet import Sheet, SheetRow
 from kepfair.formats.reading.values import parse_id
+from kepfair.formats.table import context
 from kepfair.formats.table.headings import is_total
 from kepfair.formats.table.layout import HEADER_DEPTH
-from kepfair.formats.table.people.roster import Roster
-from kepfair.formats.table.people.rows import PeopleTable
-from kepfair.formats.table.transplants import context
+from kepfair.formats.table.people_table import PeopleTable
+from kepfair.formats.table.roster import Roster
 
 
 @dataclass(frozen=True)
@@ -34,11 +33,6 @@ class Matrix:
     @property
     def corner(self) -> str:
         return self.header.cell(self.side)
-
-    @cached_property
-    def preview(self) -> Preview:
-        rows = [*self.notes[:2], self.header, *self.rows]
-        return self.sheet.preview(rows, [self.side, *self.only] if self.only else None)
 
     @property
     def texts(self) -> list[str]:
@@ -113,7 +107,7 @@ def oriented(matrix: Matrix, report: Report) -> Matrix:
         matrix.sheet.name,
         "donors and patients share ids, so the matrix could lie either way",
         {"donors": "each row is a donor", "patients": "each row is a patient"},
-        matrix.preview,
+        matrix.sheet.preview([*matrix.notes[:2], matrix.header, *matrix.rows]),
         assumed=None if unclear else f"{next(iter(stated), 'donor')}s",
     )
     answer = report.ask(question)
@@ -128,11 +122,11 @@ def oriented(matrix: Matrix, report: Report) -> Matrix:
 
 def _is_note(row: SheetRow, side: int, roster: Roster) -> bool:
     """A legend under the matrix. A lone word there may be the id of somebody who has left."""
-    label, filled = row.cell(side), [cell for cell in row.cells if cell]
-    if roster.knows(label) or len(filled) > 3:
-        return False
-    is_legend = any("=" in cell for cell in filled) or words.mentions("^(?:key|legend)", filled[0])
-    return is_legend or " " in filled[-1]
+    filled = [cell for cell in row.cells if cell]
+    is_prose = any(" " in cell or "=" in cell for cell in filled) or words.mentions(
+        "^(?:key|legend)", filled[0]
+    )
+    return len(filled) <= 3 and is_prose and not roster.knows(row.cell(side))
 
 
 def _is_turned(top: list[str], labels: list[str], roster: Roster) -> bool | None:

@@ -8,15 +8,15 @@ from kepfair.formats.reading.report import Report, quoted
 from kepfair.formats.reading.sheet import SheetRow, column_letter
 from kepfair.formats.reading.values import is_missing, parse_number
 from kepfair.formats.reading.verdicts import Verdicts, read_verdicts
+from kepfair.formats.table import context
 from kepfair.formats.table.headings import DONORS_LISTED, IDS, LISTED, SCORE, squeezed
 from kepfair.formats.table.ids import Ids
 from kepfair.formats.table.layout import Layout, find_layout
 from kepfair.formats.table.marks import marks_that_count, without_dittos, without_struck
-from kepfair.formats.table.people.roster import Roster
-from kepfair.formats.table.people.rows import is_about_somebody
+from kepfair.formats.table.people_table import is_about_somebody
+from kepfair.formats.table.roster import Roster
 from kepfair.formats.table.sheets import gives_verdicts
-from kepfair.formats.table.transplants import context
-from kepfair.formats.table.transplants.source import COMPATIBLE, Arc, Findings, Source
+from kepfair.formats.table.source import COMPATIBLE, Arc, Findings, Source
 
 _GRAPH_HEADINGS = (
     ["from", "to"],
@@ -114,16 +114,12 @@ def list_source(layout: Layout, roster: Roster, report: Report) -> Source:
     texts = [*context.texts_around(sheet, [*layout.titles, *notes]), *headings]
     if text := context.doubtful_text(texts):
         doubt = f"it says {quoted(text)}"
-    elif title := context.unknown_title(sheet, [*layout.titles, *notes]):
-        doubt = f"{quoted(title)} is not understood"
     elif {parse_number(layout.cell(row, SCORE)) for row in layout.rows} == {0, 1}:
         verdicts |= _scores_as_verdicts(layout, report)
     else:
         for row in (*layout.titles, *notes):
             report.not_used(f"{sheet.place(row)}: {quoted(' '.join(filter(None, row.cells)))}")
-    # "Approved: yes" in a sheet of exclusions approves the exclusion.
-    is_against = words.mentions(words.OBSTACLE, text or "")
-    explicit = any(found.test or not (found.partial or is_against) for found in verdicts.values())
+    explicit = any(not found.partial for found in verdicts.values())
     reader = _ListReader(layout, roster, owner, others, verdicts)
     return Source(sheet.name, "listed", sheet, layout.preview(layout.rows), reader, doubt, explicit)
 
@@ -206,8 +202,7 @@ def _kept_rows(layout: Layout, notes: list[SheetRow], others: str, report: Repor
 
 def _verdicts(layout: Layout, sides: tuple[str, str], report: Report) -> dict[int, Verdicts]:
     verdicts = {}
-    taken = {layout.columns.get(role) for role in (*IDS, *sides, SCORE)}
-    for column in (k for k in range(len(layout.header.cells)) if k not in taken):
+    for column in layout.further_columns((*IDS, *sides, SCORE)):
         if found := read_verdicts(layout.column(column, layout.rows), report):
             verdicts[column] = found
         elif any(row.cell(column) for row in layout.rows):

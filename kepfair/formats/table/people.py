@@ -9,9 +9,9 @@ from kepfair.formats.reading import words
 from kepfair.formats.reading.builder import PoolBuilder
 from kepfair.formats.reading.report import Report, quoted
 from kepfair.formats.table import headings
-from kepfair.formats.table.people.attributes import Attribute, alike, read_attributes
-from kepfair.formats.table.people.pra_columns import read_pra
-from kepfair.formats.table.people.rows import PeopleTable, PersonRow
+from kepfair.formats.table.attributes import Attribute, alike, read_attributes
+from kepfair.formats.table.people_table import PeopleTable, PersonRow
+from kepfair.formats.table.pra_columns import read_pra
 from kepfair.pool.model import Donor, Patient
 
 _GROUP, _PRA = ("main", "blood group"), ("main", "pra")

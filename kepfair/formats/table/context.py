@@ -31,15 +31,8 @@ _AXIS_LEGEND = re.compile(
 )
 _PLAIN_CORNER = re.compile(
     rf"{DONOR}|{PATIENT}|{_ROWS}|{_COLUMNS}|pairs?|ids?|no|nr|number|code|name|index|unnamed|from|to"
-    r"|each|is|an?|as|one|per|with|for|listed|shown|run|runs|go"
     r"|by|vs?|and|are|in|on|the|of|along|can|give|gives|donate|[dprx]|[0-9]+|[-→↓=]+|matrix|table"
     r"|[ck]ompat\w*|match\w*|scores?|weights?|points|utility"
-)
-_HARMLESS = re.compile(
-    rf"{words.COMPATIBILITY.pattern}|{DONOR}s?\b|{PATIENT}\b|(?:19|20)[0-9]{{2}}|^\w{{0,3}}$"
-    r"|^(?:sheet|tabelle|feuil|blad|hoja|foglio|folha|planilha|arkusz|ark|taul|лист) ?[0-9]*$"
-    r"|\b(?:run|round|pool|report|export\w*|exchanges?|program\w*|kidneys?|printed|generated|created"
-    r"|version|draft|data|list|graph|page|source|scores?|matrix|possible|totals?|confidential)\b"
 )
 
 
@@ -68,15 +61,6 @@ def doubtful_text(texts: Sequence[str]) -> str | None:
     return None
 
 
-def unknown_title(sheet: Sheet, rows: Iterable[SheetRow]) -> str | None:
-    """A sheet's name, a title or a legend that is not understood. It could say anything."""
-    texts = [sheet.title, *(" ".join(filter(None, row.cells)) for row in rows)]
-    if says_as_usual(texts):
-        return None
-    unknown = (t for t in texts if not (_HARMLESS.search(folded(t)) or is_plain_corner(t, ())))
-    return next(unknown, None)
-
-
 def is_plain_corner(corner: str, known: Iterable[str]) -> bool:
     """Whether every word in a matrix's corner is understood, or is one of the `known` headings."""
     own = {word for heading in known for word in folded(heading).split()}
@@ -99,7 +83,7 @@ def stated_rows(texts: Iterable[str]) -> set[str]:
             continue  # an arrow between the two is the kidney's way
         if people and len(people) == len(axes):
             found |= {_row_owner(who, in_rows) for who, in_rows in zip(people, axes, strict=True)}
-        elif (people and axes) or len(set(axes)) > 1:
+        elif people and axes:
             found |= {"donor", "patient"}
     return found
 

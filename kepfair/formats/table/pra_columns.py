@@ -10,7 +10,7 @@ from kepfair.formats.reading.sheet import column_letter
 from kepfair.formats.reading.values import is_missing, parse_number
 from kepfair.formats.table import headings
 from kepfair.formats.table.layout import Layout
-from kepfair.formats.table.people.rows import PeopleTable, PersonRow
+from kepfair.formats.table.people_table import PeopleTable, PersonRow
 
 _HIGHEST = "highest"
 _OF_A_CLASS = re.compile(r"class|\bcl\b|klasse|(?:\b|pra)(?:i|ii|1|2)\b")
@@ -32,7 +32,7 @@ def _counted(table: PeopleTable, rows: list[PersonRow], report: Report) -> list[
     named = layout.doubts.get("pra") or [k for role, k in layout.columns.items() if role == "pra"]
     if "pra" in layout.chosen:
         return named
-    like = [k for k in table.open_columns() if _is_like_pra(layout.heading(k), bool(named))]
+    like = [k for k in table.open_columns() if headings.is_like_pra(layout.heading(k))]
     others = [k for k in like if k not in named and _holds_pra(rows, k)]
     if len(named) == 1:  # a class that is never above the whole changes nothing
         others = [k for k in others if not _adds_nothing(layout, rows, k, named[0])]
@@ -44,11 +44,6 @@ def _counted(table: PeopleTable, rows: list[PersonRow], report: Report) -> list[
     table.used.update(columns)
     table.spent.update(k for k in columns[:1] if k in named)
     return columns
-
-
-def _is_like_pra(heading: str, beside_pra: bool) -> bool:
-    is_class = words.mentions(r"^(?:hla )?class (?:i|ii|1|2)$", heading)
-    return headings.is_like_pra(heading) or (beside_pra and is_class)
 
 
 def _number(cell: str) -> float | None:

@@ -8,7 +8,7 @@ from kepfair.formats.reading.questions import Question, slug
 from kepfair.formats.reading.report import quoted
 from kepfair.formats.reading.status import IN_OR_OUT, leaving_values
 from kepfair.formats.table.headings import IDS, PAIR, STATUS
-from kepfair.formats.table.people.rows import PeopleTable, PersonRow, text_of
+from kepfair.formats.table.people_table import PeopleTable, PersonRow, text_of
 
 
 def apply_participation(table: PeopleTable, builder: PoolBuilder) -> None:
@@ -17,8 +17,6 @@ def apply_participation(table: PeopleTable, builder: PoolBuilder) -> None:
     for column in table.open_columns() if chosen is None else chosen:
         _apply_status(table, column, builder, chosen=chosen is not None)
     _apply_marks(table, builder)
-    for role in (role for role in IDS if role in layout.columns):
-        _apply_words_in_ids(table, role, builder)
     for head, rows in table.sections():
         title, numbers = text_of(head), {row.number for row in rows}
         if rows and (
@@ -44,16 +42,6 @@ def leave_out_rows(
                 builder.leave_out("patient", person.patient, reason)
 
 
-def _apply_words_in_ids(table: PeopleTable, role: str, builder: PoolBuilder) -> None:
-    """As in "D2 (withdrawn)"."""
-    for name, person in {getattr(person, role): person for person in table.rows}.items():
-        if " " in name.replace("(", " ") and words.mentions(words.SIGN_OF_LEAVING, name):
-            layout, doubt = table.layout, f"the id {quoted(name)} may say that they take no part"
-            place, preview = layout.place(person.row, role), layout.preview([person.row])
-            if builder.report.ask(Question(slug(name), place, doubt, IN_OR_OUT, preview)) == "out":
-                builder.leave_out(role, name, "their id says so")
-
-
 def _apply_marks(table: PeopleTable, builder: PoolBuilder) -> None:
     leave_out_rows(table, table.marks.hidden_rows, "their row is hidden", builder)
     struck: dict[str, set[int]] = {role: set() for role in (*IDS, PAIR)}
@@ -72,8 +60,9 @@ def _apply_status(table: PeopleTable, column: int, builder: PoolBuilder, *, chos
     people = [p for p in table.rows if not owner or getattr(p, owner)]
     filled = {p.patient for p in people if p.patient and p.row.cell(column)}
     # A patient's details may be given in only one of their rows.
-    silent = {"", *filled} if owner != "donor" else set()  # and an altruist's may be left blank
-    people = [p for p in people if p.row.cell(column) or p.patient not in silent]
+    people = [
+        p for p in people if p.row.cell(column) or owner == "donor" or p.patient not in filled
+    ]
     status = layout.column(column, [person.row for person in people])
     leaving = leaving_values(status, builder.report, chosen=chosen)
     if leaving is None:

@@ -13,9 +13,9 @@ from kepfair.formats.reading.status import IN_OR_OUT
 from kepfair.formats.table.headings import IDS, PAIR
 from kepfair.formats.table.ids import Ids
 from kepfair.formats.table.marks import row_numbers
-from kepfair.formats.table.people.participation import leave_out_rows
-from kepfair.formats.table.people.roster import Roster
-from kepfair.formats.table.people.rows import Note, PeopleTable, notes_in
+from kepfair.formats.table.participation import leave_out_rows
+from kepfair.formats.table.people_table import Note, PeopleTable, notes_in
+from kepfair.formats.table.roster import Roster
 
 _WORD = re.compile(r"(?i)(pairs?|patients?|recipients?|donors?)?[ #]*(\w+(?:[-./]\w+)*)")
 _COLOUR = (

@@ -9,7 +9,7 @@ from kepfair.formats.reading.questions import IGNORE, Question, slug
 from kepfair.formats.reading.report import Report, some
 from kepfair.formats.reading.verdicts import THRESHOLD
 from kepfair.formats.table.sheets import is_named_for_compatibilities
-from kepfair.formats.table.transplants.source import COMPATIBLE, INCOMPATIBLE, Arc, Findings, Source
+from kepfair.formats.table.source import COMPATIBLE, INCOMPATIBLE, Arc, Findings, Source
 from kepfair.pool.blood import groups_forbid
 
 _REQUIRED = "required"

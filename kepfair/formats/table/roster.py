@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from kepfair.formats.reading.report import Report
 from kepfair.formats.table.headings import PAIR
 from kepfair.formats.table.ids import Ids
-from kepfair.formats.table.people.rows import PeopleTable
+from kepfair.formats.table.people_table import PeopleTable
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ from kepfair.formats.reading.questions import IGNORE, Question, slug
 from kepfair.formats.reading.report import Report
 from kepfair.formats.reading.values import parse_blood_group
 from kepfair.formats.table.headings import LISTED, is_explicit
-from kepfair.formats.table.people.roster import Roster
-from kepfair.formats.table.people.rows import PeopleTable
+from kepfair.formats.table.people_table import PeopleTable
+from kepfair.formats.table.roster import Roster
 
 _SECOND_DONOR = re.compile(
     r"(?:second|2nd|third|3rd|other|additional|alternate|alternative|backup|extra) donors?"

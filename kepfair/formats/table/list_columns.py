@@ -8,16 +8,14 @@ from itertools import islice
 from kepfair.formats.reading import words
 from kepfair.formats.reading.questions import Question, slug
 from kepfair.formats.reading.report import Report, quoted
-from kepfair.formats.table import headings
+from kepfair.formats.table import context, headings
 from kepfair.formats.table.headings import DONORS_LISTED, LISTED, RULED_OUT
 from kepfair.formats.table.ids import Ids
-from kepfair.formats.table.people.roster import Roster
-from kepfair.formats.table.people.rows import PeopleTable, PersonRow
-from kepfair.formats.table.transplants import context
-from kepfair.formats.table.transplants.source import COMPATIBLE, Arc, Findings, Source
+from kepfair.formats.table.people_table import PeopleTable, PersonRow
+from kepfair.formats.table.roster import Roster
+from kepfair.formats.table.source import COMPATIBLE, Arc, Findings, Source
 
 _NUMBERED = re.compile(r"(.*?)[\s_.#-]*[0-9]+")
-_POSITIVE_TESTS = rf"positive (?:virtual )?(?:{words.TEST.pattern})"
 _RULES_OUT = re.compile(
     r"incompat|not compat|exclu|refus|declin|reject|unaccept|forbid|block|veto|avoid|cannot|cant"
     r"|ruled out|positive|do not"
@@ -87,12 +85,7 @@ def own_list(table: PeopleTable, roster: Roster, report: Report) -> Source | Non
         others = roster.patients.preferring(roster.patients.aliases)
     else:
         others = roster.patients
-    # A table of pairs may well be called "Incompatible pairs", so a title must say more than that.
-    titles = context.texts_around(layout.sheet, layout.titles)
-    titles = [
-        t for t in titles if words.mentions(_POSITIVE_TESTS, t) and "compat" not in heading.lower()
-    ]
-    text = None if LISTED in layout.chosen else context.doubtful_text([heading, *titles])
+    text = None if LISTED in layout.chosen else context.doubtful_text([heading])
     return _source(table, columns, others, text and f"it is headed {quoted(text)}")
 
 

@@ -12,17 +12,15 @@ from kepfair.formats.reading.questions import Question
 from kepfair.formats.reading.report import Report, quoted, some
 from kepfair.formats.reading.sheet import SheetRow
 from kepfair.formats.table import headings
-from kepfair.formats.table.headings import LISTED, PAIR
+from kepfair.formats.table.headings import PAIR
 from kepfair.formats.table.layout import Layout
-from kepfair.formats.table.people.rows import PeopleTable, PersonRow, text_of
+from kepfair.formats.table.people_table import PeopleTable, PersonRow, text_of
 
 _NOBODY = re.compile(r"(?i)[-–—/]+|none|null|nan|n/a|n\.a\.|nil|no (patient|recipient)")
 _ALTRUISTS_ID = re.compile(r"(?i)(?:ndad|ndd|nd|altruist\w*?|alt|uad|ad|a)[-_ .]?[0-9]+|ndd|alt")
 _SECOND_DONOR = re.compile(
     r"(?i)(?<=[0-9])[-_ ./]?[a-z]$|(?<=[0-9])[-_./ ][0-9]$|['′]$|\W*(?:bis|\(.\))$"
 )
-_DECORATION = re.compile(r"(?<=[a-z])[-_ ]*0*(?=[0-9])|[\s*†.)]+$|^(?:\(|(?:same as|see|as) )")
-_LOOK_ALIKES = str.maketrans("авекмнорстρ", "abekmhopctp")  # as capitals, these look Latin
 _KIND = rf"type|kind|role|relation|categor|status|^(?:{words.DONOR}|{words.PATIENT})(?: id)?$"
 _PLAINLY = r"altruist|ndd|ndad|directed|samaritan|donor"
 _ALTRUIST, _SECOND, _PAIR, _OUT = "altruist", "second-donor", "pair", "out"
@@ -93,11 +91,8 @@ def _named(
 
 def _without_empty_patients(layout: Layout, rows: list[PersonRow]) -> list[PersonRow]:
     """Under one id for the pair, an altruist is a pair of whose patient nothing is said."""
-    details = [layout.columns[r] for r in ("pra", "patient_blood_group") if r in layout.columns]
-    described = {p.patient for p in rows if any(map(p.row.cell, details))}
-    listed = {name for p in rows for name in re.split(r"[\s,;|:]+", layout.cell(p.row, LISTED))}
-    patients = described | listed
-    return [p if not described or p.patient in patients else replace(p, patient="") for p in rows]
+    described = {person.patient for person in rows if _details(layout, person.row)}
+    return [p if p.patient in described or not described else replace(p, patient="") for p in rows]
 
 
 def _written_patient(layout: Layout, row: SheetRow, report: Report) -> str:
@@ -167,8 +162,6 @@ def _doubtful(table: PeopleTable, rows: list[PersonRow]) -> dict[int, PersonRow 
     doubtful: dict[int, PersonRow | None] = {}
     above: PersonRow | None = None
     gaps = _after_gaps(layout)
-    # Where patients lead their rows, even the last blank reads as "the same again".
-    by_patient = layout.columns.get("patient", 0) < layout.columns.get("donor", 0)
     for person in rows:
         row = person.row
         if row.number in gaps and not (above and are_kin(person.donor, above.donor)):
@@ -178,7 +171,7 @@ def _doubtful(table: PeopleTable, rows: list[PersonRow]) -> dict[int, PersonRow 
             continue
         mark = _mark(table, row)
         # A table that repeats one patient for their second donor would repeat the others too.
-        among_pairs = not repeats and (bool(doubtful) or row.number < last or by_patient)
+        among_pairs = not repeats and (bool(doubtful) or row.number < last)
         is_like_second = (above and _belongs(layout, person, above)) or (
             among_pairs and not layout.cell(row, "patient")
         )
@@ -248,7 +241,7 @@ def _with_one_spelling(layout: Layout, rows: list[PersonRow], report: Report) ->
     spellings: dict[str, Counter[str]] = {}
     for person in rows:
         if person.patient and not person.patient.isdigit():
-            key = _DECORATION.sub("", person.patient.casefold().translate(_LOOK_ALIKES))
+            key = re.sub(r"(?<=[a-z])[-_ ]*0*(?=[0-9])|[\s*†.]+$", "", person.patient.casefold())
             spellings.setdefault(key, Counter())[person.patient] += 1
     same = {}
     for names in (list(found) for found in spellings.values() if len(found) > 1):

@@ -11,7 +11,7 @@ from kepfair.formats.reading.values import is_missing
 from kepfair.formats.table import headings
 from kepfair.formats.table.headings import HLA, IDS, UNACCEPTABLE
 from kepfair.formats.table.layout import Layout
-from kepfair.formats.table.people.rows import PeopleTable
+from kepfair.formats.table.people_table import PeopleTable
 from kepfair.pool.hla.notation import UnknownAntigen, parse_antigens
 
 _GENE = re.compile(
@@ -101,7 +101,7 @@ def _full_headings(table: PeopleTable) -> dict[int, str]:
     after = next((row for row in layout.sheet.rows if row.number > layout.header.number), None)
     if after in table.notes and after and sum(bool(gene_in(cell)[0]) for cell in after.cells) > 1:
         upper, lower = layout.header, after
-    elif layout.titles and any(layout.titles[-1].cells[1:]):  # a lone first cell is a title
+    elif layout.titles:
         upper, lower = layout.titles[-1], layout.header
     else:
         return plain
@@ -109,12 +109,11 @@ def _full_headings(table: PeopleTable) -> dict[int, str]:
     for k in range(max(len(upper.cells), len(lower.cells))):
         group = upper.cell(k) or group
         is_free = k in plain or (lower is after and not layout.heading(k))
-        joined = f"{group} {lower.cell(k)}"
-        is_telling = _is_typing(joined) or any(
-            words.mentions(p, group) for p in (_UNACCEPTABLE, _ANTIBODIES)
+        is_group = len(group.split()) <= 4 and (
+            lower is after or sum(map(bool, upper.cells)) > 1 or upper.cell(0) == ""
         )
-        if is_free and is_telling and _is_typing(lower.cell(k)):
-            plain[k] = joined
+        if is_free and is_group and lower.cell(k) and _is_typing(lower.cell(k)):
+            plain[k] = f"{group} {lower.cell(k)}"
     return plain
 
 

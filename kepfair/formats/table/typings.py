@@ -9,11 +9,11 @@ from kepfair.formats.reading import words
 from kepfair.formats.reading.builder import PoolBuilder
 from kepfair.formats.reading.questions import Quantity, Question, slug
 from kepfair.formats.reading.report import Report, quoted
-from kepfair.formats.reading.values import is_missing, parse_id, parse_number
+from kepfair.formats.reading.values import is_missing, parse_number
 from kepfair.formats.reading.verdicts import is_below
 from kepfair.formats.table.headings import HLA, UNACCEPTABLE
-from kepfair.formats.table.people.rows import PeopleTable, PersonRow
-from kepfair.formats.table.people.typing_columns import TypingColumn, gene_in
+from kepfair.formats.table.people_table import PeopleTable, PersonRow
+from kepfair.formats.table.typing_columns import TypingColumn, gene_in
 from kepfair.pool.hla.crossmatch import Typings, crowded_loci
 from kepfair.pool.hla.nomenclature import DR345, Specificity
 from kepfair.pool.hla.notation import NO_DR345, UnknownAntigen, antigens_text, parse_antigens
@@ -23,10 +23,8 @@ _NONE = re.compile(
     r"none|nil|no|geen|keine|aucun|ninguno|nessuno|neg(?:ative)?|absent|-+|0"
     r"|(?:none|not) (?:detected|identified|known)|no (?:antibodies|uas?)"
 )
-_BLANK = re.compile(r"n a|na|nan|null")
-_PRESENT = re.compile(rf"{words.YES.pattern}|{words.POSITIVE.pattern}|\+|present")
-_NOT_TYPED = re.compile(rf"{words.UNTESTED.pattern}|not typed")
-_DR345 = {"DR51", "DR52", "DR53"}
+_NOT_APPLICABLE = re.compile(r"n a|na")
+_DR345_FLAGS = {"DR51": 1, "DR52": 2, "DR53": 3, "DRB5": 1, "DRB3": 2, "DRB4": 3}
 _MFI_THRESHOLD = Quantity("only those from this MFI up are unacceptable", 0, 1e6)
 
 Items = dict[str, list[Specificity]]
@@ -86,36 +84,38 @@ def _donor_items(
     columns: list[TypingColumn], staying: Collection[str], decisive: bool, report: Report
 ) -> Items:
     items: Items = defaultdict(list)
-    absent: dict[str, set[str]] = defaultdict(set)
+    absent: dict[str, set[int]] = defaultdict(set)
     for found in columns:
         for person in (p for p in found.table.rows if p.donor in staying):
-            cell, gene = _cell(found, person), _gene(found, person)
-            if found.flag and words.is_a(_PRESENT, cell):
+            cell, gene = person.row.cell(found.column), _gene(found, person)
+            if found.flag and (
+                words.is_a(words.YES, cell)
+                or words.is_a(words.POSITIVE, cell)
+                or words.folded(cell) in ("+", "present")
+            ):
                 items[person.donor] += parse_antigens(found.flag)
             elif words.is_a(_NONE, cell) or (found.flag and words.is_a(words.NO, cell)):
-                absent[person.donor] |= _absent(found, gene, cell)
-            elif words.is_a(_NOT_TYPED, cell):
-                is_locus = gene and not found.flag and gene != "DRB345"
-                items[person.donor] += parse_antigens("?", gene) if is_locus else ()
+                # A dash may be an empty cell's filler, unless the column is for one antigen.
+                if found.flag in _DR345_FLAGS:
+                    absent[person.donor].add(_DR345_FLAGS[found.flag])
+                elif gene == "DRB345" and cell.strip("-–—"):
+                    absent[person.donor].update(_DR345_FLAGS.values())
+            elif words.is_a(words.UNTESTED, cell) or words.mentions("^not typed$", cell):
+                if (
+                    gene
+                    and not found.flag
+                    and not words.is_a(_NOT_APPLICABLE, cell)
+                    and gene != "DRB345"
+                ):
+                    items[person.donor] += parse_antigens("?", gene)
             elif cell:
                 items[person.donor] += _parse(found, person, decisive, report)
-    for donor, antigens in absent.items():
-        if antigens >= _DR345 and all(item.locus != DR345 for item in items[donor]):
+    for donor, genes in absent.items():
+        if genes == set(_DR345_FLAGS.values()) and all(
+            item.locus != DR345 for item in items[donor]
+        ):
             items[donor].append(NO_DR345)
     return {donor: _without_lone_unknowns(found) for donor, found in items.items()}
-
-
-def _cell(found: TypingColumn, person: PersonRow) -> str:
-    """Programs write NA for a blank, and 2.0 for 2."""
-    cell = person.row.cell(found.column)
-    return "" if words.is_a(_BLANK, cell) else parse_id(cell)
-
-
-def _absent(found: TypingColumn, gene: str, cell: str) -> set[str]:
-    """A dash may only fill an empty cell, unless the column is for one antigen."""
-    if found.flag:
-        return {item.name for item in parse_antigens(found.flag)}
-    return _DR345 if gene == "DRB345" and cell.strip("-–—") else set()
 
 
 def _without_lone_unknowns(items: list[Specificity]) -> list[Specificity]:
@@ -135,7 +135,8 @@ def _patient_items(
         if table not in weak:
             weak[table] = _weak_rows(table, report) if decisive else set()
         for person in (p for p in table.rows if p.patient in staying):
-            if not (cell := _cell(found, person)):
+            cell = person.row.cell(found.column)
+            if not cell or words.is_a(_NOT_APPLICABLE, cell):
                 continue
             listed = items.setdefault(person.patient, [])
             if person.row.number not in weak[table] and not words.is_a(_NONE, cell):
@@ -171,7 +172,7 @@ def _gene(found: TypingColumn, person: PersonRow) -> str:
 def _parse(
     found: TypingColumn, person: PersonRow, decisive: bool, report: Report
 ) -> list[Specificity]:
-    cell, place = _cell(found, person), found.table.layout.place(person.row, found.column)
+    cell, place = person.row.cell(found.column), found.table.layout.place(person.row, found.column)
     try:
         items = list(parse_antigens(cell, _gene(found, person)))
         for item in items if found.role == UNACCEPTABLE else ():

@@ -1,0 +1,90 @@
+"""The widgets for transplants that fail. They show percentages, and a policy holds shares."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any
+
+import streamlit as st
+
+from kepfair.dashboard.components.text import say
+from kepfair.fairness.policy import BY_PRA, FAILURE_BANDS, RECOURSES, Policy
+
+Band = tuple[float, float]
+_NEVER, _ONE_RATE = "never", "rate"
+_WAYS = {
+    _NEVER: "Never",
+    _ONE_RATE: "At one rate for everybody",
+    BY_PRA: "More often at a higher PRA",
+}
+_FIRST_RATE, _HIGHEST_PERCENT, _MOST_BANDS = 0.2, 99.9, 12
+
+
+def failures_form(key: str, start: Policy) -> dict[str, Any]:
+    st.caption(
+        "A cycle goes ahead only whole, and a chain up to its first failure. With failures, every "
+        "chance is that of a transplant that goes ahead, and the planned one is shown beside it."
+    )
+    left, right = st.columns(2, gap="large")
+    with left:
+        fields = _crossmatches(key, start)
+    with right:
+        label = "Pairs and altruists who withdraw (%)"
+        fields["dropout"] = _share(label, start.dropout, f"{key}.dropout")
+        can_fail = bool(fields["failure"] or fields["dropout"])
+        falls_back = st.checkbox(
+            "A failed exchange falls back on its own people",
+            start.has_recourse,
+            key=f"{key}.recourse",
+            disabled=not can_fail,
+        )
+        st.caption(
+            "This is internal recourse: the best exchange left among them takes its place, and "
+            "chances count that too. It has no effect while nothing can fail."
+        )
+    return fields | {"recourse": RECOURSES[falls_back and can_fail]}
+
+
+def _crossmatches(key: str, start: Policy) -> dict[str, Any]:
+    used = BY_PRA if start.failure == BY_PRA else _ONE_RATE if start.failure else _NEVER
+    way = st.selectbox(
+        "Crossmatches fail",
+        list(_WAYS),
+        list(_WAYS).index(used),
+        _WAYS.__getitem__,
+        key=f"{key}.failure",
+    )
+    if way == BY_PRA:
+        return {"failure": BY_PRA, "failure_bands": _bands(key, start.failure_bands)}
+    first = float(start.failure) if used == _ONE_RATE else _FIRST_RATE
+    rate = 0.0 if way == _NEVER else _share("Crossmatches that fail (%)", first, f"{key}.rate")
+    return {"failure": rate, "failure_bands": FAILURE_BANDS}
+
+
+def _bands(key: str, start: Sequence[Band]) -> list[Band]:
+    st.caption("The first rates offered are one published estimate. Use your own if you have them.")
+    most = max(_MOST_BANDS, len(start))
+    count = st.number_input("Number of bands", 1, most, len(start), key=f"{key}.bands")
+    bands: list[Band] = []
+    for k in range(count):
+        # A further band starts halfway from the last one to 100.
+        first = start[k] if k < len(start) else ((bands[-1][0] + 101) // 2, bands[-1][1])
+        bands.append(_band(key, k + 1, first))
+    rates = dict(reversed(bands))
+    if len(rates) < len(bands):
+        say("Two bands start at the same PRA. Until they differ, the later is left out.", "error")
+    return sorted(rates.items())
+
+
+def _band(key: str, number: int, start: Band) -> Band:
+    left, right = st.columns(2)
+    label, widget = f"Band {number}: from a PRA of (%)", f"{key}.band {number}"
+    pra = left.number_input(label, 0.0, 100.0, start[0], 5.0, "%g", widget, disabled=number == 1)
+    with right:
+        return pra, _share(f"Band {number}: failures (%)", start[1], f"{widget}.rate")
+
+
+def _share(label: str, start: float, key: str) -> float:
+    """In decimals, so that 7% is 0.07 as on the command line. An untouched share stays exact."""
+    shown = float(Decimal(repr(start)) * 100)
+    percent = st.number_input(label, 0.0, max(_HIGHEST_PERCENT, shown), shown, 5.0, "%g", key)
+    return start if percent == shown else float(Decimal(repr(percent)) / 100)

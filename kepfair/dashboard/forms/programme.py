@@ -1,0 +1,109 @@
+"""A programme's own settings. They need the page's width, and stay shut until asked for."""
+
+from dataclasses import dataclass, replace
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from kepfair.dashboard.components.text import say
+from kepfair.dashboard.forms.criteria import criteria_form, fill_criteria
+from kepfair.dashboard.forms.current import current_form
+from kepfair.dashboard.forms.failures import failures_form
+from kepfair.dashboard.forms.points import fill_points, points_form
+from kepfair.dashboard.forms.rules import numeric_columns
+from kepfair.fairness.concepts import CONCEPTS
+from kepfair.fairness.policy import Policy
+from kepfair.fairness.presets import PRESETS, preset
+from kepfair.pool.model import Pool
+
+TITLE = "Your programme: today's rule, criteria, points, failures and waiting"
+_TABS = ("Rule today", "Criteria", "Points", "Failures", "Waiting")
+_ROOM = "Room for a lottery"
+
+
+@dataclass(frozen=True)
+class Panel:
+    """The places for the settings. A page that asked for it fills `room` itself."""
+
+    today: DeltaGenerator
+    criteria: DeltaGenerator
+    points: DeltaGenerator
+    failures: DeltaGenerator
+    claims: DeltaGenerator
+    room: DeltaGenerator
+
+
+def programme_panel(title: str = TITLE, *, with_room: bool = False) -> Panel:
+    """Every tab is drawn, open or not, since a widget that is not drawn loses its value."""
+    box = st.expander(title)
+    places = box.tabs([*_TABS, _ROOM]) if with_room else [*box.tabs(_TABS), box]
+    return Panel(*places)
+
+
+def programme_form(key: str, pool: Pool | None, start: Policy, panel: Panel) -> Policy:
+    """A preset also sets the widgets for the caps and the utility that are under this key."""
+    with panel.today:
+        current = current_form(f"{key}.current", pool, start.current)
+    with panel.criteria:
+        st.caption(
+            "The lottery is over the plans that are best on the first criterion, then on the "
+            "second, and so on. A tolerance lets in plans that come close, which gives it room."
+        )
+        criteria = criteria_form(key, start.criteria, "Add a criterion")
+        _presets(key)
+    with panel.points:
+        points = points_form(key, pool, start.points, "Score transplants by a points table")
+        st.caption(
+            "Points choose the plan if a criterion uses the score, or if transplants count by it."
+        )
+    with panel.failures:
+        failures = failures_form(key, start)
+    with panel.claims:
+        claims = _claims(key, pool, start.claims)
+    return replace(
+        start, current=current, criteria=criteria, points=points, claims=claims, **failures
+    )
+
+
+def _presets(key: str) -> None:
+    for name, known in PRESETS.items():
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            label = f"Fill in the {known.title}"
+            st.button(label, f"{key}.preset {name}", on_click=_fill, args=[key, name], width=270)
+            say(known.words, "small")
+    st.caption(
+        "A preset replaces the criteria, the points, how transplants count and any caps of its "
+        "own. You can then change each of them."
+    )
+
+
+def _fill(key: str, name: str) -> None:
+    filled = preset(name)
+    fill_criteria(key, filled.criteria)
+    fill_points(key, filled.points)
+    for field in {"utility", *PRESETS[name].fields} - {"criteria", "points"}:
+        st.session_state[f"{key}.{field}"] = getattr(filled, field)
+
+
+def _claims(key: str, pool: Pool | None, start: str | None) -> str | None:
+    unchanged = [c.title for c in CONCEPTS.values() if not (c.claims_formula or c.is_baseline)]
+    st.caption(
+        "A claim is a number above 0 for each patient, such as months of waiting. A larger claim "
+        f"earns a larger chance. Claims do not change the lottery of {' or '.join(unchanged)}."
+    )
+    label, equal = "Column of claims", "None: all claims are equal"
+    if pool is None:
+        typed = st.text_input(label, start or "", key=f"{key}.claims", placeholder=equal, width=380)
+        return typed.strip() or None
+    columns = ["", *dict.fromkeys([*numeric_columns(pool), *[start or ""] * bool(start)])]
+    chosen = st.selectbox(
+        label,
+        columns,
+        columns.index(start or ""),
+        lambda column: column or equal,
+        key=f"{key}.claims",
+        width=380,
+    )
+    if not set(columns) - {"", "pra"}:
+        say("This pool has no column of waiting times. Add one to its file to use it.", "small")
+    return chosen or None

@@ -1,0 +1,42 @@
+"""The search for the room that a rule leaves for a lottery."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+
+from kepfair.dashboard.jobs.progress import ProgressLog
+from kepfair.dashboard.jobs.queue import JOBS, Job
+from kepfair.fairness.criteria import TRANSPLANTS, Criterion
+from kepfair.fairness.policy import Policy, current_policy, plan_rules
+from kepfair.lottery.room import Room
+from kepfair.pool.model import Pool
+from kepfair.schemes.room import room
+from kepfair.workspace.store import Workspace
+
+
+def own_rules(policy: Policy) -> Policy:
+    """All of the policy that has a say in its room, so that other changes keep the answer."""
+    return replace(plan_rules(policy), maximal=policy.maximal)
+
+
+def current_rules(policy: Policy) -> Policy:
+    """The same for its current rule, which ends with the most transplants if they are open."""
+    rules, today = current_policy(policy), policy.current
+    assert rules and today
+    most = Criterion(TRANSPLANTS.name)
+    return replace(rules, criteria=[*today.criteria, *[most] * (most not in today.criteria)])
+
+
+def find_room(workspace: Workspace, pool: Pool, rules: Policy) -> Job | None:
+    return JOBS.find(_key(workspace, pool, rules))
+
+
+def start_room(workspace: Workspace, pool: Pool, rules: Policy) -> Job:
+    def work(job: Job) -> Room:
+        job.progress = ProgressLog()
+        return room(pool, rules, progress=job.progress, cancel=job.cancelled)
+
+    return JOBS.start(_key(workspace, pool, rules), work, lane=workspace.id)
+
+
+def _key(workspace: Workspace, pool: Pool, rules: Policy) -> Hashable:
+    return workspace.id, "room", pool.fingerprint, rules

@@ -1,0 +1,126 @@
+"""Room for a lottery: whose outcome a rule leaves open, and how to use that."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from kepfair.dashboard.components.live import watch
+from kepfair.dashboard.components.text import say, table
+from kepfair.dashboard.components.widgets import failure
+from kepfair.dashboard.jobs.queue import Job
+from kepfair.dashboard.jobs.room import current_rules, find_room, own_rules, start_room
+from kepfair.dashboard.session import Session
+from kepfair.fairness.policy import Policy
+from kepfair.formats.policy_words import counted, criterion_words
+from kepfair.formats.room_words import room_rows, room_words
+from kepfair.lottery.room import Room, Stage
+
+_TODAY, _OWN = "Your rule today", "This policy's criteria"
+_NUMBERS = ("Best", "Certain", "Possible", "Excluded")
+
+
+def room_view(session: Session) -> None:
+    st.caption(
+        "After each criterion, a patient is **certain** if every plan that is left has them, "
+        "**possible** if only some do, and **excluded** if none does. A lottery can only act on "
+        "the possible."
+    )
+    rules = _choose_rules(session.policy)
+    job = _current_job(session, rules)
+    if job and job.active:
+        watch(job, _progress, "room")
+    elif job and job.result:
+        _tables(job.result)
+        _offer_stages(session, rules, job.result)
+    else:
+        if job and job.cancelled():
+            say("The search was stopped, so the room is not known.", "info")
+        elif job and job.error:
+            failure(job.error)
+        st.button("Find the room", type="primary", on_click=_start, args=[session, rules])
+        st.caption("It can take from a few seconds to some minutes, and runs in the background.")
+
+
+def _choose_rules(policy: Policy) -> Policy:
+    if policy.current is None:
+        if not policy.criteria:
+            say("Name your rule today, or add criteria, to see the room after each.", "info")
+        return own_rules(policy)
+    whose = st.selectbox("Room in", [_TODAY, _OWN], key="room in", width=380)
+    return current_rules(policy) if whose == _TODAY else own_rules(policy)
+
+
+def _current_job(session: Session, rules: Policy) -> Job | None:
+    """A search for rules that have since changed would hold up the workspace's solves."""
+    job = find_room(session.workspace, session.pool, rules)
+    if (last := session.memory.get("room")) and last is not job:
+        session.memory.pop("room").abandon()
+    return job
+
+
+def _start(session: Session, rules: Policy) -> None:
+    session.memory["room"] = job = start_room(session.workspace, session.pool, rules)
+    job.wait(0.5)
+
+
+def _progress(job: Job) -> None:
+    for step in job.progress.steps[-1:] if job.progress else ():
+        say(step.phase, title="Phase:")
+
+
+def _tables(room: Room) -> None:
+    say(" ".join(room_words(room)), "good" if room.stages[-1].possible else "warning")
+    table(room_rows(room.stages), _NUMBERS)
+    if room.eased:
+        say(
+            "Each row eases one criterion, keeps those before it and drops those after it.",
+            "small",
+            "What a tolerance would open.",
+        )
+        rows = room_rows(room.eased)
+        table([{"With": row.pop("After"), **row} for row in rows], _NUMBERS)
+
+
+def _offer_stages(session: Session, rules: Policy, room: Room) -> None:
+    """The first offered is the last stage with room, which gives up the least of the rule."""
+    stages = {
+        _stage_words(stage): stage
+        for stage in (*reversed(room.stages), *reversed(room.eased))
+        if stage.possible
+    }
+    if not stages:
+        return
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        stage = stages[st.selectbox("Let a lottery take over after", list(stages))]
+        policy = _policy_at(stage, rules, session.policy)
+        is_in_use = policy == session.policy
+        st.button(
+            "Use this as the policy",
+            type="primary",
+            on_click=_use,
+            args=[session, policy],
+            disabled=is_in_use,
+        )
+    if is_in_use:
+        say("The policy has these criteria, caps and points. Its lottery is below.", "good")
+    else:
+        st.caption("It sets the policy's criteria, caps and points, and finds the lottery below.")
+
+
+def _policy_at(stage: Stage, rules: Policy, policy: Policy) -> Policy:
+    # Rules without criteria hold no points, since those then allow or bar no plan.
+    policy = replace(policy, points=rules.points) if rules.criteria else policy
+    return replace(
+        policy, criteria=stage.criteria, max_cycle=rules.max_cycle, max_chain=rules.max_chain
+    )
+
+
+def _use(session: Session, policy: Policy) -> None:
+    session.adopt_policy(policy)
+    session.memory["follow"] = session.pool.fingerprint
+
+
+def _stage_words(stage: Stage) -> str:
+    count = len(stage.criteria)
+    last = f"{count}. The {criterion_words(stage.criteria[-1])}" if count else "The caps alone"
+    return f"{last}: open for {counted(len(stage.possible), 'patient')}"

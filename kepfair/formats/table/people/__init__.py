@@ -1,1 +1,0 @@
-"""Who is in the tables, who takes part, and what is known of each."""

@@ -1,1 +1,0 @@
-"""Who may give to whom, by the lists and matrices in the tables."""

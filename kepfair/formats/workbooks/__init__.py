@@ -1,1 +1,0 @@
-"""Workbooks as sheets of text, with the marks that their formatting adds."""

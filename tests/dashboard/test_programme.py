@@ -1,0 +1,197 @@
+"""A programme's own settings reach the solver, and come back into every form whole."""
+
+from dataclasses import replace
+
+import pytest
+
+from kepfair import Policy, SolverError
+from kepfair.dashboard.jobs import room
+from kepfair.fairness.criteria import Criterion
+from kepfair.fairness.policy import CurrentRule
+from kepfair.fairness.presets import PRESETS, preset
+from kepfair.formats.policy_json import parse_policy
+from kepfair.study.library import Library
+from kepfair.workspace.store import Store
+from tests.dashboard.pages import buttons, figure, finish, put, text_of, widget
+from tests.dashboard.rivals import FORMULA, HUB, IMAGE, POINTS, PROGRAMME, WAITING, saved_rivals
+
+SCHEME, COMPARE = "pages/2_Scheme.py", "pages/3_Compare.py"
+FAIREST = Policy("rawls", "single")
+TODAY = "What is your rule today?"
+
+
+@pytest.fixture
+def scheme(run_page, tmp_path):
+    def run(policy=FAIREST):
+        return run_page(SCHEME, saved_rivals(tmp_path, policy=policy, pool=WAITING))
+
+    return run
+
+
+@pytest.fixture
+def kept(tmp_path):
+    key = f"policy {WAITING.fingerprint}"
+    return lambda: parse_policy(Store(tmp_path).workspaces("")[0].setting(key))
+
+
+def press(page, label, row):
+    [button for button in page.button if button.label == label][row].click()
+    finish(page)
+
+
+@pytest.mark.parametrize(
+    ("settings", "transplants"),
+    [
+        ({"Add a criterion": "transplants"}, "4.00"),
+        ({"Add a criterion": "three-ways"}, "3.00"),
+        ({"Add a criterion": "transplants", "Tolerance: Most transplants": 1.0}, "3.50"),
+        (
+            {
+                "Add a criterion": "transplants",
+                "Unit: Most transplants": True,
+                "Tolerance: Most transplants": 20.0,
+            },
+            "4.00",
+        ),
+        ({"Column of claims": "months"}, "3.25"),
+        ({"Crossmatches fail": "rate", "Crossmatches that fail (%)": 50.0}, "0.92"),
+        ({"Pairs and altruists who withdraw (%)": 50.0}, "0.67"),
+        ({"Crossmatches fail": "pra", "Number of bands": 1, "Band 1: failures (%)": 50.0}, "0.92"),
+    ],
+)
+def test_a_setting_changes_the_answer(scheme, settings, transplants):
+    page = scheme()
+    for label, value in settings.items():
+        put(page, label, value)
+    assert figure(page, "Expected transplants") == transplants
+
+
+def test_criteria_are_reordered_with_their_tolerances(scheme, kept):
+    page = scheme(replace(FAIREST, criteria=["transplants", "score"]))
+    assert figure(page, "Expected transplants") == "4.00"
+    put(page, "Tolerance: Most transplants", 0.5)
+    press(page, "Up", 1)
+    assert kept().criteria == (Criterion("score"), Criterion("transplants", 0.5))
+    assert figure(page, "Expected transplants") == "3.00"
+    press(page, "Down", 0)
+    press(page, "Remove", 1)
+    assert kept().criteria == (Criterion("transplants", 0.5),)
+
+
+def test_a_saved_policy_comes_back_whole_in_every_form(run_page, tmp_path, kept):
+    policy = replace(FAIREST, **PROGRAMME)
+    query = saved_rivals(tmp_path, policy=policy, pool=WAITING)
+    page = finish(run_page(SCHEME, query))
+    assert kept() == policy and widget(page, TODAY).value == "own"
+    for tab in ("Chances", "Plans", "One patient", "Loss limit", "Mathematics", "Solver"):
+        page.session_state["scheme tabs"] = tab
+        finish(page)
+    offered = [button.proto.label for button in page.get("download_button")]
+    assert {"Points file", "Current rule's points file"} <= set(offered)
+    page = run_page(COMPARE, query)
+    put(page, "Add a scenario")
+    widget(page, "Name of the scenario").set_value("same")
+    put(page, "Save the scenario")
+    assert kept() == Store(tmp_path).workspaces("")[0].scenarios()[0].policy == policy
+    assert "claims by months · measured against the current rule." in text_of(page)
+
+
+def test_a_list_changed_on_another_page_is_not_undone(scheme, kept):
+    page = scheme(replace(FAIREST, criteria=["transplants"], points=POINTS))
+    finish(page.switch_page(COMPARE))
+    press(page, "Remove", 0)
+    put(page, "Score transplants by a points table", False)
+    finish(page.switch_page(SCHEME))
+    assert kept() == FAIREST
+
+
+def test_a_preset_replaces_another_and_names_what_the_pool_lacks(scheme, kept):
+    page = scheme()
+    assert text_of(page).count("It is not that programme's own software.") == len(PRESETS)
+    put(page, "Fill in the Canadian points of 2014")
+    assert kept() == preset("canada-2014", concept="rawls", scheme="single")
+    assert "patient dialysis days, for the line 'Time on dialysis'" in text_of(page)
+    assert "kepfair points" not in text_of(page) and not page.metric
+    put(page, "Fill in the UK rule")
+    assert kept() == preset("uk", concept="rawls", scheme="single")
+
+
+def test_one_s_own_rule_starts_from_the_preset_chosen_before(scheme, kept):
+    page = scheme()
+    put(page, TODAY, "uk")
+    assert kept().current == PRESETS["uk"].rule
+    put(page, TODAY, "own")
+    press(page, "Remove", 4)
+    put(page, "Chain cap today", 1)
+    assert kept().current == CurrentRule(PRESETS["uk"].rule.criteria[:4], max_chain=1)
+    put(page, TODAY, "none")
+    assert kept() == FAIREST
+
+
+def test_a_transplant_s_points_line_by_line(scheme):
+    page = scheme(replace(FAIREST, points=POINTS))
+    put(page, "Show the points from donor", f"{HUB} d")
+    put(page, "To patient", FORMULA)
+    assert f"{FORMULA}|0.3333||{IMAGE}|10|patient pra: 95|In all|10.3333|" in text_of(page)
+    put(page, "To patient", IMAGE)
+    assert f"{IMAGE}|not met|patient pra: 10|In all|0.3333|" in text_of(page)
+
+
+def test_failures_are_kept_as_typed_and_never_without_meaning(scheme, kept):
+    page = scheme(replace(FAIREST, failure="pra", recourse="internal"))
+    put(page, "Band 2: failures (%)", 7.0)
+    put(page, "Number of bands", 5)
+    put(page, "Band 3: from a PRA of (%)", 10.0)
+    assert kept().failure_bands == ((0, 0.05), (10, 0.35), (25, 0.07), (75, 0.5), (88, 0.5))
+    put(page, "Band 3: from a PRA of (%)", 25.0)
+    assert "Two bands start at the same PRA" in text_of(page)
+    put(page, "Crossmatches fail", "never")
+    assert kept() == FAIREST
+
+
+def test_the_room_in_the_current_rule_becomes_the_policy(scheme, kept):
+    today = CurrentRule(["three-ways:1", "score"], max_chain=1, points=POINTS)
+    page = scheme(replace(FAIREST, current=today))
+    put(page, "Find the room")
+    text = text_of(page)
+    assert "There is no room for a lottery" in text
+    assert "fewest three-way exchanges, to within 1|0|0|5|2|highest score|11|3|0|4|" in text
+    put(page, "Use this as the policy")
+    assert kept() == replace(
+        FAIREST, current=today, criteria=["three-ways:1"], max_chain=1, points=POINTS
+    )
+    assert widget(page, "Tolerance: Fewest three-way exchanges").value == 1
+    assert "The policy has these criteria" in text_of(page)
+    put(page, "Room in", "This policy's criteria")
+    put(page, "Find the room")
+    assert "There is room: 5 patients" in text_of(page)
+
+
+def test_a_failed_search_is_not_taken_for_a_lack_of_room(scheme, monkeypatch):
+    def fail(*args, **options):
+        raise SolverError("HiGHS crashed.")
+
+    monkeypatch.setattr(room, "room", fail)
+    page = scheme()
+    put(page, "Find the room")
+    assert "HiGHS crashed." in text_of(page) and "no room" not in text_of(page)
+    assert "Find the room" in buttons(page)
+
+
+def test_a_study_takes_the_same_settings(run_page):
+    page = run_page("pages/5_Study.py")
+    for label, value in {
+        "Pairs in a pool": [8],
+        "Altruists, as a percentage of pairs": [0],
+        "Pools of each kind": 1,
+        "Fairness concepts": [],
+        "Fill in the UK rule": True,
+        "Crossmatches fail": "rate",
+        "Column of claims": " waiting_months ",
+        TODAY: "uk",
+        "Start the study": True,
+    }.items():
+        put(page, label, value)
+    (folder,) = Library("").folders().values()
+    fields = {"failure": 0.2, "claims": "waiting_months", "current": PRESETS["uk"].rule}
+    assert folder.study().policies == (preset("uk", concept="utilitarian", **fields),)

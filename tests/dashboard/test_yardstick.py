@@ -1,0 +1,130 @@
+"""Costs and gains against the current rule, and with failures, as worked by hand.
+
+PAIRWISE matches HUB, FORMULA and solo. If half of all crossmatches fail, the cycle of two goes
+ahead one time in 4, the cycle of three one time in 8, and the chain one time in 2.
+"""
+
+from dataclasses import replace
+from io import BytesIO
+
+import pytest
+from openpyxl import load_workbook
+
+from kepfair import Policy, solve
+from kepfair.charts.chances import chances_chart
+from kepfair.charts.comparison import patient_chart, transplants_chart
+from kepfair.charts.front import front_chart
+from kepfair.charts.yardstick import contrast
+from kepfair.dashboard.components.current import with_current
+from kepfair.dashboard.components.headline import headline
+from kepfair.dashboard.views.compare.tables import (
+    cautions,
+    comparison_bytes,
+    measures_of,
+    scores_of,
+)
+from kepfair.fairness.policy import CurrentRule
+from tests.dashboard.pages import figure, finish, put, text_of, widget
+from tests.dashboard.rivals import FORMULA, HUB, IMAGE, LINK, RIVALS, WAITING, saved_rivals
+
+PAIRWISE = CurrentRule(max_cycle=2)
+AGAINST = Policy("rawls", current=PAIRWISE)
+STRICT = replace(AGAINST, max_loss=0)
+FAILING = Policy("rawls", "single", failure=0.5, current=CurrentRule())
+
+
+@pytest.mark.parametrize(
+    ("policy", "words"),
+    [
+        (AGAINST, "adds 0.75 to the current rule's 3 transplants on average (25%)"),
+        (AGAINST, "75% to the 2 matchable patients whom the current rule leaves out."),
+        (STRICT, "no chance. Chances rise for 2 patients and fall for 1, of whom 1 would have"),
+        (replace(STRICT, current=CurrentRule()), "as the current rule does. Nobody's chance"),
+        (replace(AGAINST, max_cycle=0, max_chain=0), "fall for 3, of whom 3 would have none."),
+        (
+            replace(AGAINST, current=CurrentRule(max_cycle=0, max_chain=0)),
+            "adds 3.75 to the current rule's 0 transplants on average, and",
+        ),
+        (
+            Policy("utilitarian", utility="score", current=CurrentRule()),
+            "adds 75% to the current rule's score, expects 3.00 transplants against its 4",
+        ),
+        (FAILING, "adds 0.04 to the current rule's 0.88 transplants that go ahead"),
+        (replace(FAILING, current=None), "gives up 0.08 of the baseline's 1.00 transplants that"),
+    ],
+)
+def test_the_headline(policy, words):
+    assert words in headline(solve(RIVALS, policy))
+
+
+def test_somebody_whom_only_the_current_rule_matches_is_charted_as_losing():
+    lottery, today = chances_chart(contrast(solve(RIVALS, STRICT))).data
+    assert (lottery.customdata[0], lottery.y[0], today.y[0]) == (FORMULA, 0, 1)
+    assert today.name.startswith("Current rule")
+
+
+def test_charts_show_what_goes_ahead_beside_what_is_planned():
+    solution = solve(RIVALS, FAILING)
+    both = contrast(solution)
+    assert [part[IMAGE] for part in (both.lottery, both.planned, both.yardstick)] == pytest.approx(
+        [1 / 12, 2 / 3, 1 / 8]
+    )
+    places = {trace.name: (trace.x[0], trace.y[0]) for trace in front_chart(solution).data}
+    assert (places["Baseline"], places["Current rule"]) == ((1, 0), (0.875, 0))
+    spread = transplants_chart({"a": solution}).data[0].error_x
+    assert (*spread.arrayminus, *spread.array) == pytest.approx((1 / 24, 1 / 12))
+    ahead, planned = patient_chart({"a": solution}, FORMULA).data
+    assert (*ahead.x, *planned.x) == pytest.approx((1 / 12, 1 / 3))
+
+
+def test_scores_count_claims_and_are_left_out_where_a_claim_is_not_known():
+    solution = solve(WAITING, Policy("rawls", "single", claims="months"))
+    assert scores_of({"a": solution})["a"]["Rawls"] == pytest.approx(0.35)
+    strict = solve(WAITING, replace(STRICT, claims="months"))
+    lotteries = with_current({"a": strict}, strict)
+    assert set(scores_of(lotteries)["Current rule"].values()) == {None}
+    row = measures_of(lotteries)["a"]
+    names = ("Against the current rule", "Patients who gain", "Patients who lose")
+    assert [row[name] for name in names] == [1, 2, 1]
+
+
+def test_the_workbook_has_the_current_rule_and_the_planned_chances():
+    solution = solve(RIVALS, FAILING)
+    lotteries = with_current({"a": solution, "sure": solve(RIVALS, AGAINST)}, solution)
+    (caution,) = cautions(lotteries)
+    assert caution.startswith("Failures differ from “a”") and caution.endswith("in: “sure”.")
+    book = load_workbook(BytesIO(comparison_bytes(lotteries, "rivals", {})))
+    for sheet, chances in {"Chances": (1 / 8, 1 / 12), "Planned chances": (1, 2 / 3)}.items():
+        rows = {name: rest for name, *rest in book[sheet].values}
+        assert rows["Patient"] == ["Current rule", "a", "sure"]
+        assert rows[LINK][:2] == pytest.approx(chances)
+
+
+def test_the_pages_tell_what_goes_ahead_against_the_current_rule(run_page, tmp_path):
+    query = saved_rivals(tmp_path, policy=FAILING)
+    page = run_page("pages/2_Scheme.py", query)
+    assert [(metric.value, metric.delta) for metric in page.metric[:3]] == [
+        ("0.92", "of 3.67 planned"),
+        ("+0.04", "which expects 0.88"),
+        ("8.3%", "against the baseline"),
+    ]
+    assert figure(page, "Planned at worst") == "3"
+    page.session_state["scheme tabs"] = "One patient"
+    put(finish(page), "Patient", HUB)
+    assert "a chance of 16.7% (100% planned) here." in text_of(page)
+    assert "The current rule's plan gives them a chance of 12.5%." in text_of(page)
+
+    page = run_page("pages/3_Compare.py", query)
+    put(page, "Compare all 13 policies")
+    assert "Current rule|0.88|4.00|–|–|–|" in text_of(page)
+    assert "Rawls, Single|0.92|3.67|+0.04|2|2|8.3%|3|" in text_of(page)
+    page.session_state["compare tabs"] = "Who gains and loses"
+    put(finish(page), "To", "Rawls, Single")
+    assert widget(page, "Going from").value == "Current rule"
+    assert "0% (0% planned)|8.3% (33.3% planned)|+8.3 points|" in text_of(page)
+
+    text = text_of(run_page("pages/4_Draw.py", query))
+    assert (
+        "4 transplants planned, 0.88 expected to go ahead, against the current rule's 0.88" in text
+    )
+    assert "a plan that small is 66.7%" in text
