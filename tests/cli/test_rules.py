@@ -25,6 +25,7 @@ from kepfair.formats.lottery_file import parse_lottery
 from kepfair.formats.policy_json import parse_policy, policy_document
 from kepfair.lottery.solution import Forecast
 from kepfair.pool.plan import Plan
+from tests.schemes.test_cases import scored
 from tests.schemes.test_rules_brute_force import aged_pool
 from tests.solver.parts import pool_of
 
@@ -87,6 +88,15 @@ def test_a_rule_with_no_room_says_so_and_one_that_allows_no_exchange_has_no_lott
         for note in solve(pool_of("Xa Xb"), Policy("aristotle", criteria=["transplants"])).notes
     }
     assert solve(pool_of("ab bc ca"), Policy(criteria=["three-ways"])).matchable == ()
+
+
+@pytest.mark.parametrize("method", ["fast", "paper"])
+def test_a_patient_whom_the_criteria_shut_out_still_keeps_a_plan_from_being_maximal(method):
+    """X to d scores most. Beside it, Y's chain would have to go on to c, and be three wide."""
+    pool = scored("Xd Ya ad da cd ac", [100, 1, 1, 1, 1, 1])
+    policy = Policy("utilitarian", criteria=["three-ways"], utility="score", max_chain=2)
+    assert solve(pool, policy, method=method).utility == 101
+    assert solve(pool, replace(policy, maximal=True), method=method).utility == 2
 
 
 def test_a_preset_fills_in_what_other_flags_can_change(run):

@@ -59,6 +59,12 @@ def test_local_search_ends_at_the_known_best(arcs, start, weights, best):
     assert covered(model, plan) == best
 
 
+def test_one_step_of_local_search_breaks_up_a_cycle_that_only_loses():
+    model = model_of(pool_of("ab bc ca ba cb ac"))
+    search = AssignmentNeighbourhood(model.values, PARAMS.heuristics)
+    assert covered(model, search.step(plan_of(model, "ab bc ca"), -np.ones(3))) == ""
+
+
 def test_recombination_takes_each_component_from_the_better_plan():
     model = model_of(pool_of("ab ba ac ca de ed df fd"))
     first, second = plan_of(model, "ab ba de ed"), plan_of(model, "ac ca df fd")
