@@ -17,8 +17,8 @@ _FILLER = re.compile(
 )
 _OF_THE_RUN = re.compile(r" (?:in|from|for) (?:the |this |next )?(?:pool|run|round|match\w*)\b.*")
 _STATUS = re.compile(
-    r"(?:.* )?(?:status|statut|estado|stato|etat|situacion|availability|eligibility|participation)"
-    r"(?: .*)?|activity|active inactive|outcome"
+    r"(?:.* )?(?:\w*status|statut|estado|stato|etat|situa(?:cion|cao|zione)|availability"
+    r"|eligibility|participation)(?: .*)?|activity|active inactive|outcome"
 )
 _OTHER_STATUS = re.compile(
     r"\b(?:cmv|ebv|hiv|hbv|hcv|hep|sero|viral|vacc|covid|marit|civil|smok|insur|employ|dialy|sensiti"
@@ -34,6 +34,19 @@ _WHEN = r"(?:date|on|at|since|from|until|reason|why)"
 _ENDING = re.compile(
     rf"{_WHEN} (?:{_END}|{_HAS_LEFT.pattern})|(?:{_END}|{_HAS_LEFT.pattern}) {_WHEN}|departure|exit"
 )
+# These count only over dates, as their words have other uses.
+_EVENT = (
+    rf"\b(?:{_END}|{_HAS_LEFT.pattern}|surgery|operation|donation|nephrectomy|dod"
+    r"|until|till|thru|through|expir\w*|(?:valid|active|available|eligible) to"
+    r"|(?:available|eligible|ready) (?:from|after)|not before|\w*transplantation\w*)\b"
+)
+_BEFORE_THE_EVENT = r"\b(?:list|regist|referr|evalu|assess|work ?-?up|birth)"
+_DATE = re.compile(
+    r"[0-9][-/.][0-9]{1,2}[-/.][0-9]|\b(?:19|20)[0-9]{2}(?:[0-9]{4})?\b|^4[0-9]{4}$"
+    r"|(?i:\b(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\b)"
+)
+_REMARKS = r"note|comment|remark"
+_MOST_STATUSES = 6  # a column with more different words than this is free text
 _OF_THE_PAST = re.compile(r"previous|prior|former|history|first|cause|diagnos|disease")
 _KIND = re.compile(rf"{words.ALTRUIST.pattern}|paired|pair|directed")
 
@@ -45,7 +58,12 @@ def is_status_heading(heading: str) -> bool:
 
 
 def could_be_status(heading: str, values: list[str]) -> bool:
-    return is_status_heading(heading) or bool(_remarks_of_leaving(heading, values))
+    return (
+        is_status_heading(heading)
+        or _dates_an_end(heading, values)
+        or any(_speaks_of_staying(heading, value) for value in values)
+        or bool(_remarks_of_leaving(heading, values))
+    )
 
 
 def leaving_values(column: Column, report: Report, *, chosen: bool = False) -> set[str] | None:
@@ -58,12 +76,16 @@ def leaving_values(column: Column, report: Report, *, chosen: bool = False) -> s
         return None
     if _ENDING.fullmatch(core) or (_HAS_LEFT.fullmatch(core) and _all_dates(column.filled)):
         return _ended(column, report)
+    if _dates_an_end(column.heading, column.filled) and not is_status_heading(column.heading):
+        return _ended(column, report)
     if chosen or (is_status_heading(column.heading) and not _is_amount(core, column.filled)):
         known = {value: _stays(core, value) for value in column.filled}
         if "" in column.values:
             # Where only those who left are marked, a blank is the usual state.
             unmarked_stay = not _TAKES_PART.fullmatch(core) and set(known.values()) == {False}
             known[""] = True if unmarked_stay or _HAS_LEFT.fullmatch(core) else None
+    elif _holds_statuses(column):
+        known = {value: is_a(words.STAYING, value) or None for value in column.values}
     elif remarks := _remarks_of_leaving(column.heading, column.filled):
         known = dict.fromkeys(remarks)
     else:
@@ -83,6 +105,30 @@ def _remarks_of_leaving(heading: str, values: list[str]) -> list[str]:
     if mentions(_OF_THE_PAST, heading):
         return []
     return [value for value in values if mentions(words.SIGN_OF_LEAVING, value)]
+
+
+def _dates_an_end(heading: str, values: list[str]) -> bool:
+    """Such as "Active until" or "Date of surgery". kepfair never compares one with today's."""
+    if not mentions(_EVENT, heading) or words.is_ordinary(heading):
+        return False
+    is_earlier = mentions(_OF_THE_PAST, heading) or (
+        mentions(_BEFORE_THE_EVENT, heading) and not mentions("until|expir|remov", heading)
+    )
+    return not is_earlier and any(_DATE.search(value) for value in values)
+
+
+def _speaks_of_staying(heading: str, value: str) -> bool:
+    """Short words such as IN and OK are also codes for other things."""
+    if len(value) < 4 or not is_a(words.STAYING, value):
+        return False
+    is_other = any(mentions(p, heading) for p in (_OTHER_STATUS, _OF_THE_PAST, _REMARKS))
+    return not is_other and not words.is_ordinary(heading)
+
+
+def _holds_statuses(column: Column) -> bool:
+    """Where some are "active" under an unknown heading, the others may not be."""
+    is_short = len(column.filled) <= _MOST_STATUSES
+    return is_short and any(_speaks_of_staying(column.heading, v) for v in column.filled)
 
 
 def _is_amount(core: str, values: list[str]) -> bool:
@@ -124,5 +170,9 @@ def _ended(column: Column, report: Report) -> set[str]:
     if not given:
         return set()
     doubt = f"the people who have a value here ({some(given, 3)}) may have left the pool"
-    question = Question(slug(column.heading), column.place, doubt, IN_OR_OUT, column.preview(given))
-    return set(given) if report.ask(question) == "out" else set()
+    each = {"each": "some of each: ask about each value"} if len(given) > 1 else {}
+    choices, preview = {**IN_OR_OUT, **each}, column.preview(given)
+    answer = report.ask(Question(slug(column.heading), column.place, doubt, choices, preview))
+    if answer == "each":
+        return {value for value in given if _ask(column, value, report) == "out"}
+    return set(given) if answer == "out" else set()

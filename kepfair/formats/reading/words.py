@@ -87,6 +87,19 @@ ALTRUIST = re.compile(
     r"|unspecified|(?:good )?samaritan\w*|anonymous|bridge)(?: donors?)?s?"
 )
 
+# What describes a person, unless its heading also speaks of a decision, as "Centre approved" does.
+_ORDINARY = (
+    r"\b(?:cent(?:re|er)|hospital|site|city|town|country|region|age|sex|gender|(?:fe)?male|rh"
+    r"|rhesus|blood|abo|ebv|cmv|hiv|hbv|hcv|bmi|child|adult|spouse|wife|husband|years|months|days)\b"
+    r"|\b(?:wait|dialy|pre ?-?empt|prior|previous|former|history|re ?-?(?:transplant|graft)|urgen"
+    r"|pa?ediatric|sensiti|immuni|hep|sero|vacc|diabet|hypertens|smok|pregnan|transfus|relat"
+    r"|homozyg|insur|ethnic|mari?t|married|living donor|high c?pra|hard to match)"
+)
+_DECISION = (
+    r"\b(?:approv|clear|consent|confirm|sign|ready|ok\b|done|complet|hold|activ|inactiv|eligib"
+    r"|availab|includ|exclu|suspen|withdr|remov|left\b|run\b|round\b|pool\b|list)"
+)
+
 
 @lru_cache(maxsize=20_000)
 def folded(text: str) -> str:
@@ -109,6 +122,11 @@ def person_in(text: str) -> str | None:
     """Whether a heading or a name speaks of donors or of patients, and not of both."""
     donor, patient = mentions(rf"\b{DONOR}\b", text), mentions(rf"\b{PATIENT}\b", text)
     return None if donor == patient else "donor" if donor else "patient"
+
+
+def is_ordinary(heading: str) -> bool:
+    """Whether a heading is known to describe a person, and not to say whether they take part."""
+    return mentions(_ORDINARY, heading) and not mentions(_DECISION, heading)
 
 
 def may_rule_out(name: str) -> bool:

@@ -7,6 +7,8 @@ from kepfair.formats.reading.builder import PoolBuilder
 from kepfair.formats.reading.questions import IGNORE, Question, slug
 from kepfair.formats.reading.report import Report
 from kepfair.formats.reading.values import parse_blood_group
+from kepfair.formats.table.age_limits import is_age_limit
+from kepfair.formats.table.flag_columns import check_flag, could_be_flag
 from kepfair.formats.table.headings import LISTED, is_explicit
 from kepfair.formats.table.people_table import PeopleTable
 from kepfair.formats.table.roster import Roster
@@ -21,9 +23,14 @@ _LIMIT = re.compile(
 _OWN_PAIR = re.compile(r"\b(?:own|pair\w*|intended|original|direct|reason|why|date)\b")
 
 
-def could_matter(heading: str) -> bool:
-    """Whether a heading may lead to a question here, in a table that lists its compatibilities."""
-    return words.is_a(_SECOND_DONOR, heading) or words.mentions(words.TEST, heading)
+def could_matter(heading: str, values: list[str]) -> bool:
+    """Whether a column may lead to a question, in a table that lists its compatibilities."""
+    return (
+        words.is_a(_SECOND_DONOR, heading)
+        or words.mentions(words.TEST, heading)
+        or is_age_limit(heading)
+        or could_be_flag(heading, values)
+    )
 
 
 def check_leftovers(
@@ -54,6 +61,8 @@ def check_leftovers(
         ):
             doubt = "this may limit who can give to whom, which only a column incompatible_with can"
             _ask(table, column, doubt, {}, report)
+        elif not (is_own and words.mentions(f"{words.TEST.pattern}|compat", heading)):
+            check_flag(table, column, builder)
 
 
 def list_leftovers(table: PeopleTable, is_described: bool, report: Report) -> None:

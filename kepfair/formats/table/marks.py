@@ -11,7 +11,9 @@ from kepfair.formats.table.layout import Layout
 
 _DITTO = re.compile(
     r"""[-–— ]*(?:["“”„″〃»«]+|''|’’|,,|\^+|↑)[-–— ]*"""
-    r"|(?i:ditt?o|idem|do\.|s\. ?o\.|(?:(?:same )?as|see) above)\.?"
+    r"|[-–— (]*(?i:ditt?o|idem|do\.|s\. ?o\.|d(?:es)?gl|wie oben"
+    r"|(?:(?:same )?as|see) (?:above|before|previous))\.?[-–— )]*"
+    r"|[-–—]+ ?(?:(?i:do)|//|\|\||,,|'') ?[-–—]+"
 )
 _DITTO_IN_AN_ID = re.compile(r"(?i)same(?: (?:patient|recipient|donor|pair))?|above|id\.|['’,]")
 

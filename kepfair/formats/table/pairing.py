@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from kepfair.formats.reading import words
 from kepfair.formats.reading.builder import PoolBuilder
-from kepfair.formats.reading.questions import Question
+from kepfair.formats.reading.questions import Question, slug
 from kepfair.formats.reading.report import Report, quoted, some
 from kepfair.formats.reading.sheet import SheetRow
 from kepfair.formats.table import headings
@@ -37,6 +37,7 @@ def pair_up(table: PeopleTable, of_pair: Mapping[str, str], builder: PoolBuilder
                 f"{layout.column_place(layout.columns[PAIR])} was read as the patient's id too. If "
                 "another column has the patients, choose it (--column patient=HEADING)"
             )
+    rows = _without_stand_ins(layout, rows, report)
     doubtful = _doubtful(table, rows)
     answers = _ask(table, rows, doubtful, report) if doubtful else {}
     above = ""
@@ -93,6 +94,36 @@ def _without_empty_patients(layout: Layout, rows: list[PersonRow]) -> list[Perso
     """Under one id for the pair, an altruist is a pair of whose patient nothing is said."""
     described = {person.patient for person in rows if _details(layout, person.row)}
     return [p if p.patient in described or not described else replace(p, patient="") for p in rows]
+
+
+def _without_stand_ins(layout: Layout, rows: list[PersonRow], report: Report) -> list[PersonRow]:
+    """A word among numbered patients may be a ditto mark that we do not know."""
+    numbered = {p.patient for p in rows if re.search("[0-9]", p.patient)}
+    described = {p.patient for p in rows if _details(layout, p.row)}
+    odd = {p.patient for p in rows} - numbered - described - {""}
+    # Under our own heading, the file may be one that we wrote, and that must ask nothing.
+    if layout.heading("patient") in ("", "patient") or len(odd) >= len(numbered):
+        return rows
+    answers: dict[str, str | None] = {}
+    settled = rows[:1]
+    for person in rows[1:]:
+        above, word = settled[-1], person.patient
+        is_unlike = numbered <= described and not word[:1].isupper()
+        if word in odd and above.patient and (is_unlike or are_kin(person.donor, above.donor)):
+            if word not in answers:
+                answers[word] = _ask_about_word(layout, person, above, report)
+            person = replace(person, patient=above.patient) if answers[word] == _SECOND else person
+        settled.append(person)
+    return settled
+
+
+def _ask_about_word(
+    layout: Layout, person: PersonRow, above: PersonRow, report: Report
+) -> str | None:
+    doubt = f"{quoted(person.patient)} is unlike the other patients' ids. An altruist's is blank"
+    choices = {_SECOND: "it stands for the patient above", "id": "it is a patient's id"}
+    place, preview = layout.place(person.row, "patient"), layout.preview([above.row, person.row])
+    return report.ask(Question(f"word-{slug(person.patient)}", place, doubt, choices, preview))
 
 
 def _written_patient(layout: Layout, row: SheetRow, report: Report) -> str:

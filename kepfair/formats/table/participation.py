@@ -4,6 +4,7 @@ from collections import defaultdict
 
 from kepfair.formats.reading import words
 from kepfair.formats.reading.builder import PoolBuilder
+from kepfair.formats.reading.column import Column
 from kepfair.formats.reading.questions import Question, slug
 from kepfair.formats.reading.report import quoted
 from kepfair.formats.reading.status import IN_OR_OUT, leaving_values
@@ -15,7 +16,10 @@ def apply_participation(table: PeopleTable, builder: PoolBuilder) -> None:
     layout = table.layout
     chosen = layout.several.get(STATUS)
     for column in table.open_columns() if chosen is None else chosen:
-        _apply_status(table, column, builder, chosen=chosen is not None)
+        status = status_column(table, column)
+        leaving = leaving_values(status, builder.report, chosen=chosen is not None)
+        if leaving is not None:
+            leave_out_by(table, column, leaving, builder)
     _apply_marks(table, builder)
     for head, rows in table.sections():
         title, numbers = text_of(head), {row.number for row in rows}
@@ -54,29 +58,36 @@ def _apply_marks(table: PeopleTable, builder: PoolBuilder) -> None:
             builder.leave_out("donor", person.donor, "struck through")
 
 
-def _apply_status(table: PeopleTable, column: int, builder: PoolBuilder, *, chosen: bool) -> None:
-    layout = table.layout
-    owner = words.person_in(layout.heading(column)) or table.whose
+def status_column(table: PeopleTable, column: int) -> Column:
+    """The column, in the rows where it would say whether somebody takes part."""
+    return table.layout.column(column, [person.row for person in _concerned(table, column)])
+
+
+def _owner(table: PeopleTable, column: int) -> str | None:
+    return words.person_in(table.layout.heading(column)) or table.whose
+
+
+def _concerned(table: PeopleTable, column: int) -> list[PersonRow]:
+    owner = _owner(table, column)
     people = [p for p in table.rows if not owner or getattr(p, owner)]
     filled = {p.patient for p in people if p.patient and p.row.cell(column)}
     # A patient's details may be given in only one of their rows.
-    people = [
-        p for p in people if p.row.cell(column) or owner == "donor" or p.patient not in filled
-    ]
-    status = layout.column(column, [person.row for person in people])
-    leaving = leaving_values(status, builder.report, chosen=chosen)
-    if leaving is None:
-        return
+    return [p for p in people if p.row.cell(column) or owner == "donor" or p.patient not in filled]
+
+
+def leave_out_by(table: PeopleTable, column: int, leaving: set[str], builder: PoolBuilder) -> None:
+    """Leave out the people who have one of these values in the column."""
+    owner, heading = _owner(table, column), table.layout.heading(column)
     table.used.add(column)
     rows_of = defaultdict(list)
     for person in table.rows:
         rows_of[person.patient].append(person)
-    for person in people:
+    for person in _concerned(table, column):
         if (value := person.row.cell(column)) in leaving:
             noun = owner or _who_leaves(
                 table, person, rows_of[person.patient], column, leaving, builder
             )
-            reason = f"{status.heading[:40]} is {quoted(value) if value else 'blank'}"
+            reason = f"{heading[:40]} is {quoted(value) if value else 'blank'}"
             builder.leave_out(noun, getattr(person, noun), reason)
 
 

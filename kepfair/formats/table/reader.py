@@ -7,6 +7,7 @@ from kepfair.formats.reading.builder import PoolBuilder
 from kepfair.formats.reading.record import ReadingOptions, ReadingRecord
 from kepfair.formats.reading.report import Report, quoted
 from kepfair.formats.reading.sheet import Sheet
+from kepfair.formats.table.age_limits import apply_age_limits
 from kepfair.formats.table.compatibilities import Evidence, add_compatibilities, gather
 from kepfair.formats.table.donor_table import find_donor_table, is_of_donors_alone
 from kepfair.formats.table.further_sheets import FurtherSheets, patients_by_pair, sort_sheets
@@ -113,6 +114,7 @@ def _apply_words(
     for note in apply_notes(notes, tables[0], roster, builder):
         builder.report.not_used(f"{note.place}: {quoted(note.text)}")
     apply_notes(further.notes, None, roster, builder)
+    apply_age_limits(tables, builder)
     for table in tables:
         check_widths(table, builder.report)
         apply_remarks(table, roster, builder)

@@ -76,7 +76,7 @@ def _heading(owner: headings.Owner, name: str, pool: Pool) -> str:
         headings.meaning(heading) not in (None, headings.SCORE)
         or headings.is_like_pra(heading)
         or could_be_status(heading, values)
-        or could_matter(heading)
+        or could_matter(heading, values)
         or any(_has_id(value, pool) for value in values)
         or any(
             map(

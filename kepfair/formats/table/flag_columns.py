@@ -1,0 +1,57 @@
+"""A column of yes and no under a heading that we do not know. It may say who takes part."""
+
+from collections.abc import Collection
+
+from kepfair.formats.reading import words
+from kepfair.formats.reading.builder import PoolBuilder
+from kepfair.formats.reading.questions import IGNORE, Question, slug
+from kepfair.formats.reading.report import some
+from kepfair.formats.table.headings import STATUS, is_altruist_flag
+from kepfair.formats.table.participation import leave_out_by, status_column
+from kepfair.formats.table.people_table import PeopleTable
+
+_MOST_OTHER_WORDS = 3  # such as "pending", beside yes and no
+
+
+def could_be_flag(heading: str, values: Collection[str]) -> bool:
+    is_known = words.is_ordinary(heading) or is_altruist_flag(heading)
+    return not is_known and any(_is_yes(v) or words.is_a(words.NO, v) for v in values)
+
+
+def check_flag(table: PeopleTable, column: int, builder: PoolBuilder) -> None:
+    flags = status_column(table, column)
+    if STATUS in table.layout.chosen and not table.layout.several[STATUS]:
+        return  # the user has said that no column is a status
+    if not could_be_flag(flags.heading, flags.values) or not _parts_people(flags.values):
+        return
+    yes = {value for value in flags.values if _is_yes(value)}
+    marked = yes or {value for value in flags.values if words.is_a(words.NO, value)}
+    shown = some(sorted(marked))
+    choices = {
+        "in": f"only those with {shown} take part",
+        "out": f"those with {shown} are left out, and the rest take part",
+        IGNORE: "the column decides nothing",
+    }
+    if not yes:  # nobody says no to mean that they take part, while the rest say nothing
+        del choices["in"]
+    doubt = f"{shown} may say who takes part"
+    preview = flags.preview(flags.values)
+    answer = builder.report.ask(Question(slug(flags.heading), flags.place, doubt, choices, preview))
+    if answer in ("in", "out"):
+        leaving = marked if answer == "out" else set(flags.values) - marked
+        leave_out_by(table, column, leaving, builder)
+
+
+def _is_yes(value: str) -> bool:
+    return words.is_a(words.YES, value)
+
+
+def _parts_people(values: Collection[str]) -> bool:
+    """A column that says the same of everybody leaves nobody out, and 0, 1, 2 is a count."""
+    yes, no = any(map(_is_yes, values)), any(words.is_a(words.NO, v) for v in values)
+    rest = [v for v in values if not _is_yes(v) and not words.is_a(words.NO, v)]
+    others = [v for v in rest if v.strip("-–—") and not words.is_a(words.UNTESTED, v)]
+    if others:
+        has_numbers = any(c.isdigit() for value in others for c in value)
+        return yes and no and len(others) <= _MOST_OTHER_WORDS and not has_numbers
+    return yes + no + bool(rest) > 1
