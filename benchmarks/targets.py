@@ -21,12 +21,12 @@ TIER_CASES = {
     "dense": [
         (181, {"concept": "if"}),
         (181, {"concept": "nash"}),
-        (221, {"concept": "rawls"}),
+        (145, {"concept": "if", "max_cycle": 4, "max_chain": 6}),
     ],
     "sparse": [
         (SPARSE, {"concept": "if"}),
         (SPARSE, {"concept": "rawls"}),
-        (SPARSE, {"concept": "nash"}),
+        (LARGE_SPARSE, {"concept": "nash"}),
     ],
     "hard": [
         ("uk-160", {"concept": "rawls", "max_chain": 6}),
