@@ -3,7 +3,17 @@
 import pytest
 
 from kepfair.formats.pools import pool_bytes
-from tests.formats.saved_forms import book, graph, grid, load, refusal, settled, with_column
+from tests.formats.saved_forms import (
+    as_xlsx,
+    book,
+    graph,
+    grid,
+    load,
+    refusal,
+    settled,
+    warned,
+    with_column,
+)
 
 PAIRS = "Donor ID|Recipient ID|cPRA|Matches // D1|R1|10|R2 // D2|R2|90|R1 R3 // D3|R3|0|R1"
 EVERYBODY, WITHOUT_3 = "D1>R2 D2>R1 D2>R3 D3>R1", "D1>R2 D2>R1"
@@ -140,3 +150,9 @@ def test_a_word_among_numbered_patients_may_be_a_ditto_mark(donor, word):
         pool = settled(rows, answers={"word-sama": answer}).pool
         assert pool.donor_by_id[donor].patient == patient
         assert_written_pool_asks_nothing(pool)
+
+
+def test_a_point_that_may_mark_thousands_in_a_workbook_gets_a_warning():
+    days, years = plus("Days", "1.200", "30", "45"), plus("Years", "1.200", "3.5", "4")
+    assert warned(load(as_xlsx(Pairs=days)), "1.200", "thousands")
+    assert not load(as_xlsx(Pairs=years)).warnings

@@ -103,7 +103,8 @@ def _with_plain_numbers(
     mark = fitting[0]
     unclear = [value for value in given if readings["."][value] != readings[","][value]]
     # 1,234 and 1.234 fit both marks. Semicolons between cells are the sign of a decimal comma.
-    if len(fitting) == 2 and unclear and (separator == ";" or any("," in v for v in unclear)):
+    # A workbook has no separator to go by.
+    if len(fitting) == 2 and unclear and (separator in (";", "") or "," in "".join(unclear)):
         mark = "," if separator == ";" and any("," in v for v in unclear) else "."
         report.warn(
             f"{where}: {unclear[0]} was read as {readings[mark][unclear[0]]}. If that is wrong, "
