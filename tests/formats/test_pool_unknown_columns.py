@@ -154,5 +154,5 @@ def test_a_word_among_numbered_patients_may_be_a_ditto_mark(donor, word):
 
 def test_a_point_that_may_mark_thousands_in_a_workbook_gets_a_warning():
     days, years = plus("Days", "1.200", "30", "45"), plus("Years", "1.200", "3.5", "4")
-    assert warned(load(as_xlsx(Pairs=days)), "1.200", "thousands")
+    assert warned(load(as_xlsx(Pairs=days)), "1.200 was read as 1.2. ", "thousands")
     assert not load(as_xlsx(Pairs=years)).warnings

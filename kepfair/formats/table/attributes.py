@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from kepfair.formats.reading.report import Report, quoted
 from kepfair.formats.reading.sheet import SheetRow
-from kepfair.formats.reading.values import is_missing, parse_number
+from kepfair.formats.reading.values import is_missing, number_text, parse_number
 from kepfair.formats.table import headings
 from kepfair.formats.table.headings import MAIN_ROLES
 from kepfair.formats.table.layout import Layout
@@ -106,8 +106,9 @@ def _with_plain_numbers(
     # A workbook has no separator to go by.
     if len(fitting) == 2 and unclear and (separator in (";", "") or "," in "".join(unclear)):
         mark = "," if separator == ";" and any("," in v for v in unclear) else "."
+        number = float(readings[mark][unclear[0]] or 0)
         report.warn(
-            f"{where}: {unclear[0]} was read as {readings[mark][unclear[0]]}. If that is wrong, "
+            f"{where}: {unclear[0]} was read as {number_text(number)}. If that is wrong, "
             "write the column with a decimal point and no thousands separator"
         )
     return {number: readings[mark].get(value) or value for number, value in values.items()}
