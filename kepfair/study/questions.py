@@ -56,7 +56,10 @@ def answers(table: Sequence[Row]) -> list[Answer]:
             "What does each policy cost in transplants?",
             "The share of the utilitarian plan's transplants, or of its score, that is given up. "
             "0 means that fairness is free.",
-            [by_scheme("Price of fairness", attrgetter("price_of_fairness"))],
+            [
+                by_scheme("Price of fairness", attrgetter("price_of_fairness")),
+                by_scheme("Transplants gained on the current rule", _gain_on_current),
+            ],
         ),
         Answer(
             "Fairness gained",
@@ -173,6 +176,12 @@ def _by_scheme(rows: Sequence[Row], title: str, measure: Measure) -> Grid:
         if policy.concept != BASELINE.name
     }
     return grid(title, "Scheme", dict.fromkeys(CONCEPT_NAMES.values(), title), cells)
+
+
+def _gain_on_current(row: Row) -> float | None:
+    if row.transplants is None or row.current_transplants is None:
+        return None
+    return row.transplants - row.current_transplants
 
 
 def _worst_share(row: Row) -> float | None:
