@@ -7,21 +7,23 @@ from kepfair.dashboard.components.page import open_page
 from kepfair.dashboard.components.starting import has_pool
 from kepfair.dashboard.forms.options import options_form
 from kepfair.dashboard.forms.policy import policy_form
-from kepfair.dashboard.forms.programme import programme_panel
+from kepfair.dashboard.forms.programme import SETTINGS, TODAY, programme_panel
 from kepfair.dashboard.views.scheme.result import result_view
 from kepfair.dashboard.views.scheme.room import room_view
 from kepfair.dashboard.views.scheme.solve import lottery_for, repeat_refusal
+
+ROOM = "Room for a lottery"
 
 with open_page("Scheme", "Choose what fair means, and how much it may cost.") as session:
     if not has_pool(session):
         st.stop()
     left_rules_view(session)
-    panel = programme_panel(with_room=True)
+    panel = programme_panel([TODAY, *SETTINGS, ROOM])
     form, answer = st.columns([2, 5], gap="medium")
     with form:
         session.keep_policy(policy_form(session.form_key, session.pool, session.policy, panel))
         session.keep_options(options_form(session.workspace.id, session.options))
-    with panel.room:
+    with panel[ROOM]:
         room_view(session)
     with answer:
         if result := lottery_for(session):

@@ -10,7 +10,7 @@ from kepfair.charts.style import (
     BLUE,
     CHANCE_AXIS,
     GREY,
-    INK,
+    GRID,
     SCHEME_SYMBOLS,
     SIDE_LEGEND,
     VERMILION,
@@ -74,8 +74,18 @@ def scores_chart(lotteries: Lotteries, concept: str) -> go.Figure:
 
 def patient_chart(lotteries: Lotteries, patient: str) -> go.Figure:
     """One patient's chance under each lottery."""
-    failing = {label: s for label, s in lotteries.items() if s.policy.can_fail}
-    chart = _by_policy(lotteries, f"This patient's {CHANCE_TITLES[bool(failing)].lower()}")
+    can_fail = any(solution.policy.can_fail for solution in lotteries.values())
+    chart = _by_policy(lotteries, f"This patient's {CHANCE_TITLES[can_fail].lower()}")
+    if can_fail:
+        chart.add_bar(
+            name=PLANNED,
+            orientation="h",
+            x=[solution.planned_chances.get(patient, 0.0) for solution in lotteries.values()],
+            y=[plain(label) for label in lotteries],
+            marker_color=GRID,
+            hovertemplate="%{x:.1%}",
+        )
+        chart.update_layout(barmode="overlay", showlegend=True, height=chart.layout.height + 30)
     chart.add_bar(
         orientation="h",
         x=[solution.chances.get(patient, 0.0) for solution in lotteries.values()],
@@ -87,17 +97,6 @@ def patient_chart(lotteries: Lotteries, patient: str) -> go.Figure:
         hoverinfo="skip",
         showlegend=False,
     )
-    if failing:
-        chart.add_scatter(
-            name=PLANNED,
-            x=[solution.planned_chances.get(patient, 0.0) for solution in failing.values()],
-            y=[plain(label) for label in failing],
-            mode="markers",
-            marker={"symbol": "circle-open", "color": INK, "size": 9},
-            hovertemplate="%{x:.1%}",
-        )
-        chart.update_traces(textposition="auto", selector={"type": "bar"})
-        chart.update_layout(showlegend=True, height=chart.layout.height + 30)
     return chart.update_xaxes(CHANCE_AXIS, range=[0, 1.14])
 
 

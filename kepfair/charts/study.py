@@ -39,7 +39,9 @@ def scheme_bars(grid: Grid) -> go.Figure:
             **_details(list(cells.values())),
         )
     chart.update_xaxes(categoryorder="array", categoryarray=list(grid.units))
-    return chart.update_yaxes(rangemode="nonnegative").update_layout(showlegend=True)
+    has_losses = any(cell.mean < 0 for cells in grid.lines.values() for cell in cells.values())
+    chart.update_yaxes(rangemode="normal" if has_losses else "nonnegative")
+    return chart.update_layout(showlegend=True)
 
 
 def score_dots(grid: Grid, concept: str) -> go.Figure:

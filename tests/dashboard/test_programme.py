@@ -195,3 +195,20 @@ def test_a_study_takes_the_same_settings(run_page):
     (folder,) = Library("").folders().values()
     fields = {"failure": 0.2, "claims": "waiting_months", "current": PRESETS["uk"].rule}
     assert folder.study().policies == (preset("uk", concept="utilitarian", **fields),)
+
+
+def test_a_study_starts_from_the_scheme_page_and_is_told_against_today(run_page, tmp_path):
+    shared = {"claims": "months", "max_chain": 1, "current": CurrentRule()}
+    policy = replace(FAIREST, must_match=[HUB], max_loss=1, **shared)
+    page = run_page("pages/5_Study.py", saved_rivals(tmp_path, policy=policy, pool=WAITING))
+    for label, value in {
+        "Start from the Scheme page's programme settings and caps": True,
+        "Pools": "This workspace's pools",
+        "Fairness concepts": ["rawls"],
+        "Schemes": ["single"],
+        "Start the study": True,
+    }.items():
+        put(page, label, value)
+    (folder,) = Library("").folders().values()
+    assert folder.study().policies[-1] == replace(FAIREST, **shared)
+    assert "Single|-0.750 (1)|" in text_of(page)

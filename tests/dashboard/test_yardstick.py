@@ -73,7 +73,7 @@ def test_charts_show_what_goes_ahead_beside_what_is_planned():
     assert (places["Baseline"], places["Current rule"]) == ((1, 0), (0.875, 0))
     spread = transplants_chart({"a": solution}).data[0].error_x
     assert (*spread.arrayminus, *spread.array) == pytest.approx((1 / 24, 1 / 12))
-    ahead, planned = patient_chart({"a": solution}, FORMULA).data
+    planned, ahead = patient_chart({"a": solution}, FORMULA).data
     assert (*ahead.x, *planned.x) == pytest.approx((1 / 12, 1 / 3))
 
 

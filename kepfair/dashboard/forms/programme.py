@@ -1,6 +1,7 @@
 """A programme's own settings. They need the page's width, and stay shut until asked for."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -16,49 +17,39 @@ from kepfair.fairness.policy import Policy
 from kepfair.fairness.presets import PRESETS, preset
 from kepfair.pool.model import Pool
 
-TITLE = "Your programme: today's rule, criteria, points, failures and waiting"
-_TABS = ("Rule today", "Criteria", "Points", "Failures", "Waiting")
-_ROOM = "Room for a lottery"
+# A place for each tab, by its label. A page fills any tab of its own itself.
+Panel = Mapping[str, DeltaGenerator]
+TODAY = "Rule today"
+SETTINGS = _CRITERIA, _POINTS, _FAILURES, _CLAIMS = "Criteria", "Points", "Failures", "Waiting"
+_TITLE = "Your programme: today's rule, criteria, points, failures and waiting"
 
 
-@dataclass(frozen=True)
-class Panel:
-    """The places for the settings. A page that asked for it fills `room` itself."""
-
-    today: DeltaGenerator
-    criteria: DeltaGenerator
-    points: DeltaGenerator
-    failures: DeltaGenerator
-    claims: DeltaGenerator
-    room: DeltaGenerator
-
-
-def programme_panel(title: str = TITLE, *, with_room: bool = False) -> Panel:
+def programme_panel(tabs: Sequence[str] = (TODAY, *SETTINGS), title: str = _TITLE) -> Panel:
     """Every tab is drawn, open or not, since a widget that is not drawn loses its value."""
-    box = st.expander(title)
-    places = box.tabs([*_TABS, _ROOM]) if with_room else [*box.tabs(_TABS), box]
-    return Panel(*places)
+    return dict(zip(tabs, st.expander(title).tabs(tabs), strict=True))
 
 
 def programme_form(key: str, pool: Pool | None, start: Policy, panel: Panel) -> Policy:
     """A preset also sets the widgets for the caps and the utility that are under this key."""
-    with panel.today:
-        current = current_form(f"{key}.current", pool, start.current)
-    with panel.criteria:
+    current = start.current
+    if TODAY in panel:
+        with panel[TODAY]:
+            current = current_form(f"{key}.current", pool, current)
+    with panel[_CRITERIA]:
         st.caption(
             "The lottery is over the plans that are best on the first criterion, then on the "
             "second, and so on. A tolerance lets in plans that come close, which gives it room."
         )
         criteria = criteria_form(key, start.criteria, "Add a criterion")
         _presets(key)
-    with panel.points:
+    with panel[_POINTS]:
         points = points_form(key, pool, start.points, "Score transplants by a points table")
         st.caption(
             "Points choose the plan if a criterion uses the score, or if transplants count by it."
         )
-    with panel.failures:
+    with panel[_FAILURES]:
         failures = failures_form(key, start)
-    with panel.claims:
+    with panel[_CLAIMS]:
         claims = _claims(key, pool, start.claims)
     return replace(
         start, current=current, criteria=criteria, points=points, claims=claims, **failures

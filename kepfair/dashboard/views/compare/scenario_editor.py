@@ -8,7 +8,7 @@ from kepfair.dashboard.components.page import PAGES
 from kepfair.dashboard.components.scenarios import edited_pool, pool_scenarios, scenario_words
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.forms.policy import policy_form
-from kepfair.dashboard.forms.programme import programme_panel
+from kepfair.dashboard.forms.programme import SETTINGS, programme_panel
 from kepfair.dashboard.forms.rules import pick_patients
 from kepfair.dashboard.session import Session
 from kepfair.errors import InputError
@@ -61,7 +61,8 @@ def _form(session: Session, key: str) -> None:
     withdrawn = (tuple(patients), tuple(donors))
     rest = edited_pool(pool, Scenario("", session.pool_name, session.policy, *withdrawn))
     settings = st.container()
-    panel = programme_panel("Its own criteria, points, failures and waiting")
+    # The current rule is not a what-if's own: the whole comparison is told against one.
+    panel = programme_panel(SETTINGS, "Its own criteria, points, failures and waiting")
     with settings:
         policy = policy_form(key, rest, session.policy, panel)
     st.caption("To rule out a transplant, open Programme rules.")

@@ -6,6 +6,8 @@ from typing import Any
 
 import streamlit as st
 
+from kepfair.dashboard.components.text import say
+from kepfair.dashboard.components.wording import programme_labels
 from kepfair.dashboard.forms.caps import caps_form
 from kepfair.dashboard.forms.policy import RECOMMENDED_WORDS
 from kepfair.dashboard.forms.programme import programme_form, programme_panel
@@ -16,6 +18,7 @@ from kepfair.fairness.concepts import CONCEPTS, PAPER_CONCEPTS
 from kepfair.fairness.policy import (
     SCHEMES,
     Policy,
+    Priority,
     chosen_policies,
     recommended,
 )
@@ -29,14 +32,14 @@ from kepfair.study.task import Solving
 
 _GENERATED, _UPLOADED, _SAVED = "Generate a family", "Upload files", "This workspace's pools"
 _PROFILE_NAMES = {"saidman": "Dense, as in the paper", "sparse": "Sparse, as in real programmes"}
-_KEY = "new study"
 Files = dict[str, bytes]
 
 
 def study_form(session: Session) -> Callable[[], tuple[Study, Files]]:
     """Draw the form. What it returns gives the study and its files, or an InputError."""
     left, right = st.columns(2, gap="large")
-    like = programme_form(_KEY, None, Policy(), programme_panel())
+    key, start = _start(session)
+    like = programme_form(key, None, start, programme_panel())
     with left:
         name = st.text_input("Name", "My study", max_chars=80)
         source = st.selectbox("Pools", [_GENERATED, _UPLOADED, _SAVED])
@@ -45,7 +48,7 @@ def study_form(session: Session) -> Callable[[], tuple[Study, Files]]:
             _uploaded() if source == _UPLOADED else _saved(session) if source == _SAVED else dict
         )
     with right:
-        policies = _policies(like)
+        policies = _policies(key, like)
         limit = st.number_input("Time limit for each solve, in seconds", 1, None, 600)
 
     def build() -> tuple[Study, Files]:
@@ -60,6 +63,16 @@ def study_form(session: Session) -> Callable[[], tuple[Study, Files]]:
         return study, pools
 
     return build
+
+
+def _start(session: Session) -> tuple[str, Policy]:
+    """The key and the policy that the form starts from. Rules that name people never come along."""
+    has_own = session.pool_names and programme_labels(session.policy)
+    if not (has_own and st.checkbox("Start from the Scheme page's programme settings and caps")):
+        return "new study", Policy()
+    unnamed = replace(session.policy, must_match=(), ruled_out=(), floors=(), priority=Priority())
+    plain = replace(unnamed, weights=Policy.weights, max_loss=None, maximal=False, even_ties=False)
+    return f"study of {session.form_key}", plain
 
 
 def _family() -> dict[str, Any]:
@@ -96,12 +109,14 @@ def _saved(session: Session) -> Callable[[], Files]:
     }
 
 
-def _policies(like: Policy) -> tuple[Policy, ...]:
+def _policies(key: str, like: Policy) -> tuple[Policy, ...]:
     fair = [name for name, concept in CONCEPTS.items() if not concept.is_baseline]
     concepts = st.multiselect("Fairness concepts", fair, PAPER_CONCEPTS, CONCEPT_NAMES.__getitem__)
     schemes = st.multiselect("Schemes", SCHEMES, SCHEMES, SCHEME_NAMES.__getitem__)
     st.caption("Each concept runs with each scheme, and the baseline always runs.")
-    like = replace(like, **caps_form(_KEY, like), utility=utility_form(_KEY, like.utility))
+    like = replace(like, **caps_form(key, like), utility=utility_form(key, like.utility))
     if st.toggle("Recommended setting", help=RECOMMENDED_WORDS):
         like = recommended(like)
+    if in_use := programme_labels(like):
+        say(f"In use: {', '.join(in_use)}.", "small")
     return chosen_policies(like, concepts, schemes)
