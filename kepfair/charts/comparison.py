@@ -50,7 +50,7 @@ def transplants_chart(lotteries: Lotteries) -> go.Figure:
 
 def scores_chart(lotteries: Lotteries, concept: str) -> go.Figure:
     """Every lottery's transplants against its score on one concept, where that is finite."""
-    chart = figure("Expected transplants", fairness_title(concept), 440)
+    chart = figure("Expected transplants", fairness_title(concept, lotteries.values()), 440)
     for label, solution in lotteries.items():
         score = score_on(concept, solution)
         if score is not None and math.isfinite(score):
@@ -105,7 +105,8 @@ def loss_chart(by_limit: Mapping[int | None, Solution], concept: str) -> go.Figu
 
     A cross marks a limit under which patients drop out, so that its score is over fewer people.
     """
-    chart = figure("K: transplants that a plan may give up", fairness_title(concept), 340)
+    title = fairness_title(concept, by_limit.values())
+    chart = figure("K: transplants that a plan may give up", title, 340)
     words = CONCEPTS[concept].score_words
     everybody = max((len(solution.matchable) for solution in by_limit.values()), default=0)
     scores = {k: score_on(concept, s) for k, s in by_limit.items()}

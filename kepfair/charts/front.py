@@ -43,7 +43,8 @@ def front_chart(solution: Solution, whole: Sequence[Point] | None = None) -> go.
     core = [ideal, chosen, *front]
     core += [(x, y if math.isfinite(y) else fairness) for x, y in plans.values()]
     everything, close = _ranges([reference, *core]), _ranges(core)
-    chart = figure(utility_title(solution.policy), fairness_title(solution.policy.concept), 430)
+    policy = solution.policy
+    chart = figure(utility_title(policy), fairness_title(policy.concept, [solution]), 430)
     panels = {"": everything}
     is_point = all(math.dist(point, ideal) < 1e-4 for point in core)
     if not is_point and any(

@@ -1,6 +1,7 @@
 """A programme's own settings reach the solver, and come back into every form whole."""
 
 from dataclasses import replace
+from threading import Event
 
 import pytest
 
@@ -176,6 +177,22 @@ def test_a_failed_search_is_not_taken_for_a_lack_of_room(scheme, monkeypatch):
     put(page, "Find the room")
     assert "HiGHS crashed." in text_of(page) and "no room" not in text_of(page)
     assert "Find the room" in buttons(page)
+
+
+def test_a_search_runs_beside_a_waiting_solve_and_can_be_cancelled(scheme, monkeypatch):
+    def until_cancelled(*args, cancel, **options):
+        while not cancel():
+            Event().wait(0.01)
+        raise SolverError("The search for room stopped early.")
+
+    monkeypatch.setattr(room, "room", until_cancelled)
+    page = scheme()
+    widget(page, "Find the room").click().run()
+    widget(page, "Fairness concept").set_value("leximin").run()
+    assert buttons(page).count("Cancel") == 2
+    page.button("cancelroom").click()
+    assert "The search was stopped, so the room is not known." in text_of(finish(page))
+    assert figure(page, "Expected transplants") == "3.50"
 
 
 def test_a_study_takes_the_same_settings(run_page):

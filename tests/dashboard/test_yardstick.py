@@ -80,6 +80,7 @@ def test_charts_show_what_goes_ahead_beside_what_is_planned():
 def test_scores_count_claims_and_are_left_out_where_a_claim_is_not_known():
     solution = solve(WAITING, Policy("rawls", "single", claims="months"))
     assert scores_of({"a": solution})["a"]["Rawls"] == pytest.approx(0.35)
+    assert front_chart(solution).layout.yaxis.title.text.endswith(", with claims")
     strict = solve(WAITING, replace(STRICT, claims="months"))
     lotteries = with_current({"a": strict}, strict)
     assert set(scores_of(lotteries)["Current rule"].values()) == {None}
