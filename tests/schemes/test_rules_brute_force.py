@@ -24,7 +24,7 @@ from kepfair.fairness.criteria import MEASURES
 from kepfair.fairness.policy import SCHEMES
 from kepfair.formats.lottery_checks import own_faults, pool_faults
 from kepfair.formats.lottery_file import read_lottery
-from kepfair.solver.model import formulation
+from kepfair.solver.model import columns as listed
 from kepfair.solver.params import Params, PricingParams
 from tests.schemes.agreement import assert_agrees
 from tests.schemes.test_brute_force import MORE, OPTIONS, unequal_weights, with_option
@@ -129,7 +129,7 @@ def test_the_compiled_tiers(seed):
 @pytest.mark.parametrize("length", [1, 2])
 @pytest.mark.parametrize("seed", range(5 * MORE))
 def test_failing_chains_in_segments(monkeypatch, seed, length):
-    monkeypatch.setattr(formulation, "_segment_length", lambda *_: length)
+    monkeypatch.setattr(listed, "_segment_length", lambda *_: length)
     pool = next(p for k in itertools.count() if (p := aged_pool(f"{seed} {k}")).altruists)
     utility = ["transplants", "score"][seed % 2]
     for concept in ("rawls", "nash"):

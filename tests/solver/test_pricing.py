@@ -8,7 +8,7 @@ import pytest
 
 from kepfair import generate_pool
 from kepfair.solver.clock import Clock
-from kepfair.solver.model import formulation
+from kepfair.solver.model import columns as listed
 from kepfair.solver.model.exchanges import Exchanges
 from kepfair.solver.params import Params, PricingParams
 from kepfair.solver.pricing.compiled import tree
@@ -83,7 +83,7 @@ def test_a_dive_trades_two_long_cycles_for_three_short_ones():
 
 @pytest.mark.parametrize("length", [1, 2])
 def test_the_tree_and_the_cuts_end_at_cbcs_optimum(monkeypatch, length):
-    monkeypatch.setattr(formulation, "_shape", lambda *_: (length > 1, length))
+    monkeypatch.setattr(listed, "_shape", lambda *_: (length > 1, length))
     loose = tightened = 0
     for seed in range(8):
         pool, caps = generate_pool(80, 3, profile="sparse", seed=seed), (3, 4)

@@ -9,7 +9,7 @@ from kepfair import InputError, Policy, SolverError, generate_pool, solve
 from kepfair.pool.plan import Exchange, Plan
 from kepfair.samples import sample_pool
 from kepfair.solver.backends.choice import Masters
-from kepfair.solver.model import formulation
+from kepfair.solver.model import columns as listed
 from kepfair.solver.model.graph import Graph
 from kepfair.solver.params import Params, PricingParams
 from kepfair.solver.pricing.pricer import TIERS
@@ -32,7 +32,7 @@ def check_some_policies(seed, tuning, **settings):
 @pytest.mark.parametrize("length", [1, 2, 3])
 @pytest.mark.parametrize("seed", [0, 5, 7])
 def test_chains_in_segments_and_cycles_as_arcs(monkeypatch, seed, length):
-    monkeypatch.setattr(formulation, "_shape", lambda *_: (length == 2, length))
+    monkeypatch.setattr(listed, "_shape", lambda *_: (length == 2, length))
     check_some_policies(seed, {}, max_cycle=4, max_chain=5, maximal=seed > 0)
 
 
@@ -58,7 +58,7 @@ def test_each_tier_alone_finds_plans_and_is_counted(tier, caplog):
 @pytest.mark.parametrize("length", [1, 2, 5])
 @pytest.mark.parametrize("seed", [0, 1, 5, 7])
 def test_the_compiled_tiers_on_small_pools(monkeypatch, seed, length):
-    monkeypatch.setattr(formulation, "_shape", lambda *_: (length > 1, length))
+    monkeypatch.setattr(listed, "_shape", lambda *_: (length > 1, length))
     rules = {"max_cycle": 4, "max_chain": 5, "maximal": seed > 1, "max_loss": seed or None}
     check_some_policies(seed, {"params": Params(pricing=ON_ANY_POOL)}, **rules)
 

@@ -18,8 +18,8 @@ from kepfair.solver import tolerances
 from kepfair.solver.backends import watchdog
 from kepfair.solver.backends.choice import CBC_STAND_IN
 from kepfair.solver.clock import Clock
+from kepfair.solver.model.constraints import Constraint, coefficients
 from kepfair.solver.model.formulation import Formulation
-from kepfair.solver.model.rows import Row, coefficients
 
 # The clock is asked after so many variables, and every so many seconds while CBC runs.
 _VARIABLES_AT_ONCE, _SECONDS_AT_ONCE = 10_000, 0.02
@@ -46,7 +46,7 @@ class IntegerProgram:
         self._constrain(matrix[values.covers], np.full(n, -np.inf), np.ones(n))
         self._constrain(matrix[values.size :], formulation.row_low, formulation.row_high)
 
-    def add_rows(self, rows: Sequence[Row]) -> None:
+    def add_rows(self, rows: Sequence[Constraint]) -> None:
         for row in rows:
             dense = coefficients([row], self._columns, self._outcomes)
             self._constrain(sparse.csr_array(dense), np.array([-np.inf]), np.array([row.high]))

@@ -12,9 +12,9 @@ import numpy as np
 
 from kepfair.fairness.program import Array
 from kepfair.solver import tolerances
+from kepfair.solver.model.constraints import Constraint
 from kepfair.solver.model.formulation import Formulation
 from kepfair.solver.model.graph import NOBODY, Graph, renumbered
-from kepfair.solver.model.rows import Row
 
 # Of the rows that one plan breaks, so many of each kind are enough to send the search elsewhere.
 _ROWS_AT_ONCE = 40
@@ -32,12 +32,12 @@ class Demand:
         patients = frozenset(vertices[list(self.patients)].tolist()) - {NOBODY}
         return Demand(patients, None if self.donor is None else int(vertices[self.donor]))
 
-    def row(self, formulation: Formulation) -> Row:
+    def row(self, formulation: Formulation) -> Constraint:
         n = formulation.graph.n
         uncovered = -formulation.values.on_covers(np.isin(np.arange(n), list(self.patients)))
         if self.donor is None:
-            return Row(-1.0, uncovered)
-        return Row(
+            return Constraint(-1.0, uncovered)
+        return Constraint(
             -float(self.donor >= n), uncovered, formulation.ends_short(self.donor, slice(None))
         )
 

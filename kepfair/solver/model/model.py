@@ -8,10 +8,11 @@ import numpy as np
 
 from kepfair.fairness.program import Array
 from kepfair.solver.clock import Clock
-from kepfair.solver.model.formulation import Formulation, formulate
+from kepfair.solver.model.columns import formulate
+from kepfair.solver.model.constraints import Constraint
+from kepfair.solver.model.formulation import Formulation
 from kepfair.solver.model.maximal import Demand, broken_by_plan, broken_by_point
 from kepfair.solver.model.plans import PlanStore
-from kepfair.solver.model.rows import Row
 from kepfair.solver.model.rules import PlanRules
 from kepfair.solver.model.values import Values
 from kepfair.solver.params import FormulationParams
@@ -31,7 +32,7 @@ class Model:
         self.plans = PlanStore(values)
         self._formulate = formulate
         self._stated: set[Demand] = set()
-        self._proven: list[Row] = []
+        self._proven: list[Constraint] = []
 
     @classmethod
     def of(
@@ -45,7 +46,7 @@ class Model:
         return self._formulate()
 
     @property
-    def rule_rows(self) -> list[Row]:
+    def rule_rows(self) -> list[Constraint]:
         """The rows that follow from the rules alone, and rest on no earlier solve."""
         return [row for row in self.rows if row not in self._proven]
 
@@ -73,7 +74,7 @@ class Model:
 
     def limit_transplants(self, most: float) -> None:
         """State a proven bound as a row, since the relaxation often exceeds it by a fraction."""
-        self._proven.append(Row(most, self.values.counting))
+        self._proven.append(Constraint(most, self.values.counting))
         self.rows.append(self._proven[-1])
 
     def separate_point(self, columns: Array, amounts: Array) -> None:
@@ -81,14 +82,14 @@ class Model:
         if self.rules.maximal:
             self._state(broken_by_point(self.formulation, columns, amounts))
 
-    def separate_plan(self, plan: Array) -> list[Row]:
+    def separate_plan(self, plan: Array) -> list[Constraint]:
         """State and return rows that this plan breaks by not being maximal."""
         if not self.rules.maximal:
             return []
         wider = self.rules.wider
         return self._state(wider.broken_by(plan) if wider else broken_by_plan(self.graph, plan))
 
-    def _state(self, demands: list[Demand]) -> list[Row]:
+    def _state(self, demands: list[Demand]) -> list[Constraint]:
         rows = [demand.row(self.formulation) for demand in demands]
         self.rows += [
             row for row, demand in zip(rows, demands, strict=True) if demand not in self._stated

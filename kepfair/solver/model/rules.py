@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from kepfair.fairness.program import Array
+from kepfair.solver.model.constraints import Constraint
 from kepfair.solver.model.graph import NOBODY, Graph
 from kepfair.solver.model.maximal import WiderGraph, completed, is_maximal
-from kepfair.solver.model.rows import Row
 from kepfair.solver.model.values import Values
 
 
@@ -33,12 +33,16 @@ class PlanRules:
     maximal: bool = False
     wider: WiderGraph | None = None
 
-    def rows(self, values: Values) -> list[Row]:
+    def rows(self, values: Values) -> list[Constraint]:
         """The rules as rows, the limits first. Those of maximal plans are added when broken."""
         patients = np.arange(values.graph.n)
-        rows = [Row(-limit.least, -limit.weights(values)) for limit in self.limits]
-        rows += [Row(-1.0, -values.on_covers(patients == patient)) for patient in self.required]
-        return [*rows, Row(-float(self.fewest), -values.counting)] if self.fewest > 0 else rows
+        rows = [Constraint(-limit.least, -limit.weights(values)) for limit in self.limits]
+        rows += [
+            Constraint(-1.0, -values.on_covers(patients == patient)) for patient in self.required
+        ]
+        return (
+            [*rows, Constraint(-float(self.fewest), -values.counting)] if self.fewest > 0 else rows
+        )
 
     def is_maximal(self, graph: Graph, plan: Array) -> bool:
         return not self.wider.broken_by(plan) if self.wider else is_maximal(graph, plan)

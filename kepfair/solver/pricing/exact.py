@@ -8,8 +8,8 @@ from kepfair.errors import SolverError
 from kepfair.fairness.program import Array
 from kepfair.solver import tolerances
 from kepfair.solver.clock import Clock
+from kepfair.solver.model.constraints import Constraint
 from kepfair.solver.model.model import Model
-from kepfair.solver.model.rows import Row
 from kepfair.solver.statistics import Statistics
 
 _PART = "integer program"
@@ -22,7 +22,7 @@ class ExactPricing:
         self,
         model: Model,
         columns: Array,
-        rows: Sequence[Row],
+        rows: Sequence[Constraint],
         clock: Clock,
         statistics: Statistics,
     ) -> None:

@@ -7,8 +7,8 @@ from scipy import sparse
 
 from kepfair.fairness.program import Array
 from kepfair.solver.backends.interface import Optimum
+from kepfair.solver.model.constraints import coefficients
 from kepfair.solver.model.formulation import Formulation
-from kepfair.solver.model.rows import coefficients
 from kepfair.solver.params import DiveParams, PricingParams
 from kepfair.solver.relaxation.relaxation import Relaxation
 from kepfair.solver.relaxation.relaxed import Relaxed

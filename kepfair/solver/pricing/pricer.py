@@ -13,8 +13,8 @@ import numpy as np
 from kepfair.fairness.program import Array, Program
 from kepfair.solver import tolerances
 from kepfair.solver.clock import Clock
+from kepfair.solver.model.constraints import Constraint
 from kepfair.solver.model.model import Model
-from kepfair.solver.model.rows import Row
 from kepfair.solver.params import Params
 from kepfair.solver.pricing.branch_and_bound import BranchAndBound
 from kepfair.solver.pricing.dive import Dive
@@ -58,7 +58,7 @@ class Pricer:
         self.is_loose = model.graph.density < params.pricing.sparse
         self._lp: PricingLP | None = None
         self._relaxation: Relaxation | None = None
-        self._cuts: tuple[Row, ...] = ()
+        self._cuts: tuple[Constraint, ...] = ()
         self._columns = formulation.first_columns(params.relaxation.first_sample, self._random)
 
     def relax(self, program: Program, tolerance: float, patience: int) -> Relaxed:

@@ -15,8 +15,8 @@ import numpy as np
 from kepfair.fairness.program import Array
 from kepfair.solver import tolerances
 from kepfair.solver.clock import Clock
+from kepfair.solver.model.constraints import Constraint, coefficients, on_outcome
 from kepfair.solver.model.formulation import Formulation
-from kepfair.solver.model.rows import Row, coefficients, on_outcome
 from kepfair.solver.model.values import Values
 from kepfair.solver.params import CutParams
 
@@ -29,8 +29,8 @@ class Separator:
     random: np.random.Generator
 
     def violated(
-        self, rows: Sequence[Row], columns: Array, amounts: Array, passes: int
-    ) -> list[Row]:
+        self, rows: Sequence[Constraint], columns: Array, amounts: Array, passes: int
+    ) -> list[Constraint]:
         """Cuts against the point that takes these amounts of these columns, in so many passes."""
         formulation, values = self.formulation, self.formulation.values
         rows = [row for row in rows if _is_whole(row, values)]
@@ -62,7 +62,7 @@ class Separator:
         best = sorted(found.values(), key=lambda entry: entry[0])[: params.per_round]
         return [chosen for _, chosen in best]
 
-    def _halved(self, rows: Sequence[Row], sides: Array, chosen: Array) -> Row | None:
+    def _halved(self, rows: Sequence[Constraint], sides: Array, chosen: Array) -> Constraint | None:
         formulation, values = self.formulation, self.formulation.values
         n, own = values.graph.n, len(formulation.row_high)
         taken = np.zeros(len(sides))
@@ -76,10 +76,10 @@ class Separator:
         total >>= 1
         if max(total.max(), -total.min()) > self.params.largest_coefficient:
             return None
-        return Row(float(sides @ taken // 2), on_columns=total.astype(np.int8))
+        return Constraint(float(sides @ taken // 2), on_columns=total.astype(np.int8))
 
 
-def _is_whole(row: Row, values: Values) -> bool:
+def _is_whole(row: Constraint, values: Values) -> bool:
     return not row.high % 1 and (row.on_outcome is None or values.weighs_whole(row.on_outcome))
 
 

@@ -15,8 +15,8 @@ from kepfair.solver import tolerances
 from kepfair.solver.backends.interface import Optimum
 from kepfair.solver.backends.piecewise import simplex
 from kepfair.solver.clock import Clock
+from kepfair.solver.model.constraints import Constraint, on_columns, on_outcome
 from kepfair.solver.model.model import Model
-from kepfair.solver.model.rows import Row, on_columns, on_outcome
 from kepfair.solver.params import RelaxationParams
 from kepfair.solver.relaxation.cuts import Separator
 from kepfair.solver.relaxation.relaxed import Relaxed
@@ -32,7 +32,7 @@ class Relaxation:
         params: RelaxationParams,
         program: Program,
         columns: Array,
-        cuts: Sequence[Row],
+        cuts: Sequence[Constraint],
         tolerance: float,
     ) -> None:
         self._model, self._formulation, self._program = model, model.formulation, program
@@ -42,8 +42,8 @@ class Relaxation:
         own = self._formulation.row_low, self._formulation.row_high
         self._lp = simplex(self._elastic(program), *own, clock, tolerance)
         self._columns = columns[:0]
-        self._rows: list[Row] = []
-        self._rules: set[Row] = set()
+        self._rows: list[Constraint] = []
+        self._rules: set[Constraint] = set()
         self._add_columns(columns)
         self._take_new_rules()
         self._add_rows(cuts)
@@ -52,7 +52,7 @@ class Relaxation:
         """Whether the program differs from this one in its objective alone."""
         return self._program.shares_rows(program)
 
-    def restate(self, program: Program, tolerance: float, cuts: Sequence[Row] = ()) -> None:
+    def restate(self, program: Program, tolerance: float, cuts: Sequence[Constraint] = ()) -> None:
         """Go on from the last basis with a program that suits, and with these cuts too."""
         self._program = program
         self._lp.set_objective(replace(program, cost=self._with_big_m(program.cost)), tolerance)
@@ -187,7 +187,7 @@ class Relaxation:
         self._lp.add(matrix)
         self._columns = np.append(self._columns, columns)
 
-    def _add_rows(self, rows: Sequence[Row]) -> None:
+    def _add_rows(self, rows: Sequence[Constraint]) -> None:
         if not rows:
             return
         on_variables = np.zeros((len(rows), self._excess + 1))

@@ -6,7 +6,7 @@ import numpy as np
 
 from kepfair.fairness.program import Array
 from kepfair.solver import tolerances
-from kepfair.solver.model.rows import Row
+from kepfair.solver.model.constraints import Constraint
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +27,7 @@ class Relaxed:
     prices: Array
     slope: Array
     support: Array
-    cuts: tuple[Row, ...]
+    cuts: tuple[Constraint, ...]
 
     def closest_columns(self, count: int, random: np.random.Generator) -> Array:
         """The support, and about so many columns that would cost the least to use."""

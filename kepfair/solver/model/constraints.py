@@ -10,7 +10,7 @@ from kepfair.fairness.program import Array
 
 
 @dataclass(frozen=True, eq=False)
-class Row:
+class Constraint:
     """on_outcome . outcome + on_columns . x <= high. `on_columns` holds whole numbers."""
 
     high: float
@@ -18,12 +18,12 @@ class Row:
     on_columns: Array | None = None
 
 
-def on_outcome(rows: Sequence[Row], size: int) -> Array:
+def on_outcome(rows: Sequence[Constraint], size: int) -> Array:
     dense = [np.zeros(size) if row.on_outcome is None else row.on_outcome for row in rows]
     return np.array(dense, dtype=float).reshape(len(rows), size)
 
 
-def on_columns(rows: Sequence[Row], columns: Array) -> Array:
+def on_columns(rows: Sequence[Constraint], columns: Array) -> Array:
     dense = np.zeros((len(rows), len(columns)))
     for k, row in enumerate(rows):
         if row.on_columns is not None:
@@ -31,6 +31,8 @@ def on_columns(rows: Sequence[Row], columns: Array) -> Array:
     return dense
 
 
-def coefficients(rows: Sequence[Row], columns: Array, outcomes: Array | sparse.sparray) -> Array:
+def coefficients(
+    rows: Sequence[Constraint], columns: Array, outcomes: Array | sparse.sparray
+) -> Array:
     """The rows on these columns alone, whose outcomes are the columns of `outcomes`."""
     return on_outcome(rows, outcomes.shape[0]) @ outcomes + on_columns(rows, columns)
