@@ -1,6 +1,7 @@
 """Small pieces that several pages use."""
 
 from collections.abc import Callable, Mapping, Sequence
+from typing import Any, TypeVar
 
 import plotly.graph_objects as go
 import streamlit as st
@@ -11,6 +12,7 @@ from kepfair.dashboard.components.text import say
 from kepfair.errors import InputError, KepfairError, RulesConflict
 from kepfair.pool.model import Pool
 
+T = TypeVar("T")
 MEDIA_TYPES = {
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
     "csv": "text/csv",
@@ -60,6 +62,12 @@ def download(label: str, name: str, content: Callable[[], bytes], key: str | Non
     st.download_button(
         label, content, name, media_type, key, on_click="ignore", icon=":material/download:"
     )
+
+
+def pick_one(label: str, names: Mapping[T, str], start: T, key: str, **look: Any) -> T:
+    """One of the keys of `names`, shown by its name."""
+    options = list(names)
+    return st.selectbox(label, options, options.index(start), names.__getitem__, key, **look)
 
 
 def pick_patient(label: str, names: Sequence[str], key: str, first: bool = True) -> str | None:

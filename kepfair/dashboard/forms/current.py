@@ -4,6 +4,7 @@ import streamlit as st
 
 from kepfair.dashboard.components.points import points_on_pool
 from kepfair.dashboard.components.text import say
+from kepfair.dashboard.components.widgets import pick_one
 from kepfair.dashboard.forms.caps import caps_form
 from kepfair.dashboard.forms.criteria import criteria_form
 from kepfair.dashboard.forms.points import points_form
@@ -28,14 +29,7 @@ def current_form(key: str, pool: Pool | None, start: CurrentRule | None) -> Curr
     used = next((n for n, p in PRESETS.items() if p.rule == start), _OWN) if start else _NONE
     if f"{key}.choice" not in st.session_state:
         st.session_state.pop(f"{key}.last", None)
-    choice = st.selectbox(
-        "What is your rule today?",
-        list(_CHOICES),
-        list(_CHOICES).index(used),
-        _CHOICES.__getitem__,
-        key=f"{key}.choice",
-        width=380,
-    )
+    choice = pick_one("What is your rule today?", _CHOICES, used, f"{key}.choice", width=380)
     if choice == _OWN:
         # Coming from a preset, the user's own rule starts as a copy of it.
         copied = st.session_state.pop(f"{key}.last", None)

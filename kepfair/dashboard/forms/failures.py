@@ -7,6 +7,7 @@ from typing import Any
 import streamlit as st
 
 from kepfair.dashboard.components.text import say
+from kepfair.dashboard.components.widgets import pick_one
 from kepfair.fairness.policy import BY_PRA, FAILURE_BANDS, RECOURSES, Policy
 
 Band = tuple[float, float]
@@ -46,13 +47,7 @@ def failures_form(key: str, start: Policy) -> dict[str, Any]:
 
 def _crossmatches(key: str, start: Policy) -> dict[str, Any]:
     used = BY_PRA if start.failure == BY_PRA else _ONE_RATE if start.failure else _NEVER
-    way = st.selectbox(
-        "Crossmatches fail",
-        list(_WAYS),
-        list(_WAYS).index(used),
-        _WAYS.__getitem__,
-        key=f"{key}.failure",
-    )
+    way = pick_one("Crossmatches fail", _WAYS, used, f"{key}.failure")
     if way == BY_PRA:
         return {"failure": BY_PRA, "failure_bands": _bands(key, start.failure_bands)}
     first = float(start.failure) if used == _ONE_RATE else _FIRST_RATE

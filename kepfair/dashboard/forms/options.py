@@ -4,6 +4,7 @@ import streamlit as st
 
 from kepfair.dashboard.components.origin import solver_words
 from kepfair.dashboard.components.text import say
+from kepfair.dashboard.components.widgets import pick_one
 from kepfair.dashboard.components.wording import duration
 from kepfair.dashboard.session.options import Master, Method, Options, Solver
 from kepfair.solver.backends.choice import mosek_status
@@ -15,24 +16,12 @@ _MASTERS: dict[Master, str] = {"auto": "Automatic", "mosek": "MOSEK", "open": "O
 def options_form(key: str, start: Options) -> Options:
     box = st.expander("Method and time limit", key="options", on_change="rerun")
     with box:
-        method = st.selectbox(
-            "Method",
-            list(_METHODS),
-            list(_METHODS).index(start.solver.method),
-            _METHODS.__getitem__,
-            key=f"{key}.method",
-        )
+        method = pick_one("Method", _METHODS, start.solver.method, f"{key}.method")
         st.caption(
             "Both reach the same optimum, though they may pick different lotteries among equally "
             "good ones. The paper's shows every round, and is slow beyond a few dozen pairs."
         )
-        master = st.selectbox(
-            "Master solver",
-            list(_MASTERS),
-            list(_MASTERS).index(start.solver.master),
-            _MASTERS.__getitem__,
-            key=f"{key}.master",
-        )
+        master = pick_one("Master solver", _MASTERS, start.solver.master, f"{key}.master")
         st.caption("It sets the plans' probabilities. Automatic uses MOSEK if it is licensed.")
         say(licence_words() if box.open else "", "small")
         limit = time_limit_input(f"{key}.time_limit", start.time_limit)

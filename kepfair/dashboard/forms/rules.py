@@ -7,6 +7,7 @@ from typing import Any
 import streamlit as st
 
 from kepfair.dashboard.components.text import say
+from kepfair.dashboard.components.widgets import pick_one
 from kepfair.dashboard.components.wording import PRIORITY_CONCEPTS
 from kepfair.fairness.groups import patient_columns
 from kepfair.fairness.policy import DEFAULT_PRA, UTILITIES, Floor, Policy, Priority
@@ -45,14 +46,8 @@ def utility_form(key: str, start: str, scored: bool = True) -> str:
 
 def priority_form(key: str, pool: Pool, start: Priority) -> Priority:
     used = next(way for way in _WAYS if getattr(start, way) not in (None, ()))
-    way = st.selectbox(
-        "Who has priority",
-        list(_WAYS),
-        list(_WAYS).index(used),
-        _WAYS.__getitem__,
-        key=f"{key}.way",
-        help=f"They gain under {PRIORITY_CONCEPTS}. Other concepts are only scored on it.",
-    )
+    hint = f"They gain under {PRIORITY_CONCEPTS}. Other concepts are only scored on it."
+    way = pick_one("Who has priority", _WAYS, used, f"{key}.way", help=hint)
     value: Any
     if way == "pra":
         pra = DEFAULT_PRA if start.pra is None else start.pra
