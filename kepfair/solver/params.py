@@ -98,6 +98,8 @@ class FrankWolfeParams:
     least_gain: float = 0.01
     # After so many more poor steps than good ones, the costlier tiers are asked.
     poor_steps: int = 10
+    # A dive in the whole pool costs as much as one in a neighbourhood for every so many patients.
+    patients_per_neighbourhood: int = 20
     # It gives up after so many failures. Each success multiplies their count by `forgiveness`.
     failures: int = 3
     forgiveness: float = 0.7
@@ -160,6 +162,11 @@ class DiveParams:
     # How often a dive may undo a choice, and the noise on its choice of the largest fraction.
     backtracks: int = 2
     noise: float = 0.2
+    # From so many patients on, dives start in a neighbourhood of so many vertices, around so many
+    # columns of the relaxation.
+    neighbourhood_from: int = 150
+    neighbourhood: int = 90
+    seeds: int = 5
 
 
 @dataclass(frozen=True)

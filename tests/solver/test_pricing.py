@@ -17,6 +17,7 @@ from kepfair.solver.pricing.exact import ExactPricing
 from kepfair.solver.pricing.heuristics.local_search import AssignmentNeighbourhood
 from kepfair.solver.pricing.heuristics.recombination import recombine
 from kepfair.solver.pricing.lp import PricingLP
+from kepfair.solver.pricing.neighbourhood import NeighbourhoodDive
 from kepfair.solver.statistics import Statistics
 from tests.solver.parts import assert_real, covered, model_of, plan_of, pool_of
 from tests.truth import random_pool
@@ -71,14 +72,21 @@ def test_recombination_takes_each_component_from_the_better_plan():
     assert covered(model, child) == "acde"
 
 
-def test_a_dive_trades_two_long_cycles_for_three_short_ones():
-    """Local search cannot, since it changes one place in each exchange."""
-    model = model_of(pool_of("ab bc ca de ef fd ad da be eb cg gc"))
-    weights = np.array([1, 1, 1, 1, 1, 1, 2.0])
-    program = replace(model.values.blank, cost=weights)
-    lp = PricingLP(model, Clock(), Params().relaxation, program, np.arange(1), (), 0.0)
-    found = lp.dive(lp.solve().bound - 1e-6, True, PARAMS.dive)
-    assert (found == plan_of(model, "ad da be eb cg gc")).all()
+def test_replanning_trades_two_long_cycles_for_three_short_ones():
+    model = model_of(pool_of("ab bc ca de ef fd ad da be eb cg gc hi ih"))
+    start, weights = plan_of(model, "ab bc ca de ef fd hi ih"), np.ones(9)
+    weights[model.graph.patients.index("g")] = 2
+    tier = NeighbourhoodDive(model, Clock(), PARAMS, np.random.default_rng(0))
+    replanned = tier.replan(start, weights, np.arange(1))
+    assert (replanned == plan_of(model, "ad da be eb cg gc hi ih")).all()
+
+
+def test_replanning_leaves_alone_what_is_outside_its_neighbourhood():
+    model = model_of(pool_of("ab ba ac ca de ed df fd"))
+    params = replace(PARAMS, dive=replace(PARAMS.dive, neighbourhood=3))
+    tier = NeighbourhoodDive(model, Clock(), params, np.random.default_rng(0))
+    weights, seeds = np.array([1, 1, 2, 1, 1, 2.0]), np.array([3, 5])
+    assert covered(model, tier.replan(plan_of(model, "ab ba de ed"), weights, seeds)) == "abdf"
 
 
 @pytest.mark.parametrize("length", [1, 2])
@@ -113,7 +121,7 @@ def test_overlapping_columns_are_no_plan():
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_ejection_and_diving_keep_plans_real(seed):
+def test_ejection_and_replanning_keep_plans_real(seed):
     caps = [(2, 0), (3, 3), (4, 6), (0, 2)][seed % 4]
     pool = (
         random_pool(seed, (20, 30))
@@ -139,7 +147,8 @@ def test_ejection_and_diving_keep_plans_real(seed):
         assert worth.sum() == pytest.approx(values.weigh(plan, noisy))
     plan = core.improve(core.improve(plan, weights), weights)
     assert values.weigh(plan, weights) > 0.7 * relaxed.bound
-    assert_real(graph, lp.dive(0.0, True, PARAMS.dive), pool, caps)
+    replanned = NeighbourhoodDive(model, Clock(), PARAMS, dice).replan(plan, weights, np.arange(3))
+    assert_real(graph, replanned, pool, caps)
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -11,7 +11,7 @@ from kepfair.samples import sample_pool
 from kepfair.solver.backends.choice import Masters
 from kepfair.solver.model import columns as listed
 from kepfair.solver.model.graph import Graph
-from kepfair.solver.params import Params, PricingParams
+from kepfair.solver.params import DiveParams, FrankWolfeParams, Params, PricingParams
 from kepfair.solver.pricing.pricer import TIERS
 from tests.schemes.agreement import assert_agrees
 from tests.solver.parts import NO_CUTS, tuned
@@ -43,7 +43,9 @@ def test_the_master_and_cbc_alone(seed):
 
 @pytest.mark.parametrize("tier", TIERS, ids=lambda tier: tier.name)
 def test_each_tier_alone_finds_plans_and_is_counted(tier, caplog):
-    params = Params(pricing=ON_ANY_POOL)
+    is_dense_only = tier.name == "neighbourhood dive"
+    pricing = PricingParams(dive=DiveParams(neighbourhood_from=0)) if is_dense_only else ON_ANY_POOL
+    params = Params(pricing=pricing, frank_wolfe=FrankWolfeParams(patients_per_neighbourhood=1))
     pool, policy = generate_pool(24, 2, seed=3), Policy("rawls", "single")
     with caplog.at_level(logging.INFO, "kepfair"):
         solution = tuned(pool, tiers=(tier,), params=params).solve(policy)

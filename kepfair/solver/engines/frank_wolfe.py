@@ -31,7 +31,7 @@ class FrankWolfe:
         self._pricer, self._master, self._params, self._noise = pricer, master, params, noise
         self._random = np.random.default_rng(len(self._plans))
         self.failures = self._pace = 0.0
-        self._poor_steps = 0
+        self._poor_steps = self._poor_neighbourhoods = 0
 
     @property
     def shortfall(self) -> float:
@@ -97,9 +97,16 @@ class FrankWolfe:
         weights, support, aim = self._master.weights, self._master.support, level + wanted
         start = self._plans.donors(self._random.choice(support) if self._poor_steps % 2 else best)
         plan = self._pricer.improve(Effort.QUICK, start, support, weights, aim)
-        is_poor = self._weigh(plan, weights) <= aim
-        self._poor_steps = max(0, self._poor_steps + (1 if is_poor else -1))
+        weight = self._weigh(plan, weights)
+        self._poor_steps = max(0, self._poor_steps + (1 if weight <= aim else -1))
         if self._poor_steps < self._params.poor_steps:
             return plan, False
         self._poor_steps = 0
+        patience = self._n // self._params.patients_per_neighbourhood
+        if self._poor_neighbourhoods < patience and self._pricer.serves(Effort.NEIGHBOURHOOD):
+            plan = self._pricer.improve(Effort.NEIGHBOURHOOD, plan, support, weights, aim)
+            is_poor = self._weigh(plan, weights) <= weight + wanted / 2
+            self._poor_neighbourhoods = self._poor_neighbourhoods + 1 if is_poor else 0
+            return plan, False
+        self._poor_neighbourhoods = 0
         return self._pricer.improve(Effort.DEEP, plan, support, weights, aim), True

@@ -7,7 +7,7 @@ bits say which it is. A search that ignores them gets the first variant.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -68,6 +68,17 @@ class Graph:
     @cached_property
     def density(self) -> float:
         return float(self.arcs.mean())
+
+    def among(self, vertices: Array) -> "Graph":
+        """The graph on these vertices, which are in rising order."""
+        patients = vertices[vertices < self.n]
+        cells = np.ix_(vertices, patients)
+        return replace(
+            self,
+            patients=tuple(self.patients[v] for v in patients),
+            best=self.best[cells],
+            scores=None if self.scores is None else self.scores[cells],
+        )
 
     def no_plan(self) -> Array:
         return np.full(self.n, NOBODY)

@@ -10,7 +10,7 @@ once. A plan's outcome is the sum of its exchanges'.
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Protocol
 
@@ -169,6 +169,13 @@ class Values:
 
     def rounded_down(self, bound: float, weights: Array) -> float:
         return float(np.floor(bound + tolerances.WHOLE)) if self.weighs_whole(weights) else bound
+
+    def among(self, vertices: Array) -> tuple["Values", Array]:
+        """The values on `Graph.among(vertices)`, and where its outcome lies in this one."""
+        patients, places = vertices[vertices < self.graph.n], np.arange(self.size)
+        covers = places[self.covers][patients if self.can_fail else []]
+        values = replace(self, graph=self.graph.among(vertices))
+        return values, np.r_[patients, places[self.totals], covers]
 
     @cached_property
     def _is_whole(self) -> Array:

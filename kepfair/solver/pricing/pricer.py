@@ -23,6 +23,7 @@ from kepfair.solver.pricing.heuristics.ejection import EjectionChains
 from kepfair.solver.pricing.heuristics.local_search import LocalSearch
 from kepfair.solver.pricing.heuristics.recombination import Recombination
 from kepfair.solver.pricing.lp import PricingLP, lp_width
+from kepfair.solver.pricing.neighbourhood import NeighbourhoodDive
 from kepfair.solver.pricing.tier import Effort, Request, Tier
 from kepfair.solver.relaxation.relaxation import Relaxation
 from kepfair.solver.relaxation.relaxed import Relaxed
@@ -32,6 +33,7 @@ TIERS: tuple[type[Tier], ...] = (
     Recombination,
     EjectionChains,
     LocalSearch,
+    NeighbourhoodDive,
     BranchAndBound,
     Dive,
 )
@@ -73,6 +75,9 @@ class Pricer:
         for tier in self._tiers:
             tier.restart()
         return self._focus
+
+    def serves(self, effort: Effort) -> bool:
+        return any(effort in tier.efforts and tier.suits_pool() for tier in self._tiers)
 
     def improve(
         self,

@@ -19,7 +19,8 @@ from kepfair.solver.relaxation.relaxed import Relaxed
 class Effort(Enum):
     QUICK = auto()  # Every step of the master.
     POLISH = auto()  # On a plan that another tier has just built.
-    DEEP = auto()  # Once quick steps often fall short.
+    NEIGHBOURHOOD = auto()  # Once quick steps often fall short.
+    DEEP = auto()  # Once those fall short too.
     THOROUGH = auto()  # Before the integer program.
 
 

@@ -1,0 +1,65 @@
+"""Large neighbourhood search (Shaw, 1998): a dive among some vertices, while the rest stays.
+
+A part of a dense pool is like the whole in small. So it shows the changes that local search
+cannot make, such as trading two long cycles for three short ones, and its LP is quick.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from kepfair.fairness.program import Array
+from kepfair.solver import tolerances
+from kepfair.solver.model.graph import NOBODY, renumbered
+from kepfair.solver.model.model import Model
+from kepfair.solver.params import FormulationParams, RelaxationParams
+from kepfair.solver.pricing import compiled
+from kepfair.solver.pricing.heuristics.recombination import recombine
+from kepfair.solver.pricing.lp import PricingLP
+from kepfair.solver.pricing.tier import Effort, Request, Tier
+
+
+class NeighbourhoodDive(Tier):
+    name = "neighbourhood dive"
+    efforts = frozenset({Effort.NEIGHBOURHOOD})
+
+    def suits_pool(self) -> bool:
+        is_large = self._graph.n >= self._params.dive.neighbourhood_from
+        return is_large and not compiled.pays_off(self._model.values, self._params)
+
+    def improve(self, plan: Array, request: Request) -> Array:
+        model, steered = self._model, self._steered(request.weights, request.focus)
+        found = self.replan(plan, steered, self._seeds(plan, request))
+        child = recombine(model, plan, found[None], steered, self._params.heuristics.components)
+        return model.heavier(plan, child, request.weights)
+
+    def replan(self, plan: Array, weights: Array, seeds: Array) -> Array:
+        """The plan with the seeds' exchanges and some others replaced. It may weigh less."""
+        graph, params = self._graph, self._params.dive
+        order, names = self._random.random(len(graph.arcs)), graph.names(plan)
+        order[names[seeds]] -= 1
+        order = order[names]
+        vertices = np.flatnonzero(order <= np.sort(order)[: params.neighbourhood][-1])
+        patients = vertices[vertices < graph.n]
+        if (plan[patients] == NOBODY).all():
+            return plan
+        values, places = self._model.values.among(vertices)
+        # A neighbourhood is so small that the limits on size, and the samples, never matter.
+        part, defaults = Model.of(values, self._clock, FormulationParams()), RelaxationParams()
+        program = replace(values.blank, cost=weights[places])
+        columns = part.formulation.first_columns(defaults.first_sample, self._random)
+        lp = PricingLP(part, self._clock, defaults, program, columns, (), 0.0)
+        found = lp.dive(lp.solve().bound - tolerances.WHOLE, True, params)
+        if found is None:
+            return plan
+        changed = plan.copy()
+        changed[patients] = renumbered(found, vertices)
+        return changed
+
+    def _seeds(self, plan: Array, request: Request) -> Array:
+        """The patients of some columns of the relaxation, mostly those that the plan lacks most."""
+        heads = self._model.formulation.heads[request.focus.support]
+        rise = self._model.values.by_patient(request.weights - request.focus.slope)
+        lack = np.append(rise * (plan == NOBODY), 0)[heads].sum(axis=1)
+        draws = self._random.random(min(self._params.dive.seeds, len(lack)))
+        return np.setdiff1d(heads[np.argsort(-lack)[(len(lack) * draws**3).astype(int)]], NOBODY)
