@@ -85,7 +85,14 @@ def optimum_notes(solution: Solution, run: Run, incumbent: Incumbent) -> Iterato
         )
     best = run.most_transplants
     fewest = min(len(plan.transplants) for plan in solution.plans)
-    if best - fewest > RECOMMENDED_MAX_LOSS:
+    if best - fewest > RECOMMENDED_MAX_LOSS and policy.can_fail:
+        yield Note(
+            "large_loss",
+            f"A draw can come up with {fewest} planned transplants where {best} could be planned. "
+            "A limit on the loss prevents that, but larger plans fail more often, so it can lower "
+            "the transplants that go ahead.",
+        )
+    elif best - fewest > RECOMMENDED_MAX_LOSS:
         yield Note(
             "large_loss",
             f"A draw can come up with {fewest} transplants where {best} are possible. A limit on "
