@@ -27,8 +27,9 @@ def chromium():
         browser.close()
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def server(chromium, tmp_path_factory):
+    """One for each file, since an owner's draws count as redraws across workspaces."""
     with Server(tmp_path_factory.mktemp("server")) as running:
         yield running
 
@@ -47,7 +48,7 @@ def visit(chromium, tmp_path):
     assert troubles == []
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def warm_browser(chromium, server):
     """A new browser takes seconds to load Streamlit, and every visit is a new session anyway."""
     app = App(chromium, server.url, None)
