@@ -51,7 +51,7 @@ def policy_form(
     switch = st.container(gap="xsmall")
     with st.expander("Safeguards, one by one"):
         policy = replace(policy, **_safeguards(key, start))
-    with st.expander("Programme rules"):
+    with st.expander("Rules for this round"):
         policy = replace(policy, **rules_form(key, pool, policy))
         if not priority_first:
             policy = replace(policy, priority=priority_form(key, pool, start.priority))

@@ -65,7 +65,7 @@ def _form(session: Session, key: str) -> None:
     panel = programme_panel(SETTINGS, "Its own criteria, points, failures and waiting")
     with settings:
         policy = policy_form(key, rest, session.policy, panel)
-    st.caption("To rule out a transplant, open Programme rules.")
+    st.caption("To rule out a transplant, open Rules for this round.")
     with st.container(horizontal=True):
         save, discard = st.button("Save the scenario", type="primary"), st.button("Discard")
     try:

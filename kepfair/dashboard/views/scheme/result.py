@@ -38,7 +38,6 @@ _CAUTIONS = (
     "solver_fallback",
 )
 _SAID_ELSEWHERE = ("not_proven", "nobody_matchable", *_WEAKNESSES)
-_ABOUT_PLANNED = " The safeguards count planned transplants, so with them fewer may go ahead."
 
 
 def result_view(session: Session, result: Result) -> None:
@@ -74,7 +73,7 @@ def _notes(session: Session, solution: Solution) -> None:
     if weaknesses := [note.text for note in solution.notes if note.code in _WEAKNESSES]:
         words, button = st.columns([5, 2], vertical_alignment="center")
         with words:
-            say(" ".join(weaknesses) + _ABOUT_PLANNED * solution.policy.can_fail, "warning")
+            say(" ".join(weaknesses), "warning")
         if (safer := recommended(solution.policy)) != solution.policy:
             button.button(
                 "Use the recommended setting",
