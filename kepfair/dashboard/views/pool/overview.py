@@ -10,14 +10,14 @@ from kepfair.dashboard.components.groups import groupings, priority_of
 from kepfair.dashboard.components.patients import unmatchable_table
 from kepfair.dashboard.components.text import say, table
 from kepfair.dashboard.components.widgets import chart, graph, pick_patient, tabs
+from kepfair.dashboard.forms.upload import read_back_view
 from kepfair.dashboard.session import Session
+from kepfair.dashboard.views.pool.downloads import pool_downloads
 from kepfair.dashboard.views.pool.reading import (
     answers_view,
-    read_back_view,
     reasons_view,
     undecided_view,
 )
-from kepfair.dashboard.views.pool.upload import pool_downloads
 from kepfair.formats.reading.record import ReadingRecord
 from kepfair.pool.model import Pool, donors_of
 from kepfair.pool.reach import unmatchable

@@ -5,23 +5,15 @@ import streamlit as st
 from kepfair.dashboard.components.text import say, table
 from kepfair.dashboard.components.widgets import pick_patient
 from kepfair.formats.reading.explanation import (
-    NOT_USED,
     count_undecided,
     left_out_groups,
     needed_typings,
-    read_back,
     why,
 )
 from kepfair.formats.reading.record import ReadingRecord
 from kepfair.pool.model import Pool
 
 _TYPINGS_SHOWN = 500
-
-
-def read_back_view(pool: Pool, record: ReadingRecord) -> None:
-    say(" ".join(read_back(pool, record)), title="As read:")
-    if record.unused:
-        say(f"{NOT_USED} {'; '.join(record.unused)}.", "small")
 
 
 def reasons_view(pool: Pool, record: ReadingRecord) -> None:

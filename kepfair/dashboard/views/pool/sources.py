@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import streamlit as st
 
+from kepfair.dashboard.forms.upload import upload_pool
 from kepfair.dashboard.session import Session
-from kepfair.dashboard.views.pool.upload import upload_pool
 from kepfair.formats.pools import LoadedPool
 from kepfair.pool.generator import generate_pool
 from kepfair.samples import SAMPLES, load_sample

@@ -1,8 +1,7 @@
-"""Pools in and out of the browser: the upload with its questions, and the downloads."""
+"""The upload of a pool, with its questions."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import partial
 from pathlib import PurePath
 
 import streamlit as st
@@ -10,10 +9,11 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from kepfair.dashboard.components.text import say, table
 from kepfair.dashboard.components.widgets import download
-from kepfair.dashboard.views.pool.questions import ask_columns, ask_questions
-from kepfair.dashboard.views.pool.reading import read_back_view
+from kepfair.dashboard.forms.questions import ask_columns, ask_questions
 from kepfair.errors import InputError
-from kepfair.formats.pools import COMPANION_SUFFIX, LoadedPool, parse_pool, pool_bytes
+from kepfair.formats.pools import COMPANION_SUFFIX, LoadedPool, parse_pool
+from kepfair.formats.reading.explanation import NOT_USED, read_back
+from kepfair.formats.reading.record import ReadingRecord
 from kepfair.formats.reading.report import Columns, PoolFileError
 from kepfair.formats.reading.text import CODE_PAGE_ASSUMED
 from kepfair.formats.table.layout import UnclearColumns
@@ -21,7 +21,6 @@ from kepfair.formats.table.sheets import UnclearSheet
 from kepfair.formats.table.template import template_bytes
 from kepfair.pool.model import Pool
 
-_DOWNLOADS = {"xlsx": "Excel", "csv": "CSV", "json": "UK JSON"}
 _CODE_PAGES = {
     "cp1252": "Western European",
     "cp1250": "Central European",
@@ -104,11 +103,10 @@ def upload_pool() -> tuple[str, LoadedPool] | None:
     return PurePath(main.name).stem or main.name, reading.outcome
 
 
-def pool_downloads(pool: Pool, name: str) -> None:
-    """A button for each format. A file is made only when it is asked for."""
-    with st.container(horizontal=True):
-        for suffix, label in _DOWNLOADS.items():
-            download(label, f"{name}.{suffix}", partial(pool_bytes, pool, suffix))
+def read_back_view(pool: Pool, record: ReadingRecord) -> None:
+    say(" ".join(read_back(pool, record)), title="As read:")
+    if record.unused:
+        say(f"{NOT_USED} {'; '.join(record.unused)}.", "small")
 
 
 def _is_companion(file: UploadedFile) -> bool:
