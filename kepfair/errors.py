@@ -32,3 +32,11 @@ class SolverError(KepfairError):
     """A solver failed on a problem that has an answer."""
 
     exit_code = 3
+
+
+class StoppedEarly(SolverError):
+    """A solve was cancelled, or ran out of time, before it had any lottery. Nothing failed."""
+
+
+class WorkerDied(SolverError):
+    """The process that was solving ended without an answer, which says nothing of the problem."""

@@ -3,8 +3,22 @@ import sys
 import pytest
 from streamlit.testing.v1 import AppTest
 
+from kepfair.dashboard.jobs.workers import WORKERS
 from kepfair.samples import app_folder
 from tests.dashboard.pages import finish
+
+
+@pytest.fixture(autouse=True)
+def stand_ins_run_here(monkeypatch):
+    """A function that a test puts in a solver's place cannot travel. All else goes to a worker."""
+    in_worker = WORKERS.call
+
+    def call(work, progress, cancel):
+        if "<locals>" in getattr(work, "func", work).__qualname__:
+            return work(progress=progress, cancel=cancel)
+        return in_worker(work, progress, cancel)
+
+    monkeypatch.setattr(WORKERS, "call", call)
 
 
 @pytest.fixture

@@ -5,6 +5,7 @@ import pytest
 from kepfair import Planner, Policy, RulesConflict, SolverError, generate_pool, solve
 from kepfair.samples import sample_pool
 from kepfair.schemes import second_process
+from kepfair.workers import worker
 
 POOL = sample_pool("seven-vertex")
 BATCH = [Policy("nash"), Policy("rawls"), Policy("nash", must_match=["v2", "v4"])]
@@ -31,6 +32,6 @@ def test_cancelling_reaches_it():
 
 
 def test_its_failure_is_reported(monkeypatch):
-    monkeypatch.setattr(second_process, "_START", "raise SystemExit(1)")
+    monkeypatch.setattr(worker, "_START", "raise SystemExit(1)")
     results = dict(Planner(POOL).solve_all(BATCH))
     assert [isinstance(results[policy], SolverError) for policy in BATCH] == [True, False, True]

@@ -9,6 +9,7 @@ import streamlit as st
 from kepfair.dashboard.components.guard import is_shared, require_owner
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.jobs.queue import explained
+from kepfair.dashboard.jobs.workers import WORKERS
 from kepfair.dashboard.session import Session
 from kepfair.samples import app_folder
 
@@ -41,6 +42,7 @@ def open_page(title: str, purpose: str = "") -> Iterator[Session]:
         st.caption(purpose)
     with _plain_failures():
         owner = require_owner()
+        WORKERS.keep_warm()
         session = Session(owner)
         with st.container():
             if session.notice:

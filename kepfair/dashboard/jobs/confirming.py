@@ -1,13 +1,14 @@
 """Before a seal: solve the lottery again from nothing, and have other solvers confirm it."""
 
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from functools import partial
 
 from kepfair.dashboard.jobs.progress import ProgressLog
 from kepfair.dashboard.jobs.queue import JOBS, Job
-from kepfair.dashboard.jobs.solving import is_stop
+from kepfair.dashboard.jobs.workers import in_worker
 from kepfair.dashboard.session.results import Confirmation, Outcome, Result, Results
-from kepfair.errors import SolverError
+from kepfair.errors import SolverError, StoppedEarly, WorkerDied
 from kepfair.fairness.policy import Policy
 from kepfair.formats.lottery_file import lottery_bytes
 from kepfair.lottery.solution import Solution
@@ -51,19 +52,15 @@ def _confirm(
 ) -> tuple[Result, Outcome, str]:
     """The lottery that is saved once the check ends, and what the check says of it."""
     job.progress = ProgressLog()
+    policy, solver = shown.solution.policy, asdict(shown.solver)
+    work = partial(solve_and_confirm, pool, policy, **solver, time_limit=time_limit)
     try:
-        plain, checked = solve_and_confirm(
-            pool,
-            shown.solution.policy,
-            method=shown.solver.method,
-            master=shown.solver.master,
-            time_limit=time_limit,
-            progress=job.progress,
-            cancel=job.cancelled,
-        )
+        plain, checked = in_worker(job, work)
+    except StoppedEarly:
+        return shown, "unconfirmed", _cut_short(job)
+    except WorkerDied:
+        raise  # It is no fault of the lottery's, and must not bar its seal.
     except SolverError as error:
-        if is_stop(error):
-            return shown, "unconfirmed", _cut_short(job)
         return shown, "fault", str(error)
     finally:
         job.progress.best = None

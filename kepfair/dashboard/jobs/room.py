@@ -2,9 +2,11 @@
 
 from collections.abc import Hashable
 from dataclasses import replace
+from functools import partial
 
 from kepfair.dashboard.jobs.progress import ProgressLog
 from kepfair.dashboard.jobs.queue import JOBS, Job
+from kepfair.dashboard.jobs.workers import in_worker
 from kepfair.fairness.criteria import TRANSPLANTS, Criterion
 from kepfair.fairness.policy import Policy, current_policy, plan_rules
 from kepfair.lottery.room import Room
@@ -33,7 +35,7 @@ def find_room(workspace: Workspace, pool: Pool, rules: Policy) -> Job | None:
 def start_room(workspace: Workspace, pool: Pool, rules: Policy) -> Job:
     def work(job: Job) -> Room:
         job.progress = ProgressLog()
-        return room(pool, rules, progress=job.progress, cancel=job.cancelled)
+        return in_worker(job, partial(room, pool, rules))
 
     return JOBS.start(_key(workspace, pool, rules), work, lane=workspace.id)
 

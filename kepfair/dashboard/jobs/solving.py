@@ -5,21 +5,21 @@ Every solve starts from nothing, as `kepfair solve` does, so no earlier click ca
 
 import time
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from functools import partial
 
-from kepfair.dashboard.jobs.front import forget_planners
 from kepfair.dashboard.jobs.progress import ProgressLog
 from kepfair.dashboard.jobs.queue import JOBS, Job
+from kepfair.dashboard.jobs.workers import in_worker
 from kepfair.dashboard.session.options import Options, Solver
 from kepfair.dashboard.session.results import Result, Results
-from kepfair.errors import InputError, KepfairError, RulesConflict, SolverError
+from kepfair.errors import InputError, KepfairError, RulesConflict, StoppedEarly
 from kepfair.fairness.concepts import TRADE_OFFS
 from kepfair.fairness.policy import SCHEMES, Policy, chosen_policies
 from kepfair.formats.policy_words import policy_title
 from kepfair.lottery.solution import Solution
 from kepfair.pool.model import Pool
 from kepfair.schemes.planner import solve
-from kepfair.solver.clock import Stopped
 from kepfair.workspace.store import STOPPED, Workspace
 
 Task = tuple[Pool, Policy]
@@ -85,9 +85,8 @@ def start_batch(workspace: Workspace, name: str, solver: Solver, tasks: Sequence
 
 
 def forget(workspace: Workspace) -> None:
-    """Stop the workspace's solves, and drop the planners that hold its pools."""
+    """Stop the workspace's solves."""
     JOBS.abandon_lane(workspace.id)
-    forget_planners()
 
 
 def is_final(error: KepfairError | None, solver: Solver) -> bool:
@@ -95,25 +94,12 @@ def is_final(error: KepfairError | None, solver: Solver) -> bool:
     return isinstance(error, RulesConflict if solver.master == "mosek" else InputError)
 
 
-def is_stop(error: SolverError) -> bool:
-    """Whether a solve was only stopped before it had any lottery, and did not fail."""
-    return isinstance(error.__context__, Stopped)
-
-
 def _solve(job: Job, task: Task, options: Options) -> Solution | None:
+    work = partial(solve, *task, **asdict(options.solver), time_limit=options.time_limit)
     try:
-        return solve(
-            *task,
-            method=options.solver.method,
-            master=options.solver.master,
-            time_limit=options.time_limit,
-            progress=job.progress,
-            cancel=job.cancelled,
-        )
-    except SolverError as error:
-        if is_stop(error):
-            return None
-        raise
+        return in_worker(job, work)
+    except StoppedEarly:
+        return None
     finally:
         job.progress.best = None
 

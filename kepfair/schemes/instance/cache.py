@@ -3,7 +3,7 @@
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 
-from kepfair.errors import SolverError
+from kepfair.errors import StoppedEarly
 from kepfair.fairness.concepts import CONCEPTS
 from kepfair.fairness.policy import Policy
 from kepfair.pool.model import Pool
@@ -32,7 +32,7 @@ class Instances:
             if (built := self._find(policy, method)) is None:
                 raise conflict(policy, lambda eased: self._find(eased, method) is not None)
         except Stopped:
-            raise SolverError(
+            raise StoppedEarly(
                 "The solve stopped before it had settled what the rules allow, so there is no "
                 "lottery yet. Give it more time."
             ) from None

@@ -1,6 +1,6 @@
 """The one plan that a programme's current rule would pick."""
 
-from kepfair.errors import InputError, SolverError
+from kepfair.errors import InputError, SolverError, StoppedEarly
 from kepfair.fairness.policy import Policy
 from kepfair.pool.plan import Plan
 from kepfair.schemes.instance.cache import Instances
@@ -19,7 +19,7 @@ def current_plan(instances: Instances, rule: Policy, method: Method) -> Plan:
     except InputError as error:
         raise InputError(f"The current rule does not fit this pool. {error}") from None
     except Stopped:
-        raise SolverError(
+        raise StoppedEarly(
             "The solve stopped before it had found the current rule's plan. Give it more time."
         ) from None
     solution = Request(instances.pool, rule, method, built, None, None).answer(run, None)

@@ -1,0 +1,1 @@
+"""Calling functions in other processes, since threads would share one core and keep the memory."""
