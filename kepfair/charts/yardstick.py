@@ -1,12 +1,11 @@
 """A lottery set against its yardstick: the current rule's plan, or else the baseline."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 from kepfair.fairness.concepts import fairness_score
+from kepfair.lottery.comparison import Chances, counted_patients, with_zeros
 from kepfair.lottery.solution import Solution
 
-Chances = Mapping[str, float]
 CURRENT_RULE = "Current rule"
 
 
@@ -21,17 +20,12 @@ class Contrast:
 
 
 def contrast(solution: Solution) -> Contrast:
-    """It covers the matchable, and those whom only the current rule matches: they lose."""
-    theirs = solution.chances_under(solution.yardstick)
-    names = [*solution.matchable, *sorted(theirs.keys() - set(solution.matchable))]
-
-    def of_all(chances: Chances) -> Chances:
-        return {name: chances.get(name, 0.0) for name in names}
-
+    """It covers those whom the policy shuts out too, with a chance of 0."""
+    names = counted_patients([solution])
     return Contrast(
-        of_all(solution.chances),
-        of_all(solution.planned_chances) if solution.policy.can_fail else None,
-        of_all(theirs),
+        with_zeros(solution.chances, names),
+        with_zeros(solution.planned_chances, names) if solution.policy.can_fail else None,
+        with_zeros(solution.chances_under(solution.yardstick), names),
         "Baseline" if solution.current is None else CURRENT_RULE,
     )
 

@@ -6,6 +6,7 @@ from kepfair.fairness.concepts import CONCEPTS
 from kepfair.fairness.criteria import Criterion
 from kepfair.fairness.policy import BY_PRA, CurrentRule, Policy, Priority
 from kepfair.fairness.presets import PRESETS
+from kepfair.formats.number_words import gap_words
 from kepfair.lottery.solution import Solution
 
 CONCEPT_NAMES = {name: concept.title for name, concept in CONCEPTS.items()}
@@ -39,13 +40,10 @@ def policy_words(policy: Policy) -> list[str]:
 def status_words(solution: Solution) -> str:
     if solution.status == "optimal":
         return "The lottery is proven optimal for this policy."
-    gap = "" if solution.gap is None else f" Its gap to the best bound is {_percent(solution.gap)}."
+    gap = (
+        "" if solution.gap is None else f" Its gap to the best bound is {gap_words(solution.gap)}."
+    )
     return f"The lottery is not proven optimal: {_STOPS[solution.status]}.{gap}"
-
-
-def _percent(share: float) -> str:
-    """To two digits, and with no exponent unless it is tiny."""
-    return f"{float(f'{100 * share:.2g}'):g}%"
 
 
 def solver_roles(solution: Solution) -> list[str]:

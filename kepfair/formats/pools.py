@@ -17,8 +17,8 @@ from kepfair.formats.uk.entries import UkFile
 from kepfair.formats.uk.json_reader import parse_uk_json
 from kepfair.formats.uk.json_writer import uk_json_bytes
 from kepfair.formats.uk.reader import read_uk
+from kepfair.pool.bands import HIGH_PRA
 from kepfair.pool.model import Pool
-from kepfair.pool.summary import HIGH_PRA
 
 OUTPUT_FORMATS = ("xlsx", "csv", "json")
 COMPANION_SUFFIX = {".wmd": ".dat", ".input": ".ndds"}

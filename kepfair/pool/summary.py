@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Sequence
 
+from kepfair.pool.bands import HIGH_PRA, sensitised
 from kepfair.pool.model import BLOOD_GROUPS, Donor, Patient, Pool
 from kepfair.pool.reach import unmatchable
 
-HIGH_PRA = 80
 USUAL_CAP = 3
 
 
@@ -42,7 +42,7 @@ def _pra(pool: Pool) -> str:
     known = [patient.pra for patient in pool.patients if patient.pra is not None]
     if not known:
         return "none"
-    high = sum(pra >= HIGH_PRA for pra in known)
+    high = len(sensitised(pool))
     missing = len(pool.patients) - len(known)
     return f"{_span(known)}%; {high:,} at {HIGH_PRA}% or more" + (
         f"; {missing:,} missing" if missing else ""

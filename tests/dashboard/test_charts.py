@@ -9,10 +9,11 @@ from kepfair.charts.chances import chances_chart, change_chart, count_chart, gro
 from kepfair.charts.comparison import loss_chart, patient_chart, scores_chart, transplants_chart
 from kepfair.charts.front import front_chart
 from kepfair.charts.yardstick import contrast
-from kepfair.dashboard.components.groups import groupings
 from kepfair.dashboard.components.headline import headline
-from kepfair.dashboard.components.wording import chance_changes, percent
 from kepfair.dashboard.views.compare.tables import cautions
+from kepfair.formats.number_words import percent
+from kepfair.lottery.comparison import chance_changes
+from kepfair.pool.bands import groupings
 from tests.dashboard.rivals import FORMULA, HUB, IMAGE, LINK, RIVALS
 
 

@@ -75,7 +75,7 @@ def run(args: argparse.Namespace) -> int:
             print(f"Note: {note.text}", file=sys.stderr)
         sys.stdout.buffer.write(data)
     else:
-        print(lottery_summary(solution))
+        print(lottery_summary(solution, pool))
         if args.out is not None:
             from kepfair.lottery.tickets import fingerprint_of
 

@@ -4,15 +4,10 @@ import streamlit as st
 
 from kepfair.dashboard.components.origin import origin_words
 from kepfair.dashboard.components.text import say
-from kepfair.dashboard.components.wording import (
-    lowest_chance,
-    number,
-    percent,
-    signed,
-    worst_plan_label,
-)
+from kepfair.dashboard.components.wording import lowest_chance, worst_plan_label
 from kepfair.dashboard.session.results import Result
 from kepfair.fairness.policy import Policy
+from kepfair.formats.number_words import number, percent, signed
 from kepfair.formats.policy_words import counted, under_rules
 from kepfair.lottery.measures import measure
 from kepfair.lottery.solution import Solution

@@ -3,8 +3,9 @@
 from statistics import fmean
 
 from kepfair.charts.yardstick import contrast
-from kepfair.dashboard.components.wording import SAME, chance_changes, dropped_out, number, percent
+from kepfair.formats.number_words import number, percent
 from kepfair.formats.policy_words import counted, yardstick_name
+from kepfair.lottery.comparison import SAME, chance_changes, dropped_out
 from kepfair.lottery.solution import Solution
 
 

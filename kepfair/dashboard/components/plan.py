@@ -7,7 +7,8 @@ import streamlit as st
 from kepfair.charts.layouts import plan_view
 from kepfair.dashboard.components.text import say, table
 from kepfair.dashboard.components.widgets import graph
-from kepfair.dashboard.components.wording import percent, plan_size
+from kepfair.dashboard.components.wording import plan_size
+from kepfair.formats.number_words import percent
 from kepfair.lottery.solution import Solution
 from kepfair.pool.model import Pool, donors_of
 from kepfair.pool.plan import Exchange, Plan

@@ -8,8 +8,8 @@ import streamlit as st
 from kepfair.dashboard.components.plan import gifts
 from kepfair.dashboard.components.text import say, table
 from kepfair.dashboard.components.widgets import pick_patient
-from kepfair.dashboard.components.wording import percent, some
 from kepfair.fairness.policy import Policy
+from kepfair.formats.number_words import percent, some
 from kepfair.formats.policy_words import counted
 from kepfair.lottery.solution import Solution
 from kepfair.pool.model import Pool

@@ -7,7 +7,7 @@ import streamlit as st
 from kepfair.charts.convergence import convergence_chart
 from kepfair.dashboard.components.text import say, table
 from kepfair.dashboard.components.widgets import chart
-from kepfair.dashboard.components.wording import number
+from kepfair.formats.number_words import number
 from kepfair.lottery.progress import Progress
 
 _LIVE_ROWS = 8

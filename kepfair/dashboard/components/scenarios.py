@@ -2,9 +2,10 @@
 
 import streamlit as st
 
-from kepfair.dashboard.components.wording import policy_label, some
+from kepfair.dashboard.components.wording import policy_label
 from kepfair.dashboard.jobs.solving import Task
 from kepfair.dashboard.session import Session
+from kepfair.formats.number_words import some
 from kepfair.pool.model import Pool
 from kepfair.workspace.scenario import Scenario
 

@@ -1,37 +1,21 @@
 """Results in plain words. They hold users' ids, so show them as text."""
 
-import math
-from collections.abc import Collection, Mapping
 
 from kepfair.fairness.concepts import CONCEPTS
 from kepfair.fairness.policy import BY_PRA, Policy, Priority
+from kepfair.formats.number_words import number, percent
 from kepfair.formats.policy_words import counted, policy_title, rule_name
+from kepfair.lottery.comparison import counted_patients
 from kepfair.lottery.solution import Solution
-from kepfair.pool.model import id_order
 from kepfair.pool.plan import Plan
-from kepfair.pool.reach import NO_PLAN
 
-# A difference in chance below this is the solver's rounding.
-SAME = 1e-6
 PRIORITY_CONCEPTS = " and ".join(c.title for c in CONCEPTS.values() if c.uses_priority)
 
 
-def dropped_out(solution: Solution) -> list[str]:
-    """The patients whom the caps would allow a plan, and the policy's rules do not."""
-    return [name for name, reason in solution.unmatchable.items() if reason == NO_PLAN]
-
-
-def chance_changes(before: Mapping[str, float], after: Mapping[str, float]) -> dict[str, float]:
-    """The change in chance of everybody whose chance differs. Somebody who is absent has none."""
-    names = sorted({*before, *after}, key=id_order)
-    moves = {name: after.get(name, 0.0) - before.get(name, 0.0) for name in names}
-    return {name: move for name, move in moves.items() if abs(move) > SAME}
-
-
 def lowest_chance(solution: Solution) -> tuple[str, str]:
-    """The figure, which counts those who drop out, and then the lowest among the rest, if any."""
+    """The figure, which counts those who are shut out, and then the lowest among any others."""
     lowest = percent(min(solution.chances.values(), default=None))
-    if not dropped_out(solution):
+    if len(counted_patients([solution])) == len(solution.matchable):
         return lowest, ""
     return percent(0), f"{lowest} for the rest" if solution.chances else ""
 
@@ -98,37 +82,6 @@ def programme_labels(policy: Policy) -> list[str]:
 
 def ratio(weights: tuple[float, float]) -> str:
     return f"{weights[0]:g} : {weights[1]:g}"
-
-
-def percent(share: float | None) -> str:
-    """Never 0% for what can happen, nor 100% for what may not."""
-    if share is None:
-        return "–"
-    if 1e-9 < share < 0.0005:
-        return "under 0.1%"
-    if 0.9995 <= share < 1 - 1e-9:
-        return "over 99.9%"
-    return f"{100 * share:.1f}".removesuffix(".0") + "%"
-
-
-def number(value: float | None, digits: int = 3) -> str:
-    if value is None:
-        return "–"
-    if math.isinf(value):
-        return "−∞" if value < 0 else "∞"
-    tiny = SAME < abs(value) < 10**-digits
-    return (f"{value:.1g}" if tiny else f"{round(value, digits) + 0.0:,.{digits}f}").replace(
-        "-", "−"
-    )
-
-
-def signed(change: float, digits: int = 2) -> str:
-    return "+" * (change > SAME) + number(change, digits)
-
-
-def some(names: Collection[str], most: int = 12) -> str:
-    more = f" and {len(names) - most} more" if len(names) > most else ""
-    return ", ".join(list(names)[:most]) + more
 
 
 def duration(seconds: float) -> str:

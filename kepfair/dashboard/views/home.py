@@ -8,8 +8,8 @@ from kepfair.charts.yardstick import contrast
 from kepfair.dashboard.components.headline import headline, left_out_by_yardstick
 from kepfair.dashboard.components.text import say, table
 from kepfair.dashboard.components.widgets import chart, graph
-from kepfair.dashboard.components.wording import percent, some
 from kepfair.fairness.policy import Policy
+from kepfair.formats.number_words import percent, some
 from kepfair.lottery.solution import Solution
 from kepfair.pool.model import Pool, id_order
 from kepfair.samples import sample_pool

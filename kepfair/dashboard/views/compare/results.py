@@ -16,12 +16,8 @@ from kepfair.dashboard.components.text import say, table
 from kepfair.dashboard.components.widgets import chart, download, tabs
 from kepfair.dashboard.components.wording import (
     PRIORITY_CONCEPTS,
-    chance_changes,
     chance_words,
-    number,
-    percent,
     policy_label,
-    signed,
     worst_plan_label,
 )
 from kepfair.dashboard.session import Session
@@ -38,7 +34,9 @@ from kepfair.dashboard.views.compare.tables import (
     scores_of,
 )
 from kepfair.fairness.concepts import TRADE_OFFS
+from kepfair.formats.number_words import number, percent, signed
 from kepfair.formats.policy_words import CONCEPT_NAMES, counted, policy_title
+from kepfair.lottery.comparison import chance_changes
 from kepfair.pool.model import Pool
 
 _WHOLE = (*map(worst_plan_label, (False, True)), "Plans", "Matchable patients", GAINERS, LOSERS)

@@ -5,10 +5,11 @@ from dataclasses import replace
 from operator import attrgetter
 
 from kepfair.charts.yardstick import CURRENT_RULE, Chances, score_on
-from kepfair.dashboard.components.wording import PRIORITY_CONCEPTS, chance_changes, worst_plan_label
+from kepfair.dashboard.components.wording import PRIORITY_CONCEPTS, worst_plan_label
 from kepfair.fairness.concepts import TRADE_OFFS
 from kepfair.formats.policy_words import CONCEPT_NAMES, policy_words
 from kepfair.formats.spreadsheet import workbook_bytes
+from kepfair.lottery.comparison import chance_changes
 from kepfair.lottery.measures import measure
 from kepfair.lottery.solution import Solution
 from kepfair.pool.model import id_order

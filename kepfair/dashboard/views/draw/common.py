@@ -9,7 +9,7 @@ from kepfair.dashboard.components.page import link
 from kepfair.dashboard.components.plan import show_plan
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.components.widgets import download
-from kepfair.dashboard.components.wording import percent, plan_size, policy_label
+from kepfair.dashboard.components.wording import plan_size, policy_label
 from kepfair.dashboard.jobs.solving import Task
 from kepfair.dashboard.session import Session
 from kepfair.dashboard.session.results import Result
@@ -17,6 +17,7 @@ from kepfair.fairness.policy import Policy
 from kepfair.formats.draw_record import Draw
 from kepfair.formats.drawn_plan import export_draw
 from kepfair.formats.lottery_file import parse_lottery
+from kepfair.formats.number_words import percent
 from kepfair.lottery.solution import Solution
 from kepfair.pool.model import Pool
 

@@ -6,7 +6,7 @@ import streamlit as st
 
 from kepfair.charts.chances import count_chart
 from kepfair.charts.layouts import View, neighbourhood, overview
-from kepfair.dashboard.components.groups import groupings, priority_of
+from kepfair.dashboard.components.groups import priority_of
 from kepfair.dashboard.components.patients import unmatchable_table
 from kepfair.dashboard.components.text import say, table
 from kepfair.dashboard.components.widgets import chart, graph, pick_patient, tabs
@@ -19,6 +19,7 @@ from kepfair.dashboard.views.pool.reading import (
     undecided_view,
 )
 from kepfair.formats.reading.record import ReadingRecord
+from kepfair.pool.bands import groupings
 from kepfair.pool.model import Pool, donors_of
 from kepfair.pool.reach import unmatchable
 from kepfair.pool.summary import summary

@@ -6,9 +6,11 @@ from kepfair.charts.comparison import loss_chart
 from kepfair.dashboard.components.batch import solved
 from kepfair.dashboard.components.text import say, table
 from kepfair.dashboard.components.widgets import chart
-from kepfair.dashboard.components.wording import dropped_out, lowest_chance, number, signed, some
+from kepfair.dashboard.components.wording import lowest_chance
 from kepfair.dashboard.session import Session
 from kepfair.fairness.concepts import CONCEPTS
+from kepfair.formats.number_words import number, signed, some
+from kepfair.lottery.comparison import dropped_out
 from kepfair.lottery.measures import measure
 from kepfair.lottery.solution import Solution
 

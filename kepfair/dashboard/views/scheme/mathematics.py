@@ -3,8 +3,8 @@
 import streamlit as st
 
 from kepfair.dashboard.components.text import say, table
-from kepfair.dashboard.components.wording import number
 from kepfair.fairness.concepts import CONCEPTS
+from kepfair.formats.number_words import gap_words, number
 from kepfair.formats.policy_words import policy_words, status_words
 from kepfair.lottery.measures import measure
 from kepfair.lottery.solution import Point, Solution
@@ -42,7 +42,7 @@ def mathematics(solution: Solution) -> None:
         "Area of the rectangle": number(measures.area),
         "Distance to the ideal": number(measures.distance_to_ideal),
         "Distance to the reference": number(measures.distance_to_reference),
-        "Gap to the bound": "–" if solution.gap is None else f"{solution.gap:.2g}",
+        "Gap to the bound": gap_words(solution.gap),
     }
     table([{"Measure": name, "Value": value} for name, value in figures.items()])
     table(_levels(solution), numbers=["Best", "A plan may miss it by"])

@@ -8,9 +8,10 @@ from kepfair.dashboard.components.current import with_current
 from kepfair.dashboard.components.prospects import choose_patient, patient_prospects
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.components.widgets import chart
-from kepfair.dashboard.components.wording import chance_words, percent
+from kepfair.dashboard.components.wording import chance_words
 from kepfair.dashboard.jobs.solving import policy_tasks
 from kepfair.dashboard.session import Session
+from kepfair.formats.number_words import percent
 from kepfair.formats.policy_words import policy_title
 from kepfair.lottery.solution import Solution
 

@@ -6,7 +6,6 @@ from kepfair.charts.chances import PLANNED, chances_chart, group_chart
 from kepfair.charts.front import front_chart
 from kepfair.charts.yardstick import contrast
 from kepfair.dashboard.components.figures import key_figures
-from kepfair.dashboard.components.groups import groupings
 from kepfair.dashboard.components.headline import headline
 from kepfair.dashboard.components.live import rerun_after
 from kepfair.dashboard.components.page import link
@@ -14,7 +13,6 @@ from kepfair.dashboard.components.patients import patient_facts, unmatchable_tab
 from kepfair.dashboard.components.plan import plans_view
 from kepfair.dashboard.components.text import say, table
 from kepfair.dashboard.components.widgets import chart, tabs
-from kepfair.dashboard.components.wording import percent
 from kepfair.dashboard.forms.policy import RECOMMENDED_WORDS
 from kepfair.dashboard.jobs.front import trace_front
 from kepfair.dashboard.session import Session
@@ -25,7 +23,9 @@ from kepfair.dashboard.views.scheme.patient import patient_view
 from kepfair.dashboard.views.scheme.solver import solver_view
 from kepfair.fairness.concepts import TRADE_OFFS
 from kepfair.fairness.policy import recommended
+from kepfair.formats.number_words import percent
 from kepfair.lottery.solution import Solution
+from kepfair.pool.bands import groupings
 from kepfair.pool.model import Pool
 
 _WEAKNESSES = ("large_loss", "not_maximal", "uneven_ties")

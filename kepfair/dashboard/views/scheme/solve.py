@@ -10,12 +10,12 @@ from kepfair.dashboard.components.origin import NOT_LOCAL, NOT_REPRODUCIBLE, sol
 from kepfair.dashboard.components.running import running_view
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.components.widgets import chart, failure
-from kepfair.dashboard.components.wording import percent
 from kepfair.dashboard.jobs.queue import Job
 from kepfair.dashboard.jobs.solving import find_solve, is_final, start_solve
 from kepfair.dashboard.session import Session
 from kepfair.dashboard.session.results import Result
 from kepfair.errors import InputError
+from kepfair.formats.number_words import gap_words
 from kepfair.formats.policy_words import policy_title, policy_words, status_words
 
 # A solve that ends this soon replaces the last answer without a flash of progress between.
@@ -84,7 +84,7 @@ def _state(session: Session, job: Job | None, result: Result | None) -> str | No
         say("Cancelled before any lottery was found.", "info")
     elif job:
         say("The time limit passed before any lottery was found. Raise or clear it.", "warning")
-    say("Set the policy on the left, then find its lottery.", "lead")
+    say("Set the policy, then find its lottery.", "lead")
     say(" ".join(policy_words(session.policy)), title=f"{policy_title(session.policy)}.")
     return "Find the lottery"
 
@@ -113,7 +113,7 @@ def _caveats(session: Session, job: Job | None, result: Result) -> None:
 def _progress(job: Job) -> None:
     running_view(job.progress.steps if job.progress else [])
     if best := job.progress and job.progress.best:
-        gap = "not known yet" if best.gap is None else percent(best.gap)
-        say(f"Its gap to the bound is {gap}. Cancel stops there.", "info", "Best lottery so far.")
+        gap = f"Its gap to the best bound is {gap_words(best.gap)}."
+        say(f"{gap} If you cancel, you keep this one.", "info", "Best lottery so far.")
         say(headline(best))
         chart(chances_chart(contrast(best), 260), "chances so far")

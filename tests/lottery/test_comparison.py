@@ -1,0 +1,105 @@
+"""Figures that compare policies count the same patients, as worked by hand or by enumeration."""
+
+from dataclasses import replace
+from itertools import product
+
+import pytest
+
+from kepfair import CurrentRule, Policy, solve
+from kepfair.formats.comparison_words import counted_words, figures
+from kepfair.formats.lottery_summary import lottery_summary
+from kepfair.formats.number_words import gap_words, number
+from kepfair.formats.policy_words import status_words
+from kepfair.lottery.comparison import Comparison, Shift, as_lottery, shift
+from kepfair.lottery.recount import recounted
+from tests.dashboard.rivals import FORMULA, IMAGE, RIVALS
+from tests.truth import every_exchange, random_pool
+
+STRICT = Policy("rawls", max_loss=0)
+
+
+def texts(comparison, label):
+    return {f.heading: f.text(comparison.outcomes[label]) for f in figures(comparison)}
+
+
+def test_somebody_who_drops_out_stays_in_their_groups_with_0():
+    comparison = Comparison(RIVALS, {"strict": solve(RIVALS, STRICT)})
+    assert texts(comparison, "strict") == {
+        "Transplants on average": "4.00",
+        "Transplants at worst": "4",
+        "Lowest chance": "0%",
+        "Patients with no chance": "1",
+        "Mean chance, PRA 80% or more (1)": "0%",
+        "Mean chance, blood group O (2)": "50%",
+    }
+    assert "the same 5 patients" in counted_words(comparison)
+    assert "Not counted: 2 who" in counted_words(comparison)
+
+
+def test_lower_caps_and_a_smaller_pool_do_not_shrink_the_denominator():
+    fair = Policy("rawls")
+    lotteries = {
+        "fair": solve(RIVALS, fair),
+        "pairs": solve(RIVALS, replace(fair, max_cycle=2)),
+        "ill": solve(RIVALS.without([IMAGE]), fair),
+    }
+    comparison = Comparison(RIVALS, lotteries)
+    rows = {label: list(texts(comparison, label).values()) for label in lotteries}
+    assert rows["fair"] == ["3.75", "3", "25%", "0", "25%", "50%"]
+    assert rows["pairs"] == rows["ill"] == ["3.00", "3", "0%", "2", "100%", "50%"]
+    assert comparison.yardstick.risk_of(3) == pytest.approx(0.25)
+    moved = shift(comparison.yardstick.chances, comparison.outcomes["pairs"].chances)
+    assert moved == Shift(gain=1, rescued=0, lose=2, dropped=2)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_counted_patients_are_all_who_are_in_an_exchange(seed):
+    pool = random_pool(seed)
+    solution = solve(pool, Policy("utilitarian", criteria=["score"], max_loss=0))
+    in_exchange = {t.patient for exchange in every_exchange(pool, Policy()) for t in exchange}
+    assert set(Comparison(pool, {"": solution}).patients) == in_exchange
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_recount_agrees_with_trying_every_set_of_failures(seed):
+    pool = random_pool(seed)
+    planned = solve(pool, Policy("rawls", "single"))
+    truth = dict.fromkeys(planned.matchable, 0.0)
+    for plan, probability in zip(planned.plans, planned.probabilities, strict=True):
+        for exchange in plan.exchanges:
+            for passes in product((True, False), repeat=len(exchange.transplants)):
+                odds = probability * 0.7 ** sum(passes) * 0.3 ** passes.count(False)
+                for k, t in enumerate(exchange.transplants):
+                    needed = passes if exchange.kind == "cycle" else passes[: k + 1]
+                    truth[t.patient] += odds * all(needed)
+    failing = recounted(planned, pool, Policy(failure=0.3))
+    assert truth and failing.chances == pytest.approx(truth)
+    assert recounted(failing, pool, Policy()).chances == planned.chances
+
+
+def test_the_current_rule_is_counted_over_the_lotterys_patients():
+    solution = solve(RIVALS, replace(STRICT, current=CurrentRule(max_cycle=2)))
+    today = as_lottery(solution, solution.current)
+    assert (today.chances[FORMULA], today.chances[IMAGE], today.transplants) == (1, 0, 3)
+
+
+def test_the_summary_counts_those_who_are_shut_out_and_says_what_would_help():
+    summary = lottery_summary(solve(RIVALS, STRICT), RIVALS)
+    lines = [" ".join(line.split()) for line in summary.splitlines()]
+    assert {
+        "Fairness score 1 (over the 4 matchable patients)",
+        "Patients with no chance 1 1",
+        "Mean chance, blood group O (2) 50% 50%",
+        "Chances of the 5 patients",
+        f"0.0% {FORMULA}",
+        f"{FORMULA}: Easing the loss limit.",
+    } <= set(lines)
+
+
+def test_no_gap_or_small_number_has_an_exponent():
+    gaps = (0, 3e-9, 2.34e-6, 0.0123, 2.04, 31_234)
+    words = ["0%", "under 0.0001%", "0.00023%", "1.2%", "200%", "3,100,000%"]
+    assert list(map(gap_words, gaps)) == words
+    stopped = replace(solve(RIVALS, STRICT), status="time_limit", gap=31_234.0)
+    assert status_words(stopped).endswith("is 3,100,000%.")
+    assert number(-2.4e-5) == "−0.00002"
