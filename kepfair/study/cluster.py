@@ -6,16 +6,15 @@ from itertools import islice
 from typing import Any
 
 from kepfair.errors import InputError, KepfairError, SolverError
-from kepfair.study.row import Row
-from kepfair.study.task import Task, run_task
+from kepfair.study.task import R, Task, run_task
 
 # Enough to keep a large cluster busy, without holding every pool in memory.
 _IN_FLIGHT = 2000
 
 
 def run_on_cluster(
-    tasks: Iterable[Task], address: str, notify: Callable[[str], None]
-) -> Iterator[tuple[Task, list[Row]]]:
+    tasks: Iterable[Task[R]], address: str, notify: Callable[[str], None]
+) -> Iterator[tuple[Task[R], list[R]]]:
     """Yield each task as it finishes. Dask gives a dead worker's tasks to the others."""
     waiting = iter(tasks)
     with _connect(address) as client:
@@ -61,7 +60,7 @@ def _connect(address: str) -> Any:
         ) from None
 
 
-def _rows(future: Any, task: Task, address: str) -> list[Row]:
+def _rows(future: Any, task: Task[R], address: str) -> list[R]:
     from distributed import KilledWorker
 
     try:

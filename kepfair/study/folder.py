@@ -1,23 +1,20 @@
 """A study's folder: what was asked, each result as it came in, and the table."""
 
-import json
-import os
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import asdict, dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
-
-import msgspec
 
 from kepfair.errors import InputError
 from kepfair.fairness.policy import Policy
 from kepfair.formats.files import read_bytes, write_bytes
 from kepfair.formats.policy_json import policy_document
 from kepfair.formats.stored_json import StoredFormat, json_bytes
+from kepfair.study.journal import Journal, on_disk
 from kepfair.study.row import Row
+from kepfair.study.runner import Batch, Executor, Tally, run_batch
+from kepfair.study.solving import Solving
 from kepfair.study.sources import Family, GeneratedPool, PoolPath, find_pools
 from kepfair.study.table import parse_table, table_bytes
-from kepfair.study.task import Solving
 
 STUDY = StoredFormat("study", 1, "policies", "Start the study again in another folder.")
 
@@ -35,14 +32,6 @@ class Study:
     def __post_init__(self) -> None:
         if not self.places and not self.family:
             raise InputError("A study needs pools. Name some, or generate a family.")
-
-
-@dataclass(frozen=True)
-class _Entry:
-    """A line of the journal: rows for the pool whose content has this key."""
-
-    key: str
-    rows: list[Row]
 
 
 @dataclass(frozen=True)
@@ -71,7 +60,7 @@ class StudyFolder:
                 )
         elif self.table_path.exists():
             raise InputError(f"{self.table_path} would be overwritten. Choose another folder.")
-        with self._disk():
+        with on_disk(self.path):
             self.path.mkdir(mode=0o700, parents=True, exist_ok=True)
         policies = [policy_document(policy) for policy in study.policies]
         document = {"format": STUDY.version, **asdict(study), "policies": policies}
@@ -83,26 +72,17 @@ class StudyFolder:
             raise InputError(f"{self.path} holds the pools. Give the study a folder of its own.")
         return [*find_pools(places), *(study.family.pools() if study.family else ())]
 
-    def saved(self) -> dict[tuple[str, str], Row]:
-        """The latest row for each pool's key and policy."""
-        rows: dict[tuple[str, str], Row] = {}
-        with self._disk():
-            lines = self._journal.read_bytes().splitlines() if self._journal.exists() else []
-        for line in filter(None, lines):
-            try:
-                entry = msgspec.convert(json.loads(line), _Entry)
-            except ValueError:
-                continue  # A kill cut this line short, so its task counts as not done.
-            rows |= {(entry.key, row.policy): row for row in entry.rows}
-        return rows
+    def run(
+        self, execute: Executor[Row], progress: Callable[[Tally], None] = lambda _: None
+    ) -> list[Row]:
+        """Solve what is left, and return the table."""
 
-    def save(self, key: str, rows: Sequence[Row]) -> None:
-        # The line end comes first, so that it also closes a line that was cut short.
-        line = "\n" + json.dumps(asdict(_Entry(key, list(rows))), separators=(",", ":"))
-        with self._disk(), self._journal.open("ab") as journal:
-            journal.write(line.encode())
-            journal.flush()
-            os.fsync(journal.fileno())
+        def publish(results: list[tuple[str, Row]]) -> None:
+            self.write_table(_named(results))
+
+        study, journal = self.study(), Journal(self.path, Row)
+        batch = Batch(self.pools(study), study.policies, study.solving, journal, publish)
+        return _named(run_batch(batch, execute, progress))
 
     def table(self) -> list[Row]:
         """The rows that had finished when the table was last written."""
@@ -116,16 +96,6 @@ class StudyFolder:
     def _definition(self) -> Path:
         return self.path / "study.json"
 
-    @property
-    def _journal(self) -> Path:
-        return self.path / "results.jsonl"
 
-    @contextmanager
-    def _disk(self) -> Iterator[None]:
-        try:
-            yield
-        except OSError as error:
-            raise InputError(
-                f"The study cannot be kept in {self.path}: {error.strerror}. Check the disk and "
-                "the folder's permissions, then run it again."
-            ) from None
+def _named(results: list[tuple[str, Row]]) -> list[Row]:
+    return [replace(row, pool=name) for name, row in results]

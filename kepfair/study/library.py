@@ -1,4 +1,4 @@
-"""The studies that were started in the dashboard. Each owner has a folder, and sees only that."""
+"""What was started in the dashboard. Each owner has a folder, and sees only that."""
 
 import hashlib
 import re

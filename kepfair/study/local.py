@@ -9,11 +9,10 @@ from contextlib import suppress
 from multiprocessing.connection import Connection, wait
 
 from kepfair.errors import SolverError
-from kepfair.study.row import Row
-from kepfair.study.task import Task, run_task
+from kepfair.study.task import R, Task, run_task
 
 
-def run_locally(tasks: Iterable[Task], jobs: int) -> Iterator[tuple[Task, list[Row]]]:
+def run_locally(tasks: Iterable[Task[R]], jobs: int) -> Iterator[tuple[Task[R], list[R]]]:
     """Yield each task as it finishes. A process that dies fails its own task and no other.
 
     The standard library's pools cannot promise that: one death breaks or hangs the whole pool.
@@ -54,7 +53,7 @@ class _Worker:
         with suppress(OSError):  # A death shows when its rows are read.
             self.pipe.send(task)
 
-    def rows(self) -> list[Row] | None:
+    def rows(self) -> list | None:
         try:
             return self.pipe.recv()
         except (EOFError, OSError):

@@ -9,6 +9,7 @@ from kepfair.fairness.policy import Policy
 from kepfair.formats.policy_json import policy_key
 from kepfair.lottery.measures import measure
 from kepfair.lottery.solution import Solution, Status
+from kepfair.study.task import failure_words
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,13 +87,12 @@ def solved_row(solution: Solution) -> Row:
 
 
 def failed_row(policy: Policy, error: BaseException) -> Row:
-    message = str(error) if isinstance(error, KepfairError) else f"An unexpected failure: {error!r}"
     return Row(
         concept=policy.concept,
         scheme=policy.scheme,
         policy=policy_key(policy),
         status="failed",
-        message=message,
+        message=failure_words(error),
     )
 
 

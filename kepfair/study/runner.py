@@ -1,109 +1,141 @@
-"""Run what is left of a study, saving each result as it comes in."""
+"""Run what is left of a study or a simulation, saving each result as it comes in."""
 
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import Any, Generic, Protocol
 
 from kepfair.errors import InputError
+from kepfair.fairness.policy import Policy
 from kepfair.formats.policy_json import policy_key
-from kepfair.study.folder import StudyFolder
-from kepfair.study.row import Row, failed_row
-from kepfair.study.sources import GeneratedPool, PoolPath
-from kepfair.study.task import Task, run_task
+from kepfair.study.journal import Journal
+from kepfair.study.task import R, Task, Work, run_task
 
-Executor = Callable[[Iterable[Task]], Iterator[tuple[Task, list[Row]]]]
-# Rewriting the table takes at most one part in so many of the time, however long it grows.
-_TABLE_PATIENCE = 100
+Executor = Callable[[Iterable[Task[R]]], Iterator[tuple[Task[R], list[R]]]]
+# Publishing takes at most one part in so many of the time, however many results there are.
+_PATIENCE = 100
+
+
+class Source(Protocol):
+    """A pool or a history. What `fetch` gives has a `key`, which follows its content."""
+
+    @property
+    def name(self) -> str: ...
+
+    def fetch(self) -> Any: ...
+
+
+@dataclass(frozen=True)
+class Batch(Generic[R]):
+    """Each policy on each source. `publish` gets the results so far, each with its source's name.
+
+    Without a journal, nothing is kept.
+    """
+
+    sources: Sequence[Source]
+    policies: Sequence[Policy]
+    work: Work[R]
+    journal: Journal[R] | None = None
+    publish: Callable[[list[tuple[str, R]]], None] = lambda _: None
 
 
 @dataclass(frozen=True)
 class Tally:
-    """Counts of rows."""
+    """Counts of results."""
 
     done: int
     total: int
     failed: int
 
 
-def run_study(
-    folder: StudyFolder, execute: Executor, progress: Callable[[Tally], None] = lambda _: None
-) -> list[Row]:
-    """Return the table. Rows that failed before are tried again; the others are kept."""
-    run = _Run(folder)
+def run_batch(
+    batch: Batch[R], execute: Executor[R], progress: Callable[[Tally], None] = lambda _: None
+) -> list[tuple[str, R]]:
+    """Results that failed before are tried again; the others are kept."""
+    run = _Run(batch, {key: r for key, r in _saved(batch).items() if r.status != "failed"})
     progress(run.tally())
     due = 0.0
     try:
-        for task, rows in execute(run.tasks()):
-            run.keep(task.source.key, rows)
+        for task, results in execute(run.tasks()):
+            run.keep(task.source.key, results)
             progress(run.tally())
             if (start := time.monotonic()) >= due:
                 # A table that is open in Excel must not stop the work. The last write reports it.
                 with suppress(InputError):
-                    folder.write_table(run.table())
-                due = start + _TABLE_PATIENCE * (time.monotonic() - start)
+                    batch.publish(run.finished())
+                due = start + _PATIENCE * (time.monotonic() - start)
         progress(run.tally())
     finally:
-        folder.write_table(run.table())
-    return run.table()
+        batch.publish(run.finished())
+    return run.finished()
 
 
-def run_here(tasks: Iterable[Task], cancel: Callable[[], bool]) -> Iterator[tuple[Task, list[Row]]]:
-    """Run tasks one by one in this thread. A task that is cancelled leaves no row."""
+def results_so_far(batch: Batch[R]) -> list[tuple[str, R]]:
+    return _Run(batch, _saved(batch)).finished()
+
+
+def run_here(
+    tasks: Iterable[Task[R]], cancel: Callable[[], bool]
+) -> Iterator[tuple[Task[R], list[R]]]:
+    """Run tasks one by one in this thread. A task that is cancelled leaves no result."""
     for task in tasks:
-        rows = run_task(task, cancel)
+        results = run_task(task, cancel)
         if cancel():
             return
-        yield task, rows
+        yield task, results
 
 
-class _Run:
-    def __init__(self, folder: StudyFolder) -> None:
-        self.folder, self.study = folder, folder.study()
-        self.policies = {policy_key(policy): policy for policy in self.study.policies}
-        self.rows = {key: row for key, row in folder.saved().items() if row.status != "failed"}
-        self.keys = {pool: self._key(pool) for pool in folder.pools(self.study)}
+def _saved(batch: Batch[R]) -> dict[tuple[str, str], R]:
+    return batch.journal.saved() if batch.journal else {}
 
-    def tasks(self) -> Iterator[Task]:
-        # Listed first, because two pools with the same content share their rows.
+
+class _Run(Generic[R]):
+    def __init__(self, batch: Batch[R], results: dict[tuple[str, str], R]) -> None:
+        self.batch, self.results = batch, results
+        self.policies = {policy_key(policy): policy for policy in batch.policies}
+        self.keys = [(source, self._key(source)) for source in batch.sources]
+
+    def tasks(self) -> Iterator[Task[R]]:
+        work = self.batch.work
+        # Listed first, because two sources with the same content share their results.
         left = {
-            key: (pool, [p for name, p in self.policies.items() if (key, name) not in self.rows])
-            for pool, key in self.keys.items()
+            key: (source, [p for n, p in self.policies.items() if (key, n) not in self.results])
+            for source, key in self.keys
         }
-        for key, (pool, policies) in left.items():
+        for key, (source, policies) in left.items():
             if not policies:
                 continue
             try:
-                source = pool.fetch()
-                if source.key != key:
-                    raise InputError(f"{pool.name} changed during the study. Run the study again.")
+                content = source.fetch()
+                if content.key != key:
+                    raise InputError(f"{source.name} changed during the study. Run it again.")
             except InputError as error:
-                self.keep(key, [failed_row(policy, error) for policy in policies])
+                self.keep(key, [work.failed(policy, error) for policy in policies])
                 continue
-            solving = self.study.solving
-            for group in [policies] if solving.share_plans else [[p] for p in policies]:
-                yield Task(source, tuple(group), solving)
+            for group in [policies] if work.share_plans else [[p] for p in policies]:
+                yield Task(content, tuple(group), work)
 
-    def keep(self, key: str, rows: list[Row]) -> None:
-        self.folder.save(key, rows)
-        self.rows |= {(key, row.policy): row for row in rows}
-
-    def table(self) -> list[Row]:
-        return [replace(row, pool=name) for name, row in self._finished()]
+    def keep(self, key: str, results: list[R]) -> None:
+        if self.batch.journal:
+            self.batch.journal.save(key, results)
+        self.results |= {(key, result.policy): result for result in results}
 
     def tally(self) -> Tally:
-        statuses = [row.status for _, row in self._finished()]
+        statuses = [result.status for _, result in self.finished()]
         return Tally(len(statuses), len(self.keys) * len(self.policies), statuses.count("failed"))
 
-    def _finished(self) -> Iterator[tuple[str, Row]]:
-        for pool, key in self.keys.items():
-            for policy in self.policies:
-                if row := self.rows.get((key, policy)):
-                    yield pool.name, row
+    def finished(self) -> list[tuple[str, R]]:
+        return [
+            (source.name, self.results[key, policy])
+            for source, key in self.keys
+            for policy in self.policies
+            if (key, policy) in self.results
+        ]
 
     @staticmethod
-    def _key(pool: PoolPath | GeneratedPool) -> str:
+    def _key(source: Source) -> str:
         try:
-            return pool.fetch().key
+            return source.fetch().key
         except InputError:
-            return f"unreadable {pool.name}"
+            return f"unreadable {source.name}"

@@ -14,9 +14,9 @@ from kepfair import Policy, generate_pool, read_pool, solve, write_pool
 from kepfair.cli import main
 from kepfair.study.folder import Study, StudyFolder
 from kepfair.study.local import run_locally
-from kepfair.study.runner import run_here, run_study
+from kepfair.study.runner import run_here
+from kepfair.study.solving import Solving, Task, run_task
 from kepfair.study.sources import GeneratedPool
-from kepfair.study.task import Solving, Task, run_task
 from tests.study.pools import POLICIES, journal_lines, make_pools, read_table, wait_until
 
 RAWLS = (Policy("rawls"),)
@@ -117,7 +117,7 @@ def test_a_format_1_study_still_opens_and_has_nothing_left_to_solve(tmp_path):
 def test_a_cancelled_solve_leaves_no_row(pools, tmp_path):
     folder = StudyFolder(tmp_path)
     folder.begin(Study("s", RAWLS, (str(pools),)))
-    rows = run_study(folder, partial(run_here, cancel=lambda: journal_lines(tmp_path) >= 2))
+    rows = folder.run(partial(run_here, cancel=lambda: journal_lines(tmp_path) >= 2))
     assert [row.status for row in rows] == ["optimal"] * 2 and folder.table() == rows
 
 

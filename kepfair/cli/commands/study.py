@@ -86,7 +86,7 @@ def _solve(args: argparse.Namespace, folder: "StudyFolder") -> list["Row"]:
     from kepfair.solver.threads import usable_cores
     from kepfair.study.cluster import run_on_cluster
     from kepfair.study.local import run_locally
-    from kepfair.study.runner import Executor, Tally, run_study
+    from kepfair.study.runner import Executor, Tally
 
     if args.jobs is not None and args.jobs < 1:
         raise InputError(f"--jobs is {args.jobs}. Give 1 or more.")
@@ -105,7 +105,7 @@ def _solve(args: argparse.Namespace, folder: "StudyFolder") -> list["Row"]:
         bars[0].update(tally.done - bars[0].n)
 
     try:
-        return run_study(folder, execute, show)
+        return folder.run(execute, show)
     finally:
         for bar in bars:
             bar.close()
@@ -113,8 +113,8 @@ def _solve(args: argparse.Namespace, folder: "StudyFolder") -> list["Row"]:
 
 def _begin(args: argparse.Namespace, folder: "StudyFolder") -> None:
     from kepfair.study.folder import Study
+    from kepfair.study.solving import Solving
     from kepfair.study.sources import Family
-    from kepfair.study.task import Solving
 
     if args.time_limit is not None and not 0 < args.time_limit < math.inf:
         raise InputError(f"--time-limit is {args.time_limit}. Give a number of seconds above 0.")

@@ -27,8 +27,8 @@ from kepfair.formats.pools import pool_bytes
 from kepfair.pool.generator import PROFILES
 from kepfair.study.folder import Study
 from kepfair.study.library import POOLS
+from kepfair.study.solving import Solving
 from kepfair.study.sources import Family
-from kepfair.study.task import Solving
 
 _GENERATED, _UPLOADED, _SAVED = "Generate a family", "Upload files", "This workspace's pools"
 _PROFILE_NAMES = {"saidman": "Dense, as in the paper", "sparse": "Sparse, as in real programmes"}

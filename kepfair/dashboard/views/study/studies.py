@@ -14,7 +14,7 @@ from kepfair.errors import InputError
 from kepfair.formats.policy_words import counted, policy_words
 from kepfair.study.folder import StudyFolder
 from kepfair.study.library import Library
-from kepfair.study.runner import Tally, run_here, run_study
+from kepfair.study.runner import Tally, run_here
 from kepfair.study.table import parse_table
 
 _NEW, _TABLE = "new", "table"
@@ -129,7 +129,7 @@ def _start(library: Library, id: str) -> None:
         def report(tally: Tally) -> None:
             job.progress = tally
 
-        run_study(folder, partial(run_here, cancel=job.cancelled), report)
+        folder.run(partial(run_here, cancel=job.cancelled), report)
 
     # One lane for each owner, so that nobody's studies take up every place.
     JOBS.start(("study", library.owner, id), work, lane=("study", library.owner))
