@@ -3,7 +3,7 @@
 import re
 from urllib.parse import urlsplit
 
-from playwright.sync_api import expect
+from playwright.sync_api import TimeoutError, expect
 
 PATIENCE = 90_000
 SETTLED = """() => {
@@ -104,9 +104,18 @@ class App:
     def choose(self, label, option, within=None):
         """The option may be given by the part of its name that is in brackets."""
         field, name = self.field(label, within), re.escape(option).replace("/", r"\/")
-        field.click()
-        field.fill(option)
-        self.page.get_by_role("option", name=re.compile(rf"^({name}|.* \({name}\))$")).click()
+        offered = self.page.get_by_role("option", name=re.compile(rf"^({name}|.* \({name}\))$"))
+        # The list shuts if the page scrolls or is drawn again while it opens.
+        for tries_left in range(5, -1, -1):
+            field.click()
+            field.fill(option)
+            try:
+                offered.click(timeout=5000)
+                break
+            except TimeoutError:
+                if not tries_left:
+                    raise
+                field.blur()
         field.blur()
         self.settle()
 

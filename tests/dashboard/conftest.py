@@ -1,6 +1,8 @@
 import sys
+from contextlib import chdir
 
 import pytest
+from streamlit import config
 from streamlit.testing.v1 import AppTest
 
 from kepfair.dashboard.jobs.workers import WORKERS
@@ -25,6 +27,9 @@ def stand_ins_run_here(monkeypatch):
 def run_page(monkeypatch, tmp_path):
     """Runs a page without a browser or a server. Its data folder is tmp_path."""
     monkeypatch.setenv("KEPFAIR_DATA", str(tmp_path))
+    # Streamlit reads .streamlit/ once, from wherever the first test to use it happened to be.
+    with chdir(app_folder()):
+        config.get_config_options(force_reparse=True)
     # Streamlit leaves the page there, where a process started by a later test would run it.
     monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
 

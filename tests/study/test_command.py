@@ -15,8 +15,9 @@ from kepfair.cli import main
 from kepfair.study.folder import Study, StudyFolder
 from kepfair.study.local import run_locally
 from kepfair.study.runner import run_here
-from kepfair.study.solving import Solving, Task, run_task
+from kepfair.study.solving import Solving
 from kepfair.study.sources import GeneratedPool
+from kepfair.study.task import Task, run_task
 from tests.study.pools import POLICIES, journal_lines, make_pools, read_table, wait_until
 
 RAWLS = (Policy("rawls"),)
