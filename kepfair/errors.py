@@ -15,6 +15,10 @@ class InputError(KepfairError):
     exit_code = 2
 
 
+class StorageError(InputError):
+    """The disk failed, and not the request, which may succeed once the disk is put right."""
+
+
 class RulesConflict(InputError):
     """The policy's rules cannot all hold. `rules` names a set that is in conflict."""
 

@@ -6,10 +6,12 @@ import os
 import pkgutil
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import import_module
 
 from kepfair import __version__
 from kepfair.cli import commands
+from kepfair.disk import cannot_write, is_failed_write
 from kepfair.errors import OUT_OF_MEMORY, KepfairError
 
 
@@ -21,18 +23,23 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     args = _parser().parse_args(words or ["dashboard"])
     try:
-        return args.run(args)
+        code = args.run(args)
+        sys.stdout.flush()  # now, while a failure can still be explained
+        return code
     except KepfairError as error:
         return _fail(str(error), error.exit_code)
     except KeyboardInterrupt:
         return _fail("Interrupted.", 130)
     except BrokenPipeError:
-        # The reader has gone; without this, Python complains again when it flushes.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _drop_output()  # The reader has gone.
         return 1
     except MemoryError:
         return _fail(OUT_OF_MEMORY, 3)
     except Exception as error:
+        if is_failed_write(error):
+            _drop_output()
+            failure = cannot_write(error.filename or "The output", error)
+            return _fail(str(failure), failure.exit_code)
         if os.environ.get("KEPFAIR_DEBUG"):
             raise
         return _fail(
@@ -54,6 +61,15 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _drop_output() -> None:
+    """Output that cannot be written would fail again when Python ends, with a traceback."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
 def _fail(message: str, code: int) -> int:
-    print(f"kepfair: {message}", file=sys.stderr)
+    with suppress(OSError):  # It may go to the same full disk.
+        print(f"kepfair: {message}", file=sys.stderr)
     return code

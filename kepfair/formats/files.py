@@ -1,12 +1,12 @@
 """Reading and writing whole files, with errors that name the file and the remedy."""
 
-import contextlib
 import os
-import stat
 from collections.abc import Iterable
 from pathlib import Path
 
+from kepfair.disk import probe, writing
 from kepfair.errors import InputError
+from kepfair.formats.drafts import replace_file
 from kepfair.formats.reading import limits
 
 FilePath = str | os.PathLike[str]
@@ -47,32 +47,20 @@ def is_among(path: FilePath, files: Iterable[FilePath]) -> bool:
 
 def write_bytes(path: FilePath, data: bytes) -> None:
     """Write all of `data`, or leave the file as it was."""
-    try:
-        if os.path.exists(path) and not os.path.isfile(path):
-            Path(path).write_bytes(data)  # a pipe or a device must not be replaced
+    with writing(path):
+        if _is_special(path):
+            Path(path).write_bytes(data)
         else:
-            _replace(Path(os.path.realpath(path)), data)
-    except FileNotFoundError:
-        raise InputError(
-            f"{path} cannot be written: its folder does not exist. Create it, or choose another."
-        ) from None
-    except OSError as error:
-        raise InputError(
-            f"{path} cannot be written: {error.strerror}. Close any program that has it open, "
-            "or choose another name or folder."
-        ) from None
+            replace_file(Path(os.path.realpath(path)), data)
 
 
-def _replace(target: Path, data: bytes) -> None:
-    draft = target.with_name(f".{os.urandom(8).hex()}.tmp")
-    try:
-        with open(draft, "xb") as file:
-            if target.exists():  # a private file stays private
-                os.chmod(draft, stat.S_IMODE(target.stat().st_mode))
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        os.replace(draft, target)
-    finally:
-        with contextlib.suppress(OSError):
-            draft.unlink()
+def require_writable(path: FilePath) -> None:
+    """Refuse now what `write_bytes` would refuse after a long wait."""
+    with writing(path):
+        if not _is_special(path):
+            probe(Path(os.path.realpath(path)).parent, size=1)
+
+
+def _is_special(path: FilePath) -> bool:
+    """A pipe or a device must not be replaced."""
+    return os.path.exists(path) and not os.path.isfile(path)

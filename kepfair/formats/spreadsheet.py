@@ -42,14 +42,14 @@ def workbook_bytes(sheets: Mapping[str, Sequence[Sequence[object]]]) -> bytes:
     """An Excel workbook. The first row of each sheet is its header."""
     from openpyxl import Workbook
 
+    from kepfair.formats.workbook_writer import saved_bytes
+
     for title, rows in sheets.items():
         _require_fit(title, rows)
     book = Workbook(write_only=True)
     for title, rows in sheets.items():
         _fill(book.create_sheet(re.sub(r"[\\/*?:\[\]]", " ", title)[:31]), rows)
-    out = io.BytesIO()
-    book.save(out)
-    return out.getvalue()
+    return saved_bytes(book)
 
 
 def _guarded(cell: object) -> object:
@@ -73,6 +73,8 @@ def _fill(sheet: Any, rows: Sequence[Sequence[object]]) -> None:
     from openpyxl.styles import Font
     from openpyxl.utils import get_column_letter
 
+    from kepfair.formats.workbook_writer import begin_rows
+
     def cell_for(value: Any, bold: bool) -> object:
         if value is None or (isinstance(value, Real) and math.isfinite(value)):
             return value
@@ -89,5 +91,6 @@ def _fill(sheet: Any, rows: Sequence[Sequence[object]]) -> None:
     for column, width in widths.items():
         sheet.column_dimensions[get_column_letter(column)].width = min(width, 100) + 2
     sheet.freeze_panes = "A2"
+    begin_rows(sheet)
     for number, row in enumerate(rows):
         sheet.append([cell_for(value, bold=number == 0) for value in row])

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from kepfair.errors import InputError
 from kepfair.formats.stored_json import StoredFormat
+from kepfair.workspace.failures import storage_error
 
 WORKSPACE = StoredFormat(
     "workspace file", 1, "workspace", "Use the file just as the export of a workspace gave it."
@@ -48,6 +49,8 @@ _SCHEMA = [
     ),
     f"PRAGMA user_version = {WORKSPACE.version}",
 ]
+# With its temporary files in memory, SQLite writes patients' data nowhere but in the data folder.
+_PRAGMAS = ("foreign_keys = ON", "secure_delete = ON", "synchronous = FULL", "temp_store = MEMORY")
 
 
 def data_folder() -> Path:
@@ -82,17 +85,14 @@ class Database:
                 f"{error.object!r} is not valid Unicode text. Type it again."
             ) from None
         except (sqlite3.Error, OSError) as error:
-            raise InputError(
-                f"The saved work in {self.path} cannot be used: {error}. Nothing was changed. "
-                "Check the disk and the file, or set KEPFAIR_DATA to another folder."
-            ) from error
+            raise storage_error(self.path, error) from error
 
     def _connect(self) -> sqlite3.Connection:
         self.path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         connection = sqlite3.connect(self.path, timeout=60, isolation_level=None)
         try:
             connection.row_factory = sqlite3.Row
-            for pragma in ("foreign_keys = ON", "secure_delete = ON", "synchronous = FULL"):
+            for pragma in _PRAGMAS:
                 connection.execute(f"PRAGMA {pragma}")
             if not _version(connection):
                 # Before any data goes in. SQLite gives its journal the same permissions.

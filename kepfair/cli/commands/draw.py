@@ -70,25 +70,28 @@ def run(args: argparse.Namespace) -> int:
             warn(note.text)
     files = {path: export_draw(drawn, lottery, format) for path, format in formats.items()}
     for path, data in files.items():
-        _warn_of_redraw(path, drawn)
+        replaced = _redraw_words(path, drawn)
         write_bytes(path, data)
+        if replaced:
+            warn(replaced)
     _show(drawn)
     return 0
 
 
-def _warn_of_redraw(path: Path, drawn: "Draw") -> None:
+def _redraw_words(path: Path, drawn: "Draw") -> str:
     from kepfair.formats.draw_record import parse_record
     from kepfair.formats.files import read_bytes
 
     try:
         old = parse_record(read_bytes(path), str(path)) if path.is_file() else drawn
     except InputError:
-        return
+        return ""
     if (old.fingerprint, old.seed) != (drawn.fingerprint, drawn.seed):
-        warn(
+        return (
             f"{path} held another draw, which this one replaces: seed {old.seed!r} on lottery "
             f"{old.fingerprint} gave plan {old.plan}."
         )
+    return ""
 
 
 def _show(drawn: "Draw") -> None:

@@ -68,8 +68,10 @@ def run(args: argparse.Namespace) -> int:
         )
     data = lottery_bytes(solution)
     if args.out is not None:
-        _warn_of_replacing(args.out, data)
+        replaced = _replacement_words(args.out, data)
         write_bytes(args.out, data)
+        if replaced:
+            warn(replaced)
     if args.json:
         for note in solution.notes:
             print(f"Note: {note.text}", file=sys.stderr)
@@ -86,16 +88,17 @@ def run(args: argparse.Namespace) -> int:
 
 def _check_out(out: Path, pool_files: list[str]) -> None:
     """Refuse before the solve, so that neither the wait nor the pool is lost."""
-    from kepfair.formats.files import is_among
+    from kepfair.formats.files import is_among, require_writable
     from kepfair.formats.pools import pool_paths
 
     if out.is_dir() or not out.resolve().parent.is_dir():
         raise InputError(f"{out} cannot be written. Name a file in a folder that exists.")
     if is_among(out, pool_paths(pool_files)):
         raise InputError(f"{out} is the pool itself. Give --out another name.")
+    require_writable(out)
 
 
-def _warn_of_replacing(out: Path, data: bytes) -> None:
+def _replacement_words(out: Path, data: bytes) -> str:
     """The old file's fingerprint may have been announced."""
     from kepfair.formats.files import read_bytes
     from kepfair.lottery.tickets import fingerprint_of
@@ -103,10 +106,10 @@ def _warn_of_replacing(out: Path, data: bytes) -> None:
     try:
         old = read_bytes(out) if out.is_file() else b""
     except InputError:
-        warn(f"{out} could not be read, and this lottery replaces it.")
-        return
-    if old and old != data:
-        warn(
-            f"{out} held a different file, which this lottery replaces. Its fingerprint was "
-            f"{fingerprint_of(old)}. If that was announced, the announcement no longer fits."
-        )
+        return f"{out} could not be read, and this lottery replaces it."
+    if not old or old == data:
+        return ""
+    return (
+        f"{out} held a different file, which this lottery replaces. Its fingerprint was "
+        f"{fingerprint_of(old)}. If that was announced, the announcement no longer fits."
+    )

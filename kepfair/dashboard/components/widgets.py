@@ -9,7 +9,7 @@ import streamlit as st
 from kepfair.charts.graph import graph_page
 from kepfair.charts.layouts import SMALL_POOL, View
 from kepfair.dashboard.components.text import say
-from kepfair.errors import InputError, KepfairError, RulesConflict
+from kepfair.errors import InputError, KepfairError, RulesConflict, StorageError
 from kepfair.pool.model import Pool
 
 T = TypeVar("T")
@@ -95,6 +95,8 @@ def failure(error: KepfairError, policies: Sequence[str] = ()) -> None:
     text += f"\nLeft out: {'; '.join(policies)}." if policies else ""
     if isinstance(error, RulesConflict):
         say(text, "warning", "The rules conflict, so no lottery exists.")
+    elif isinstance(error, StorageError):
+        say(text, "error", "The disk failed. This says nothing against the policy.")
     elif isinstance(error, InputError):
         say(text, "warning", "These settings cannot be used:")
     else:

@@ -15,6 +15,8 @@ class ProgressLog:
     def __init__(self, total: int = 1) -> None:
         self._steps: deque[Progress] = deque(maxlen=_STEPS_KEPT)
         self.best: Solution | None = None
+        # A finished lottery and its seconds, until it is safe on the disk.
+        self.unsaved: tuple[Solution, float] | None = None
         self.done, self.total = 0, total
 
     def __call__(self, step: Progress) -> None:

@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Hashable
 from typing import Any
 
+from kepfair.disk import cannot_write, is_failed_write
 from kepfair.errors import OUT_OF_MEMORY, KepfairError, SolverError
 
 MAX_SOLVES_VARIABLE = "KEPFAIR_MAX_SOLVES"
@@ -140,6 +141,8 @@ def explained(error: Exception) -> KepfairError:
         return error
     if isinstance(error, MemoryError):
         return SolverError(OUT_OF_MEMORY)
+    if is_failed_write(error):
+        return cannot_write(error.filename or "A file", error)
     logging.getLogger("kepfair").error("An unexpected failure", exc_info=error)
     return KepfairError(
         f"An unexpected failure ({type(error).__name__}). Your saved work is safe. Please report "

@@ -13,7 +13,7 @@ from kepfair.dashboard.jobs.queue import JOBS, Job
 from kepfair.dashboard.jobs.workers import in_worker
 from kepfair.dashboard.session.options import Options, Solver
 from kepfair.dashboard.session.results import Result, Results
-from kepfair.errors import InputError, KepfairError, RulesConflict, StoppedEarly
+from kepfair.errors import InputError, KepfairError, RulesConflict, StoppedEarly, StorageError
 from kepfair.fairness.concepts import TRADE_OFFS
 from kepfair.fairness.policy import SCHEMES, Policy, chosen_policies
 from kepfair.formats.policy_words import policy_title
@@ -44,14 +44,22 @@ def find_solve(workspace: Workspace, task: Task, options: Options) -> Job | None
 
 
 def start_solve(workspace: Workspace, task: Task, options: Options) -> Job:
-    """The job has a result only if it was stopped early."""
+    """The job has a result only if it was stopped early.
+
+    If the job before it finished a lottery and could not save it, this one only saves that.
+    """
+    earlier = find_solve(workspace, task, options)
+    log = earlier.progress if earlier and earlier.error else None
+    log = log if log and log.unsaved else ProgressLog()
 
     def work(job: Job) -> EarlyEnd | None:
-        job.progress = ProgressLog()
-        solution = _solve(job, task, options)
+        job.progress = log
+        solution, seconds = log.unsaved or (_solve(job, task, options), job.seconds)
         if solution is None or (solution.status in STOPPED and job.abandoned):
             return EarlyEnd(None)
-        result = Results(workspace).save(task[0], solution, options.solver, job.seconds)
+        log.unsaved = None if solution.status in STOPPED else (solution, seconds)
+        result = Results(workspace).save(task[0], solution, options.solver, seconds)
+        log.unsaved = None
         return EarlyEnd(result) if result.is_stopped else None
 
     return JOBS.start(_key(workspace, task, options), work, lane=workspace.id)
@@ -90,7 +98,9 @@ def forget(workspace: Workspace) -> None:
 
 
 def is_final(error: KepfairError | None, solver: Solver) -> bool:
-    """Whether the same settings must fail again. A missing licence can be put in place."""
+    """Whether the same settings must fail again. A disk or a licence can be put right."""
+    if isinstance(error, StorageError):
+        return False
     return isinstance(error, RulesConflict if solver.master == "mosek" else InputError)
 
 

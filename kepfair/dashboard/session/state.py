@@ -8,7 +8,7 @@ import streamlit as st
 
 from kepfair.dashboard.session.options import SETTING, Options, Solver
 from kepfair.dashboard.session.results import Results
-from kepfair.errors import InputError
+from kepfair.errors import InputError, StorageError
 from kepfair.fairness.policy import Policy, Priority
 from kepfair.formats.policy_json import parse_policy, policy_document
 from kepfair.pool.model import Pool
@@ -29,6 +29,8 @@ class Session:
         if wanted := st.query_params.get("workspace") or st.session_state.get("workspace"):
             try:
                 self.open(self.store.open(owner, wanted))
+            except StorageError:
+                raise  # The workspace is still there, so its address must stay.
             except InputError as error:
                 self.open(None)
                 self.notice = str(error)

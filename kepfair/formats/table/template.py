@@ -40,6 +40,8 @@ _HOW_TO = {
 def template_bytes() -> bytes:
     from openpyxl import load_workbook
 
+    from kepfair.formats.workbook_writer import saved_bytes
+
     example = [[cell or None for cell in line.split("|")] for line in _EXAMPLE.splitlines()]
     plain = workbook_bytes({"Pool": example, INSTRUCTIONS: list(_HOW_TO.items())})
     book = load_workbook(io.BytesIO(plain))
@@ -48,6 +50,4 @@ def template_bytes() -> bytes:
     for letter in "ACGHI":
         for formatted in (sheet.column_dimensions[letter], *sheet[letter]):
             formatted.number_format = "@"
-    out = io.BytesIO()
-    book.save(out)
-    return out.getvalue()
+    return saved_bytes(book)

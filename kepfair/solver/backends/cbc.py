@@ -2,7 +2,6 @@
 
 import subprocess
 import sys
-import tempfile
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
@@ -12,6 +11,7 @@ import numpy as np
 import pulp
 from scipy import sparse
 
+from kepfair.disk import probe, temporary_folder
 from kepfair.errors import SolverError
 from kepfair.fairness.program import Array
 from kepfair.solver import tolerances
@@ -25,6 +25,10 @@ from kepfair.solver.model.formulation import Formulation
 _VARIABLES_AT_ONCE, _SECONDS_AT_ONCE = 10_000, 0.02
 # CBC refuses an infinite cutoff.
 _NO_CUTOFF = 1e40
+
+
+class _CannotStart(Exception):
+    """This machine cannot run CBC."""
 
 
 class IntegerProgram:
@@ -60,8 +64,8 @@ class IntegerProgram:
         margin = 2 * tolerances.CBC_INCREMENT / scale
         self._problem.setObjective(self._sum(np.arange(len(costs)), -scale * costs))
         self._clock.check()
-        with tempfile.TemporaryDirectory(prefix="kepfair-", ignore_cleanup_errors=True) as folder:
-            model = Path(folder, "plan.mps")
+        with temporary_folder("The solver's") as folder:
+            model = folder / "plan.mps"
             self._clock.wait_for(partial(self._problem.writeMPS, model))
             taken = (
                 self._solve(model, min(-scale * above, _NO_CUTOFF))
@@ -77,7 +81,7 @@ class IntegerProgram:
         if self.solver == "CBC":
             try:
                 return _run_cbc(model, cutoff, self._clock)
-            except OSError:
+            except _CannotStart:
                 # PuLP's CBC for macOS is built for x86 alone. The result says that HiGHS stood in.
                 self.solver = CBC_STAND_IN
         return _run_highs(model, self._clock)
@@ -104,20 +108,14 @@ def _run_cbc(model: Path, cutoff: float, clock: Clock) -> Array | None:
     settings |= {"ratioGap": 0, "integerTolerance": tolerances.CBC_INTEGER}
     words = [word for name, value in settings.items() for word in (f"-{name}", repr(float(value)))]
     cbc = [pulp.PULP_CBC_CMD.pulp_cbc_path, model, *words, "-solve", "-solution", answer]
-    # In a group of its own, Ctrl-C reaches only us. CBC would give up on it, and lose the lottery.
-    with subprocess.Popen(
-        [sys.executable, "-I", "-S", watchdog.__file__, model.parent, *cbc],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.DEVNULL,
-        start_new_session=True,
-        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-    ) as process:
+    with _start(model.parent, cbc) as process:
         while not _has_ended(process):
             clock.check()
     clock.check()
     if process.returncode == watchdog.CANNOT_START:
-        raise OSError("CBC cannot start")
+        raise _CannotStart
+    # CBC says nothing when a full disk cuts its answer short, and part of a plan reads as a plan.
+    probe(model.parent, answer.stat().st_size if answer.exists() else 0)
     lines = answer.read_text().splitlines() if answer.exists() else []
     verdict = lines[0] if lines else f"exit code {process.returncode}"
     if verdict.startswith(("Infeasible", "Integer infeasible")):
@@ -126,6 +124,21 @@ def _run_cbc(model: Path, cutoff: float, clock: Clock) -> Array | None:
         raise SolverError(f"CBC failed on an integer program ({verdict}). Please report it.")
     values = (line.split()[-3:-1] for line in lines[1:])
     return np.array([int(name[1:]) for name, value in values if float(value) > 0.5], dtype=int)
+
+
+def _start(folder: Path, command: list) -> subprocess.Popen:
+    try:
+        # In its own group, Ctrl-C reaches only us. CBC would give up on it, and lose the lottery.
+        return subprocess.Popen(
+            [sys.executable, "-I", "-S", watchdog.__file__, folder, *command],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        )
+    except OSError:
+        raise _CannotStart from None
 
 
 def _has_ended(process: subprocess.Popen) -> bool:

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 from numba import njit
@@ -16,10 +17,19 @@ def compiled(signature: Any, **options: Any) -> Callable[[Callable], Callable]:
         try:
             return _cached(function, signature, options)
         except (RuntimeError, OSError) as error:
-            logger.info("%s is compiled without a cache: %s", function.__name__, error)
+            _warn_once(getattr(error, "strerror", None) or "no folder for it can be written to")
             return njit(signature, nogil=True, **options)(function)
 
     return compile_now
+
+
+@cache
+def _warn_once(cause: str) -> None:
+    logger.warning(
+        "Compiled code cannot be kept (%s), so each run takes some seconds longer. The results are "
+        "the same. Free some space, or set NUMBA_CACHE_DIR to a folder that can be written to.",
+        cause,
+    )
 
 
 def _cached(function: Callable, signature: Any, options: dict[str, Any]) -> Callable:

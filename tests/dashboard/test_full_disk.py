@@ -1,0 +1,42 @@
+"""A disk that fails is named as the cause, and the page goes on once it is put right."""
+
+from kepfair import solve
+from kepfair.dashboard.jobs import solving
+from kepfair.workspace.store import Store, Workspace
+from tests.dashboard.pages import figure, finish, put, text_of
+from tests.dashboard.rivals import saved_rivals
+from tests.disk.limits import fill_database
+
+
+def test_a_lottery_that_finds_no_room_is_saved_by_the_next_try(run_page, tmp_path, monkeypatch):
+    solves, save = [], Workspace.save_result
+
+    def counted(*task, **options):
+        solves.append(task)
+        return solve(*task, **options)
+
+    def save_on_a_full_disk(workspace, solution):
+        with monkeypatch.context() as patch:
+            fill_database(patch)
+            workspace.set_setting("as large as a real lottery", "x" * 50_000)
+            save(workspace, solution)
+
+    page = run_page("pages/2_Scheme.py", saved_rivals(tmp_path))
+    monkeypatch.setattr(solving, "solve", counted)
+    monkeypatch.setattr(Workspace, "save_result", save_on_a_full_disk)
+    put(page, "Fairness concept", "leximin")
+    assert "The disk is full" in text_of(page) and "settings cannot be used" not in text_of(page)
+    put(page, "Try again")
+    monkeypatch.setattr(Workspace, "save_result", save)
+    put(page, "Try again")
+    assert figure(page, "Expected transplants") == "3.50" and len(solves) == 1
+
+
+def test_a_file_out_of_reach_does_not_close_the_workspace(run_page, tmp_path):
+    page = run_page("pages/2_Scheme.py", saved_rivals(tmp_path))
+    path = Store(tmp_path).database.path
+    whole = path.read_bytes()
+    path.write_bytes(b"not a database" * 100)
+    assert "The file is damaged" in text_of(finish(page))
+    path.write_bytes(whole)
+    assert figure(finish(page), "Expected transplants")
