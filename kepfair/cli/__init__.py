@@ -40,6 +40,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             _drop_output()
             failure = cannot_write(error.filename or "The output", error)
             return _fail(str(failure), failure.exit_code)
+        if isinstance(error, PermissionError) and error.filename:
+            return _fail(f"{error.filename} is closed to this account. Check its permissions.", 2)
         if os.environ.get("KEPFAIR_DEBUG"):
             raise
         return _fail(

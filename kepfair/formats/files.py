@@ -22,12 +22,16 @@ def read_bytes(path: FilePath) -> bytes:
     except FileNotFoundError:
         raise InputError(f"There is no file {path}. Check its name and folder.") from None
     except OSError as error:
-        raise InputError(
-            f"{path} cannot be read: {error.strerror}. Check its name and its permissions, "
-            "and close any program that has it open."
-        ) from None
+        raise cannot_read(path, error) from None
     require_size(str(path), len(data))
     return data
+
+
+def cannot_read(path: FilePath, error: OSError) -> InputError:
+    return InputError(
+        f"{path} cannot be read: {error.strerror}. Check its name and its permissions, "
+        "and close any program that has it open."
+    )
 
 
 def require_size(name: str, size: int) -> None:

@@ -4,12 +4,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
+from kepfair.disk import writing
 from kepfair.errors import InputError
 from kepfair.fairness.policy import Policy
+from kepfair.formats.drafts import remove_drafts
 from kepfair.formats.files import read_bytes, write_bytes
 from kepfair.formats.policy_json import policy_document
 from kepfair.formats.stored_json import StoredFormat, json_bytes
-from kepfair.study.journal import Journal, on_disk
+from kepfair.study.journal import Journal
 from kepfair.study.row import Row
 from kepfair.study.runner import Batch, Executor, Tally, run_batch
 from kepfair.study.solving import Solving
@@ -51,16 +53,8 @@ class StudyFolder:
     def begin(self, study: Study) -> None:
         """Start a study, or go on with one. Its pools may change, and nothing else."""
         self.pools(study)
-        if self._definition.exists():
-            old = self.study()
-            if (set(old.policies), old.solving) != (set(study.policies), study.solving):
-                raise InputError(
-                    f"{self.path} holds a study with other policies or settings. Choose another "
-                    "folder, or name only the folder to go on with that study."
-                )
-        elif self.table_path.exists():
-            raise InputError(f"{self.table_path} would be overwritten. Choose another folder.")
-        with on_disk(self.path):
+        with writing(self.path):  # Even looking fails in a folder that is closed to us.
+            self._require_free_for(study)
             self.path.mkdir(mode=0o700, parents=True, exist_ok=True)
         policies = [policy_document(policy) for policy in study.policies]
         document = {"format": STUDY.version, **asdict(study), "policies": policies}
@@ -81,6 +75,7 @@ class StudyFolder:
             self.write_table(_named(results))
 
         study, journal = self.study(), Journal(self.path, Row)
+        remove_drafts(self.path, is_ours=True)
         batch = Batch(self.pools(study), study.policies, study.solving, journal, publish)
         return _named(run_batch(batch, execute, progress))
 
@@ -91,6 +86,17 @@ class StudyFolder:
 
     def write_table(self, rows: Sequence[Row]) -> None:
         write_bytes(self.table_path, table_bytes(rows))
+
+    def _require_free_for(self, study: Study) -> None:
+        if self._definition.exists():
+            old = self.study()
+            if (set(old.policies), old.solving) != (set(study.policies), study.solving):
+                raise InputError(
+                    f"{self.path} holds a study with other policies or settings. Choose another "
+                    "folder, or name only the folder to go on with that study."
+                )
+        elif self.table_path.exists():
+            raise InputError(f"{self.table_path} would be overwritten. Choose another folder.")
 
     @property
     def _definition(self) -> Path:

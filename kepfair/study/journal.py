@@ -2,15 +2,15 @@
 
 import json
 import os
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Generic
 
 import msgspec
 
-from kepfair.errors import InputError
+from kepfair.disk import writing
+from kepfair.formats.files import cannot_read
 from kepfair.study.task import R
 
 
@@ -24,8 +24,10 @@ class Journal(Generic[R]):
     def saved(self) -> dict[tuple[str, str], R]:
         """The latest result for each key and policy."""
         results: dict[tuple[str, str], R] = {}
-        with on_disk(self.folder):
+        try:
             lines = self._path.read_bytes().splitlines() if self._path.exists() else []
+        except OSError as error:
+            raise cannot_read(self._path, error) from None
         for line in filter(None, lines):
             try:
                 entry = json.loads(line)
@@ -39,7 +41,7 @@ class Journal(Generic[R]):
         entry = {"key": key, "rows": msgspec.to_builtins(list(results))}
         # The line end comes first, so that it also closes a line that was cut short.
         line = "\n" + json.dumps(entry, separators=(",", ":"))
-        with on_disk(self.folder), self._path.open("ab") as journal:
+        with writing(self._path), self._path.open("ab") as journal:
             journal.write(line.encode())
             journal.flush()
             os.fsync(journal.fileno())
@@ -47,14 +49,3 @@ class Journal(Generic[R]):
     @property
     def _path(self) -> Path:
         return self.folder / "results.jsonl"
-
-
-@contextmanager
-def on_disk(folder: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise InputError(
-            f"The results cannot be kept in {folder}: {error.strerror}. Check the disk and the "
-            "folder's permissions, then run it again."
-        ) from None

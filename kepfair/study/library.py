@@ -1,14 +1,18 @@
 """What was started in the dashboard. Each owner has a folder, and sees only that."""
 
 import hashlib
+import os
 import re
 import secrets
 import shutil
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from kepfair.disk import writing
 from kepfair.errors import InputError
+from kepfair.formats.drafts import remove_drafts
 from kepfair.formats.files import write_bytes
 from kepfair.study.folder import Study, StudyFolder
 from kepfair.workspace.database import data_folder, now
@@ -32,24 +36,36 @@ class Library:
         if len({name.casefold() for name in names}) < len(files):
             raise InputError("Two of the pools have the same name, or nearly. Rename one.")
         folder = self._path / id
-        for private in (data_folder(), self._path.parent, self._path, folder, folder / POOLS):
-            private.mkdir(mode=0o700, parents=True, exist_ok=True)
         try:
+            with writing(folder):
+                for part in (data_folder(), self._path.parent, self._path, folder, folder / POOLS):
+                    part.mkdir(mode=0o700, parents=True, exist_ok=True)
             for name, data in names.items():
                 write_bytes(folder / POOLS / name, data)
             StudyFolder(folder).begin(replace(study, places=(POOLS,) if files else ()))
         except BaseException:
-            shutil.rmtree(folder)
+            shutil.rmtree(folder, ignore_errors=True)
             raise
         return id
 
     def delete(self, id: str) -> None:
         if folder := self.folders().get(id):
-            shutil.rmtree(folder.path)
+            with writing(folder.path):
+                shutil.rmtree(folder.path)
 
     @property
     def _path(self) -> Path:
         return data_folder() / "studies" / hashlib.sha256(self.owner.encode()).hexdigest()[:32]
+
+
+def remove_leftovers() -> None:
+    """Remove what a kill left of any owner's studies, which no page shows. Call before serving."""
+    with suppress(OSError):  # The pages report a folder that is out of reach.
+        for folder in (data_folder() / "studies").glob("*/[0-9]*-*/"):
+            if not any(name.endswith(".json") for name in os.listdir(folder)):
+                shutil.rmtree(folder, ignore_errors=True)  # It was half made or half deleted.
+            for place in (folder, folder / POOLS):
+                remove_drafts(place, is_ours=True)
 
 
 def _plain_name(name: str) -> str:

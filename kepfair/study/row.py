@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
-from kepfair.errors import InputError, KepfairError
+from kepfair.errors import InputError, KepfairError, StorageError
 from kepfair.fairness.policy import Policy
 from kepfair.formats.policy_json import policy_key
 from kepfair.lottery.measures import measure
@@ -101,4 +101,5 @@ def outcome_row(policy: Policy, outcome: Solution | KepfairError) -> Row:
     if isinstance(outcome, Solution):
         return solved_row(outcome)
     row = failed_row(policy, outcome)
-    return replace(row, status="not_applicable") if isinstance(outcome, InputError) else row
+    is_refusal = isinstance(outcome, InputError) and not isinstance(outcome, StorageError)
+    return replace(row, status="not_applicable") if is_refusal else row

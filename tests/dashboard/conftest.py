@@ -1,4 +1,3 @@
-import sys
 from contextlib import chdir
 
 import pytest
@@ -30,8 +29,6 @@ def run_page(monkeypatch, tmp_path):
     # Streamlit reads .streamlit/ once, from wherever the first test to use it happened to be.
     with chdir(app_folder()):
         config.get_config_options(force_reparse=True)
-    # Streamlit leaves the page there, where a process started by a later test would run it.
-    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
 
     def run(script, query=""):
         page = AppTest.from_file(app_folder() / "app.py", default_timeout=120).switch_page(script)

@@ -3,6 +3,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import time
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -135,6 +136,21 @@ def test_a_process_that_dies_fails_only_its_own_pool():
     tasks = [Task(s, RAWLS, Solving()) for s in (Fatal(), GeneratedPool(6, 1, "saidman", 0))]
     rows = [row for _, (row,) in run_locally(tasks, 1)]
     assert [row.status for row in rows] == ["failed", "optimal"] and "died" in rows[0].message
+
+
+@dataclass(frozen=True)
+class Endless:
+    def __reduce__(self):
+        return time.sleep, (600,)
+
+
+def test_a_cancel_ends_the_processes_and_keeps_what_had_finished():
+    tasks = [Task(s, RAWLS, Solving()) for s in (Endless(), GeneratedPool(6, 1, "saidman", 0))]
+    before, rows = set(psutil.Process().children()), []
+    for _, (row,) in run_locally(tasks, 2, cancel=lambda: bool(rows)):
+        rows.append(row)
+    assert [row.status for row in rows] == ["optimal"]
+    assert set(psutil.Process().children()) <= before
 
 
 def test_a_worker_with_another_release_refuses_the_work():

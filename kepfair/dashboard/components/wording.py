@@ -1,6 +1,5 @@
 """Results in plain words. They hold users' ids, so show them as text."""
 
-
 from kepfair.fairness.concepts import CONCEPTS
 from kepfair.fairness.policy import BY_PRA, Policy, Priority
 from kepfair.formats.number_words import number, percent

@@ -15,6 +15,7 @@ from kepfair.dashboard.server.hosting import LOOPBACK_NAMES, OPEN_VARIABLE, allo
 from kepfair.errors import InputError
 from kepfair.formats.files import read_bytes
 from kepfair.samples import app_folder
+from kepfair.study.library import remove_leftovers
 
 _PORTS = range(8501, 8601)
 _EVERY_INTERFACE = ("0.0.0.0", "::")
@@ -85,6 +86,7 @@ def serve(site: Site, open_browser: bool) -> None:
     port = _free_port(site)
     if site.open_to_everyone:
         os.environ[OPEN_VARIABLE] = "1"
+    remove_leftovers()
     threading.Thread(target=_announce, args=(site, port, open_browser), daemon=True).start()
 
     from streamlit.web import cli

@@ -1,12 +1,12 @@
 """The Study page: start a study, follow it, or open one."""
 
-from functools import partial
 
 import streamlit as st
 
 from kepfair.dashboard.components.live import watch
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.jobs.queue import JOBS, Job
+from kepfair.dashboard.jobs.workers import on_all_cores
 from kepfair.dashboard.session import Session
 from kepfair.dashboard.views.study.answers import show_answers
 from kepfair.dashboard.views.study.form import study_form
@@ -14,7 +14,7 @@ from kepfair.errors import InputError
 from kepfair.formats.policy_words import counted, policy_words
 from kepfair.study.folder import StudyFolder
 from kepfair.study.library import Library
-from kepfair.study.runner import Tally, run_here
+from kepfair.study.runner import Tally
 from kepfair.study.table import parse_table
 
 _NEW, _TABLE = "new", "table"
@@ -70,8 +70,8 @@ def _new(session: Session, library: Library) -> None:
         _choose(id)
         _start(library, id)
     st.caption(
-        "Here a study solves one pool at a time. For a large one, `kepfair study` uses every core "
-        "or a cluster, and you can open its table here."
+        "A study uses every core of this machine. For a very large one, `kepfair study` can use "
+        "a cluster, and you can open its table here."
     )
 
 
@@ -129,7 +129,7 @@ def _start(library: Library, id: str) -> None:
         def report(tally: Tally) -> None:
             job.progress = tally
 
-        folder.run(partial(run_here, cancel=job.cancelled), report)
+        folder.run(on_all_cores(job), report)
 
     # One lane for each owner, so that nobody's studies take up every place.
     JOBS.start(("study", library.owner, id), work, lane=("study", library.owner))
