@@ -1,0 +1,1 @@
+"""Repairing a drawn plan after transplants fail and people withdraw."""
