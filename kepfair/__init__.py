@@ -23,7 +23,8 @@ _HOMES = {
     "formats.pools": ["read_pool", "write_pool"],
     "formats.points_file": ["read_points"],
     "formats.lottery_file": ["lottery_bytes"],
-    "formats.draw_record": ["draw", "verify"],
+    "formats.draw_record": ["draw"],
+    "formats.records": ["verify", "repair"],
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names}
 __all__ = list(_HOME_OF)

@@ -1,4 +1,4 @@
-"""A drawn plan for people: in words, and as Excel, CSV, JSON or a printable report."""
+"""A drawn or repaired plan for people: in words, and as Excel, CSV, JSON or a printable report."""
 
 from collections.abc import Mapping, Sequence
 
@@ -6,53 +6,54 @@ from kepfair.errors import InputError
 from kepfair.formats.draw_record import Draw
 from kepfair.formats.lottery_file import LotteryFile, read_lottery
 from kepfair.formats.policy_words import policy_title, policy_words, status_words
+from kepfair.formats.repair_record import Record, Repair, draw_of
+from kepfair.formats.repair_words import change_rows, repair_facts
 from kepfair.formats.spreadsheet import csv_bytes, workbook_bytes
+from kepfair.lottery.occasion import moment
+from kepfair.lottery.solution import Solution
 from kepfair.lottery.tickets import TOTAL_TICKETS, tickets_held
-from kepfair.pool.plan import Exchange
+from kepfair.pool.plan import Exchange, Plan
 
 EXPORT_FORMATS = ("xlsx", "csv", "json", "html")
 _LastDonors = Mapping[str, Sequence[str]] | None
 
 
-def export_draw(drawn: Draw, lottery: bytes, format: str) -> bytes:
-    """The JSON is the draw record itself, so that it can be verified."""
+def export_draw(record: Record, lottery: bytes, format: str) -> bytes:
+    """The plan as it now stands. The JSON is the record itself, so that it can be verified."""
     if format not in EXPORT_FORMATS:
         raise InputError(f"A plan cannot be exported as {format}. Use {', '.join(EXPORT_FORMATS)}.")
     if format == "json":
-        return drawn.to_bytes()
-    header, *rows = plan_rows(drawn)
+        return record.to_bytes()
     if format == "csv":
-        # On every row, so that no part of a practice draw can pass for the official one.
-        origin = [_kind(drawn), drawn.fingerprint, drawn.seed]
-        return csv_bytes([[*header, "draw", "fingerprint", "seed"], *(r + origin for r in rows)])
+        return _csv(record)
     stored = read_lottery(lottery, "The lottery")
-    solution = stored.solution
-    facts = _facts(drawn, stored)
-    if format == "html":
-        from kepfair.formats.report import report_bytes
+    facts = _facts(draw_of(record), stored)
+    if format == "xlsx":
+        return _workbook(record, stored.solution, facts)
+    from kepfair.formats.report import report_bytes
 
-        return report_bytes(drawn, solution, facts, rows)
-    policy = [policy_title(solution.policy), *policy_words(solution.policy), status_words(solution)]
-    return workbook_bytes(
-        {
-            "Plan": [[*header, "draw"], *([*row, _kind(drawn)] for row in rows)],
-            "Draw": [("item", "value"), *facts.items()],
-            "Policy": [["policy"], *([sentence] for sentence in policy)],
-        }
-    )
+    return report_bytes(record, stored.solution, facts, plan_rows(record)[1:])
 
 
-def plan_rows(drawn: Draw) -> list[list[object]]:
+def plan_rows(record: Record) -> list[list[object]]:
     """A header, then a row for each transplant. A chain's last row names its last donor."""
     rows: list[list[object]] = [
         ["exchange", "kind", "step", "donor", "patient", "score", "last_donor"]
     ]
-    for number, exchange in enumerate(drawn.exchanges, 1):
+    for number, exchange in enumerate(record.exchanges, 1):
         for step, t in enumerate(exchange.transplants, 1):
             ends_chain = exchange.kind == "chain" and step == len(exchange.transplants)
-            last = _last_donor(t.patient, drawn.last_donors) if ends_chain else None
+            last = _last_donor(t.patient, record.last_donors) if ends_chain else None
             rows.append([number, exchange.kind, step, t.donor, t.patient, t.score, last])
     return rows
+
+
+def empty_plan_warning(solution: Solution) -> str | None:
+    pairs = zip(solution.plans, solution.probabilities, strict=True)
+    risks = [probability for plan, probability in pairs if not plan.exchanges]
+    if len(risks) == len(solution.plans):
+        return "This lottery has no transplants at all: whatever the seed, nobody gets a kidney."
+    return f"With probability {100 * sum(risks):.3g}% nobody gets a transplant." if risks else None
 
 
 def exchange_words(exchange: Exchange, last_donors: _LastDonors) -> str:
@@ -67,8 +68,48 @@ def _last_donor(patient: str, last_donors: _LastDonors) -> str:
     return " or ".join((last_donors or {}).get(patient, ())) or f"a donor of patient {patient}"
 
 
-def _kind(drawn: Draw) -> str:
-    return drawn.occasion.kind if drawn.occasion else "Draw outside a workspace"
+def _csv(record: Record) -> bytes:
+    drawn = draw_of(record)
+    # On every row, so that no part of a practice draw can pass for the official one.
+    origin = {"draw": _kind(record), "fingerprint": drawn.fingerprint, "seed": drawn.seed}
+    if isinstance(record, Repair):
+        origin["patients_who_lost"] = "; ".join(record.lost)
+    return csv_bytes(_table(record, origin))
+
+
+def _workbook(record: Record, solution: Solution, facts: Mapping[str, str]) -> bytes:
+    sheets: dict[str, Sequence[Sequence[object]]] = {
+        "Plan": _table(record, {"draw": _kind(record)})
+    }
+    if isinstance(record, Repair):
+        changes = change_rows(record.draw.exchanges, record)
+        sheets["Changes"] = (
+            [[*changes[0]], *([*c.values()] for c in changes)]
+            if changes
+            else [["Nobody's transplant differs from the drawn plan."]]
+        )
+        sheets["Repairs"] = [("item", "value"), *repair_facts(record).items()]
+    policy = [policy_title(solution.policy), *policy_words(solution.policy), status_words(solution)]
+    sheets["Draw"] = [("item", "value"), *facts.items()]
+    sheets["Policy"] = [["policy"], *([sentence] for sentence in policy)]
+    return workbook_bytes(sheets)
+
+
+def _table(record: Record, origin: Mapping[str, str]) -> list[list[object]]:
+    header, *rows = plan_rows(record)
+    table = [[*header, *origin], *([*row, *origin.values()] for row in rows)]
+    if isinstance(record, Repair):
+        changes = {c["Patient"]: c["Change"] for c in change_rows(record.draw.exchanges, record)}
+        marks = (changes.get(t.patient, "As drawn") for t in Plan(record.exchanges).transplants)
+        for row, mark in zip(table, ("change", *marks), strict=True):
+            row.append(mark)
+    return table
+
+
+def _kind(record: Record) -> str:
+    occasion = draw_of(record).occasion
+    kind = occasion.kind if occasion else "Draw outside a workspace"
+    return f"{kind}, after repair {len(record.steps)}" if isinstance(record, Repair) else kind
 
 
 def _facts(drawn: Draw, stored: LotteryFile) -> dict[str, str]:
@@ -77,14 +118,16 @@ def _facts(drawn: Draw, stored: LotteryFile) -> dict[str, str]:
     facts = {
         "Draw": str(occasion or ""),
         "Lottery fingerprint": drawn.fingerprint,
-        "Sealed at": occasion.sealed_at if occasion else "",
+        "Sealed at": moment(occasion.sealed_at) if occasion and occasion.sealed_at else "",
         "Announced source of the seed": occasion.seed_source if occasion else "",
         "Seed": drawn.seed,
         "Winning ticket": str(drawn.ticket),
         "Winning plan": (
-            f"Plan {drawn.plan} of plans 0 to {len(stored.tickets) - 1}. It holds tickets "
+            f"Plan {drawn.plan + 1} of {len(stored.tickets)}. It holds tickets "
             f"{held[0]} to {held[-1]}, which is {100 * len(held) / TOTAL_TICKETS:.4g}% of them."
         ),
         "Pool fingerprint": stored.solution.pool_fingerprint,
+        "Algorithm": drawn.algorithm,
+        "Made with": f"kepfair {drawn.version}" if drawn.version else "",
     }
     return {item: value for item, value in facts.items() if value}

@@ -36,9 +36,9 @@ def own_faults(lottery: LotteryFile) -> Iterator[str]:
     if abs(math.fsum(probabilities) - 1) > 1e-8:
         yield f"The probabilities total {math.fsum(probabilities):.10g}, not 1."
     pairs = zip(lottery.tickets, allot_tickets(probabilities), strict=True)
-    for index, (held, due) in enumerate(pairs):
+    for number, (held, due) in enumerate(pairs, 1):
         if held != due:
-            yield f"Plan {index} holds {held:,} tickets, and its probability gives it {due:,}."
+            yield f"Plan {number} holds {held:,} tickets, and its probability gives it {due:,}."
     computed = lottery_document(lottery.solution)
     for key in _FIGURES:
         yield from _misstated(key, lottery.document.get(key), computed.get(key))
@@ -56,7 +56,7 @@ def pool_faults(solution: Solution, pool: Pool) -> Iterator[str]:
     try:
         scored = with_points(pool, policy.points) if policy.points else pool
         is_narrowed = policy.max_loss is not None or policy.must_match or policy.criteria
-        allowed = _allowed(pool, policy) if is_narrowed else None
+        allowed = allowed_by(pool, policy) if is_narrowed else None
         rule = current_policy(policy)
         current = _solved(pool, rule) if rule else None
     except InputError as error:
@@ -70,7 +70,7 @@ def pool_faults(solution: Solution, pool: Pool) -> Iterator[str]:
         yield from audit_current(solution, pool, current)
 
 
-def _allowed(pool: Pool, policy: Policy) -> Allowed:
+def allowed_by(pool: Pool, policy: Policy) -> Allowed:
     best = _solved(pool, rules := plan_rules(policy))
     if rules.max_loss is not None and (rules.can_fail or rules.utility == "score"):
         # The baseline need not be the largest plan then, but one within no loss is.

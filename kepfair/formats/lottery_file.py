@@ -207,13 +207,13 @@ def _forecasts(stored: _StoredLottery) -> Iterator[tuple[Exchange, Forecast]]:
 def _unusable(stored: _StoredLottery) -> list[str]:
     """What would leave the solution's own figures undefined."""
     problems = [] if stored.plans else ["it has no plans"]
-    for index, plan in enumerate(stored.plans):
+    for number, plan in enumerate(stored.plans, 1):
         if not 0 < plan.probability <= 1 + 1e-9:
-            problems.append(f"plan {index} has probability {plan.probability}")
+            problems.append(f"plan {number} has probability {plan.probability}")
         if not all(exchange.transplants for exchange in plan.exchanges):
-            problems.append(f"plan {index} has an exchange with no transplants")
+            problems.append(f"plan {number} has an exchange with no transplants")
         problems += [
-            f"plan {index} has patient {t.patient}, who is not listed in chances"
+            f"plan {number} has patient {t.patient}, who is not listed in chances"
             for exchange in plan.exchanges
             for t in exchange.transplants
             if t.patient not in stored.chances

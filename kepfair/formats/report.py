@@ -9,25 +9,27 @@ from typing import Any
 
 from jinja2 import Environment, StrictUndefined
 
-from kepfair.formats.draw_record import Draw
 from kepfair.formats.policy_words import counted, policy_title, policy_words, status_words
+from kepfair.formats.repair_record import Record, Repair, draw_of
+from kepfair.formats.repair_words import change_rows, change_words, repair_facts
 from kepfair.lottery.measures import measure
 from kepfair.lottery.solution import Solution
+from kepfair.pool.plan import Plan
 
 
 def report_bytes(
-    drawn: Draw, solution: Solution, facts: Mapping[str, str], rows: Sequence[Sequence[object]]
+    record: Record, solution: Solution, facts: Mapping[str, str], rows: Sequence[Sequence[object]]
 ) -> bytes:
     """`rows` are the plan's transplants, each starting with its exchange's number."""
     environment = Environment(
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     template = (files("kepfair.formats") / "report.html").read_text(encoding="utf-8")
-    plan = solution.plans[drawn.plan]
     page = environment.from_string(template).render(
-        drawn=drawn,
+        drawn=draw_of(record),
+        repair=_repair(record) if isinstance(record, Repair) else None,
         solution=solution,
-        plan=plan,
+        plan=Plan(record.exchanges),
         facts=facts,
         exchanges=[list(steps) for _, steps in groupby(rows, key=lambda row: row[0])],
         title=policy_title(solution.policy),
@@ -39,6 +41,15 @@ def report_bytes(
         counted=counted,
     )
     return page.encode(errors="backslashreplace")
+
+
+def _repair(repair: Repair) -> dict[str, Any]:
+    return {
+        "count": len(repair.steps),
+        "summary": change_words(repair.draw.exchanges, repair),
+        "changes": change_rows(repair.draw.exchanges, repair),
+        "facts": repair_facts(repair),
+    }
 
 
 @dataclass(frozen=True)

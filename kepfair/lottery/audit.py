@@ -30,17 +30,15 @@ class Allowed:
 def audit(solution: Solution, pool: Pool, allowed: Allowed | None) -> Iterator[str]:
     """Yield a sentence for each fault. Rules that narrow the plans need `allowed`."""
     policy, most = solution.policy, allowed.most_transplants if allowed else None
-    usable = pool.without(transplants=set(policy.ruled_out) & set(pool.transplant_by_ids))
-    gifts: dict[str, list[Transplant]] = defaultdict(list)
-    for transplant in usable.compatibilities:
-        gifts[transplant.donor].append(transplant)
+    usable = usable_pool(pool, policy)
+    gifts = gifts_by_donor(usable)
     plans_with: dict[str, list[str]] = defaultdict(list)
-    for index, plan in enumerate(solution.plans):
+    for number, plan in enumerate(solution.plans, 1):
         faults = list(_infeasible(plan, pool, policy))
         if policy.maximal and not faults:
-            faults += _room_left(plan, usable, gifts, policy)
+            faults += room_left(plan, usable, gifts, policy)
         for fault in (*faults, *_broken_rules(plan, policy, most)):
-            plans_with[fault].append(str(index))
+            plans_with[fault].append(str(number))
     for fault, plans in plans_with.items():
         yield f"In plan{'s' * (len(plans) > 1)} {', '.join(plans)}, {fault}."
     for fault in _infeasible(solution.baseline, pool, policy):
@@ -49,6 +47,18 @@ def audit(solution: Solution, pool: Pool, allowed: Allowed | None) -> Iterator[s
     yield from _wrong_reasons(solution, pool)
     yield from _wrong_priority(solution, pool)
     yield from _missed_floors(solution, pool)
+
+
+def usable_pool(pool: Pool, policy: Policy) -> Pool:
+    """The pool less what the policy rules out."""
+    return pool.without(transplants=set(policy.ruled_out) & set(pool.transplant_by_ids))
+
+
+def gifts_by_donor(pool: Pool) -> _Gifts:
+    gifts: dict[str, list[Transplant]] = defaultdict(list)
+    for transplant in pool.compatibilities:
+        gifts[transplant.donor].append(transplant)
+    return gifts
 
 
 def _infeasible(plan: Plan, pool: Pool, policy: Policy) -> Iterator[str]:
@@ -75,7 +85,7 @@ def _broken_rules(plan: Plan, policy: Policy, most: int | None) -> Iterator[str]
         yield f"there are {count} transplants of {most} possible, beyond the loss limit"
 
 
-def _room_left(plan: Plan, pool: Pool, gifts: _Gifts, policy: Policy) -> Iterator[str]:
+def room_left(plan: Plan, pool: Pool, gifts: _Gifts, policy: Policy) -> Iterator[str]:
     """Why a plan is not maximal."""
     used = {t.donor for t in plan.transplants}
     idle = [d for d in pool.donors if d.id not in used and d.patient not in plan.patients]

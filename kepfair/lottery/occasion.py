@@ -9,6 +9,7 @@ class Occasion:
 
     `number` counts the workspace's official draws on this pool, whichever lottery was sealed.
     `elsewhere` counts the earlier ones in its owner's other workspaces, even deleted ones.
+    `reason` says why a redraw was made.
     """
 
     official: bool
@@ -20,6 +21,7 @@ class Occasion:
     sealed_at: str = ""
     seed_source: str = ""
     imported: bool = False
+    reason: str = ""
 
     @property
     def redraw(self) -> bool:
@@ -32,11 +34,21 @@ class Occasion:
         return "Official REDRAW" if self.redraw else "Official draw"
 
     def __str__(self) -> str:
-        by = f" by {self.made_by}" if self.made_by else ""
-        text = f"{self.kind}, made{by} at {self.made_at}."
+        text = f"{self.kind}, {made_words(self.made_by, self.made_at)}."
         if not self.official:
             text += " It decides nothing."
         if self.redraw:
             text += f" It is official draw {self.number + self.elsewhere} on this pool"
             text += f", counting {self.elsewhere} in other workspaces." if self.elsewhere else "."
+        if self.reason:
+            text += f" The reason given: “{self.reason}”"
         return text + (" It came from an imported workspace." if self.imported else "")
+
+
+def moment(stamp: str) -> str:
+    """A stored time, to the minute."""
+    return f"{stamp[:16].replace('T', ' ')} UTC"
+
+
+def made_words(by: str, at: str) -> str:
+    return f"made{f' by {by}' if by else ''} at {moment(at)}"

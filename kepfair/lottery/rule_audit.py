@@ -72,7 +72,7 @@ def _missed_criteria(solution: Solution, appraiser: Appraiser, allowed: Allowed)
                 f"{stated.tolerance:.10g}, and the pool gives {level.best:.10g}, within "
                 f"{level.tolerance:.10g}."
             )
-    names = [*(f"plan {index}" for index in range(len(solution.plans))), "the baseline plan"]
+    names = [*(f"plan {index + 1}" for index in range(len(solution.plans))), "the baseline plan"]
     for name, plan in zip(names, solution.every_plan, strict=False):
         for fault in appraiser.missed(plan, allowed.criteria):
             yield f"In {name}, {fault}."

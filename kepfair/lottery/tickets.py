@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from itertools import accumulate
 
+ALGORITHM = "sha256-tickets-1"
 TOTAL_TICKETS = 1_000_000_000
 
 

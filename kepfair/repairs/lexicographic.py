@@ -111,9 +111,10 @@ class Lexicographic:
 
 def _model(rows: sparse.csr_array, low: Array, high: Array) -> highspy.Highs:
     model, count = highspy.Highs(), rows.shape[1]
+    model.setOptionValue("output_flag", False)
     # Several releases of HiGHS presolve a feasible integer program into an infeasible one.
-    for name, value in {"output_flag": False, "presolve": "off", "mip_rel_gap": 0.0}.items():
-        model.setOptionValue(name, value)
+    model.setOptionValue("presolve", "off")
+    model.setOptionValue("mip_rel_gap", 0.0)
     model.changeObjectiveSense(highspy.ObjSense.kMaximize)
     model.addVars(count, np.zeros(count), np.full(count, np.inf))
     model.addRows(len(low), low, high, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)

@@ -5,10 +5,11 @@ from collections import Counter
 from dataclasses import asdict, dataclass, replace
 
 from kepfair.errors import InputError
-from kepfair.formats.draw_record import Draw, parse_record, verify
+from kepfair.formats.draw_record import Draw, parse_record
 from kepfair.formats.lottery_checks import own_faults, pool_faults
 from kepfair.formats.lottery_file import read_lottery
 from kepfair.formats.policy_json import policy_key
+from kepfair.formats.records import verify
 from kepfair.formats.stored_json import json_bytes
 from kepfair.lottery.occasion import Occasion
 from kepfair.lottery.solution import Solution

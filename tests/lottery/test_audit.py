@@ -32,11 +32,11 @@ def test_a_sound_lottery_has_no_faults(solution):
 @pytest.mark.parametrize(
     ("solution", "message"),
     [
-        (under(max_chain=1), "In plan 0, a chain has 2 patients"),
+        (under(max_chain=1), "In plan 1, a chain has 2 patients"),
         (under(max_chain=1), "In the baseline plan, a chain has 2 patients"),
-        (under(must_match=["p1"]), "In plan 1, patient p1, who must be matched, is not."),
-        (under(ruled_out=[("d4", "p3")]), "In plan 0, donor d4 gives to patient p3, which is"),
-        (under(max_loss=0), "In plan 1, there are 3 transplants of 4 possible"),
+        (under(must_match=["p1"]), "In plan 2, patient p1, who must be matched, is not."),
+        (under(ruled_out=[("d4", "p3")]), "In plan 1, donor d4 gives to patient p3, which is"),
+        (under(max_loss=0), "In plan 2, there are 3 transplants of 4 possible"),
         (replace(under(max_loss=0), baseline=OTHER), "3 transplants of 4 possible"),
         (under(floors=[Floor("blood_group", "O", 1.7)]), "the plans give 1.666667"),
         (under(priority=Priority(blood_group="O")), "another priority: p2"),

@@ -71,7 +71,7 @@ def test_a_record_needs_only_the_five_keys_and_may_be_saved_again():
         ({"seed": "2"}, "its fingerprint and seed give"),
         ({"ticket": -5}, "has ticket -5"),
         ({"ticket": 10**9}, "no plan holds ticket"),
-        ({"plan": -1}, "has no plan -1"),
+        ({"plan": -1}, "has no plan 0 (index -1)"),
         ({"exchanges": []}, "Only the lottery has the chain alt to p4"),
         ({"last_donors": {"p3": ["d3"]}}, "last donors"),
     ],
@@ -93,7 +93,7 @@ def test_a_record_that_swaps_in_another_whole_plan_is_caught():
     ("old", "new", "message"),
     [
         (b"666666667", b"666666668", "total 1,000,000,001"),
-        (b"333333333,", b"333333334,", "Plan 1 holds 333,333,334 tickets"),
+        (b"333333333,", b"333333334,", "Plan 2 holds 333,333,334 tickets"),
         (b'"probability":0.33', b'"probability":0.23', "probabilities total 0.9"),
         (b'"transplants": 3.6', b'"transplants": 3.9', "states transplants as 3.9"),
         (b'"p1":0.6', b'"p1":0.9', "states chances[p1] as 0.9"),
@@ -131,7 +131,7 @@ def test_verify_lists_every_difference_and_exits_1(folder, capsys):
     assert main(["verify", "record.json", "lottery.json", "--pool", "other.json"]) == 1
     said = capsys.readouterr().out
     assert "seed give" in said and "another pool" in said
-    assert "In plans 0, 1, donor alt is not compatible with patient p4." in said
+    assert "In plans 1, 2, donor alt is not compatible with patient p4." in said
 
 
 def test_swapped_or_newer_files_exit_2(folder, capsys):

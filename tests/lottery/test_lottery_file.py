@@ -105,7 +105,7 @@ def test_a_large_lottery_stays_compact():
         (b'"gap": 0.0,', b"", "missing required field gap"),
         (b'"gap": 0.0', b'"gap": ', "not JSON at line 4"),
         (b"666666667", b"6.5", r"expected int, got float at plans\[0\].tickets"),
-        (b'"probability":0.3', b'"probability":-0.3', "plan 1 has probability -0.3"),
+        (b'"probability":0.3', b'"probability":-0.3', "plan 2 has probability -0.3"),
         (b'"patient":"p4"', b'"patient":"p9"', "patient p9, who is not listed"),
         (b'"rawls"', b'"kant"', "no concept 'kant'"),
         (b'"plans"', b'"plan"', "another kind of file"),

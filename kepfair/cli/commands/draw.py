@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from kepfair.cli.messages import warn
+from kepfair.cli.plan_output import add_export_option, output_formats, record_in, show_exchanges
 from kepfair.cli.pool_flags import add_reading_options, load_and_warn
-from kepfair.errors import InputError
 
 if TYPE_CHECKING:
     from kepfair.formats.draw_record import Draw
@@ -23,14 +23,7 @@ def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
     parser.add_argument("lottery", type=Path, help="the file from `kepfair solve --out`")
     parser.add_argument("--seed", required=True, metavar="TEXT", help="used exactly as typed")
     parser.add_argument("--out", type=Path, metavar="RECORD.json", help="write the draw record")
-    parser.add_argument(
-        "--export",
-        type=Path,
-        action="append",
-        default=[],
-        metavar="FILE",
-        help="write the plan as .xlsx, .csv, .json or a printable .html report; may be repeated",
-    )
+    add_export_option(parser)
     parser.add_argument(
         "--pool",
         type=Path,
@@ -45,16 +38,11 @@ def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
 
 def run(args: argparse.Namespace) -> int:
     from kepfair.formats.draw_record import draw
-    from kepfair.formats.drawn_plan import export_draw
-    from kepfair.formats.files import is_among, read_bytes, write_bytes
+    from kepfair.formats.drawn_plan import empty_plan_warning, export_draw
+    from kepfair.formats.files import read_bytes, write_bytes
     from kepfair.formats.lottery_file import parse_lottery
-    from kepfair.formats.pools import pool_paths
 
-    formats = {path: path.suffix.lower().lstrip(".") for path in args.export}
-    formats |= {args.out: "json"} if args.out else {}
-    for path in formats:
-        if is_among(path, [args.lottery, *pool_paths(args.pool)]):
-            raise InputError(f"Writing {path} would destroy an input. Choose another name.")
+    formats = output_formats(args, [args.lottery])
     pool = load_and_warn(args).pool if args.pool else None
     lottery = read_bytes(args.lottery)
     source = args.lottery if args.lottery.is_file() else lottery  # a pipe can be read only once
@@ -65,41 +53,40 @@ def run(args: argparse.Namespace) -> int:
         warn(str(warning.message))
     if args.seed != args.seed.strip():
         warn("The seed starts or ends with a space or a line end, which is part of it.")
-    for note in parse_lottery(lottery, str(args.lottery)).notes:
-        if note.code in ("empty_plan", "not_proven"):
-            warn(note.text)
+    solution = parse_lottery(lottery, str(args.lottery))
+    doubts = [
+        empty_plan_warning(solution),
+        *(n.text for n in solution.notes if n.code == "not_proven"),
+    ]
+    for doubt in filter(None, doubts):
+        warn(doubt)
     files = {path: export_draw(drawn, lottery, format) for path, format in formats.items()}
     for path, data in files.items():
         replaced = _redraw_words(path, drawn)
         write_bytes(path, data)
         if replaced:
             warn(replaced)
-    _show(drawn)
+    _show(drawn, len(solution.plans))
     return 0
 
 
 def _redraw_words(path: Path, drawn: "Draw") -> str:
-    from kepfair.formats.draw_record import parse_record
-    from kepfair.formats.files import read_bytes
+    from kepfair.formats.repair_record import draw_of
 
-    try:
-        old = parse_record(read_bytes(path), str(path)) if path.is_file() else drawn
-    except InputError:
-        return ""
+    held = record_in(path) or drawn
+    old = draw_of(held)
     if (old.fingerprint, old.seed) != (drawn.fingerprint, drawn.seed):
         return (
             f"{path} held another draw, which this one replaces: seed {old.seed!r} on lottery "
-            f"{old.fingerprint} gave plan {old.plan}."
+            f"{old.fingerprint} gave plan {old.plan + 1}."
         )
-    return ""
+    return "" if old is held else f"{path} held a repair, which the plan as drawn replaces."
 
 
-def _show(drawn: "Draw") -> None:
-    from kepfair.formats.drawn_plan import exchange_words
+def _show(drawn: "Draw", plans: int) -> None:
     from kepfair.formats.policy_words import counted
 
     size = counted(sum(len(exchange.transplants) for exchange in drawn.exchanges), "transplant")
     print(f"Fingerprint  {drawn.fingerprint}\nSeed         {drawn.seed}")
-    print(f"Ticket       {drawn.ticket}\nPlan         {drawn.plan} (counted from 0), with {size}")
-    for exchange in drawn.exchanges:
-        print(f"  {exchange_words(exchange, drawn.last_donors)}")
+    print(f"Ticket       {drawn.ticket}\nPlan         {drawn.plan + 1} of {plans}, with {size}")
+    show_exchanges(drawn)

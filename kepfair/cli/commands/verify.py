@@ -1,4 +1,4 @@
-"""`kepfair verify`: check the record of a draw."""
+"""`kepfair verify`: check the record of a draw or a repair."""
 
 import argparse
 from pathlib import Path
@@ -10,36 +10,39 @@ from kepfair.cli.pool_flags import add_reading_options, reading_options
 def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
     parser = commands.add_parser(
         "verify",
-        help="check a draw record against its lottery file",
-        description="Check a draw. Exits 0 if all of it holds, 1 if something differs, and 2 if a "
-        "file cannot be read.",
+        help="check the record of a draw or a repair against its lottery file",
+        description="Check a draw or a repair. Exits 0 if all of it holds, 1 if something differs, "
+        "and 2 if a file cannot be read.",
     )
-    parser.add_argument("record", type=Path, help="the file from `kepfair draw --out`")
+    parser.add_argument(
+        "record", type=Path, help="the file from `kepfair draw` or `kepfair repair`"
+    )
     parser.add_argument("lottery", type=Path, help="the lottery file that was drawn from")
     parser.add_argument(
         "--pool",
         action="append",
-        help="also check that every plan is possible and obeys the rules; repeat the flag for a "
-        "pool in several files",
+        help="also check that every plan is possible and obeys the rules; a repair needs it; "
+        "repeat the flag for a pool in several files",
     )
     add_reading_options(parser)
     return parser
 
 
 def run(args: argparse.Namespace) -> int:
-    from kepfair.formats.draw_record import verify, verify_with_files
     from kepfair.formats.pools import pool_contents
+    from kepfair.formats.records import read_record, verify, verify_with_files
 
+    record = read_record(args.record)
     if args.pool:
         files, options = pool_contents(args.pool), reading_options(args)
-        verdict, warnings = verify_with_files(args.record, args.lottery, files, options)
+        verdict, warnings = verify_with_files(record, args.lottery, files, options)
         for warning in warnings:
             warn(warning)
     else:
-        verdict = verify(args.record, args.lottery)
+        verdict = verify(record, args.lottery)
     sections = {
-        "The draw does NOT hold. What differs:": verdict.differences,
-        "The draw holds. Checked:": verdict.checked,
+        f"The {record.noun} does NOT hold. What differs:": verdict.differences,
+        f"The {record.noun} holds. Checked:": verdict.checked,
         "Not checked:": verdict.unchecked,
         "Note:": verdict.notes,
     }

@@ -4,8 +4,8 @@ import streamlit as st
 
 from kepfair.dashboard.components.page import PAGES, link
 from kepfair.dashboard.components.text import say
-from kepfair.dashboard.components.wording import moment
 from kepfair.dashboard.session import Session
+from kepfair.lottery.occasion import moment
 from kepfair.samples import SAMPLES, sample_pool
 
 

@@ -88,8 +88,3 @@ def duration(seconds: float) -> str:
         return f"{max(seconds, 0.1):.1f} s"
     minutes, rest = divmod(round(seconds), 60)
     return f"{minutes} min {rest} s" if minutes else f"{rest} s"
-
-
-def moment(stamp: str) -> str:
-    """A stored time, to the minute."""
-    return f"{stamp[:16].replace('T', ' ')} UTC"

@@ -1,7 +1,6 @@
 """What one browser is working on: a workspace, a pool in it, and a policy."""
 
 from dataclasses import asdict, replace
-from datetime import UTC, datetime
 from functools import cached_property
 
 import streamlit as st
@@ -11,7 +10,9 @@ from kepfair.dashboard.session.results import Results
 from kepfair.errors import InputError, StorageError
 from kepfair.fairness.policy import Policy, Priority
 from kepfair.formats.policy_json import parse_policy, policy_document
+from kepfair.lottery.occasion import moment
 from kepfair.pool.model import Pool
+from kepfair.workspace.database import now
 from kepfair.workspace.store import Store, Workspace
 
 
@@ -39,7 +40,7 @@ class Session:
     def workspace(self) -> Workspace:
         """The open workspace. One is made when there is first something to save."""
         if self.opened is None:
-            name = f"Workspace of {datetime.now(UTC):%d %b %Y, %H:%M} UTC"
+            name = f"Workspace of {moment(now())}"
             self.open(self.store.create(self.owner, name))
         assert self.opened
         return self.opened

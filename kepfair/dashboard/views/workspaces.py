@@ -5,11 +5,11 @@ import streamlit as st
 from kepfair.dashboard.components.page import PAGES
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.components.widgets import download
-from kepfair.dashboard.components.wording import moment
 from kepfair.dashboard.jobs.solving import forget
 from kepfair.dashboard.session import Session
 from kepfair.errors import InputError
 from kepfair.formats.policy_words import counted
+from kepfair.lottery.occasion import moment
 from kepfair.workspace.store import Workspace
 
 

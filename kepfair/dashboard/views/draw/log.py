@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import streamlit as st
 
 from kepfair.dashboard.components.text import say, table
-from kepfair.dashboard.components.wording import moment
 from kepfair.dashboard.session import Session
 from kepfair.dashboard.views.draw.common import drawn_view
 from kepfair.formats.draw_record import Draw
+from kepfair.lottery.occasion import moment
 
 
 def log_view(session: Session) -> None:

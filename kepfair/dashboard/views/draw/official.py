@@ -9,7 +9,7 @@ from kepfair.dashboard.components.plan import show_plan
 from kepfair.dashboard.components.starting import has_pool
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.components.widgets import download
-from kepfair.dashboard.components.wording import moment, plan_size, policy_label
+from kepfair.dashboard.components.wording import plan_size, policy_label
 from kepfair.dashboard.session import Session
 from kepfair.dashboard.session.results import Result
 from kepfair.dashboard.views.draw.common import (
@@ -23,6 +23,7 @@ from kepfair.dashboard.views.draw.confirm import confirm_view, confirmation_view
 from kepfair.formats.number_words import number, percent
 from kepfair.formats.policy_words import counted, policy_words, status_words, yardstick_name
 from kepfair.lottery.comparison import SAME
+from kepfair.lottery.occasion import moment
 from kepfair.lottery.solution import Solution
 from kepfair.pool.model import Pool
 from kepfair.workspace.draw_log import Seal

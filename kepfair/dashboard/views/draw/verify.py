@@ -4,7 +4,7 @@ import streamlit as st
 
 from kepfair.dashboard.components.text import say, table
 from kepfair.dashboard.session import Session
-from kepfair.formats.draw_record import verify
+from kepfair.formats.records import verify
 
 
 def verify_view(session: Session) -> None:

@@ -1,0 +1,91 @@
+"""`kepfair repair`: mend a drawn plan after transplants fail or people withdraw."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from kepfair.cli.messages import warn
+from kepfair.cli.plan_output import add_export_option, output_formats, record_in, show_exchanges
+from kepfair.cli.pool_flags import add_reading_options, load_and_warn
+
+if TYPE_CHECKING:
+    from kepfair.formats.repair_record import Repair
+
+
+def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
+    parser = commands.add_parser(
+        "repair",
+        help="mend a drawn plan after a failure or a withdrawal",
+        description="Keep every exchange that the news does not touch. Then match the most of "
+        "those who lost their transplant, and the most patients. The draw's seed settles ties.",
+    )
+    parser.add_argument("record", type=Path, help="the draw's record, or that of its last repair")
+    parser.add_argument("lottery", type=Path, help="the lottery file that was drawn from")
+    parser.add_argument(
+        "--pool",
+        type=Path,
+        action="append",
+        required=True,
+        help="the pool as it was at the draw; repeat the flag for a pool in several files",
+    )
+    news = parser.add_argument_group("the news (each flag may be repeated)")
+    news.add_argument(
+        "--failed",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("DONOR", "PATIENT"),
+        help="a transplant that cannot take place",
+    )
+    for flag, who, meaning in (
+        ("--withdrawn", "PATIENT", "a patient who leaves, with their donors"),
+        ("--withdrawn-donor", "DONOR", "a donor or an altruist who leaves"),
+    ):
+        news.add_argument(flag, action="append", default=[], metavar=who, help=meaning)
+    parser.add_argument("--out", type=Path, metavar="REPAIR.json", help="write the repair record")
+    add_export_option(parser)
+    add_reading_options(parser)
+    return parser
+
+
+def run(args: argparse.Namespace) -> int:
+    from kepfair.formats.drawn_plan import export_draw
+    from kepfair.formats.files import read_bytes, write_bytes
+    from kepfair.formats.records import read_record, repair
+    from kepfair.formats.repair_words import repair_warnings
+
+    formats = output_formats(args, [args.record, args.lottery])
+    before, lottery = read_record(args.record), read_bytes(args.lottery)
+    pool = load_and_warn(args).pool
+    repaired = repair(
+        before,
+        lottery,
+        pool=pool,
+        failed=args.failed,
+        withdrawn=args.withdrawn,
+        withdrawn_donors=args.withdrawn_donor,
+    )
+    for warning in repair_warnings(before, repaired, pool):
+        warn(warning)
+    files = {path: export_draw(repaired, lottery, format) for path, format in formats.items()}
+    for path, data in files.items():
+        held = record_in(path)
+        write_bytes(path, data)
+        if held not in (None, repaired):
+            warn(f"{path} held another record, which this one has replaced.")
+    _show(repaired)
+    if "json" not in formats.values():
+        warn("No record was written. To keep this repair, run it again with --out FILE.")
+    return 0
+
+
+def _show(repair: "Repair") -> None:
+    from kepfair.formats.repair_words import change_rows, change_words, repair_facts
+
+    for item, value in repair_facts(repair).items():
+        print(f"{item}: {value}")
+    print(f"\nAgainst the draw: {change_words(repair.draw.exchanges, repair)}")
+    for row in change_rows(repair.draw.exchanges, repair):
+        print(f"  Patient {row['Patient']} {row['Change'].lower()}.")
+    print("\nThe plan now:")
+    show_exchanges(repair)

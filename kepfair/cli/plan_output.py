@@ -1,0 +1,52 @@
+"""How `draw` and `repair` write and show their plan."""
+
+import argparse
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from kepfair.errors import InputError
+
+if TYPE_CHECKING:
+    from kepfair.formats.repair_record import Record
+
+
+def add_export_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--export",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="write the plan as .xlsx, .csv, .json or a printable .html report; may be repeated",
+    )
+
+
+def output_formats(args: argparse.Namespace, inputs: Sequence[Path]) -> dict[Path, str]:
+    """The format of each file to write. None may be the pool, or one of the `inputs`."""
+    from kepfair.formats.files import is_among
+    from kepfair.formats.pools import pool_paths
+
+    formats = {path: path.suffix.lower().lstrip(".") for path in args.export}
+    formats |= {args.out: "json"} if args.out else {}
+    for path in formats:
+        if is_among(path, [*inputs, *pool_paths(args.pool)]):
+            raise InputError(f"Writing {path} would destroy an input. Choose another name.")
+    return formats
+
+
+def record_in(path: Path) -> "Record | None":
+    """The record that writing this file would replace, if any."""
+    from kepfair.formats.records import read_record
+
+    try:
+        return read_record(path) if path.is_file() else None
+    except InputError:
+        return None
+
+
+def show_exchanges(record: "Record") -> None:
+    from kepfair.formats.drawn_plan import exchange_words
+
+    for exchange in record.exchanges:
+        print(f"  {exchange_words(exchange, record.last_donors)}")

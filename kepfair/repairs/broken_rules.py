@@ -1,0 +1,55 @@
+"""The policy's rules that a repaired plan no longer obeys. A repair keeps only to the caps."""
+
+from collections.abc import Iterator
+
+from kepfair.errors import InputError
+from kepfair.fairness.groups import floor_members
+from kepfair.lottery.appraiser import Appraiser
+from kepfair.lottery.audit import gifts_by_donor, room_left
+from kepfair.lottery.solution import Note, Solution
+from kepfair.pool.model import Pool
+from kepfair.pool.plan import Plan
+
+
+def broken_rules(
+    plan: Plan, solution: Solution, remaining: Pool, most: int | None
+) -> Iterator[Note]:
+    """`most` is the size of the largest plan that was allowed, if there is a loss limit.
+
+    Records hold the codes, so their meaning must not change. The words may.
+    """
+    policy, count = solution.policy, len(plan.transplants)
+    for patient in policy.must_match:
+        if patient not in plan.patients:
+            yield Note("must_match", f"Patient {patient} had to be matched, and is not.")
+    if most is not None and policy.max_loss is not None and count < most - policy.max_loss:
+        least = most - policy.max_loss
+        yield Note(
+            "max_loss", f"The loss limit asked for {least} transplants, and this has {count}."
+        )
+    if policy.maximal:
+        for fault in room_left(plan, remaining, gifts_by_donor(remaining), policy):
+            yield Note("maximal", f"{fault[0].upper()}{fault[1:]}.")
+            break
+    if policy.criteria:
+        yield from _missed_criteria(plan, solution, remaining)
+
+
+def missed_floors(plan: Plan, drawn: Plan, solution: Solution, pool: Pool) -> Iterator[Note]:
+    """A floor binds the lottery's average, so a repair breaks it only by lowering the count."""
+    for floor in solution.policy.floors:
+        members = floor_members(pool, floor)
+        now, before = (len(p.patients.intersection(members)) for p in (plan, drawn))
+        if now < min(before, floor.transplants):
+            yield Note(
+                "floor", f"The policy asked for {floor}. This has {now}, down from {before}."
+            )
+
+
+def _missed_criteria(plan: Plan, solution: Solution, remaining: Pool) -> Iterator[Note]:
+    try:
+        appraiser = Appraiser(remaining, solution.policy, sorted(plan.patients))
+        for fault in appraiser.missed(plan, solution.criteria):
+            yield Note("criterion", f"The criterion {fault}.")
+    except InputError as error:  # A patient who was in no plan may lack what a criterion needs.
+        yield Note("criteria_unknown", f"The criteria cannot be checked. {error}")
