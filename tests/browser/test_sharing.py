@@ -10,6 +10,7 @@ from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
 from kepfair.samples import app_folder
+from kepfair.workspace.store import Store
 from tests.browser.server import Server
 from tests.dashboard.rivals import saved_rivals
 
@@ -80,6 +81,44 @@ def test_sign_in_guards_every_page_and_each_owners_work(visit, provider, tmp_pat
         app.see("This page needs a pool")
         app.go("Workspaces")
         app.see("Nothing is saved yet")
+        app.page.goto("about:blank")
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_a_sign_in_ends_in_every_tab_and_as_soon_as_the_host_says(visit, provider, tmp_path):
+    port, settings = free_port(), tmp_path / "sign-in.toml"
+    settings.write_text(usual := SIGN_IN.format(port=port, provider=provider))
+    with Server(tmp_path, "--sign-in", "sign-in.toml", port=port) as server:
+        app = visit(server.url)
+        app.provider = provider
+        app.open("Workspaces")
+        sign_in(app, "two@clinic.example")
+        query = saved_rivals(server.data, "two@clinic.example")
+        app.open("Workspaces", query)
+        other = app.context.new_page()
+        other.goto(f"{server.url}/Workspaces{query}")
+        other.get_by_role("button", name="Delete").click()
+        expect(other.get_by_role("dialog")).to_be_visible()
+        app.button("Sign out").click()
+        expect(other.get_by_text("You have signed out")).to_be_visible()
+        expect(other.get_by_text("Rivals")).to_have_count(0)
+        other.close()
+
+        app.open("Workspaces")
+        sign_in(app, "two@clinic.example")
+        app.open("Workspaces", query)
+        app.click("Delete")
+        settings.write_text(usual + 'denied = ["two@clinic.example"]')
+        # By script, since the tab may have noticed by itself and taken the button away.
+        app.button("Delete for good").evaluate_all("found => found.forEach(b => b.click())")
+        app.see("allow-list")
+        assert len(Store(server.data).workspaces("two@clinic.example")) == 1
+
+        settings.write_text(usual + "sign_in_hours = 0.0001")
+        app.refresh()
+        app.see("Your sign-in has run out")
+        settings.write_text(usual)
+        sign_in(app, "two@clinic.example")
         app.page.goto("about:blank")
 
 

@@ -3,7 +3,7 @@
 import pytest
 from streamlit import config
 
-from kepfair.dashboard.server.hosting import OPEN_VARIABLE, admitted, is_loopback
+from kepfair.dashboard.server.hosting import OPEN_VARIABLE, Access, is_loopback
 from kepfair.dashboard.server.launch import plan_site, streamlit_arguments
 from kepfair.errors import InputError
 from kepfair.samples import app_folder
@@ -57,6 +57,12 @@ def test_the_sign_in_file_names_the_host(tmp_path):
         ('["a@example.org"]', "[]", "who may sign in"),
         ('["a@example.org"]', '["*"]', "who may sign in"),
         ('["a@example.org"]', '"a@example.org"', "who may sign in"),
+        ("[kepfair]", '[kepfair]\ndenied = "b@example.org"', "write denied"),
+        ("[kepfair]", '[kepfair]\ndenied = ["b@example.org, c@example.org"]', "write denied"),
+        ("[kepfair]", '[kepfair]\ndeny = ["b@example.org"]', "deny where it means nothing"),
+        ("[kepfair]", 'denied = ["b@example.org"]\n[kepfair]', "denied where it means nothing"),
+        ("[kepfair]", "[kepfair]\nsign_in_hours = 0", "sign_in_hours must"),
+        ("[kepfair]", '[kepfair]\nsign_in_hours = "8"', "sign_in_hours must"),
         ("/oauth2callback", "", "redirect_uri must"),
         ("[auth]", "[auth", "not valid TOML"),
     ],
@@ -77,11 +83,13 @@ def test_a_faulty_sign_in_file_stops_the_start(tmp_path, old, new, complaint):
         ({"email": "b@sub.kidney.example"}, None),
         ({"email": "b@\N{KELVIN SIGN}idney.example"}, None),
         ({"email": "kidney.example"}, None),
+        ({"email": "Gone@kidney.example"}, None),
         ({"sub": "a@example.org"}, None),
     ],
 )
 def test_the_allow_list(claims, owner):
-    assert admitted(claims, ("a@example.org", "*@kidney.example")) == owner
+    access = Access(("a@example.org", "*@kidney.example"), denied=("gone@kidney.example",))
+    assert access.admitted(claims) == owner
 
 
 @pytest.fixture

@@ -6,6 +6,7 @@ from functools import partial
 
 import streamlit as st
 
+from kepfair.dashboard.components.actions import action
 from kepfair.dashboard.components.groups import priority_of
 from kepfair.dashboard.components.points import points_fit
 from kepfair.dashboard.components.text import say
@@ -62,8 +63,8 @@ def _offer(session: Session, name: str, rules: list[_Rule]) -> None:
     with st.container(horizontal=True):
         if usable:
             label = "Bring over those that apply"
-            st.button(label, type="primary", on_click=settle, args=[usable])
-        st.button("Go on without them", on_click=settle, args=[[]])
+            st.button(label, type="primary", on_click=action(settle), args=[usable])
+        st.button("Go on without them", on_click=action(settle), args=[[]])
 
 
 def _missing(old: Policy, new: Policy, pool: Pool) -> Iterator[_Rule]:

@@ -4,12 +4,14 @@ from collections.abc import Callable
 
 import streamlit as st
 
+from kepfair.dashboard.components.actions import action, guarded
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.components.wording import duration
 from kepfair.dashboard.jobs.queue import JOBS, Job
 
 
 @st.fragment(run_every=0.7)
+@guarded
 def watch(job: Job, draw: Callable[[Job], None], name: str = "") -> None:
     """Redraw the job's progress, with a Cancel button, and rerun the page when it ends.
 
@@ -22,16 +24,23 @@ def watch(job: Job, draw: Callable[[Job], None], name: str = "") -> None:
             with st.container(gap=None):
                 say(_state(job))
                 say("" if job.waiting else f"Time elapsed: {duration(job.seconds)}", "small")
-            st.button("Cancel", on_click=job.cancel, disabled=job.cancelled(), key=f"cancel{name}")
+            st.button(
+                "Cancel", on_click=action(job.cancel), disabled=job.cancelled(), key=f"cancel{name}"
+            )
         if not job.waiting:
             draw(job)
             return
         for other in JOBS.running_in(job.lane):
             if other is not job and not other.cancelled():
-                st.button("Stop this workspace's other solve", f"stop{name}", on_click=other.cancel)
+                st.button(
+                    "Stop this workspace's other solve",
+                    f"stop{name}",
+                    on_click=action(other.cancel),
+                )
 
 
 @st.fragment(run_every=1)
+@guarded
 def rerun_after(job: Job) -> None:
     """Show nothing, and rerun the page when the job ends."""
     if not job.active:

@@ -6,7 +6,8 @@ from pathlib import Path
 
 import streamlit as st
 
-from kepfair.dashboard.components.guard import is_shared, require_owner
+from kepfair.dashboard.components.actions import action, guarded, show_failures
+from kepfair.dashboard.components.guard import is_shared, require_owner, sign_out_button
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.jobs.queue import explained
 from kepfair.dashboard.jobs.workers import WORKERS
@@ -14,6 +15,7 @@ from kepfair.dashboard.session import Session
 from kepfair.samples import app_folder
 
 _HERE = Path(__file__).parent
+_SECONDS_BETWEEN_CHECKS = 10
 _ICONS = {
     "Home": "home",
     "Pool": "hub",
@@ -45,6 +47,7 @@ def open_page(title: str, purpose: str = "") -> Iterator[Session]:
         WORKERS.keep_warm()
         session = Session(owner)
         with st.container():
+            show_failures()
             if session.notice:
                 say(session.notice, "warning")
         with st.sidebar:
@@ -66,6 +69,12 @@ def _plain_failures() -> Iterator[None]:
         st.stop()
 
 
+@st.fragment(run_every=_SECONDS_BETWEEN_CHECKS)
+@guarded
+def _watch_sign_in() -> None:
+    """Its guard clears a tab that nobody is using, once the sign-in has ended."""
+
+
 def _sidebar(session: Session) -> None:
     with st.container(gap="xsmall", key="navigation"):
         for page in PAGES:
@@ -78,13 +87,14 @@ def _sidebar(session: Session) -> None:
             names,
             names.index(session.pool_name),
             key=key,
-            on_change=lambda: session.choose_pool(st.session_state[key]),
+            on_change=action(lambda: session.choose_pool(st.session_state[key])),
         )
     if session.opened:
         say(f"Saved as you go, in: {session.opened.name}", "small")
     if session.owner:
         say(f"Signed in as {session.owner}", "small")
-        st.button("Sign out", on_click=st.logout)
+        sign_out_button()
+        _watch_sign_in()
     elif is_shared():
         say("This server is open to everyone. Put no patient data on it.", "warning")
     say("Decision support only. It does not replace crossmatching or clinical review.", "small")

@@ -8,6 +8,7 @@ import streamlit as st
 
 from kepfair.charts.graph import graph_page
 from kepfair.charts.layouts import SMALL_POOL, View
+from kepfair.dashboard.components.actions import guarded_download
 from kepfair.dashboard.components.text import say
 from kepfair.errors import InputError, KepfairError, RulesConflict, StorageError
 from kepfair.pool.model import Pool
@@ -59,9 +60,8 @@ def tabs(key: str, views: Mapping[str, Callable[[], None]]) -> None:
 def download(label: str, name: str, content: Callable[[], bytes], key: str | None = None) -> None:
     """The file is made on the click, and the page does not rerun."""
     media_type = MEDIA_TYPES[name.rpartition(".")[2]]
-    st.download_button(
-        label, content, name, media_type, key, on_click="ignore", icon=":material/download:"
-    )
+    data, icon = guarded_download(content), ":material/download:"
+    st.download_button(label, data, name, media_type, key, on_click="ignore", icon=icon)
 
 
 def pick_one(label: str, names: Mapping[T, str], start: T, key: str, **look: Any) -> T:

@@ -5,6 +5,7 @@ from uuid import uuid4
 
 import streamlit as st
 
+from kepfair.dashboard.components.actions import action
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.forms.drafts import draft
 from kepfair.fairness.criteria import MEASURES, Criterion
@@ -32,7 +33,7 @@ def criteria_form(key: str, start: Sequence[Criterion], adding: str) -> list[Cri
         None,
         lambda name: MEASURES[name].label,
         key=f"{key}.add",
-        on_change=add,
+        on_change=action(add),
         placeholder="Choose one",
         width=380,
     )
@@ -93,9 +94,13 @@ def _buttons(rows: Rows, place: int) -> None:
     for label, step in (("Up", -1), ("Down", 1)):
         is_stuck = not 0 <= place + step < len(rows)
         st.button(
-            label, f"{token}.{label}", on_click=_move, args=[rows, token, step], disabled=is_stuck
+            label,
+            f"{token}.{label}",
+            on_click=action(_move),
+            args=[rows, token, step],
+            disabled=is_stuck,
         )
-    st.button("Remove", f"{token}.Remove", on_click=_move, args=[rows, token, None])
+    st.button("Remove", f"{token}.Remove", on_click=action(_move), args=[rows, token, None])
 
 
 def _move(rows: Rows, token: str, step: int | None) -> None:

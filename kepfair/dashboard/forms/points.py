@@ -6,6 +6,7 @@ from uuid import uuid4
 
 import streamlit as st
 
+from kepfair.dashboard.components.actions import action
 from kepfair.dashboard.components.points import points_on_pool
 from kepfair.dashboard.components.text import say, table
 from kepfair.dashboard.components.widgets import download, page_words
@@ -41,7 +42,7 @@ def points_form(key: str, pool: Pool | None, start: PointsTable, label: str) -> 
     grid = draft(f"{key}.points", f"{key}.by points", lambda: _grid(start))
     # A grid that leaves the page loses its edits, so it comes back with them as its start.
     restart = partial(_restart, key)
-    if not st.toggle(label, bool(start), key=f"{key}.by points", on_change=restart):
+    if not st.toggle(label, bool(start), key=f"{key}.by points", on_change=action(restart)):
         return ()
     st.caption(
         "A transplant's score is the sum of the lines that it meets, in place of any score in the "
@@ -94,7 +95,7 @@ def _files(key: str, grid: _Grid) -> None:
         "Replace it with a points file",
         ["xlsx", "csv"],
         key=f"{grid.token}.file",
-        on_change=_upload,
+        on_change=action(_upload),
         args=[key, grid],
     )
     with right, st.container(horizontal=True):

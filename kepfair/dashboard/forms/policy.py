@@ -5,6 +5,7 @@ from typing import Any
 
 import streamlit as st
 
+from kepfair.dashboard.components.actions import action
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.components.wording import ratio, rule_labels
 from kepfair.dashboard.forms.caps import caps_form
@@ -147,5 +148,7 @@ def _recommended_switch(key: str, policy: Policy) -> None:
             value = getattr(target, name)
             st.session_state[f"{key}.{name}"] = _NO_LIMIT if value is None else value
 
-    st.toggle("Recommended setting", is_on, key=f"{key}.recommended.{is_on}", on_change=flip)
+    st.toggle(
+        "Recommended setting", is_on, key=f"{key}.recommended.{is_on}", on_change=action(flip)
+    )
     st.caption(RECOMMENDED_WORDS)

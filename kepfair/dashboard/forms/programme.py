@@ -6,6 +6,7 @@ from dataclasses import replace
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from kepfair.dashboard.components.actions import action
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.forms.criteria import criteria_form, fill_criteria
 from kepfair.dashboard.forms.current import current_form
@@ -60,7 +61,9 @@ def _presets(key: str) -> None:
     for name, known in PRESETS.items():
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             label = f"Fill in the {known.title}"
-            st.button(label, f"{key}.preset {name}", on_click=_fill, args=[key, name], width=270)
+            st.button(
+                label, f"{key}.preset {name}", on_click=action(_fill), args=[key, name], width=270
+            )
             say(known.words, "small")
     st.caption(
         "A preset replaces the criteria, the points, how transplants count and any caps of its "

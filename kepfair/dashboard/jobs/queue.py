@@ -66,8 +66,9 @@ class Job:
         try:
             self.result = self.work(self)
         except Exception as error:
-            self.error = explained(error)
+            self.error = explained(error).with_traceback(None)
         finally:
+            del self.work  # Jobs are kept long after they end, and this holds their pool.
             self._finished = time.monotonic()
             self._ended.set()
 

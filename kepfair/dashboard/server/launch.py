@@ -4,16 +4,21 @@ import os
 import socket
 import threading
 import time
-import tomllib
 import webbrowser
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from kepfair.dashboard.server.hosting import LOOPBACK_NAMES, OPEN_VARIABLE, allow_list, is_loopback
+from kepfair.dashboard.server.hosting import (
+    LOOPBACK_NAMES,
+    OPEN_VARIABLE,
+    SIGN_IN_VARIABLE,
+    is_loopback,
+    parse_access,
+    read_sign_in,
+)
 from kepfair.errors import InputError
-from kepfair.formats.files import read_bytes
 from kepfair.samples import app_folder
 from kepfair.study.library import remove_leftovers
 
@@ -86,6 +91,8 @@ def serve(site: Site, open_browser: bool) -> None:
     port = _free_port(site)
     if site.open_to_everyone:
         os.environ[OPEN_VARIABLE] = "1"
+    if site.sign_in:
+        os.environ[SIGN_IN_VARIABLE] = str(site.sign_in.absolute())
     remove_leftovers()
     threading.Thread(target=_announce, args=(site, port, open_browser), daemon=True).start()
 
@@ -95,11 +102,8 @@ def serve(site: Site, open_browser: bool) -> None:
 
 
 def _redirect_uri(path: Path) -> str:
-    try:
-        secrets = tomllib.loads(read_bytes(path).decode())
-    except ValueError as error:
-        raise InputError(f"{path} is not valid TOML: {error}. Correct it.") from error
-    allow_list(secrets, str(path))
+    secrets = read_sign_in(path)
+    parse_access(secrets, str(path))
     uri = str(secrets["auth"]["redirect_uri"])
     if not uri.startswith(("http://", "https://")) or not uri.endswith("/oauth2callback"):
         raise InputError(

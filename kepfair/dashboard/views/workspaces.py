@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from kepfair.dashboard.components.actions import guarded
 from kepfair.dashboard.components.page import PAGES
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.components.widgets import download
@@ -49,6 +50,7 @@ def importer(session: Session) -> None:
 
 
 @st.dialog("Rename the workspace")
+@guarded
 def _rename(workspace: Workspace) -> None:
     with st.form("rename", border=False):
         name = st.text_input("Name", workspace.name, max_chars=80)
@@ -61,6 +63,7 @@ def _rename(workspace: Workspace) -> None:
 
 
 @st.dialog("Delete the workspace?")
+@guarded
 def _delete(session: Session, workspace: Workspace, contents: str) -> None:
     say(f"It holds {contents}. This cannot be undone.", title=f"{workspace.name}.")
     st.caption("Export it first if you must keep its official draws on record.")

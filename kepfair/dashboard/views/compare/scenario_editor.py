@@ -4,6 +4,7 @@ from uuid import uuid4
 
 import streamlit as st
 
+from kepfair.dashboard.components.actions import action
 from kepfair.dashboard.components.page import PAGES
 from kepfair.dashboard.components.scenarios import edited_pool, pool_scenarios, scenario_words
 from kepfair.dashboard.components.text import say
@@ -24,11 +25,13 @@ def scenario_editor(session: Session) -> None:
             st.button(
                 "Delete",
                 key=f"delete scenario {number} {scenario.name}",
-                on_click=session.workspace.delete_scenario,
+                on_click=action(session.workspace.delete_scenario),
                 args=[scenario.name],
             )
     if "adding" not in session.memory:
-        st.button("Add a scenario", on_click=session.memory.update, args=[{"adding": uuid4().hex}])
+        st.button(
+            "Add a scenario", on_click=action(session.memory.update), args=[{"adding": uuid4().hex}]
+        )
     if blank := session.memory.get("adding"):
         with st.container(border=True, key="scenario"):
             _form(session, f"{session.form_key}.{blank}")

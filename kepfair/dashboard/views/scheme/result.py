@@ -5,6 +5,7 @@ import streamlit as st
 from kepfair.charts.chances import PLANNED, chances_chart, group_chart
 from kepfair.charts.front import front_chart
 from kepfair.charts.yardstick import contrast
+from kepfair.dashboard.components.actions import action
 from kepfair.dashboard.components.figures import key_figures
 from kepfair.dashboard.components.headline import headline
 from kepfair.dashboard.components.live import rerun_after
@@ -78,7 +79,7 @@ def _notes(session: Session, solution: Solution) -> None:
             button.button(
                 "Use the recommended setting",
                 help=RECOMMENDED_WORDS,
-                on_click=session.adopt_policy,
+                on_click=action(session.adopt_policy),
                 args=[safer],
                 wrap=True,
             )

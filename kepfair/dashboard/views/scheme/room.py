@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import streamlit as st
 
+from kepfair.dashboard.components.actions import action
 from kepfair.dashboard.components.live import watch
 from kepfair.dashboard.components.text import say, table
 from kepfair.dashboard.components.widgets import failure
@@ -37,7 +38,7 @@ def room_view(session: Session) -> None:
             say("The search was stopped, so the room is not known.", "info")
         elif job and job.error:
             failure(job.error)
-        st.button("Find the room", type="primary", on_click=_start, args=[session, rules])
+        st.button("Find the room", type="primary", on_click=action(_start), args=[session, rules])
         st.caption("It can take from a few seconds to some minutes, and runs in the background.")
 
 
@@ -97,7 +98,7 @@ def _offer_stages(session: Session, rules: Policy, room: Room) -> None:
         st.button(
             "Use this as the policy",
             type="primary",
-            on_click=_use,
+            on_click=action(_use),
             args=[session, policy],
             disabled=is_in_use,
         )

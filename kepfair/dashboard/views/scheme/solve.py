@@ -4,6 +4,7 @@ import streamlit as st
 
 from kepfair.charts.chances import chances_chart
 from kepfair.charts.yardstick import contrast
+from kepfair.dashboard.components.actions import action
 from kepfair.dashboard.components.headline import headline
 from kepfair.dashboard.components.live import watch
 from kepfair.dashboard.components.origin import NOT_LOCAL, NOT_REPRODUCIBLE, solver_words
@@ -45,7 +46,7 @@ def lottery_for(session: Session) -> Result | None:
     with st.container(key="failure" if job and job.error and not result else None):
         if label := _state(session, job, result):
             now = {"solve now": True}
-            st.button(label, type="primary", on_click=session.memory.update, args=[now])
+            st.button(label, type="primary", on_click=action(session.memory.update), args=[now])
     return result
 
 

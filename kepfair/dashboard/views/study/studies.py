@@ -1,8 +1,8 @@
 """The Study page: start a study, follow it, or open one."""
 
-
 import streamlit as st
 
+from kepfair.dashboard.components.actions import action
 from kepfair.dashboard.components.live import watch
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.jobs.queue import JOBS, Job
@@ -38,7 +38,7 @@ def show_studies(session: Session) -> None:
         list(labels).index(chosen),
         labels.__getitem__,
         key=key,
-        on_change=lambda: _choose(st.session_state[key]),
+        on_change=action(lambda: _choose(st.session_state[key])),
         width=520,
     )
     if chosen == _NEW:
@@ -91,7 +91,7 @@ def _saved(library: Library, id: str, folder: StudyFolder) -> None:
         say(str(error), "error")
     with st.popover("Delete this study", disabled=running):
         say("Its results and its copies of the pools are removed for good.")
-        st.button("Delete for good", on_click=_delete, args=(library, id))
+        st.button("Delete for good", on_click=action(_delete), args=(library, id))
 
 
 def _delete(library: Library, id: str) -> None:

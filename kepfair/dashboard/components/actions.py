@@ -1,0 +1,73 @@
+"""What Streamlit runs apart from a page: callbacks, fragments, dialogs and downloads.
+
+None of them passes the page's check of who is there, or its handling of failures. So each goes
+through one of these wrappers, which a test enforces.
+"""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import ParamSpec
+
+import streamlit as st
+
+from kepfair.dashboard.components.guard import visitor
+from kepfair.dashboard.components.text import say
+from kepfair.dashboard.jobs.queue import explained
+
+P = ParamSpec("P")
+
+
+def action(callback: Callable[P, object]) -> Callable[P, None]:
+    """For `on_click` and `on_change`. The run that follows says why it did nothing."""
+
+    def checked(*args: P.args, **kwargs: P.kwargs) -> None:
+        try:
+            if visitor().is_admitted():
+                callback(*args, **kwargs)
+        except Exception as error:
+            _failures().append(str(explained(error)))
+
+    return checked
+
+
+def guarded(part: Callable[P, None]) -> Callable[P, None]:
+    """For the function under `st.fragment` or `st.dialog`."""
+
+    @wraps(part)
+    def checked(*args: P.args, **kwargs: P.kwargs) -> None:
+        if not visitor().is_admitted() or _failures():
+            st.rerun()  # The whole page says why.
+        try:
+            part(*args, **kwargs)
+        except Exception as error:
+            say(str(explained(error)), "error")
+
+    return checked
+
+
+def guarded_download(content: Callable[[], bytes]) -> Callable[[], bytes]:
+    """Streamlit can only say that a download failed. The next run says why."""
+    who, failures = visitor(), _failures()
+
+    def checked() -> bytes:
+        who.owner()
+        try:
+            return content()
+        except Exception as error:
+            failures.append(str(explained(error)))
+            raise
+
+    return checked
+
+
+def show_failures() -> None:
+    """Those of the callbacks and downloads since the last run."""
+    failures = _failures()
+    if failures:
+        st.toast("That did not work. The reason is at the top.", icon=":material/error:")
+    while failures:
+        say(failures.pop(0), "error")
+
+
+def _failures() -> list[str]:
+    return st.session_state.setdefault("failures", [])
