@@ -1,7 +1,9 @@
 """Run tasks on a Dask cluster. Each carries its pool, so workers need no shared disk."""
 
+import logging
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
+from contextlib import ExitStack, contextmanager
 from itertools import islice
 from typing import Any
 
@@ -10,6 +12,7 @@ from kepfair.study.task import R, Task, run_task
 
 # Enough to keep a large cluster busy, without holding every pool in memory.
 _IN_FLIGHT = 2000
+_NOISY = ("distributed.client", "distributed.batched", "tornado.application")
 
 
 def run_on_cluster(
@@ -17,7 +20,7 @@ def run_on_cluster(
 ) -> Iterator[tuple[Task[R], list[R]]]:
     """Yield each task as it finishes. Dask gives a dead worker's tasks to the others."""
     waiting = iter(tasks)
-    with _connect(address) as client:
+    with _session(address) as client:
         from distributed import as_completed
 
         if not client.nthreads():
@@ -41,6 +44,34 @@ def run_on_cluster(
             top_up()
 
 
+@contextmanager
+def _session(address: str) -> Iterator[Any]:
+    """A client, whose loss of its scheduler is one plain error at whatever step it shows."""
+    with _without_tracebacks(), _connect(address) as client:
+        try:
+            yield client
+        except KepfairError:
+            raise
+        except Exception as error:
+            if isinstance(error, OSError) or client.status != "running":
+                raise _lost(address) from None
+            raise
+
+
+@contextmanager
+def _without_tracebacks() -> Iterator[None]:
+    """Dask logs each attempt to reach a lost scheduler. Its plain warnings still show."""
+
+    def is_plain(record: logging.LogRecord) -> bool:
+        return not record.exc_info
+
+    with ExitStack() as filters:
+        for logger in map(logging.getLogger, _NOISY):
+            logger.addFilter(is_plain)
+            filters.callback(logger.removeFilter, is_plain)
+        yield
+
+
 def _connect(address: str) -> Any:
     try:
         from distributed import Client
@@ -55,8 +86,8 @@ def _connect(address: str) -> Any:
         return Client(address, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
         raise InputError(
-            f"No Dask scheduler can be reached at {address} ({error}). Start one with "
-            "`dask scheduler`, and give the address that it prints."
+            f"No Dask scheduler can be reached at {address} ({error}). Start one as "
+            "docs/study.md shows, and give the address that it prints."
         ) from None
 
 

@@ -15,26 +15,31 @@ LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127
 
 
 @pytest.fixture
-def cluster(tmp_path):
-    """A scheduler and two workers. They run in an empty folder, where no pool's path leads."""
+def dask(tmp_path):
+    """Starts schedulers and workers. They run in an empty folder, where no pool's path leads."""
     home = tmp_path / "cluster"
     home.mkdir()
     contact = home / "scheduler.json"
     with ExitStack() as stack:
 
-        def dask(*words):
+        def start(*words):
+            """The process, and the scheduler's address."""
             command = [sys.executable, "-m", "dask", *words, *LOOPBACK, "--scheduler-file", contact]
             process = subprocess.Popen(command, cwd=home, stderr=subprocess.DEVNULL)
             stack.enter_context(process)
             stack.callback(process.kill)
-            return process
+            wait_until(lambda: contact.exists() and contact.read_text().endswith("}"), "Dask")
+            return process, json.loads(contact.read_text())["address"]
 
-        dask("scheduler", "--port", "0")
-        options = ["--nthreads", "1", "--no-nanny", "--local-directory", home]
-        workers = {name: dask("worker", "--name", name, *options) for name in ("one", "two")}
-        wait_until(lambda: contact.exists() and contact.read_text().endswith("}"), "the scheduler")
-        address = json.loads(contact.read_text())["address"]
-        client = stack.enter_context(distributed.Client(address, set_as_default=False))
+        yield start
+
+
+@pytest.fixture
+def cluster(dask):
+    _, address = dask("scheduler", "--port", "0")
+    options = ["--nthreads", "1", "--no-nanny", "--local-directory", "."]
+    workers = {name: dask("worker", "--name", name, *options)[0] for name in ("one", "two")}
+    with distributed.Client(address, set_as_default=False) as client:
         client.wait_for_workers(2, timeout=120)
         yield client, workers
 
@@ -53,6 +58,20 @@ def test_the_table_equals_the_local_one_though_a_worker_is_killed_midway(cluster
     assert len(client.nthreads()) == 1
     assert main([*command, str(here)]) == 0
     assert read_table(there) == read_table(here) and len(read_table(here)) == 40
+
+
+@pytest.mark.parametrize("end", ["kill", "terminate"])
+def test_a_lost_scheduler_is_one_plain_error(dask, tmp_path, end):
+    scheduler, address = dask("scheduler", "--port", "0")
+    command = ["study", "--generate", "6", "--out", tmp_path / "out", "--scheduler", address]
+    with subprocess.Popen(
+        [sys.executable, "-m", "kepfair", *command], stderr=subprocess.PIPE, text=True
+    ) as study:
+        assert any("no workers yet" in line for line in study.stderr)
+        getattr(scheduler, end)()
+        said = study.stderr.read()
+    assert study.returncode == 1 and "was lost" in said
+    assert "Traceback" not in said and "Error" not in said
 
 
 def test_a_scheduler_that_does_not_answer_is_bad_input(tmp_path, capsys):
