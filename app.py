@@ -10,7 +10,7 @@ from kepfair.dashboard.views.home import worked_example
 STEPS = {
     "Pool": "Load the patients and donors, and see who can be matched at all.",
     "Scheme": "Choose what fair means, and see what it costs and whom it helps.",
-    "Compare": "Set policies and what-if scenarios side by side.",
+    "Compare": "Set policies side by side, and print a brief for your board.",
     "Draw": "Confirm and seal the lottery, then draw one plan in a way that anyone can check.",
 }
 
@@ -25,7 +25,8 @@ with open_page("Fair lotteries for kidney exchange") as session:
     st.header("Why a lottery?")
     worked_example()
     st.header("From a pool to a plan")
-    for number, (column, page) in enumerate(zip(st.columns(4, border=True), STEPS, strict=True), 1):
+    columns = st.container(key="steps").columns(4, border=True)
+    for number, (column, page) in enumerate(zip(columns, STEPS, strict=True), 1):
         with column:
             link(session, page, f"{number}\\. {page}")
             st.caption(STEPS[page])

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from kepfair.dashboard.components.adopting import adopted_view
 from kepfair.dashboard.components.left_rules import left_rules_view
 from kepfair.dashboard.components.page import open_page
 from kepfair.dashboard.components.starting import has_pool
@@ -19,10 +20,13 @@ with open_page("Scheme", "Choose what fair means, and how much it may cost.") as
         st.stop()
     left_rules_view(session)
     panel = programme_panel([TODAY, *SETTINGS, ROOM])
-    form, answer = st.columns([2, 5], gap="medium")
+    note = st.container()
+    form, answer = st.container(key="form and answer").columns([2, 5], gap="medium")
     with form:
         session.keep_policy(policy_form(session.form_key, session.pool, session.policy, panel))
         session.keep_options(options_form(session.workspace.id, session.options))
+    with note:
+        adopted_view(session)
     with panel[ROOM]:
         room_view(session)
     with answer:

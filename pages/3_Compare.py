@@ -1,44 +1,33 @@
-"""Compare: the paper's 13 policies and the user's what-if scenarios, side by side."""
+"""Compare: what each policy, preset and what-if gives, against the current rule."""
 
 import streamlit as st
 
-from kepfair.dashboard.components.batch import solved
+from kepfair.dashboard.components.batch import solve_on_request
 from kepfair.dashboard.components.left_rules import left_rules_view
 from kepfair.dashboard.components.page import open_page
-from kepfair.dashboard.components.scenarios import scenario_tasks
 from kepfair.dashboard.components.starting import has_pool
-from kepfair.dashboard.components.text import say
-from kepfair.dashboard.forms.policy import further_concepts, policy_form
+from kepfair.dashboard.forms.policy import policy_form
 from kepfair.dashboard.forms.programme import programme_panel
-from kepfair.dashboard.jobs.solving import policy_tasks
+from kepfair.dashboard.views.compare.options import options_to_solve
 from kepfair.dashboard.views.compare.results import compare_view
 from kepfair.dashboard.views.compare.scenario_editor import scenario_editor
 
-with open_page("Compare", "Policies and what-if scenarios, side by side.") as session:
+with open_page("Compare", "What each policy costs and whom it helps, side by side.") as session:
     if not has_pool(session):
         st.stop()
     left_rules_view(session)
     panel = programme_panel()
-    left, right = st.columns(2)
+    left, right = st.container(key="halves").columns(2)
     with left.expander("Weights, caps and rules for all policies"):
-        shared = policy_form(
-            f"{session.form_key}.all", session.pool, session.policy, panel, with_concept=False
-        )
+        key = f"{session.form_key}.all"
+        shared = policy_form(key, session.pool, session.policy, panel, with_concept=False)
         session.keep_policy(shared)
-        further = further_concepts()
     with right.expander("What-if scenarios"):
         scenario_editor(session)
-    tasks = policy_tasks(session.pool, shared, further)
-    button = f"Compare all {len(tasks)} policies"
-    if scenarios := scenario_tasks(session):
-        button += " and the scenarios"
+    options = options_to_solve(session)
+    # The rows that the page opens on are solved first.
+    in_turn = sorted(options, key=lambda label: options[label].further)
+    tasks = {label: (options[label].pool, options[label].policy) for label in in_turn}
     with st.container():
-        lotteries = solved(session, "policies", tasks | scenarios, button)
-    if len(lotteries) > 1:
-        compare_view(session, lotteries)
-    else:
-        say(
-            "The comparison solves the baseline, and each fairness concept under each of the "
-            "three schemes, on the same pool and rules. It runs in the background.",
-            "info",
-        )
+        batch = solve_on_request(session, "policies", tasks, "Compare all policies")
+    compare_view(session, options, batch)

@@ -3,5 +3,7 @@
 from kepfair.dashboard.components.page import open_page
 from kepfair.dashboard.views.study.studies import show_studies
 
-with open_page("Study", "Choose a policy on many pools, not on one.") as session:
+with open_page(
+    "Study", "Try policies on many pools, so that your choice does not rest on one."
+) as session:
     show_studies(session)

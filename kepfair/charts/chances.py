@@ -18,7 +18,7 @@ def chances_chart(both: Contrast, height: int = 340) -> go.Figure:
     """Each patient's chance, lowest first, with what the yardstick gives them."""
     names = sorted(both.lottery, key=lambda n: (round(both.lottery[n], 6), both.yardstick[n]))
     title = CHANCE_TITLES[both.planned is not None]
-    chart = _by_patient(names, "Patients, from lowest chance to highest", title, height)
+    chart = _by_patient(names, "Patients, lowest chance first", title, height)
     if both.planned is not None:
         chart.add_bar(name=PLANNED, marker_color=PALE, **_series(names, both.planned))
     chart.add_bar(name="This lottery", marker_color=BLUE, **_series(names, both.lottery))
@@ -54,7 +54,7 @@ def group_chart(groups: Mapping[str, Sequence[str]], both: Contrast, title: str)
 def change_chart(changes: Chances) -> go.Figure:
     """Who gains and who loses, from the largest loss to the largest gain."""
     names = sorted(changes, key=changes.__getitem__)
-    chart = _by_patient(names, "Patients, from largest loss to largest gain", "Change in chance")
+    chart = _by_patient(names, "Patients, largest loss first", "Change in chance")
     colours = [BLUE if changes[name] > 0 else ORANGE for name in names]
     chart.add_bar(name="", marker_color=colours, **_series(names, changes))
     return chart.update_yaxes(tickformat="+.0%", zeroline=True, zerolinecolor=INK)

@@ -1,6 +1,5 @@
 """Several lotteries side by side."""
 
-import math
 from collections.abc import Mapping
 
 import plotly.graph_objects as go
@@ -15,12 +14,11 @@ from kepfair.charts.style import (
     SIDE_LEGEND,
     VERMILION,
     concept_colour,
-    fairness_title,
     figure,
     plain,
 )
-from kepfair.charts.yardstick import score_on
-from kepfair.fairness.concepts import CONCEPTS
+from kepfair.formats.fairness_axis import FairnessAxis
+from kepfair.lottery.comparison import Comparison
 from kepfair.lottery.solution import Solution
 
 Lotteries = Mapping[str, Solution]
@@ -28,7 +26,7 @@ Lotteries = Mapping[str, Solution]
 
 def transplants_chart(lotteries: Lotteries) -> go.Figure:
     """Expected transplants, with a line from each lottery's worst plan to its best."""
-    chart = _by_policy(lotteries, "Transplants: expected (marker), worst to best plan (line)")
+    chart = _by_policy(lotteries, "Transplants: average, and worst to best plan")
     for label, solution in lotteries.items():
         sizes = [solution.transplants_under(plan) for plan in solution.plans]
         colour = concept_colour(solution.policy.concept)
@@ -48,12 +46,14 @@ def transplants_chart(lotteries: Lotteries) -> go.Figure:
     return chart
 
 
-def scores_chart(lotteries: Lotteries, concept: str) -> go.Figure:
-    """Every lottery's transplants against its score on one concept, where that is finite."""
-    chart = figure("Expected transplants", fairness_title(concept, lotteries.values()), 440)
+def scores_chart(comparison: Comparison, concept: str) -> go.Figure:
+    """Every lottery's transplants against its score on one concept, over the same patients."""
+    lotteries = comparison.lotteries
+    axis = FairnessAxis.of(concept, len(comparison.patients), lotteries.values())
+    chart = figure("Expected transplants", axis.title, 440)
     for label, solution in lotteries.items():
-        score = score_on(concept, solution)
-        if score is not None and math.isfinite(score):
+        score = comparison.score(label, concept)
+        if score is not None:
             marker = {
                 "color": concept_colour(solution.policy.concept),
                 "symbol": SCHEME_SYMBOLS[solution.policy.scheme],
@@ -64,11 +64,12 @@ def scores_chart(lotteries: Lotteries, concept: str) -> go.Figure:
             chart.add_scatter(
                 name=plain(label),
                 x=[solution.transplants],
-                y=[score],
+                y=[axis.value(score)],
                 mode="markers",
                 marker=marker,
-                hovertemplate="%{x:.2f}, %{y:.4g}",
+                hovertemplate=f"%{{x:.2f}}, {axis.text(score)}",
             )
+    chart.update_yaxes(tickformat=".3~p" if axis.scale else None)
     return chart.update_layout(legend=SIDE_LEGEND, showlegend=True)
 
 
@@ -100,37 +101,32 @@ def patient_chart(lotteries: Lotteries, patient: str) -> go.Figure:
     return chart.update_xaxes(CHANCE_AXIS, range=[0, 1.14])
 
 
-def loss_chart(by_limit: Mapping[int | None, Solution], concept: str) -> go.Figure:
-    """Fairness against the loss limit K. None is no limit.
-
-    A cross marks a limit under which patients drop out, so that its score is over fewer people.
-    """
-    title = fairness_title(concept, by_limit.values())
-    chart = figure("K: transplants that a plan may give up", title, 340)
-    words = CONCEPTS[concept].score_words
-    everybody = max((len(solution.matchable) for solution in by_limit.values()), default=0)
-    scores = {k: score_on(concept, s) for k, s in by_limit.items()}
-    finite = {k: score for k, score in scores.items() if score is not None and score > -math.inf}
-    for name, fewer, mode, marker in (
-        ("With limit K", False, "lines+markers", {"color": BLUE}),
-        ("Patients drop out: scored over fewer", True, "markers", {"color": VERMILION}),
-    ):
-        limits = sorted(
-            k for k in finite if k is not None and (len(by_limit[k].matchable) < everybody) == fewer
-        )
-        chart.add_scatter(
-            name=name,
-            x=limits,
-            y=[finite[k] for k in limits],
-            mode=mode,
-            marker={"size": 10, "symbol": "x" if fewer else "circle", **marker},
-            hovertemplate=f"K = %{{x}}, {words}: %{{y:.4g}}<extra></extra>",
-        )
-    if None in finite:
+def loss_chart(comparison: Comparison, limits: Mapping[str, int | None], concept: str) -> go.Figure:
+    """Fairness against the loss limit K, over the same patients. None is no limit."""
+    axis = FairnessAxis.of(concept, len(comparison.patients), comparison.lotteries.values())
+    chart = figure("K: transplants that a plan may give up", axis.title, 340)
+    scores = {label: comparison.score(label, concept) for label in comparison.lotteries}
+    heights = {label: axis.value(score) for label, score in scores.items() if score is not None}
+    limited = [label for label in heights if limits[label] is not None]
+    shut_out = [len(comparison.outcomes[label].shut_out) for label in limited]
+    chart.add_scatter(
+        name="With limit K",
+        x=[limits[label] for label in limited],
+        y=[heights[label] for label in limited],
+        mode="lines+markers+text",
+        text=[f"{count} shut<br>out" if count else "" for count in shut_out],
+        textposition="top center",
+        cliponaxis=False,
+        line_color=BLUE,
+        marker={"size": 10, "color": [VERMILION if count else BLUE for count in shut_out]},
+        hovertemplate="K = %{x}: %{y}<extra></extra>",
+    )
+    for label in heights.keys() - limited:
         line = {"color": GREY, "dash": "dash", "width": 2}
-        chart.add_hline(finite[None], line=line, name="No limit", showlegend=True)
-    chart.update_xaxes(tickvals=[k for k in by_limit if k is not None])
-    return chart.update_layout(showlegend=True)
+        chart.add_hline(heights[label], line=line, name="No limit", showlegend=True)
+    chart.update_xaxes(tickvals=[limits[label] for label in limited])
+    chart.update_yaxes(tickformat=".3~p" if axis.scale else None, rangemode="tozero")
+    return chart.update_layout(showlegend=True, legend_y=1.14)
 
 
 def _by_policy(lotteries: Lotteries, x_title: str) -> go.Figure:

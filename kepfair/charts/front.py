@@ -10,20 +10,22 @@ from kepfair.charts.style import (
     BLUE_WASH,
     GREEN,
     GREY,
+    GRID,
     INK,
     ORANGE,
+    PALE,
     PURPLE,
     VERMILION,
-    fairness_title,
     figure,
     utility_title,
 )
 from kepfair.charts.yardstick import CURRENT_RULE
 from kepfair.fairness.concepts import fairness_score
+from kepfair.formats.fairness_axis import FairnessAxis
 from kepfair.lottery.solution import Point, Solution
 from kepfair.pool.plan import Plan
 
-_HOVER = "%{x:,.3f}, %{y:,.4g}"
+_BASELINE = "Baseline"
 # Below this share of the whole picture, the front needs a close-up.
 _SMALL = 0.4
 
@@ -38,42 +40,64 @@ def front_chart(solution: Solution, whole: Sequence[Point] | None = None) -> go.
         return None
     chosen = (solution.utility, fairness)
     front = [point for point in whole or solution.front if math.isfinite(point[1])]
-    plans = _single_plans(solution)
+    plans, axis = _single_plans(solution), FairnessAxis.of_front(solution)
     # A plan whose score is minus infinity is marked at the foot, so its transplants must fit.
-    core = [ideal, chosen, *front]
-    core += [(x, y if math.isfinite(y) else fairness) for x, y in plans.values()]
-    everything, close = _ranges([reference, *core]), _ranges(core)
-    policy = solution.policy
-    chart = figure(utility_title(policy), fairness_title(policy.concept, [solution]), 430)
-    panels = {"": everything}
+    fitted = {name: (x, y if math.isfinite(y) else fairness) for name, (x, y) in plans.items()}
+    core = [ideal, chosen, *front, fitted[_BASELINE]]
+    everything, close = _ranges([reference, *core, *fitted.values()]), _ranges(core)
     is_point = all(math.dist(point, ideal) < 1e-4 for point in core)
-    if not is_point and any(
+    zooms = not is_point and any(
         _width(near) < _SMALL * _width(far) for near, far in zip(close, everything, strict=True)
-    ):
-        panels["2"] = close
-        _split(chart)
+    )
+    x_range, y_range = close if zooms else everything
+    chart = figure(utility_title(solution.policy), axis.title, 430)
     chart.update_layout(legend={"font_size": 12, "traceorder": "normal"})
-    for panel, (x_range, y_range) in panels.items():
-        traces = [
-            _rectangle(reference, chosen),
-            _front(front, traced=bool(whole)),
-            *_swp_line(solution, front if whole else None, x_range),
-            _point("Ideal", ideal, "star", GREEN, 22),
-            _point("Reference", reference, "x", GREY, 11),
-            *(_plan_point(name, place, y_range) for name, place in plans.items()),
-            _point("This lottery", chosen, "circle", VERMILION, 13).update(legendrank=1),
-        ]
-        for trace in traces:
-            trace.update(xaxis=f"x{panel}", yaxis=f"y{panel}", legendgroup=trace.name)
-            chart.add_trace(trace.update(showlegend=not panel))
-        chart.layout[f"xaxis{panel}"].range = x_range
-        chart.layout[f"yaxis{panel}"].range = y_range
+    marks = [
+        _point("Ideal", ideal, "star", GREEN, 22),
+        _point("Reference", reference, "x", GREY, 11),
+    ]
+    shared = [_rectangle(reference, chosen), _front(front, traced=bool(whole))]
+    lottery = _point("This lottery", chosen, "circle", VERMILION, 13).update(legendrank=1)
+    traces = [
+        *shared,
+        *_swp_line(solution, front if whole else None, x_range),
+        *marks,
+        *(_plan_point(name, place, y_range) for name, place in plans.items()),
+        lottery,
+    ]
+    _fill(chart, "", traces, [x_range, y_range], axis)
+    if zooms:
+        _split(chart, close)
+        # At this scale the ideal, the front and the lottery would cover one another.
+        far = [_plan_point(name, place, everything[1]) for name, place in plans.items()]
+        traces = [shared[0], marks[1], *far, lottery.update(marker_size=7)]
+        _fill(chart, "2", traces, everything, axis)
     return chart
+
+
+def _fill(
+    chart: go.Figure,
+    panel: str,
+    traces: Sequence[go.Scatter],
+    ranges: Sequence[Point],
+    axis: FairnessAxis,
+) -> None:
+    x_range, y_range = ranges
+    for trace in traces:
+        trace.update(xaxis=f"x{panel}", yaxis=f"y{panel}", legendgroup=trace.name)
+        if trace.hoverinfo != "skip" and not trace.hovertemplate:
+            trace.update(text=list(map(axis.text, trace.y)), hovertemplate="%{x:,.2f}, %{text}")
+        chart.add_trace(trace.update(showlegend=not panel))
+    chart.layout[f"xaxis{panel}"].range = x_range
+    chart.layout[f"yaxis{panel}"].range = y_range
+    if axis.scale:
+        ticks = axis.ticks(*y_range)
+        chart.layout[f"yaxis{panel}"].update(tickvals=list(ticks), ticktext=list(ticks.values()))
 
 
 def _single_plans(solution: Solution) -> dict[str, Point]:
     """Both are scored over the policy's matchable patients, like every point of the front."""
-    plans = {"Baseline": solution.baseline, CURRENT_RULE: solution.current}
+    plans = {_BASELINE: solution.baseline, CURRENT_RULE: solution.current}
     return {name: _place(solution, plan) for name, plan in plans.items() if plan is not None}
 
 
@@ -97,14 +121,29 @@ def _width(span: Point) -> float:
     return span[1] - span[0]
 
 
-def _split(chart: go.Figure) -> None:
-    layout = chart.layout
-    x_title = layout.xaxis.title.text
-    chart.update_layout(xaxis2=layout.xaxis.to_plotly_json(), yaxis2=layout.yaxis.to_plotly_json())
+def _split(chart: go.Figure, close: Sequence[Point]) -> None:
+    """Make room for the whole rectangle beside the close-up, and frame the close-up on it."""
+    look = {"gridcolor": GRID, "linecolor": PALE, "zeroline": False, "automargin": True}
+    title = {"text": "The whole<br>rectangle", "standoff": 10, "font": {"size": 13}}
     chart.update_layout(
-        xaxis={"domain": [0, 0.34], "title_text": f"{x_title}<br>(whole picture)"},
-        xaxis2={"domain": [0.48, 1], "anchor": "y2", "title_text": f"{x_title}<br>(close-up)"},
-        yaxis2={"anchor": "x2", "title_text": "Fairness"},
+        xaxis={"domain": [0, 0.72]},
+        xaxis2={"domain": [0.77, 1], "anchor": "y2", "title": title, "nticks": 4, **look},
+        yaxis2={"domain": [0, 0.62], "anchor": "x2", "side": "right", **look},
+    )
+    (left, right), (bottom, top) = close
+    frame = {"x0": left, "x1": right, "y0": bottom, "y1": top, "xref": "x2", "yref": "y2"}
+    chart.add_shape(type="rect", line={"color": INK, "width": 1}, fillcolor=None, **frame)
+    chart.add_annotation(
+        text="Close-up",
+        x=right,
+        y=top,
+        xref="x2",
+        yref="y2",
+        xanchor="right",
+        yanchor="bottom",
+        yshift=3,
+        showarrow=False,
+        font_size=12,
     )
 
 
@@ -130,7 +169,6 @@ def _front(front: Sequence[Point], traced: bool) -> go.Scatter:
         mode="lines+markers" if traced else "markers",
         line={"color": BLUE, "width": 3},
         marker={"color": BLUE, "size": 5 if traced else 7},
-        hovertemplate=_HOVER,
     )
 
 
@@ -164,7 +202,7 @@ def _plan_point(name: str, place: Point, y_range: Point) -> go.Scatter:
     # The two can be in one place, so one goes round the other.
     symbol, size = ("triangle-down-open", 21) if is_current else ("triangle-down", 13)
     point = _point(f"{name} (far below)", edge, symbol, colour, size)
-    return point.update(hovertemplate="%{x:,.3f}, minus infinity: somebody has no chance")
+    return point.update(hovertemplate="%{x:,.2f}, off the scale: somebody has no chance")
 
 
 def _point(name: str, point: Point, symbol: str, colour: str, size: int) -> go.Scatter:
@@ -175,5 +213,4 @@ def _point(name: str, point: Point, symbol: str, colour: str, size: int) -> go.S
         y=[point[1]],
         mode="markers",
         marker={"symbol": symbol, "color": colour, "size": size, "line": rim},
-        hovertemplate=_HOVER,
     )

@@ -1,63 +1,125 @@
 """A view of the pool as a pyvis page that needs nothing from any other host."""
 
-from collections.abc import Container, Mapping
+import math
+from collections.abc import Container, Mapping, Sized
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from kepfair.charts.flows import ALTRUISTS, Flows, PatientGroup
 from kepfair.charts.layouts import Vertex, View, ends
 from kepfair.charts.style import BLUE, GREEN, GREY, INK, ORANGE, PALE, VERMILION
+from kepfair.formats.policy_words import counted
+from kepfair.pool.bands import SENSITISED, sensitised
 from kepfair.pool.model import Pool, Transplant
 
+if TYPE_CHECKING:
+    from pyvis.network import Network
+
+_ACROSS, _DOWN = 270, 540
 _FAINT = "#a3b0ba"
-# Shape and colour both tell the kinds apart.
-_KINDS = {
-    "Pair": {"shape": "dot", "color": BLUE},
-    "Priority patient": {"shape": "diamond", "color": ORANGE},
-    "Altruist": {"shape": "triangle", "color": GREEN},
-    "Unmatchable": {"shape": "square", "color": PALE},
-    "Unmatchable, with priority": {"shape": "diamond", "color": PALE},
+# Shape and colour both tell the kinds apart. A pair's is by (unmatchable, marked).
+_PAIRS = {
+    (False, False): ("Pair", {"shape": "dot", "color": BLUE}),
+    (False, True): ("Pair, {}", {"shape": "diamond", "color": ORANGE}),
+    (True, False): ("Unmatchable", {"shape": "square", "color": PALE}),
+    (True, True): ("Unmatchable, {}", {"shape": "diamond", "color": PALE}),
 }
+_ALTRUIST = "Altruist", {"shape": "triangle", "color": GREEN}
+_DONORS = "Paired donors", {"shape": "square", "color": ORANGE}
+_PATIENTS = "Patients", {"shape": "dot", "color": BLUE}
+_Look = Mapping[str, str]
 
 
 def graph_page(
-    pool: Pool, view: View, priority: Container[str], unmatchable: Mapping[str, str]
+    pool: Pool, view: View, priority: Container[str] | None, unmatchable: Mapping[str, str]
 ) -> str:
+    """It marks those with `priority` or, where the policy gives none, the highly sensitised."""
     from pyvis.network import Network
 
     network = Network(directed=True)
+    marked = set(sensitised(pool)) if priority is None else priority
+    mark = SENSITISED if priority is None else "with priority"
     number = {vertex: k for k, vertex in enumerate(view.places)}
-    present = set()
+    legend: dict[str, _Look] = {}
     for vertex, (x, y) in view.places.items():
-        kind, title = _describe(pool, vertex, priority, unmatchable)
-        present.add(kind)
-        label = vertex[1] if len(vertex[1]) <= 12 else f"{vertex[1][:11]}…"
+        role, name = vertex
+        kind, look = _PAIRS[name in unmatchable, name in marked] if role == "pair" else _ALTRUIST
+        legend[kind.format(mark)] = look
+        title = _describe(pool, vertex, priority or (), unmatchable)
+        label = name if len(name) <= 12 else f"{name[:11]}…"
         size = 22 if vertex == view.centre else 12
-        network.add_node(number[vertex], label, title=title, x=x, y=y, size=size, **_KINDS[kind])
+        network.add_node(number[vertex], label, title=title, x=x, y=y, size=size, **look)
     chosen = {ends(pool, arc): arc for arc in view.chosen}
     arcs = {ends(pool, arc): arc for arc in view.arcs} | chosen
     for (giver, taker), arc in arcs.items():
-        look = _look(arc, (giver, taker) in chosen, bool(chosen) or len(arcs) > 60)
+        style = _look(arc, (giver, taker) in chosen, bool(chosen) or len(arcs) > 60)
         bent = (taker, giver) in arcs and {"type": "curvedCW", "roundness": 0.14}
-        network.add_edge(number[giver], number[taker], smooth=bent, **look)
-    network.options = _options(len(number))
+        network.add_edge(number[giver], number[taker], smooth=bent, **style)
+    return _page(network, dict(sorted(legend.items())), bool(chosen))
+
+
+def flows_page(flows: Flows) -> str:
+    """Donors in the middle, and the patients on each side, grouped in one way on each."""
+    from pyvis.network import Network
+
+    network = Network(directed=True)
+    groups = [group for side in flows.sides for group in side]
+    largest = max(*flows.donors.values(), *(group.size for group in groups))
+    widest = max((n / group.size for group in groups for n in group.offers.values()), default=1)
+    legend: dict[str, _Look] = {}
+
+    def add(name: str, size: int, kind: tuple[str, _Look], **node: Any) -> None:
+        legend.update([kind])
+        network.add_node(name, size=6 + 22 * math.sqrt(size / largest), **kind[1], **node)
+
+    for k, (name, size) in enumerate(flows.donors.items()):
+        kind = _ALTRUIST if name == ALTRUISTS else _DONORS
+        add(name, size, kind, label=f"{name} ({size:,})", x=0, y=_height(k, flows.donors))
+    for x, side in zip((_ACROSS, -_ACROSS), reversed(flows.sides), strict=False):
+        for k, group in enumerate(side):
+            label = f"{group.name} ({group.size:,})\nmedian {counted(group.median_donors, 'donor')}"
+            title = f"{group.name}\nUnmatchable: {group.unmatchable:,} of {group.size:,}"
+            add(
+                group.name, group.size, _PATIENTS, label=label, title=title, x=x, y=_height(k, side)
+            )
+            for donors, count in group.offers.items():
+                network.add_edge(donors, group.name, **_flow(donors, group, count, widest))
+    return _page(network, legend, chosen=False)
+
+
+def _height(place: int, column: Sized) -> float:
+    return _DOWN * (place + 0.5) / len(column)
+
+
+def _flow(donors: str, group: PatientGroup, count: int, widest: float) -> dict[str, Any]:
+    each = count / group.size
+    return {
+        "title": f"{donors} → {group.name}\nCompatibilities: {count:,}, or {each:.1f} a patient",
+        "width": 0.5 + 11 * each / widest,
+        "color": {"color": _FAINT, "highlight": INK, "hover": INK},
+        "smooth": False,
+        "arrows": {"to": {"enabled": True, "scaleFactor": 0.45}},
+    }
+
+
+def _page(network: "Network", legend: Mapping[str, _Look], chosen: bool) -> str:
+    network.options = _options(len(network.nodes))
     # pyvis's own template links to a CDN, and turns every title into HTML if one says "href".
     library = Path(network.template_dir, "lib", "vis-9.1.2", "vis-network.min.js")
     network.set_template_dir(str(Path(__file__).parent), "graph.html")
     network.templateEnv.globals.update(
-        library=library.read_text(encoding="utf-8"),
-        legend={kind: look for kind, look in _KINDS.items() if kind in present},
-        chosen=chosen and VERMILION,
+        library=library.read_text(encoding="utf-8"), legend=legend, chosen=chosen and VERMILION
     )
     return network.generate_html()
 
 
 def _describe(
     pool: Pool, vertex: Vertex, priority: Container[str], unmatchable: Mapping[str, str]
-) -> tuple[str, str]:
+) -> str:
     role, name = vertex
     if role == "altruist":
         group = pool.donor_by_id[name].blood_group
-        return "Altruist", f"Altruist {name}" + (f"\nBlood group {group}" if group else "")
+        return f"Altruist {name}" + (f"\nBlood group {group}" if group else "")
     patient = pool.patient_by_id[name]
     facts = [
         f"Patient {name}",
@@ -66,13 +128,7 @@ def _describe(
         "Has priority" if name in priority else "",
         f"Unmatchable: {unmatchable[name]}" if name in unmatchable else "",
     ]
-    kinds = (
-        ("Unmatchable", "Unmatchable, with priority")
-        if name in unmatchable
-        else ("Pair", "Priority patient")
-    )
-    kind = kinds[name in priority]
-    return kind, "\n".join(filter(None, facts))
+    return "\n".join(filter(None, facts))
 
 
 def _look(arc: Transplant, chosen: bool, faint: bool) -> dict[str, Any]:

@@ -18,8 +18,9 @@ from kepfair.charts.style import (
 )
 from kepfair.fairness.concepts import BASELINE
 from kepfair.fairness.policy import Policy
-from kepfair.formats.policy_words import SCHEME_NAMES, policy_title
+from kepfair.formats.policy_words import SCHEME_NAMES, plain_name, policy_title
 from kepfair.study.averages import Average, Grid
+from kepfair.study.questions import SHARES
 
 _SCHEME_COLOURS = dict(zip(SCHEME_NAMES.values(), (ORANGE, SKY, BLUE), strict=True))
 _DASHES = {"single": "dot", "swp": "dash", "nswp": "solid"}
@@ -32,13 +33,15 @@ def scheme_bars(grid: Grid) -> go.Figure:
     chart = figure("Fairness concept", grid.title, 340)
     for scheme, cells in grid.lines.items():
         chart.add_bar(
-            name=scheme,
-            x=list(cells),
+            name=plain_name(scheme),
+            x=list(map(_two_lines, cells)),
             y=[cell.mean for cell in cells.values()],
             marker_color=_SCHEME_COLOURS[scheme],
-            **_details(list(cells.values())),
+            **_details(list(cells.values()), grid.title),
         )
-    chart.update_xaxes(categoryorder="array", categoryarray=list(grid.units))
+    order = list(map(_two_lines, grid.units))
+    chart.update_xaxes(categoryorder="array", categoryarray=order, tickangle=0)
+    chart.update_yaxes(tickformat=_format(grid.title))
     has_losses = any(cell.mean < 0 for cells in grid.lines.values() for cell in cells.values())
     chart.update_yaxes(rangemode="normal" if has_losses else "nonnegative")
     return chart.update_layout(showlegend=True)
@@ -47,16 +50,18 @@ def scheme_bars(grid: Grid) -> go.Figure:
 def score_dots(grid: Grid, concept: str) -> go.Figure:
     """One concept's column, since each concept has its own scale."""
     cells = {line: row[concept] for line, row in grid.lines.items() if concept in row}
-    chart = figure(f"{concept}: {grid.units[concept].lower()}", grid.heading, 110 + 24 * len(cells))
+    unit = grid.units[concept]
+    chart = figure(f"{plain_name(concept)}:<br>{unit.lower()}", grid.heading, 125 + 24 * len(cells))
     chart.add_scatter(
         name=concept,
         x=[cell.mean for cell in cells.values()],
-        y=list(cells),
+        y=[plain_name(line).partition(" (")[0] for line in cells],
         mode="markers",
         marker={"size": 11, "color": [GREY if line == BASELINE.title else BLUE for line in cells]},
-        customdata=[str(cell) for cell in cells.values()],
+        customdata=[average_words(cell, unit) for cell in cells.values()],
         hovertemplate=_HOVER,
     )
+    chart.update_xaxes(tickformat=_format(unit))
     return chart.update_yaxes(range=[len(cells) - 0.5, -0.5], dtick=1)
 
 
@@ -79,7 +84,7 @@ def time_by_size(grid: Grid, policies: Sequence[Policy]) -> go.Figure:
 
 def performance_profile(times: Mapping[Policy, tuple[list[float], int]]) -> go.Figure:
     """The share of pools solved within each time. A line that ends short of 100% missed some."""
-    chart = figure("Seconds (log scale)", "Pools solved to optimality", 320)
+    chart = figure("Seconds (log scale)", "Pools fully solved", 320)
     longest = max((seconds[-1] for seconds, _ in times.values() if seconds), default=1.0)
     for policy, (seconds, pools) in times.items():
         shares = [solved / pools for solved in range(len(seconds) + 1)]
@@ -95,11 +100,26 @@ def performance_profile(times: Mapping[Policy, tuple[list[float], int]]) -> go.F
     return chart.update_layout(showlegend=True)
 
 
-def _details(cells: Sequence[Average]) -> dict[str, object]:
+def average_words(cell: Average, unit: str) -> str:
+    if unit not in SHARES:
+        return str(cell)
+    spread = "" if cell.deviation is None else f" ± {100 * cell.deviation:.1f}"
+    return f"{100 * cell.mean:z.1f}%{spread} ({cell.count})"
+
+
+def _format(unit: str) -> str | None:
+    return ".3~p" if unit in SHARES else None
+
+
+def _two_lines(title: str) -> str:
+    return plain_name(title).replace(" (", "<br>(")
+
+
+def _details(cells: Sequence[Average], unit: str) -> dict[str, object]:
     deviations = [cell.deviation or 0 for cell in cells]
     return {
         "error_y": {"array": deviations, "color": INK, "thickness": 1, "width": 3},
-        "customdata": [str(cell) for cell in cells],
+        "customdata": [average_words(cell, unit) for cell in cells],
         "hovertemplate": _HOVER,
     }
 

@@ -1,13 +1,11 @@
 """One look for every chart. The hues are Okabe and Ito's, which colour-blind readers tell apart."""
 
 import html
-from collections.abc import Iterable
 
 import plotly.graph_objects as go
 
 from kepfair.fairness.concepts import CONCEPTS
 from kepfair.fairness.policy import Policy
-from kepfair.lottery.solution import Solution
 
 BLUE, ORANGE, GREEN = "#0072b2", "#e69f00", "#009e73"
 PURPLE, VERMILION, SKY = "#cc79a7", "#d55e00", "#56b4e9"
@@ -56,9 +54,3 @@ def concept_colour(concept: str) -> str:
 def utility_title(policy: Policy) -> str:
     title = "Expected total score" if policy.utility == "score" else "Expected transplants"
     return title + ", after failures" * policy.can_fail
-
-
-def fairness_title(concept: str, solutions: Iterable[Solution]) -> str:
-    found = CONCEPTS[concept]
-    by_claims = bool(found.claims_formula) and any(solution.claims for solution in solutions)
-    return f"Fairness: {found.score_words}" + ", with claims" * by_claims

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-from kepfair.fairness.concepts import fairness_score
 from kepfair.lottery.comparison import Chances, counted_patients, with_zeros
 from kepfair.lottery.solution import Solution
 
@@ -28,12 +27,3 @@ def contrast(solution: Solution) -> Contrast:
         with_zeros(solution.chances_under(solution.yardstick), names),
         "Baseline" if solution.current is None else CURRENT_RULE,
     )
-
-
-def score_on(concept: str, solution: Solution) -> float | None:
-    """The lottery's score on any concept, with its own priority and claims."""
-    claims = solution.claims
-    if claims and not claims.keys() >= solution.chances.keys():
-        # The current rule's plan can hold patients whose claims the policy never weighed.
-        return None
-    return fairness_score(concept, solution.chances, solution.priority, claims)

@@ -4,9 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
+from kepfair.fairness.policy import Policy
 from kepfair.formats.number_words import number, percent, points, signed
-from kepfair.formats.policy_words import counted
+from kepfair.formats.policy_words import counted, policy_words
 from kepfair.lottery.comparison import SAME, Comparison, Outcome
+from kepfair.lottery.recount import failures_of
 from kepfair.pool.bands import hard_to_match
 
 NO_CHANCE = "Patients with no chance"
@@ -75,3 +77,15 @@ def counted_words(comparison: Comparison) -> str:
     }
     lacking = " or ".join(f"{what} for {count:,}" for what, count in unknown.items() if count)
     return words + f" The pool gives no {lacking} of those counted." * bool(lacking)
+
+
+def counting_words(comparison: Comparison) -> str:
+    """Whether the figures are of planned transplants. All its lotteries are counted alike."""
+    if not comparison.can_fail:
+        return (
+            "Every policy is counted in planned transplants. Some fail their crossmatch, more "
+            "often for sensitised patients, and some pairs withdraw, so fewer will take place."
+        )
+    failures = failures_of(comparison.yardstick.lottery.policy)
+    assumed = [words for words in policy_words(failures) if words not in policy_words(Policy())]
+    return " ".join(["Every policy is counted under the same assumed failures.", *assumed])

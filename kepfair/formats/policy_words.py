@@ -13,6 +13,7 @@ CONCEPT_NAMES = {name: concept.title for name, concept in CONCEPTS.items()}
 CONCEPT_WORDS = {name: concept.aim for name, concept in CONCEPTS.items()}
 SCORE_WORDS = {name: c.score_words for name, c in CONCEPTS.items() if c.score_words}
 SCHEME_NAMES = {"single": "Single", "swp": "SWP", "nswp": "NSWP"}
+SCHEME_LABELS = {"single": "Fairness first", "swp": "Add the gains", "nswp": "Balance the gains"}
 SCHEME_WORDS = {
     "single": "Put fairness first, and let transplants only break ties.",
     "swp": "Balance transplants and fairness by the sum of their gains.",
@@ -30,6 +31,16 @@ def policy_title(policy: Policy) -> str:
     concept = CONCEPTS[policy.concept]
     scheme = f", {SCHEME_NAMES[policy.scheme]}" if concept.has_schemes else ""
     return concept.title + scheme
+
+
+def plain_name(title: str) -> str:
+    """The everyday name of a concept, a scheme or both, then the paper's. Other text stays."""
+    labels = {c.title: c.label for c in CONCEPTS.values()}
+    labels |= {name: SCHEME_LABELS[scheme] for scheme, name in SCHEME_NAMES.items()}
+    first, *rest = (labels.get(part) for part in title.split(", "))
+    if first is None or None in rest:
+        return title
+    return ": ".join([first, *(str(label).lower() for label in rest)]) + f" ({title})"
 
 
 def policy_words(policy: Policy) -> list[str]:

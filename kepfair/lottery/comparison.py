@@ -9,7 +9,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from statistics import fmean
 
-from kepfair.fairness.concepts import BASELINE
+from kepfair.errors import InputError
+from kepfair.fairness.claims import claim_weights
+from kepfair.fairness.concepts import BASELINE, fairness_score
 from kepfair.lottery.solution import Solution
 from kepfair.pool.model import Pool, id_order
 from kepfair.pool.plan import Plan
@@ -52,6 +54,9 @@ class Outcome:
         pairs = zip(self.sizes, self.lottery.probabilities, strict=True)
         return sum(probability for size, probability in pairs if size <= transplants + SAME)
 
+    def risk_below(self, transplants: float) -> float:
+        return self.risk_of(transplants - 2 * SAME)
+
 
 @dataclass(frozen=True)
 class Shift:
@@ -88,6 +93,16 @@ class Comparison:
     @property
     def can_fail(self) -> bool:
         return any(lottery.policy.can_fail for lottery in self.lotteries.values())
+
+    def score(self, label: str, concept: str) -> float | None:
+        """A lottery's score on any concept, with its own priority and its own column of claims."""
+        lottery, claims = self.lotteries[label], None
+        if lottery.policy.claims is not None:
+            try:
+                claims = claim_weights(self.pool, lottery.policy.claims, self.patients)
+            except InputError:
+                return None  # Only its own matchable patients needed a claim.
+        return fairness_score(concept, self.outcomes[label].chances, lottery.priority, claims)
 
     def among(self, groups: Mapping[str, Sequence[str]]) -> dict[str, list[str]]:
         """The counted patients of each group that has any."""
@@ -145,6 +160,7 @@ def as_lottery(solution: Solution, plan: Plan) -> Solution:
         probabilities=(1.0,),
         matchable=patients,
         unmatchable={n: why for n, why in solution.unmatchable.items() if n not in patients},
+        claims=None,
         ideal=None,
         reference=None,
     )

@@ -18,10 +18,13 @@ from kepfair.formats.policy_words import (
 from kepfair.study.averages import Grid, Measure, average, comparable, grid, on_pools_where
 from kepfair.study.row import Row
 
-CELLS = "Each cell is the mean ± the standard deviation, with the number of pools in brackets."
+CELLS = (
+    "Each cell is the average over the pools ± how much they vary (the standard deviation), with "
+    "the number of pools in brackets."
+)
 NO_ANSWER = (
-    "The study's results do not answer this. It needs a fairness concept, with SWP or NSWP for the "
-    "distances, on pools where somebody can be matched."
+    "The study's results do not answer this. It needs a fairness concept, on pools where somebody "
+    "can be matched. The balance also needs a scheme that weighs the gains (SWP or NSWP)."
 )
 _SCORE_UNITS = {
     concept.title: concept.per_patient[0]
@@ -30,8 +33,17 @@ _SCORE_UNITS = {
     for concept in map(CONCEPTS.__getitem__, PAPER_CONCEPTS)
 }
 _NASH = (
-    "The Nash score is shown as the geometric mean of the chances, which is 0 if a matchable "
-    "patient has no chance."
+    "Each concept has its own scale. Nash's is the typical chance (the geometric mean), which is 0 "
+    "if a matchable patient has none."
+)
+_PRICE, _WORST = "Price of fairness", "Worst plan's share of transplants"
+_DISTANCES = {
+    "Relative distance to the ideal": "relative_distance_to_ideal",
+    "Relative distance to the reference": "relative_distance_to_reference",
+}
+# The units of the measures that are shares or chances.
+SHARES = frozenset(
+    [_PRICE, _WORST, *_DISTANCES, *(_SCORE_UNITS[CONCEPTS[c].title] for c in ("rawls", "nash"))]
 )
 _MOST_SIZES = 10
 
@@ -52,27 +64,27 @@ def answers(table: Sequence[Row]) -> list[Answer]:
     shared = any(row.shared_plans for row in rows)
     found = [
         Answer(
-            "Price of fairness",
+            "Cost",
             "What does each policy cost in transplants?",
-            "The share of the utilitarian plan's transplants, or of its score, that is given up. "
-            "0 means that fairness is free.",
+            "The price of fairness: the share of the baseline's transplants, or of its score, that "
+            "is given up. The baseline is one plan with the most. 0 means that fairness is free.",
             [
-                by_scheme("Price of fairness", attrgetter("price_of_fairness")),
+                by_scheme(_PRICE, attrgetter("price_of_fairness")),
                 by_scheme("Transplants gained on the current rule", _gain_on_current),
             ],
         ),
         Answer(
             "Fairness gained",
-            "How much fairer is each policy than the utilitarian plan?",
-            f"Each policy's score on its own concept, beside the utilitarian plan's. Higher is "
-            f"fairer. {_NASH}",
+            "How much fairer is each policy than the baseline?",
+            f"Each policy's score on its own concept, beside the baseline's (Utilitarian). Higher "
+            f"is fairer. {_NASH} {_scored(rows)}",
             [_gains(rows)],
         ),
         Answer(
             "Worst plan",
             "How bad is the worst plan that could be drawn?",
-            "The transplants in a lottery's smallest plan, as a share of the utilitarian plan's.",
-            [by_scheme("Worst plan's share of transplants", _worst_share)],
+            "The transplants in a lottery's smallest plan, as a share of the baseline's.",
+            [by_scheme(_WORST, _worst_share)],
         ),
         Answer(
             "Time",
@@ -84,28 +96,25 @@ def answers(table: Sequence[Row]) -> list[Answer]:
             [by_scheme("Seconds", attrgetter("seconds")), _time_by_size(rows)],
         ),
         Answer(
-            "Support size",
+            "Number of plans",
             "How many plans does a lottery have?",
             "The plans with a chance of being drawn. Equally good lotteries can differ in this.",
             [by_scheme("Plans in the lottery", attrgetter("support_size"))],
         ),
         Answer(
-            "Distances",
-            "How near is each balanced policy to the ideal, and how far from the reference?",
-            "As a share of the distance between the two. Pools with no trade-off have no such "
-            "distance, and are left out.",
-            [
-                _by_scheme(balanced, title, attrgetter(column))
-                for title, column in [
-                    ("Relative distance to the ideal", "relative_distance_to_ideal"),
-                    ("Relative distance to the reference", "relative_distance_to_reference"),
-                ]
-            ],
+            "Balance",
+            "How near does each policy come to the best of both aims?",
+            "The ideal has both the most transplants and the most fairness. The reference is the "
+            "poor outcome from which gains are counted. Near the ideal and far from the reference "
+            "is good, each as a share of the way between them. Pools where fairness is free are "
+            "left out.",
+            [_by_scheme(balanced, title, attrgetter(name)) for title, name in _DISTANCES.items()],
         ),
         Answer(
             "Every concept",
-            "How does each policy score on each concept?",
-            f"Higher is fairer. Compare only cells that count the same pools. {_NASH}",
+            "How does each policy score on every meaning of fair?",
+            f"Higher is fairer. Compare only cells that count the same pools. {_NASH} "
+            f"{_scored(rows)}",
             _cross_scores(table, rows),
         ),
     ]
@@ -119,7 +128,7 @@ def coverage(table: Sequence[Row]) -> str:
     tally = ", ".join(f"{count:,} {status}" for status, count in statuses.most_common())
     return (
         f"{counted(len(table), 'result')} on {counted(len(pools), 'pool')}: {tally}. The averages "
-        f"use the {counted(len(used), 'pool')} on which every policy that applies is optimal."
+        f"use the {counted(len(used), 'pool')} on which every policy that applies was fully solved."
     )
 
 
@@ -159,6 +168,18 @@ def solve_times(table: Sequence[Row]) -> dict[Policy, tuple[list[float], int]]:
 
 def title_of(row: Row) -> str:
     return policy_title(Policy(row.concept, row.scheme))
+
+
+def _scored(rows: Sequence[Row]) -> str:
+    """A study's policies all have the same caps and rules, and so the same patients."""
+    pools = {row.pool: (row.patients or 0, row.matchable or 0) for row in rows}.values()
+    patients = sum(total for total, _ in pools)
+    left_out = patients - sum(matchable for _, matchable in pools)
+    return (
+        f"Every policy is scored over the same patients. The study's caps and rules shut out "
+        f"{left_out:,} of the {patients:,} in these pools, who are in no score: so do not set "
+        "scores against those of a study with other caps or rules."
+    )
 
 
 def _by_policy(rows: Sequence[Row]) -> dict[Policy, list[Row]]:

@@ -93,19 +93,22 @@ def test_comparing_policies_and_a_scenario(app, server):
     app.choose("Withdraw the pairs of", IMAGE, form)
     app.choose("Drop altruists", "giver", form)
     app.click("Save the scenario")
-    app.click("Compare all 13 policies and the scenarios")
-    app.see("so fairness scores do not compare")
+    app.click("Compare all policies")
+    app.see("without 1 patient and 1 altruist")
     expect(app.button("Cancel")).to_have_count(0)
     app.settle()
-    expected = column(app.rows("Price of fairness"), "Policy", "Expected transplants")
-    assert len(expected) == 14
-    assert (expected["Utilitarian"], expected["Rawls, Single"]) == ("4.00", "3.50")
-    assert expected[f"What if: {IMAGE}"] == "2.00"
+    what_if = app.page.locator(".kep-row").filter(has_text=f"What if: {IMAGE}")
+    expect(what_if.locator("data")).to_have_text(["2.00", "2", "0%", "3", "100%", "50%"])
+    app.tab("Brief for a board")
+    expect(app.page.frame_locator("iframe").locator("body")).to_contain_text("The worst case")
+    assert b"Help the worst off" in app.download("Printable brief").read_bytes()
 
-    app.tab("Scores on every concept")
+    app.tab("The paper's measures")
+    expected = column(app.rows("Price of fairness"), "Policy", "Expected transplants")
+    assert (expected["Utilitarian"], expected["Rawls, Single"]) == ("4.00", "3.50")
     assert column(app.rows("Nash"), "Policy", "Rawls")["Rawls, NSWP"] == "0.250"
     app.tab("Who gains and loses")
-    app.choose("To", "Rawls, Single")
+    app.choose("To", "Help the worst off: fairness first")
     assert column(app.rows("Change"), "Patient", "Change") == {
         FORMULA: "+50.0 points",
         IMAGE: "−50.0 points",
@@ -116,7 +119,13 @@ def test_comparing_policies_and_a_scenario(app, server):
         column(sheet_rows(book, "Measures"), "Policy", "Transplants at worst")["Utilitarian"] == 4
     )
     chances = column(sheet_rows(book, "Chances"), "Patient", f"What if: {IMAGE}")
-    assert (chances[FORMULA], chances[IMAGE]) == (1, "withdrawn")
+    assert (chances[FORMULA], chances[IMAGE]) == (1, 0)
+
+    app.tab("Outcomes")
+    app.click(
+        "Use this policy", app.page.locator('[class*="st-key-option-"]').filter(has_text="Leximin")
+    )
+    expect(app.metric("Lowest chance")).to_have_text("50%")
 
 
 def test_sealing_drawing_exporting_and_verifying(app, server):

@@ -12,9 +12,9 @@ from kepfair.study.library import Library
 QUESTIONS = {
     "2. Fairness gained": "How much fairer",
     "3. Worst plan": "How bad is the worst plan",
-    "4. Time": "Performance profiles",
-    "5. Support size": "How many plans",
-    "6. Distances": "Relative distance to the reference",
+    "4. Time": "solved within each time",
+    "5. Number of plans": "How many plans",
+    "6. Balance": "Relative distance to the reference",
     "7. Every concept": "How does each policy score",
 }
 
@@ -36,7 +36,9 @@ def test_a_study_of_uploaded_pools_answers_every_question_and_reopens(app, tmp_p
     app.refresh()
     assert [row["Status"] for row in app.rows("Why")] == ["failed"]
     prices = [solve(pool, Policy("if", "nswp")).price_of_fairness for pool in pools]
-    assert app.rows("Scheme")[2]["Individual fairness"].startswith(f"{sum(prices) / 2:.3f} ±")
+    assert app.rows("Scheme")[2]["Equal chances (Individual fairness)"].startswith(
+        f"{50 * sum(prices):.1f}% ±"
+    )
     for tab, text in QUESTIONS.items():
         app.tab(tab)
         app.see(text)
@@ -48,7 +50,7 @@ def test_a_study_of_uploaded_pools_answers_every_question_and_reopens(app, tmp_p
     app.page.get_by_role("button", name="Delete this study").click()
     app.click("Delete for good")
     app.see("Start the study")
-    app.choose("Study", "Open a table from kepfair study")
+    app.choose("Study", "Open the table of another study")
     app.upload("table.csv", table)
     app.see("39 results on 3 pools")
 

@@ -20,8 +20,17 @@ def finish(page):
 
 def text_of(page):
     """The page's own text and tables, with a bar between cells."""
-    source = " ".join(element.proto.body for element in page.get("html"))
+    return plain(" ".join(element.proto.body for element in page.get("html")))
+
+
+def plain(source):
     return html.unescape(re.sub(r"<[^>]*>", "", source.replace("</td>", "|")))
+
+
+def board_of(page):
+    """The Compare page's figures, by the name of each row."""
+    rows = (re.search(r"kep-row.*?<b>(.*?)</b>(.*)", e.proto.body, re.S) for e in page.get("html"))
+    return {plain(row[1]): re.findall(r"<data>(.*?)</data>", row[2]) for row in rows if row}
 
 
 def widget(page, label):

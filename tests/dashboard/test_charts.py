@@ -1,6 +1,8 @@
 """Charts and sentences, on the pool that is solved by hand."""
 
+import math
 from dataclasses import replace
+from statistics import geometric_mean
 
 import pytest
 
@@ -12,8 +14,9 @@ from kepfair.charts.yardstick import contrast
 from kepfair.dashboard.components.headline import headline
 from kepfair.dashboard.views.compare.tables import cautions
 from kepfair.formats.number_words import percent
-from kepfair.lottery.comparison import chance_changes
+from kepfair.lottery.comparison import Comparison, chance_changes
 from kepfair.pool.bands import groupings
+from kepfair.samples import sample_pool
 from tests.dashboard.rivals import FORMULA, HUB, IMAGE, LINK, RIVALS
 
 
@@ -48,6 +51,24 @@ def test_a_baseline_of_minus_infinity_is_marked_not_plotted_as_a_score():
     assert "Baseline (far below)" in names and "Baseline" not in names
 
 
+def test_nashs_front_is_labelled_in_chances_and_keeps_its_whole_rectangle():
+    solution = solve(sample_pool("trade-off"))
+    chart, count = front_chart(solution), len(solution.matchable)
+    for axis in (chart.layout.yaxis, chart.layout.yaxis2):
+        chances = [f"{100 * math.exp(score / count):.6g}%" for score in axis.tickvals]
+        assert list(axis.ticktext) == chances and 3 <= len(chances) <= 7
+    lottery = next(trace for trace in chart.data if trace.name == "This lottery")
+    assert lottery.text == (percent(geometric_mean(solution.chances.values())),)
+    assert chart.layout.xaxis.range[0] > 15 and chart.layout.xaxis2.range[0] < 0
+    assert [t.xaxis for t in chart.data if t.name == "NSWP rectangle"] == ["x", "x2"]
+
+
+def test_group_means_count_those_who_drop_out_with_0():
+    both = contrast(solve(RIVALS, Policy("rawls", max_loss=0)))
+    _, lottery = group_chart(groupings(RIVALS)["Blood group"], both, "Blood group").data
+    assert (lottery.x[0], lottery.y[0]) == ("O<br>(2)", 0.5)
+
+
 def test_group_means_leave_out_the_unmatchable(rawls):
     groups = groupings(RIVALS)["PRA, %"]
     baseline, lottery = group_chart(groups, contrast(rawls), "PRA").data
@@ -63,9 +84,9 @@ def test_every_chart_titles_its_axes_and_keeps_ids_as_text(rawls):
         change_chart(rawls.chances),
         count_chart({HUB: [HUB]}, (), "Group"),
         transplants_chart(named),
-        scores_chart(named, "if"),
+        scores_chart(Comparison(RIVALS, named), "if"),
         patient_chart(named, HUB),
-        loss_chart({1: rawls, None: rawls}, "rawls"),
+        loss_chart(Comparison(RIVALS, named), {HUB: 1}, "rawls"),
     ):
         assert chart.layout.xaxis.title.text and chart.layout.yaxis.title.text
         assert chart.data and HUB not in str(chart.to_dict())
@@ -73,8 +94,10 @@ def test_every_chart_titles_its_axes_and_keeps_ids_as_text(rawls):
 
 def test_lotteries_over_other_patients_are_flagged(rawls):
     strict = solve(RIVALS, replace(rawls.policy, max_loss=0))
-    joined, crossed = loss_chart({0: strict, 1: rawls}, "rawls").data
-    assert (joined.x, crossed.x) == ((1,), (0,))
+    (line,) = loss_chart(
+        Comparison(RIVALS, {"0": strict, "1": rawls}), {"0": 0, "1": 1}, "rawls"
+    ).data
+    assert (line.y, line.text) == (pytest.approx((0, 0.125)), ("1 shut<br>out", ""))
     assert cautions({"a": rawls, "b": rawls}) == []
     assert "do not compare, in: “b”" in cautions({"a": rawls, "b": strict})[0]
     moves = chance_changes(rawls.chances, strict.chances)
@@ -85,10 +108,12 @@ def test_lotteries_over_other_patients_are_flagged(rawls):
     ("policy", "words"),
     [
         (Policy("rawls"), "gives up 0.25 of the baseline's 4 transplants on average (6.2%)"),
-        (Policy("rawls"), "a chance of 25% to the one matchable patient"),
+        (Policy("rawls"), "a chance of 25% to the one patient who could be matched"),
         (Policy("utilitarian"), "keeps the baseline's 4 transplants, and gives no chance to"),
-        (Policy("rawls", max_cycle=2), "already matches every matchable patient"),
-        (Policy("rawls", max_loss=0), "its rules leave 1 patient with no chance"),
+        (Policy("rawls", max_cycle=2), "already matches everybody who can be matched"),
+        (Policy("rawls", max_loss=0), "leaves out. In all, it shuts out 1 patient."),
+        (Policy("rawls"), "whom the baseline leaves out."),
+        (Policy("aristotle"), "whom the baseline leaves out (1 with priority)."),
         (Policy("rawls", "single", utility="score"), "21.4% of the baseline's score"),
         (Policy(max_cycle=0, max_chain=0), "No exchange is possible"),
     ],

@@ -5,10 +5,12 @@ from collections import Counter
 from itertools import combinations
 
 from kepfair.charts import layouts
-from kepfair.charts.graph import graph_page
+from kepfair.charts.flows import flows
+from kepfair.charts.graph import flows_page, graph_page
 from kepfair.pool.generator import generate_pool
 from kepfair.pool.model import Donor, Patient, Pool, Transplant
 from kepfair.pool.plan import Exchange, Plan
+from tests.dashboard.rivals import RIVALS
 
 
 def drawn(page):
@@ -66,3 +68,35 @@ def test_a_plan_in_a_large_pool_is_drawn_alone():
     nodes, edges = drawn(graph_page(pool, view, {}, {}))
     assert len(nodes) == len(edges) == 30
     assert "Only the plan" in view.left_out
+
+
+def test_a_graph_speaks_of_priority_only_where_the_policy_gives_it():
+    view = layouts.overview(RIVALS)
+    legends = [
+        graph_page(RIVALS, view, given, {}).split('id="legend"')[1] for given in (None, {"solo"})
+    ]
+    assert "priority" not in legends[0] and "Pair, PRA 80% or more" in legends[0]
+    assert "Pair, with priority" in legends[1]
+
+
+def test_the_groups_of_a_large_pool_hold_every_compatibility():
+    pool = generate_pool(120, 6, seed=1)
+    grouped = flows(pool, {})
+    for side in grouped.sides:
+        assert sum(group.size for group in side) == 120
+        assert sum(sum(group.offers.values()) for group in side) == len(pool.compatibilities)
+    donors, patients = pool.donor_by_id, pool.patient_by_id
+    count = sum(
+        (donors[t.donor].blood_group, patients[t.patient].blood_group) == ("O", "A")
+        for t in pool.compatibilities
+        if donors[t.donor].patient
+    )
+    _, edges = drawn(flows_page(grouped))
+    (edge,) = (e for e in edges if (e["from"], e["to"]) == ("O donors", "Blood group A"))
+    assert f"Compatibilities: {count:,}," in edge["title"]
+
+
+def test_a_pool_without_blood_groups_or_pra_is_grouped_by_choice_of_donors():
+    pool, _ = ring(["1", "2", "3"], altruists=["a"])
+    ((group,),) = flows(pool, {}).sides
+    assert (group.name, group.size, group.offers) == ("1 or 2 donors", 3, {"Paired donors": 3})

@@ -8,6 +8,7 @@ from kepfair import Policy, lottery_bytes, solve
 from kepfair.dashboard.jobs import solving
 from kepfair.dashboard.session.options import Options, Solver
 from kepfair.dashboard.session.results import Results
+from kepfair.fairness.presets import PRESETS
 from kepfair.samples import sample_pool
 from kepfair.solver.backends.choice import mosek_status
 from kepfair.workspace.store import Store
@@ -58,8 +59,8 @@ def test_the_choice_is_saved_and_holds_for_a_comparison(run_page, tmp_path, aske
     put(run_page("pages/2_Scheme.py", query), "Master solver", "open")
     assert widget(run_page("pages/2_Scheme.py", query), "Master solver").value == "open"
     page = run_page("pages/3_Compare.py", query)
-    put(page, "Compare all 13 policies")
-    assert asked == [("fast", "open", None)] * 13
+    put(page, "Compare all policies")
+    assert asked == [("fast", "open", None)] * (14 + len(PRESETS))
     assert "with an open-source master, as set on the Scheme page" in text_of(page)
 
 

@@ -228,4 +228,4 @@ def test_a_study_starts_from_the_scheme_page_and_is_told_against_today(run_page,
         put(page, label, value)
     (folder,) = Library("").folders().values()
     assert folder.study().policies[-1] == replace(FAIREST, **shared)
-    assert "Single|-0.750 (1)|" in text_of(page)
+    assert "Fairness first (Single)|-0.750 (1)|" in text_of(page)

@@ -104,10 +104,9 @@ def test_conflicting_rules_are_not_a_solver_failure(page, monkeypatch):
 def test_who_drops_out_under_each_loss_limit(page):
     open_tab(page, "Loss limit")
     put(page, "Chart fairness against K")
-    assert (
-        f"K = 0|4.00|1.000|0% (100% for the rest)|4|{FORMULA}|K = 1|3.75|0.250|25%|3|Nobody|"
-        in text_of(page)
-    )
+    text = text_of(page).replace("\N{NO-BREAK SPACE}", " ")
+    assert "K = 0|4.00|4|0%|1|0%|50%|K = 1|3.75|3|25%|0|25%|50%|" in text
+    assert f"K = 0 leaves no plan for: {FORMULA}" in text
 
 
 def test_whom_one_patient_competes_with(page):

@@ -84,13 +84,13 @@ def test_earlier_clicks_change_no_lottery(run_page, tmp_path, written):
     page = run_page(SCHEME, query)
     put(page, "Find the lottery")
     put(page, "Fairness concept", "if")
-    put(run_page(COMPARE, query), "Compare all 13 policies")
+    put(run_page(COMPARE, query), "Compare all policies")
     put(page, "Fairness concept", "rawls")
     page.session_state["scheme tabs"] = "Loss limit"
     finish(page)
     put(page, "Chart fairness against K")
     policies = [result.policy for result in workspace.results()]
-    assert len(policies) == 19
+    assert sum(not (p.criteria or p.can_fail) for p in policies) == 20  # And any presets.
     for policy in policies:
         saved = workspace.result(pool.fingerprint, policy)
         assert lottery_bytes(saved) == lottery_bytes(solve(pool, policy)), policy

@@ -10,21 +10,22 @@ from io import BytesIO
 import pytest
 from openpyxl import load_workbook
 
-from kepfair import Policy, solve
+from kepfair import Policy, Pool, solve
 from kepfair.charts.chances import chances_chart
 from kepfair.charts.comparison import patient_chart, transplants_chart
 from kepfair.charts.front import front_chart
 from kepfair.charts.yardstick import contrast
-from kepfair.dashboard.components.current import with_current
+from kepfair.dashboard.components.current import with_yardstick
 from kepfair.dashboard.components.headline import headline
 from kepfair.dashboard.views.compare.tables import (
     cautions,
     comparison_bytes,
-    measures_of,
+    outcomes_of,
     scores_of,
 )
 from kepfair.fairness.policy import CurrentRule
-from tests.dashboard.pages import figure, finish, put, text_of, widget
+from kepfair.lottery.comparison import Comparison
+from tests.dashboard.pages import board_of, figure, finish, put, text_of, widget
 from tests.dashboard.rivals import FORMULA, HUB, IMAGE, LINK, RIVALS, WAITING, saved_rivals
 
 PAIRWISE = CurrentRule(max_cycle=2)
@@ -37,9 +38,12 @@ FAILING = Policy("rawls", "single", failure=0.5, current=CurrentRule())
     ("policy", "words"),
     [
         (AGAINST, "adds 0.75 to the current rule's 3 transplants on average (25%)"),
-        (AGAINST, "75% to the 2 matchable patients whom the current rule leaves out."),
-        (STRICT, "no chance. Chances rise for 2 patients and fall for 1, of whom 1 would have"),
-        (replace(STRICT, current=CurrentRule()), "as the current rule does. Nobody's chance"),
+        (
+            AGAINST,
+            "75% to the 2 patients who could be matched but whom the current rule leaves out.",
+        ),
+        (STRICT, "Chances rise for 2 patients and fall for 1, of whom 1 would have none."),
+        (replace(STRICT, current=CurrentRule()), "changes. In all, it shuts out 1 patient."),
         (replace(AGAINST, max_cycle=0, max_chain=0), "fall for 3, of whom 3 would have none."),
         (
             replace(AGAINST, current=CurrentRule(max_cycle=0, max_chain=0)),
@@ -79,22 +83,26 @@ def test_charts_show_what_goes_ahead_beside_what_is_planned():
 
 def test_scores_count_claims_and_are_left_out_where_a_claim_is_not_known():
     solution = solve(WAITING, Policy("rawls", "single", claims="months"))
-    assert scores_of({"a": solution})["a"]["Rawls"] == pytest.approx(0.35)
+    assert scores_of(Comparison(WAITING, {"a": solution}))["a"]["Rawls"] == pytest.approx(0.35)
     assert front_chart(solution).layout.yaxis.title.text.endswith(", with claims")
-    strict = solve(WAITING, replace(STRICT, claims="months"))
-    lotteries = with_current({"a": strict}, strict)
-    assert set(scores_of(lotteries)["Current rule"].values()) == {None}
-    row = measures_of(lotteries)["a"]
-    names = ("Against the current rule", "Patients who gain", "Patients who lose")
-    assert [row[name] for name in names] == [1, 2, 1]
+    patients = [replace(p, attributes={}) if p.id == FORMULA else p for p in WAITING.patients]
+    pool = Pool(patients, WAITING.donors, WAITING.compatibilities)
+    strict = solve(pool, replace(STRICT, claims="months"))
+    comparison = Comparison(pool, with_yardstick({"a": strict}, strict))
+    assert set(scores_of(comparison)["Current rule"].values()) == {None}
+    row = outcomes_of(comparison)["a"]
+    names = ("Transplants on average", "Patients who gain", "Patients who lose")
+    assert [row[name] for name in names] == [4, 2, 1]
 
 
 def test_the_workbook_has_the_current_rule_and_the_planned_chances():
     solution = solve(RIVALS, FAILING)
-    lotteries = with_current({"a": solution, "sure": solve(RIVALS, AGAINST)}, solution)
+    lotteries = with_yardstick({"a": solution, "sure": solve(RIVALS, AGAINST)}, solution)
     (caution,) = cautions(lotteries)
     assert caution.startswith("Failures differ from “a”") and caution.endswith("in: “sure”.")
-    book = load_workbook(BytesIO(comparison_bytes(lotteries, "rivals", {})))
+    book = load_workbook(
+        BytesIO(comparison_bytes(Comparison(RIVALS, lotteries), lotteries, "rivals", {}, {}))
+    )
     for sheet, chances in {"Chances": (1 / 8, 1 / 12), "Planned chances": (1, 2 / 3)}.items():
         rows = {name: rest for name, *rest in book[sheet].values}
         assert rows["Patient"] == ["Current rule", "a", "sure"]
@@ -116,9 +124,12 @@ def test_the_pages_tell_what_goes_ahead_against_the_current_rule(run_page, tmp_p
     assert "The current rule's plan gives them a chance of 12.5%." in text_of(page)
 
     page = run_page("pages/3_Compare.py", query)
-    put(page, "Compare all 13 policies")
-    assert "Current rule|0.88|4.00|–|–|–|" in text_of(page)
-    assert "Rawls, Single|0.92|3.67|+0.04|2|2|8.3%|3|" in text_of(page)
+    put(page, "Compare all policies")
+    assert board_of(page)["Current rule"][:4] == ["0.88", "0.88", "0%", "1"]
+    assert board_of(page)["Help the worst off: fairness first"][:4] == ["0.92", "0.88", "8.3%", "0"]
+    assert "2 gain, 2 lose" in text_of(page)
+    page.session_state["compare tabs"] = "The paper's measures"
+    assert "Rawls, Single|0.92|3.67|8.3%|3|" in text_of(finish(page))
     page.session_state["compare tabs"] = "Who gains and loses"
     put(finish(page), "To", "Rawls, Single")
     assert widget(page, "Going from").value == "Current rule"

@@ -1,6 +1,7 @@
 """A set of named policies, solved on request and read back from the workspace as they come."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from functools import partial
 from itertools import count
 
@@ -16,13 +17,38 @@ from kepfair.dashboard.session import Session
 from kepfair.dashboard.session.options import Solver
 from kepfair.dashboard.session.results import Result
 from kepfair.errors import KepfairError
+from kepfair.fairness.policy import Policy
 from kepfair.lottery.solution import Solution
+
+
+@dataclass(frozen=True)
+class Batch:
+    """By label, the lotteries known so far, and the errors of the policies that have none."""
+
+    results: Mapping[str, Result]
+    failed: Mapping[str, KepfairError]
+
+    @property
+    def lotteries(self) -> dict[str, Solution]:
+        return {label: result.solution for label, result in self.results.items()}
+
+    def report(self) -> None:
+        """Each distinct failure once, with the policies that it stopped."""
+        for message, error in {str(error): error for error in self.failed.values()}.items():
+            failure(error, [label for label, other in self.failed.items() if str(other) == message])
 
 
 def solved(
     session: Session, name: str, tasks: Mapping[str, Task], button: str
 ) -> dict[str, Solution]:
     """The lotteries known so far. Draws the button for the rest, its progress and its failures."""
+    batch = solve_on_request(session, name, tasks, button)
+    batch.report()
+    return batch.lotteries
+
+
+def solve_on_request(session: Session, name: str, tasks: Mapping[str, Task], button: str) -> Batch:
+    """Draws the button and its progress, and leaves it to the caller to show what failed."""
     solver = session.options.solver
     job = find_batch(session.workspace, name, solver)
     # Read before the lotteries, so that one which ends in between still brings a rerun.
@@ -30,39 +56,52 @@ def solved(
     found = {
         k: result for k, task in tasks.items() if (result := session.results.find(*task, solver))
     }
+    # A job knows only its own failures, and does not try again what an earlier one refused.
+    errors = session.memory.setdefault(("batch errors", solver), {})
+    errors.update((job and job.result) or {})
+    keys = {label: _key(task) for label, task in tasks.items() if label not in found}
+    batch = Batch(found, {label: errors[key] for label, key in keys.items() if key in errors})
     if solver != Solver():
         say(f"These are solved by {solver_words(solver)}, as set on the Scheme page.", "small")
     if job and running:
         watch(job, partial(_progress, done, count()))
     else:
-        _offer(session, name, tasks, found, button)
-    return {label: result.solution for label, result in found.items()}
+        _offer(session, name, tasks, batch, button)
+    return batch
 
 
 def _offer(
-    session: Session, name: str, tasks: Mapping[str, Task], found: Mapping[str, Result], button: str
+    session: Session, name: str, tasks: Mapping[str, Task], batch: Batch, button: str
 ) -> None:
-    solver = session.options.solver
+    solver, found = session.options.solver, batch.results
     job = find_batch(session.workspace, name, solver)
-    keys = {label: (pool.fingerprint, policy) for label, (pool, policy) in tasks.items()}
-    failures = (job and job.result) or {}
-    failed = {label: failures[key] for label, key in keys.items() if key in failures}
     wanted = {
-        keys[label]: task
+        _key(task): task
         for label, task in tasks.items()
         if not (label in found and found[label].is_reproducible)
-        and not is_final(failed.get(label), solver)
+        and not is_final(batch.failed.get(label), solver)
     }
     if wanted and st.button(button, type="primary", key=f"start {name}"):
         start_batch(session.workspace, name, solver, list(wanted.values())).wait(0.5)
         st.rerun()
     if older := sum(not result.is_local for result in found.values()):
-        say(f"{NOT_LOCAL} The button solves them again.", "info", f"Not solved here: {older}.")
+        say(
+            f"{NOT_LOCAL} Press “{button}” to solve them here.",
+            "info",
+            f"Solved elsewhere: {older}.",
+        )
     if job and job.cancelled() and wanted:
-        say(f"Cancelled, with {len(found)} of {len(tasks)} solved. The button goes on.", "info")
+        say(
+            f"Cancelled, with {len(found)} of {len(tasks)} solved. Press “{button}” to solve the "
+            "rest.",
+            "info",
+        )
     elif job and job.error:
         failure(job.error)
-    _report(failed)
+
+
+def _key(task: Task) -> tuple[str, Policy]:
+    return task[0].fingerprint, task[1]
 
 
 def _done(job: Job | None) -> int:
@@ -74,12 +113,6 @@ def _progress(shown: int, runs: Iterator[int], job: Job) -> None:
     if log := job.progress:
         st.progress(min(1, log.done / log.total), f"{log.done} of {log.total} solved")
         for step in log.steps[-1:]:
-            say(f"Phase: {step.phase}. Plans found: {step.plans:,}.", "small")
+            say(f"Working on: {step.phase}. Plans found: {step.plans:,}.", "small")
     if next(runs) and _done(job) > shown:
         st.rerun()
-
-
-def _report(failed: Mapping[str, KepfairError]) -> None:
-    """Each distinct failure once, with the policies that it stopped."""
-    for message, error in {str(error): error for error in failed.values()}.items():
-        failure(error, [label for label in failed if str(failed[label]) == message])

@@ -4,7 +4,7 @@ import streamlit as st
 
 from kepfair.dashboard.components.origin import origin_words
 from kepfair.dashboard.components.text import say
-from kepfair.dashboard.components.wording import lowest_chance, worst_plan_label
+from kepfair.dashboard.components.wording import best_plan_words, lowest_chance, worst_plan_label
 from kepfair.dashboard.session.results import Result
 from kepfair.fairness.policy import Policy
 from kepfair.formats.number_words import number, percent, signed
@@ -61,9 +61,8 @@ def _lowest(solution: Solution) -> tuple[str, str]:
 
 
 def _baseline_words(policy: Policy) -> str:
-    best = "the highest score" if policy.utility == "score" else "the most transplants"
-    best += " after failures" * policy.can_fail
-    if rules := under_rules(policy):
-        best += f"{rules}, so the price of fairness leaves out what the rules cost"
+    best = best_plan_words(policy)
+    if under_rules(policy):
+        best += ", so the price of fairness leaves out what the rules cost"
     ahead = " Transplants and chances are those that go ahead." * policy.can_fail
     return f"The baseline is one plan with {best}.{ahead}"

@@ -1,8 +1,12 @@
-"""Who has priority, on a page that cannot count on the pool having the values for it."""
+"""Who has priority. Every policy holds a rule for it, which most concepts do not use."""
+
+from collections.abc import Mapping
 
 from kepfair.errors import InputError
+from kepfair.fairness.concepts import CONCEPTS
 from kepfair.fairness.groups import priority_weights
 from kepfair.fairness.policy import Policy
+from kepfair.lottery.solution import Solution
 from kepfair.pool.model import Pool
 
 
@@ -12,3 +16,8 @@ def priority_of(pool: Pool, policy: Policy) -> dict[str, float] | None:
         return priority_weights(pool, policy.priority)
     except InputError:
         return None
+
+
+def favoured(solution: Solution) -> Mapping[str, float] | None:
+    """Who has priority, or None where the policy gives none."""
+    return solution.priority if CONCEPTS[solution.policy.concept].uses_priority else None

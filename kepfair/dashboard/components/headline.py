@@ -3,9 +3,15 @@
 from statistics import fmean
 
 from kepfair.charts.yardstick import contrast
+from kepfair.dashboard.components.groups import favoured
 from kepfair.formats.number_words import number, percent
 from kepfair.formats.policy_words import counted, yardstick_name
-from kepfair.lottery.comparison import SAME, chance_changes, dropped_out
+from kepfair.lottery.comparison import (
+    SAME,
+    counted_patients,
+    shift,
+    with_zeros,
+)
 from kepfair.lottery.solution import Solution
 
 
@@ -15,32 +21,28 @@ def headline(solution: Solution) -> str:
         first = "No exchange is possible in this pool under these settings, so nobody has a chance"
     else:
         first = f"{_cost(solution)}, and {_help(solution)}"
-        if dropped := dropped_out(solution):
-            first += f"; its rules leave {counted(len(dropped), 'patient')} with no chance"
-            if solution.current is not None and solution.current.patients.isdisjoint(dropped):
-                first += ", as the current rule does"
-    return f"{first}.{_gains_and_losses(solution)}"
+    return f"{first}.{_gains_and_losses(solution)}{_shut_out(solution)}"
 
 
 def left_out_by_yardstick(solution: Solution) -> list[str]:
-    return [name for name in solution.matchable if name not in solution.yardstick.patients]
+    """Those whom the policy shuts out as well are among them."""
+    matched = solution.yardstick.patients
+    return [name for name in counted_patients([solution]) if name not in matched]
 
 
 def _help(solution: Solution) -> str:
     left_out, yardstick = left_out_by_yardstick(solution), yardstick_name(solution.policy)
-    helped = [name for name in left_out if solution.chances[name] > SAME]
     if not left_out:
-        return f"{yardstick} already matches every matchable patient"
-    many = "one matchable patient" if len(left_out) == 1 else f"{len(left_out)} matchable patients"
-    those = f"the {many} whom {yardstick} leaves out"
-    if not helped:
+        return f"{yardstick} already matches everybody who can be matched"
+    chances = with_zeros(solution.chances, left_out)
+    many = "one patient" if len(left_out) == 1 else f"{len(left_out)} patients"
+    those = f"the {many} who could be matched but whom {yardstick} leaves out"
+    if max(chances.values()) <= SAME:
         return f"gives no chance to {those}"
-    who = those if helped == left_out else f"{len(helped)} of {those}"
-    chance = percent(fmean(solution.chances[name] for name in helped))
-    mean = "an average" if len(helped) > 1 else "a"
-    with_priority = sum(name in (solution.priority or {}) for name in helped)
+    mean = "an average" if len(left_out) > 1 else "a"
+    with_priority = sum(name in (favoured(solution) or {}) for name in left_out)
     among = f" ({with_priority} with priority)" if with_priority else ""
-    return f"gives {mean} chance of {chance} to {who}{among}"
+    return f"gives {mean} chance of {percent(fmean(chances.values()))} to {those}{among}"
 
 
 def _cost(solution: Solution) -> str:
@@ -68,13 +70,15 @@ def _cost(solution: Solution) -> str:
 def _gains_and_losses(solution: Solution) -> str:
     if solution.current is None:
         return ""
-    both = contrast(solution)
-    moves = chance_changes(both.yardstick, both.lottery)
-    if not moves:
+    moved = shift(solution.chances_under(solution.current), solution.chances)
+    if not (moved.gain or moved.lose):
         return " Nobody's chance changes."
-    losers = [name for name, move in moves.items() if move < 0]
-    shut_out = sum(both.lottery[name] <= SAME for name in losers)
     return (
-        f" Chances rise for {counted(len(moves) - len(losers), 'patient')} and fall for "
-        f"{len(losers)}{f', of whom {shut_out} would have none' * bool(shut_out)}."
+        f" Chances rise for {counted(moved.gain, 'patient')} and fall for "
+        f"{moved.lose}{f', of whom {moved.dropped} would have none' * bool(moved.dropped)}."
     )
+
+
+def _shut_out(solution: Solution) -> str:
+    count = sum(chance <= SAME for chance in contrast(solution).lottery.values())
+    return f" In all, it shuts out {counted(count, 'patient')}." if count else ""

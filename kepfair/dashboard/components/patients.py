@@ -3,13 +3,34 @@
 from collections.abc import Mapping
 
 from kepfair.dashboard.components.text import say, table
+from kepfair.fairness.policy import Policy
+from kepfair.formats.remedy_words import what_would_help
 from kepfair.pool.model import Pool
 
+_HELP = "What would help"
 
-def unmatchable_table(pool: Pool, reasons: Mapping[str, str]) -> None:
+
+def unmatchable_table(pool: Pool, policy: Policy, reasons: Mapping[str, str]) -> None:
     if not reasons:
         say("Every patient is in at least one plan.", "good")
-    table([patient_facts(pool, name) | {"Why no plan has them": reasons[name]} for name in reasons])
+        return
+    advice = what_would_help(pool, policy, reasons)
+    table(
+        [
+            patient_facts(pool, name) | {"Why no plan has them": why, _HELP: advice[name]}
+            for name, why in reasons.items()
+        ]
+    )
+    say(
+        "A new cap, donor or pair is enough by itself to bring the patient into a cycle or chain. "
+        "The policy then decides what chance they get.",
+        "small",
+    )
+
+
+def unmatchable_note(pool: Pool, policy: Policy, patient: str, reason: str) -> None:
+    advice = what_would_help(pool, policy, [patient])[patient]
+    say(f"Patient {patient} is unmatchable: {reason}.\n{_HELP}: {advice}", "info")
 
 
 def patient_facts(pool: Pool, name: str) -> dict[str, object]:

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import streamlit as st
 
 from kepfair.charts.layouts import plan_view
+from kepfair.dashboard.components.groups import favoured
 from kepfair.dashboard.components.text import say, table
 from kepfair.dashboard.components.widgets import graph
 from kepfair.dashboard.components.wording import plan_size
@@ -15,11 +16,10 @@ from kepfair.pool.plan import Exchange, Plan
 
 
 def plans_view(pool: Pool, solution: Solution) -> None:
-    """Plans are numbered from 0, as in the lottery file and the draw record."""
     plans = {
         f"Plan {k}: probability {percent(probability)}, {plan_size(solution, plan)}": plan
         for k, (plan, probability) in enumerate(
-            zip(solution.plans, solution.probabilities, strict=True)
+            zip(solution.plans, solution.probabilities, strict=True), 1
         )
     }
     if (today := solution.current) is not None:
@@ -32,7 +32,7 @@ def show_plan(pool: Pool, solution: Solution, plan: Plan, whole: bool = False) -
     if not plan.exchanges:
         say("This is the empty plan: if it is drawn, nobody receives a kidney.", "warning")
         return
-    graph(pool, plan_view(pool, plan), solution.priority, solution.unmatchable)
+    graph(pool, plan_view(pool, plan), favoured(solution), solution.unmatchable)
     ahead = solution.chances_under(plan) if solution.policy.can_fail else {}
     _exchange_table(pool, plan.exchanges, ahead, whole)
 

@@ -9,17 +9,19 @@ from kepfair.formats.number_words import some
 from kepfair.pool.model import Pool
 from kepfair.workspace.scenario import Scenario
 
-_PREFIX = "What if: "
+
+def scenario_label(scenario: Scenario) -> str:
+    return f"What if: {scenario.name}"
 
 
 def scenario_tasks(session: Session) -> dict[str, Task]:
     return {
-        _PREFIX + s.name: (edited_pool(session.pool, s), s.policy) for s in pool_scenarios(session)
+        scenario_label(s): (edited_pool(session.pool, s), s.policy) for s in pool_scenarios(session)
     }
 
 
 def scenario_notes(session: Session) -> dict[str, str]:
-    return {_PREFIX + s.name: scenario_words(s) for s in pool_scenarios(session)}
+    return {scenario_label(s): scenario_words(s) for s in pool_scenarios(session)}
 
 
 def pool_scenarios(session: Session) -> list[Scenario]:

@@ -40,7 +40,7 @@ def graph(
     height = 380 if len(view.places) <= SMALL_POOL // 2 else 620
     if view.left_out:
         say(view.left_out, "small")
-    page = graph_page(pool, view, priority or {}, unmatchable)
+    page = graph_page(pool, view, priority, unmatchable)
     st.iframe(page, height=height, alt="Graph of who can give to whom")
 
 
@@ -89,15 +89,20 @@ def page_words(error: KepfairError) -> str:
     return text
 
 
+def refusal_words(error: KepfairError) -> tuple[str, str]:
+    """A title and a text, which tell rules that conflict and settings that cannot be used from a
+    disk or a solver that failed."""
+    titles = {
+        RulesConflict: "The rules conflict, so no lottery exists.",
+        StorageError: "The disk failed. This says nothing against the policy.",
+        InputError: "These settings cannot be used:",
+        KepfairError: "The solver failed. This says nothing against the policy.",
+    }
+    return next(t for kind, t in titles.items() if isinstance(error, kind)), page_words(error)
+
+
 def failure(error: KepfairError, policies: Sequence[str] = ()) -> None:
-    """Tell rules that conflict, and settings that cannot be used, from a solver that failed."""
-    text = page_words(error)
+    title, text = refusal_words(error)
     text += f"\nLeft out: {'; '.join(policies)}." if policies else ""
-    if isinstance(error, RulesConflict):
-        say(text, "warning", "The rules conflict, so no lottery exists.")
-    elif isinstance(error, StorageError):
-        say(text, "error", "The disk failed. This says nothing against the policy.")
-    elif isinstance(error, InputError):
-        say(text, "warning", "These settings cannot be used:")
-    else:
-        say(text, "error", "The solver failed. This says nothing against the policy.")
+    is_choice = isinstance(error, InputError) and not isinstance(error, StorageError)
+    say(text, "warning" if is_choice else "error", title)

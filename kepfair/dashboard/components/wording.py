@@ -3,7 +3,7 @@
 from kepfair.fairness.concepts import CONCEPTS
 from kepfair.fairness.policy import BY_PRA, Policy, Priority
 from kepfair.formats.number_words import number, percent
-from kepfair.formats.policy_words import counted, policy_title, rule_name
+from kepfair.formats.policy_words import counted, policy_title, rule_name, under_rules
 from kepfair.lottery.comparison import counted_patients
 from kepfair.lottery.solution import Solution
 from kepfair.pool.plan import Plan
@@ -35,6 +35,12 @@ def plan_size(solution: Solution, plan: Plan) -> str:
 def worst_plan_label(can_fail: bool) -> str:
     """The smallest plan is counted as planned: on the day, any transplant may fail."""
     return "Planned at worst" if can_fail else "Transplants at worst"
+
+
+def best_plan_words(policy: Policy) -> str:
+    """What the baseline has."""
+    best = "the highest score" if policy.utility == "score" else "the most transplants"
+    return best + " after failures" * policy.can_fail + under_rules(policy)
 
 
 def policy_label(policy: Policy, *, with_concept: bool = True) -> str:

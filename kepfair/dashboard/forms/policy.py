@@ -18,14 +18,9 @@ from kepfair.fairness.policy import (
     Policy,
     recommended,
 )
-from kepfair.formats.policy_words import SCHEME_NAMES, SCHEME_WORDS
+from kepfair.formats.policy_words import SCHEME_LABELS, SCHEME_NAMES, SCHEME_WORDS
 from kepfair.pool.model import Pool
 
-_SCHEME_LABELS = {
-    "single": "Fairness first",
-    "swp": "Add the gains",
-    "nswp": "Balance the gains",
-}
 _LEANS = (1.5, 2.0, 3.0, 5.0, 10.0, 30.0, 100.0)
 _RATIOS = (*((1.0, w) for w in reversed(_LEANS)), (1.0, 1.0), *((w, 1.0) for w in _LEANS))
 _SAFEGUARDS = ("max_loss", "maximal", "even_ties")
@@ -63,16 +58,6 @@ def policy_form(
     return policy
 
 
-def further_concepts() -> list[str]:
-    """A box to tick for each concept that has no schemes, which a comparison leaves out."""
-    return [
-        name
-        for name, concept in CONCEPTS.items()
-        if not (concept.has_schemes or concept.is_baseline)
-        and st.checkbox(f"Compare {concept.title.lower()} too", key=name, persist_state="session")
-    ]
-
-
 def _aims(key: str, start: Policy) -> dict[str, Any]:
     with st.container(gap="xsmall"):
         concept = st.selectbox(
@@ -90,7 +75,7 @@ def _aims(key: str, start: Policy) -> dict[str, Any]:
             "Scheme",
             SCHEMES,
             SCHEMES.index(start.scheme if start.concept in TRADE_OFFS else Policy().scheme),
-            lambda name: f"{_SCHEME_LABELS[name]} ({SCHEME_NAMES[name]})",
+            lambda name: f"{SCHEME_LABELS[name]} ({SCHEME_NAMES[name]})",
             key=f"{key}.scheme",
         )
         st.caption(SCHEME_WORDS[scheme])

@@ -19,7 +19,7 @@ from kepfair.schemes.planner import solve
 def worked_example() -> None:
     pool, solution = _solved()
     left_out = left_out_by_yardstick(solution)
-    left, right = st.columns(2, gap="medium")
+    left, right = st.container(key="halves").columns(2, gap="medium")
     with left:
         say(
             f"An arrow means that a donor can give to a patient. A plan with the most transplants "
@@ -38,7 +38,7 @@ def worked_example() -> None:
                     "Patients who receive": some(sorted(plan.patients, key=id_order)),
                 }
                 for number, (plan, probability) in enumerate(
-                    zip(solution.plans, solution.probabilities, strict=True)
+                    zip(solution.plans, solution.probabilities, strict=True), 1
                 )
             ]
         )

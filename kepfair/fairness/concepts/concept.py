@@ -8,6 +8,17 @@ if TYPE_CHECKING:
     from kepfair.fairness.program import Array, Program
 
 
+@dataclass(frozen=True)
+class ChanceScale:
+    """The chance that f2 of n patients stands for, and the f2 that a chance stands for."""
+
+    words: str
+    meaning: str  # One sentence.
+    chance: Callable[[float, int], float]
+    score: Callable[[float, int], float]
+    is_logarithmic: bool = False
+
+
 @dataclass(frozen=True, kw_only=True)
 class Concept:
     """Its functions take a weight for each matchable patient: their priority if the concept
@@ -32,6 +43,8 @@ class Concept:
     reference: Callable[["Array", float], tuple[float, float]] | None = None
     # The words and the value of f2 for one of n patients, where a mean of f2 would say little.
     per_patient: tuple[str, Callable[[float, int], float]] | None = None
+    # How a chart labels f2, if it stands for a chance.
+    as_chance: ChanceScale | None = None
 
     uses_priority: bool = False
     # f2 is strictly concave, so its best chances are unique and its front is a curve.

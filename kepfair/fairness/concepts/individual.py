@@ -9,7 +9,7 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from kepfair.fairness.concepts.concept import Concept
+from kepfair.fairness.concepts.concept import ChanceScale, Concept
 
 if TYPE_CHECKING:
     from kepfair.fairness.program import Array, Program
@@ -43,6 +43,12 @@ INDIVIDUAL = Concept(
     claims_formula=r"f_2 = -\sum_v \lvert z_v - w_v \bar z \rvert",
     score=_score,
     program=_program,
+    as_chance=ChanceScale(
+        "Distance from equal chances",
+        "The distance is how far a patient's chance lies from the mean, on average.",
+        lambda f2, n: -f2 / n,
+        lambda z, n: -z * n,
+    ),
     empty_plan_words=(
         "Individual fairness counts equal chances as fair even when they are all zero."
     ),

@@ -13,7 +13,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from kepfair.fairness.concepts.concept import Concept
+from kepfair.fairness.concepts.concept import ChanceScale, Concept
 
 if TYPE_CHECKING:
     from kepfair.fairness.program import Array
@@ -23,6 +23,10 @@ def _score(chances: Sequence[float], claims: Sequence[float]) -> float:
     if min(chances) <= 0:
         return -math.inf
     return math.fsum(w * math.log(z) for z, w in zip(chances, claims, strict=True))
+
+
+def _geometric_mean(score: float, patients: int) -> float:
+    return math.exp(min(0.0, score) / patients)
 
 
 def _reference(claims: "Array", smallest: float) -> tuple[float, float]:
@@ -41,7 +45,15 @@ NASH = Concept(
     score=_score,
     program=lambda base, claims: replace(base, log=1.0, log_weights=claims),
     reference=_reference,
-    per_patient=("Geometric mean of the chances", lambda f2, n: math.exp(min(0.0, f2) / n)),
+    per_patient=("Geometric mean of the chances", _geometric_mean),
+    as_chance=ChanceScale(
+        "Typical chance",
+        "The typical chance is the geometric mean of the patients' chances. It rises most when a "
+        "small chance does, and is 0 as soon as one patient has none.",
+        _geometric_mean,
+        lambda z, n: n * math.log(z),
+        is_logarithmic=True,
+    ),
     is_smooth=True,
     needs_chance_for_all=True,
 )

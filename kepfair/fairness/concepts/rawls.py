@@ -6,7 +6,7 @@ max t  subject to  z >= w t.
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from kepfair.fairness.concepts.concept import Concept
+from kepfair.fairness.concepts.concept import ChanceScale, Concept
 
 if TYPE_CHECKING:
     from kepfair.fairness.program import Array, Program
@@ -38,5 +38,11 @@ RAWLS = Concept(
     claims_formula=r"f_2 = \min_v z_v / w_v",
     score=lowest_chance,
     program=maximin,
+    as_chance=ChanceScale(
+        "Lowest chance",
+        "The lowest chance is that of the patient who is worst off.",
+        lambda f2, _: f2,
+        lambda z, _: z,
+    ),
     unit=lambda weights: 1 / len(weights),
 )

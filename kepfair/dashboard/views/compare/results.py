@@ -1,140 +1,98 @@
-"""Several lotteries: their measures, their scores, and who gains and loses between two."""
+"""Several lotteries: what each gives, who gains and loses between two, and the ways out."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Mapping
 
 import streamlit as st
 
 from kepfair.charts.chances import change_chart
-from kepfair.charts.comparison import patient_chart, scores_chart, transplants_chart
+from kepfair.charts.comparison import patient_chart, transplants_chart
 from kepfair.charts.yardstick import CURRENT_RULE
-from kepfair.dashboard.components.current import with_current
+from kepfair.dashboard.components.batch import Batch
+from kepfair.dashboard.components.current import with_yardstick
 from kepfair.dashboard.components.patients import patient_facts
 from kepfair.dashboard.components.prospects import choose_patient, patient_prospects
 from kepfair.dashboard.components.scenarios import scenario_notes
 from kepfair.dashboard.components.text import say, table
 from kepfair.dashboard.components.widgets import chart, download, tabs
-from kepfair.dashboard.components.wording import (
-    PRIORITY_CONCEPTS,
-    chance_words,
-    policy_label,
-    worst_plan_label,
-)
+from kepfair.dashboard.components.wording import chance_words, policy_label
 from kepfair.dashboard.session import Session
-from kepfair.dashboard.views.compare.tables import (
-    CHANGE,
-    GAINERS,
-    LOSERS,
-    PLANNED,
-    Figures,
-    Lotteries,
-    cautions,
-    comparison_bytes,
-    measures_of,
-    scores_of,
-)
-from kepfair.fairness.concepts import TRADE_OFFS
-from kepfair.formats.number_words import number, percent, signed
-from kepfair.formats.policy_words import CONCEPT_NAMES, counted, policy_title
-from kepfair.lottery.comparison import chance_changes
-from kepfair.pool.model import Pool
-
-_WHOLE = (*map(worst_plan_label, (False, True)), "Plans", "Matchable patients", GAINERS, LOSERS)
+from kepfair.dashboard.views.compare.board import board_view
+from kepfair.dashboard.views.compare.brief import brief_view
+from kepfair.dashboard.views.compare.counting import counted_alike
+from kepfair.dashboard.views.compare.options import Option, current_option
+from kepfair.dashboard.views.compare.paper import paper_view
+from kepfair.dashboard.views.compare.tables import Lotteries, comparison_bytes
+from kepfair.formats.number_words import points
+from kepfair.formats.policy_words import counted, policy_title
+from kepfair.lottery.comparison import Comparison, chance_changes
 
 
-def compare_view(session: Session, lotteries: Lotteries) -> None:
-    pool_name, notes = session.pool_name, scenario_notes(session)
-    shared = (solution for label, solution in lotteries.items() if label not in notes)
-    lotteries = with_current(lotteries, next(shared, None))
+def compare_view(session: Session, options: Mapping[str, Option], batch: Batch) -> None:
+    source = next((label for label in batch.results if not options[label].has_own_settings), None)
+
+    def after_yardstick(lotteries: Lotteries) -> Lotteries:
+        lotteries = {label: lotteries[label] for label in options if label in lotteries}
+        return with_yardstick(lotteries, lotteries[source]) if source else lotteries
+
+    as_solved = after_yardstick(batch.lotteries)
+    if len(as_solved) < 2:
+        batch.report()
+        say(
+            "This sets every fairness concept and the presets side by side on this pool: what "
+            "each costs in transplants, and whom it helps. It runs in the background.",
+            "info",
+        )
+        return
     with st.container():
-        for caution in cautions(lotteries):
-            say(caution, "warning")
-        if not any(solution.matchable for solution in lotteries.values()):
+        alike = counted_alike(session.policy, options, batch.results)
+    comparison = Comparison(session.pool, after_yardstick(alike))
+    rows = current_option(session.pool, session.policy) | dict(options)
+    with st.container():
+        if not comparison.patients:
             say("No exchange is possible, so all policies agree. Try higher caps.", "info")
+    views = {
+        "Outcomes": lambda: _outcomes(session, rows, comparison, batch),
+        "Who gains and loses": lambda: _gains(rows, comparison),
+        "One patient": lambda: _patient(session, rows, comparison),
+        "Brief for a board": lambda: brief_view(session, rows, comparison),
+        "The paper's measures": lambda: paper_view(as_solved, comparison),
+    }
+    tabs("compare tabs", views)
+    pool_name, notes = session.pool_name, scenario_notes(session)
+    refusals = {label: str(error) for label, error in batch.failed.items()}
     with st.container(horizontal=True, vertical_alignment="center"):
         download(
             "Export to Excel",
             "comparison.xlsx",
-            lambda: comparison_bytes(lotteries, pool_name, notes),
+            lambda: comparison_bytes(comparison, as_solved, pool_name, notes, refusals),
         )
-        say(f"Shared settings: {policy_label(session.policy, with_concept=False)}", "small")
-    if notes.keys() & lotteries.keys():
-        st.caption(
-            "A what-if's price of fairness is against its own baseline, so it leaves out what the "
-            "change itself costs. A what-if keeps the settings that it was saved with."
-        )
-    views = {
-        "Measures": lambda: _measures(lotteries),
-        "Scores on every concept": lambda: _scores(lotteries),
-        "Who gains and loses": lambda: _gains(session.pool, lotteries, notes),
-        "One patient": lambda: _patient(session, lotteries),
-    }
-    tabs("compare tabs", views)
+        shared = policy_label(session.policy, with_concept=False)
+        say(f"Shared settings: {shared}. Presets and what-ifs have their own.", "small")
 
 
-def _measures(lotteries: Lotteries) -> None:
-    _table(measures_of(lotteries))
-    st.caption(
-        "The price of fairness is the share of the baseline that a policy gives up. Areas and "
-        "distances are in each concept's own units, so compare them only within a concept."
-    )
-    if CURRENT_RULE in lotteries:
-        st.caption(
-            "Who gains and who loses is counted against the current rule's plan for the whole "
-            "pool. For a what-if, that includes what the change itself does."
-        )
-    if any(solution.policy.can_fail for solution in lotteries.values()):
-        st.caption("Expected transplants, chances and scores are those that go ahead.")
-    if any(solution.matchable for solution in lotteries.values()):
-        chart(transplants_chart(lotteries), "transplants")
+def _outcomes(
+    session: Session, options: Mapping[str, Option], comparison: Comparison, batch: Batch
+) -> None:
+    board_view(session, options, comparison, batch.failed)
+    if comparison.patients:
+        with st.expander("Chart the transplants, from the worst plan to the best"):
+            chart(transplants_chart(_by_name(options, comparison)), "transplants")
 
 
-def _scores(lotteries: Lotteries) -> None:
-    _table(scores_of(lotteries))
-    st.caption(
-        "Higher is fairer in every column. A score of −∞ means that a matchable patient has no "
-        f"chance. The score on {PRIORITY_CONCEPTS} needs the values that decide priority."
-    )
-    concept = st.selectbox(
-        "Chart the scores on", TRADE_OFFS, 1, CONCEPT_NAMES.__getitem__, width=320
-    )
-    figure = scores_chart(lotteries, concept)
-    if figure.data:
-        chart(figure, "scores")
-        st.caption("Policies that agree lie on top of one another. Click a name to hide it.")
-    if missing := len(lotteries) - len(figure.data):
-        st.caption(f"Not charted, for want of a finite score: {missing} of {len(lotteries)}.")
-
-
-def _table(figures: Figures) -> None:
-    def cell(name: str, value: float | None) -> str:
-        if name == "Price of fairness":
-            return percent(value)
-        if name == CHANGE and value is not None:
-            return signed(value)
-        is_count = name == PLANNED or name.startswith("Expected")
-        return number(value, 0 if name in _WHOLE else 2 if is_count else 3)
-
-    rows = [
-        {"Policy": label} | {name: cell(name, value) for name, value in row.items()}
-        for label, row in figures.items()
-    ]
-    table(rows, numbers=list(rows[0])[1:], whole=True)
-
-
-def _gains(pool: Pool, lotteries: Lotteries, scenarios: Collection[str]) -> None:
-    labels = list(lotteries)
+def _gains(options: Mapping[str, Option], comparison: Comparison) -> None:
+    lotteries, labels = comparison.lotteries, list(comparison.lotteries)
     left, right = st.columns(2)
-    end = right.selectbox("To", labels, len(labels) - 1)
+    end = right.selectbox("To", labels, len(labels) - 1, lambda label: options[label].name)
     after = lotteries[end]
     # Against the baseline, a what-if's effect would be mixed up with that of its policy.
     twin = policy_title(after.policy)
-    by_twin = end in scenarios and twin in labels and CURRENT_RULE not in labels
+    by_twin = options[end].scenario and twin in labels and CURRENT_RULE not in labels
     start = labels.index(twin) if by_twin else 0
-    before = lotteries[left.selectbox("Going from", labels, start)]
+    before = lotteries[left.selectbox("Going from", labels, start, lambda k: options[k].name)]
     moves = chance_changes(before.chances, after.chances)
     if not moves:
-        say("Every patient has the same chance under both. Choose another pair.", "info")
+        say("Every patient has the same chance under both. Choose two others.", "info")
         return
     gains = [move for move in moves.values() if move > 0]
     losses = [-move for move in moves.values() if move < 0]
@@ -147,15 +105,21 @@ def _gains(pool: Pool, lotteries: Lotteries, scenarios: Collection[str]) -> None
     rows = []
     for name in sorted(moves, key=lambda name: -round(moves[name], 4)):
         first, second = (
-            chance_words(s, name) if name in s.chances else s.unmatchable.get(name, "withdrawn")
+            chance_words(s, name)
+            if name in s.chances
+            else f"0%: {s.unmatchable.get(name, 'withdrawn')}"
             for s in (before, after)
         )
-        change = ("+" if moves[name] > 0 else "−") + f"{100 * abs(moves[name]):.1f} points"
-        rows.append(patient_facts(pool, name) | {"From": first, "To": second, "Change": change})
+        cells = {"From": first, "To": second, "Change": points(moves[name])}
+        rows.append(patient_facts(comparison.pool, name) | cells)
     table(rows, numbers=["From", "To", "Change"])
 
 
-def _patient(session: Session, lotteries: Lotteries) -> None:
-    patient = choose_patient(session.pool, next(iter(lotteries.values())).chances)
-    chart(patient_chart(lotteries, patient), "patient")
+def _patient(session: Session, options: Mapping[str, Option], comparison: Comparison) -> None:
+    patient = choose_patient(session.pool, comparison.yardstick.chances)
+    chart(patient_chart(_by_name(options, comparison), patient), "patient")
     patient_prospects(session.pool, session.policy, patient)
+
+
+def _by_name(options: Mapping[str, Option], comparison: Comparison) -> Lotteries:
+    return {options[label].name: lottery for label, lottery in comparison.lotteries.items()}

@@ -15,13 +15,16 @@ from kepfair.dashboard.session import Session
 from kepfair.errors import InputError
 from kepfair.workspace.scenario import Scenario
 
+# As in style.css, which lines the headings of the rows up with it.
+BUTTON_WIDTH = 132
+
 
 def scenario_editor(session: Session) -> None:
     st.caption("Withdraw a pair, drop an altruist, rule out a transplant, or try other settings.")
     for number, scenario in enumerate(pool_scenarios(session)):
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             say(scenario_words(scenario), title=f"{scenario.name}.")
-            _save_as_pool(session, scenario, f"save scenario {number} {scenario.name}")
+            save_as_pool(session, scenario, f"save scenario {number} {scenario.name}")
             st.button(
                 "Delete",
                 key=f"delete scenario {number} {scenario.name}",
@@ -37,7 +40,7 @@ def scenario_editor(session: Session) -> None:
             _form(session, f"{session.form_key}.{blank}")
 
 
-def _save_as_pool(session: Session, scenario: Scenario, key: str) -> None:
+def save_as_pool(session: Session, scenario: Scenario, key: str) -> None:
     pool = edited_pool(session.pool, scenario)
     is_same = pool.fingerprint == session.pool.fingerprint
     hint = (
@@ -45,7 +48,7 @@ def _save_as_pool(session: Session, scenario: Scenario, key: str) -> None:
         if is_same
         else "A scenario is for practice draws only. As a pool, it can have an official one."
     )
-    if st.button("Save as a pool", key, hint, disabled=is_same):
+    if st.button("Save as a pool", key, hint, disabled=is_same, width=BUTTON_WIDTH):
         session.add_pool(f"{session.pool_name}, {scenario.name}", pool, policy=scenario.policy)
         session.go(PAGES["Pool"])
 

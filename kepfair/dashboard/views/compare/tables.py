@@ -1,39 +1,37 @@
 """The tables that compare lotteries, and their workbook."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from operator import attrgetter
 
-from kepfair.charts.yardstick import CURRENT_RULE, Chances, score_on
+from kepfair.charts.yardstick import CURRENT_RULE
 from kepfair.dashboard.components.wording import PRIORITY_CONCEPTS, worst_plan_label
-from kepfair.fairness.concepts import TRADE_OFFS
+from kepfair.fairness.concepts import TRADE_OFFS, fairness_score
+from kepfair.formats.comparison_words import counted_words, counting_words, figures
 from kepfair.formats.policy_words import CONCEPT_NAMES, policy_words
 from kepfair.formats.spreadsheet import workbook_bytes
-from kepfair.lottery.comparison import chance_changes
+from kepfair.lottery.comparison import Chances, Comparison, shift
 from kepfair.lottery.measures import measure
+from kepfair.lottery.recount import failures_of
 from kepfair.lottery.solution import Solution
-from kepfair.pool.model import id_order
 
 Lotteries = Mapping[str, Solution]
 Figures = dict[str, dict[str, float | None]]
-PLANNED, CHANGE = "Planned transplants", "Against the current rule"
-GAINERS, LOSERS = "Patients who gain", "Patients who lose"
+PLANNED = "Planned transplants"
 _CURRENT_WORDS = "The one plan of the current rule, which the other rows' settings describe."
 
 
 def measures_of(lotteries: Lotteries) -> Figures:
-    """Every row is set against the one row of the current rule, if there is one."""
-    figures: Figures = {}
+    """The paper's measures, of each lottery as it was solved."""
+    rows: Figures = {}
     by_score = any(solution.policy.utility == "score" for solution in lotteries.values())
     can_fail = any(solution.policy.can_fail for solution in lotteries.values())
     today = lotteries.get(CURRENT_RULE)
     for label, solution in lotteries.items():
-        measures = measure(replace(solution, claims=None) if solution is today else solution)
-        figures[label] = {
+        measures = measure(solution)
+        rows[label] = {
             "Expected transplants": solution.transplants,
             **({PLANNED: solution.planned_transplants} if can_fail else {}),
             **({"Expected score": _expected_score(solution)} if by_score else {}),
-            **(_against(today, solution) if today else {}),
             "Price of fairness": None if solution is today else measures.price_of_fairness,
             worst_plan_label(can_fail): measures.fewest_transplants,
             "Plans": measures.support_size,
@@ -42,14 +40,35 @@ def measures_of(lotteries: Lotteries) -> Figures:
             "Distance to ideal": measures.distance_to_ideal,
             "Distance to reference": measures.distance_to_reference,
         }
-    return figures
+    return rows
 
 
-def scores_of(lotteries: Lotteries) -> Figures:
-    """Every lottery scored on every concept."""
+def outcomes_of(comparison: Comparison) -> Figures:
+    rows: Figures = {}
+    columns = figures(comparison)
+    for label, outcome in comparison.outcomes.items():
+        moved = shift(comparison.yardstick.chances, outcome.chances)
+        rows[label] = {column.heading: column.value(outcome) for column in columns}
+        rows[label] |= {"Patients who gain": moved.gain, "Patients who lose": moved.lose}
+    return rows
+
+
+def scores_of(comparison: Comparison) -> Figures:
+    """Every lottery scored on every concept, over the same patients."""
     return {
-        label: {CONCEPT_NAMES[concept]: score_on(concept, solution) for concept in TRADE_OFFS}
-        for label, solution in lotteries.items()
+        label: {CONCEPT_NAMES[concept]: comparison.score(label, concept) for concept in TRADE_OFFS}
+        for label in comparison.lotteries
+    }
+
+
+def own_scores_of(lotteries: Lotteries) -> Figures:
+    """The same as the paper has it, over each lottery's own matchable patients."""
+    return {
+        label: {
+            CONCEPT_NAMES[concept]: fairness_score(concept, s.chances, s.priority, s.claims)
+            for concept in TRADE_OFFS
+        }
+        for label, s in lotteries.items()
     }
 
 
@@ -58,28 +77,36 @@ def cautions(lotteries: Lotteries) -> list[str]:
     first, usual = next(item for item in lotteries.items() if item[0] != CURRENT_RULE)
 
     def differing(aspect: Callable[[Solution], object]) -> list[str]:
-        return [label for label, other in lotteries.items() if aspect(other) != aspect(usual)]
+        others = (item for item in lotteries.items() if item[0] != CURRENT_RULE)
+        return [label for label, other in others if aspect(other) != aspect(usual)]
 
     others = differing(lambda solution: set(solution.matchable))
     priorities = [label for label in differing(_favoured) if label not in others]
     claims = differing(lambda solution: solution.policy.claims)
     unproven = [label for label, solution in lotteries.items() if solution.status != "optimal"]
     found = {
-        f"The matchable patients differ from those of “{first}”, so fairness scores do not "
+        f"The matchable patients differ from those of “{first}”, so areas and distances do not "
         "compare, in": others,
         f"Priority differs from “{first}”, so {PRIORITY_CONCEPTS} scores do not compare, "
         "in": priorities,
         f"Claims differ from “{first}”, so fairness scores do not compare, in": claims,
-        f"Failures differ from “{first}”, and that alone changes transplants and chances, "
-        "in": differing(_failures),
+        f"Failures differ from “{first}”, and that alone changes these measures, in": differing(
+            lambda solution: failures_of(solution.policy)
+        ),
         "Not proven optimal": unproven,
     }
     return [f"{words}: “{'”, “'.join(labels)}”." for words, labels in found.items() if labels]
 
 
-def comparison_bytes(lotteries: Lotteries, pool_name: str, notes: Mapping[str, str]) -> bytes:
-    """An Excel workbook. `notes` says how each scenario differs."""
-    can_fail = any(solution.policy.can_fail for solution in lotteries.values())
+def comparison_bytes(
+    comparison: Comparison,
+    as_solved: Lotteries,
+    pool_name: str,
+    notes: Mapping[str, str],
+    refusals: Mapping[str, str],
+) -> bytes:
+    """An Excel workbook. `notes` says how each scenario differs, and `refusals` why a policy has
+    no lottery."""
     policies = [
         [
             label,
@@ -89,50 +116,46 @@ def comparison_bytes(lotteries: Lotteries, pool_name: str, notes: Mapping[str, s
             notes.get(label),
             s.pool_fingerprint,
         ]
-        for label, s in lotteries.items()
+        for label, s in as_solved.items()
     ]
+    remarks = [
+        f"Pool: {pool_name}",
+        f"Patients gain and lose against “{next(iter(as_solved))}”.",
+        counted_words(comparison),
+        counting_words(comparison),
+        "The sheet Measures alone has each policy as it was solved, over its own patients.",
+        *cautions(as_solved),
+        *(f"“{label}” has no lottery. {why}" for label, why in refusals.items()),
+    ]
+    planned = _by_patient(comparison, attrgetter("planned_chances"))
     sheets: dict[str, list] = {
-        "Measures": _sheet(measures_of(lotteries)),
-        "Scores": _sheet(scores_of(lotteries)),
-        "Chances": _by_patient(lotteries, attrgetter("chances")),
-        **(
-            {"Planned chances": _by_patient(lotteries, attrgetter("planned_chances"))}
-            if can_fail
-            else {}
-        ),
+        "Outcomes": _sheet(outcomes_of(comparison)),
+        "Measures": _sheet(measures_of(as_solved)),
+        "Scores": _sheet(scores_of(comparison)),
+        "Chances": _by_patient(comparison, attrgetter("chances")),
+        **({"Planned chances": planned} if comparison.can_fail else {}),
         "Policies": [
             ["Policy", "Status", "Gap", "Settings", "Scenario", "Pool fingerprint"],
             *policies,
         ],
-        "Notes": [["Note"], [f"Pool: {pool_name}"], *([text] for text in cautions(lotteries))],
+        "Notes": [["Note"], *([remark] for remark in remarks)],
     }
     return workbook_bytes(sheets)
 
 
-def _by_patient(lotteries: Lotteries, chances: Callable[[Solution], Chances]) -> list[list]:
-    solutions = lotteries.values()
-    patients = {name for s in solutions for name in (*s.matchable, *s.unmatchable)}
-    rows = [
-        [name, *(chances(s).get(name, s.unmatchable.get(name, "withdrawn")) for s in solutions)]
-        for name in sorted(patients, key=id_order)
-    ]
+def _by_patient(comparison: Comparison, chances: Callable[[Solution], Chances]) -> list[list]:
+    """Excel leaves text out of an average. So whoever is counted has a number in every column,
+    and nobody else has one in any."""
+    lotteries, counted = comparison.lotteries, set(comparison.patients)
+
+    def cell(name: str, lottery: Solution) -> float | str:
+        if name in counted:
+            return chances(lottery).get(name, 0.0)
+        return lottery.unmatchable.get(name, "withdrawn")
+
+    names = comparison.pool.patient_by_id
+    rows = [[name, *(cell(name, lottery) for lottery in lotteries.values())] for name in names]
     return [["Patient", *lotteries], *rows]
-
-
-def _against(today: Solution, solution: Solution) -> dict[str, float | None]:
-    if solution is today:
-        return dict.fromkeys((CHANGE, GAINERS, LOSERS))
-    moves = chance_changes(today.chances, solution.chances).values()
-    return {
-        CHANGE: solution.transplants - today.transplants,
-        GAINERS: sum(move > 0 for move in moves),
-        LOSERS: sum(move < 0 for move in moves),
-    }
-
-
-def _failures(solution: Solution) -> tuple:
-    policy = solution.policy
-    return policy.failure, policy.failure_bands, policy.dropout, policy.recourse
 
 
 def _expected_score(solution: Solution) -> float | None:
@@ -148,6 +171,6 @@ def _favoured(solution: Solution) -> dict[str, float]:
     return {n: w for n, w in (solution.priority or {}).items() if n in solution.chances}
 
 
-def _sheet(figures: Figures) -> list[list]:
-    header = ["Policy", *next(iter(figures.values()))]
-    return [header, *([label, *row.values()] for label, row in figures.items())]
+def _sheet(rows: Figures) -> list[list]:
+    header = ["Policy", *next(iter(rows.values()))]
+    return [header, *([label, *row.values()] for label, row in rows.items())]

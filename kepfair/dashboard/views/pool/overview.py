@@ -5,9 +5,11 @@ from collections.abc import Mapping
 import streamlit as st
 
 from kepfair.charts.chances import count_chart
-from kepfair.charts.layouts import View, neighbourhood, overview
+from kepfair.charts.flows import flows
+from kepfair.charts.graph import flows_page
+from kepfair.charts.layouts import MAX_ARCS, View, neighbourhood, overview
 from kepfair.dashboard.components.groups import priority_of
-from kepfair.dashboard.components.patients import unmatchable_table
+from kepfair.dashboard.components.patients import unmatchable_note, unmatchable_table
 from kepfair.dashboard.components.text import say, table
 from kepfair.dashboard.components.widgets import chart, graph, pick_patient, tabs
 from kepfair.dashboard.forms.upload import read_back_view
@@ -18,8 +20,10 @@ from kepfair.dashboard.views.pool.reading import (
     reasons_view,
     undecided_view,
 )
+from kepfair.fairness.concepts import CONCEPTS
+from kepfair.fairness.policy import Policy
 from kepfair.formats.reading.record import ReadingRecord
-from kepfair.pool.bands import groupings
+from kepfair.pool.bands import BY_BLOOD, BY_PRA_BAND, SENSITISED, groupings, sensitised
 from kepfair.pool.model import Pool, donors_of
 from kepfair.pool.reach import unmatchable
 from kepfair.pool.summary import summary
@@ -28,19 +32,23 @@ from kepfair.pool.summary import summary
 def pool_view(session: Session) -> None:
     pool, policy = session.pool, session.policy
     reasons = _unmatchable(pool.fingerprint, pool, policy.max_cycle, policy.max_chain)
-    priority = priority_of(pool, policy)
+    priority = priority_of(pool, policy) if CONCEPTS[policy.concept].uses_priority else None
     figures = {
         "Patients": len(pool.patients),
         "Altruists": len(pool.altruists),
         "Compatibilities": len(pool.compatibilities),
         "Matchable": len(pool.patients) - len(reasons),
-        "With priority": None if priority is None else len(priority),
     }
-    for column, (label, value) in zip(st.columns(5), figures.items(), strict=True):
-        column.metric(label, "No data" if value is None else f"{value:,}", border=True)
+    if priority is not None:
+        figures["With priority"] = len(priority)
+    elif any(patient.pra is not None for patient in pool.patients):
+        figures[SENSITISED] = len(sensitised(pool))
+    columns = st.container(key="counts").columns(len(figures))
+    for column, (label, value) in zip(columns, figures.items(), strict=True):
+        column.metric(label, f"{value:,}", border=True)
     st.caption(
         f"Matchable means in some cycle of up to {policy.max_cycle} patients or chain of up to "
-        f"{policy.max_chain}. The caps, and who has priority, are set on the Scheme page."
+        f"{policy.max_chain}. These caps are set on the Scheme page."
     )
     if not figures["Matchable"]:
         say(
@@ -53,9 +61,9 @@ def pool_view(session: Session) -> None:
         for warning in session.workspace.setting(f"warnings {session.pool_name}", []):
             say(warning, "warning", "When this pool was read:")
     views = {
-        "Graph": lambda: _graph(pool, priority, reasons),
+        "Graph": lambda: _graph(pool, policy, priority, reasons),
         "Blood groups and PRA": lambda: _groups(pool, reasons),
-        "Unmatchable patients": lambda: unmatchable_table(pool, reasons),
+        "Unmatchable patients": lambda: unmatchable_table(pool, policy, reasons),
         "Who can give, and why": lambda: reasons_view(pool, record),
         **({"Undecided": lambda: undecided_view(pool, record)} if record.from_typings else {}),
         "Details and download": lambda: _details(pool, record, session.pool_name),
@@ -63,16 +71,34 @@ def pool_view(session: Session) -> None:
     tabs("pool tabs", views)
 
 
-def _graph(pool: Pool, priority: Mapping[str, float] | None, reasons: Mapping[str, str]) -> None:
+def _graph(
+    pool: Pool, policy: Policy, priority: Mapping[str, float] | None, reasons: Mapping[str, str]
+) -> None:
     key = f"search {pool.fingerprint}"
-    patient = pick_patient("Search for a patient", list(pool.patient_by_id), key, first=False)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        patient = pick_patient("Search for a patient", list(pool.patient_by_id), key, first=False)
+        is_large = patient is None and len(pool.compatibilities) > MAX_ARCS
+        by_group = is_large and not st.toggle("Show single pairs", key="single pairs")
+    if by_group:
+        _flows(pool, reasons)
+        return
     if patient is not None and patient in reasons:
-        say(f"Patient {patient} is unmatchable: {reasons[patient]}.", "info")
+        unmatchable_note(pool, policy, patient, reasons[patient])
     view = _overview(pool.fingerprint, pool) if patient is None else neighbourhood(pool, patient)
     graph(pool, view, priority, reasons)
     if patient is not None:
         with st.expander("List all their compatibilities"):
             _compatibilities(pool, patient)
+
+
+def _flows(pool: Pool, reasons: Mapping[str, str]) -> None:
+    say(
+        f"All {len(pool.compatibilities):,} compatibilities, by group. A wider arrow means more "
+        "of those donors for each patient. Each group of patients shows its size, and how many "
+        "donors can give to its median patient.",
+        "small",
+    )
+    st.iframe(flows_page(flows(pool, reasons)), height=620, alt="Who can give to whom, by group")
 
 
 def _compatibilities(pool: Pool, patient: str) -> None:
@@ -86,7 +112,8 @@ def _compatibilities(pool: Pool, patient: str) -> None:
 
 def _groups(pool: Pool, reasons: Mapping[str, str]) -> None:
     known = groupings(pool)
-    for column, (title, groups) in zip(st.columns(2, gap="medium"), known.items(), strict=False):
+    columns = st.container(key="halves groups").columns(2, gap="medium")
+    for column, (title, groups) in zip(columns, known.items(), strict=False):
         with column:
             chart(count_chart(groups, reasons, title), f"count {title}")
             rows = [
@@ -94,7 +121,7 @@ def _groups(pool: Pool, reasons: Mapping[str, str]) -> None:
                 for label, names in groups.items()
             ]
             table(rows, numbers=["Patients", "Unmatchable"])
-    for lacking in [title for title in ("Blood group", "PRA, %") if title not in known]:
+    for lacking in [title for title in (BY_BLOOD, BY_PRA_BAND) if title not in known]:
         say(
             f"This pool has no values for {lacking.partition(',')[0]}. Add that column, or for "
             "PrefLib upload the .dat file with the .wmd.",

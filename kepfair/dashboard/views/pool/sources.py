@@ -10,7 +10,7 @@ from kepfair.formats.pools import LoadedPool
 from kepfair.pool.generator import generate_pool
 from kepfair.samples import SAMPLES, load_sample
 
-_PROFILES = {"saidman": "Dense (Saidman)", "sparse": "Sparse, highly sensitised"}
+_PROFILES = {"saidman": "Many compatibilities", "sparse": "Few compatibilities"}
 _MOST_GENERATED = 1024
 
 
@@ -46,7 +46,7 @@ def _take_up(session: Session, name: str, loaded: LoadedPool) -> None:
 
 def _samples(session: Session) -> None:
     for sample in SAMPLES:
-        button, words = st.columns([1, 3], vertical_alignment="center")
+        button, words = st.columns([2, 4], vertical_alignment="center")
         words.caption(sample.description)
         if button.button(sample.title, width="stretch"):
             loaded = load_sample(sample.key)
@@ -62,8 +62,8 @@ def _samples(session: Session) -> None:
 def _generator(session: Session) -> None:
     st.caption("A random pool, with no real patients. The same settings give the same pool.")
     with st.form("generator", border=False):
-        columns = st.columns([3, 2, 2, 2])
-        profile = columns[0].selectbox("Profile", list(_PROFILES), 0, _PROFILES.__getitem__)
+        columns = st.container(key="steps").columns([3, 2, 2, 2])
+        profile = columns[0].selectbox("Kind of pool", list(_PROFILES), 0, _PROFILES.__getitem__)
         pairs = columns[1].number_input("Pairs", 1, _MOST_GENERATED, 50)
         altruists = columns[2].number_input("Altruists", 0, _MOST_GENERATED, 2)
         seed = columns[3].number_input("Random seed", 0, None, 0)

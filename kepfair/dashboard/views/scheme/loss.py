@@ -6,17 +6,14 @@ from kepfair.charts.comparison import loss_chart
 from kepfair.dashboard.components.batch import solved
 from kepfair.dashboard.components.text import say, table
 from kepfair.dashboard.components.widgets import chart
-from kepfair.dashboard.components.wording import lowest_chance
 from kepfair.dashboard.session import Session
 from kepfair.fairness.concepts import CONCEPTS
-from kepfair.formats.number_words import number, signed, some
-from kepfair.lottery.comparison import dropped_out
-from kepfair.lottery.measures import measure
+from kepfair.formats.comparison_words import counted_words, figures
+from kepfair.formats.number_words import signed, some
+from kepfair.lottery.comparison import Comparison, dropped_out
 from kepfair.lottery.solution import Solution
 
 _LIMITS = (0, 1, 2, 3, 5, 8)
-_NUMBERS = ("Expected transplants", "Fairness", "Lowest chance", "Smallest plan")
-_AGAINST = "Against the current rule"
 
 
 def loss_view(session: Session, solution: Solution) -> None:
@@ -35,23 +32,23 @@ def loss_view(session: Session, solution: Solution) -> None:
     tasks = {label: (session.pool, replace(policy, max_loss=k)) for label, k in labels.items()}
     found = solved(session, "losses", tasks, "Chart fairness against K")
     if len(found) > 1:
-        chart(loss_chart({labels[k]: s for k, s in found.items()}, policy.concept), "losses")
-        table([_row(label, lottery) for label, lottery in found.items()], (*_NUMBERS, _AGAINST))
+        comparison = Comparison(session.pool, found)
+        chart(loss_chart(comparison, labels, policy.concept), "losses")
+        rows = [_row(label, comparison) for label in found]
+        table(rows, numbers=list(rows[0])[1:])
+        say(counted_words(comparison), "small")
+        for label, lottery in found.items():
+            if dropped := dropped_out(lottery):
+                say(some(dropped), "small", f"{label} leaves no plan for:")
 
 
-def _row(label: str, solution: Solution) -> dict[str, object]:
-    lowest, of_the_rest = lowest_chance(solution)
-    figures = (
-        number(solution.transplants, 2),
-        number(solution.fairness),
-        f"{lowest} ({of_the_rest})" if of_the_rest else lowest,
-        measure(solution).fewest_transplants,
-    )
-    today = solution.current
+def _row(label: str, comparison: Comparison) -> dict[str, str]:
+    outcome = comparison.outcomes[label]
+    solution, today = outcome.lottery, outcome.lottery.current
     change = today and signed(solution.transplants - solution.transplants_under(today))
     return {
-        "Limit": label + ("" if solution.status == "optimal" else " (not proven)"),
-        **dict(zip(_NUMBERS, figures, strict=True)),
-        **({_AGAINST: change} if change else {}),
-        "Who drops out": some(dropped_out(solution)) or "Nobody",
+        "Limit": label.replace(" ", "\N{NO-BREAK SPACE}")
+        + ("" if solution.status == "optimal" else " (not proven)"),
+        **{figure.heading: figure.text(outcome) for figure in figures(comparison)},
+        **({"Transplants against the current rule": change} if change else {}),
     }

@@ -4,7 +4,8 @@ import streamlit as st
 
 from kepfair.charts.comparison import patient_chart
 from kepfair.dashboard.components.batch import solved
-from kepfair.dashboard.components.current import with_current
+from kepfair.dashboard.components.current import with_yardstick
+from kepfair.dashboard.components.patients import unmatchable_note
 from kepfair.dashboard.components.prospects import choose_patient, patient_prospects
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.components.widgets import chart
@@ -19,7 +20,7 @@ from kepfair.lottery.solution import Solution
 def patient_view(session: Session, solution: Solution) -> None:
     patient = choose_patient(session.pool, solution.chances)
     if patient in solution.unmatchable:
-        say(f"Patient {patient} has no chance: {solution.unmatchable[patient]}.", "info")
+        unmatchable_note(session.pool, solution.policy, patient, solution.unmatchable[patient])
     else:
         say(f"Patient {patient} has a chance of {chance_words(solution, patient)} here.", "lead")
     if solution.current is not None:
@@ -30,7 +31,6 @@ def patient_view(session: Session, solution: Solution) -> None:
     tasks = policy_tasks(session.pool, session.policy)
     lotteries = solved(session, "policies", tasks, "Solve the other policies")
     lotteries[policy_title(solution.policy)] = solution
-    lotteries = with_current(lotteries, solution)
-    if len(lotteries) > 1:
-        chart(patient_chart(lotteries, patient), "patient")
+    lotteries = with_yardstick(lotteries, solution)
+    chart(patient_chart(lotteries, patient), "patient")
     patient_prospects(session.pool, session.policy, patient, solution)

@@ -24,7 +24,11 @@ from kepfair.dashboard.views.scheme.patient import patient_view
 from kepfair.dashboard.views.scheme.solver import solver_view
 from kepfair.fairness.concepts import TRADE_OFFS
 from kepfair.fairness.policy import recommended
+from kepfair.formats.comparison_words import counted_words
+from kepfair.formats.fairness_axis import FairnessAxis
 from kepfair.formats.number_words import percent
+from kepfair.formats.policy_words import counted
+from kepfair.lottery.comparison import SAME, Comparison, dropped_out
 from kepfair.lottery.solution import Solution
 from kepfair.pool.bands import groupings
 from kepfair.pool.model import Pool
@@ -47,7 +51,7 @@ def result_view(session: Session, result: Result) -> None:
         say(headline(solution), "lead")
     if not solution.matchable:
         say("Raise the caps or ease the rules, or load another pool.", "info")
-        unmatchable_table(pool, solution.unmatchable)
+        unmatchable_table(pool, solution.policy, solution.unmatchable)
         return
     key_figures(result)
     with st.container():
@@ -72,17 +76,15 @@ def _notes(session: Session, solution: Solution) -> None:
         if note.code not in _SAID_ELSEWHERE:
             say(note.text, "warning" if note.code in _CAUTIONS else "info")
     if weaknesses := [note.text for note in solution.notes if note.code in _WEAKNESSES]:
-        words, button = st.columns([5, 2], vertical_alignment="center")
-        with words:
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             say(" ".join(weaknesses), "warning")
-        if (safer := recommended(solution.policy)) != solution.policy:
-            button.button(
-                "Use the recommended setting",
-                help=RECOMMENDED_WORDS,
-                on_click=action(session.adopt_policy),
-                args=[safer],
-                wrap=True,
-            )
+            if (safer := recommended(solution.policy)) != solution.policy:
+                st.button(
+                    "Use the recommended setting",
+                    help=RECOMMENDED_WORDS,
+                    on_click=action(session.adopt_policy),
+                    args=[safer],
+                )
 
 
 def _trade_off(session: Session, solution: Solution) -> None:
@@ -112,12 +114,19 @@ def _trade_off(session: Session, solution: Solution) -> None:
         rerun_after(job)
     elif job and job.error:
         say(str(job.error), "warning", "The whole front could not be traced.")
+    if scale := FairnessAxis.of_front(solution).scale:
+        st.caption(scale.meaning)
     st.caption(
         "Up is fairer; right is more transplants. On the **front**, one can only rise if the other "
         "falls. The **ideal** has the best of both, and gains are counted from the **reference**. "
-        "NSWP takes the point with the largest (weighted) **rectangle**; SWP takes the point where "
-        "its **line** touches the front."
+        "*Balance the gains* (NSWP) takes the point with the largest (weighted) **rectangle**; "
+        "*Add the gains* (SWP) takes the point where its **line** touches the front."
     )
+    if dropped := len(dropped_out(solution)):
+        st.caption(
+            f"The policy's rules shut out {counted(dropped, 'patient')}. The front is what the "
+            "policy weighs, so it leaves them out. Every other figure counts them."
+        )
     if solution.current is not None:
         st.caption(
             "The **current rule** is scored over this policy's matchable patients. It has its own "
@@ -128,11 +137,14 @@ def _trade_off(session: Session, solution: Solution) -> None:
 def _chances(pool: Pool, solution: Solution) -> None:
     both = contrast(solution)
     chart(chances_chart(both), "chances")
-    if shut_out := [name for name in both.lottery if name in solution.unmatchable]:
-        title = "The current rule matches these patients, and no plan of this policy does:"
+    say(counted_words(Comparison(pool, {"": solution})), "small")
+    if shut_out := [name for name in both.lottery if both.lottery[name] <= SAME]:
+        title = f"This lottery gives no chance to {counted(len(shut_out), 'patient')}:"
         say(", ".join(shut_out), "warning", title)
     known = groupings(pool)
-    for column, (title, groups) in zip(st.columns(2), known.items(), strict=False):
+    for column, (title, groups) in zip(
+        st.container(key="halves").columns(2), known.items(), strict=False
+    ):
         with column:
             chart(group_chart(groups, both, title), f"chances by {title}")
     if not known:
@@ -146,4 +158,4 @@ def _chances(pool: Pool, solution: Solution) -> None:
         ]
         table(rows, numbers=list(columns))
     with st.expander(f"Unmatchable patients: {len(solution.unmatchable)}"):
-        unmatchable_table(pool, solution.unmatchable)
+        unmatchable_table(pool, solution.policy, solution.unmatchable)

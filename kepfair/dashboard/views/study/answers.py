@@ -9,7 +9,7 @@ from kepfair.charts import study as charts
 from kepfair.dashboard.components.text import say, table
 from kepfair.dashboard.components.widgets import chart, download, tabs
 from kepfair.fairness.concepts import BASELINE, CONCEPTS
-from kepfair.formats.policy_words import SCHEME_NAMES, SCHEME_WORDS
+from kepfair.formats.policy_words import SCHEME_NAMES, SCHEME_WORDS, plain_name
 from kepfair.formats.spreadsheet import workbook_bytes
 from kepfair.study.averages import Grid
 from kepfair.study.questions import (
@@ -37,9 +37,9 @@ def show_answers(rows: Sequence[Row]) -> None:
     tabs("study answers", views)
     with st.expander("What the concepts and schemes mean"):
         for concept in CONCEPTS.values():
-            say(concept.aim, title=f"{concept.title}.")
+            say(concept.aim, title=f"{plain_name(concept.title)}.")
         for scheme, name in SCHEME_NAMES.items():
-            say(SCHEME_WORDS[scheme], title=f"{name}.")
+            say(SCHEME_WORDS[scheme], title=f"{plain_name(name)}.")
     with st.container(horizontal=True):
         download("Table as CSV", "table.csv", partial(table_bytes, rows))
         download("Table and averages as Excel", "study.xlsx", partial(_workbook, rows, found))
@@ -57,16 +57,30 @@ def _answer(answer: Answer, rows: Sequence[Row]) -> None:
             say("", title=grid.title)
         if answer.topic != "Time":
             _chart(grid)
-        table(grid.as_text(), numbers=list(grid.units))
+        _table(grid)
     if answer.grids:
         say(CELLS, "small")
+
+
+def _table(grid: Grid) -> None:
+    rows = [
+        {grid.heading: plain_name(line)}
+        | {
+            plain_name(column): charts.average_words(cells[column], unit)
+            if column in cells
+            else "–"
+            for column, unit in grid.units.items()
+        }
+        for line, cells in grid.lines.items()
+    ]
+    table(rows, numbers=list(rows[0])[1:])
 
 
 def _chart(grid: Grid) -> None:
     if set(grid.units.values()) == {grid.title}:
         chart(charts.scheme_bars(grid), grid.title)
         return
-    columns = st.columns(2)
+    columns = st.container(key=f"halves {grid.title}").columns(2)
     for k, concept in enumerate(grid.units):
         with columns[k % 2]:
             chart(charts.score_dots(grid, concept), f"{grid.title} {concept}")
@@ -74,8 +88,8 @@ def _chart(grid: Grid) -> None:
 
 def _times(answer: Answer, rows: Sequence[Row]) -> None:
     times = solve_times(rows)
-    say("The share of pools solved within each time.", title="Performance profiles.")
-    columns = st.columns(2)
+    say("", title="The share of pools solved within each time")
+    columns = st.container(key="halves times").columns(2)
     concepts = dict.fromkeys(p.concept for p in times if p.concept != BASELINE.name)
     for k, concept in enumerate(concepts or [BASELINE.name]):
         shown = {p: solved for p, solved in times.items() if p.concept in (concept, BASELINE.name)}

@@ -22,7 +22,7 @@ from kepfair.fairness.policy import (
     chosen_policies,
     recommended,
 )
-from kepfair.formats.policy_words import CONCEPT_NAMES, SCHEME_NAMES
+from kepfair.formats.policy_words import CONCEPT_NAMES, SCHEME_NAMES, plain_name
 from kepfair.formats.pools import pool_bytes
 from kepfair.pool.generator import PROFILES
 from kepfair.study.folder import Study
@@ -30,14 +30,18 @@ from kepfair.study.library import POOLS
 from kepfair.study.solving import Solving
 from kepfair.study.sources import Family
 
-_GENERATED, _UPLOADED, _SAVED = "Generate a family", "Upload files", "This workspace's pools"
-_PROFILE_NAMES = {"saidman": "Dense, as in the paper", "sparse": "Sparse, as in real programmes"}
+_GENERATED, _UPLOADED, _SAVED = "Made-up pools", "Upload files", "This workspace's pools"
+_PROFILE_NAMES = {
+    "saidman": "Many compatibilities",
+    "sparse": "Few compatibilities, as in real programmes",
+}
+_EACH_KIND = "So many pools are made for each number of pairs and each share of altruists."
 Files = dict[str, bytes]
 
 
 def study_form(session: Session) -> Callable[[], tuple[Study, Files]]:
     """Draw the form. What it returns gives the study and its files, or an InputError."""
-    left, right = st.columns(2, gap="large")
+    left, right = st.container(key="halves").columns(2, gap="large")
     key, start = _start(session)
     like = programme_form(key, None, start, programme_panel())
     with left:
@@ -49,7 +53,7 @@ def study_form(session: Session) -> Callable[[], tuple[Study, Files]]:
         )
     with right:
         policies = _policies(key, like)
-        limit = st.number_input("Time limit for each solve, in seconds", 1, None, 600)
+        limit = st.number_input("Time limit for each policy on each pool, in seconds", 1, None, 600)
 
     def build() -> tuple[Study, Files]:
         pools = files()
@@ -82,8 +86,8 @@ def _family() -> dict[str, Any]:
     return {
         "pairs": tuple(pairs),
         "altruist_percents": tuple(percents),
-        "count": count.number_input("Pools of each kind", 1, 1000, 3),
-        "seed": seed.number_input("First seed", 0, None, 0),
+        "count": count.number_input("Pools of each kind", 1, 1000, 3, help=_EACH_KIND),
+        "seed": seed.number_input("Random seed", 0, None, 0),
         "profile": st.selectbox("Kind of pool", PROFILES, format_func=_PROFILE_NAMES.__getitem__),
     }
 
@@ -111,9 +115,20 @@ def _saved(session: Session) -> Callable[[], Files]:
 
 def _policies(key: str, like: Policy) -> tuple[Policy, ...]:
     fair = [name for name, concept in CONCEPTS.items() if not concept.is_baseline]
-    concepts = st.multiselect("Fairness concepts", fair, PAPER_CONCEPTS, CONCEPT_NAMES.__getitem__)
-    schemes = st.multiselect("Schemes", SCHEMES, SCHEMES, SCHEME_NAMES.__getitem__)
-    st.caption("Each concept runs with each scheme, and the baseline always runs.")
+    concepts = st.multiselect(
+        "Fairness concepts",
+        fair,
+        PAPER_CONCEPTS,
+        lambda name: plain_name(CONCEPT_NAMES[name]),
+        wrap=True,
+    )
+    schemes = st.multiselect(
+        "Schemes", SCHEMES, SCHEMES, lambda name: plain_name(SCHEME_NAMES[name]), wrap=True
+    )
+    st.caption(
+        "A concept says what fair means, and a scheme how it is weighed against transplants. Each "
+        "concept runs with each scheme, beside the baseline: one plan with the most transplants."
+    )
     like = replace(like, **caps_form(key, like), utility=utility_form(key, like.utility))
     if st.toggle("Recommended setting", help=RECOMMENDED_WORDS):
         like = recommended(like)

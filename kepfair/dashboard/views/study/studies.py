@@ -23,8 +23,10 @@ _NEW, _TABLE = "new", "table"
 def show_studies(session: Session) -> None:
     library = Library(session.owner)
     folders = library.folders()
-    labels = {_NEW: "Start a new study", _TABLE: "Open a table from kepfair study"}
-    labels |= {id: _label(id, folder) for id, folder in folders.items()}
+    labels = {_NEW: "Start a new study", _TABLE: "Open the table of another study"}
+    for id, folder in folders.items():
+        label = _label(id, folder)
+        labels[id] = f"{label}, {id[-4:]}" if label in labels.values() else label
     # The choice is in the address, so that a refresh comes back to it.
     chosen = st.query_params.get("study") or st.session_state.get("study", _NEW)
     if chosen not in labels:
@@ -60,7 +62,7 @@ def _label(id: str, folder: StudyFolder) -> str:
         name = folder.study().name
     except InputError:
         name = "A study that cannot be read"
-    return f"{name} ({id[:4]}-{id[4:6]}-{id[6:8]} {id[8:10]}:{id[10:12]}:{id[12:14]} UTC)"
+    return f"{name} ({id[:4]}-{id[4:6]}-{id[6:8]} {id[8:10]}:{id[10:12]} UTC)"
 
 
 def _new(session: Session, library: Library) -> None:

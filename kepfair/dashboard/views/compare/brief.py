@@ -1,0 +1,77 @@
+"""The brief for a board: choosing its question and options, and seeing it before it is printed."""
+
+from collections.abc import Mapping
+from datetime import UTC, datetime
+
+import streamlit as st
+
+from kepfair.dashboard.components.text import say
+from kepfair.dashboard.components.widgets import download
+from kepfair.dashboard.session import Session
+from kepfair.dashboard.views.compare.counting import plans_for_words
+from kepfair.dashboard.views.compare.options import Option
+from kepfair.formats.brief import (
+    LONGEST_QUESTION,
+    MOST_OPTIONS,
+    Brief,
+    BriefOption,
+    OverTime,
+    brief_bytes,
+)
+from kepfair.lottery.comparison import Comparison
+from kepfair.lottery.occasion import moment
+from kepfair.lottery.solution import Solution
+
+_QUESTION = "Which policy should decide who receives a kidney through the exchange?"
+
+
+def brief_view(session: Session, options: Mapping[str, Option], comparison: Comparison) -> None:
+    yardstick, *others = comparison.outcomes
+    question = st.text_input(
+        "The question for the board",
+        _QUESTION,
+        LONGEST_QUESTION,
+        key=f"question of {session.workspace.id}",
+        persist_state="session",
+    )
+    likely = [label for label in others if not options[label].further]
+    likely.sort(key=lambda label: options[label].policy != session.policy)
+    chosen = st.multiselect(
+        f"Policies to set against “{options[yardstick].name}”, at most {MOST_OPTIONS - 1}",
+        others,
+        likely[: MOST_OPTIONS - 1],
+        lambda label: options[label].name,
+        key=f"brief of {session.pool.fingerprint} {others}",
+        max_selections=MOST_OPTIONS - 1,
+        select_all=False,
+        wrap=True,
+        persist_state="session",
+    )
+    if not chosen:
+        say("Choose at least one policy.", "info")
+        return
+    shown = {label: options[label] for label in (yardstick, *chosen)}
+    brief = Brief(
+        question=question.strip() or _QUESTION,
+        pool_name=session.pool_name,
+        made=moment(datetime.now(UTC).isoformat()),
+        shared=session.policy,
+        comparison=comparison,
+        options={k: _printed(o, comparison.lotteries[k]) for k, o in shown.items()},
+    )
+    page = brief_bytes(brief, _over_time(session, shown))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        download("Printable brief", "brief.html", lambda: page)
+        st.caption("Open it and print it, or save it as PDF: two pages that name no patient.")
+    st.iframe(page.decode(), height=900, alt="The brief as it will be printed")
+
+
+def _printed(option: Option, as_counted: Solution) -> BriefOption:
+    plans_for = plans_for_words(option, as_counted)
+    words = f"It {plans_for}, unlike the figures here. " * bool(plans_for) + option.words
+    return BriefOption(option.name, words, option.has_own_settings)
+
+
+def _over_time(session: Session, options: Mapping[str, Option]) -> OverTime | None:
+    """These options' results over many rounds, if there are any."""
+    return None

@@ -1,0 +1,68 @@
+"""One way to count transplants for all rows, whatever failures each policy planned for."""
+
+from collections.abc import Mapping
+
+import streamlit as st
+
+from kepfair.dashboard.components.text import say
+from kepfair.dashboard.components.widgets import page_words
+from kepfair.dashboard.components.wording import programme_labels
+from kepfair.dashboard.session.results import Result
+from kepfair.dashboard.views.compare.options import Option
+from kepfair.errors import InputError
+from kepfair.fairness.policy import Policy
+from kepfair.lottery.recount import failures_of, recounted
+from kepfair.lottery.solution import Solution
+from kepfair.pool.model import Pool
+
+
+def counted_alike(
+    shared: Policy, options: Mapping[str, Option], results: Mapping[str, Result]
+) -> dict[str, Solution]:
+    """The lotteries under the shared failures, or under another row's if the user picks those."""
+    policies = [shared, *(result.solution.policy for result in results.values())]
+    failures = _choose(list(dict.fromkeys(map(failures_of, policies))))
+
+    def under(failures: Policy) -> dict[str, Solution]:
+        return {
+            label: _recounted(r.fingerprint, repr(failures), r, options[label].pool, failures)
+            for label, r in results.items()
+        }
+
+    try:
+        return under(failures)
+    except InputError as error:
+        title = (
+            "Not every row can be counted with these failures, so all count planned transplants."
+        )
+        say(page_words(error), "warning", title)
+        return under(Policy())
+
+
+def plans_for_words(option: Option, as_counted: Solution) -> str:
+    """Nothing, unless the option is counted under other failures than its own."""
+    is_same = failures_of(option.policy) == failures_of(as_counted.policy)
+    return "" if is_same else f"plans for {_failure_words(option.policy)}"
+
+
+def _failure_words(policy: Policy) -> str:
+    return ", ".join(programme_labels(failures_of(policy))) or "no failures"
+
+
+def _choose(assumptions: list[Policy]) -> Policy:
+    if len(assumptions) == 1:
+        return assumptions[0]
+    ways: dict[str, Policy] = {}
+    for failures in assumptions:
+        words = f"Transplants that go ahead, with {_failure_words(failures)}"
+        words = words if failures.can_fail else "Planned transplants"
+        ways[f"{words} ({len(ways) + 1})" if words in ways else words] = failures
+    hint = "These policies plan for different failures. All rows are counted in the same way."
+    return ways[st.selectbox("In every row, count", list(ways), help=hint, width=480)]
+
+
+@st.cache_resource(max_entries=64, show_spinner=False)
+def _recounted(
+    fingerprint: str, settings: str, _result: Result, _pool: Pool, _failures: Policy
+) -> Solution:
+    return recounted(_result.solution, _pool, _failures)

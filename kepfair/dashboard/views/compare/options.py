@@ -1,0 +1,125 @@
+"""The rows of a comparison: each concept under the shared settings, the presets, and what-ifs."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from kepfair.charts.yardstick import CURRENT_RULE
+from kepfair.dashboard.components.scenarios import edited_pool, pool_scenarios, scenario_label
+from kepfair.dashboard.components.wording import best_plan_words, policy_label
+from kepfair.dashboard.jobs.solving import policy_tasks
+from kepfair.dashboard.session import Session
+from kepfair.fairness.concepts import BASELINE, CONCEPTS
+from kepfair.fairness.policy import Policy, current_policy
+from kepfair.fairness.presets import PRESETS, Preset
+from kepfair.formats.policy_words import (
+    SCHEME_LABELS,
+    counted,
+    policy_title,
+    policy_words,
+    priority_words,
+    rule_name,
+)
+from kepfair.lottery.recount import FAILURE_SETTINGS, with_failures
+from kepfair.pool.model import Pool
+from kepfair.workspace.scenario import Scenario
+
+# What a preset or the current rule takes from the shared settings, unless it has its own.
+_KEPT = ("max_cycle", "max_chain", "priority", "must_match", "ruled_out", "floors", "current")
+
+
+@dataclass(frozen=True)
+class Option:
+    """`words` describe it for a board, and name no patient. A `further` one is shown on request."""
+
+    name: str
+    aside: str
+    words: str
+    pool: Pool
+    policy: Policy
+    has_own_settings: bool = False
+    further: bool = False
+    scenario: Scenario | None = None
+
+
+def options_to_solve(session: Session) -> dict[str, Option]:
+    """By the label that charts and Excel use, in the order of the rows."""
+    pool, shared = session.pool, session.policy
+    tasks = policy_tasks(pool, shared, list(CONCEPTS))
+    options = {label: _concept(pool, policy, shared) for label, (_, policy) in tasks.items()}
+    for preset in PRESETS.values():
+        option = _preset(pool, preset, shared)
+        if preset.rule != shared.current or option.policy.concept != BASELINE.name:
+            options[preset.title] = option
+    return options | {scenario_label(s): _what_if(pool, s) for s in pool_scenarios(session)}
+
+
+def current_option(pool: Pool, shared: Policy) -> dict[str, Option]:
+    """The current rule's row, if one is named. Its plan comes with every lottery."""
+    if shared.current is None or (rule := current_policy(shared)) is None:
+        return {}
+    fields = {
+        name: getattr(rule, name) for name in ("criteria", "points", "max_cycle", "max_chain")
+    }
+    without = policy_words(replace(shared, current=None))
+    words = " ".join(sentence for sentence in policy_words(shared) if sentence not in without)
+    name = rule_name(shared.current)
+    aside = "One plan" + f", by the {name}" * (name != CURRENT_RULE.lower())
+    policy = _own_rule(shared, fields)
+    return {CURRENT_RULE: Option(CURRENT_RULE, aside, words, pool, policy, has_own_settings=True)}
+
+
+def _concept(pool: Pool, policy: Policy, shared: Policy) -> Option:
+    concept = CONCEPTS[policy.concept]
+    if concept.is_baseline:
+        words = f"One plan with {best_plan_words(policy)}"
+        return Option("Baseline", words, f"{words}.", pool, policy)
+    is_usual = policy == replace(policy, scheme="")
+    name = concept.label + f": {SCHEME_LABELS[policy.scheme].lower()}" * (not is_usual)
+    further = not is_usual and policy != shared
+    return Option(name, policy_title(policy), _aims(policy), pool, policy, further=further)
+
+
+def _preset(pool: Pool, preset: Preset, shared: Policy) -> Option:
+    policy = _own_rule(shared, dict(preset.fields))
+    kind = "one plan" if policy.concept == BASELINE.name else policy_title(policy)
+    words = f"{_aims(policy)} {preset.words}"
+    return Option(preset.title, f"Preset: {kind}", words, pool, policy, has_own_settings=True)
+
+
+def _own_rule(shared: Policy, fields: dict[str, Any]) -> Policy:
+    """A whole rule under this round's facts. It picks one plan, unless it names a concept."""
+    kept = {name: getattr(shared, name) for name in _KEPT}
+    policy = Policy(**{"concept": BASELINE.name, **kept, **fields})
+    return policy if fields.keys() & FAILURE_SETTINGS else with_failures(policy, shared)
+
+
+def _what_if(pool: Pool, scenario: Scenario) -> Option:
+    rest, policy = edited_pool(pool, scenario), scenario.policy
+    gone = {
+        "patient": len(pool.patients) - len(rest.patients),
+        "altruist": len(pool.altruists) - len(rest.altruists),
+    }
+    without = " and ".join(counted(count, noun) for noun, count in gone.items() if count)
+    aside = policy_label(replace(policy, current=None)) + f" · without {without}" * bool(without)
+    words = f"{_aims(policy)} {aside}."
+    name = scenario_label(scenario)
+    return Option(name, aside, words, rest, policy, has_own_settings=True, scenario=scenario)
+
+
+def _aims(policy: Policy) -> str:
+    concept = CONCEPTS[policy.concept]
+    if concept.is_baseline:
+        return "One plan, with no lottery."
+    named = policy.priority.patients
+    priority = (
+        f"Priority goes to {counted(len(named), 'named patient')}."
+        if named
+        else priority_words(policy.priority)
+    )
+    weighing = (
+        "Transplants only break ties"
+        if policy.scheme == "single"
+        else "Weigh that against transplants"
+    )
+    sentences = [concept.aim, *[priority] * concept.uses_priority, weighing]
+    return f"{' '.join(sentences)} ({policy_title(policy)})."

@@ -1,0 +1,69 @@
+"""A chart's axis of fairness, labelled in chances where the concept's score stands for one."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from kepfair.fairness.concepts import CONCEPTS
+from kepfair.fairness.concepts.concept import ChanceScale
+from kepfair.formats.number_words import number, percent
+from kepfair.lottery.comparison import dropped_out
+from kepfair.lottery.solution import Solution
+
+_MOST_TICKS = 6
+
+
+@dataclass(frozen=True)
+class FairnessAxis:
+    title: str
+    scale: ChanceScale | None
+    patients: int
+
+    @classmethod
+    def of(cls, concept: str, patients: int, lotteries: Iterable[Solution]) -> "FairnessAxis":
+        found = CONCEPTS[concept]
+        by_claims = bool(found.claims_formula) and any(s.claims for s in lotteries)
+        title = found.as_chance.words if found.as_chance else f"Fairness: {found.score_words}"
+        return cls(title + ", with claims" * by_claims, found.as_chance, patients)
+
+    @classmethod
+    def of_front(cls, solution: Solution) -> "FairnessAxis":
+        """A front is what the policy weighs, so it is over the policy's own patients."""
+        axis = cls.of(solution.policy.concept, len(solution.matchable), [solution])
+        if dropped := len(dropped_out(solution)):
+            return cls(f"{axis.title}, without {dropped} shut out", axis.scale, axis.patients)
+        return axis
+
+    def value(self, score: float) -> float:
+        return self.scale.chance(score, self.patients) if self.scale else score
+
+    def text(self, score: float) -> str:
+        return percent(self.value(score)) if self.scale else number(score)
+
+    def ticks(self, low: float, high: float) -> dict[float, str]:
+        """Round chances, each at its score. Scores stay the places, so that areas stay true."""
+        assert self.scale
+        least, most = sorted(max(0.0, self.value(end)) for end in (low, high))
+        return {
+            self.scale.score(chance, self.patients): f"{100 * chance:.10f}".rstrip("0").rstrip(".")
+            + "%"
+            for chance in self._round_chances(least, most)
+        }
+
+    def _round_chances(self, least: float, most: float) -> list[float]:
+        assert self.scale
+        if self.scale.is_logarithmic and most > 4 * least:
+            powers = range(math.floor(math.log10(max(least, 1e-9))), 1)
+            ladder = [step * 10.0**power for power in powers for step in (1, 2, 5)]
+            inside = [chance for chance in ladder if least <= chance <= most]
+            return inside[:: 3 if len(inside) > 9 else 1]
+        return [c for c in round_numbers(least, most) if c > 0 or not self.scale.is_logarithmic]
+
+
+def round_numbers(low: float, high: float) -> list[float]:
+    """A few evenly spaced round numbers in the range."""
+    if high - low < 1e-9:
+        return [high]
+    power = 10.0 ** math.floor(math.log10((high - low) / _MOST_TICKS))
+    step = next(k * power for k in (1, 2, 5, 10) if (high - low) / (k * power) <= _MOST_TICKS)
+    return [k * step for k in range(math.ceil(low / step), math.floor(high / step + 1e-9) + 1)]
