@@ -1,4 +1,4 @@
-"""Draw: seal a lottery, draw a plan from it, export the plan, and verify any draw."""
+"""Draw: seal a lottery, draw a plan, repair it, start the next round, and verify any record."""
 
 from kepfair.dashboard.components.left_rules import left_rules_view
 from kepfair.dashboard.components.page import open_page

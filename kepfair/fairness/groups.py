@@ -79,6 +79,13 @@ def floor_members(pool: Pool, floor: Floor) -> list[str]:
     return members
 
 
+def has_members(pool: Pool, floor: Floor) -> bool:
+    try:
+        return bool(floor_members(pool, floor))
+    except InputError:
+        return False
+
+
 def require_patients(pool: Pool, names: tuple[str, ...], place: str) -> None:
     unknown = [name for name in names if name not in pool.patient_by_id]
     if unknown:

@@ -10,6 +10,7 @@ from kepfair.errors import InputError
 from kepfair.formats import arc_list, preflib
 from kepfair.formats.files import FilePath, read_bytes, write_bytes
 from kepfair.formats.pool_files import ARCS, JSON, PREFLIB, TABLE, OpenedFiles, open_files
+from kepfair.formats.reading.additions import with_waiting_arcs
 from kepfair.formats.reading.questions import Question
 from kepfair.formats.reading.record import ReadingOptions, ReadingRecord
 from kepfair.formats.reading.report import Columns, Report
@@ -72,21 +73,25 @@ def parse_pool(
     encoding: str | None = None,
     answers: Mapping[str, str | float] | None = None,
     priority_pra: float = HIGH_PRA,
+    waiting: Pool | None = None,
 ) -> LoadedPool:
     """Read one pool from the contents of its files, by name, in any order.
 
-    A PRA that is only a bound is asked about if it lies across `priority_pra`.
+    A PRA that is only a bound is asked about if it lies across `priority_pra`. With `waiting`,
+    the files hold new arrivals, and the pool is everybody together.
     """
     options, report = ReadingOptions(dict(columns or {}), sheet, encoding), Report(answers)
     opened = open_files(files, encoding, report)
     if opened.kind == TABLE:
         from kepfair.formats.table.reader import read_table
 
-        pool, record = read_table(opened.sheets, options, priority_pra, report)
+        pool, record = read_table(opened.sheets, options, priority_pra, report, waiting)
     else:
         if columns or sheet:
             report.warn(f"The choice of columns or sheet was not used: it is not for {opened.kind}")
-        pool, record = _read_texts(opened, report)
+        pool, record = _read_texts(opened, report, waiting)
+    if waiting:
+        pool = with_waiting_arcs(pool, record, waiting, report)
     report.warn_of_spare_answers()
     record = replace(
         record,
@@ -149,10 +154,15 @@ def companion_beside(path: Path) -> list[Path]:
     return [candidate for candidate in candidates if candidate.is_file()][:1]
 
 
-def _read_texts(opened: OpenedFiles, report: Report) -> tuple[Pool, ReadingRecord]:
+def _read_texts(
+    opened: OpenedFiles, report: Report, waiting: Pool | None
+) -> tuple[Pool, ReadingRecord]:
+    if waiting and opened.kind in (ARCS, PREFLIB):
+        fault = "this format numbers its pairs afresh, so it cannot add to a pool"
+        report.stop(", ".join(opened.texts), fault, "Give the new arrivals as a table or UK JSON")
     if opened.kind == ARCS:
         return arc_list.read_arc_lists(opened.texts, report)
     if opened.kind == PREFLIB:
         [(name, text)] = opened.texts.items()
         return preflib.read_preflib(name, text, next(iter(opened.sheets), None), report)
-    return read_uk(uk_file(opened, report), report)
+    return read_uk(uk_file(opened, report), report, waiting)

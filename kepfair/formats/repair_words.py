@@ -12,11 +12,12 @@ from kepfair.repairs.news import intact_part
 
 def change_words(before: Sequence[Exchange], repair: Repair) -> str:
     old, new = Plan(tuple(before)).patients, Plan(repair.exchanges).patients
-    lost, gained = len(old - new), len(new - old)
+    lost, gained = (
+        counted(len(who), "patient") if who else "nobody" for who in (old - new, new - old)
+    )
     return (
-        f"The plan has {counted(len(new), 'transplant')}, where it had {len(old)}. "
-        f"{counted(lost, 'patient') if lost else 'Nobody'} lost a transplant, and "
-        f"{counted(gained, 'patient') if gained else 'nobody'} gained one."
+        f"The plan has {counted(len(new), 'transplant')} in place of {len(old)}, with {lost} "
+        f"losing one and {gained} gaining one."
     )
 
 

@@ -3,7 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from kepfair.pool.model import Pool
+from kepfair.pool.model import Donor, Patient, Pool
+
+MAX_ROUNDS = 10_000
+# A patient's column, which is 1 in their first round.
+ROUNDS_IN_POOL = "rounds_in_pool"
 
 
 @dataclass(frozen=True)
@@ -45,3 +49,9 @@ class History:
         donors = [name for name, stay in self.donor_stays.items() if not stay.includes(round)]
         donors += (donor.id for donor in self.pool.altruists if donor.id not in self.donor_stays)
         return patients, donors
+
+
+def rounds_in_pool(person: Patient | Donor) -> int:
+    """The number in that column, or 1 for somebody who has none."""
+    cell = person.attributes.get(ROUNDS_IN_POOL, "")
+    return max(1, int(cell)) if cell.isascii() and cell.isdigit() and len(cell) < 5 else 1

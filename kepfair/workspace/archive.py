@@ -5,18 +5,20 @@ from collections import Counter
 from dataclasses import asdict, dataclass, replace
 
 from kepfair.errors import InputError
-from kepfair.formats.draw_record import Draw, parse_record
+from kepfair.formats.draw_record import parse_record
 from kepfair.formats.lottery_checks import own_faults, pool_faults
 from kepfair.formats.lottery_file import read_lottery
 from kepfair.formats.policy_json import policy_key
 from kepfair.formats.records import verify
+from kepfair.formats.repair_record import Record, Repair, draw_of, parse_repair
 from kepfair.formats.stored_json import json_bytes
 from kepfair.lottery.occasion import Occasion
 from kepfair.lottery.solution import Solution
 from kepfair.lottery.tickets import fingerprint_of
 from kepfair.workspace.database import WORKSPACE
-from kepfair.workspace.draw_log import Seal, log_draw
+from kepfair.workspace.draw_log import Seal, log_draw, put_repair
 from kepfair.workspace.repository import Rows
+from kepfair.workspace.rounds import Round, parse_round, put_round, round_faults
 from kepfair.workspace.scenario import parse_scenario
 from kepfair.workspace.stored_pool import parse_pool_text
 
@@ -59,6 +61,11 @@ class _Draw:
 
 
 @dataclass(frozen=True)
+class _Round:
+    round: str
+
+
+@dataclass(frozen=True)
 class _Archive:
     """Files within the file are held as text, so that each keeps its bytes and its fingerprint."""
 
@@ -71,6 +78,9 @@ class _Archive:
     lotteries: list[_Lottery]
     seals: list[Seal]
     draws: list[_Draw]
+    # Format 1 has neither.
+    repairs: tuple[_Draw, ...] = ()
+    rounds: tuple[_Round, ...] = ()
 
 
 _SHAPES: dict[str, type] = {
@@ -81,6 +91,8 @@ _SHAPES: dict[str, type] = {
     "lotteries": _Lottery,
     "seals": Seal,
     "draws": _Draw,
+    "repairs": _Draw,
+    "rounds": _Round,
 }
 
 
@@ -88,14 +100,19 @@ _SHAPES: dict[str, type] = {
 class CheckedArchive:
     name: str
     tables: dict[str, list[dict[str, str]]]
-    draws: list[tuple[Draw, Occasion]]
+    records: list[tuple[Record, Occasion]]
+    rounds: list[Round]
 
     def restore(self, rows: Rows, owner: str) -> None:
         for table, contents in self.tables.items():
             for row in contents:
                 rows.put(table, **row)
-        for drawn, occasion in self.draws:
-            log_draw(rows, owner, drawn, replace(occasion, imported=True))
+        for record, occasion in self.records:
+            logged = log_draw(rows, owner, draw_of(record), replace(occasion, imported=True))
+            if isinstance(record, Repair):
+                put_repair(rows, replace(record, draw=logged))
+        for round in self.rounds:
+            put_round(rows, round)
 
 
 def archive_bytes(rows: Rows, name: str) -> bytes:
@@ -119,7 +136,8 @@ def check_archive(data: bytes, name: str) -> CheckedArchive:
             result_row(_sound_lottery(row.lottery), row.lottery, row.saved)
             for row in archive.results
         ]
-        return CheckedArchive(archive.workspace, tables, _checked_draws(archive))
+        records = _checked_records(archive)
+        return CheckedArchive(archive.workspace, tables, records, _checked_rounds(archive, records))
     except (InputError, ValueError, RecursionError) as error:
         raise InputError(
             f"{name} is damaged or was edited, so nothing was imported. {error} {WORKSPACE.remedy}"
@@ -165,7 +183,9 @@ def _check_seals(archive: _Archive) -> None:
         _require(holds, f"The seal of {seal.fingerprint} fits none of the lotteries.")
 
 
-def _checked_draws(archive: _Archive) -> list[tuple[Draw, Occasion]]:
+def _checked_records(archive: _Archive) -> list[tuple[Record, Occasion]]:
+    """Each draw, or its latest repair."""
+    repairs = [parse_repair(row.record.encode(), "A repair") for row in archive.repairs]
     lotteries = {row.fingerprint: row for row in archive.lotteries}
     seals = {(seal.fingerprint, seal.seed_source, seal.sealed_at) for seal in archive.seals}
     count: Counter[str] = Counter()
@@ -175,7 +195,9 @@ def _checked_draws(archive: _Archive) -> list[tuple[Draw, Occasion]]:
         occasion, kept = drawn.occasion, lotteries.get(drawn.fingerprint)
         if occasion is None or kept is None:
             raise InputError(f"The draw with seed {drawn.seed} lacks its lottery or its occasion.")
-        verdict = verify(drawn, kept.lottery.encode(), pool=parse_pool_text(kept.pool))
+        official = (repair for repair in repairs if occasion.official and repair.draw == drawn)
+        record: Record = next(official, drawn)
+        verdict = verify(record, kept.lottery.encode(), pool=parse_pool_text(kept.pool))
         _require(bool(verdict), " ".join(verdict.differences))
         if occasion.official:
             sealed = (drawn.fingerprint, occasion.seed_source, occasion.sealed_at) in seals
@@ -183,8 +205,29 @@ def _checked_draws(archive: _Archive) -> list[tuple[Draw, Occasion]]:
             count[occasion.pool_fingerprint] += 1
             in_order = occasion.number == count[occasion.pool_fingerprint]
             _require(in_order, "The log of official draws has a gap.")
-        draws.append((drawn, occasion))
+        draws.append((record, occasion))
+    found = sum(isinstance(record, Repair) for record, _ in draws)
+    _require(found == len(repairs), "A repair fits none of the official draws.")
     return draws
+
+
+def _checked_rounds(archive: _Archive, records: list[tuple[Record, Occasion]]) -> list[Round]:
+    pools = {row.fingerprint: row.pool for row in archive.lotteries}
+    following = {"", *(row.fingerprint for row in archive.pools)}
+    official = {
+        (occasion.pool_fingerprint, draw_of(record).fingerprint, draw_of(record).seed): record
+        for record, occasion in records
+        if occasion.official
+    }
+    rounds = [parse_round(row.round) for row in archive.rounds]
+    for number, round in enumerate(rounds, 1):
+        _require(round.number == number, "The rounds have a gap.")
+        record = official.get((round.pool_fingerprint, round.fingerprint, round.seed))
+        if record is None or round.next_pool not in following:
+            raise InputError(f"Round {number} lacks its official draw, or the pool after it.")
+        for fault in round_faults(round, record, parse_pool_text(pools[round.fingerprint])):
+            raise InputError(fault)
+    return rounds
 
 
 def _sound_lottery(text: str) -> Solution:

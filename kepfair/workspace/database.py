@@ -13,7 +13,7 @@ from kepfair.formats.stored_json import StoredFormat
 from kepfair.workspace.failures import storage_error
 
 WORKSPACE = StoredFormat(
-    "workspace file", 1, "workspace", "Use the file just as the export of a workspace gave it."
+    "workspace file", 2, "workspace", "Use the file just as the export of a workspace gave it."
 )
 
 # Each of these tables also has the workspace's id, which leads its key. The order is the order
@@ -35,16 +35,20 @@ TABLES = {
         "official INTEGER, fingerprint TEXT, seed TEXT, pool_fingerprint TEXT, record TEXT",
         "official, fingerprint, seed",
     ),
+    # An official draw's latest repair, whose record holds the earlier ones.
+    "repairs": ("fingerprint TEXT, seed TEXT, record TEXT", "fingerprint, seed"),
+    "rounds": ("number INTEGER, pool_fingerprint TEXT, round TEXT", "number"),
 }
+# Format 2 only added the last two tables, so this also brings a file of format 1 up to date.
 _SCHEMA = [
-    "CREATE TABLE workspaces (id TEXT PRIMARY KEY, owner TEXT, name TEXT, created TEXT, "
-    "changed TEXT)",
+    "CREATE TABLE IF NOT EXISTS workspaces (id TEXT PRIMARY KEY, owner TEXT, name TEXT, "
+    "created TEXT, changed TEXT)",
     # Outlives its workspace, so that deleting one hides no redraw. It holds only hashes of data.
-    "CREATE TABLE traces (owner TEXT, pool_fingerprint TEXT, draw TEXT, "
+    "CREATE TABLE IF NOT EXISTS traces (owner TEXT, pool_fingerprint TEXT, draw TEXT, "
     "UNIQUE (owner, pool_fingerprint, draw))",
     *(
-        f"CREATE TABLE {table} (workspace TEXT NOT NULL REFERENCES workspaces ON DELETE CASCADE, "
-        f"{columns}, UNIQUE (workspace, {key}))"
+        f"CREATE TABLE IF NOT EXISTS {table} (workspace TEXT NOT NULL REFERENCES workspaces "
+        f"ON DELETE CASCADE, {columns}, UNIQUE (workspace, {key}))"
         for table, (columns, key) in TABLES.items()
     ),
     f"PRAGMA user_version = {WORKSPACE.version}",
@@ -97,6 +101,7 @@ class Database:
             if not _version(connection):
                 # Before any data goes in. SQLite gives its journal the same permissions.
                 self.path.chmod(0o600)
+            if _version(connection) < WORKSPACE.version:
                 _create_tables(connection)
             WORKSPACE.require_known(_version(connection), str(self.path))
         except BaseException:
@@ -111,7 +116,7 @@ def _version(connection: sqlite3.Connection) -> int:
 
 def _create_tables(connection: sqlite3.Connection) -> None:
     connection.execute("BEGIN IMMEDIATE")
-    if not _version(connection):
+    if _version(connection) < WORKSPACE.version:
         for statement in _SCHEMA:
             connection.execute(statement)
     connection.execute("COMMIT")

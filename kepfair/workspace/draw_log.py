@@ -1,4 +1,4 @@
-"""A workspace's seals and draws. They are only ever added to, and asking twice adds nothing."""
+"""A workspace's seals, draws and repairs. They are only ever added to."""
 
 import sqlite3
 from dataclasses import asdict, dataclass, replace
@@ -7,6 +7,7 @@ from kepfair.errors import InputError
 from kepfair.formats.draw_record import Draw, draw, parse_record
 from kepfair.formats.lottery_checks import pool_faults
 from kepfair.formats.lottery_file import lottery_bytes
+from kepfair.formats.repair_record import Record, Repair, parse_repair, steps_of
 from kepfair.lottery.occasion import Occasion
 from kepfair.lottery.solution import Solution
 from kepfair.lottery.tickets import fingerprint_of
@@ -15,6 +16,10 @@ from kepfair.workspace.database import now
 from kepfair.workspace.repository import Repository, Rows, require_text
 from kepfair.workspace.stored_pool import parse_pool_text, pool_text
 
+DRAWN_MEANWHILE = (
+    "This pool has had an official draw meanwhile, perhaps in another tab. Nothing was drawn with "
+    "your seed. Another draw would be a redraw, and needs a reason."
+)
 _SEAL = "fingerprint, pool_fingerprint, seed_source, sealed_by, sealed_at"
 
 
@@ -60,27 +65,56 @@ class DrawLog:
         """The pool of the lottery with this fingerprint."""
         return parse_pool_text(self._kept(fingerprint, "pool"))
 
-    def official(self, seal: Seal, seed: str) -> Draw:
-        """Draw and log it. Nobody sees the outcome before it is safe on disk."""
+    def draws_before(self, seal: Seal, seed: str) -> int:
+        """How many other official draws its pool has had, in any of the owner's workspaces."""
+        with self.repository.open() as rows:
+            return sum(self._count(rows, seal, seed))
+
+    def official(self, seal: Seal, seed: str, *, after: int = 0, reason: str = "") -> Draw:
+        """Draw and log it. Nobody sees the outcome before it is safe on disk.
+
+        A redraw needs a `reason`, and `after` must be the `draws_before` that the user accepted.
+        """
         drawn = draw(self.lottery(seal.fingerprint), seed, pool=self.pool(seal.fingerprint))
         with self.repository.open(write=True) as rows:
             sealed = _find_seal(rows, seal)
             if sealed is None:
                 raise InputError("This lottery is not sealed. Seal it before an official draw.")
-            pool = sealed.pool_fingerprint
-            here = rows.find("draws", "fingerprint, seed", official=True, pool_fingerprint=pool)
-            known = {_trace(*row) for row in here} | {_trace(drawn.fingerprint, seed)}
+            if logged := _logged(rows, drawn):
+                return logged
+            here, elsewhere = self._count(rows, sealed, seed)
+            _require_unfinished(rows, sealed.pool_fingerprint)
+            if here + elsewhere > after:
+                raise InputError(DRAWN_MEANWHILE)
             occasion = Occasion(
                 official=True,
-                pool_fingerprint=pool,
+                pool_fingerprint=sealed.pool_fingerprint,
                 made_by=self.repository.owner,
                 made_at=now(),
-                number=len(here) + 1,
-                elsewhere=len(_traces(rows.connection, self.repository.owner, pool) - known),
+                number=here + 1,
+                elsewhere=elsewhere,
                 sealed_at=sealed.sealed_at,
                 seed_source=sealed.seed_source,
+                reason=require_text(reason, "The reason for a redraw") if here + elsewhere else "",
             )
             return log_draw(rows, self.repository.owner, drawn, occasion)
+
+    def add_repair(self, repair: Repair) -> Repair:
+        """Log a repair of the plan as it stands."""
+        with self.repository.open(write=True) as rows:
+            before = standing(rows, repair.draw)
+            if repair.draw.occasion:
+                _require_unfinished(rows, repair.draw.occasion.pool_fingerprint)
+            if steps_of(before) != repair.earlier:
+                raise InputError(
+                    "The plan was repaired meanwhile, perhaps in another tab, so this repair was "
+                    "not recorded. Look at the plan as it now stands."
+                )
+            return put_repair(rows, replace(repair, made_by=self.repository.owner, made_at=now()))
+
+    def standing(self, drawn: Draw) -> Record:
+        with self.repository.open() as rows:
+            return standing(rows, drawn)
 
     def practice(self, pool: Pool, solution: Solution, seed: str) -> Draw:
         lottery = lottery_bytes(solution)
@@ -95,6 +129,13 @@ class DrawLog:
 
     def draws(self, *, official: bool) -> list[Draw]:
         return [_record(row) for row in self.repository.find("draws", "record", official=official)]
+
+    def _count(self, rows: Rows, seal: Seal, seed: str) -> tuple[int, int]:
+        """The other official draws on its pool: in this workspace, and in the owner's others."""
+        pool, own = seal.pool_fingerprint, {_trace(seal.fingerprint, seed)}
+        found = rows.find("draws", "fingerprint, seed", official=True, pool_fingerprint=pool)
+        here = {_trace(*row) for row in found} - own
+        return len(here), len(_traces(rows.connection, self.repository.owner, pool) - here - own)
 
     def _kept(self, fingerprint: str, column: str) -> str:
         for row in self.repository.find("lotteries", column, fingerprint=fingerprint):
@@ -114,6 +155,35 @@ def log_draw(rows: Rows, owner: str, drawn: Draw, occasion: Occasion) -> Draw:
         trace = (owner, pool, _trace(drawn.fingerprint, drawn.seed))
         rows.connection.execute("INSERT OR IGNORE INTO traces VALUES (?, ?, ?)", trace)
     return drawn
+
+
+def standing(rows: Rows, drawn: Draw) -> Record:
+    """An official draw's latest repair, or the draw itself."""
+    if _logged(rows, drawn) != drawn:
+        raise InputError("This is no official draw of this workspace. Make one first.")
+    found = rows.find("repairs", "record", fingerprint=drawn.fingerprint, seed=drawn.seed)
+    return parse_repair(found[0]["record"].encode(), "The saved repair") if found else drawn
+
+
+def put_repair(rows: Rows, repair: Repair) -> Repair:
+    key = {"fingerprint": repair.draw.fingerprint, "seed": repair.draw.seed}
+    rows.put("repairs", **key, record=repair.to_bytes().decode())
+    return repair
+
+
+def _logged(rows: Rows, drawn: Draw) -> Draw | None:
+    found = rows.find(
+        "draws", "record", official=True, fingerprint=drawn.fingerprint, seed=drawn.seed
+    )
+    return _record(found[0]) if found else None
+
+
+def _require_unfinished(rows: Rows, pool_fingerprint: str) -> None:
+    if rows.find("rounds", "1", pool_fingerprint=pool_fingerprint):
+        raise InputError(
+            "What took place in this round has been recorded, so its plan can no longer change. "
+            "Take that record back first, if it is wrong."
+        )
 
 
 def _find_seal(rows: Rows, seal: Seal) -> Seal | None:

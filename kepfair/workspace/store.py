@@ -20,8 +20,9 @@ from kepfair.workspace.archive import archive_bytes, check_archive, result_row
 from kepfair.workspace.database import Database, data_folder, now
 from kepfair.workspace.draw_log import DrawLog
 from kepfair.workspace.repository import Repository, Rows, no_such_workspace, require_text
+from kepfair.workspace.rounds import RoundLog
 from kepfair.workspace.scenario import Scenario, parse_scenario, scenario_text
-from kepfair.workspace.stored_pool import parse_pool_text, pool_text
+from kepfair.workspace.stored_pool import parse_pool_text, put_pool
 from kepfair.workspace.stored_reading import parse_reading_text, reading_text
 
 # Where a solve with one of these statuses ended depends on the clock.
@@ -51,6 +52,10 @@ class Workspace:
     def draw_log(self) -> DrawLog:
         return DrawLog(self._repository)
 
+    @property
+    def rounds(self) -> RoundLog:
+        return RoundLog(self._repository)
+
     def rename(self, name: str) -> "Workspace":
         name = require_text(name, "The workspace's name")
         with self._repository.open(write=True) as rows:
@@ -69,7 +74,7 @@ class Workspace:
 
     def counts(self) -> dict[str, int]:
         with self._repository.open() as rows:
-            tables = ("pools", "scenarios", "results", "seals", "draws")
+            tables = ("pools", "scenarios", "results", "seals", "draws", "rounds")
             return {table: len(rows.find(table, "1")) for table in tables}
 
     def setting(self, key: str, default: Any = None) -> Any:
@@ -84,20 +89,16 @@ class Workspace:
 
     def save_pool(self, name: str, pool: Pool) -> str:
         """Return the name that it is saved under: a different pool is never overwritten."""
-        name = wanted = require_text(name, "The pool's name")
         with self._repository.open(write=True) as rows:
-            taken = dict(map(tuple, rows.find("pools", "name, fingerprint")))
-            copy = 1
-            while taken.get(name, pool.fingerprint) != pool.fingerprint:
-                copy += 1
-                name = f"{wanted} ({copy})"
-            if name not in taken:
-                rows.put("pools", name=name, fingerprint=pool.fingerprint, pool=pool_text(pool))
-        return name
+            return put_pool(rows, require_text(name, "The pool's name"), pool)
 
     def pools(self) -> dict[str, str]:
         """Each pool's fingerprint by its name, oldest first."""
         return dict(map(tuple, self._repository.find("pools", "name, fingerprint")))
+
+    def pool_names(self) -> dict[str, str]:
+        """Each pool's latest name, by its fingerprint."""
+        return {fingerprint: name for name, fingerprint in self.pools().items()}
 
     def pool(self, name: str) -> Pool:
         for row in self._repository.find("pools", "pool", name=name):

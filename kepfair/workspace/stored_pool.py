@@ -6,6 +6,7 @@ from functools import lru_cache
 
 from kepfair.formats.stored_json import StoredFormat
 from kepfair.pool.model import Donor, Patient, Pool, Transplant
+from kepfair.workspace.repository import Rows
 
 _POOL = StoredFormat("saved pool", 1, "patients", "Load the pool from its own file again.")
 
@@ -30,6 +31,18 @@ def pool_text(pool: Pool) -> str:
 def parse_pool_text(text: str) -> Pool:
     stored = _POOL.typed(_POOL.load(text.encode(), "The pool"), _StoredPool, "The pool")
     return Pool(stored.patients, stored.donors, (Transplant(*t) for t in stored.compatibilities))
+
+
+def put_pool(rows: Rows, wanted: str, pool: Pool) -> str:
+    """Return the name that it is saved under: a different pool is never overwritten."""
+    taken = dict(map(tuple, rows.find("pools", "name, fingerprint")))
+    name, copy = wanted, 1
+    while taken.get(name, pool.fingerprint) != pool.fingerprint:
+        copy += 1
+        name = f"{wanted} ({copy})"
+    if name not in taken:
+        rows.put("pools", name=name, fingerprint=pool.fingerprint, pool=pool_text(pool))
+    return name
 
 
 def _person(person: Patient | Donor) -> dict[str, object]:

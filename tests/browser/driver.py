@@ -172,10 +172,18 @@ class App:
         self.field("Where will the seed come from?").fill(source)
         self.click("Seal this lottery")
 
-    def draw(self, seed):
+    def enter_seed(self, seed):
         self.field("Seed").fill(seed)
         self.tick("The fingerprint was announced")
-        self.click("Make the official draw")
+        self.field("Seed").press("Enter")
+        self.see("Is this the seed, exactly?")
+        self.settle()
+
+    def draw(self, seed, reason=None):
+        self.enter_seed(seed)
+        if reason:
+            self.field("Why is another draw needed?").fill(reason)
+        self.click("Make the redraw" if reason else "Make the official draw")
         self.see(f"The seed “{seed}” gives ticket")
 
     def headline(self):

@@ -164,16 +164,16 @@ def test_sealing_drawing_exporting_and_verifying(app, server):
     report.close()
 
     app.expand("Draw again")
-    app.draw("second")
+    app.draw("second", "The seed was mistyped")
     app.tab("Log")
     log = column(app.rows("Ticket"), "Seed", "Kind")
     assert log == {SCRIPT: "Official draw", "second": "Official REDRAW"}
 
     app.tab("Verify a draw")
-    app.upload("Draw record", record)
+    app.upload("Draw or repair record", record)
     app.upload("Lottery file", lottery)
     app.see("The draw holds.")
     forged = app.folder / "forged.json"
     forged.write_text(json.dumps(drawn | {"seed": "another"}))
-    app.upload("Draw record", forged)
+    app.upload("Draw or repair record", forged)
     app.see("The draw does not hold.")

@@ -67,10 +67,10 @@ def test_from_the_uk_rule_to_a_verified_draw_with_failures(app):
     assert len(app.rows("Chance of going ahead")) == len(drawn.exchanges)
 
     app.tab("Verify a draw")
-    app.tick("Also check every plan against the pool in use")
-    app.upload("Draw record", record)
+    app.upload("Draw or repair record", record)
     app.upload("Lottery file", lottery)
     app.see("The draw holds.")
+    app.see("every plan is possible and obeys the rules")
     kepfair.write_pool(pool, app.folder / "pool.json")
     assert main(["verify", str(record), str(lottery), "--pool", str(app.folder / "pool.json")]) == 0
 

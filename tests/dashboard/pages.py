@@ -65,3 +65,9 @@ def seal(page, confirm=True):
         put(page, "Confirm this lottery")
     widget(page, "Where will the seed come from?").set_value("Saturday")
     put(page, "Seal this lottery")
+
+
+def enter_seed(page, seed):
+    widget(page, "Seed").set_value(seed)
+    widget(page, "The fingerprint was announced before this seed was known").check()
+    put(page, "Check the seed")

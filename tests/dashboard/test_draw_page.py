@@ -1,7 +1,15 @@
 """The Draw page's tabs, without a browser."""
 
+from dataclasses import replace
+
+import pytest
+
+from kepfair import Policy, Pool
+from kepfair.dashboard.views.pool import downloads
+from kepfair.formats.pools import parse_pool
+from kepfair.workspace.draw_log import DrawLog
 from kepfair.workspace.store import Store
-from tests.dashboard.pages import finish, put, seal, text_of, widget
+from tests.dashboard.pages import buttons, enter_seed, finish, put, seal, text_of, widget
 from tests.dashboard.rivals import FORMULA, IMAGE, RIVALS, SCRIPT, saved_rivals, with_scenario
 
 
@@ -40,8 +48,7 @@ def test_a_scenario_is_for_practice_until_it_is_saved_as_a_pool(run_page, tmp_pa
     page = run_page("pages/4_Draw.py", query)
     assert widget(page, "Lottery").options == ["Rawls, NSWP · caps 3/3"]
     seal(page)
-    widget(page, "Seed").set_value("42")
-    widget(page, "The fingerprint was announced before this seed was known").check()
+    enter_seed(page, "42")
     put(page, "Make the official draw")
     put(page, "Seal another lottery")
     assert "another pool" not in text_of(page)
@@ -64,3 +71,111 @@ def test_no_older_lottery_stands_in_for_rules_that_conflict(run_page, tmp_path):
     assert "Seal this lottery" not in [button.label for button in page.button]
     put(page, "Lottery", "Rawls, NSWP · caps 3/3")
     assert "This lottery is not for the current policy." in text_of(page)
+
+
+def official_seeds(folder):
+    return [d.seed for d in Store(folder).workspaces("")[0].draw_log.draws(official=True)]
+
+
+def test_a_seed_is_read_back_and_can_be_changed_before_anything_is_drawn(run_page, tmp_path):
+    page = run_page("pages/4_Draw.py", saved_rivals(tmp_path))
+    seal(page)
+    enter_seed(page, "4  8")
+    assert page.code[-1].value == "4  8" and "It has 4 characters" in text_of(page)
+    put(page, "Change the seed")
+    assert official_seeds(tmp_path) == []
+    enter_seed(page, "4 8")
+    put(page, "Make the official draw")
+    assert official_seeds(tmp_path) == ["4 8"] and "Another tab" not in text_of(page)
+
+
+@pytest.mark.parametrize("at_the_same_moment", [False, True])
+def test_of_two_tabs_only_one_draws_and_a_redraw_keeps_the_first_in_view(
+    run_page, tmp_path, monkeypatch, at_the_same_moment
+):
+    page = run_page("pages/4_Draw.py", saved_rivals(tmp_path))
+    seal(page)
+    enter_seed(page, "ours")
+    log, official = Store(tmp_path).workspaces("")[0].draw_log, DrawLog.official
+
+    def just_too_late(*args, **options):
+        official(log, log.seals()[0], "theirs")
+        return official(*args, **options)
+
+    if at_the_same_moment:
+        monkeypatch.setattr(DrawLog, "official", just_too_late)
+    else:
+        log.official(log.seals()[0], "theirs")
+    put(page, "Make the official draw")
+    assert official_seeds(tmp_path) == ["theirs"]
+    assert "Nothing was drawn with your seed “ours”" in text_of(page)
+
+    enter_seed(page, "ours")
+    put(page, "Make the redraw")
+    assert "Say why" in text_of(page) and official_seeds(tmp_path) == ["theirs"]
+    widget(page, "Why is another draw needed?").set_value("The source corrected itself")
+    put(page, "Make the redraw")
+    for words in ("The first draw", "The seed “theirs”", "The seed “ours”", "corrected itself"):
+        assert words in text_of(page)
+
+
+def test_the_warnings_before_a_seal(run_page, tmp_path):
+    hub, *others = (replace(p, attributes={"status": "Active"}) for p in RIVALS.patients)
+    marked = replace(hub, attributes={"status": "Withdrawn"})
+    pool = Pool([marked, *others], RIVALS.donors, RIVALS.compatibilities)
+    query = saved_rivals(tmp_path, policy=Policy(max_cycle=0, max_chain=0), pool=pool)
+    workspace = Store(tmp_path).workspaces("")[0]
+    workspace.save_pool("corrected", pool.without(["solo"]))
+    workspace.set_setting("pool", "rivals")
+    text = text_of(run_page("pages/4_Draw.py", query))
+    assert "This lottery has no transplants at all" in text
+    assert f"marked as having left: patient {hub.id} (status is “Withdrawn”)." in text
+    assert "“corrected” was loaded later. It lacks patient solo, donor solo d." in text
+
+
+def test_a_repair_and_a_round_that_did_not_go_as_planned(run_page, tmp_path):
+    policy = Policy("utilitarian", failure=0.1)
+    page = run_page("pages/4_Draw.py", saved_rivals(tmp_path, policy=policy))
+    seal(page)
+    enter_seed(page, "1")
+    put(page, "Make the official draw")
+    put(page, "Patients who withdrew", [IMAGE])
+    put(page, "See who loses and gains")
+    assert f"{FORMULA}|Gains a transplant|" in text_of(page) and "Repair 1." not in text_of(page)
+    put(page, "Record this repair")
+    assert f"Repair 1. Patient {IMAGE} withdrew." in text_of(page)
+
+    missed = next(
+        o for o in widget(page, "Transplants that did not take place").options if "Cy" in o
+    )
+    put(page, "Transplants that did not take place", [missed])
+    assert "1 of the plan's 3 transplants took place." in text_of(page)
+    put(page, "The rest of their exchanges went ahead")
+    assert "2 of the plan's 3" in text_of(page) and "gave, and they did not receive" in text_of(
+        page
+    )
+    put(page, "Record it")
+    assert "Round 1 is over." in text_of(page) and "Check the seed" not in buttons(page)
+    put(page, "Take this record back")
+    assert "Record it" in buttons(page)
+    assert "1 of entry 1|" in open_tab(page, "Log") and "REDRAW" not in text_of(page)
+
+
+def test_a_pools_download_leaves_out_what_is_ruled_out(run_page, tmp_path, monkeypatch):
+    files = {}
+    monkeypatch.setattr(
+        downloads, "download", lambda _, name, content: files.update({name: content()})
+    )
+    policy = Policy("rawls", ruled_out=[("giver", "solo")])
+    page = run_page("pages/1_Pool.py", saved_rivals(tmp_path, policy=policy))
+    page.session_state["pool tabs"] = "Details and download"
+    assert "leaves out what failed or is ruled out: donor giver to patient solo" in text_of(
+        finish(page)
+    )
+    assert len(files) == 3
+    for name, data in files.items():
+        assert parse_pool({name: data}).pool == RIVALS.without(transplants=policy.ruled_out)
+    page.session_state["pool tabs"] = "Details and download"
+    put(page, "Keep ruled-out transplants in the file, to verify a draw on this pool")
+    name = "rivals with ruled-out transplants.json"
+    assert parse_pool({name: files[name]}).pool == RIVALS

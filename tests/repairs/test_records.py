@@ -173,7 +173,12 @@ def test_every_export_has_the_plan_as_it_stands_and_what_changed():
     assert list(book["Changes"].values)[1] == ("p1", "Loses their transplant", "d2", "–")
     assert "donor d4 to patient p3 failed" in dict(book["Repairs"].values)["Repair 1"]
     text = " ".join(Page(export_draw(TWICE, LOTTERY, "html")).text.split())
-    for words in ("after repair 2", "2 patients lost", "Donor alt withdrew.", "has 2 transplants"):
+    for words in (
+        "after repair 2",
+        "2 patients losing",
+        "Donor alt withdrew.",
+        "has 2 transplants",
+    ):
         assert words in text
 
 

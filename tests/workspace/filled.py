@@ -18,7 +18,7 @@ def fill(store):
     log.practice(POOL, SOLUTION, "rehearsal")
     seal = log.seal(POOL, SOLUTION, "Saturday's numbers")
     log.official(seal, "4-11-23")
-    log.official(seal, "again")
+    log.official(seal, "again", after=1, reason="A typing slip")
     return workspace
 
 

@@ -6,7 +6,8 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from pathlib import Path
 
-from kepfair import draw, verify
+from kepfair import draw, repair, verify
+from kepfair.repairs.news import News
 from kepfair.workspace.store import Store
 from tests.conftest import ROOT
 from tests.lottery.by_hand import POOL, SOLUTION
@@ -22,8 +23,8 @@ log = Store().workspaces("")[0].draw_log
 print(flush=True)
 sys.stdin.readline()
 for seed in range(6):
-    log.official(log.seals()[0], f"shared {seed}")
-    log.official(log.seals()[0], f"{sys.argv[1]} {seed}")
+    log.official(log.seals()[0], f"shared {seed}", after=24, reason="A test")
+    log.official(log.seals()[0], f"{sys.argv[1]} {seed}", after=24, reason="A test")
 """
 
 # The write is larger than SQLite's cache, so part of it is in the file when the process stops.
@@ -87,7 +88,12 @@ def test_a_format_1_database_still_opens(tmp_path):
     (workspace,) = Store(tmp_path).workspaces(OWNER)
     assert_filled(workspace)
     log = workspace.draw_log
-    assert log.official(log.seals()[0], "today").occasion.number == 3
+    drawn = log.official(log.seals()[0], "today", after=2, reason="A test")
+    assert drawn.occasion.number == 3
+    first = log.draws(official=True)[0]
+    lottery = log.lottery(first.fingerprint)
+    repaired = log.add_repair(repair(first, lottery, pool=POOL, withdrawn=["p4"]))
+    assert workspace.rounds.record(repaired, [], News()).number == 1
 
 
 def test_a_format_1_export_still_imports(store):

@@ -18,7 +18,14 @@ from tests.workspace.filled import OWNER, SCENARIO, assert_filled, fill
 def test_everything_is_there_after_a_restart(store, tmp_path):
     saved = fill(store)
     assert_filled(Store(tmp_path / "data").open(OWNER, saved.id))
-    assert saved.counts() == {"pools": 1, "scenarios": 1, "results": 1, "seals": 1, "draws": 3}
+    assert saved.counts() == {
+        "pools": 1,
+        "scenarios": 1,
+        "results": 1,
+        "seals": 1,
+        "draws": 3,
+        "rounds": 0,
+    }
 
 
 @pytest.mark.skipif(os.name != "posix", reason="permission bits are a POSIX matter")
@@ -96,9 +103,9 @@ def test_scenarios_are_checked_replaced_and_deleted(store):
 def test_a_newer_database_is_refused_and_left_alone(store):
     fill(store)
     with closing(sqlite3.connect(store.database.path)) as connection:
-        connection.execute("PRAGMA user_version = 2")
+        connection.execute("PRAGMA user_version = 3")
     before = store.database.path.read_bytes()
-    with pytest.raises(InputError, match=r"format 2.*Upgrade"):
+    with pytest.raises(InputError, match=r"format 3.*Upgrade"):
         store.create("", "w")
     assert store.database.path.read_bytes() == before
 

@@ -11,9 +11,8 @@ from kepfair.dashboard.components.groups import priority_of
 from kepfair.dashboard.components.points import points_fit
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.session import Session
-from kepfair.errors import InputError
-from kepfair.fairness.groups import floor_members, patient_columns
-from kepfair.fairness.policy import CurrentRule, Floor, Policy, Priority
+from kepfair.fairness.groups import has_members, patient_columns
+from kepfair.fairness.policy import CurrentRule, Policy, Priority
 from kepfair.formats.policy_words import counted, criterion_words, priority_words
 from kepfair.pool.model import Pool
 from kepfair.pool.points import PointsTable
@@ -84,7 +83,7 @@ def _missing(old: Policy, new: Policy, pool: Pool) -> Iterator[_Rule]:
     for floor in old.floors:
         if (group := (floor.attribute, floor.value)) not in groups:
             words = f"Floor: {floor}."
-            yield _Rule(group, words, _has(pool, floor), partial(_with, "floors", floor))
+            yield _Rule(group, words, has_members(pool, floor), partial(_with, "floors", floor))
     if old.priority not in (Priority(), new.priority):
         applies = priority_of(pool, old) is not None
         words = priority_words(old.priority)
@@ -126,10 +125,3 @@ def _can_rank(pool: Pool, rule: Policy | CurrentRule) -> bool:
 def _with(field: str, rule: object, policy: Policy) -> Policy:
     rules: dict = {field: (*getattr(policy, field), rule)}
     return replace(policy, **rules)
-
-
-def _has(pool: Pool, floor: Floor) -> bool:
-    try:
-        return bool(floor_members(pool, floor))
-    except InputError:
-        return False

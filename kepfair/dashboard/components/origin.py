@@ -59,3 +59,5 @@ def reproduction(pool: Pool, result: Result) -> None:
             label = "Points file" if name == POINTS_FILE else "Current rule's points file"
             download(label, name, partial(points_bytes, table, "xlsx"))
         st.caption("The pool file holds patient data. The command also takes your own file of it.")
+    if result.solution.policy.ruled_out:
+        say("The pool file still lists the ruled-out transplants. The command bars them.", "small")

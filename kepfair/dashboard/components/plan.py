@@ -33,7 +33,8 @@ def show_plan(pool: Pool, solution: Solution, plan: Plan, whole: bool = False) -
         say("This is the empty plan: if it is drawn, nobody receives a kidney.", "warning")
         return
     graph(pool, plan_view(pool, plan), favoured(solution), solution.unmatchable)
-    ahead = solution.chances_under(plan) if solution.policy.can_fail else {}
+    has_forecast = solution.policy.can_fail and plan in solution.every_plan  # A repair has none.
+    ahead = solution.chances_under(plan) if has_forecast else {}
     _exchange_table(pool, plan.exchanges, ahead, whole)
 
 

@@ -43,6 +43,7 @@ class _Reading:
     """Some files, the user's answers about them, and what came of reading them so."""
 
     file_ids: tuple[str, ...]
+    waiting: Pool | None = None
     columns: dict[str, str] = field(default_factory=dict)
     sheet: str | None = None
     encoding: str | None = None
@@ -64,6 +65,7 @@ class _Reading:
                 sheet=self.sheet,
                 encoding=self.encoding,
                 answers=self.answers,
+                waiting=self.waiting,
             )
         except InputError as error:
             self.outcome = error.with_traceback(None)
@@ -81,26 +83,36 @@ class _Reading:
         self.code_page_unknown |= any(CODE_PAGE_ASSUMED in str(words) for words in said)
 
 
-def upload_pool() -> tuple[str, LoadedPool] | None:
-    """Draw the upload. Return the pool and a name for it, once its files can be read."""
-    uploaded = st.file_uploader("Pool file", accept_multiple_files=True, key="upload files")
-    with st.container(horizontal=True, vertical_alignment="center"):
-        download("Excel template", "kepfair-template.xlsx", template_bytes)
-        st.caption(
-            "Excel, OpenDocument, CSV, UK JSON or XML, PrefLib or an arc list, with any companion "
-            "file: further tables, a .dat or a .ndds."
-        )
+def upload_pool(
+    label: str = "Pool file", waiting: Pool | None = None
+) -> tuple[str, LoadedPool] | None:
+    """Draw the upload. Return the pool and a name for it, once its files can be read.
+
+    With `waiting`, the files add new arrivals to those people.
+    """
+    uploaded = st.file_uploader(label, accept_multiple_files=True, key=f"upload {label}")
+    if waiting is None:
+        _formats()
     files = _files_in_use(uploaded or [])
     if not files:
         st.session_state.pop("upload reading", None)
         return None
-    reading = _reading_of(files)
+    reading = _reading_of(files, waiting)
     _show_outcome(reading.outcome, [file.name for file in files])
     _ask(reading)
     if not isinstance(reading.outcome, LoadedPool):
         return None
     main = min(files, key=_is_companion)
     return PurePath(main.name).stem or main.name, reading.outcome
+
+
+def _formats() -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        download("Excel template", "kepfair-template.xlsx", template_bytes)
+        st.caption(
+            "Excel, OpenDocument, CSV, UK JSON or XML, PrefLib or an arc list, with any companion "
+            "file: further tables, a .dat or a .ndds."
+        )
 
 
 def read_back_view(pool: Pool, record: ReadingRecord) -> None:
@@ -130,7 +142,7 @@ def _belong_together(new: list[UploadedFile], old: list[UploadedFile], last: _Re
     """Whether the new files supply what the old ones lacked, or correct one of them."""
     if all(map(_is_companion, old)):
         return True
-    alone = _Reading(())
+    alone = _Reading((), last.waiting)
     alone.read(new)
     if _is_lone_matrix(last.outcome) or _is_lone_matrix(alone.outcome):
         is_correction = len(old) > 1 and not isinstance(last.outcome, LoadedPool)
@@ -153,11 +165,13 @@ def _is_lone_matrix(outcome: LoadedPool | InputError | None) -> bool:
     return bool(columns and columns.implied)
 
 
-def _reading_of(files: Sequence[UploadedFile]) -> _Reading:
+def _reading_of(files: Sequence[UploadedFile], waiting: Pool | None) -> _Reading:
     file_ids = tuple(file.file_id for file in files)
     reading = st.session_state.get("upload reading")
     if reading is None or reading.file_ids != file_ids:
         reading = st.session_state["upload reading"] = _Reading(file_ids)
+    if reading.waiting != waiting:
+        reading.waiting, reading.outcome = waiting, None
     if reading.outcome is None:
         with st.spinner("Reading the pool"):
             reading.read(files)

@@ -99,7 +99,7 @@ class Session:
                 policy = replace(bare, priority=Priority(), utility="transplants")
         name = self.workspace.save_pool(name, pool)
         if policy:
-            self._save_policy(pool.fingerprint, policy)
+            self.save_policy(pool.fingerprint, policy)
         self.workspace.set_setting(f"warnings {name}", warnings)
         self.choose_pool(name)
 
@@ -110,7 +110,7 @@ class Session:
     @property
     def policy(self) -> Policy:
         """Each pool has its own, since rules name its patients."""
-        return self._policy_of(self.pool.fingerprint)
+        return self.policy_of(self.pool.fingerprint)
 
     def earlier_policies(self) -> dict[str, Policy]:
         """By name, the pools that this one took over from, unless their rules are dealt with."""
@@ -118,14 +118,14 @@ class Session:
             return {}
         names = self.workspace.setting(_earlier_key(self.pool.fingerprint), [])
         pools = self.workspace.pools()
-        return {name: self._policy_of(pools[name]) for name in names if name in pools}
+        return {name: self.policy_of(pools[name]) for name in names if name in pools}
 
     def forget_earlier(self) -> None:
         self.workspace.set_setting(_earlier_key(self.pool.fingerprint), [])
 
     def keep_policy(self, policy: Policy) -> None:
         if policy != self.policy:
-            self._save_policy(self.pool.fingerprint, policy)
+            self.save_policy(self.pool.fingerprint, policy)
 
     def adopt_policy(self, policy: Policy) -> None:
         """Keep a policy that did not come from the form, and have the form show it."""
@@ -156,14 +156,14 @@ class Session:
         """Widgets under a new key forget what they held."""
         return f"{self.workspace.id}.{self.pool.fingerprint[:12]}.{self.memory.get('edition', 0)}"
 
-    def _policy_of(self, fingerprint: str) -> Policy:
+    def policy_of(self, fingerprint: str) -> Policy:
         key = _policy_key(fingerprint)
         if key not in self.memory:
             saved = self.workspace.setting(key)
             self.memory[key] = parse_policy(saved) if saved else Policy()
         return self.memory[key]
 
-    def _save_policy(self, fingerprint: str, policy: Policy) -> None:
+    def save_policy(self, fingerprint: str, policy: Policy) -> None:
         self.workspace.set_setting(_policy_key(fingerprint), policy_document(policy))
         self.memory[_policy_key(fingerprint)] = policy
 

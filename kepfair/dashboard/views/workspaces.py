@@ -16,13 +16,13 @@ from kepfair.workspace.store import Workspace
 
 def workspace_card(session: Session, workspace: Workspace) -> None:
     is_open = session.address.get("workspace") == workspace.id
-    counts = [counted(number, table[:-1]) for table, number in workspace.counts().items()]
+    counts = [counted(number, table[:-1]) for table, number in workspace.counts().items() if number]
+    contents = ", ".join(counts) or "nothing yet"
     with st.container(border=True, key=f"workspace-{workspace.id}"):
-        words, actions = st.columns([1, 1], vertical_alignment="center")
-        with words, st.container(gap=None):
+        with st.container(gap=None):
             say("(open now)" if is_open else "", title=workspace.name)
-            say(f"{', '.join(counts)}. Changed {moment(workspace.changed)}.", "small")
-        with actions, st.container(horizontal=True, horizontal_alignment="right"):
+            say(f"It holds {contents}. Changed {moment(workspace.changed)}.", "small")
+        with st.container(horizontal=True):
             if st.button("Open", key=f"open {workspace.id}"):
                 session.open(workspace)
                 session.go(PAGES["Pool"])
@@ -30,7 +30,7 @@ def workspace_card(session: Session, workspace: Workspace) -> None:
                 _rename(workspace)
             download("Export", "workspace.json", workspace.export, f"export {workspace.id}")
             if st.button("Delete", key=f"delete {workspace.id}"):
-                _delete(session, workspace, ", ".join(counts))
+                _delete(session, workspace, contents)
 
 
 def importer(session: Session) -> None:

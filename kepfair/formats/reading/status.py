@@ -66,6 +66,12 @@ def could_be_status(heading: str, values: list[str]) -> bool:
     )
 
 
+def says_left(heading: str, value: str) -> bool:
+    """Whether this attribute of somebody in a pool reads as if they should not be there."""
+    is_status = is_status_heading(heading) and _stays(_core(heading), value) is False
+    return is_status or bool(_remarks_of_leaving(heading, [value]))
+
+
 def leaving_values(column: Column, report: Report, *, chosen: bool = False) -> set[str] | None:
     """The values whose people are left out, or None if the column is not about that.
 

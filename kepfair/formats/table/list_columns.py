@@ -89,13 +89,18 @@ def own_list(table: PeopleTable, roster: Roster, report: Report) -> Source | Non
     return _source(table, columns, others, text and f"it is headed {quoted(text)}")
 
 
-def other_lists(table: PeopleTable, roster: Roster, report: Report) -> Iterator[Source]:
+def donors_list(table: PeopleTable, roster: Roster, adds_up: bool) -> Iterator[Source]:
+    """The column compatible_donors. It `adds_up` with compatible_with in a file of new arrivals."""
     layout = table.layout
     column = layout.columns.get(DONORS_LISTED)
     if column is not None and any(person.row.cell(column) for person in table.rows):
-        if not any(layout.cell(person.row, LISTED) for person in table.rows):
+        if adds_up or not any(layout.cell(person.row, LISTED) for person in table.rows):
             table.spent.add(column)
         yield _source(table, [column], roster.donors, None)
+
+
+def other_lists(table: PeopleTable, roster: Roster, report: Report) -> Iterator[Source]:
+    layout = table.layout
     chosen = layout.several.get(RULED_OUT, [])
     for column in [*chosen, *(k for k in table.open_columns() if _lists_others(table, k, roster))]:
         heading = layout.heading(column)

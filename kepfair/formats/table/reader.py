@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from kepfair.formats.reading.additions import add_waiting, add_waiting_typings
 from kepfair.formats.reading.builder import PoolBuilder
 from kepfair.formats.reading.record import ReadingOptions, ReadingRecord
 from kepfair.formats.reading.report import Report, quoted
@@ -15,7 +16,7 @@ from kepfair.formats.table.headings import IDS, LISTED, PAIR
 from kepfair.formats.table.ids import ask_about_unknown
 from kepfair.formats.table.layout import SECOND_SHEET, Layout, require_clear
 from kepfair.formats.table.leftover_columns import check_leftovers, list_leftovers
-from kepfair.formats.table.list_columns import check_widths, other_lists, own_list
+from kepfair.formats.table.list_columns import check_widths, donors_list, other_lists, own_list
 from kepfair.formats.table.lists import list_source
 from kepfair.formats.table.matrix import matrix_within
 from kepfair.formats.table.matrix_cells import matrix_notes, matrix_source
@@ -25,17 +26,22 @@ from kepfair.formats.table.people import add_people
 from kepfair.formats.table.people_table import PeopleTable, people_table
 from kepfair.formats.table.remarks import apply_notes, apply_remarks, table_notes
 from kepfair.formats.table.roster import Roster, roster_of
+from kepfair.formats.table.source import Source
 from kepfair.formats.table.typing_columns import (
     TypingColumn,
     find_typing_columns,
     settle_typing_columns,
 )
 from kepfair.formats.table.typings import add_typings
-from kepfair.pool.model import Pool
+from kepfair.pool.model import Donor, Pool
 
 
 def read_table(
-    sheets: Sequence[Sheet], options: ReadingOptions, priority_pra: float, report: Report
+    sheets: Sequence[Sheet],
+    options: ReadingOptions,
+    priority_pra: float,
+    report: Report,
+    waiting: Pool | None = None,
 ) -> tuple[Pool, ReadingRecord]:
     layout, others = find_donor_table(sheets, options, report)
     builder = PoolBuilder(layout.sheet.name, report)
@@ -45,11 +51,11 @@ def read_table(
     pair_up(main, patients_by_pair(others), builder)
     chosen = options.sheet is not None
     further = sort_sheets(
-        others, main, roster_of([main], Report()), builder, main_was_chosen=chosen
+        others, main, roster_of([main], Report(), waiting), builder, main_was_chosen=chosen
     )
     tables, described = [main, *further.tables], [main, *further.described]
-    roster = roster_of(tables, report)
-    evidence, typings = _evidence(tables, further, roster, report)
+    roster = roster_of(tables, report, waiting)
+    evidence, typings = _evidence(tables, further, roster, report, waiting is not None)
     if not (evidence.may_list or evidence.others or typings or (others and report.unanswered)):
         _refuse_without_compatibilities(layout, further, report)
     for table in tables:
@@ -59,17 +65,24 @@ def read_table(
     _apply_words(tables, further, roster, is_listed, builder)
     if typings:
         add_typings(typings, not evidence.may_list, builder)
+    if waiting:
+        add_waiting(builder, waiting)
+        add_waiting_typings(builder, waiting, bool(typings) and not evidence.may_list)
     ask_about_unknown(roster.donors, roster.patients, report)
     report.raise_problems()
     has_scores = add_compatibilities(evidence, builder)
     _list_unused(tables, described, further, evidence, report)
     pool, record = builder.finish(has_scores=has_scores)
-    _warn_of_idle(pool, builder)
+    _warn_of_idle(pool, builder, waiting.altruists if waiting else ())
     return pool, record
 
 
 def _evidence(
-    tables: list[PeopleTable], further: FurtherSheets, roster: Roster, report: Report
+    tables: list[PeopleTable],
+    further: FurtherSheets,
+    roster: Roster,
+    report: Report,
+    is_additions: bool,
 ) -> tuple[Evidence, list[TypingColumn]]:
     main = tables[0]
     own = [source for table in tables if (source := own_list(table, roster, report))]
@@ -78,7 +91,10 @@ def _evidence(
     for found in typings:  # so that A1 and B7 are not taken for ids
         found.table.used.add(found.column)
     headings = [main.layout.heading(role) for role in IDS]
-    more = [source for table in tables for source in other_lists(table, roster, report)]
+    more: list[Source] = []
+    for table in tables:
+        (own if is_additions else more).extend(donors_list(table, roster, is_additions))
+        more += other_lists(table, roster, report)
     more += [list_source(layout, roster, report) for layout in further.lists]
     more += [matrix_source(m, roster, headings, report) for m in (*within, *further.matrices)]
     evidence = gather(own, more, bool(typings), report)
@@ -141,10 +157,10 @@ def _list_unused(
         report.warn("These sheets were left out", sheet.name)
 
 
-def _warn_of_idle(pool: Pool, builder: PoolBuilder) -> None:
+def _warn_of_idle(pool: Pool, builder: PoolBuilder, known: Sequence[Donor]) -> None:
     """A note under the table looks like an altruist who can give to nobody."""
     givers = {transplant.donor for transplant in pool.compatibilities}
-    for donor in pool.altruists:
+    for donor in (donor for donor in pool.altruists if donor not in known):
         if donor.id not in givers and not donor.blood_group and not donor.attributes:
             builder.report.warn(
                 "Rows with nothing but a donor were kept, as altruists with no match. Remove any "

@@ -8,6 +8,7 @@ from kepfair.formats.reading.report import Report
 from kepfair.formats.table.headings import PAIR
 from kepfair.formats.table.ids import Ids
 from kepfair.formats.table.people_table import PeopleTable
+from kepfair.pool.model import Pool
 
 
 @dataclass(frozen=True)
@@ -22,10 +23,14 @@ class Roster:
         return bool(cell) and (cell in self.donors or cell in self.patients)
 
 
-def roster_of(tables: Iterable[PeopleTable], report: Report) -> Roster:
+def roster_of(tables: Iterable[PeopleTable], report: Report, waiting: Pool | None = None) -> Roster:
+    """The tables may name those `waiting` without having rows for them."""
     rows = [(p, table.layout.id(p.row, PAIR)) for table in tables for p in table.rows]
     patient_of = {p.donor: p.patient for p, _ in rows if p.donor and p.is_new}
     patients = dict.fromkeys(person.patient for person, _ in rows if person.patient)
+    if waiting:
+        patient_of = {donor.id: donor.patient or "" for donor in waiting.donors} | patient_of
+        patients |= dict.fromkeys(waiting.patient_by_id)
     donors_in = Counter(pair for person, pair in rows if person.is_new)
     by_pair = {pair: p.donor for p, pair in rows if pair and p.is_new and donors_in[pair] == 1}
     return Roster(

@@ -4,11 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
+from kepfair.formats.reading.additions import add_waiting
 from kepfair.formats.reading.builder import PoolBuilder
 from kepfair.formats.reading.pra import PraColumn, Scale
 from kepfair.formats.reading.report import quoted
 from kepfair.formats.reading.values import parse_number
-from kepfair.pool.model import Donor, Patient
+from kepfair.pool.model import Donor, Patient, Pool
 
 _BLOOD_GROUP_KEYS = ("bloodtype", "bloodgroup", "blood_group", "blood_type")
 _PRA_KEYS = ("cpra", "pra")
@@ -59,7 +60,9 @@ class UkFile:
     mere_attributes: bool = False
 
 
-def add_entries(builder: PoolBuilder, file: UkFile) -> dict[str, dict[Arc, str]]:
+def add_entries(
+    builder: PoolBuilder, file: UkFile, waiting: Pool | None = None
+) -> dict[str, dict[Arc, str]]:
     """Add everybody and every match. Return the matches' other values, by their key."""
     report, donors, recipients, scale = builder.report, file.donors, file.recipients, file.scale
     others: dict[str, dict[Arc, str]] = defaultdict(dict)
@@ -74,6 +77,8 @@ def add_entries(builder: PoolBuilder, file: UkFile) -> dict[str, dict[Arc, str]]
         group = builder.blood_group(entry.field(*_BLOOD_GROUP_KEYS), entry.place)
         donor = Donor(entry.id, _own_patient(entry, scale, builder), group, entry.attributes)
         builder.add_donor(donor, entry.place)
+    if waiting:
+        add_waiting(builder, waiting)
     for entry in donors:
         for recipient, score, place, more in entry.matches:
             if isinstance(score, str):

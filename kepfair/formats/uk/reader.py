@@ -15,18 +15,21 @@ from kepfair.formats.reading.verdicts import read_verdicts
 from kepfair.formats.uk.entries import Arc, Entry, UkFile, add_entries
 from kepfair.formats.uk.history import HISTORY_KEYS, has_rounds, history_of
 from kepfair.pool.history import History
+from kepfair.pool.hla.attributes import HLA, UNACCEPTABLE, antigens_of
 from kepfair.pool.hla.crossmatch import Typings
 from kepfair.pool.hla.nomenclature import Specificity
-from kepfair.pool.hla.notation import UnknownAntigen, parse_antigens
+from kepfair.pool.hla.notation import UnknownAntigen
 from kepfair.pool.model import Donor, Patient, Pool
 
 _ROWS_SHOWN = 6
-_TYPINGS = ("hla", "unacceptable_antigens")  # the attributes of a pool that came from typings
+_TYPINGS = (HLA, UNACCEPTABLE)
 
 
-def read_uk(file: UkFile, report: Report) -> tuple[Pool, ReadingRecord]:
+def read_uk(
+    file: UkFile, report: Report, waiting: Pool | None = None
+) -> tuple[Pool, ReadingRecord]:
     builder = PoolBuilder(file.name, report)
-    others = add_entries(builder, file)
+    others = add_entries(builder, file, waiting)
     if has_rounds(file) or file.failing:
         _apply_history(file, history_of(file, builder.everybody(), report), builder)
     _apply_typings(builder)
@@ -116,9 +119,8 @@ def _apply_typings(builder: PoolBuilder) -> None:
 
 
 def _antigens(person: Donor | Patient, key: str, report: Report) -> tuple[Specificity, ...]:
-    text = person.attributes.get(key, "")
     try:
-        return () if text.casefold() == "none" else parse_antigens(text)
+        return antigens_of(person)
     except UnknownAntigen as error:
         message = "Typings with an unknown antigen were not checked against the matches"
         report.warn(message, f"{quoted(error.text)} in {key} of {person.id}")

@@ -1,27 +1,22 @@
-"""What practice and official draws share: the lottery, the seed, and the drawn plan."""
+"""What practice and official draws share: the lottery and the seed."""
 
 from collections.abc import Mapping
-from functools import lru_cache, partial
+from functools import lru_cache
 
 import streamlit as st
 
 from kepfair.dashboard.components.page import link
-from kepfair.dashboard.components.plan import show_plan
 from kepfair.dashboard.components.text import say
-from kepfair.dashboard.components.widgets import download
-from kepfair.dashboard.components.wording import plan_size, policy_label
+from kepfair.dashboard.components.wording import policy_label
 from kepfair.dashboard.jobs.solving import Task
 from kepfair.dashboard.session import Session
 from kepfair.dashboard.session.results import Result
 from kepfair.fairness.policy import Policy
-from kepfair.formats.draw_record import Draw
-from kepfair.formats.drawn_plan import export_draw
+from kepfair.formats.drawn_plan import empty_plan_warning
 from kepfair.formats.lottery_file import parse_lottery
-from kepfair.formats.number_words import percent
 from kepfair.lottery.solution import Solution
 from kepfair.pool.model import Pool
-
-_EXPORTS = {"html": "Printable report", "xlsx": "Excel", "csv": "CSV", "json": "Record (JSON)"}
+from kepfair.workspace.staleness import stale_warnings
 
 
 def choose_lottery(session: Session, scenarios: Mapping[str, Task]) -> tuple[Pool, Result] | None:
@@ -68,29 +63,11 @@ def usable(seed: str) -> bool:
     return False
 
 
-def drawn_view(session: Session, drawn: Draw) -> None:
-    log = session.workspace.draw_log
-    lottery, pool = log.lottery(drawn.fingerprint), log.pool(drawn.fingerprint)
-    solution, occasion = sealed_solution(lottery), drawn.occasion
-    assert occasion
-    plan = solution.plans[drawn.plan]
-    with st.container(border=True, key="drawn"):
-        say(
-            str(occasion), "warning" if occasion.redraw else "good" if occasion.official else "info"
-        )
-        say(
-            f"The seed “{drawn.seed}” gives ticket {drawn.ticket:,}, which belongs to plan "
-            f"{drawn.plan}: {plan_size(solution, plan)}. That plan had a "
-            f"probability of {percent(solution.probabilities[drawn.plan])}.",
-            "lead",
-        )
-        say(f"{policy_label(solution.policy)}. Lottery {drawn.fingerprint}", "small")
-        stem = f"{'official' if occasion.official else 'practice'}-draw-{drawn.ticket}"
-        with st.container(horizontal=True):
-            for suffix, label in _EXPORTS.items():
-                download(label, f"{stem}.{suffix}", partial(export_draw, drawn, lottery, suffix))
-            download("Its lottery file", lottery_name(drawn.fingerprint), lambda: lottery)
-        show_plan(pool, solution, plan, whole=True)
+def last_warnings(session: Session, solution: Solution) -> None:
+    """What speaks against an official draw from this lottery."""
+    stale = stale_warnings(session.workspace, session.pool, solution)
+    for warning in filter(None, (empty_plan_warning(solution), *stale)):
+        say(warning, "warning")
 
 
 def lottery_name(fingerprint: str) -> str:

@@ -31,7 +31,7 @@ def confirm_view(session: Session, result: Result) -> list[str] | None:
     if confirmation:
         confirmation_view(confirmation)
     if confirmation and confirmation.outcome == "fault":
-        say("It cannot be sealed. Try another method or master on the Scheme page.", "error")
+        say("It cannot be sealed. Try another method or solver on the Scheme page.", "error")
     if job and job.error:
         failure(job.error)
     if confirmation is None or confirmation.outcome != "confirmed":
@@ -42,7 +42,8 @@ def confirm_view(session: Session, result: Result) -> list[str] | None:
 def confirmation_view(confirmation: Confirmation) -> None:
     took = f" The check took {duration(confirmation.seconds)}."
     if confirmation.outcome == "confirmed":
-        say(confirmation.text + took, "good", "Confirmed.")
+        say("Other solvers agree that no lottery is better for this policy.", "good", "Confirmed.")
+        say(confirmation.text + took, "small")
     elif confirmation.outcome == "unconfirmed":
         say(confirmation.text + took, "warning", "No second opinion.")
     else:

@@ -1,4 +1,4 @@
-"""The log of a workspace's draws."""
+"""The log of a workspace's draws, repairs and rounds."""
 
 from collections.abc import Sequence
 
@@ -6,9 +6,11 @@ import streamlit as st
 
 from kepfair.dashboard.components.text import say, table
 from kepfair.dashboard.session import Session
-from kepfair.dashboard.views.draw.common import drawn_view
+from kepfair.dashboard.views.draw.drawn import drawn_view
 from kepfair.formats.draw_record import Draw
+from kepfair.formats.repair_record import Record, steps_of
 from kepfair.lottery.occasion import moment
+from kepfair.pool.plan import Plan
 
 
 def log_view(session: Session) -> None:
@@ -19,28 +21,71 @@ def log_view(session: Session) -> None:
             "info",
         )
         return
-    st.caption("Every official draw in this workspace. An entry cannot be changed or removed.")
-    log_table(draws)
+    log = session.workspace.draw_log
+    records = [log.standing(drawn) for drawn in draws]
+    st.caption("Every official draw and repair here. An entry cannot be changed or removed.")
+    log_table(session, draws)
+    _repairs_table(records)
+    _rounds_table(session)
     labels = [f"Entry {number}, seed {drawn.seed}" for number, drawn in enumerate(draws, 1)]
-    drawn_view(session, draws[labels.index(st.selectbox("Draw to show", labels, len(labels) - 1))])
+    drawn_view(
+        session, records[labels.index(st.selectbox("Draw to show", labels, len(labels) - 1))]
+    )
 
 
-def log_table(draws: Sequence[Draw]) -> None:
+def log_table(session: Session, draws: Sequence[Draw]) -> None:
+    names = session.workspace.pool_names()
     table(
         [
             {
                 "Entry": number,
                 "Kind": drawn.occasion.kind + (", imported" if drawn.occasion.imported else ""),
-                "When": moment(drawn.occasion.made_at),
-                "By": drawn.occasion.made_by or "Not signed in",
-                "Pool": drawn.occasion.pool_fingerprint[:8],
-                "Lottery": drawn.fingerprint[:12],
+                "When": _when(drawn.occasion.made_by, drawn.occasion.made_at),
+                "Pool": names.get(drawn.occasion.pool_fingerprint, "A what-if"),
                 "Seed": drawn.seed,
                 "Ticket": f"{drawn.ticket:,}",
-                "Plan": drawn.plan,
+                "Plan": drawn.plan + 1,
             }
             for number, drawn in enumerate(draws, 1)
             if drawn.occasion
         ],
         numbers=["Ticket", "Plan"],
     )
+
+
+def _repairs_table(records: Sequence[Record]) -> None:
+    table(
+        [
+            {
+                "Repair": f"{number} of entry {entry}",
+                "When": _when(step.made_by, step.made_at),
+                "What happened": step.news,
+                "Transplants after it": len(Plan(step.exchanges).transplants),
+            }
+            for entry, record in enumerate(records, 1)
+            for number, step in enumerate(steps_of(record), 1)
+        ],
+        numbers=["Transplants after it"],
+    )
+
+
+def _rounds_table(session: Session) -> None:
+    names = session.workspace.pool_names()
+    table(
+        [
+            {
+                "Round": round.number,
+                "Pool": names.get(round.pool_fingerprint, round.pool_fingerprint[:8]),
+                "Seed": round.seed,
+                "Recorded": _when(round.made_by, round.made_at),
+                "Took place": len(round.took_place),
+                "Failed": len(round.news.failed),
+            }
+            for round in session.workspace.rounds.all()
+        ],
+        numbers=["Took place", "Failed"],
+    )
+
+
+def _when(by: str, at: str) -> str:
+    return moment(at) + (f", by {by}" if by else "")

@@ -5,7 +5,8 @@ import streamlit as st
 from kepfair.dashboard.components.scenarios import scenario_tasks
 from kepfair.dashboard.components.starting import has_pool
 from kepfair.dashboard.session import Session
-from kepfair.dashboard.views.draw.common import choose_lottery, drawn_view, usable
+from kepfair.dashboard.views.draw.common import choose_lottery, usable
+from kepfair.dashboard.views.draw.drawn import drawn_view
 from kepfair.dashboard.views.draw.log import log_table
 
 
@@ -25,4 +26,4 @@ def practice_view(session: Session) -> None:
     if draws:
         drawn_view(session, session.memory.get("practice", draws[-1]))
         with st.expander(f"Practice draws so far: {len(draws)}"):
-            log_table(draws)
+            log_table(session, draws)

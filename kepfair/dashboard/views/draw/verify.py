@@ -1,31 +1,53 @@
-"""Checking a draw from its files, whoever made it."""
+"""Checking a draw or a repair from its files, whoever made it."""
+
+from contextlib import suppress
 
 import streamlit as st
 
 from kepfair.dashboard.components.text import say, table
 from kepfair.dashboard.session import Session
-from kepfair.formats.records import verify
+from kepfair.errors import InputError
+from kepfair.formats.lottery_file import parse_lottery
+from kepfair.formats.records import read_record, verify
+from kepfair.formats.repair_record import Repair
 
 
 def verify_view(session: Session) -> None:
-    left, right = st.columns(2)
-    record = left.file_uploader("Draw record")
-    lottery = right.file_uploader("Lottery file")
-    with_pool = st.checkbox(
-        "Also check every plan against the pool in use",
-        disabled=not session.pool_names,
-        help="Load the pool on the Pool page first.",
-    )
-    if not (record and lottery):
-        say("Add the draw's record (JSON) and the lottery file that it was drawn from.", "info")
+    upload = st.file_uploader("Draw or repair record")
+    lottery = st.file_uploader("Lottery file")
+    if not (upload and lottery):
+        say("Add the record (JSON) and the lottery file that it was drawn from.", "info")
         return
-    verdict = verify(
-        record.getvalue(), lottery.getvalue(), pool=session.pool if with_pool else None
-    )
-    if verdict:
-        say("The record follows from the lottery file and the seed.", "good", "The draw holds.")
-        table([{"Checked": sentence} for sentence in verdict.checked])
-        table([{"Not checked here": sentence} for sentence in verdict.unchecked])
-    else:
-        say("Do not act on it.", "error", "The draw does not hold.")
+    record, name = read_record(upload.getvalue()), _pool_name(session, lottery.getvalue())
+    if name is None:
+        advice = "To check its plans, load the pool that was drawn on, on the Pool page."
+        say(advice, "warning", "This workspace does not have the lottery's pool.")
+        if isinstance(record, Repair):
+            say("A repair cannot be checked without it.", "error")
+            return
+    with st.spinner("Checking"):
+        verdict = verify(
+            record, lottery.getvalue(), pool=session.workspace.pool(name) if name else None
+        )
+    if not verdict:
+        say("Do not act on it.", "error", f"The {record.noun} does not hold.")
         table([{"What differs": sentence} for sentence in verdict.differences])
+        return
+    against = f" It was checked against the pool “{name}”." if name else ""
+    say(
+        f"It follows from the lottery file and the seed.{against}",
+        "good",
+        f"The {record.noun} holds.",
+    )
+    for note in verdict.notes:
+        say(note, "warning")
+    table([{"Checked": sentence} for sentence in verdict.checked])
+    table([{"Not checked here": sentence} for sentence in verdict.unchecked])
+
+
+def _pool_name(session: Session, lottery: bytes) -> str | None:
+    """The workspace's name for the lottery's pool. The check says what is wrong with a lottery."""
+    with suppress(InputError):
+        wanted = parse_lottery(lottery).pool_fingerprint
+        return session.opened.pool_names().get(wanted) if session.opened else None
+    return None

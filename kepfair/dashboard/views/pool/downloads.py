@@ -4,15 +4,34 @@ from functools import partial
 
 import streamlit as st
 
+from kepfair.dashboard.components.text import say
 from kepfair.dashboard.components.widgets import download
+from kepfair.dashboard.session import Session
+from kepfair.formats.number_words import some
 from kepfair.formats.pools import pool_bytes
-from kepfair.pool.model import Pool
+from kepfair.workspace.staleness import known_news
 
 _DOWNLOADS = {"xlsx": "Excel", "csv": "CSV", "json": "UK JSON"}
 
 
-def pool_downloads(pool: Pool, name: str) -> None:
+def pool_downloads(session: Session) -> None:
     """A button for each format. A file is made only when it is asked for."""
+    pool, name = session.pool, session.pool_name
+    barred = known_news(session.workspace).failed
+    barred = sorted({*barred, *session.policy.ruled_out} & pool.transplant_by_ids.keys())
+    if barred:
+        listed = some([f"donor {donor} to patient {patient}" for donor, patient in barred])
+        if st.checkbox("Keep ruled-out transplants in the file, to verify a draw on this pool"):
+            name += " with ruled-out transplants"
+            say(
+                f"{listed}.",
+                "warning",
+                "The file will list these as possible, though they are not:",
+            )
+        else:
+            pool = pool.without(transplants=barred)
+            say(f"{listed}.", "info", "The file leaves out what failed or is ruled out:")
+    st.caption("Download this pool as:")
     with st.container(horizontal=True):
         for suffix, label in _DOWNLOADS.items():
             download(label, f"{name}.{suffix}", partial(pool_bytes, pool, suffix))

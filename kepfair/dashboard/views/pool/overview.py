@@ -66,7 +66,7 @@ def pool_view(session: Session) -> None:
         "Unmatchable patients": lambda: unmatchable_table(pool, policy, reasons),
         "Who can give, and why": lambda: reasons_view(pool, record),
         **({"Undecided": lambda: undecided_view(pool, record)} if record.from_typings else {}),
-        "Details and download": lambda: _details(pool, record, session.pool_name),
+        "Details and download": lambda: _details(session, record),
     }
     tabs("pool tabs", views)
 
@@ -129,13 +129,13 @@ def _groups(pool: Pool, reasons: Mapping[str, str]) -> None:
         )
 
 
-def _details(pool: Pool, record: ReadingRecord, name: str) -> None:
+def _details(session: Session, record: ReadingRecord) -> None:
+    pool = session.pool
     read_back_view(pool, record)
     answers_view(record)
     facts = summary(pool) | {"Fingerprint": pool.fingerprint}
     table([{"Item": item, "Value": value} for item, value in facts.items()])
-    st.caption("Download this pool as:")
-    pool_downloads(pool, name)
+    pool_downloads(session)
 
 
 # Streamlit does not hash an argument whose name starts with an underscore.

@@ -1,0 +1,39 @@
+"""The search for a repair, which the user sees before it is recorded."""
+
+from collections.abc import Callable, Hashable
+from functools import partial
+
+from kepfair.dashboard.jobs.queue import JOBS, Job
+from kepfair.dashboard.jobs.workers import in_worker
+from kepfair.formats.lottery_file import parse_lottery
+from kepfair.formats.repair_record import Record, Repair, draw_of, next_repair, steps_of
+from kepfair.pool.model import Pool
+from kepfair.repairs.news import News
+from kepfair.solver.clock import Stopped
+from kepfair.workspace.store import Workspace
+
+
+def find_repair(workspace: Workspace, record: Record, news: News) -> Job | None:
+    return JOBS.find(_key(workspace, record, news))
+
+
+def start_repair(workspace: Workspace, record: Record, news: News) -> Job:
+    log, fingerprint = workspace.draw_log, draw_of(record).fingerprint
+    work = partial(_repair, record, log.lottery(fingerprint), log.pool(fingerprint), news)
+    return JOBS.start(
+        _key(workspace, record, news), partial(in_worker, work=work), lane=workspace.id
+    )
+
+
+def _repair(
+    record: Record, lottery: bytes, pool: Pool, news: News, cancel: Callable[[], bool]
+) -> Repair | None:
+    try:
+        return next_repair(record, parse_lottery(lottery), pool, news, cancel)
+    except Stopped:
+        return None
+
+
+def _key(workspace: Workspace, record: Record, news: News) -> Hashable:
+    drawn = draw_of(record)
+    return workspace.id, "repair", drawn.fingerprint, drawn.seed, len(steps_of(record)), news

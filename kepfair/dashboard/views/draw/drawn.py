@@ -1,0 +1,94 @@
+"""A draw on the page: its outcome, its repairs, its downloads and its plan."""
+
+from functools import partial
+
+import streamlit as st
+
+from kepfair.dashboard.components.plan import show_plan
+from kepfair.dashboard.components.text import say, table
+from kepfair.dashboard.components.widgets import download
+from kepfair.dashboard.components.wording import plan_size, policy_label
+from kepfair.dashboard.session import Session
+from kepfair.dashboard.views.draw.common import lottery_name, sealed_solution
+from kepfair.formats.draw_record import Draw
+from kepfair.formats.drawn_plan import export_draw
+from kepfair.formats.number_words import percent
+from kepfair.formats.pools import pool_bytes
+from kepfair.formats.repair_record import Record, Repair, draw_of, news_of, steps_of
+from kepfair.formats.repair_words import change_rows, change_words
+from kepfair.lottery.audit import usable_pool
+from kepfair.pool.plan import Plan
+
+_EXPORTS = {"html": "Printable report", "xlsx": "Excel", "csv": "CSV", "json": "Record (JSON)"}
+
+
+def drawn_view(session: Session, record: Record) -> None:
+    outcome_view(session, record)
+    standing_plan(session, record)
+
+
+def outcome_view(session: Session, record: Record) -> None:
+    with st.container(border=True, key="drawn"):
+        draw_summary(session, draw_of(record))
+        if isinstance(record, Repair):
+            _repairs(record)
+        _downloads(session, record)
+
+
+def draw_summary(session: Session, drawn: Draw) -> None:
+    solution = sealed_solution(session.workspace.draw_log.lottery(drawn.fingerprint))
+    occasion = drawn.occasion
+    assert occasion
+    say(str(occasion), "warning" if occasion.redraw else "good" if occasion.official else "info")
+    say(
+        f"The seed “{drawn.seed}” gives ticket {drawn.ticket:,}, which belongs to plan "
+        f"{drawn.plan + 1} of {len(solution.plans)}: {plan_size(solution, Plan(drawn.exchanges))}. "
+        f"That plan had a probability of {percent(solution.probabilities[drawn.plan])}.",
+        "lead",
+    )
+    say(f"{policy_label(solution.policy)}. Lottery fingerprint {drawn.fingerprint}", "small")
+
+
+def standing_plan(session: Session, record: Record) -> None:
+    log, fingerprint = session.workspace.draw_log, draw_of(record).fingerprint
+    if not record.exchanges:
+        say("The plan has no transplants: nobody receives a kidney.", "warning")
+        return
+    solution = sealed_solution(log.lottery(fingerprint))
+    pool = usable_pool(news_of(record).remaining(log.pool(fingerprint)), solution.policy)
+    show_plan(pool, solution, Plan(record.exchanges), whole=True)
+
+
+def broken_rules_view(repair: Repair) -> None:
+    if repair.broken_rules:
+        words = " ".join(note.text for note in repair.broken_rules)
+        say(words, "warning", "These rules of the policy no longer hold.")
+
+
+def _repairs(repair: Repair) -> None:
+    for number, step in enumerate(repair.steps, 1):
+        say(str(step.news), "info", f"Repair {number}.")
+    say(change_words(repair.draw.exchanges, repair), title="Since the draw:")
+    table(change_rows(repair.draw.exchanges, repair))
+    broken_rules_view(repair)
+
+
+def _downloads(session: Session, record: Record) -> None:
+    log, drawn = session.workspace.draw_log, draw_of(record)
+    lottery = log.lottery(drawn.fingerprint)
+    kind = "official" if drawn.occasion and drawn.occasion.official else "practice"
+    first = f"{kind}-draw-{drawn.ticket}"
+    stem = f"{first}-repair-{len(steps_of(record))}" if steps_of(record) else first
+    with st.container(horizontal=True):
+        for suffix, label in _EXPORTS.items():
+            download(label, f"{stem}.{suffix}", partial(export_draw, record, lottery, suffix))
+        download("Its lottery file", lottery_name(drawn.fingerprint), lambda: lottery)
+        download(
+            "Its pool, as drawn on",
+            f"pool-as-drawn-{drawn.ticket}.json",
+            lambda: pool_bytes(log.pool(drawn.fingerprint), "json"),
+        )
+    st.caption(
+        "The last three let anyone check this. The pool is for checking only: it still lists "
+        "whatever failed, withdrew or was ruled out."
+    )

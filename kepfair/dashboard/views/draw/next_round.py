@@ -1,0 +1,148 @@
+"""Starting the next round: who stays, who arrives, and a look at the new pool first."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import streamlit as st
+
+from kepfair.dashboard.components.page import PAGES
+from kepfair.dashboard.components.text import say, table
+from kepfair.dashboard.forms.upload import upload_pool
+from kepfair.dashboard.session import Session
+from kepfair.dashboard.views.draw.common import sealed_solution
+from kepfair.dashboard.views.draw.news import pick
+from kepfair.errors import InputError
+from kepfair.fairness.policy import Policy
+from kepfair.formats.number_words import some
+from kepfair.formats.policy_words import counted
+from kepfair.formats.pools import LoadedPool
+from kepfair.pool.changes import Person, PoolChanges, pool_changes
+from kepfair.pool.model import Pool
+from kepfair.workspace.next_round import Past
+from kepfair.workspace.rounds import Round
+
+_NOBODY, _ADDITIONS, _WHOLE = "Nobody new", "A file of the new arrivals", "A file of the whole pool"
+
+
+def next_round_view(session: Session, round: Round, *, is_last: bool) -> None:
+    number = round.number + 1
+    if round.next_pool and st.button(f"Go to round {number}", type="primary"):
+        _go(session, session.workspace.pool_names()[round.next_pool])
+    draws = session.workspace.draw_log.draws(official=True)
+    if is_last and all(
+        d.occasion and d.occasion.pool_fingerprint != round.next_pool for d in draws
+    ):
+        title = f"Set up round {number}{' again' if round.next_pool else ''}"
+        with st.expander(title, expanded=not round.next_pool):
+            try:
+                _set_up(session, round)
+            except InputError as error:
+                say(str(error), "error")
+
+
+def _set_up(session: Session, round: Round) -> None:
+    past = Past.of(session.workspace.rounds)
+    bridging = _pick_bridge_donors(past, round)
+    waiting = past.waiting(bridging)
+    source = st.radio("Who arrives?", [_NOBODY, _ADDITIONS, _WHOLE], horizontal=True)
+    loaded = None
+    with st.container():
+        if source != _NOBODY and not (loaded := _upload(source, waiting)):
+            return
+        returning = _pick_returning(past, loaded.pool) if loaded else []
+    pool = past.next_pool(bridging, loaded.pool if loaded else None, returning)
+    policy, lapsed = past.next_policy(_policy(session, round), pool)
+    _preview(session.pool, pool, past, round.number + 1)
+    _notes(pool, policy, lapsed, bridging if source != _NOBODY else [], waiting)
+    if not pool.patients:
+        say("No patient would be left, so there is no round to start. Add new arrivals.", "info")
+    elif st.button(f"Start round {round.number + 1}", f"start {pool.fingerprint}", type="primary"):
+        session.save_policy(pool.fingerprint, policy)
+        name = session.workspace.rounds.start_next(round, pool)
+        session.workspace.set_setting(f"warnings {name}", loaded.warnings if loaded else ())
+        _go(session, name)
+
+
+def _pick_bridge_donors(past: Past, round: Round) -> list[str]:
+    offered = {f"Donor {d.id}, of patient {d.patient}": d.id for d in past.last_donors()}
+    label = "Chains' last donors who stay on as altruists"
+    chosen = pick(label, list(offered), f"bridge {round.made_at}") if offered else []
+    return [offered[words] for words in chosen]
+
+
+def _upload(source: str, waiting: Pool) -> LoadedPool | None:
+    if source == _WHOLE:
+        st.caption("Everybody for the next round. Anyone who has left is kept out, even if listed.")
+        uploaded = upload_pool("The whole pool")
+    else:
+        st.caption(
+            "A table or UK JSON, with rows for the newcomers only. Its column `compatible_with` "
+            "may name patients who are waiting, and a column `compatible_donors` lists the "
+            "waiting donors who suit a new patient. With HLA typings, both are worked out."
+        )
+        uploaded = upload_pool("New arrivals", waiting)
+    return uploaded[1] if uploaded else None
+
+
+def _pick_returning(past: Past, listed: Pool) -> list[Person]:
+    if not (again := past.listed_again(listed)):
+        return []
+    words = {who: f"{who} ({why})" for who, why in again.items()}
+    say(f"{some(words.values())}.", "warning", "The file lists people who left, and they stay out:")
+    offered = {text: who for who, text in words.items() if who not in past.givers}
+    chosen = pick("Let these back in", list(offered), f"back {listed.fingerprint}")
+    return [offered[text] for text in chosen]
+
+
+def _policy(session: Session, round: Round) -> Policy:
+    """That of the sealed lottery, with whatever has been ruled out since."""
+    sealed = sealed_solution(session.workspace.draw_log.lottery(round.fingerprint)).policy
+    return replace(sealed, ruled_out=(*sealed.ruled_out, *session.policy.ruled_out))
+
+
+def _preview(old: Pool, new: Pool, past: Past, number: int) -> None:
+    changes = pool_changes(old, new)
+    came, left = (sum(who.noun == "patient" for who in it) for it in (changes.came, changes.left))
+    say(
+        f"Round {number} will have {counted(len(new.patients), 'patient')} and "
+        f"{counted(len(new.altruists), 'altruist')}. Of the patients, {came} came and {left} left.",
+        "lead",
+    )
+    table(_change_rows(changes, old, past))
+
+
+def _change_rows(changes: PoolChanges, old: Pool, past: Past) -> list[dict[str, str]]:
+    groups: dict[str, list[str]] = {"Came": list(map(str, changes.came))}
+    leaving, waiting = set(changes.left), past.waiting().patient_by_id
+    for who in changes.left:
+        own = old.donor_by_id[who.id].patient if who.noun == "donor" else None
+        why = "with their patient" if ("patient", own) in leaving else "not in the file"
+        if who.noun == "patient" and who.id not in waiting:
+            why = "has no donor left"
+        groups.setdefault(f"Left: {past.gone.get(who, why)}", []).append(str(who))
+    groups["Changed"] = [f"{who} ({words})" for who, words in changes.changed.items()]
+    for title, arcs in (
+        ("Now compatible", changes.added),
+        ("No longer compatible", changes.dropped),
+    ):
+        groups[title] = [f"donor {donor} to patient {patient}" for donor, patient in arcs]
+    return [{"Change": title, "Who": some(who, 200)} for title, who in groups.items() if who]
+
+
+def _notes(
+    pool: Pool, policy: Policy, lapsed: Sequence[str], bridging: Sequence[str], waiting: Pool
+) -> None:
+    barred = [f"donor {donor} to patient {patient}" for donor, patient in policy.ruled_out]
+    stay = f" These stay ruled out: {some(barred)}." if barred else ""
+    say(f"The policy and its rules carry over, and rounds waited go up by one.{stay}")
+    for words in lapsed:
+        say(words, "warning")
+    linked = {t.donor for t in pool.compatibilities if t.patient not in waiting.patient_by_id}
+    has_new = pool.patient_by_id.keys() - waiting.patient_by_id.keys()
+    if has_new and (idle := [name for name in bridging if name not in linked]):
+        say(f"{some(idle)}.", "warning", "By the file, these last donors suit no new patient:")
+
+
+def _go(session: Session, name: str) -> None:
+    session.choose_pool(name)
+    session.go(PAGES["Pool"])

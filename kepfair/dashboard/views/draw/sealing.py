@@ -1,0 +1,194 @@
+"""Before an official draw: check the lottery, seal it and announce it."""
+
+import streamlit as st
+
+from kepfair.dashboard.components.figures import key_figures
+from kepfair.dashboard.components.headline import headline
+from kepfair.dashboard.components.origin import reproduction, solver_words
+from kepfair.dashboard.components.plan import show_plan
+from kepfair.dashboard.components.text import say
+from kepfair.dashboard.components.widgets import download
+from kepfair.dashboard.components.wording import plan_size, policy_label
+from kepfair.dashboard.session import Session
+from kepfair.dashboard.session.results import Result
+from kepfair.dashboard.views.draw.common import (
+    choose_lottery,
+    last_warnings,
+    lottery_name,
+    sealed_solution,
+)
+from kepfair.dashboard.views.draw.confirm import confirm_view, confirmation_view
+from kepfair.formats.number_words import number, percent
+from kepfair.formats.policy_words import policy_words, status_words, yardstick_name
+from kepfair.lottery.comparison import SAME
+from kepfair.lottery.occasion import moment
+from kepfair.lottery.solution import Solution
+from kepfair.pool.model import Pool
+from kepfair.workspace.draw_log import Seal
+
+
+def seal_view(session: Session) -> Seal | None:
+    """The seal to draw on, once there is one."""
+    seals = [
+        seal
+        for seal in session.workspace.draw_log.seals()
+        if seal.pool_fingerprint == session.pool.fingerprint
+    ]
+    st.subheader("1\\. Check the lottery, confirm it and seal it")
+    again = seals and st.toggle("Seal another lottery", key=f"again {session.memory.get('sealed')}")
+    if again or not seals:
+        if chosen := choose_lottery(session, {}):
+            _prepare(session, chosen[1])
+        st.caption("After the seal you announce its fingerprint, and draw once the seed is known.")
+        return None
+    seal = _choose_seal(session, seals)
+    _announce(session, seal)
+    return seal
+
+
+def _prepare(session: Session, result: Result) -> None:
+    with st.container():
+        _warn_of_other_policy(session, result.solution, "This lottery")
+        if result.solver != session.options.solver:
+            say(
+                f"This lottery was found by {solver_words(result.solver)}. The Scheme page is now "
+                f"set to {solver_words(session.options.solver)}, which may find another.",
+                "warning",
+            )
+    _check(session.pool, result)
+    with st.container():
+        _warn_of_other_pools(session)
+        last_warnings(session, result.solution)
+    with st.container():
+        doubts = confirm_view(session, result)
+    if doubts is not None:
+        _seal(session, result, doubts)
+
+
+def _check(pool: Pool, result: Result) -> None:
+    solution = result.solution
+    say(" ".join(policy_words(solution.policy)))
+    say(headline(solution), "lead")
+    key_figures(result)
+    if solution.status != "optimal":
+        say(status_words(solution), "warning")
+    _worst_plan(pool, solution)
+
+
+def _worst_plan(pool: Pool, solution: Solution) -> None:
+    """Where transplants can fail, it is the plan of which the fewest are expected to go ahead."""
+    sizes = [solution.transplants_under(plan) for plan in solution.plans]
+    fewest, most = min(sizes), solution.transplants_under(solution.yardstick)
+    pairs = zip(solution.probabilities, sizes, strict=True)
+    risk = sum(p for p, size in pairs if size <= fewest + SAME)
+    odds = (
+        "Every plan has as many."
+        if max(sizes) <= fewest + SAME
+        else f"The probability of a plan that small is {percent(risk)}."
+    )
+    worst, theirs = solution.plans[sizes.index(fewest)], number(most, 2 * solution.policy.can_fail)
+    say(
+        f"It has {plan_size(solution, worst)}, against {yardstick_name(solution.policy)}'s "
+        f"{theirs}. {odds}",
+        "warning" if fewest < most - SAME or not most else "good",
+        "The worst plan that could come up.",
+    )
+    with st.expander("See the worst plan"):
+        show_plan(pool, solution, worst)
+
+
+def _warn_of_other_policy(session: Session, solution: Solution, subject: str) -> None:
+    if solution.policy == session.policy:
+        return
+    say(
+        f"The Scheme page now has: {policy_label(session.policy)}. A draw obeys only the "
+        "rules of its own lottery. To draw under the current policy, seal that policy's lottery.",
+        "warning",
+        f"{subject} is not for the current policy.",
+    )
+    used = {(t.donor, t.patient) for plan in solution.plans for t in plan.transplants}
+    if barred := [
+        f"donor {d} to patient {p}" for d, p in session.policy.ruled_out if (d, p) in used
+    ]:
+        say(f"{'; '.join(barred)}.", "error", "Its plans use what is now ruled out:")
+
+
+def _warn_of_other_pools(session: Session) -> None:
+    """Redraws are counted by pool, so an edited copy of one would start the count again."""
+    draws = session.workspace.draw_log.draws(official=True)
+    others = {d.occasion.pool_fingerprint for d in draws if d.occasion} - {session.pool.fingerprint}
+    others -= {round.pool_fingerprint for round in session.workspace.rounds.all()}
+    if others:
+        names = session.workspace.pool_names()
+        which = ", ".join(sorted(names.get(other, other[:12]) for other in others))
+        say(
+            f"{which}. If this pool is a version of it, a draw here is a second draw for the same "
+            "patients, and will not be marked as a redraw. Say so when you announce it. To mend "
+            "that plan, or to start the round after it, choose its pool in the side bar.",
+            "warning",
+            "This workspace already has an official draw on another pool:",
+        )
+
+
+def _seal(session: Session, result: Result, doubts: list[str]) -> None:
+    # If another lottery has taken this one's place since it was shown, the click seals nothing.
+    with st.form(f"seal {result.fingerprint} {doubts}", border=False):
+        source = st.text_input(
+            "Where will the seed come from?",
+            placeholder="A public value that nobody can know yet, such as next Saturday's "
+            "national lottery numbers, in rising order with commas",
+        )
+        accepted = not doubts or st.checkbox(f"Seal it although it is not {' or '.join(doubts)}")
+        if not st.form_submit_button("Seal this lottery", type="primary"):
+            return
+    if not source.strip():
+        say("Say where the seed will come from. It is announced with the fingerprint.", "error")
+    elif not accepted:
+        say("Nothing was sealed. Tick the box to accept this lottery as it is.", "error")
+    else:
+        seal = session.workspace.draw_log.seal(session.pool, result.solution, source)
+        session.memory.update(seal=seal, sealed=session.memory.get("sealed", 0) + 1)
+        st.rerun()
+
+
+def _choose_seal(session: Session, seals: list[Seal]) -> Seal:
+    if len(seals) == 1:
+        return seals[0]
+    labels = [
+        f"{k}. {seal.fingerprint[:12]}, sealed {moment(seal.sealed_at)}"
+        for k, seal in enumerate(seals, 1)
+    ]
+    last = session.memory.get("seal")
+    first = seals.index(last) if last in seals else len(seals) - 1
+    return seals[labels.index(st.selectbox("Sealed lottery", labels, first))]
+
+
+def _announce(session: Session, seal: Seal) -> None:
+    lottery = session.workspace.draw_log.lottery(seal.fingerprint)
+    solution = sealed_solution(lottery)
+    by = f" by {seal.sealed_by}" if seal.sealed_by else ""
+    say(
+        f"{policy_label(solution.policy)}. {status_words(solution)}",
+        "good" if solution.status == "optimal" and solution.policy == session.policy else "warning",
+        f"Sealed{by} at {moment(seal.sealed_at)}.",
+    )
+    with st.container():
+        _warn_of_other_policy(session, solution, "The sealed lottery")
+        if confirmation := session.results.confirmation(seal.fingerprint):
+            confirmation_view(confirmation)
+            if confirmation.stamp != session.results.stamp:
+                say("That record was imported, or made by another version of kepfair.", "small")
+        else:
+            say("It was sealed without a confirmation.", "small")
+    with st.expander("Reproduce this lottery"):
+        reproduction(session.pool, session.results.describe(solution, seal.fingerprint))
+    st.subheader("2\\. Announce it, before the seed is known")
+    st.caption("Publish these two lines. They name no patient, and they fix the lottery for good.")
+    st.code(
+        f"Lottery fingerprint (SHA-256): {seal.fingerprint}\nThe seed will be: {seal.seed_source}",
+        language=None,
+        wrap_lines=True,
+    )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        download("Lottery file", lottery_name(seal.fingerprint), lambda: lottery)
+        st.caption("It holds patients' ids. Give it only to those who will check the draw.")

@@ -1,0 +1,122 @@
+"""The last step of an official draw: type the seed, see it read back, and confirm."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import streamlit as st
+
+from kepfair.dashboard.components.text import say
+from kepfair.dashboard.session import Session
+from kepfair.dashboard.views.draw.common import last_warnings, sealed_solution, usable
+from kepfair.errors import InputError
+from kepfair.formats.draw_record import Draw
+from kepfair.formats.policy_words import counted
+from kepfair.workspace.draw_log import Seal
+
+
+@dataclass(frozen=True)
+class _Entry:
+    """A seed that waits to be confirmed, and how many draws the user was told came before it."""
+
+    seal: Seal
+    seed: str
+    after: int
+
+
+def draws_on_pool(session: Session) -> list[Draw]:
+    return [
+        drawn
+        for drawn in session.workspace.draw_log.draws(official=True)
+        if drawn.occasion and drawn.occasion.pool_fingerprint == session.pool.fingerprint
+    ]
+
+
+def tell_of_other_tab(session: Session, draws: Sequence[Draw]) -> None:
+    """A click that was meant for the page as it was must not draw, nor seem to have drawn."""
+    if len(draws) > session.memory.get(_seen_key(session), len(draws)):
+        entry = session.memory.pop("seed", None)
+        is_unused = entry and all(drawn.seed != entry.seed for drawn in draws)
+        ours = f" Nothing was drawn with your seed “{entry.seed}”." if is_unused else ""
+        say(f"It is shown below.{ours}", "error", "Another tab has just made an official draw.")
+    session.memory[_seen_key(session)] = len(draws)
+
+
+def seed_view(session: Session, seal: Seal) -> None:
+    st.subheader("3\\. Draw")
+    entry = session.memory.get("seed")
+    if entry and entry.seal == seal:
+        _read_back(session, entry)
+    else:
+        _ask(session, seal)
+
+
+def _ask(session: Session, seal: Seal) -> None:
+    with st.form(f"draw {hash(seal)}"):
+        seed = st.text_input("Seed", placeholder="Exactly as the announced source gave it")
+        sure = st.checkbox("The fingerprint was announced before this seed was known")
+        if not st.form_submit_button("Check the seed", type="primary") or not usable(seed):
+            return
+        if not sure:
+            say("Nothing was drawn. Announce the fingerprint first, then tick the box.", "error")
+        elif any(
+            (d.fingerprint, d.seed) == (seal.fingerprint, seed) for d in draws_on_pool(session)
+        ):
+            say("That seed has been drawn already, and its plan stands. See the Log.", "info")
+        else:
+            after = session.workspace.draw_log.draws_before(seal, seed)
+            session.memory["seed"] = _Entry(seal, seed, after)
+            st.rerun()
+
+
+def _read_back(session: Session, entry: _Entry) -> None:
+    log, reason = session.workspace.draw_log, ""
+    with st.form(f"confirm {hash(entry)}", enter_to_submit=False):
+        say("An official draw cannot be undone.", "lead", "Is this the seed, exactly?")
+        st.code(entry.seed, language=None, wrap_lines=True)
+        say(
+            f"It has {counted(len(entry.seed), 'character')}, and spaces and capitals count. "
+            f"You announced: {entry.seal.seed_source}"
+        )
+        last_warnings(session, sealed_solution(log.lottery(entry.seal.fingerprint)))
+        if entry.after:
+            reason = _ask_reason(session, entry.after)
+        with st.container(horizontal=True):
+            label = "Make the redraw" if entry.after else "Make the official draw"
+            confirmed = st.form_submit_button(label, type="primary")
+            if st.form_submit_button("Change the seed"):
+                del session.memory["seed"]
+                st.rerun()
+    if confirmed and entry.after and not reason.strip():
+        say("Nothing was drawn. Say why another draw is needed.", "error")
+    elif confirmed:
+        _draw(session, entry, reason)
+
+
+def _ask_reason(session: Session, earlier: int) -> str:
+    others = ", counting your other workspaces" * (earlier > len(draws_on_pool(session)))
+    say(
+        f"This pool has had {counted(earlier, 'official draw')}{others}. Another is marked as a "
+        "redraw wherever it appears, with your reason. If a transplant failed or somebody "
+        "withdrew, repair the plan instead.",
+        "warning",
+        "This would be a redraw.",
+    )
+    return st.text_input("Why is another draw needed?", max_chars=300)
+
+
+def _draw(session: Session, entry: _Entry, reason: str) -> None:
+    log = session.workspace.draw_log
+    try:
+        log.official(entry.seal, entry.seed, after=entry.after, reason=reason)
+    except InputError:
+        if len(draws_on_pool(session)) > session.memory[_seen_key(session)]:
+            st.rerun()  # The page then shows the other tab's draw.
+        del session.memory["seed"]
+        raise
+    del session.memory["seed"]
+    session.memory[_seen_key(session)] += 1
+    st.rerun()
+
+
+def _seen_key(session: Session) -> str:
+    return f"draws seen {session.pool.fingerprint}"

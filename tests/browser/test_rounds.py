@@ -1,0 +1,91 @@
+"""Two whole rounds, with failures and a repair between them. Every record is verified."""
+
+import json
+
+from kepfair import read_pool
+from kepfair.cli import main
+from tests.browser.test_journey import column, sheet_rows
+from tests.workspace.two_rounds import ARRIVALS, FIRST, TOOK_PLACE
+
+
+def lottery_to_draw(app, seed):
+    app.click("Find the lottery")
+    app.headline()
+    app.go("Draw")
+    app.confirm()
+    app.seal("Saturday")
+    app.draw(seed)
+
+
+def verified(app):
+    """The record on the page and its transplants, once the command has verified its downloads."""
+    labels = ("Record (JSON)", "Its lottery file", "Its pool, as drawn on")
+    record, lottery, pool = files = [app.download(label) for label in labels]
+    assert main(["verify", str(record), str(lottery), "--pool", str(pool)]) == 0
+    exchanges = json.loads(record.read_text())["exchanges"]
+    return files, sorted((t["donor"], t["patient"]) for e in exchanges for t in e["transplants"])
+
+
+def pick(app, label, text):
+    field = app.field(label)
+    field.fill(text)
+    app.page.get_by_role("option").filter(has_text=text).click()
+    app.page.keyboard.press("Escape")
+    app.settle()
+
+
+def test_two_rounds(app):
+    for name, text in (("march.csv", FIRST), ("arrivals.csv", ARRIVALS)):
+        (app.folder / name).write_text(text)
+    app.load(app.folder / "march.csv")
+    app.go("Scheme")
+    app.fill("Chain cap", 2)
+    lottery_to_draw(app, "4 8 15")
+    assert len(verified(app)[1]) == 7
+
+    app.expand("Something failed")
+    pick(app, "Transplants that failed", "donor D2 to patient P3")
+    pick(app, "Transplants that failed", "donor D7 to patient P8")
+    app.click("See who loses and gains")
+    app.see("With this repair:")
+    changes = dict.fromkeys(["P3", "P7", "P8"], "Loses their transplant") | {
+        "P1": "Has another donor"
+    }
+    assert column(app.rows("Donor now"), "Patient", "Change") == changes
+    app.click("Record this repair")
+    app.refresh()
+    app.see("The plan as it now stands")
+    (repair, lottery, _), transplants = verified(app)
+    assert transplants == TOOK_PLACE
+    assert column(sheet_rows(app.download("Excel"), "Changes"), "Patient", "Change") == changes
+
+    app.expand("Record what took place")
+    app.see("4 of the plan's 4 transplants took place.")
+    app.click("Record it")
+    pick(app, "Chains' last donors who stay on as altruists", "D5")
+    app.tick("A file of the new arrivals")
+    app.upload("New arrivals", app.folder / "arrivals.csv")
+    app.see("Round 2 will have 5 patients and 1 altruist. Of the patients, 1 came and 4 left.")
+    assert column(app.rows("Who"), "Change", "Who")["Came"] == "patient P9, donor D9"
+    app.click("Start round 2")
+    app.see("Next: choose a policy")
+
+    app.go("Scheme")
+    lottery_to_draw(app, "16 23 42")
+    app.see("1 ruled out")
+    app.never("REDRAW")
+    (_, _, pool), transplants = verified(app)
+    assert transplants == [("D3", "P9"), ("D5", "P6"), ("D9", "P3")]
+    waits = [patient.attributes["rounds_in_pool"] for patient in read_pool(pool).patients]
+    assert waits == ["2", "2", "2", "2", "1"]
+    app.expand("Record what took place")
+    app.click("Record it")
+    app.see("Round 2 is over.")
+
+    app.tab("Log")
+    assert column(app.rows("Took place"), "Pool", "Took place") == {"march": "4", "Round 2": "3"}
+    app.see("Draw to show")
+    app.tab("Verify a draw")
+    app.upload("Draw or repair record", repair)
+    app.upload("Lottery file", lottery)
+    app.see("The repair holds.")
