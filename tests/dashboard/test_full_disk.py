@@ -5,7 +5,7 @@ from kepfair.dashboard.jobs import solving
 from kepfair.workspace.store import Store, Workspace
 from tests.dashboard.pages import figure, finish, put, text_of
 from tests.dashboard.rivals import saved_rivals
-from tests.disk.limits import fill_database
+from tests.disk.limits import fill_database, refusal
 
 
 def test_a_lottery_that_finds_no_room_is_saved_by_the_next_try(run_page, tmp_path, monkeypatch):
@@ -40,3 +40,12 @@ def test_a_file_out_of_reach_does_not_close_the_workspace(run_page, tmp_path):
     assert "The file is damaged" in text_of(finish(page))
     path.write_bytes(whole)
     assert figure(finish(page), "Expected transplants")
+
+
+def test_a_failure_in_mid_page_is_said_at_its_top(run_page, tmp_path, monkeypatch):
+    page = run_page("pages/2_Scheme.py", saved_rivals(tmp_path))
+    monkeypatch.setattr(Workspace, "set_setting", refusal())
+    put(page, "Fairness concept", "leximin")
+    said = [element.proto.body for element in page.main.get("html")]
+    assert "The disk is full" in next(text for text in said if text.startswith("<div"))
+    assert "The top of the page says why" in page.toast[0].value

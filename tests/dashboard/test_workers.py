@@ -1,10 +1,13 @@
 """What the pages do when the process that solves for them dies."""
 
 import os
+from functools import partial
 
-from kepfair.dashboard.jobs import confirming, solving
+from kepfair import Policy
+from kepfair.dashboard.jobs import confirming, front, solving
+from kepfair.workspace.store import Store
 from tests.dashboard.pages import buttons, figure, put, text_of
-from tests.dashboard.rivals import saved_rivals
+from tests.dashboard.rivals import RIVALS, saved_rivals
 
 
 def die(*args, **options):
@@ -29,3 +32,13 @@ def test_a_death_while_confirming_is_no_fault_of_the_lottery(run_page, tmp_path,
     assert "died" in text_of(page) and "found a fault" not in text_of(page)
     put(page, "Confirm this lottery")
     assert "Seal this lottery" in buttons(page)
+
+
+def test_a_front_that_a_death_cut_short_is_traced_later(tmp_path, monkeypatch):
+    trace = partial(front.trace_front, Store(tmp_path).create("", "w"), RIVALS, Policy("rawls"))
+    with monkeypatch.context() as patch:
+        patch.setattr(front, "_front", die)
+        assert (failed := trace()).wait(120) and "died" in str(failed.error)
+    assert trace() is failed
+    monkeypatch.setattr(front, "_SECONDS_TO_RETRY", 0)
+    assert (again := trace()).wait(120) and len(again.result) >= 2

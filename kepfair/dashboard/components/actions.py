@@ -64,9 +64,13 @@ def show_failures() -> None:
     """Those of the callbacks and downloads since the last run."""
     failures = _failures()
     if failures:
-        st.toast("That did not work. The reason is at the top.", icon=":material/error:")
+        point_to_the_top()
     while failures:
         say(failures.pop(0), "error")
+
+
+def point_to_the_top() -> None:
+    st.toast("That did not work. The top of the page says why.", icon=":material/error:")
 
 
 def _failures() -> list[str]:

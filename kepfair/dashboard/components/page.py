@@ -5,9 +5,10 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
-from kepfair.dashboard.components.actions import action, guarded, show_failures
-from kepfair.dashboard.components.guard import is_shared, require_owner, sign_out_button
+from kepfair.dashboard.components.actions import action, guarded, point_to_the_top, show_failures
+from kepfair.dashboard.components.guard import is_shared, require_owner, sign_out_button, visitor
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.jobs.queue import explained
 from kepfair.dashboard.jobs.workers import WORKERS
@@ -42,11 +43,12 @@ def open_page(title: str, purpose: str = "") -> Iterator[Session]:
     st.title(title, anchor=False)
     if purpose:
         st.caption(purpose)
-    with _plain_failures():
+    top = st.container()
+    with _plain_failures(top):
         owner = require_owner()
         WORKERS.keep_warm()
         session = Session(owner)
-        with st.container():
+        with top:
             show_failures()
             if session.notice:
                 say(session.notice, "warning")
@@ -61,11 +63,15 @@ def link(session: Session, page: str, label: str = "") -> None:
 
 
 @contextmanager
-def _plain_failures() -> Iterator[None]:
+def _plain_failures(top: DeltaGenerator) -> Iterator[None]:
+    """Where the page broke off may be far below what the reader sees."""
     try:
         yield
     except Exception as error:
-        say(str(explained(error)), "error")
+        with top:
+            say(str(explained(error)), "error")
+        if visitor().is_admitted():  # A refusal is all that its page shows.
+            point_to_the_top()
         st.stop()
 
 

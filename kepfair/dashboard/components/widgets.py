@@ -94,7 +94,7 @@ def refusal_words(error: KepfairError) -> tuple[str, str]:
     disk or a solver that failed."""
     titles = {
         RulesConflict: "The rules conflict, so no lottery exists.",
-        StorageError: "The disk failed. This says nothing against the policy.",
+        StorageError: "The trouble is with the disk, and not with the policy.",
         InputError: "These settings cannot be used:",
         KepfairError: "The solver failed. This says nothing against the policy.",
     }

@@ -41,6 +41,10 @@ class Job:
         """How long it has run, without the wait for its turn."""
         return 0.0 if self._began is None else (self._finished or time.monotonic()) - self._began
 
+    def failed_before(self, seconds: float) -> bool:
+        """Whether it failed at least so many seconds ago."""
+        return bool(self.error and self._finished and time.monotonic() - self._finished >= seconds)
+
     def cancelled(self) -> bool:
         return self._cancel.is_set()
 
