@@ -1,5 +1,6 @@
 """Several lotteries side by side."""
 
+import textwrap
 from collections.abc import Mapping
 
 import plotly.graph_objects as go
@@ -18,6 +19,7 @@ from kepfair.charts.style import (
     plain,
 )
 from kepfair.formats.fairness_axis import FairnessAxis
+from kepfair.formats.number_words import percent
 from kepfair.lottery.comparison import Comparison
 from kepfair.lottery.solution import Solution
 
@@ -32,7 +34,7 @@ def transplants_chart(lotteries: Lotteries) -> go.Figure:
         colour = concept_colour(solution.policy.concept)
         chart.add_scatter(
             x=[solution.transplants],
-            y=[plain(label)],
+            y=[_name(label)],
             mode="markers",
             marker={"color": colour, "size": 12, "symbol": SCHEME_SYMBOLS[solution.policy.scheme]},
             error_x={
@@ -77,28 +79,29 @@ def patient_chart(lotteries: Lotteries, patient: str) -> go.Figure:
     """One patient's chance under each lottery."""
     can_fail = any(solution.policy.can_fail for solution in lotteries.values())
     chart = _by_policy(lotteries, f"This patient's {CHANCE_TITLES[can_fail].lower()}")
+    chances = [solution.chances.get(patient, 0.0) for solution in lotteries.values()]
     if can_fail:
         chart.add_bar(
             name=PLANNED,
             orientation="h",
             x=[solution.planned_chances.get(patient, 0.0) for solution in lotteries.values()],
-            y=[plain(label) for label in lotteries],
+            y=[_name(label) for label in lotteries],
             marker_color=GRID,
             hovertemplate="%{x:.1%}",
         )
         chart.update_layout(barmode="overlay", showlegend=True, height=chart.layout.height + 30)
     chart.add_bar(
         orientation="h",
-        x=[solution.chances.get(patient, 0.0) for solution in lotteries.values()],
-        y=[plain(label) for label in lotteries],
+        x=chances,
+        y=[_name(label) for label in lotteries],
         marker_color=[concept_colour(solution.policy.concept) for solution in lotteries.values()],
-        texttemplate="%{x:.1%}",
+        text=list(map(percent, chances)),
         textposition="outside",
         cliponaxis=False,
         hoverinfo="skip",
         showlegend=False,
     )
-    return chart.update_xaxes(CHANCE_AXIS, range=[0, 1.14])
+    return chart.update_xaxes(CHANCE_AXIS, range=[0, 1.25], tickvals=[0, 0.5, 1])
 
 
 def loss_chart(comparison: Comparison, limits: Mapping[str, int | None], concept: str) -> go.Figure:
@@ -127,6 +130,11 @@ def loss_chart(comparison: Comparison, limits: Mapping[str, int | None], concept
     chart.update_xaxes(tickvals=[limits[label] for label in limited])
     chart.update_yaxes(tickformat=".3~p" if axis.scale else None, rangemode="tozero")
     return chart.update_layout(showlegend=True, legend_y=1.14)
+
+
+def _name(label: str) -> str:
+    """On one line, a long name would leave the chart no room."""
+    return "<br>".join(map(plain, textwrap.wrap(label, 38)))
 
 
 def _by_policy(lotteries: Lotteries, x_title: str) -> go.Figure:

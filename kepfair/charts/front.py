@@ -45,10 +45,11 @@ def front_chart(solution: Solution, whole: Sequence[Point] | None = None) -> go.
     fitted = {name: (x, y if math.isfinite(y) else fairness) for name, (x, y) in plans.items()}
     core = [ideal, chosen, *front, fitted[_BASELINE]]
     everything, close = _ranges([reference, *core, *fitted.values()]), _ranges(core)
+    # The current rule is in the close-up too, unless it lies so far off as to squash the front.
+    if not _is_small(close, with_plans := _ranges([*core, *fitted.values()])):
+        close = with_plans
     is_point = all(math.dist(point, ideal) < 1e-4 for point in core)
-    zooms = not is_point and any(
-        _width(near) < _SMALL * _width(far) for near, far in zip(close, everything, strict=True)
-    )
+    zooms = not is_point and _is_small(close, everything)
     x_range, y_range = close if zooms else everything
     chart = figure(utility_title(solution.policy), axis.title, 430)
     chart.update_layout(legend={"font_size": 12, "traceorder": "normal"})
@@ -115,6 +116,10 @@ def _ranges(points: Sequence[Point]) -> list[Point]:
         margin = 0.12 * (high - low) if high - low > 1e-6 else max(0.5, 0.01 * abs(high))
         ranges.append((low - margin, high + margin))
     return ranges
+
+
+def _is_small(part: Sequence[Point], whole: Sequence[Point]) -> bool:
+    return any(_width(near) < _SMALL * _width(far) for near, far in zip(part, whole, strict=True))
 
 
 def _width(span: Point) -> float:

@@ -21,7 +21,7 @@ def what_would_help(pool: Pool, policy: Policy, patients: Collection[str]) -> di
 def _sentence(found: Remedies, policy: Policy) -> str:
     caps = {"cycle": found.cycle_cap, "chain": found.chain_cap}
     ways = [f"a {kind} cap of {cap}" for kind, cap in caps.items() if cap]
-    no_cap = "" if ways else " Higher caps alone would not."
+    no_cap = "" if ways else " Higher caps alone would not help."
     if found.own_donor_to:
         ways.append(f"another donor of their own who can give to {_any_of(found.own_donor_to)}")
     if found.altruist_to:

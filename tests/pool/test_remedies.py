@@ -61,13 +61,13 @@ def test_a_remedy_is_named_if_and_only_if_it_works(seed):
             Policy(),
             "alone",
             "An altruist who can give to them; or a new pair that can swap with them. "
-            "Higher caps alone would not.",
+            "Higher caps alone would not help.",
         ),
         (
             Policy(),
             SCRIPT,
             "Another donor of their own who can give to patient alone; or an altruist who can "
-            "give to them or to patient alone. Higher caps alone would not.",
+            "give to them or to patient alone. Higher caps alone would not help.",
         ),
         (
             Policy(max_cycle=2, max_chain=0),

@@ -1,5 +1,7 @@
 """The measures by which St-Arnaud, Carvalho and Farnadi compare lotteries."""
 
+from collections.abc import Mapping, Sequence
+
 import streamlit as st
 
 from kepfair.charts.comparison import scores_chart
@@ -7,6 +9,7 @@ from kepfair.dashboard.components.text import say, table
 from kepfair.dashboard.components.widgets import chart
 from kepfair.dashboard.components.wording import PRIORITY_CONCEPTS, worst_plan_label
 from kepfair.dashboard.views.compare.tables import (
+    GEOMETRY,
     PLANNED,
     Lotteries,
     cautions,
@@ -42,12 +45,18 @@ def _measures(lotteries: Lotteries) -> None:
         {"Policy": label} | {name: cell(name, value) for name, value in row.items()}
         for label, row in measures_of(lotteries).items()
     ]
-    table(rows, numbers=list(rows[0])[1:], whole=True)
+    _table([{k: v for k, v in row.items() if k not in GEOMETRY} for row in rows])
     st.caption(
         "Each row is as its own policy counts. The price of fairness is the share that it gives up "
-        "of its own baseline, so for a preset or a what-if it leaves out what their settings cost. "
-        "Areas and distances are in each concept's own units: compare them only within a concept."
+        "of its own baseline, so for a preset or a what-if it leaves out what their settings cost."
     )
+    st.subheader("Places on the front")
+    _table([{name: row[name] for name in ("Policy", *GEOMETRY)} for row in rows])
+    st.caption("These are in each concept's own units, so compare them only within a concept.")
+
+
+def _table(rows: Sequence[Mapping[str, object]]) -> None:
+    table(rows, numbers=list(rows[0])[1:], whole=True)
 
 
 def _scores(comparison: Comparison) -> None:
@@ -62,7 +71,7 @@ def _scores(comparison: Comparison) -> None:
         | {NO_CHANCE: len(comparison.outcomes[label].shut_out)}
         for label, scores in scores_of(comparison).items()
     ]
-    table(rows, numbers=list(rows[0])[1:], whole=True)
+    _table(rows)
     say(
         f"Higher is fairer. {counted_words(comparison)} A score in brackets is the paper's, over "
         "only that policy's matchable patients. A score of −∞ means that somebody has no chance. "

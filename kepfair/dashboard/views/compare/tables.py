@@ -17,6 +17,11 @@ from kepfair.lottery.solution import Solution
 Lotteries = Mapping[str, Solution]
 Figures = dict[str, dict[str, float | None]]
 PLANNED = "Planned transplants"
+GEOMETRY = {
+    "Area of rectangle": "area",
+    "Distance to ideal": "distance_to_ideal",
+    "Distance to reference": "distance_to_reference",
+}
 _CURRENT_WORDS = "The one plan of the current rule, which the other rows' settings describe."
 
 
@@ -36,9 +41,7 @@ def measures_of(lotteries: Lotteries) -> Figures:
             worst_plan_label(can_fail): measures.fewest_transplants,
             "Plans": measures.support_size,
             "Matchable patients": None if solution is today else len(solution.matchable),
-            "Area of rectangle": measures.area,
-            "Distance to ideal": measures.distance_to_ideal,
-            "Distance to reference": measures.distance_to_reference,
+            **{heading: getattr(measures, name) for heading, name in GEOMETRY.items()},
         }
     return rows
 
