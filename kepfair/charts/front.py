@@ -21,13 +21,11 @@ from kepfair.charts.style import (
 )
 from kepfair.charts.yardstick import CURRENT_RULE
 from kepfair.fairness.concepts import fairness_score
-from kepfair.formats.fairness_axis import FairnessAxis
+from kepfair.formats.fairness_axis import FairnessAxis, front_ranges
 from kepfair.lottery.solution import Point, Solution
 from kepfair.pool.plan import Plan
 
 _BASELINE = "Baseline"
-# Below this share of the whole picture, the front needs a close-up.
-_SMALL = 0.4
 
 
 def front_chart(solution: Solution, whole: Sequence[Point] | None = None) -> go.Figure | None:
@@ -44,13 +42,8 @@ def front_chart(solution: Solution, whole: Sequence[Point] | None = None) -> go.
     # A plan whose score is minus infinity is marked at the foot, so its transplants must fit.
     fitted = {name: (x, y if math.isfinite(y) else fairness) for name, (x, y) in plans.items()}
     core = [ideal, chosen, *front, fitted[_BASELINE]]
-    everything, close = _ranges([reference, *core, *fitted.values()]), _ranges(core)
-    # The current rule is in the close-up too, unless it lies so far off as to squash the front.
-    if not _is_small(close, with_plans := _ranges([*core, *fitted.values()])):
-        close = with_plans
-    is_point = all(math.dist(point, ideal) < 1e-4 for point in core)
-    zooms = not is_point and _is_small(close, everything)
-    x_range, y_range = close if zooms else everything
+    close, everything = front_ranges(core, [reference, *fitted.values()])
+    x_range, y_range = close
     chart = figure(utility_title(solution.policy), axis.title, 430)
     chart.update_layout(legend={"font_size": 12, "traceorder": "normal"})
     marks = [
@@ -66,8 +59,8 @@ def front_chart(solution: Solution, whole: Sequence[Point] | None = None) -> go.
         *(_plan_point(name, place, y_range) for name, place in plans.items()),
         lottery,
     ]
-    _fill(chart, "", traces, [x_range, y_range], axis)
-    if zooms:
+    _fill(chart, "", traces, close, axis)
+    if close != everything:
         _split(chart, close)
         # At this scale the ideal, the front and the lottery would cover one another.
         far = [_plan_point(name, place, everything[1]) for name, place in plans.items()]
@@ -107,23 +100,6 @@ def _place(solution: Solution, plan: Plan) -> Point:
     chances = {name: given.get(name, 0.0) for name in solution.matchable}
     score = fairness_score(solution.policy.concept, chances, solution.priority, solution.claims)
     return solution.utility_under(plan), score or 0.0
-
-
-def _ranges(points: Sequence[Point]) -> list[Point]:
-    ranges = []
-    for values in zip(*points, strict=True):
-        low, high = min(values), max(values)
-        margin = 0.12 * (high - low) if high - low > 1e-6 else max(0.5, 0.01 * abs(high))
-        ranges.append((low - margin, high + margin))
-    return ranges
-
-
-def _is_small(part: Sequence[Point], whole: Sequence[Point]) -> bool:
-    return any(_width(near) < _SMALL * _width(far) for near, far in zip(part, whole, strict=True))
-
-
-def _width(span: Point) -> float:
-    return span[1] - span[0]
 
 
 def _split(chart: go.Figure, close: Sequence[Point]) -> None:
@@ -203,11 +179,13 @@ def _plan_point(name: str, place: Point, y_range: Point) -> go.Scatter:
     symbol, colour = ("square-open", PURPLE) if is_current else ("diamond-open", INK)
     if math.isfinite(place[1]):
         return _point(name, place, symbol, colour, 17)
-    edge = (place[0], y_range[0] + 0.03 * _width(y_range))
+    edge = (place[0], y_range[0] + 0.03 * (y_range[1] - y_range[0]))
     # The two can be in one place, so one goes round the other.
     symbol, size = ("triangle-down-open", 21) if is_current else ("triangle-down", 13)
     point = _point(f"{name} (far below)", edge, symbol, colour, size)
-    return point.update(hovertemplate="%{x:,.2f}, off the scale: somebody has no chance")
+    return point.update(
+        cliponaxis=False, hovertemplate="%{x:,.2f}, off the scale: somebody has no chance"
+    )
 
 
 def _point(name: str, point: Point, symbol: str, colour: str, size: int) -> go.Scatter:

@@ -9,7 +9,7 @@ from tests.dashboard.rivals import IMAGE, saved_rivals
 def test_a_long_solve_goes_on_until_it_is_cancelled(app):
     app.open("Pool")
     app.tab("Generate")
-    app.choose("Profile", "Sparse, highly sensitised")
+    app.choose("Kind of pool", "Few compatibilities")
     app.field("Pairs").fill("600")
     app.field("Altruists").fill("20")
     app.click("Generate the pool")

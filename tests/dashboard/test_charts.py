@@ -122,6 +122,13 @@ def test_the_headline(policy, words):
     assert words in headline(solve(RIVALS, policy))
 
 
+def test_the_headlines_average_counts_those_who_are_shut_out():
+    solution = solve(sample_pool("trade-off"), Policy(max_loss=2))
+    helped = [z for name, z in solution.chances.items() if name not in solution.baseline.patients]
+    assert len(helped) == 4  # And P9, who is in no plan within the limit.
+    assert f"average chance of {percent(sum(helped) / 5)} to the 5 patients" in headline(solution)
+
+
 def test_rounding_never_makes_a_chance_look_certain_or_nil():
     shares = (0, 1e-5, 0.5, 0.99999, 1)
     assert list(map(percent, shares)) == ["0%", "under 0.1%", "50%", "over 99.9%", "100%"]

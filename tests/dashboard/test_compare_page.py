@@ -109,6 +109,13 @@ def test_a_what_if_is_set_against_its_own_policy(run_page, tmp_path):
     assert widget(page, "Going from").value == "Utilitarian"
 
 
+def test_every_tab_opens_where_nobody_can_be_matched(run_page, tmp_path):
+    page = run_page(COMPARE, saved_rivals(tmp_path, policy=Policy(max_cycle=0, max_chain=0)))
+    assert board_of(page)["Baseline"] == ["0.00", "0", "–", "0"]
+    for label in [tab.label for tab in page.tabs][-5:]:
+        assert "No exchange is possible" in text_of(open_tab(page, label))
+
+
 def test_an_average_in_excel_counts_the_same_patients_in_every_column():
     lotteries = {
         "fair": solve(RIVALS, Policy("rawls")),

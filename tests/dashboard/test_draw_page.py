@@ -46,7 +46,7 @@ def test_a_seal_that_uses_a_transplant_since_ruled_out(run_page, tmp_path):
 def test_a_scenario_is_for_practice_until_it_is_saved_as_a_pool(run_page, tmp_path):
     query = with_scenario(tmp_path)
     page = run_page("pages/4_Draw.py", query)
-    assert widget(page, "Lottery").options == ["Rawls, NSWP · caps 3/3"]
+    assert widget(page, "Lottery").options == ["Rawls, NSWP · cycle cap 3, chain cap 3"]
     seal(page)
     enter_seed(page, "42")
     put(page, "Make the official draw")
@@ -59,7 +59,7 @@ def test_a_scenario_is_for_practice_until_it_is_saved_as_a_pool(run_page, tmp_pa
     saved = Store(tmp_path).workspaces("")[0].pool("rivals, ill")
     assert saved == RIVALS.without([IMAGE])
     page = run_page("pages/4_Draw.py", query)
-    assert widget(page, "Lottery").value == "Rawls, SWP · caps 3/3"
+    assert widget(page, "Lottery").value == "Rawls, SWP · cycle cap 3, chain cap 3"
     assert "already has an official draw on another pool: rivals." in text_of(page)
 
 
@@ -69,7 +69,7 @@ def test_no_older_lottery_stands_in_for_rules_that_conflict(run_page, tmp_path):
     page = run_page("pages/4_Draw.py", query)
     assert "The policy on the Scheme page has no lottery." in text_of(page)
     assert "Seal this lottery" not in [button.label for button in page.button]
-    put(page, "Lottery", "Rawls, NSWP · caps 3/3")
+    put(page, "Lottery", "Rawls, NSWP · cycle cap 3, chain cap 3")
     assert "This lottery is not for the current policy." in text_of(page)
 
 

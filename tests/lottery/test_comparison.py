@@ -1,7 +1,9 @@
 """Figures that compare policies count the same patients, as worked by hand or by enumeration."""
 
+import math
 from dataclasses import replace
 from itertools import product
+from statistics import geometric_mean
 
 import pytest
 
@@ -10,8 +12,10 @@ from kepfair.formats.comparison_words import counted_words, figures
 from kepfair.formats.lottery_summary import lottery_summary
 from kepfair.formats.number_words import gap_words, number
 from kepfair.formats.policy_words import status_words
+from kepfair.formats.report_front import printed_front
 from kepfair.lottery.comparison import Comparison, Shift, as_lottery, shift
 from kepfair.lottery.recount import recounted
+from kepfair.samples import sample_pool
 from tests.dashboard.rivals import FORMULA, IMAGE, RIVALS
 from tests.truth import every_exchange, random_pool
 
@@ -103,3 +107,15 @@ def test_no_gap_or_small_number_has_an_exponent():
     stopped = replace(solve(RIVALS, STRICT), status="time_limit", gap=31_234.0)
     assert status_words(stopped).endswith("is 3,100,000%.")
     assert number(-2.4e-5) == "−0.00002"
+
+
+def test_the_printed_front_zooms_in_and_is_labelled_in_chances():
+    solution = solve(sample_pool("trade-off"))
+    front = printed_front(solution)
+    assert front.is_close_up and front.corner == (0, 0)
+    assert math.dist(front.lottery, front.ideal) > 0.2
+    typical = 100 * geometric_mean(solution.chances.values())
+    for height, text in front.y_ticks:
+        assert (height < front.lottery[1]) == (float(text.removesuffix("%")) < typical)
+    whole = printed_front(solve(RIVALS, Policy("rawls")))
+    assert not whole.is_close_up and whole.lottery == pytest.approx((0.5, 0.5))

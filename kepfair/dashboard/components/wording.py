@@ -16,7 +16,9 @@ def lowest_chance(solution: Solution) -> tuple[str, str]:
     lowest = percent(min(solution.chances.values(), default=None))
     if len(counted_patients([solution])) == len(solution.matchable):
         return lowest, ""
-    return percent(0), f"{lowest} for the rest" if solution.chances else ""
+    return percent(0), f"{lowest} for the rest" if min(
+        solution.chances.values(), default=0
+    ) > 0 else ""
 
 
 def chance_words(solution: Solution, patient: str) -> str:
@@ -48,7 +50,8 @@ def policy_label(policy: Policy, *, with_concept: bool = True) -> str:
     parts = [policy_title(policy)] if with_concept else []
     if policy.weights != (1, 1) and (policy.scheme != "single" or not with_concept):
         parts.append(f"weights {ratio(policy.weights)}")
-    return " · ".join([*parts, f"caps {policy.max_cycle}/{policy.max_chain}", *rule_labels(policy)])
+    caps = f"cycle cap {policy.max_cycle}, chain cap {policy.max_chain}"
+    return " · ".join([*parts, caps, *rule_labels(policy)])
 
 
 def rule_labels(policy: Policy) -> list[str]:
