@@ -10,6 +10,8 @@ from kepfair.dashboard.components.widgets import download
 from kepfair.dashboard.session import Session
 from kepfair.dashboard.views.compare.counting import plans_for_words
 from kepfair.dashboard.views.compare.options import Option
+from kepfair.fairness.concepts import BASELINE
+from kepfair.fairness.policy import Policy
 from kepfair.formats.brief import (
     LONGEST_QUESTION,
     MOST_OPTIONS,
@@ -35,7 +37,7 @@ def brief_view(session: Session, options: Mapping[str, Option], comparison: Comp
         persist_state="session",
     )
     likely = [label for label in others if not options[label].further]
-    likely.sort(key=lambda label: options[label].policy != session.policy)
+    likely.sort(key=lambda label: _rank(options[label], session.policy))
     chosen = st.multiselect(
         f"Policies to set against “{options[yardstick].name}”, at most {MOST_OPTIONS - 1}",
         others,
@@ -64,6 +66,12 @@ def brief_view(session: Session, options: Mapping[str, Option], comparison: Comp
         download("Printable brief", "brief.html", lambda: page)
         st.caption("Open it and print it, or save it as PDF: two pages that name no patient.")
     st.iframe(page.decode(), height=900, alt="The brief as it will be printed")
+
+
+def _rank(option: Option, in_use: Policy) -> tuple[bool, bool]:
+    """Where not all fit: the policy in use, then what-ifs and presets that are lotteries."""
+    is_lottery = option.has_own_settings and option.policy.concept != BASELINE.name
+    return option.policy != in_use, not (option.scenario or is_lottery)
 
 
 def _printed(option: Option, as_counted: Solution) -> BriefOption:

@@ -81,9 +81,9 @@ def _concept(pool: Pool, policy: Policy, shared: Policy) -> Option:
 
 def _preset(pool: Pool, preset: Preset, shared: Policy) -> Option:
     policy = _own_rule(shared, dict(preset.fields))
-    kind = "one plan" if policy.concept == BASELINE.name else policy_title(policy)
-    words = f"{_aims(policy)} {preset.words}"
-    return Option(preset.title, f"Preset: {kind}", words, pool, policy, has_own_settings=True)
+    kind = "One plan" if policy.concept == BASELINE.name else f"A lottery ({policy_title(policy)})"
+    aside, words = f"Preset: {kind[0].lower()}{kind[1:]}", f"{kind}. {preset.words}"
+    return Option(preset.title, aside, words, pool, policy, has_own_settings=True)
 
 
 def _own_rule(shared: Policy, fields: dict[str, Any]) -> Policy:
