@@ -13,8 +13,22 @@ from kepfair.pool.model import Pool
 
 def check_repair(repair: Repair, of_draw: Verdict, solution: Solution, pool: Pool) -> Verdict:
     """`of_draw` is the verdict on its draw, which holds."""
-    if differences := tuple(_faults(repair, solution, pool)):
-        return Verdict(differences=differences)
+    from kepfair.repairs.rule import ALGORITHM  # It imports numpy.
+
+    before: Record = repair.draw
+    for number, stated in enumerate(repair.steps, 1):
+        require_algorithm(stated.algorithm, ALGORITHM)
+        try:
+            before = due = next_repair(before, solution, pool, stated.news)
+        except InputError as error:
+            return Verdict(differences=(f"The news of repair {number} cannot be right. {error}",))
+        if faults := list(_differences(stated, due)):
+            heading = f"Repair {number} is not the one that its news and the draw's seed give."
+            return Verdict(differences=(heading, *faults))
+    return _holds(due, of_draw)
+
+
+def _holds(repair: Repair, of_draw: Verdict) -> Verdict:
     checked = (
         "Each repair keeps what its news does not touch, and matches the most of those who lost "
         "their transplant, and then the most patients. The draw's seed settled its ties."
@@ -26,23 +40,6 @@ def check_repair(repair: Repair, of_draw: Verdict, solution: Solution, pool: Poo
         unchecked=(*of_draw.unchecked, unchecked),
         notes=(*of_draw.notes, *(f"No longer holds: {note.text}" for note in repair.broken_rules)),
     )
-
-
-def _faults(repair: Repair, solution: Solution, pool: Pool) -> Iterator[str]:
-    from kepfair.repairs.rule import ALGORITHM  # It imports numpy.
-
-    due: Record = repair.draw
-    for number, stated in enumerate(repair.steps, 1):
-        require_algorithm(stated.algorithm, ALGORITHM)
-        try:
-            due = next_repair(due, solution, pool, stated.news)
-        except InputError as error:
-            yield f"The news of repair {number} cannot be right. {error}"
-            return
-        if faults := list(_differences(stated, due)):
-            yield f"Repair {number} is not the one that its news and the draw's seed give."
-            yield from faults
-            return
 
 
 def _differences(stated: RepairStep, due: RepairStep) -> Iterator[str]:

@@ -13,6 +13,8 @@ from kepfair.solver.clock import Clock
 _Status = highspy.HighsModelStatus
 # Far above the simplex method's errors, and far below the step of 1 between two values.
 _MARGIN = 1e-3
+# After so many columns that could not be rounded up, the integer program is the quicker way.
+_DIVE_FAILURES = 20
 
 
 class Lexicographic:
@@ -52,12 +54,39 @@ class Lexicographic:
         bound = values @ shares
         reach = bound + np.minimum(solution.col_dual, 0)
         top, known = math.floor(bound + _MARGIN), int(values @ self._best)
-        if top > known and not self._accept(shares, values, top):
+        if top > known and not self._dive(shares, values, top):
             # The bound is nearly always reached, and few columns can reach it.
             for least in dict.fromkeys((top, known + 1)):
                 if self._search(values, least, reach > least - _MARGIN):
                     break
         return reach
+
+    def _dive(self, shares: Array, values: Array, least: int) -> bool:
+        """Round up one column after another, which often reaches the bound in a large pool."""
+        fixed: set[int] = set()
+        failures = 0
+        while not (found := self._accept(shares, values, least)) and failures < _DIVE_FAILURES:
+            column = int(np.argmax(shares * (shares < 1 - _MARGIN)))
+            if column in fixed:
+                break
+            fixed.add(column)
+            if (further := self._fixed(column, 1, values, least)) is None:
+                failures += 1
+                further = self._fixed(column, 0, values, least)
+            if further is None:
+                break
+            shares = further
+        for column in fixed:
+            self._relaxation.changeColBounds(column, 0, np.inf)
+        return found
+
+    def _fixed(self, column: int, share: int, values: Array, least: int) -> Array | None:
+        """The relaxation's optimum with this column fixed, if it is still good enough."""
+        self._relaxation.changeColBounds(column, share, share)
+        if (solution := self._solved(self._relaxation, values)) is None:
+            return None
+        shares = np.array(solution.col_value)
+        return shares if values @ shares > least - _MARGIN else None
 
     def _search(self, values: Array, least: int, usable: Array) -> bool:
         rows = sparse.vstack([self._rows, [values]], format="csr")[:, usable]

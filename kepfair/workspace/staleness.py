@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from kepfair.formats.number_words import some
+from kepfair.formats.people_words import people_words, reasons_words, transplants_words
 from kepfair.formats.policy_words import counted
 from kepfair.formats.reading.status import says_left
 from kepfair.formats.repair_record import news_of
@@ -26,11 +26,11 @@ def stale_warnings(workspace: Workspace, pool: Pool, solution: Solution) -> Iter
     marked |= {Person("patient", name): "withdrew" for name in news.withdrawn}
     marked |= {Person("donor", name): "withdrew" for name in news.withdrawn_donors}
     marked |= past.gone
-    if present := [f"{who} ({marked[who]})" for who in people(pool) if who in marked]:
-        yield f"This pool holds people who are marked as having left: {some(present)}."
+    if present := {who: marked[who] for who in people(pool) if who in marked}:
+        yield f"This pool holds people who are marked as having left: {reasons_words(present)}."
     used = {(t.donor, t.patient) for plan in solution.plans for t in plan.transplants}
-    if again := [f"donor {d} to patient {p}" for d, p in news.failed if (d, p) in used]:
-        yield f"Its plans use transplants that have failed before: {some(again)}."
+    if again := [arc for arc in news.failed if arc in used]:
+        yield f"Its plans use transplants that have failed before: {transplants_words(again)}."
 
 
 def known_news(workspace: Workspace) -> News:
@@ -61,7 +61,7 @@ def _summary(old: Pool, new: Pool) -> str:
         "adds": changes.came,
         "has other details for": list(changes.changed),
     }
-    parts = [f"It {verb} {some(list(map(str, who)), 5)}." for verb, who in groups.items() if who]
+    parts = [f"It {verb} {people_words(who, 5)}." for verb, who in groups.items() if who]
     if count := len(changes.added) + len(changes.dropped):
         parts.append(f"It differs on {counted(count, 'possible transplant')}.")
     return " ".join(parts) or "Its scores or rounds waited differ."

@@ -130,7 +130,7 @@ def test_the_warnings_before_a_seal(run_page, tmp_path):
     text = text_of(run_page("pages/4_Draw.py", query))
     assert "This lottery has no transplants at all" in text
     assert f"marked as having left: patient {hub.id} (status is “Withdrawn”)." in text
-    assert "“corrected” was loaded later. It lacks patient solo, donor solo d." in text
+    assert "“corrected” was loaded later. It lacks patient solo; donor solo d." in text
 
 
 def test_a_repair_and_a_round_that_did_not_go_as_planned(run_page, tmp_path):

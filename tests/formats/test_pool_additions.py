@@ -50,6 +50,10 @@ def test_every_form_links_both_ways_and_keeps_what_was_known(files):
     assert pool.without(["P3"]) == WAITING
 
 
+def test_a_file_with_nobody_new_says_so():
+    assert "names nobody new" in " ".join(added(new_csv=f"{HEAD}\n").warnings)
+
+
 def test_an_altruist_alone_or_another_donor_for_somebody_waiting():
     assert [d.id for d in added(new_csv=f"{HEAD}\nA,,,P1\n").pool.altruists] == ["A"]
     pool = added(new_csv=f"{HEAD}\nE2,P2,,P1\n").pool

@@ -3,13 +3,17 @@
 import hashlib
 import random
 from collections import Counter
+from itertools import combinations
 
 import pytest
+from scipy.optimize import LinearConstraint, milp
 
-from kepfair import Donor, Patient, Pool, Transplant
+from kepfair import Donor, Patient, Pool, Transplant, generate_pool
 from kepfair.pool.plan import Exchange, Plan
+from kepfair.repairs.lexicographic import Lexicographic
 from kepfair.repairs.news import News
 from kepfair.repairs.rule import repaired
+from kepfair.solver.clock import Stopped
 
 
 def every_plan(pool, max_cycle, max_chain):
@@ -142,3 +146,46 @@ def test_the_seed_gives_rivals_an_even_chance_whatever_their_ids_or_donors():
         assert first == second
         wins.update(first.patients)
     assert wins["h"] == 150 and all(35 <= wins[name] <= 65 for name in "abc")
+
+
+class EveryStepByMilp:
+    """The search without its short cuts: another program solves each objective from nothing."""
+
+    def __init__(self, rows, low, high, clock):
+        self.rows = [LinearConstraint(rows, low, high)]
+
+    def maximise(self, values, is_single=False):
+        self.best = milp(-values, constraints=self.rows, integrality=1, bounds=(0, 1)).x.round()
+        self.rows.append(LinearConstraint(values, values @ self.best))
+
+    def chosen(self):
+        return self.best.nonzero()[0].tolist()
+
+
+def test_the_answer_does_not_depend_on_the_search(monkeypatch):
+    """Swaps among equals make odd loops, which the linear relaxation cannot settle."""
+    outcomes, search = set(), Lexicographic._search
+
+    def noted(*args):
+        outcomes.add(found := search(*args))
+        return found
+
+    monkeypatch.setattr(Lexicographic, "_search", noted)
+    names = [f"P{k}" for k in range(17)]
+    for seed in range(6):
+        dice = random.Random(seed)
+        swaps = [pair for pair in combinations(names[6:], 2) if dice.random() < 0.25]
+        swaps += [*combinations(names[:3], 2), *combinations(names[3:6], 2)]
+        arcs = [Transplant(*pair[::way]) for pair in swaps for way in (1, -1)]
+        pool = Pool(map(Patient, names), [Donor(name, name) for name in names], arcs)
+        problem = Plan(), pool, (2 + seed % 3, 0), names[:5], "dice"
+        ours = repaired(*problem)
+        with monkeypatch.context() as patch:
+            patch.setattr("kepfair.repairs.rule.Lexicographic", EveryStepByMilp)
+            assert repaired(*problem) == ours
+    assert outcomes == {True, False}
+
+
+def test_a_repair_can_be_cancelled():
+    with pytest.raises(Stopped):
+        repaired(Plan(), generate_pool(26, 1, seed=0), (3, 2), (), "dice", cancel=lambda: True)

@@ -158,7 +158,7 @@ def test_a_stale_file_is_warned_of_before_a_seal(workspace):
     first_round(workspace)
     pool = POOL.without(["P6"])
     said = " ".join(stale_warnings(workspace, pool, solve(pool, POLICY)))
-    assert "patient P1 (received a kidney in round 1)" in said
+    assert "patients P1, P2, P4, P5 (received a kidney in round 1)" in said
     assert "failed before: donor D2 to patient P3, donor D7 to patient P8." in said
 
 

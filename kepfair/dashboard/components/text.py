@@ -4,6 +4,7 @@ Streamlit renders Markdown in its messages, captions and labels, where an id suc
 would fetch that URL. Whatever comes from a user goes through this module instead.
 """
 
+import re
 from collections.abc import Mapping, Sequence
 from html import escape
 from typing import Literal
@@ -12,6 +13,7 @@ import streamlit as st
 
 Tone = Literal["plain", "lead", "small", "info", "good", "warning", "error"]
 _ROWS_AT_ONCE = 24
+_LONG_WORD = re.compile(r"\S{40}")
 _ROLES = {"info": "status", "good": "status", "warning": "alert", "error": "alert"}
 
 
@@ -33,7 +35,7 @@ def table(
     align = {name: ' class="kep-number"' if name in numbers else "" for name in rows[0]}
     head = "".join(f'<th scope="col"{align[name]}>{escape(name)}</th>' for name in align)
     body = "".join(
-        f"<tr>{''.join(f'<td{align[name]}>{escape(str(row[name]))}</td>' for name in align)}</tr>"
+        f"<tr>{''.join(f'<td{align[name]}>{_cell(row[name])}</td>' for name in align)}</tr>"
         for row in rows
     )
     long = len(rows) > _ROWS_AT_ONCE and not whole
@@ -43,3 +45,9 @@ def table(
         f'<div class="kep-table{scrolls}"><table><thead><tr>{head}</tr></thead>'
         f"<tbody>{body}</tbody></table></div>{note}"
     )
+
+
+def _cell(value: object) -> str:
+    """A word as long as a fingerprint may break anywhere, so that its table fits the page."""
+    text = escape(str(value))
+    return f'<span class="kep-text">{text}</span>' if _LONG_WORD.search(str(value)) else text

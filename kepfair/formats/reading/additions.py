@@ -89,6 +89,8 @@ def _warn_of_gaps(
 ) -> None:
     has_new_donors = pool.donor_by_id.keys() - waiting.donor_by_id.keys()
     has_new_patients = pool.patient_by_id.keys() - waiting.patient_by_id.keys()
+    if not (has_new_donors or has_new_patients):
+        report.warn("The file names nobody new")
     if (
         has_new_donors
         and waiting.patients

@@ -14,6 +14,7 @@ from kepfair.dashboard.views.draw.news import pick
 from kepfair.errors import InputError
 from kepfair.fairness.policy import Policy
 from kepfair.formats.number_words import some
+from kepfair.formats.people_words import by_reason, people_words, reasons_words, transplants_words
 from kepfair.formats.policy_words import counted
 from kepfair.formats.pools import LoadedPool
 from kepfair.pool.changes import Person, PoolChanges, pool_changes
@@ -22,6 +23,7 @@ from kepfair.workspace.next_round import Past
 from kepfair.workspace.rounds import Round
 
 _NOBODY, _ADDITIONS, _WHOLE = "Nobody new", "A file of the new arrivals", "A file of the whole pool"
+_MOST_NAMED = 300
 
 
 def next_round_view(session: Session, round: Round, *, is_last: bool) -> None:
@@ -87,9 +89,8 @@ def _upload(source: str, waiting: Pool) -> LoadedPool | None:
 def _pick_returning(past: Past, listed: Pool) -> list[Person]:
     if not (again := past.listed_again(listed)):
         return []
-    words = {who: f"{who} ({why})" for who, why in again.items()}
-    say(f"{some(words.values())}.", "warning", "The file lists people who left, and they stay out:")
-    offered = {text: who for who, text in words.items() if who not in past.givers}
+    say(f"{reasons_words(again)}.", "warning", "The file lists people who left, and they stay out:")
+    offered = {f"{who} ({why})": who for who, why in again.items() if who not in past.givers}
     chosen = pick("Let these back in", list(offered), f"back {listed.fingerprint}")
     return [offered[text] for text in chosen]
 
@@ -112,28 +113,33 @@ def _preview(old: Pool, new: Pool, past: Past, number: int) -> None:
 
 
 def _change_rows(changes: PoolChanges, old: Pool, past: Past) -> list[dict[str, str]]:
-    groups: dict[str, list[str]] = {"Came": list(map(str, changes.came))}
-    leaving, waiting = set(changes.left), past.waiting().patient_by_id
-    for who in changes.left:
-        own = old.donor_by_id[who.id].patient if who.noun == "donor" else None
-        why = "with their patient" if ("patient", own) in leaving else "not in the file"
+    rows = {"Came": people_words(changes.came, _MOST_NAMED)}
+    for why, who in by_reason(_why_left(changes, old, past)).items():
+        rows[f"Left: {why}"] = people_words(who, _MOST_NAMED)
+    rows["Changed"] = some([f"{who} ({how})" for who, how in changes.changed.items()], _MOST_NAMED)
+    rows["Now compatible"] = transplants_words(changes.added, _MOST_NAMED)
+    rows["No longer compatible"] = transplants_words(changes.dropped, _MOST_NAMED)
+    return [{"Change": change, "Who": who} for change, who in rows.items() if who]
+
+
+def _why_left(changes: PoolChanges, old: Pool, past: Past) -> dict[Person, str]:
+    waiting, leaving = past.waiting().patient_by_id, set(changes.left)
+
+    def why(who: Person) -> str:
         if who.noun == "patient" and who.id not in waiting:
-            why = "has no donor left"
-        groups.setdefault(f"Left: {past.gone.get(who, why)}", []).append(str(who))
-    groups["Changed"] = [f"{who} ({words})" for who, words in changes.changed.items()]
-    for title, arcs in (
-        ("Now compatible", changes.added),
-        ("No longer compatible", changes.dropped),
-    ):
-        groups[title] = [f"donor {donor} to patient {patient}" for donor, patient in arcs]
-    return [{"Change": title, "Who": some(who, 200)} for title, who in groups.items() if who]
+            return "has no donor left"
+        if who.noun == "donor" and ("patient", old.donor_by_id[who.id].patient) in leaving:
+            return "with their patient"
+        return "by the file"
+
+    return {who: past.gone.get(who) or why(who) for who in changes.left}
 
 
 def _notes(
     pool: Pool, policy: Policy, lapsed: Sequence[str], bridging: Sequence[str], waiting: Pool
 ) -> None:
-    barred = [f"donor {donor} to patient {patient}" for donor, patient in policy.ruled_out]
-    stay = f" These stay ruled out: {some(barred)}." if barred else ""
+    barred = transplants_words(policy.ruled_out)
+    stay = f" These stay ruled out: {barred}." if barred else ""
     say(f"The policy and its rules carry over, and rounds waited go up by one.{stay}")
     for words in lapsed:
         say(words, "warning")

@@ -133,10 +133,10 @@ def _warn_of_other_pools(session: Session) -> None:
 def _seal(session: Session, result: Result, doubts: list[str]) -> None:
     # If another lottery has taken this one's place since it was shown, the click seals nothing.
     with st.form(f"seal {result.fingerprint} {doubts}", border=False):
-        source = st.text_input(
-            "Where will the seed come from?",
-            placeholder="A public value that nobody can know yet, such as next Saturday's "
-            "national lottery numbers, in rising order with commas",
+        source = st.text_input("Where will the seed come from?")
+        st.caption(
+            "Name a public value that nobody can know yet, such as next Saturday's national "
+            "lottery numbers, in rising order with commas."
         )
         accepted = not doubts or st.checkbox(f"Seal it although it is not {' or '.join(doubts)}")
         if not st.form_submit_button("Seal this lottery", type="primary"):

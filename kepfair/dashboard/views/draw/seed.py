@@ -37,7 +37,9 @@ def tell_of_other_tab(session: Session, draws: Sequence[Draw]) -> None:
         entry = session.memory.pop("seed", None)
         is_unused = entry and all(drawn.seed != entry.seed for drawn in draws)
         ours = f" Nothing was drawn with your seed “{entry.seed}”." if is_unused else ""
-        say(f"It is shown below.{ours}", "error", "Another tab has just made an official draw.")
+        say(
+            f"It is shown below.{ours}", "error", "Another tab has made an official draw meanwhile."
+        )
     session.memory[_seen_key(session)] = len(draws)
 
 
@@ -96,8 +98,8 @@ def _ask_reason(session: Session, earlier: int) -> str:
     others = ", counting your other workspaces" * (earlier > len(draws_on_pool(session)))
     say(
         f"This pool has had {counted(earlier, 'official draw')}{others}. Another is marked as a "
-        "redraw wherever it appears, with your reason. If a transplant failed or somebody "
-        "withdrew, repair the plan instead.",
+        "redraw wherever it appears, and your reason is recorded. If a transplant failed or "
+        "somebody withdrew, repair the plan instead.",
         "warning",
         "This would be a redraw.",
     )

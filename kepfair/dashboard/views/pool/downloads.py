@@ -7,7 +7,7 @@ import streamlit as st
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.components.widgets import download
 from kepfair.dashboard.session import Session
-from kepfair.formats.number_words import some
+from kepfair.formats.people_words import transplants_words
 from kepfair.formats.pools import pool_bytes
 from kepfair.workspace.staleness import known_news
 
@@ -20,7 +20,7 @@ def pool_downloads(session: Session) -> None:
     barred = known_news(session.workspace).failed
     barred = sorted({*barred, *session.policy.ruled_out} & pool.transplant_by_ids.keys())
     if barred:
-        listed = some([f"donor {donor} to patient {patient}" for donor, patient in barred])
+        listed = transplants_words(barred)
         if st.checkbox("Keep ruled-out transplants in the file, to verify a draw on this pool"):
             name += " with ruled-out transplants"
             say(
