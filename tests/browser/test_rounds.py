@@ -28,6 +28,7 @@ def verified(app):
 
 def pick(app, label, text):
     field = app.field(label)
+    field.click()
     field.fill(text)
     app.page.get_by_role("option").filter(has_text=text).click()
     app.page.keyboard.press("Escape")
