@@ -12,6 +12,7 @@ from kepfair.dashboard.components.guard import is_shared, require_owner, sign_ou
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.jobs.queue import explained
 from kepfair.dashboard.jobs.workers import WORKERS
+from kepfair.dashboard.server.pauses import shorten_pauses
 from kepfair.dashboard.session import Session
 from kepfair.samples import app_folder
 
@@ -47,6 +48,7 @@ def open_page(title: str, purpose: str = "") -> Iterator[Session]:
     with _plain_failures(top):
         owner = require_owner()
         WORKERS.keep_warm()
+        shorten_pauses()
         session = Session(owner)
         with top:
             show_failures()

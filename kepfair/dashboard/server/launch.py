@@ -2,7 +2,6 @@
 
 import os
 import socket
-import sys
 import threading
 import time
 import webbrowser
@@ -25,8 +24,6 @@ from kepfair.study.library import remove_leftovers
 
 _PORTS = range(8501, 8601)
 _EVERY_INTERFACE = ("0.0.0.0", "::")
-# A page gives up its turn at each query. At Python's 5 ms, one busy thread would hold up all pages.
-_SECONDS_PER_TURN = 0.0005
 
 
 @dataclass(frozen=True)
@@ -97,7 +94,6 @@ def serve(site: Site, open_browser: bool) -> None:
     if site.sign_in:
         os.environ[SIGN_IN_VARIABLE] = str(site.sign_in.absolute())
     remove_leftovers()
-    sys.setswitchinterval(_SECONDS_PER_TURN)
     threading.Thread(target=_announce, args=(site, port, open_browser), daemon=True).start()
 
     from streamlit.web import cli
