@@ -6,7 +6,7 @@ from typing import Any
 
 from kepfair.fairness.checks import require_choice
 from kepfair.fairness.policy import CurrentRule, Policy
-from kepfair.pool.points import CANADA_2014
+from kepfair.pool.points.presets import CANADA_2014, UK_WAITING
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,17 @@ PRESETS = {
             "max_cycle": 3,
             "max_chain": 2,
             "criteria": ("two-ways", "transplants", "three-ways", "back-arcs", "uk-score"),
+        },
+    ),
+    "uk-waiting": Preset(
+        "UK rule with waiting points",
+        "the first four criteria of the UK Living Kidney Sharing Scheme, and then its points for "
+        "rounds waited, PRA and the match",
+        {
+            "max_cycle": 3,
+            "max_chain": 2,
+            "criteria": ("two-ways", "transplants", "three-ways", "back-arcs", "score"),
+            "points": UK_WAITING,
         },
     ),
     "canada-2014": Preset(

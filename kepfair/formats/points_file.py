@@ -34,6 +34,7 @@ _INSTRUCTIONS = [
     ("label", "The line's name. A transplant's score is the sum of the lines that it meets."),
     ("points", "A number, which may be negative."),
     ("for each", "Blank for fixed points. For points that grow: 30 patient dialysis days"),
+    ("", "To count the score that the pool gives a transplant: transplant score"),
     ("when", "Blank for every transplant. Otherwise conditions such as these, joined by 'and':"),
     *(("", example) for example in EXAMPLES),
     ("", "The tests are: is, is not, at least, at most, above, below, within."),

@@ -8,7 +8,7 @@ import re
 from kepfair.errors import InputError
 from kepfair.formats.reading.report import quoted
 from kepfair.formats.reading.values import number_text, parse_number
-from kepfair.pool.points.rule import EQUALITIES, MISMATCHES, WITHIN, Column, Condition
+from kepfair.pool.points.rule import EQUALITIES, MISMATCHES, SCORE, WITHIN, Column, Condition
 
 EXAMPLES = (
     "patient pra at least 80",
@@ -65,10 +65,11 @@ def parse_rate(text: str) -> tuple[Column | None, float]:
     if not first:
         return None, 1
     has_divisor = parse_number(first) is not None
-    if not (column := _column(rest if has_divisor else f"{first} {rest}")):
+    named = rest if has_divisor else f"{first} {rest}"
+    if not (column := SCORE if named.casefold() == str(SCORE) else _column(named)):
         raise InputError(
             f"{quoted(text)} names no column of the patient or the donor. Write it as "
-            "'30 patient dialysis days', or leave it blank for fixed points."
+            "'30 patient dialysis days' or 'transplant score', or leave it blank for fixed points."
         )
     return column, parse_figure(first) if has_divisor else 1
 

@@ -58,7 +58,7 @@ def generate_pool(
             donors += own_donors
     donors += (_donor(f"A{k}", None, sparse, random) for k in range(1, altruists + 1))
     transplants = [
-        Transplant(donor.id, patient.id, float(_between(1, 100, random)) if sparse else None)
+        Transplant(donor.id, patient.id, float(between(1, 100, random)) if sparse else None)
         for donor in donors
         for patient in patients
         if donor.patient != patient.id
@@ -69,26 +69,26 @@ def generate_pool(
 
 
 def _saidman_pair(number: int, random: Random) -> tuple[Patient, list[Donor]]:
-    pra = _pick(_SAIDMAN_PRA, random)
+    pra = pick(_SAIDMAN_PRA, random)
     if random.random() < _WIFE:
         pra = 100 - _WIFE_TOLERANCE * (100 - pra)
-    patient = Patient(f"P{number}", _pick(_BLOOD_GROUPS, random), pra)
+    patient = Patient(f"P{number}", pick(_BLOOD_GROUPS, random), pra)
     return patient, [_donor(f"D{number}", patient.id, False, random)]
 
 
 def _sparse_family(number: int, random: Random) -> tuple[Patient, list[Donor]]:
-    pra = _between(*_pick(_SPARSE_PRA, random), random)
-    months = _between(1, 24 + pra * 3 // 4, random)  # the sensitised have waited longer
-    attributes = {"centre": _pick(_CENTRES, random), "waiting_months": str(months)}
-    patient = Patient(f"P{number}", _pick(_BLOOD_GROUPS, random), float(pra), attributes)
-    count = _pick(_SPARSE_DONORS, random)
+    pra = between(*pick(_SPARSE_PRA, random), random)
+    months = between(1, 24 + pra * 3 // 4, random)  # the sensitised have waited longer
+    attributes = {"centre": pick(_CENTRES, random), "waiting_months": str(months)}
+    patient = Patient(f"P{number}", pick(_BLOOD_GROUPS, random), float(pra), attributes)
+    count = pick(_SPARSE_DONORS, random)
     letters = "abc"[:count] if count > 1 else [""]
     return patient, [_donor(f"D{number}{letter}", patient.id, True, random) for letter in letters]
 
 
 def _donor(name: str, patient: str | None, with_age: bool, random: Random) -> Donor:
-    attributes = {"age": str(_between(21, 70, random))} if with_age else {}
-    return Donor(name, patient, _pick(_BLOOD_GROUPS, random), attributes)
+    attributes = {"age": str(between(21, 70, random))} if with_age else {}
+    return Donor(name, patient, pick(_BLOOD_GROUPS, random), attributes)
 
 
 def _compatible(donor: Donor, patient: Patient, random: Random) -> bool:
@@ -97,9 +97,9 @@ def _compatible(donor: Donor, patient: Patient, random: Random) -> bool:
     return groups_allow and 100 * random.random() >= (patient.pra or 0)
 
 
-def _pick(shares: Mapping[Choice, float], random: Random) -> Choice:
+def pick(shares: Mapping[Choice, float], random: Random) -> Choice:
     return list(shares)[bisect(list(accumulate(shares.values()))[:-1], random.random())]
 
 
-def _between(low: int, high: int, random: Random) -> int:
+def between(low: int, high: int, random: Random) -> int:
     return low + int(random.random() * (high - low + 1))

@@ -121,8 +121,8 @@ def some(items: Sequence[str]) -> str:
 def _needs(rule: PointsRule) -> Iterator[tuple[Column, Kind]]:
     for condition in rule.conditions:
         yield from ((column, kind_for(condition)) for column in condition.columns)
-    if rule.per_column:
-        yield rule.per_column, NUMBER
+    if rule.per_person:
+        yield rule.per_person, NUMBER
 
 
 def _row(person: Patient | Donor) -> dict[str, str]:

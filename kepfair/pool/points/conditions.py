@@ -27,8 +27,8 @@ _COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
 
 def meeting(rule: PointsRule, cells: Cells, transplants: Transplants) -> Transplants:
     """Those of the transplants that earn the line's points."""
-    if rule.per_column:
-        transplants = _of(set(cells.texts(rule.per_column)), rule.per_column, transplants)
+    if rule.per_person:
+        transplants = _of(set(cells.texts(rule.per_person)), rule.per_person, transplants)
     for condition in rule.conditions:
         if condition.other:
             transplants = _comparing(condition, condition.other, cells, transplants)

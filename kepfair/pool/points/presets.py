@@ -1,6 +1,15 @@
 """Published points tables, as ordinary lines. None is its programme's own software."""
 
-from kepfair.pool.points.rule import MISMATCHES, WITHIN, Column, Condition, PointsRule, PointsTable
+from kepfair.pool.history import ROUNDS_IN_POOL
+from kepfair.pool.points.rule import (
+    MISMATCHES,
+    SCORE,
+    WITHIN,
+    Column,
+    Condition,
+    PointsRule,
+    PointsTable,
+)
 
 
 def _is(owner: str, name: str, *values: str) -> Condition:
@@ -44,4 +53,12 @@ CANADA_2014: PointsTable = (
     ),
 )
 
-PRESETS: dict[str, PointsTable] = {"canada-2014": CANADA_2014}
+# The UK gives up to 15 points for the tissue match. A pool's score, of up to 90, stands in for it.
+UK_WAITING: PointsTable = (
+    PointsRule("Each round in the pool", 50, per_column=Column("patient", ROUNDS_IN_POOL)),
+    PointsRule("The first round is no wait", -50),
+    PointsRule("Half the PRA", 1, per_column=Column("patient", "pra"), per=2),
+    PointsRule("The match", 15, per_column=SCORE, per=90),
+)
+
+PRESETS: dict[str, PointsTable] = {"canada-2014": CANADA_2014, "uk-waiting": UK_WAITING}

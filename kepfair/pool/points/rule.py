@@ -18,18 +18,22 @@ _OPERANDS = {
     **dict.fromkeys(ORDERINGS, (("number",), ("other",))),
     **dict.fromkeys((WITHIN, MISMATCHES), (("number", "other"),)),
 }
+_OWN_SCORE = "transplant", "score"
 _LARGEST = 1e9  # no sum of lines can overflow
 
 
 @dataclass(frozen=True)
 class Column:
-    """A column of the transplant's patient or donor: `pra`, `blood group`, `id` or an attribute."""
+    """A column of the transplant's patient or donor: `pra`, `blood group`, `id` or an attribute.
+
+    The transplant itself has one, its `score` in the pool, and that is only for a `per_column`.
+    """
 
     owner: str
     name: str
 
     def __post_init__(self) -> None:
-        if self.owner not in OWNERS:
+        if self.owner not in OWNERS and (self.owner, self.name) != _OWN_SCORE:
             raise InputError(f"A column is the patient's or the donor's, not {self.owner!r}.")
         object.__setattr__(self, "name", _text(self.name, f"The {self.owner}'s column"))
         if not name_key(self.name):
@@ -42,6 +46,15 @@ class Column:
     def key(self) -> tuple[str, str]:
         """The same for every spelling of the column's name."""
         return self.owner, name_key(self.name)
+
+
+def _text(text: object, noun: str) -> str:
+    if not isinstance(text, str) or not text.strip():
+        raise InputError(f"{noun} must be text that is not empty.")
+    return " ".join(text.split())
+
+
+SCORE = Column(*_OWN_SCORE)
 
 
 @dataclass(frozen=True)
@@ -82,6 +95,8 @@ class Condition:
             raise InputError(f"The test {self.test!r} of {self.column} takes only {forms}.")
 
     def _check_sense(self) -> None:
+        if SCORE in self.columns:
+            raise InputError("A condition cannot test the transplant score. Use it in `for each`.")
         if self.other and self.other.key == self.column.key:
             raise InputError(f"{self.column} is compared with itself. Name another column.")
         if self.test in (WITHIN, MISMATCHES) and (self.number or 0) < 0:
@@ -134,20 +149,18 @@ class PointsRule:
             raise InputError(f"Name the column that {line} divides by {self.per:g}.")
 
     @property
+    def per_person(self) -> Column | None:
+        return None if self.per_column == SCORE else self.per_column
+
+    @property
     def columns(self) -> tuple[Column, ...]:
-        """Each column that the line looks at, once."""
+        """Each of the people's columns that the line looks at, once."""
         named = [column for condition in self.conditions for column in condition.columns]
-        named += [self.per_column] if self.per_column else []
+        named += [self.per_person] if self.per_person else []
         return tuple({column.key: column for column in named}.values())
 
 
 PointsTable = tuple[PointsRule, ...]
-
-
-def _text(text: object, noun: str) -> str:
-    if not isinstance(text, str) or not text.strip():
-        raise InputError(f"{noun} must be text that is not empty.")
-    return " ".join(text.split())
 
 
 def _number(number: object, noun: str) -> float:

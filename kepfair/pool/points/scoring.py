@@ -9,7 +9,7 @@ from kepfair.errors import InputError
 from kepfair.pool.model import Pool, Transplant
 from kepfair.pool.points.cells import Cells
 from kepfair.pool.points.conditions import Transplants, exact, meeting
-from kepfair.pool.points.rule import PointsRule, PointsTable
+from kepfair.pool.points.rule import SCORE, PointsRule, PointsTable
 from kepfair.pool.points.values import NUMBER
 
 
@@ -62,6 +62,8 @@ def _earnings(
     met = meeting(rule, cells, transplants)
     if not rule.per_column:
         return ((transplant, rule.points) for transplant in met)
+    if rule.per_column == SCORE:
+        return ((t, rule.points * (t.score or 0.0) / rule.per) for t in met)
     rate, whose = exact(rule.points) / exact(rule.per), attrgetter(rule.per_column.owner)
     points = {who: float(rate * n) for who, n in cells.values(rule.per_column, NUMBER).items()}
     return ((transplant, points[whose(transplant)]) for transplant in met)
@@ -70,11 +72,20 @@ def _earnings(
 def _checked_cells(pool: Pool, table: PointsTable) -> Cells:
     if not table:
         raise InputError("The points table has no lines. Add one, or use no table.")
+    unscored = next((t for t in pool.compatibilities if t.score is None), None)
+    if unscored and (labels := [rule.label for rule in table if rule.per_column == SCORE]):
+        raise InputError(
+            f"The points table's line {labels[0]!r} needs each transplant's score, and donor "
+            f"{unscored.donor} to patient {unscored.patient} has none. Add the scores to the pool, "
+            "or delete the line."
+        )
     return Cells(pool, table)
 
 
 def _line(rule: PointsRule, cells: Cells, transplant: Transplant) -> PointsLine:
     values = tuple((str(c), cells.texts(c).get(getattr(transplant, c.owner))) for c in rule.columns)
+    if rule.per_column == SCORE:
+        values += ((str(SCORE), f"{transplant.score:.12g}"),)
     earned = [points for _, points in _earnings(rule, cells, [transplant])]
     return PointsLine(rule.label, values, bool(earned), math.fsum(earned))
 

@@ -1,0 +1,1 @@
+"""Many rounds: histories, their replay under a policy, and the outcomes over time."""
