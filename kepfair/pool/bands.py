@@ -6,7 +6,8 @@ BY_BLOOD, BY_PRA_BAND = "Blood group", "PRA, %"
 UNKNOWN = "Unknown"
 HIGH_PRA = 80
 SENSITISED = f"PRA {HIGH_PRA}% or more"
-_PRA_BANDS = {"Under 20": 0, "20–79": 20, "80–94": HIGH_PRA, "95+": 95}
+HIGHEST_BAND = "95+"
+PRA_BANDS = {"Under 20": 0, "20–79": 20, "80–94": HIGH_PRA, HIGHEST_BAND: 95}
 
 Groups = dict[str, list[str]]
 
@@ -14,10 +15,10 @@ Groups = dict[str, list[str]]
 def groupings(pool: Pool) -> dict[str, Groups]:
     """The patients by blood group and by PRA band, as far as the pool has those values."""
     blood: Groups = {group: [] for group in BLOOD_GROUPS}
-    bands: Groups = {band: [] for band in _PRA_BANDS}
+    bands: Groups = {band: [] for band in PRA_BANDS}
     for patient in pool.patients:
         blood.setdefault(patient.blood_group or UNKNOWN, []).append(patient.id)
-        bands.setdefault(_band(patient.pra), []).append(patient.id)
+        bands.setdefault(pra_band(patient.pra), []).append(patient.id)
     both = {BY_BLOOD: blood, BY_PRA_BAND: bands}
     return {
         title: groups
@@ -36,10 +37,10 @@ def hard_to_match(pool: Pool) -> Groups:
     return {SENSITISED: sensitised(pool), "blood group O": group_o}
 
 
-def _band(pra: float | None) -> str:
+def pra_band(pra: float | None) -> str:
     if pra is None:
         return UNKNOWN
-    return [band for band, least in _PRA_BANDS.items() if _reaches(pra, least)][-1]
+    return [band for band, least in PRA_BANDS.items() if _reaches(pra, least)][-1]
 
 
 def _reaches(pra: float, least: float) -> bool:

@@ -22,23 +22,37 @@ class Stay:
         has_left = self.departure is not None and round >= self.departure
         return round >= self.arrival and not has_left and round not in self.away
 
+    def end(self, rounds: int) -> int:
+        """The first round without them, in a history of so many."""
+        return rounds if self.departure is None else min(self.departure, rounds)
+
+    def is_ever_in(self, rounds: int) -> bool:
+        return max(self.arrival, 0) < self.end(rounds)
+
 
 @dataclass(frozen=True)
 class History:
     """`pool` has everybody. A patient or an altruist who has no stay never arrives.
 
     A paired donor with no stay of their own is there whenever their patient is. `failing` holds
-    the (donor, patient) transplants that would fail their crossmatch.
+    the (donor, patient) transplants that would fail their crossmatch. `length` is the number of
+    rounds, where that is known.
     """
 
     pool: Pool
     patient_stays: Mapping[str, Stay]
     donor_stays: Mapping[str, Stay]
     failing: frozenset[tuple[str, str]]
+    length: int | None = None
+
+    def __repr__(self) -> str:
+        return f"<History of {self.rounds} rounds, with {len(self.pool.patients)} patients>"
 
     @property
     def rounds(self) -> int:
-        """How many rounds there are, up to the last departure."""
+        """How many rounds there are, up to the last departure unless its length is known."""
+        if self.length is not None:
+            return self.length
         stays = (*self.patient_stays.values(), *self.donor_stays.values())
         return max((max(stay.arrival + 1, stay.departure or 0) for stay in stays), default=0)
 

@@ -80,11 +80,16 @@ def generate_history(
         transplant
         for patient in patients
         for transplant in _compatible(
-            patient, [d for d in donors if comes[d.id] < _end(stays[patient.id])], start, random
+            patient,
+            [d for d in donors if comes[d.id] < stays[patient.id].end(MAX_ROUNDS)],
+            start,
+            random,
         )
     ]
     pool = Pool(patients, donors, [*start.compatibilities, *_scored(drawn, start, random)])
-    return with_failures(History(pool, stays, gifts, frozenset()), failure_scale, seed)
+    return with_failures(
+        History(pool, stays, gifts, frozenset(), shape.rounds), failure_scale, seed
+    )
 
 
 def with_failures(history: History, scale: float, seed: int) -> History:
@@ -146,10 +151,6 @@ def _stay(arrival: int, shape: Programme, random: Random) -> Stay:
     # To miss one's last round is to leave a round sooner.
     away = [r for r in range(first + 1, departure - 1) if random.random() < shape.absence]
     return Stay(arrival, departure, frozenset(away))
-
-
-def _end(stay: Stay) -> int:
-    return stay.departure or MAX_ROUNDS
 
 
 def _compatible(

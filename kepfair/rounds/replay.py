@@ -198,12 +198,10 @@ def _patients(
 ) -> Iterator[PatientRecord]:
     """Everybody who was in the programme in some round. Waits count from round 0."""
     for patient in history.pool.patients:
-        if (stay := history.patient_stays.get(patient.id)) is None:
+        stay = history.patient_stays.get(patient.id)
+        if stay is None or not stay.is_ever_in(rounds):
             continue
-        arrival = max(stay.arrival, 0)
-        end = rounds if stay.departure is None else min(stay.departure, rounds)
-        if arrival >= end:
-            continue
+        arrival, end = max(stay.arrival, 0), stay.end(rounds)
         fate: Fate = "left" if end < rounds else "waiting"
         if patient.id in received:
             fate, end = "transplanted", received[patient.id]

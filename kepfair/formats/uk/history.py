@@ -25,6 +25,9 @@ def history_of(file: UkFile, pool: Pool, report: Report) -> History:
             report.problem(
                 f"{file.name}, failing_transplants", "one has no donor or recipient", remedy
             )
+        elif donor not in pool.donor_by_id or patient not in pool.patient_by_id:
+            message = "Failing transplants that name somebody who is not in the file were left out"
+            report.warn(message, f"donor {donor} to patient {patient}")
     return History(
         pool,
         _stays((e for e in file.recipients if e.id in pool.patient_by_id), report),
@@ -41,6 +44,8 @@ def _stays(entries: Iterable[Entry], report: Report) -> dict[str, Stay]:
             t for t in filter(None, (arrival, departure, *entry.away)) if _round(t) is None
         ]:
             report.problem(entry.place, f"{quoted(wrong[0])} is not a round", "Count rounds from 0")
+        elif arrival and departure and int(departure) < int(arrival):
+            report.problem(entry.place, "the departure is before the arrival", "Correct one")
         elif arrival:
             away = frozenset(map(int, filter(None, entry.away)))
             stays[entry.id] = Stay(int(arrival), _round(departure), away)

@@ -40,6 +40,25 @@ def read_uk(
     return builder.finish(has_scores=file.has_scores)
 
 
+def read_uk_history(file: UkFile, report: Report) -> History:
+    """Everybody in the file. A status is somebody's last, so here it leaves nobody out."""
+    if not has_rounds(file):
+        report.stop(
+            file.name,
+            "nobody has an arrival, so this is one pool and no history",
+            "Give each recipient and altruist an arrival and a departure, as rounds from 0. To go "
+            "on from this pool with generated arrivals, choose it as the pool to start from",
+        )
+    builder = PoolBuilder(file.name, report)
+    others = add_entries(builder, file)
+    _apply_typings(builder)
+    for key, values in others.items():
+        _apply_verdicts(file, key, values, builder)
+    history = history_of(file, builder.finish(has_scores=file.has_scores)[0], report)
+    report.raise_problems()
+    return history
+
+
 def _apply_history(file: UkFile, history: History, builder: PoolBuilder) -> None:
     for donor, patient in sorted(history.failing):
         builder.rule_out(donor, patient, "it is among the failing transplants")
