@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Sequence
+from typing import Any
 
 from kepfair.cli.messages import warn
 from kepfair.cli.rule_flags import add_rule_flags, only_given, rule_fields
@@ -121,11 +122,16 @@ def add_solver_flags(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def policy_from(args: argparse.Namespace, concept: str, scheme: str = "") -> Policy:
+def policy_from(
+    args: argparse.Namespace, concept: str | None, scheme: str = "", like: Policy | None = None
+) -> Policy:
+    """What no flag gives comes from the preset, and then the caps come from `like`."""
+    caps: dict[str, Any] = (
+        {"max_cycle": like.max_cycle, "max_chain": like.max_chain} if like else {}
+    )
     given = {"max_cycle": args.max_cycle, "max_chain": args.max_chain, "utility": args.utility}
+    aims = {"concept": concept, "scheme": scheme or None}
     policy = Policy(
-        concept,
-        scheme,
         weights=tuple(args.weights),
         max_loss=args.max_loss,
         maximal=args.maximal,
@@ -139,7 +145,7 @@ def policy_from(args: argparse.Namespace, concept: str, scheme: str = "") -> Pol
         must_match=args.must_match,
         ruled_out=args.rule_out,
         floors=[_floor(*words) for words in args.floor],
-        **rule_fields(args) | only_given(given),
+        **caps | rule_fields(args) | only_given(given | aims),
     )
     return recommended(policy) if args.recommended else policy
 

@@ -9,14 +9,16 @@ from kepfair.cli.messages import warn
 from kepfair.errors import InputError
 from kepfair.fairness.criteria import MEASURES
 from kepfair.fairness.policy import BY_PRA, FAILURE_BANDS, RECOURSES, CurrentRule
-from kepfair.fairness.presets import PRESETS
+from kepfair.fairness.presets import PRESETS, RULES
 
 _CRITERIA: dict[str, Any] = {"nargs": "*", "action": "extend", "metavar": "NAME[:TOLERANCE]"}
 
 
 def add_rule_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("a programme's rule").add_argument
-    presets = " ".join(f"{name}: {preset.words}" for name, preset in PRESETS.items())
+    presets = " ".join(
+        f"{name}: {preset.words}".replace("%", "%%") for name, preset in PRESETS.items()
+    )
     add(
         "--preset",
         choices=PRESETS,
@@ -51,7 +53,7 @@ def add_rule_flags(parser: argparse.ArgumentParser) -> None:
     )
 
     add = parser.add_argument_group("the current rule, to measure against").add_argument
-    add("--current", choices=PRESETS, help="a preset, which the next flags can change")
+    add("--current", choices=RULES, help="a preset, which the next flags can change")
     add("--current-criteria", **_CRITERIA, help="then the most transplants")
     add("--current-points", metavar="FILE", help="its points table")
     add("--current-caps", nargs=2, type=int, metavar=("CYCLE", "CHAIN"), help="default: 3 3")
@@ -63,9 +65,9 @@ def rule_fields(args: argparse.Namespace) -> dict[str, Any]:
         "criteria": args.criteria,
         "points": _points(args.points),
         "claims": args.claims,
-        "failure": BY_PRA if args.failure == BY_PRA else _rate(args.failure, "--failure"),
+        "failure": BY_PRA if args.failure == BY_PRA else parse_rate(args.failure, "--failure"),
         "failure_bands": args.failure_bands and [_band(text) for text in args.failure_bands],
-        "dropout": _rate(args.dropout, "--dropout"),
+        "dropout": parse_rate(args.dropout, "--dropout"),
         "recourse": args.recourse,
         "current": _current(args),
     }
@@ -84,7 +86,7 @@ def _current(args: argparse.Namespace) -> CurrentRule | None:
         return None
     if args.current_points and args.current is None:
         changes.setdefault("criteria", ["score"])
-    return replace(PRESETS[args.current].rule if args.current else CurrentRule(), **changes)
+    return replace(RULES[args.current].rule if args.current else CurrentRule(), **changes)
 
 
 def _points(path: str | None) -> object:
@@ -99,7 +101,7 @@ def _points(path: str | None) -> object:
     return loaded.table
 
 
-def _rate(text: str | None, flag: str) -> float | None:
+def parse_rate(text: str | None, flag: str) -> float | None:
     if text is None:
         return None
     try:
@@ -112,6 +114,6 @@ def _rate(text: str | None, flag: str) -> float | None:
 def _band(text: str) -> tuple[float, float | None]:
     start, _, rate = text.partition(":")
     try:
-        return float(start.removesuffix("%")), _rate(rate, f"The rate in {text}")
+        return float(start.removesuffix("%")), parse_rate(rate, f"The rate in {text}")
     except ValueError:
         raise InputError(f"The failure band {text!r} must be PRA:RATE, such as 75:0.5.") from None

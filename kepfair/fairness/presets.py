@@ -1,4 +1,4 @@
-"""Presets: the settings that model a national programme's rule."""
+"""Presets: the settings that model a national programme's rule, and the lottery that we advise."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -6,28 +6,31 @@ from typing import Any
 
 from kepfair.fairness.checks import require_choice
 from kepfair.fairness.policy import CurrentRule, Policy
-from kepfair.pool.points.presets import CANADA_2014, UK_WAITING
+from kepfair.pool.points import presets
 
 
 @dataclass(frozen=True)
 class Preset:
     title: str
-    source: str
+    words: str
     fields: Mapping[str, Any]
-
-    @property
-    def words(self) -> str:
-        return f"It is modelled on {self.source}. It is not that programme's own software."
 
     @property
     def rule(self) -> CurrentRule:
         return CurrentRule.of(Policy(**self.fields))
 
 
-PRESETS = {
+def _modelled_on(source: str) -> str:
+    return f"It is modelled on {source}. It is not that programme's own software."
+
+
+# Rules that pick one plan, and so can be a programme's current one.
+RULES = {
     "uk": Preset(
         "UK rule",
-        "the five criteria of the UK Living Kidney Sharing Scheme, as kep_solver models them",
+        _modelled_on(
+            "the five criteria of the UK Living Kidney Sharing Scheme, as kep_solver models them"
+        ),
         {
             "max_cycle": 3,
             "max_chain": 2,
@@ -36,24 +39,49 @@ PRESETS = {
     ),
     "uk-waiting": Preset(
         "UK rule with waiting points",
-        "the first four criteria of the UK Living Kidney Sharing Scheme, and then its points for "
-        "rounds waited, PRA and the match",
+        _modelled_on(
+            "the first four criteria of the UK Living Kidney Sharing Scheme, and then its points "
+            "for rounds waited, PRA and the match"
+        ),
         {
             "max_cycle": 3,
             "max_chain": 2,
             "criteria": ("two-ways", "transplants", "three-ways", "back-arcs", "score"),
-            "points": UK_WAITING,
+            "points": presets.UK_WAITING,
         },
     ),
     "canada-2014": Preset(
         "Canadian points of 2014",
-        "the points of Canada's Kidney Paired Donation programme (Malik and Cole, 2014)",
-        {"points": CANADA_2014, "utility": "score", "criteria": ("score",)},
+        _modelled_on(
+            "the points of Canada's Kidney Paired Donation programme (Malik and Cole, 2014)"
+        ),
+        {"points": presets.CANADA_2014, "utility": "score", "criteria": ("score",)},
     ),
 }
+OVER_TIME = Preset(
+    "Over-time lottery",
+    "It plans for failed crossmatches, gives most points to those least likely to be matched "
+    "later, and shares chances among the plans within 1% of the best. It was fitted to simulated "
+    "UK-like programmes.",
+    {
+        "concept": "nash",
+        "scheme": "single",
+        "max_cycle": 3,
+        "max_chain": 2,
+        "points": presets.OVER_TIME,
+        "utility": "score",
+        "criteria": ("expected:1%",),
+        "failure": "pra",
+        "recourse": "internal",
+    },
+)
+PRESETS = {**RULES, "over-time": OVER_TIME}
 
 
 def preset(name: str, **changes: Any) -> Policy:
-    """A policy with the settings of the preset `uk` or `canada-2014`, and then these fields."""
+    """A policy with the settings of a preset, and then these fields.
+
+    The presets are `uk`, `uk-waiting`, `canada-2014` and `over-time`.
+    """
     require_choice(name, PRESETS, "preset")
     return Policy(**{**PRESETS[name].fields, **changes})

@@ -1,11 +1,12 @@
 """A policy in plain words, for the command line, the dashboard and printed reports."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from kepfair.fairness.concepts import CONCEPTS
 from kepfair.fairness.criteria import Criterion
 from kepfair.fairness.policy import BY_PRA, CurrentRule, Policy, Priority
-from kepfair.fairness.presets import PRESETS
+from kepfair.fairness.presets import RULES
 from kepfair.formats.number_words import gap_words
 from kepfair.lottery.solution import Solution
 
@@ -43,8 +44,10 @@ def plain_name(title: str) -> str:
     return ": ".join([first, *(str(label).lower() for label in rest)]) + f" ({title})"
 
 
-def policy_words(policy: Policy) -> list[str]:
+def policy_words(policy: Policy, with_ids: bool = True) -> list[str]:
     """A sentence for each setting that bears on the lottery."""
+    if not with_ids:
+        return _without_ids(policy)
     return [*_aims(policy), _caps(policy), *_rules(policy), *_programme(policy)]
 
 
@@ -82,6 +85,20 @@ def under_rules(policy: Policy) -> str:
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def _without_ids(policy: Policy) -> list[str]:
+    """For a paper that goes beyond those who may see patients' data."""
+    named = policy.priority.patients
+    words = policy_words(replace(policy, must_match=(), ruled_out=()))
+    if named:
+        instead = f"Priority goes to {counted(len(named), 'named patient')}."
+        words = [instead if one == priority_words(policy.priority) else one for one in words]
+    if policy.must_match:
+        words.append(f"{counted(len(policy.must_match), 'patient')} must be matched.")
+    if policy.ruled_out:
+        words.append(f"Ruled out: {counted(len(policy.ruled_out), 'transplant')}.")
+    return words
 
 
 def _aims(policy: Policy) -> Iterator[str]:
@@ -124,7 +141,7 @@ def criterion_words(criterion: Criterion) -> str:
 
 
 def rule_name(rule: CurrentRule) -> str:
-    return next((p.title for p in PRESETS.values() if p.rule == rule), "current rule")
+    return next((p.title for p in RULES.values() if p.rule == rule), "current rule")
 
 
 def yardstick_name(policy: Policy) -> str:
@@ -156,7 +173,7 @@ def _ranked(criteria: Sequence[Criterion]) -> str:
 
 
 def _modelled_on(rule: CurrentRule, subject: str) -> Iterator[str]:
-    for preset in PRESETS.values():
+    for preset in RULES.values():
         own = preset.rule
         is_start = [c.name for c in rule.criteria] == [c.name for c in own.criteria]
         if rule.points == own.points and (is_start or own.points):

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from random import Random
+from typing import Any
 
 from kepfair.errors import InputError
 from kepfair.fairness.checks import count, is_number, rate, require, some
@@ -49,17 +50,25 @@ class Programme:
         rate(self.absence, "The chance of missing a round")
 
 
+def usual_programme(**given: Any) -> Programme:
+    """Where their numbers are not given, pairs and altruists arrive at the usual rates."""
+    usual, rounds = Programme(), given.get("rounds", Programme.rounds)
+    pairs = given.get("pairs", count(rounds, "The number of rounds") * usual.pairs // usual.rounds)
+    altruists = round(count(pairs, "The number of pairs") * usual.altruists / usual.pairs)
+    return Programme(**{"pairs": pairs, "altruists": altruists} | given)
+
+
 def generate_history(
     seed: int = 0, *, start: Pool | None = None, failure_scale: float = 1.0, **programme: float
 ) -> History:
     """A history with UK-like people. The same arguments give the same one.
 
-    The further arguments are `rounds` (20), the `pairs` (800) and `altruists` (80) who arrive in
-    all, a pair's chances of `leaving` (0.08) and of `absence` (0.05) in a round, and the rounds of
-    an `altruist_stay` (1). Everybody in `start` is there in round 0. Crossmatches fail at
-    `failure_scale` times the usual rate for the patient's PRA.
+    The further arguments are `rounds` (20), the `pairs` (40 a round) and `altruists` (a tenth as
+    many) who arrive in all, a pair's chances of `leaving` (0.08) and of `absence` (0.05) in a
+    round, and the rounds of an `altruist_stay` (1). Everybody in `start` is there in round 0.
+    Crossmatches fail at `failure_scale` times the usual rate for the patient's PRA.
     """
-    shape = Programme(**programme)  # type: ignore[arg-type]
+    shape = usual_programme(**programme)
     random, start = Random(count(seed, "The seed")), start or Pool([], [], [])
     require(bool(shape.pairs or start.patients), "A programme needs pairs. Give 1 or more.")
     require_typed(start)

@@ -13,13 +13,18 @@ Group = Callable[[PatientRecord], bool]
 
 @dataclass(frozen=True)
 class Measure:
-    """`of` is None for a run that has nobody to count. A share is compared in points."""
+    """`of` is None for a run that has nobody to count. A share is compared in points.
+
+    `more_is_better` is None where neither is better in itself.
+    """
 
     name: str
     title: str
     of: Callable[[Run], float | None]
-    more_is_better: bool = True
+    more_is_better: bool | None = True
     is_share: bool = False
+    is_in_rounds: bool = False
+    group: str = ""
 
 
 def _in_band(band: str) -> Group:
@@ -55,7 +60,7 @@ def _share(title: str, group: Group) -> Measure:
         return _mean(patient.fate == "transplanted" for patient in filter(group, run.patients))
 
     name = "share_" + "_".join(title.lower().replace("–", " ").replace("+", "").split())
-    return Measure(name, f"Share transplanted: {title}", share, is_share=True)
+    return Measure(name, f"Share transplanted: {title}", share, is_share=True, group=title)
 
 
 def _count(test: Group) -> Callable[[Run], int]:
@@ -77,6 +82,7 @@ WAIT = Measure(
     "Mean wait of everybody, in rounds",
     lambda run: _mean(patient.wait for patient in run.patients),
     more_is_better=False,
+    is_in_rounds=True,
 )
 NO_CHANCE = Measure(
     "never_a_chance",
@@ -96,14 +102,15 @@ MEASURES: Sequence[Measure] = (
         "wait_of_transplanted",
         "Mean wait of those transplanted, in rounds",
         lambda run: _mean(patient.wait for patient in _transplanted(run.patients)),
-        more_is_better=False,
+        more_is_better=None,
+        is_in_rounds=True,
     ),
     LEFT,
     Measure(
         "waiting",
         "Still waiting at the end",
         _count(lambda patient: patient.fate == "waiting"),
-        more_is_better=False,
+        more_is_better=None,
     ),
     NO_CHANCE,
     Measure(
@@ -117,7 +124,7 @@ MEASURES: Sequence[Measure] = (
         f"Patients a round with a chance of {REAL_CHANCE:.0%} or more",
         _a_round("with_real_chance"),
     ),
-    Measure("planned", "Patients a round in the drawn plan", _a_round("planned")),
+    Measure("planned", "Patients a round in the drawn plan", _a_round("planned"), None),
     Measure(
         "failed_exchanges",
         "Planned exchanges with a failed crossmatch",

@@ -92,11 +92,11 @@ class _Replay:
         leaving = TOTAL_TICKETS * (self._rounds.bridge_attrition or 0)
         self.register.drop_bridges(lambda name: self._ticket(f"{name} in {number}") < leaving)
         pool, self._is_proven = self.register.pool(number), True
-        sizes = {"patients": len(pool.patients), "altruists": len(pool.altruists)}
+        empty = RoundRecord(patients=len(pool.patients), altruists=len(pool.altruists))
         left_out = unmatchable(pool, self._policy.max_cycle, self._policy.max_chain)
         matchable = pool.patient_by_id.keys() - left_out.keys()
         if not matchable:
-            return RoundRecord(**sizes, rules_dropped=_has_demands(among(pool, self._policy)))
+            return replace(empty, rules_dropped=_has_demands(among(pool, self._policy)))
         # Scored once, since a column that the round has may be blank among an exchange's people.
         pool = with_points(pool, self._policy.points) if self._policy.points else pool
         solution, rules_dropped = self._lottery(pool)
@@ -107,9 +107,9 @@ class _Replay:
         plan = solution.plans[plan_holding(self._ticket(f"draw {number}"), tickets)]
         done, failures = self._carry_out(plan, pool)
         self._record(done, pool, number)
-        return RoundRecord(
+        return replace(
+            empty,
             transplants=tuple((t.donor, t.patient) for t in Plan(tuple(done)).transplants),
-            **sizes,
             matchable=len(matchable),
             with_real_chance=sum(chance >= REAL_CHANCE for chance in chances.values()),
             planned=len(plan.transplants),

@@ -12,8 +12,12 @@ def printout(table: Sequence[Row]) -> str:
         reading = answer.reading if answer.grids else NO_ANSWER
         parts.append(f"## {number}. {answer.question}\n{reading}")
         for grid in answer.grids:
-            parts += [grid.title, "\n".join(_lines(grid.as_text()))]
+            parts += [grid.title, markdown_table(grid.as_text())]
     return "\n\n".join(parts)
+
+
+def markdown_table(rows: Sequence[Mapping[str, str]]) -> str:
+    return "\n".join(_lines(rows))
 
 
 def _lines(rows: Sequence[Mapping[str, str]]) -> Iterator[str]:

@@ -21,8 +21,7 @@ def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
     parser.add_argument(
         "--concept",
         choices=CONCEPTS,
-        default=DEFAULT.name,
-        help="what fair means (default: %(default)s)",
+        help=f"what fair means (default: {DEFAULT.name})",
     )
     parser.add_argument(
         "--scheme", choices=SCHEMES, help="how it is weighed against transplants (default: nswp)"
@@ -49,7 +48,7 @@ def run(args: argparse.Namespace) -> int:
     from kepfair.formats.lottery_summary import lottery_summary
 
     policy = policy_flags.policy_from(args, args.concept, args.scheme or "")
-    policy_flags.warn_of_priority(args, [args.concept])
+    policy_flags.warn_of_priority(args, [policy.concept])
     if args.out is not None:
         _check_out(args.out, args.pool)
     pool = pool_flags.load_and_warn(args).pool

@@ -3,10 +3,10 @@
 import argparse
 import math
 import sys
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from kepfair.cli import running
 from kepfair.cli.policy_flags import (
     add_policy_flags,
     add_solver_flags,
@@ -49,11 +49,7 @@ def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
     add("--profile", choices=PROFILES, default="saidman", help="default: saidman")
     add("--seed", type=int, default=0, metavar="N", help="of the first pool (default: 0)")
 
-    group = parser.add_argument_group("running")
-    add = group.add_mutually_exclusive_group().add_argument
-    add("--jobs", type=int, metavar="N", help="processes on this machine (default: every core)")
-    add("--scheduler", metavar="ADDRESS", help="send the pools to this Dask cluster")
-    group.add_argument(
+    running.add_running_flags(parser).add_argument(
         "--share-plans",
         action="store_true",
         help="a pool's policies reuse each other's work: faster, but their times do not compare",
@@ -81,34 +77,10 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _solve(args: argparse.Namespace, folder: "StudyFolder") -> list["Row"]:
-    from tqdm import tqdm
-
-    from kepfair.solver.threads import usable_cores
-    from kepfair.study.cluster import run_on_cluster
-    from kepfair.study.local import run_locally
-    from kepfair.study.runner import Executor, Tally
-
-    if args.jobs is not None and args.jobs < 1:
-        raise InputError(f"--jobs is {args.jobs}. Give 1 or more.")
+    execute = running.executor(args)
     _begin(args, folder)
-    execute: Executor = partial(run_locally, jobs=args.jobs or usable_cores())
-    if args.scheduler is not None:
-        notify = partial(tqdm.write, file=sys.stderr)
-        execute = partial(run_on_cluster, address=args.scheduler, notify=notify)
-    bars: list[tqdm] = []
-
-    def show(tally: Tally) -> None:
-        if not bars:
-            pause = 0.2 if sys.stderr.isatty() else 30
-            bars.append(tqdm(total=tally.total, initial=tally.done, unit="row", mininterval=pause))
-        bars[0].set_postfix_str(f"{tally.failed} failed" if tally.failed else "", refresh=False)
-        bars[0].update(tally.done - bars[0].n)
-
-    try:
+    with running.progress_bar("row") as show:
         return folder.run(execute, show)
-    finally:
-        for bar in bars:
-            bar.close()
 
 
 def _begin(args: argparse.Namespace, folder: "StudyFolder") -> None:

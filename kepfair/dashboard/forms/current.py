@@ -9,14 +9,14 @@ from kepfair.dashboard.forms.caps import caps_form
 from kepfair.dashboard.forms.criteria import criteria_form
 from kepfair.dashboard.forms.points import points_form
 from kepfair.fairness.policy import CurrentRule
-from kepfair.fairness.presets import PRESETS, Preset
+from kepfair.fairness.presets import RULES, Preset
 from kepfair.formats.policy_words import criterion_words
 from kepfair.pool.model import Pool
 
 _NONE, _OWN = "none", "own"
 _CHOICES = {
     _NONE: "Not given: measure against the most transplants",
-    **{name: preset.title for name, preset in PRESETS.items()},
+    **{name: preset.title for name, preset in RULES.items()},
     _OWN: "Our own criteria, caps and points",
 }
 
@@ -26,7 +26,7 @@ def current_form(key: str, pool: Pool | None, start: CurrentRule | None) -> Curr
         "Name the rule that picks your one plan today. What a lottery costs and whom it helps are "
         "then told against that plan. Naming it changes no lottery."
     )
-    used = next((n for n, p in PRESETS.items() if p.rule == start), _OWN) if start else _NONE
+    used = next((n for n, p in RULES.items() if p.rule == start), _OWN) if start else _NONE
     if f"{key}.choice" not in st.session_state:
         st.session_state.pop(f"{key}.last", None)
     choice = pick_one("What is your rule today?", _CHOICES, used, f"{key}.choice", width=380)
@@ -34,7 +34,7 @@ def current_form(key: str, pool: Pool | None, start: CurrentRule | None) -> Curr
         # Coming from a preset, the user's own rule starts as a copy of it.
         copied = st.session_state.pop(f"{key}.last", None)
         return _own(key, pool, copied or start or CurrentRule())
-    rule = _preset(key, pool, PRESETS[choice]) if choice in PRESETS else None
+    rule = _preset(key, pool, RULES[choice]) if choice in RULES else None
     st.session_state[f"{key}.last"] = rule
     return rule
 

@@ -66,8 +66,8 @@ def _presets(key: str) -> None:
             )
             say(known.words, "small")
     st.caption(
-        "A preset replaces the criteria, the points, how transplants count and any caps of its "
-        "own. You can then change each of them."
+        "A preset replaces the criteria, the points, how transplants count, and any caps, "
+        "failures and concept of its own. You can then change each of them."
     )
 
 
@@ -76,7 +76,8 @@ def _fill(key: str, name: str) -> None:
     fill_criteria(key, filled.criteria)
     fill_points(key, filled.points)
     for field in {"utility", *PRESETS[name].fields} - {"criteria", "points"}:
-        st.session_state[f"{key}.{field}"] = getattr(filled, field)
+        value = filled.has_recourse if field == "recourse" else getattr(filled, field)
+        st.session_state[f"{key}.{field}"] = value
 
 
 def _claims(key: str, pool: Pool | None, start: str | None) -> str | None:

@@ -14,9 +14,11 @@ from kepfair.formats.reading.questions import Question
 from kepfair.formats.reading.record import ReadingOptions
 from kepfair.formats.reading.report import Report
 from kepfair.formats.reading.status import could_be_status
+from kepfair.formats.uk.history import HISTORY_KEYS
 from kepfair.formats.uk.json_writer import uk_json_bytes
 from kepfair.formats.uk.reader import read_uk_history
 from kepfair.pool.history import History, Stay
+from kepfair.pool.model import Donor, Patient
 
 
 @dataclass(frozen=True)
@@ -92,8 +94,9 @@ def _warn_of_people(history: History, name: str, report: Report) -> None:
         report.stop(name, "nobody is in any round", "Check the arrivals, and the rounds' dates")
     for who in missing:
         report.warn("These have no arrival, or came and went between rounds, so are in none", who)
+    people: list[Patient | Donor] = [*pool.patients, *pool.donors]
     cells = {
-        item for person in (*pool.patients, *pool.donors) for item in person.attributes.items()
+        item for one in people for item in one.attributes.items() if item[0] not in HISTORY_KEYS
     }
     for column in sorted({column for column, cell in cells if could_be_status(column, [cell])}):
         report.warn("In a history only arrivals and departures say who takes part, and not", column)

@@ -58,7 +58,7 @@ def read_table_history(
     of_rounds = [sheet for sheet in sheets if _is_of_rounds(sheet)]
     listed = listed or [cell for sheet in of_rounds for cell in _dates_in(sheet)]
     sheets = [sheet for sheet in sheets if sheet not in of_rounds]
-    found = {sheet: columns for sheet in sheets if (columns := _find(sheet, chosen, report))}
+    found = {sheet: own for sheet in sheets if (own := _find(sheet, chosen, report))}
     name = ", ".join(dict.fromkeys(sheet.file for sheet in (*sheets, *of_rounds)))
     _require_columns(list(found.values()), chosen, name, report)
     calendar = _Calendar(list(found.values()), listed, name, report)

@@ -6,6 +6,7 @@ from typing import Any
 
 from kepfair.errors import InputError
 from kepfair.pool.model import Donor, Patient, Pool
+from kepfair.pool.points.derived import DERIVED
 from kepfair.pool.points.mismatches import TYPING
 from kepfair.pool.points.rule import (
     EQUALITIES,
@@ -32,7 +33,7 @@ class Cells:
             "donor": pool.donors,
         }
         columns = {column.key: column for rule in table for column in rule.columns}
-        self._texts = {key: self._find(column) for key, column in columns.items()}
+        self._texts = {k: self._find(c) or _derived(pool, c) for k, c in columns.items()}
         self._require_columns(table, columns.values())
         needs = dict.fromkeys((column.key, kind) for r in table for column, kind in _needs(r))
         self._values = {(key, kind): _read(self._texts[key], kind) for key, kind in needs}
@@ -78,7 +79,10 @@ class Cells:
             "Add each column to the pool, or delete its lines from the table. To edit a preset, "
             "save it with `kepfair points --preset NAME --out FILE`.",
         ]
-        if any(c.owner == "patient" and "donor" in name_key(c.name) for c in missing):
+        if any(
+            c.owner == "patient" and "donor" in c.key[1] and c.key[1] not in DERIVED
+            for c in missing
+        ):
             lines.append(
                 "A heading that mentions a donor is read as the donors'. To make it the "
                 "patients', write it as `patient attribute: NAME`."
@@ -100,6 +104,11 @@ class Cells:
                     )
         if problems:
             raise InputError("\n".join(problems))
+
+
+def _derived(pool: Pool, column: Column) -> dict[str, str]:
+    owner, name = column.key
+    return DERIVED[name](pool) if owner == "patient" and name in DERIVED else {}
 
 
 def kind_for(condition: Condition) -> Kind:

@@ -1,6 +1,7 @@
 """Published points tables, as ordinary lines. None is its programme's own software."""
 
 from kepfair.pool.history import ROUNDS_IN_POOL
+from kepfair.pool.points.derived import OWN_GROUP, SUITED_BY, SUITS
 from kepfair.pool.points.rule import (
     MISMATCHES,
     SCORE,
@@ -61,4 +62,22 @@ UK_WAITING: PointsTable = (
     PointsRule("The match", 15, per_column=SCORE, per=90),
 )
 
-PRESETS: dict[str, PointsTable] = {"canada-2014": CANADA_2014, "uk-waiting": UK_WAITING}
+# A transplant is worth more the less likely it is to be made later, and the less the pair's donor
+# could do for others by waiting. The figures were fitted by simulation: see docs/over-time.md.
+_GROUP_O, _NO_O_DONOR = (
+    _is("patient", "blood group", "O"),
+    _is("patient", OWN_GROUP, "A", "B", "AB"),
+)
+OVER_TIME: PointsTable = (
+    PointsRule("Any transplant", 5),
+    PointsRule("PRA of 95% or more", 100, (_patient("pra", "at least", 95),)),
+    PointsRule("Blood group O, with no O donor", 100, (_GROUP_O, _NO_O_DONOR)),
+    PointsRule("Few donors suit them", 30, (_patient(SUITED_BY, "at most", 12),)),
+    PointsRule("Their donors suit few", 30, (_patient(SUITS, "at most", 10),)),
+)
+
+PRESETS: dict[str, PointsTable] = {
+    "canada-2014": CANADA_2014,
+    "uk-waiting": UK_WAITING,
+    "over-time": OVER_TIME,
+}

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from kepfair.errors import InputError
 from kepfair.pool.model import BLOOD_GROUPS
+from kepfair.pool.points.derived import OWN_GROUP
 from kepfair.pool.points.values import is_blank, name_key
 
 OWNERS = ("patient", "donor")
@@ -18,6 +19,7 @@ _OPERANDS = {
     **dict.fromkeys(ORDERINGS, (("number",), ("other",))),
     **dict.fromkeys((WITHIN, MISMATCHES), (("number", "other"),)),
 }
+GROUP_COLUMNS = "bloodgroup", name_key(OWN_GROUP)
 _OWN_SCORE = "transplant", "score"
 _LARGEST = 1e9  # no sum of lines can overflow
 
@@ -110,7 +112,7 @@ class Condition:
     def _check_values(self) -> None:
         name = name_key(self.column.name)
         for value in self.values:
-            if name == "bloodgroup" and value.upper() not in BLOOD_GROUPS:
+            if name in GROUP_COLUMNS and value.upper() not in BLOOD_GROUPS:
                 raise InputError(f"{value!r} is not a blood group. Give O, A, B or AB.")
             if name != "id" and is_blank(value):
                 raise InputError(

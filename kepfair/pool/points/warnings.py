@@ -5,7 +5,14 @@ from collections.abc import Iterator
 from kepfair.pool.model import Pool
 from kepfair.pool.points.cells import Cells, kind_for, lines_using, some
 from kepfair.pool.points.mismatches import TYPING, few_enough
-from kepfair.pool.points.rule import MISMATCHES, Column, Condition, PointsRule, PointsTable
+from kepfair.pool.points.rule import (
+    GROUP_COLUMNS,
+    MISMATCHES,
+    Column,
+    Condition,
+    PointsRule,
+    PointsTable,
+)
 from kepfair.pool.points.values import WORD, name_key
 
 
@@ -33,7 +40,7 @@ def _blank_cells(column: Column, cells: Cells, table: PointsTable) -> str:
 def _unseen_values(rule: PointsRule, condition: Condition, cells: Cells) -> Iterator[str]:
     column = condition.column
     # A blood group is checked with its line, so it cannot be misspelt.
-    if kind_for(condition) is not WORD or name_key(column.name) == "bloodgroup":
+    if kind_for(condition) is not WORD or name_key(column.name) in GROUP_COLUMNS:
         return
     seen = set(cells.values(column, WORD).values())
     for value in condition.values:

@@ -1,0 +1,97 @@
+"""The charts of a simulation. A policy has one colour in all of them."""
+
+from collections.abc import Mapping
+
+import plotly.graph_objects as go
+
+from kepfair.charts.style import GREY, INK, PALETTE, figure, plain
+from kepfair.rounds.curves import cumulative_incidence, pool_sizes
+from kepfair.rounds.measures import SENSITISED, TRANSPLANTS, Group
+from kepfair.rounds.outcomes import Outcomes
+
+_HUES = [colour for colour in PALETTE if colour != GREY]
+_DASHES = ("solid", "dot", "dashdot")
+# From light to dark, as the PRA rises.
+_SHADES = ("#c6dbef", "#6baed6", "#2171b5", "#08306b")
+
+
+def gains_chart(outcomes: Outcomes) -> go.Figure | None:
+    """Each policy's transplants against those to the most sensitised. None without PRA."""
+    chart = figure("Transplants", "Of them, at a PRA of 95% or more", 380)
+    for policy in outcomes.compared:
+        x, y = (outcomes.difference(policy, m.name) for m in (TRANSPLANTS, SENSITISED))
+        if x is None or y is None:
+            return None
+        colour = _line(outcomes, policy)["color"]
+        bars = [{"array": [one.margin or 0], "color": colour, "width": 4} for one in (x, y)]
+        is_current = policy == outcomes.current
+        chart.add_scatter(
+            name=plain(policy),
+            x=[x.mean],
+            y=[y.mean],
+            error_x=None if is_current else bars[0],
+            error_y=None if is_current else bars[1],
+            mode="markers",
+            marker={"size": 13, "color": colour, "symbol": "diamond" if is_current else "circle"},
+            hovertemplate="%{x:.1f} transplants, %{y:.1f} of them sensitised",
+        )
+        if is_current:
+            guide = {"color": GREY, "dash": "dot", "width": 1}
+            chart.add_vline(x.mean, line=guide).add_hline(y.mean, line=guide)
+    return chart.update_layout(showlegend=True)
+
+
+def incidence_chart(outcomes: Outcomes, group: Group) -> go.Figure | None:
+    """None if nobody is in the group."""
+    chart = figure("Rounds in the pool", "Share transplanted", 300)
+    for policy in outcomes.compared:
+        if curve := cumulative_incidence(outcomes.of(policy), group):
+            chart.add_scatter(
+                name=plain(policy),
+                x=list(range(len(curve) + 1)),
+                y=[0, *curve],
+                mode="lines",
+                line=_line(outcomes, policy),
+                hovertemplate="%{y:.1%} within %{x} rounds",
+            )
+    chart.update_yaxes(tickformat=".0%", rangemode="tozero").update_layout(showlegend=True)
+    return _whole_rounds(chart) if chart.data else None
+
+
+def make_up_chart(outcomes: Outcomes, policy: str, groups: Mapping[str, Group]) -> go.Figure:
+    """The pool by round under one policy, with the current rule's size to compare."""
+    chart = figure("Round", "Patients in the pool", 360)
+    runs, shades = outcomes.of(policy), dict(zip(groups, _SHADES, strict=False))
+    rest: dict[str, Group] = {"Not known": lambda one: not any(g(one) for g in groups.values())}
+    for title, group in {**groups, **rest}.items():
+        if any(sizes := pool_sizes(runs, group)):
+            chart.add_bar(
+                name=title,
+                x=list(range(1, len(sizes) + 1)),
+                y=sizes,
+                marker_color=shades.get(title, GREY),
+                hovertemplate="%{y:.1f} in round %{x}",
+            )
+    if policy != outcomes.current:
+        sizes = pool_sizes(outcomes.of(outcomes.current), lambda _: True)
+        chart.add_scatter(
+            name="Everybody, under the current rule",
+            x=list(range(1, len(sizes) + 1)),
+            y=sizes,
+            mode="lines",
+            line={"color": INK, "dash": "dash", "width": 1.5},
+            hovertemplate="%{y:.1f} in round %{x}",
+        )
+    return _whole_rounds(chart.update_layout(barmode="stack", legend_traceorder="normal"))
+
+
+def _whole_rounds(chart: go.Figure) -> go.Figure:
+    longest = max((len(trace.x) for trace in chart.data), default=0)
+    return chart.update_xaxes(dtick=1 if longest <= 10 else None)
+
+
+def _line(outcomes: Outcomes, policy: str) -> dict[str, str]:
+    if policy == outcomes.current:
+        return {"color": GREY, "dash": "dash"}
+    turn, place = divmod(list(outcomes.policies).index(policy) - 1, len(_HUES))
+    return {"color": _HUES[place], "dash": _DASHES[turn % len(_DASHES)]}

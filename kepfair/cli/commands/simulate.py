@@ -1,0 +1,138 @@
+"""`kepfair simulate`: policies over many rounds."""
+
+import argparse
+import sys
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from kepfair.cli import running, simulation_flags
+from kepfair.cli.messages import warn
+from kepfair.errors import InputError, KepfairError
+
+if TYPE_CHECKING:
+    from kepfair.rounds.outcomes import Outcomes
+    from kepfair.study.simulation import Simulation
+
+# With none but these, a folder's simulation goes on as it was.
+_NOT_SETTINGS = ("out", "json", "report", "excel", "jobs", "scheduler", "run", "defaults")
+
+
+def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
+    parser = commands.add_parser(
+        "simulate",
+        help="run policies over many rounds, against the current rule",
+        description="Replay a history, or generate UK-like ones, under each policy. With "
+        "--current, or with several policies, every measure is a paired difference with its "
+        "interval. --recourse (default: internal) is what follows a failed crossmatch.",
+    )
+    add = parser.add_argument
+    add(
+        "history",
+        nargs="*",
+        type=Path,
+        metavar="HISTORY",
+        help="UK JSON files with arrivals and departures, each a history, or the tables of one",
+    )
+    add("--json", action="store_true", help="print every round's transplants, not a summary")
+    add("--report", type=Path, metavar="FILE", help="write a printable report, as HTML")
+    add("--excel", type=Path, metavar="FILE", help="write a workbook")
+    add(
+        "--out",
+        type=Path,
+        metavar="FOLDER",
+        help="keep each run as it finishes; to resume, run the same command or give only --out",
+    )
+    simulation_flags.add_simulation_flags(parser)
+    running.add_running_flags(parser)
+    parser.set_defaults(defaults=parser.get_default)
+    return parser
+
+
+def run(args: argparse.Namespace) -> int:
+    from kepfair.formats import outcome_words as words
+    from kepfair.formats.outcome_exports import outcomes_json
+
+    simulation, outcomes = _simulate(args)
+    for text in words.history_warnings(outcomes):
+        warn(text)
+    cautions = list(words.cautions(outcomes))
+    statuses = {one.status for one in outcomes.runs.values()}
+    if not outcomes.histories:
+        raise (KepfairError if "failed" in statuses else InputError)("\n".join(cautions))
+    for text in cautions:
+        warn(text)
+    if args.json:
+        sys.stdout.buffer.write(outcomes_json(outcomes))
+    else:
+        print(_summary(simulation, outcomes))
+    sys.stdout.flush()
+    _export(args, simulation, outcomes)
+    return 1 if statuses & {"failed", "not_applicable"} else 0
+
+
+def _simulate(args: argparse.Namespace) -> tuple["Simulation", "Outcomes"]:
+    from kepfair.study.runner import run_batch, run_here
+    from kepfair.study.simulation import SimulationFolder, outcomes_of
+
+    folder, execute = args.out and SimulationFolder(args.out), running.executor(args)
+    settings = {name: value for name, value in vars(args).items() if name not in _NOT_SETTINGS}
+    is_bare = all(value in (args.defaults(name), []) for name, value in settings.items())
+    goes_on = is_bare and folder and folder.is_begun
+    simulation = folder.simulation() if goes_on else simulation_flags.simulation_from(args)
+    _check_exports(args, simulation)
+    batch = simulation.batch(args.out or Path())
+    # Questions about the files come now, and not once for each run.
+    batch.sources[0].fetch().load()
+    if len(batch.sources) * len(batch.policies) == 1 and args.scheduler is None:
+        execute = partial(run_here, cancel=lambda: False)
+    if folder:
+        folder.begin(simulation)
+    with running.progress_bar("run") as show:
+        if folder:
+            return simulation, folder.run(execute, show)
+        return simulation, outcomes_of(simulation.policies, run_batch(batch, execute, show))
+
+
+def _check_exports(args: argparse.Namespace, simulation: "Simulation") -> None:
+    """Refuse before the runs, so that neither the wait nor a history is lost."""
+    from kepfair.formats.files import is_among, require_writable
+
+    for path, suffix in ((args.report, ".html"), (args.excel, ".xlsx")):
+        if path is None:
+            continue
+        if path.suffix.lower() != suffix or path.is_dir():
+            raise InputError(f"{path} cannot be written. Name a file that ends in {suffix}.")
+        if is_among(path, simulation.histories.files):
+            raise InputError(f"{path} is a file being read. Give the new file another name.")
+        if args.out is None or path.parent.resolve() != args.out.resolve():
+            require_writable(path)
+
+
+def _export(args: argparse.Namespace, simulation: "Simulation", outcomes: "Outcomes") -> None:
+    from kepfair.formats.files import write_bytes
+    from kepfair.study.simulation_words import report_of, workbook_of
+
+    for path, content in ((args.report, report_of), (args.excel, workbook_of)):
+        if path is not None:
+            write_bytes(path, content(simulation, outcomes))
+            print(f"Wrote {path}.", file=sys.stderr)
+
+
+def _summary(simulation: "Simulation", outcomes: "Outcomes") -> str:
+    from textwrap import fill
+
+    from kepfair.formats import outcome_words as words
+    from kepfair.study.printout import markdown_table
+    from kepfair.study.simulation_words import assumptions
+
+    others, count = outcomes.compared[1:], words.histories_words(len(outcomes.histories))
+    parts = [fill(" ".join(assumptions(simulation)), 100)]
+    if others:
+        parts.append(f"Means over {count}, against the current rule: {outcomes.current}.")
+    else:
+        parts.append(f"Means over {count}. To compare with a current rule, give --current.")
+    for policy in others or outcomes.compared:
+        parts.append(f"## {policy}\n{fill(words.headline(outcomes, policy), 100)}")
+        parts.append(markdown_table(words.policy_rows(outcomes, policy)))
+    return "\n\n".join([*parts, fill(f"{words.METHOD} {words.proof_words(outcomes)}", 100)])

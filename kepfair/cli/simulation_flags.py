@@ -1,0 +1,165 @@
+"""The flags that state a simulation: its policies, its histories and how its rounds are run."""
+
+import argparse
+import shlex
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, NoReturn
+
+from kepfair.cli import policy_flags, pool_flags
+from kepfair.cli.rule_flags import only_given, parse_rate
+from kepfair.errors import InputError
+from kepfair.fairness.concepts import BASELINE, CONCEPTS
+from kepfair.fairness.policy import SCHEMES, Policy, current_policy
+
+if TYPE_CHECKING:
+    from kepfair.study.histories import Histories
+    from kepfair.study.simulation import Simulation
+
+_GENERATED = ("pairs", "altruists", "leaving", "absence", "altruist_stay", "start")
+_HISTORIES = 10
+
+
+def add_simulation_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("policies").add_argument
+    add("--concept", nargs="+", action="extend", choices=CONCEPTS, help="default: nash")
+    add("--scheme", nargs="+", action="extend", choices=SCHEMES, help="default: nswp")
+    add("--name", help="of the policy, in the results")
+    add(
+        "--also",
+        action="append",
+        default=[],
+        metavar="'FLAGS'",
+        help="a further policy, as the flags of solve in quotation marks, with any --name; it has "
+        "the first one's caps unless it gives its own; may be repeated",
+    )
+
+    add = parser.add_argument_group("rounds").add_argument
+    add("--rounds", type=int, metavar="N", help="default: all of a history, or 20")
+    add(
+        "--bridge-donors",
+        metavar="ATTRITION",
+        help="a chain's last donor stays on as an altruist, and leaves before each round with "
+        "this chance",
+    )
+    add("--seed", type=int, default=0, metavar="S", help="of the first history (default: 0)")
+    add(
+        "--histories",
+        type=int,
+        metavar="N",
+        help=f"how many to generate (default: {_HISTORIES}), or runs through one HISTORY",
+    )
+    add(
+        "--failure-scale",
+        type=float,
+        metavar="X",
+        help="crossmatches really fail at X times the published rates by PRA, whatever a policy "
+        "expects (default: 1, or with a HISTORY only those that it lists)",
+    )
+    add("--round-dates", nargs="+", default=[], metavar="DATE", help="for a table with dates")
+
+    add = parser.add_argument_group("generated histories").add_argument
+    add("--pairs", type=int, metavar="N", help="who arrive in all (default: 40 a round)")
+    add("--altruists", type=int, metavar="N", help="who arrive in all (default: 1 for 10 pairs)")
+    add("--leaving", metavar="RATE", help="the pairs who leave before each round (default: 0.08)")
+    add("--absence", metavar="RATE", help="the pairs who miss a round (default: 0.05)")
+    add("--altruist-stay", type=int, metavar="N", help="in rounds (default: 1)")
+    add("--start", nargs="+", type=Path, metavar="POOL", help="those who are there at first")
+    policy_flags.add_policy_flags(parser)
+    policy_flags.add_solver_flags(parser)
+    pool_flags.add_reading_options(parser)
+
+
+def simulation_from(args: argparse.Namespace) -> "Simulation":
+    from kepfair.rounds.replay import Rounds
+    from kepfair.study.simulation import Simulation
+
+    rounds = Rounds(
+        # A generated history has its own length.
+        count=args.rounds if args.history else None,
+        recourse=args.recourse or Rounds.recourse,
+        bridge_attrition=parse_rate(args.bridge_donors, "--bridge-donors"),
+        method=args.method,
+        master=args.master,
+        time_limit=args.time_limit,
+    )
+    name = args.out.resolve().name if args.out else "Simulation"
+    return Simulation(name, _policies(args), _histories(args), rounds)
+
+
+def _policies(args: argparse.Namespace) -> dict[str, Policy]:
+    from kepfair.formats.policy_names import named_policies
+
+    own = [
+        _policy(args, concept, scheme if concept is None or CONCEPTS[concept].has_schemes else "")
+        for concept in args.concept or [None]
+        for scheme in args.scheme or [""]
+    ]
+    own = list(dict.fromkeys(own))
+    policy_flags.warn_of_priority(args, [policy.concept for policy in own])
+    if args.name and own[1:]:
+        raise InputError("--name is for one policy. Give one concept, and the others by --also.")
+    first = own[0]
+    listed = [*((args.name, policy) for policy in own), *(_also(text, first) for text in args.also)]
+    current = current_policy(first)
+    if current is None and listed[1:]:
+        current = Policy(BASELINE.name, max_cycle=first.max_cycle, max_chain=first.max_chain)
+        listed = [one for one in listed if one[1] != current]
+    plain = [(name, replace(policy, current=None)) for name, policy in listed]
+    return named_policies([(None, current), *plain] if current else plain)
+
+
+def _policy(
+    args: argparse.Namespace, concept: str | None, scheme: str, like: Policy | None = None
+) -> Policy:
+    """`--recourse` is what happens, and a policy plans for it only if it expects failures."""
+    without = argparse.Namespace(**vars(args) | {"recourse": None})
+    policy = policy_flags.policy_from(without, concept, scheme, like)
+    return replace(policy, recourse=args.recourse) if args.recourse and policy.can_fail else policy
+
+
+class _AlsoParser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"--also takes the flags of one policy, and {message}.")
+
+
+def _also(text: str, first: Policy) -> tuple[str | None, Policy]:
+    parser = _AlsoParser(add_help=False)
+    parser.add_argument("--concept", choices=CONCEPTS)
+    parser.add_argument("--scheme", choices=SCHEMES)
+    parser.add_argument("--name")
+    policy_flags.add_policy_flags(parser)
+    try:
+        args = parser.parse_args(shlex.split(text))
+    except ValueError:
+        raise InputError(f"--also {text} opens a quotation mark, and does not end it.") from None
+    policy = _policy(args, args.concept, args.scheme or "", first)
+    if policy.current:
+        raise InputError("There is one current rule for all policies. Give it outside --also.")
+    return args.name, policy
+
+
+def _histories(args: argparse.Namespace) -> "Histories":
+    from kepfair.rounds.generator import usual_programme
+    from kepfair.study.histories import Histories
+
+    misplaced = [name for name in _GENERATED if args.history and getattr(args, name) is not None]
+    if misplaced:
+        flag = misplaced[0].replace("_", "-")
+        raise InputError(f"--{flag} is for generated histories. Leave it out, or name no HISTORY.")
+    if args.round_dates and not args.history:
+        raise InputError("--round-dates is for a table with dates. Name one, before the flags.")
+    given = {
+        name: getattr(args, name) for name in ("rounds", "pairs", "altruists", "altruist_stay")
+    }
+    given |= {name: parse_rate(getattr(args, name), f"--{name}") for name in ("leaving", "absence")}
+    usual = {"count": 1, "failure_scale": 0.0} if args.history else {"count": _HISTORIES}
+    counts = only_given({"count": args.histories, "failure_scale": args.failure_scale})
+    return Histories(
+        programme=None if args.history else usual_programme(**only_given(given)),
+        files=tuple(str(path.absolute()) for path in args.history or args.start or ()),
+        seed=args.seed,
+        reading=pool_flags.reading_options(args),
+        round_dates=tuple(args.round_dates),
+        **{"failure_scale": 1.0} | usual | counts,
+    )

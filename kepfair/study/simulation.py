@@ -1,0 +1,178 @@
+"""A simulation: policies through histories. It runs, and is kept, as a study is."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass
+from functools import partial
+from pathlib import Path
+
+from kepfair.disk import writing
+from kepfair.errors import InputError, SolverError, StorageError
+from kepfair.fairness.checks import count, require
+from kepfair.fairness.policy import Policy
+from kepfair.formats.drafts import remove_drafts
+from kepfair.formats.files import read_bytes, write_bytes
+from kepfair.formats.policy_json import policy_document, policy_key
+from kepfair.formats.stored_json import StoredFormat, json_bytes, strict
+from kepfair.pool.history import History
+from kepfair.rounds.outcomes import Outcomes
+from kepfair.rounds.record import Run
+from kepfair.rounds.replay import Rounds, replay
+from kepfair.study.histories import GivenHistory, Histories, HistoryContent
+from kepfair.study.journal import Journal
+from kepfair.study.local import run_locally
+from kepfair.study.runner import Batch, Executor, Tally, results_so_far, run_batch, run_here
+from kepfair.study.task import Cancel, failure_words
+
+SIMULATION = StoredFormat("simulation", 1, "histories", "Start it again in another folder.")
+
+
+@dataclass(frozen=True)
+class Replaying:
+    """A simulation's work."""
+
+    rounds: Rounds
+    share_plans = False
+
+    def results(
+        self, source: HistoryContent | GivenHistory, policies: Sequence[Policy], cancel: Cancel
+    ) -> Iterator[Run]:
+        loaded = source.load()
+        for policy in policies:
+            rounds, patients = replay(loaded.history, policy, self.rounds, source.seed, cancel)
+            yield Run(
+                policy=policy_key(policy),
+                status="optimal" if all(one.proven for one in rounds) else "unproven",
+                rounds=rounds,
+                patients=patients,
+                warnings=loaded.warnings,
+            )
+
+    def failed(self, policy: Policy, error: BaseException) -> Run:
+        """A policy that a history cannot take, for want of a column, has not failed."""
+        is_unfit = isinstance(error, InputError) and not isinstance(error, StorageError)
+        return Run(
+            policy=policy_key(policy),
+            status="not_applicable" if is_unfit else "failed",
+            message=failure_words(error),
+        )
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """`policies` are by name. The first is the current rule, which the others are told against."""
+
+    name: str
+    policies: dict[str, Policy]
+    histories: Histories
+    rounds: Rounds
+
+    def __post_init__(self) -> None:
+        require(bool(self.policies), "A simulation needs a policy. Choose one.")
+
+    def batch(self, folder: Path, journal: Journal[Run] | None = None) -> Batch[Run]:
+        sources, policies = self.histories.sources(folder), list(self.policies.values())
+        return Batch(sources, policies, Replaying(self.rounds), journal)
+
+
+@dataclass(frozen=True)
+class SimulationFolder:
+    path: Path
+
+    def simulation(self) -> Simulation:
+        if not self._definition.exists():
+            raise InputError(f"{self.path} holds no simulation. Give its policies, to start one.")
+        name = str(self._definition)
+        document = SIMULATION.load(read_bytes(self._definition), name)
+        return SIMULATION.typed(document, Simulation, name)
+
+    @property
+    def is_begun(self) -> bool:
+        with writing(self.path):  # Even looking fails in a folder that is closed to us.
+            return self._definition.exists()
+
+    def begin(self, simulation: Simulation) -> None:
+        """Start a simulation, or go on with one. Only its way of running rounds cannot change."""
+        simulation.histories.sources(self.path)
+        if self.is_begun and self.simulation().rounds != simulation.rounds:
+            raise InputError(
+                f"{self.path} holds a simulation whose rounds are run in another way. Choose "
+                "another folder, or name only the folder to go on with that one."
+            )
+        with writing(self.path):
+            if not self.is_begun and self.path.exists() and any(self.path.glob("[!.]*.json*")):
+                raise InputError(f"{self.path} holds other work. Choose an empty folder.")
+            self.path.mkdir(mode=0o700, parents=True, exist_ok=True)
+        policies = {name: policy_document(one) for name, one in simulation.policies.items()}
+        document = {"format": SIMULATION.version, **asdict(simulation), "policies": policies}
+        write_bytes(self._definition, json_bytes(strict(document)))
+
+    def run(
+        self, execute: Executor[Run], progress: Callable[[Tally], None] = lambda _: None
+    ) -> Outcomes:
+        simulation = self.simulation()
+        remove_drafts(self.path, is_ours=True)
+        results = run_batch(self._batch(simulation), execute, progress)
+        return outcomes_of(simulation.policies, results)
+
+    def outcomes(self) -> Outcomes:
+        """Of the runs that have finished."""
+        simulation = self.simulation()
+        return outcomes_of(simulation.policies, results_so_far(self._batch(simulation)))
+
+    def _batch(self, simulation: Simulation) -> Batch[Run]:
+        return simulation.batch(self.path, Journal(self.path, Run))
+
+    @property
+    def _definition(self) -> Path:
+        return self.path / "simulation.json"
+
+
+def outcomes_of(policies: Mapping[str, Policy], results: Iterable[tuple[str, Run]]) -> Outcomes:
+    keys = {name: policy_key(policy) for name, policy in policies.items()}
+    runs = {(one, name): run for one, run in results for name in keys if keys[name] == run.policy}
+    return Outcomes(dict(policies), runs)
+
+
+def simulate(
+    histories: History | Iterable[History],
+    policies: Policy | Mapping[str, Policy],
+    *,
+    rounds: int | None = None,
+    recourse: str = "internal",
+    bridge_donors: float | None = None,
+    seed: int = 0,
+    time_limit: float | None = None,
+    jobs: int = 1,
+) -> Outcomes:
+    """Run each policy, given by name, through each history. The first is the current rule.
+
+    `recourse` is what follows a failed crossmatch, whatever a policy expects. With
+    `bridge_donors`, a chain's last donor stays on, and leaves before each round with that chance.
+    The seed settles the draws, and the number of processes, `jobs`, changes no result.
+    """
+    listed = [histories] if isinstance(histories, History) else histories
+    listed = list(listed) if isinstance(listed, Iterable) else []
+    named = {policies.name: policies} if isinstance(policies, Policy) else policies
+    require(
+        bool(listed) and all(isinstance(history, History) for history in listed),
+        "Give a history or several, as kepfair.read_history or kepfair.generate_history make them.",
+    )
+    require(
+        isinstance(named, Mapping) and set(map(type, named.values())) == {Policy},
+        "Give a Policy, or several by name with the current rule first.",
+    )
+    first = count(seed, "The seed")
+    sources = [GivenHistory(f"History {k}", one, first + k) for k, one in enumerate(listed)]
+    how = Rounds(
+        count=rounds, recourse=recourse, bridge_attrition=bridge_donors, time_limit=time_limit
+    )
+    here: Executor[Run] = partial(run_here, cancel=lambda: False)
+    execute = partial(run_locally, jobs=jobs) if count(jobs, "The number of jobs") > 1 else here
+    outcomes = outcomes_of(
+        named, run_batch(Batch(sources, list(named.values()), Replaying(how)), execute)
+    )
+    for (history, name), run in outcomes.runs.items():
+        if not run.is_finished:
+            kind = InputError if run.status == "not_applicable" else SolverError
+            raise kind(f"{name}, {history.lower()}: {run.message}")
+    return outcomes

@@ -1,0 +1,70 @@
+"""What a simulation assumes, in plain words, and the exports that say so."""
+
+from collections.abc import Iterator
+from pathlib import PurePath
+
+from kepfair.formats.number_words import percent
+from kepfair.formats.outcome_exports import outcomes_workbook
+from kepfair.formats.outcome_report import outcome_report
+from kepfair.formats.policy_words import counted
+from kepfair.lottery.occasion import moment
+from kepfair.rounds.generator import Programme
+from kepfair.rounds.outcomes import Outcomes
+from kepfair.study.simulation import Simulation
+from kepfair.workspace.database import now
+
+
+def assumptions(simulation: Simulation) -> list[str]:
+    return [*_histories(simulation), *_rounds(simulation), *simulation.histories.notes]
+
+
+def _histories(simulation: Simulation) -> Iterator[str]:
+    histories = simulation.histories
+    names = [PurePath(name).name for name in histories.files]
+    files = ", ".join(names) if len(names) <= 3 else counted(len(names), "file")
+    if histories.programme:
+        start = f"the pool in {files}" if names else "an empty pool"
+        yield f"Each history is generated, with UK-like people, and starts from {start}."
+        yield from _programme(histories.programme)
+    else:
+        yield f"People come and go as in {files}."
+        if histories.count > 1:
+            yield (
+                "That one history is run several times, so the intervals cover only the luck of "
+                "the draws and of any drawn crossmatches, and not who happens to arrive."
+            )
+    if scale := histories.failure_scale:
+        times = "" if scale == 1 else f"{scale:g} times "
+        yield f"Crossmatches fail at {times}the published rates for each patient's PRA."
+    elif histories.programme:
+        yield "No crossmatch fails."
+
+
+def _programme(programme: Programme) -> Iterator[str]:
+    yield (
+        f"Over {counted(programme.rounds, 'round')}, {counted(programme.pairs, 'pair')} and "
+        f"{counted(programme.altruists, 'altruist')} arrive. Before each round "
+        f"{percent(programme.leaving)} of pairs leave, and {percent(programme.absence)} miss it. "
+        f"An altruist stays for {counted(programme.altruist_stay, 'round')}."
+    )
+
+
+def _rounds(simulation: Simulation) -> Iterator[str]:
+    rounds = simulation.rounds
+    if rounds.recourse == "internal":
+        yield "An exchange with a failed crossmatch falls back on the best among its own people."
+    else:
+        yield "A cycle with a failed crossmatch is lost, and a chain stops at its first failure."
+    if rounds.bridge_attrition is None:
+        yield "A chain's last donor gives to the waiting list, which is not counted."
+    else:
+        leaves = percent(rounds.bridge_attrition)
+        yield f"A chain's last donor stays on as an altruist; {leaves} leave before each round."
+
+
+def report_of(simulation: Simulation, outcomes: Outcomes) -> bytes:
+    return outcome_report(outcomes, simulation.name, assumptions(simulation), moment(now()))
+
+
+def workbook_of(simulation: Simulation, outcomes: Outcomes) -> bytes:
+    return outcomes_workbook(outcomes, assumptions(simulation))
