@@ -6,9 +6,6 @@ past its lines with an ellipsis.
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from importlib.resources import files
-
-from jinja2 import Environment, StrictUndefined
 
 from kepfair import __version__
 from kepfair.errors import InputError
@@ -17,6 +14,7 @@ from kepfair.fairness.policy import Policy
 from kepfair.formats.comparison_words import counted_words, counting_words, figures
 from kepfair.formats.number_words import number, percent
 from kepfair.formats.policy_words import counted, policy_words
+from kepfair.formats.templates import rendered
 from kepfair.lottery.comparison import SAME, Comparison, Outcome, shift
 from kepfair.lottery.recount import with_failures
 from kepfair.pool.bands import groupings
@@ -71,11 +69,8 @@ def brief_bytes(brief: Brief, over_time: OverTime | None = None) -> bytes:
     by_group = {title: comparison.among(g) for title, g in groupings(comparison.pool).items()}
     sizes = [size for line in lines for size in line.outcome.sizes]
     low, span = min(sizes), max(sizes) - min(sizes)
-    environment = Environment(
-        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
-    template = (files("kepfair.formats") / "brief.html").read_text(encoding="utf-8")
-    page = environment.from_string(template).render(
+    return rendered(
+        "brief.html",
         brief=brief,
         lines=lines,
         yardstick=comparison.yardstick,
@@ -93,7 +88,6 @@ def brief_bytes(brief: Brief, over_time: OverTime | None = None) -> bytes:
         percent=percent,
         shift=shift,
     )
-    return page.encode(errors="backslashreplace")
 
 
 def _require_room(brief: Brief, over_time: OverTime | None) -> None:

@@ -1,16 +1,14 @@
 """The printable report of a draw: one HTML file with no scripts, that fetches nothing."""
 
 from collections.abc import Mapping, Sequence
-from importlib.resources import files
 from itertools import groupby
 from typing import Any
-
-from jinja2 import Environment, StrictUndefined
 
 from kepfair.formats.policy_words import counted, policy_title, policy_words, status_words
 from kepfair.formats.repair_record import Record, Repair, draw_of
 from kepfair.formats.repair_words import change_rows, change_words, repair_facts
 from kepfair.formats.report_front import printed_front
+from kepfair.formats.templates import rendered
 from kepfair.lottery.measures import measure
 from kepfair.lottery.solution import Solution
 from kepfair.pool.plan import Plan
@@ -20,11 +18,8 @@ def report_bytes(
     record: Record, solution: Solution, facts: Mapping[str, str], rows: Sequence[Sequence[object]]
 ) -> bytes:
     """`rows` are the plan's transplants, each starting with its exchange's number."""
-    environment = Environment(
-        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
-    template = (files("kepfair.formats") / "report.html").read_text(encoding="utf-8")
-    page = environment.from_string(template).render(
+    return rendered(
+        "report.html",
         drawn=draw_of(record),
         repair=_repair(record) if isinstance(record, Repair) else None,
         solution=solution,
@@ -39,7 +34,6 @@ def report_bytes(
         front=printed_front(solution),
         counted=counted,
     )
-    return page.encode(errors="backslashreplace")
 
 
 def _repair(repair: Repair) -> dict[str, Any]:

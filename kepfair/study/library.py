@@ -15,6 +15,7 @@ from kepfair.errors import InputError
 from kepfair.formats.drafts import remove_drafts
 from kepfair.formats.files import write_bytes
 from kepfair.study.folder import Study, StudyFolder
+from kepfair.study.simulation import Simulation, SimulationFolder
 from kepfair.workspace.database import data_folder, now
 
 POOLS = "pools"
@@ -29,7 +30,11 @@ class Library:
         found = sorted(self._path.glob("*/study.json"), reverse=True)
         return {path.parent.name: StudyFolder(path.parent) for path in found}
 
-    def add(self, study: Study, files: Mapping[str, bytes]) -> str:
+    def simulations(self) -> dict[str, SimulationFolder]:
+        found = sorted(self._path.glob("*/simulation.json"), reverse=True)
+        return {path.parent.name: SimulationFolder(path.parent) for path in found}
+
+    def add(self, study: Study | Simulation, files: Mapping[str, bytes]) -> str:
         """Keep the study with its own copy of the pools' files, and return its id."""
         id = f"{re.sub('[^0-9]', '', now())}-{secrets.token_hex(4)}"
         names = {_plain_name(name): data for name, data in files.items()}
@@ -42,14 +47,18 @@ class Library:
                     part.mkdir(mode=0o700, parents=True, exist_ok=True)
             for name, data in names.items():
                 write_bytes(folder / POOLS / name, data)
-            StudyFolder(folder).begin(replace(study, places=(POOLS,) if files else ()))
+            if isinstance(study, Study):
+                StudyFolder(folder).begin(replace(study, places=(POOLS,) if files else ()))
+            else:
+                histories = replace(study.histories, files=tuple(f"{POOLS}/{n}" for n in names))
+                SimulationFolder(folder).begin(replace(study, histories=histories))
         except BaseException:
             shutil.rmtree(folder, ignore_errors=True)
             raise
         return id
 
     def delete(self, id: str) -> None:
-        if folder := self.folders().get(id):
+        if folder := self.folders().get(id) or self.simulations().get(id):
             with writing(folder.path):
                 shutil.rmtree(folder.path)
 

@@ -24,11 +24,12 @@ _ICONS = {
     "Scheme": "balance",
     "Compare": "compare_arrows",
     "Draw": "confirmation_number",
+    "Over time": "timeline",
     "Study": "query_stats",
     "Workspaces": "folder_open",
 }
 PAGES = {"Home": "app.py"} | {
-    path.stem.partition("_")[2]: f"pages/{path.name}"
+    path.stem.partition("_")[2].replace("_", " "): f"pages/{path.name}"
     for path in sorted((app_folder() / "pages").glob("*.py"))
 }
 

@@ -22,6 +22,8 @@ MEDIA_TYPES = {
 }
 # The library's advice for the command line, and what to do on a page instead.
 _ON_A_PAGE = {
+    "or give --round-dates": "or type them above",
+    ", or give --column arrival=HEADING": "",
     "use --master open": "set the Scheme page's master solver to Open source",
     " To edit a preset, save it with `kepfair points --preset NAME --out FILE`.": "",
     "`kepfair points --preset canada-2014 --out FILE` saves": "“Points as Excel” saves",

@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 
 import streamlit as st
 
+from kepfair.dashboard.components.over_time import last_simulation
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.components.widgets import download
 from kepfair.dashboard.session import Session
@@ -20,10 +21,13 @@ from kepfair.formats.brief import (
     OverTime,
     brief_bytes,
 )
+from kepfair.formats.outcome_words import cautions, histories_words, summary_rows
+from kepfair.formats.policy_words import counted
 from kepfair.lottery.comparison import Comparison
 from kepfair.lottery.occasion import moment
 from kepfair.lottery.solution import Solution
 
+_COLUMNS_OVER_TIME = 4
 _QUESTION = "Which policy should decide who receives a kidney through the exchange?"
 
 
@@ -61,7 +65,7 @@ def brief_view(session: Session, options: Mapping[str, Option], comparison: Comp
         comparison=comparison,
         options={k: _printed(o, comparison.lotteries[k]) for k, o in shown.items()},
     )
-    page = brief_bytes(brief, _over_time(session, shown))
+    page = brief_bytes(brief, _over_time(session))
     with st.container(horizontal=True, vertical_alignment="center"):
         download("Printable brief", "brief.html", lambda: page)
         st.caption("Open it and print it, or save it as PDF: two pages that name no patient.")
@@ -80,6 +84,17 @@ def _printed(option: Option, as_counted: Solution) -> BriefOption:
     return BriefOption(option.name, words, option.has_own_settings)
 
 
-def _over_time(session: Session, options: Mapping[str, Option]) -> OverTime | None:
-    """These options' results over many rounds, if there are any."""
-    return None
+def _over_time(session: Session) -> OverTime | None:
+    if (found := last_simulation(session)) is None:
+        return None
+    simulation, outcomes = found
+    rows = summary_rows(outcomes)[:MOST_OPTIONS]
+    caption = (
+        f"“{simulation.name}”, over {counted(len(outcomes.of(outcomes.current)[0].rounds), 'round')} "
+        f"and {histories_words(len(outcomes.histories))}. The first row has the current rule's "
+        "means, and the others the change from them with its 95% interval. An interval that "
+        "holds 0 shows no clear difference."
+    )
+    caption += " Some runs or rounds fell short: see its report." * any(cautions(outcomes))
+    columns = list(rows[0])[:_COLUMNS_OVER_TIME]
+    return OverTime(caption, [columns, *([row[name] for name in columns] for row in rows)])

@@ -1,0 +1,118 @@
+"""A simulation's outcomes: the answer first, then its charts, every measure and the exports."""
+
+from collections.abc import Mapping
+from functools import partial
+
+import streamlit as st
+
+from kepfair.charts import rounds as charts
+from kepfair.dashboard.components.text import say, table
+from kepfair.dashboard.components.widgets import chart, download, tabs
+from kepfair.formats import outcome_words as words
+from kepfair.formats.policy_words import policy_words
+from kepfair.rounds.measures import BY_BLOOD, BY_PRA, GROUPS, Group
+from kepfair.rounds.outcomes import Outcomes
+from kepfair.study.simulation import Simulation
+from kepfair.study.simulation_words import assumptions, report_of, workbook_of
+
+_GROUPINGS = {"PRA": BY_PRA, "Blood group": BY_BLOOD}
+
+
+def show_outcomes(simulation: Simulation, outcomes: Outcomes, is_running: bool) -> None:
+    for caution in words.cautions(outcomes):
+        say(caution, "warning")
+    if not outcomes.histories:
+        if is_running:
+            say("The results appear here as soon as the first history has been run.", "small")
+        return
+    _answer(outcomes, is_running)
+    for note in (*words.history_warnings(outcomes), *simulation.histories.notes):
+        say(note, "small")
+    views = {
+        "Gains": _gains,
+        "Who is transplanted, and when": _incidence,
+        "The pool": _pool,
+        "Every measure": _measures,
+        "What was assumed": partial(_assumed, simulation),
+    }
+    if not outcomes.compared[1:]:
+        del views["Gains"]
+    tabs("over time", {label: partial(view, outcomes) for label, view in views.items()})
+    with st.container(horizontal=True):
+        download("Printable report", "over-time.html", partial(report_of, simulation, outcomes))
+        download("Results as Excel", "over-time.xlsx", partial(workbook_of, simulation, outcomes))
+
+
+def _answer(outcomes: Outcomes, is_running: bool) -> None:
+    count = words.histories_words(len(outcomes.histories)) + " so far" * is_running
+    say(
+        f"{words.headline(outcomes, outcomes.current)} These are means over {count}.",
+        title=f"Current rule: {outcomes.current}.",
+    )
+    for policy in outcomes.compared[1:]:
+        say(words.headline(outcomes, policy), title=f"{policy}.")
+
+
+def _gains(outcomes: Outcomes) -> None:
+    if (figure := charts.gains_chart(outcomes)) is not None:
+        chart(figure, "gains")
+        st.caption(
+            "Up and to the right is better. The bars are 95% intervals of the difference from the "
+            "current rule: one that crosses a dotted line shows no clear difference."
+        )
+    rows = words.summary_rows(outcomes)
+    table(rows, list(rows[0])[1:])
+    st.caption("The first row has the current rule's means, and the others the change from them.")
+
+
+def _grouping(key: str) -> Mapping[str, Group]:
+    return _GROUPINGS[st.radio("Group by", list(_GROUPINGS), horizontal=True, key=key)]
+
+
+def _incidence(outcomes: Outcomes) -> None:
+    groups = _grouping("incidence by")
+    found = {title: charts.incidence_chart(outcomes, group) for title, group in groups.items()}
+    figures = {title: figure for title, figure in found.items() if figure is not None}
+    if not figures:
+        say("These patients have no such values, so all are shown together.", "small")
+        everybody = charts.incidence_chart(outcomes, GROUPS["Everybody"])
+        figures = {"Everybody": everybody} if everybody is not None else {}
+    for k, (title, figure) in enumerate(figures.items()):
+        if k % 2 == 0:
+            columns = st.columns(2)
+        with columns[k % 2]:
+            say("", title=title)
+            chart(figure, f"incidence {title}")
+    st.caption(
+        "A higher line means more transplants, sooner. Those who left without one stay in the "
+        "count, and those who still wait count for as long as they were followed."
+    )
+
+
+def _policy(outcomes: Outcomes, key: str) -> str:
+    others = outcomes.compared[1:]
+    if len(others) < 2:
+        return outcomes.compared[-1]
+    return st.selectbox("Policy", others, key=f"{key} {others}", width=380)
+
+
+def _pool(outcomes: Outcomes) -> None:
+    policy = _policy(outcomes, "pool under")
+    figure = charts.make_up_chart(outcomes, policy, _grouping("pool by"))
+    say("", title=f"Who is in the pool, under: {policy}")
+    chart(figure, "make-up")
+
+
+def _measures(outcomes: Outcomes) -> None:
+    policy = _policy(outcomes, "measures of")
+    rows = words.policy_rows(outcomes, policy)
+    say("", title=policy)
+    table(rows, [name for name in list(rows[0])[1:] if name != words.VERDICT])
+    say(f"{words.METHOD} {words.proof_words(outcomes)}", "small")
+
+
+def _assumed(simulation: Simulation, outcomes: Outcomes) -> None:
+    say(" ".join(assumptions(simulation)))
+    for name, policy in outcomes.policies.items():
+        say(" ".join(policy_words(policy)), title=f"{name}.")
+    say(words.proof_words(outcomes), "small")

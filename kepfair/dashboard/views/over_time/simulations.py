@@ -1,0 +1,82 @@
+"""The Over time page: start a simulation, follow it, or open one."""
+
+from dataclasses import replace
+from functools import partial
+
+import streamlit as st
+
+from kepfair.dashboard.components.kept import NEW, Kept, tally_bar
+from kepfair.dashboard.components.live import watch
+from kepfair.dashboard.components.over_time import remember_simulation
+from kepfair.dashboard.components.text import say
+from kepfair.dashboard.jobs.queue import Job
+from kepfair.dashboard.session import Session
+from kepfair.dashboard.views.over_time.form import simulation_form
+from kepfair.dashboard.views.over_time.results import show_outcomes
+from kepfair.study.histories import MOST_HISTORIES
+from kepfair.study.library import Library
+from kepfair.study.simulation import Simulation, SimulationFolder
+
+
+def show_simulations(session: Session) -> None:
+    kept = Kept("simulation", Library(session.owner))
+    folders = kept.library.simulations()
+    names = {id: partial(_name, folder) for id, folder in folders.items()}
+    if (chosen := kept.pick({NEW: "Start a new simulation"}, names)) != NEW:
+        kept.show(chosen, partial(_results, kept, chosen, folders[chosen]))
+        return
+    build = simulation_form(session)
+    if st.button("Run the simulation", type="primary", disabled=build is None) and build:
+        id = kept.library.add(*build())
+        remember_simulation(session, id)
+        kept.start(id, kept.library.simulations()[id])
+
+
+def _name(folder: SimulationFolder) -> str:
+    return folder.simulation().name
+
+
+def _results(kept: Kept, id: str, folder: SimulationFolder) -> None:
+    job = kept.job(id)
+    # Looked at before the results, so that none of them is missed if it ends in between.
+    is_running, done = job is not None and job.active, _done(job)
+    simulation, outcomes = folder.simulation(), folder.outcomes()
+    total = len(simulation.histories.sources(folder.path)) * len(simulation.policies)
+    if job and is_running:
+        watch(job, partial(_progress, shown=done, step=len(set(simulation.policies.values()))))
+    elif job and job.error:
+        say(str(job.error), "error")
+    has_failed = any(run.status == "failed" for run in outcomes.runs.values())
+    if not is_running and (len(outcomes.runs) < total or has_failed):
+        if len(outcomes.runs) < total:
+            say(f"It stopped at {len(outcomes.runs):,} of {total:,} runs, which are saved.", "info")
+        label = "Go on" if len(outcomes.runs) < total else "Try the failed runs again"
+        if st.button(label, type="primary"):
+            kept.start(id, folder)
+    show_outcomes(simulation, outcomes, is_running)
+    if not is_running and len(outcomes.runs) == total and outcomes.histories:
+        _more(kept, id, folder, simulation)
+
+
+def _done(job: Job | None) -> int:
+    return job.progress.done if job and job.progress else 0
+
+
+def _progress(job: Job, shown: int, step: int) -> None:
+    """The page is drawn again for each run until a history may be whole, and then less often."""
+    tally_bar(job, "runs")
+    wanted = max(step, shown + 1 if shown < 3 * step else shown + max(step, shown // 4))
+    if _done(job) >= wanted:
+        st.rerun()
+
+
+def _more(kept: Kept, id: str, folder: SimulationFolder, simulation: Simulation) -> None:
+    histories = simulation.histories
+    if len(histories.sources(folder.path)) != histories.count or histories.count == MOST_HISTORIES:
+        return
+    with st.popover("Run more histories"):
+        least, usual = histories.count + 1, min(2 * histories.count, MOST_HISTORIES)
+        count = st.number_input("Histories in all", least, MOST_HISTORIES, usual)
+        if st.button("Run them"):
+            folder.begin(replace(simulation, histories=replace(histories, count=count)))
+            kept.start(id, folder)

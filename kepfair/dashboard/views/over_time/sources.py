@@ -1,0 +1,123 @@
+"""The part of the form that says whose histories are run."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import streamlit as st
+
+from kepfair.dashboard.components.text import say
+from kepfair.dashboard.components.widgets import download, page_words
+from kepfair.dashboard.forms.questions import ask_questions
+from kepfair.dashboard.session import Session
+from kepfair.errors import InputError
+from kepfair.formats.history.files import LoadedHistory, history_bytes, parse_history
+from kepfair.formats.history.template import history_template
+from kepfair.formats.policy_words import counted
+from kepfair.formats.pools import pool_bytes
+from kepfair.formats.reading.record import ReadingOptions
+from kepfair.formats.reading.report import PoolFileError
+from kepfair.pool.history import History
+from kepfair.pool.model import Pool
+from kepfair.rounds.generator import require_typed
+from kepfair.workspace.history import recorded_history
+
+
+@dataclass(frozen=True)
+class Source:
+    """`people` are known beforehand. A `history` is replayed; others are generated."""
+
+    name: str
+    people: Pool | None = None
+    history: History | None = None
+    files: Callable[[], dict[str, bytes]] = dict
+    notes: tuple[str, ...] = ()
+    is_in_use: bool = False
+
+    @property
+    def has_scores(self) -> bool:
+        return not self.people or all(t.score is not None for t in self.people.compatibilities)
+
+
+def source_form(session: Session) -> Source | None:
+    """None, with the reason on the page, while the choice cannot be used."""
+    choices = {"A generated UK-like programme": lambda _: Source("A UK-like programme")}
+    if session.pool_names:
+        choices["The pool in use, then generated arrivals"] = _from_pool
+    choices["Our own history, from a file"] = _uploaded
+    if session.opened and session.opened.rounds.all():
+        choices["This workspace's rounds"] = _recorded
+    try:
+        return choices[st.selectbox("Who comes and goes", list(choices), width=380)](session)
+    except InputError as error:
+        say(page_words(error), "error")
+        return None
+
+
+def _from_pool(session: Session) -> Source:
+    require_typed(session.pool)
+    pool = session.pool.without(transplants=session.policy.ruled_out)
+    files = lambda: {"pool in use.json": pool_bytes(pool, "json")}  # noqa: E731
+    return Source(f"From {session.pool_name}", pool, files=files, is_in_use=True)
+
+
+def _recorded(session: Session) -> Source:
+    recorded = recorded_history(session.workspace)
+    return _replayed(session.workspace.name, recorded.history, recorded.notes)
+
+
+def _replayed(name: str, history: History, notes: tuple[str, ...]) -> Source:
+    pool = history.pool
+    say(
+        f"It has {counted(history.rounds, 'round')}, {counted(len(pool.patients), 'patient')}, "
+        f"{counted(len(pool.altruists), 'altruist')} and "
+        f"{counted(len(history.failing), 'transplant')} that would fail.",
+        "good",
+    )
+    for note in notes:
+        say(note, "small")
+    return Source(name, pool, history, lambda: {"history.json": history_bytes(history)}, notes)
+
+
+def _uploaded(_: Session) -> Source | None:
+    uploads = st.file_uploader("History file", accept_multiple_files=True)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        download("Example table", "history.xlsx", history_template)
+        st.caption(
+            "UK JSON with arrivals and departures, or a pool's table with the dates on which "
+            "people came and left, and a sheet with the dates of the rounds."
+        )
+    if not uploads:
+        return None
+    label = "Dates of the rounds, if the file has no sheet of them"
+    typed = st.text_input(label, placeholder="2024-01-15; 2024-04-15; 2024-07-15")
+    dates = tuple(
+        filter(None, map(str.strip, typed.split(";") if ";" in typed else typed.split(",")))
+    )
+    ids = tuple(upload.file_id for upload in uploads)
+    answers = st.session_state.setdefault("history answers", {}).get(ids, {})
+    files = {upload.name: upload.getvalue() for upload in uploads}
+    outcome = _read(
+        (ids, dates, answers), partial(parse_history, files, ReadingOptions(answers=answers), dates)
+    )
+    waiting = outcome.unanswered if isinstance(outcome, PoolFileError) else ()
+    given = ask_questions(outcome.questions, waiting, answers, lambda name: f"history {name} {ids}")
+    if given != answers:
+        st.session_state["history answers"] = {ids: given}
+        st.rerun()
+    if isinstance(outcome, LoadedHistory):
+        return _replayed(uploads[0].name, outcome.history, outcome.warnings)
+    if not outcome.only_asks:
+        raise outcome
+    return None
+
+
+def _read(key: object, read: Callable[[], LoadedHistory]) -> LoadedHistory | PoolFileError:
+    """The last reading is kept, since the page runs again on every click."""
+    if st.session_state.get("history read", [None])[0] != key:
+        try:
+            with st.spinner("Reading the history"):
+                st.session_state["history read"] = key, read()
+        except PoolFileError as error:
+            st.session_state["history read"] = key, error.with_traceback(None)
+    return st.session_state["history read"][1]
