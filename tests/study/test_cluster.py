@@ -90,3 +90,11 @@ def test_without_dask_the_remedy_is_named(tmp_path, monkeypatch, capsys):
     command = ["study", "--generate", "6", "--out", str(tmp_path), "--scheduler", "unused"]
     assert main(command) == 2
     assert "cluster extra" in capsys.readouterr().err
+
+
+def test_a_simulation_on_the_cluster_equals_the_local_one(cluster, capfd):
+    command = ["simulate", "--rounds", "2", "--pairs", "30", "--histories", "3", "--json"]
+    assert main([*command, "--scheduler", cluster[0].scheduler.address]) == 0
+    there = capfd.readouterr().out
+    assert main([*command, "--jobs", "1"]) == 0
+    assert capfd.readouterr().out == there and len(json.loads(there)["runs"]) == 3

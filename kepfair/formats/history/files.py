@@ -57,7 +57,7 @@ def parse_history(
     if opened.kind == TABLE:
         from kepfair.formats.history.table import read_table_history
 
-        history, _ = read_table_history(opened.sheets, options, round_dates, report)
+        history = read_table_history(opened.sheets, options, round_dates, report)
     elif opened.kind in (JSON, XML):
         if round_dates:
             report.warn(f"{name} counts in rounds, so the dates of rounds were not used")

@@ -11,7 +11,7 @@ from datetime import date
 from typing import TypeVar
 
 from kepfair.formats.history.dates import Dates, first_round_from, rounds_between
-from kepfair.formats.reading.record import ReadingOptions, ReadingRecord
+from kepfair.formats.reading.record import ReadingOptions
 from kepfair.formats.reading.report import Report, quoted
 from kepfair.formats.reading.sheet import Sheet, SheetRow, column_letter
 from kepfair.formats.reading.values import is_missing, parse_id
@@ -52,7 +52,7 @@ class _Columns:
 
 def read_table_history(
     sheets: Sequence[Sheet], options: ReadingOptions, round_dates: Sequence[str], report: Report
-) -> tuple[History, ReadingRecord]:
+) -> History:
     chosen = {role: name for role, name in options.columns.items() if role in _HEADINGS}
     listed = [(text, "The dates of the rounds") for text in round_dates]
     of_rounds = [sheet for sheet in sheets if _is_of_rounds(sheet)]
@@ -66,8 +66,13 @@ def read_table_history(
     report.raise_problems()
     # A status is somebody's last, and would take them out of the rounds before it too.
     columns = {headings.STATUS: ""} | {r: n for r, n in options.columns.items() if r not in chosen}
-    pool, record = read_table(sheets, replace(options, columns=columns), HIGH_PRA, report)
-    return _history(pool, calendar.count, name, report), record
+    ours = [_heading(owner, role) for owner in headings.IDS for role in _HEADINGS]
+    pool, _ = read_table(sheets, replace(options, columns=columns), HIGH_PRA, report, in_use=ours)
+    return _history(pool, calendar.count, name, report)
+
+
+def _heading(owner: str, role: str) -> str:
+    return f"{owner} attribute: {_MARK}{role}"
 
 
 def _is_of_rounds(sheet: Sheet) -> bool:
@@ -151,7 +156,7 @@ class _Calendar:
         has_donors = {"donor", headings.PAIR} & set(map(headings.meaning, header.cells))
         for column, role in columns.roles.items():
             owner = "donor" if has_donors else "patient"
-            rows[header.number][column] = f"{owner} attribute: {_MARK}{role}"
+            rows[header.number][column] = _heading(owner, role)
         days: dict[int, dict[str, date | int | None]] = defaultdict(dict)
         for row, column, text in columns.cells():
             role, place = columns.roles[column], sheet.place(row, column, header.cell(column))

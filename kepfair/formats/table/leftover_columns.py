@@ -67,7 +67,9 @@ def check_leftovers(
 
 def list_leftovers(table: PeopleTable, is_described: bool, report: Report) -> None:
     layout = table.layout
-    marked = [k for k, heading in enumerate(layout.header.cells) if is_explicit(heading)]
+    marked = [
+        k for k, h in enumerate(layout.header.cells) if is_explicit(h) and k not in table.used
+    ]
     if columns := sorted([*table.open_columns(), *marked]):
         names = ", ".join(map(layout.column_name, columns))
         kept = " (kept as attributes)" if is_described else ""

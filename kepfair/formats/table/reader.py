@@ -1,6 +1,6 @@
 """A pool from sheets: a table of donors, other sheets of details, and the compatibilities."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from kepfair.formats.reading.additions import add_waiting, add_waiting_typings
@@ -42,7 +42,9 @@ def read_table(
     priority_pra: float,
     report: Report,
     waiting: Pool | None = None,
+    in_use: Collection[str] = (),
 ) -> tuple[Pool, ReadingRecord]:
+    """`in_use` has the headings of attributes that the caller makes use of."""
     layout, others = find_donor_table(sheets, options, report)
     builder = PoolBuilder(layout.sheet.name, report)
     main = people_table(layout, report)
@@ -54,6 +56,8 @@ def read_table(
         others, main, roster_of([main], Report(), waiting), builder, main_was_chosen=chosen
     )
     tables, described = [main, *further.tables], [main, *further.described]
+    for table in tables:
+        table.used.update(k for k, cell in enumerate(table.layout.header.cells) if cell in in_use)
     roster = roster_of(tables, report, waiting)
     evidence, typings = _evidence(tables, further, roster, report, waiting is not None)
     if not (evidence.may_list or evidence.others or typings or (others and report.unanswered)):

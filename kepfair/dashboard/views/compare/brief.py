@@ -89,8 +89,9 @@ def _over_time(session: Session) -> OverTime | None:
         return None
     simulation, outcomes = found
     rows = summary_rows(outcomes)[:MOST_OPTIONS]
+    rounds = counted(len(outcomes.of(outcomes.current)[0].rounds), "round")
     caption = (
-        f"“{simulation.name}”, over {counted(len(outcomes.of(outcomes.current)[0].rounds), 'round')} "
+        f"“{simulation.name}”, over {rounds} "
         f"and {histories_words(len(outcomes.histories))}. The first row has the current rule's "
         "means, and the others the change from them with its 95% interval. An interval that "
         "holds 0 shows no clear difference."

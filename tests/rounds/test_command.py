@@ -1,0 +1,101 @@
+import json
+import subprocess
+import sys
+
+import pytest
+from openpyxl import load_workbook
+
+from kepfair import Policy, generate_history, preset, simulate
+from kepfair.cli import main
+from kepfair.formats.history.files import history_bytes
+from tests.rounds.histories import small_history, true_replay
+from tests.study.pools import journal_lines, wait_until
+
+SMALL = ["--rounds", "3", "--pairs", "45", "--histories", "4", "--seed", "5"]
+BOTH = ["simulate", *SMALL, "--preset", "over-time", "--current", "uk-waiting"]
+
+
+@pytest.fixture
+def printed(capfd):
+    def run(*words, code=0):
+        assert main([str(word) for word in words]) == code
+        out, error = capfd.readouterr()
+        assert "Traceback" not in error and "unexpected failure" not in error
+        return error if code else out
+
+    return run
+
+
+@pytest.fixture
+def history(tmp_path):
+    (path := tmp_path / "history.json").write_bytes(history_bytes(small_history(2)))
+    return path
+
+
+def test_one_policy_gives_one_run_with_each_rounds_transplants(printed, history):
+    flags = ["--concept", "utilitarian", "--utility", "score", "--recourse", "none", "--rounds", 4]
+    (run,) = json.loads(printed("simulate", history, *flags, "--json"))["runs"]
+    found = [sorted((t["donor"], t["patient"]) for t in r["transplants"]) for r in run["rounds"]]
+    assert found == true_replay(small_history(2), Policy(), "none")[:4]
+
+
+def test_results_are_the_librarys_whatever_the_workers_and_after_a_kill(printed, tmp_path):
+    whole = printed(*BOTH, "--json", "--jobs", 2)
+    histories = [generate_history(seed, rounds=3, pairs=45) for seed in range(5, 9)]
+    policies = {"Now": preset("uk-waiting", concept="utilitarian"), "New": preset("over-time")}
+    ours = simulate(histories, policies, seed=5).difference("New", "wait")
+    (theirs,) = (one for one in json.loads(whole)["differences"] if one["measure"] == "wait")
+    assert (theirs["low"], theirs["high"]) == ours.interval
+
+    command = [sys.executable, "-m", "kepfair", *BOTH, "--out", tmp_path, "--jobs", "1"]
+    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
+        wait_until(lambda: journal_lines(tmp_path) >= 1, "the first run")
+        process.kill()
+    assert journal_lines(tmp_path) < 8
+    assert printed("simulate", "--out", tmp_path, "--json") == whole
+    assert journal_lines(tmp_path) == 8
+    printed(*BOTH, "--histories", 5, "--out", tmp_path)
+    assert journal_lines(tmp_path) == 10
+    assert "another way" in printed(*BOTH, "--recourse", "none", "--out", tmp_path, code=2)
+
+
+def test_several_policies_are_named_and_exported(printed, history, tmp_path):
+    report, book = tmp_path / "report.html", tmp_path / "book.xlsx"
+    also = "--concept rawls --recommended --must-match P3 --name '=<b>x</b>'"
+    flags = ["--max-chain", 2, "--also", also, "--report", report, "--excel", book, "--jobs", 1]
+    text = printed("simulate", history, "--concept", "if", *flags)
+    assert "against the current rule: Most transplants" in text and "## =<b>x</b>" in text
+    page = report.read_text()
+    assert "=&lt;b&gt;x" in page and "P3" not in page and page.count("at most 2 patients") == 3
+    sheets = load_workbook(book)
+    assert [cell.data_type for cell in sheets["Runs"]["B"]] == ["s"] * 4
+    rounds, patients = ([*sheets[name].values][1:] for name in ("Rounds", "Patients"))
+    assert sum(row[3] for row in rounds) == sum("transplanted" in row for row in patients) > 0
+
+
+def test_a_policy_that_does_not_fit_is_named_and_the_rest_are_compared(printed, history):
+    words = ["simulate", history, "--jobs", 1, "--also", "--claims months --name Claims"]
+    assert "Claims cannot be used in one history" in printed(*words, code=1)
+    assert "No patient has a value for months" in printed(
+        "simulate", history, "--claims", "months", code=2
+    )
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["data/sparse.csv"], "one pool and no history"),
+        (["none.json"], "no file or folder"),
+        (["HISTORY", "--pairs", "9"], "--pairs is for generated"),
+        (["HISTORY", "--report", "x.pdf"], "ends in .html"),
+        (["--also", "--concept best"], "--also takes the flags"),
+        (["--also", "--current uk"], "one current rule"),
+        (["--histories", "0"], "number of histories"),
+        (["--bridge-donors", "yes"], "--bridge-donors is"),
+        (["--start", "data/seven-vertex.csv"], "blood groups and PRA"),
+    ],
+)
+def test_bad_input_exits_2(printed, history, words, message):
+    assert message in printed(
+        "simulate", *(history if w == "HISTORY" else w for w in words), code=2
+    )
