@@ -61,7 +61,7 @@ RULES = {
 OVER_TIME = Preset(
     "Over-time lottery",
     "It plans for failed crossmatches, gives most points to those least likely to be matched "
-    "later, and shares chances among the plans within 1% of the best. It was fitted to simulated "
+    "later, and shares chances among the plans within 0.5% of the best. It was fitted to simulated "
     "UK-like programmes.",
     {
         "concept": "nash",
@@ -70,7 +70,7 @@ OVER_TIME = Preset(
         "max_chain": 2,
         "points": presets.OVER_TIME,
         "utility": "score",
-        "criteria": ("expected:1%",),
+        "criteria": ("expected:0.5%",),
         "failure": "pra",
         "recourse": "internal",
     },

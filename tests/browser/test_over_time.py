@@ -60,7 +60,7 @@ def test_a_table_with_dates_is_asked_about_and_replayed(app, tmp_path):
     book.save(path := tmp_path / "![](x).xlsx")
     app.upload("History file", path)
     app.see("03/01/2024 can be read in two ways")
-    app.tick("ay 3 of month 1")
+    app.choose("Answer 1", "Day 3 of month 1")
     app.click("Use these answers")
     app.see("It has 4 rounds, 5 patients, 1 altruist and 1 transplant that would fail.")
     app.fill("Runs through it", 2)

@@ -69,11 +69,16 @@ _GROUP_O, _NO_O_DONOR = (
     _is("patient", OWN_GROUP, "A", "B", "AB"),
 )
 OVER_TIME: PointsTable = (
-    PointsRule("Any transplant", 5),
-    PointsRule("PRA of 95% or more", 100, (_patient("pra", "at least", 95),)),
-    PointsRule("Blood group O, with no O donor", 100, (_GROUP_O, _NO_O_DONOR)),
-    PointsRule("Few donors suit them", 30, (_patient(SUITED_BY, "at most", 12),)),
-    PointsRule("Their donors suit few", 30, (_patient(SUITS, "at most", 10),)),
+    PointsRule("Any transplant", 10),
+    PointsRule("PRA of 75% or more", 60, (_patient("pra", "at least", 75),)),
+    PointsRule("PRA of 95% or more", 150, (_patient("pra", "at least", 95),)),
+    PointsRule("PRA of 98% or more", 100, (_patient("pra", "at least", 98),)),
+    PointsRule("Blood group O", 55, (_GROUP_O,)),
+    PointsRule("No own donor of group O", 40, (_NO_O_DONOR,)),
+    PointsRule("Group O, with no such donor", 45, (_GROUP_O, _NO_O_DONOR)),
+    PointsRule("Few donors suit them", 50, (_patient(SUITED_BY, "at most", 12),)),
+    PointsRule("Very few donors suit them", 35, (_patient(SUITED_BY, "at most", 3),)),
+    PointsRule("Their donors suit few", 40, (_patient(SUITS, "at most", 5),)),
 )
 
 PRESETS: dict[str, PointsTable] = {
