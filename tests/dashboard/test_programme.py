@@ -196,7 +196,7 @@ def test_a_search_runs_beside_a_waiting_solve_and_can_be_cancelled(scheme, monke
 
 
 def test_a_study_takes_the_same_settings(run_page):
-    page = run_page("pages/5_Study.py")
+    page = run_page("pages/6_Study.py")
     for label, value in {
         "Pairs in a pool": [8],
         "Altruists, as a percentage of pairs": [0],
@@ -217,7 +217,7 @@ def test_a_study_takes_the_same_settings(run_page):
 def test_a_study_starts_from_the_scheme_page_and_is_told_against_today(run_page, tmp_path):
     shared = {"claims": "months", "max_chain": 1, "current": CurrentRule()}
     policy = replace(FAIREST, must_match=[HUB], max_loss=1, **shared)
-    page = run_page("pages/5_Study.py", saved_rivals(tmp_path, policy=policy, pool=WAITING))
+    page = run_page("pages/6_Study.py", saved_rivals(tmp_path, policy=policy, pool=WAITING))
     for label, value in {
         "Start from the Scheme page's programme settings and caps": True,
         "Pools": "This workspace's pools",

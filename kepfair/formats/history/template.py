@@ -3,7 +3,7 @@
 from kepfair.formats.spreadsheet import workbook_bytes
 
 _HEADINGS = "donor patient donor_blood_group patient_blood_group pra compatible_with"
-_PEOPLE = [
+_PEOPLE: list[list[object]] = [
     [*_HEADINGS.split(), "arrival", "departure", "away", "fails_with"],
     ["D1", "P1", "A", "B", 10, "P2", "2023-11-20", "", "", ""],
     ["D2", "P2", "B", "A", 45, "P1; P5", "2024-01-03", "", "", "P1"],

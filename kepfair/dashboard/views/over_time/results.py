@@ -1,6 +1,6 @@
 """A simulation's outcomes: the answer first, then its charts, every measure and the exports."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 
 import streamlit as st
@@ -28,7 +28,7 @@ def show_outcomes(simulation: Simulation, outcomes: Outcomes, is_running: bool) 
     _answer(outcomes, is_running)
     for note in (*words.history_warnings(outcomes), *simulation.histories.notes):
         say(note, "small")
-    views = {
+    views: dict[str, Callable[[Outcomes], None]] = {
         "Gains": _gains,
         "Who is transplanted, and when": _incidence,
         "The pool": _pool,

@@ -41,7 +41,9 @@ class Source:
 
 def source_form(session: Session) -> Source | None:
     """None, with the reason on the page, while the choice cannot be used."""
-    choices = {"A generated UK-like programme": lambda _: Source("A UK-like programme")}
+    choices: dict[str, Callable[[Session], Source | None]] = {
+        "A generated UK-like programme": lambda _: Source("A UK-like programme")
+    }
     if session.pool_names:
         choices["The pool in use, then generated arrivals"] = _from_pool
     choices["Our own history, from a file"] = _uploaded
