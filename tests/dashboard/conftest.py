@@ -14,7 +14,7 @@ def stand_ins_run_here(monkeypatch):
     """A function that a test puts in a solver's place cannot travel. All else goes to a worker."""
     in_worker = WORKERS.call
 
-    def call(work, progress, cancel):
+    def call(work, progress=None, cancel=None):
         if "<locals>" in getattr(work, "func", work).__qualname__:
             return work(progress=progress, cancel=cancel)
         return in_worker(work, progress, cancel)

@@ -1,10 +1,12 @@
 """Checking a draw or a repair from its files, whoever made it."""
 
 from contextlib import suppress
+from functools import partial
 
 import streamlit as st
 
 from kepfair.dashboard.components.text import say, table
+from kepfair.dashboard.jobs.workers import WORKERS
 from kepfair.dashboard.session import Session
 from kepfair.errors import InputError
 from kepfair.formats.lottery_file import parse_lottery
@@ -25,10 +27,9 @@ def verify_view(session: Session) -> None:
         if isinstance(record, Repair):
             say("A repair cannot be checked without it.", "error")
             return
-    with st.spinner("Checking"):
-        verdict = verify(
-            record, lottery.getvalue(), pool=session.workspace.pool(name) if name else None
-        )
+    pool = session.workspace.pool(name) if name else None
+    with st.spinner("Checking"):  # Checking a policy's rules solves them again.
+        verdict = WORKERS.call(partial(verify, record, lottery.getvalue(), pool=pool))
     if not verdict:
         say("Do not act on it.", "error", f"The {record.noun} does not hold.")
         table([{"What differs": sentence} for sentence in verdict.differences])
