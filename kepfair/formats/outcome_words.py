@@ -105,20 +105,22 @@ def summary_rows(outcomes: Outcomes) -> list[dict[str, str]]:
 def headline(outcomes: Outcomes, policy: str) -> str:
     """What a policy would have changed, and who would have lost by it."""
     found = dict(_known(outcomes, policy, MEASURES))
-    nouns = {TRANSPLANTS: "transplants", SENSITISED: "transplants at a PRA of 95% or more"}
+    words = _mean_words if policy == outcomes.current else _change_words
+    text = " ".join(
+        f"{m.title}: {words(found[m])}." for m in (TRANSPLANTS, SENSITISED) if m in found
+    )
     if policy == outcomes.current:
-        means = (f"{number(found[m].mean, 1)} {noun}" for m, noun in nouns.items() if m in found)
-        return f"It gives {', and '.join(means)}."
-    parts = [_change_words(found[m], noun) for m, noun in nouns.items() if m in found]
-    text = f"It gives {', and '.join(parts)}."
+        return text
     if WAIT in found and found[WAIT].is_clear:
         change = found[WAIT].change
         text += f" Everybody's mean wait is {abs(change):.2f} rounds {_LENGTH[change > 0]}."
     losers = [m for m in SHARES if m in found and found[m].is_clear and found[m].change < 0]
     if losers:
-        groups = "; ".join(f"{m.group}, {change_text(m, found[m])}" for m in losers)
-        text += f" A smaller share is transplanted of: {groups}."
-    return text
+        shares = (
+            f"{m.group}, from {percent(found[m].base)} to {percent(found[m].mean)}" for m in losers
+        )
+        text += f" The share transplanted falls for: {'; '.join(shares)}."
+    return text + " In a single history, that may be luck." * (len(outcomes.histories) == 1)
 
 
 def cautions(outcomes: Outcomes) -> Iterator[str]:
@@ -158,14 +160,18 @@ def history_warnings(outcomes: Outcomes) -> list[str]:
 _LENGTH = {True: "longer", False: "shorter"}
 
 
-def _change_words(difference: Difference, noun: str) -> str:
-    if difference.margin is not None and not difference.is_clear:
-        return f"no clear difference in {noun}"
-    if not difference.change:
-        return f"as many {noun}"
+def _mean_words(difference: Difference) -> str:
+    return number(difference.mean, 1).removesuffix(".0")
+
+
+def _change_words(difference: Difference) -> str:
     share = f" ({relative_text(difference)})" * bool(difference.base)
+    if not difference.change and not difference.deviation:
+        return "as many"
+    if difference.margin is not None and not difference.is_clear:
+        return f"no clear difference{share}"
     more = "more" if difference.change > 0 else "fewer"
-    return f"{number(abs(difference.change), 1).removesuffix('.0')} {more} {noun}{share}"
+    return f"{number(abs(difference.change), 1).removesuffix('.0')} {more}{share}"
 
 
 def _known(

@@ -132,4 +132,4 @@ def test_the_headline_names_who_loses():
     made = sum(len(r.transplants) for run in outcomes.of("Now") for r in run.rounds) / 8
     assert outcomes.difference("None", "transplants").change == -made
     text = headline(outcomes, "None")
-    assert "fewer transplants (−100.0%" in text and "longer" in text and "PRA under 20" in text
+    assert "fewer (−100.0%" in text and "longer" in text and "PRA under 20" in text

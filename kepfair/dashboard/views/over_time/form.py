@@ -107,6 +107,8 @@ def _tried(session: Session, source: Source, current: Policy) -> dict[str, Polic
         )
     if not source.is_in_use and _SCHEME_PAGE in tried and _names_people(session.policy):
         say("Its rules for this round, which are about the pool in use, stay behind.", "small")
+    if OVER_TIME.title in tried:
+        say(f"{OVER_TIME.title}: {OVER_TIME.words[0].lower()}{OVER_TIME.words[1:]}", "small")
     st.caption("To try a policy of your own, set it on the Scheme page and choose it here.")
     return tried
 

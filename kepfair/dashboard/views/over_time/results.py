@@ -84,7 +84,8 @@ def _incidence(outcomes: Outcomes) -> None:
             say("", title=title)
             chart(figure, f"incidence {title}")
     st.caption(
-        "A higher line means more transplants, sooner. Those who left without one stay in the "
+        "A higher line means more transplants, sooner. Each chart has its own scale. Those who "
+        "left without a transplant stay in the "
         "count, and those who still wait count for as long as they were followed."
     )
 
