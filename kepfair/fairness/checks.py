@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from numbers import Integral, Real
 
 from kepfair.errors import InputError
+from kepfair.pool.listing import first_few
 from kepfair.pool.model import id_order
 
 
@@ -47,5 +48,5 @@ def ids(names: Sequence[str], noun: str) -> tuple[str, ...]:
 
 
 def some(names: Sequence[str], noun: str, most: int = 10) -> str:
-    more = f" and {len(names) - most} more" if len(names) > most else ""
-    return f"{noun}{'s' * (len(names) > 1)} {', '.join(names[:most])}{more}"
+    """As in "patients P1, P2 and 3 more"."""
+    return f"{noun}{'s' * (len(names) > 1)} {first_few(names, most)}"

@@ -1,7 +1,6 @@
 """Numbers as people read them: no exponents, and no rounding that changes their meaning."""
 
 import math
-from collections.abc import Collection
 from decimal import Decimal
 
 from kepfair.lottery.comparison import SAME
@@ -41,11 +40,6 @@ def gap_words(gap: float | None) -> str:
     if gap is None:
         return "not known"
     return "under 0.0001%" if 0 < gap < 1e-6 else f"{_significant(100 * gap, 2)}%"
-
-
-def some(names: Collection[str], most: int = 12) -> str:
-    more = f" and {len(names) - most} more" if len(names) > most else ""
-    return ", ".join(list(names)[:most]) + more
 
 
 def _significant(value: float, digits: int) -> str:

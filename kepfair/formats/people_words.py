@@ -2,8 +2,8 @@
 
 from collections.abc import Collection, Iterable, Mapping
 
-from kepfair.formats.number_words import some
 from kepfair.pool.changes import Person
+from kepfair.pool.listing import first_few
 
 _MOST = 12
 
@@ -11,7 +11,9 @@ _MOST = 12
 def people_words(people: Collection[Person], most: int = _MOST) -> str:
     groups = {noun: [who.id for who in people if who.noun == noun] for noun in ("patient", "donor")}
     return "; ".join(
-        f"{noun}{'s' * (len(ids) > 1)} {some(ids, most)}" for noun, ids in groups.items() if ids
+        f"{noun}{'s' * (len(ids) > 1)} {first_few(ids, most)}"
+        for noun, ids in groups.items()
+        if ids
     )
 
 
@@ -27,4 +29,4 @@ def reasons_words(reasons: Mapping[Person, str]) -> str:
 
 
 def transplants_words(arcs: Iterable[tuple[str, str]], most: int = _MOST) -> str:
-    return some([f"donor {donor} to patient {patient}" for donor, patient in arcs], most)
+    return first_few([f"donor {donor} to patient {patient}" for donor, patient in arcs], most)

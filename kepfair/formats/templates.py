@@ -2,12 +2,19 @@
 
 from importlib.resources import files
 
-from jinja2 import Environment, StrictUndefined
+from jinja2 import Environment, FunctionLoader, StrictUndefined
 
 
 def rendered(template: str, **values: object) -> bytes:
     environment = Environment(
-        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+        loader=FunctionLoader(_source),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
     )
-    text = (files("kepfair.formats") / template).read_text(encoding="utf-8")
-    return environment.from_string(text).render(**values).encode(errors="backslashreplace")
+    return environment.get_template(template).render(**values).encode(errors="backslashreplace")
+
+
+def _source(template: str) -> str:
+    return (files("kepfair.formats") / template).read_text(encoding="utf-8")

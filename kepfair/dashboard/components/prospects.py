@@ -9,9 +9,10 @@ from kepfair.dashboard.components.plan import gifts
 from kepfair.dashboard.components.text import say, table
 from kepfair.dashboard.components.widgets import pick_patient
 from kepfair.fairness.policy import Policy
-from kepfair.formats.number_words import percent, some
+from kepfair.formats.number_words import percent
 from kepfair.formats.policy_words import counted
 from kepfair.lottery.solution import Solution
+from kepfair.pool.listing import first_few
 from kepfair.pool.model import Pool
 from kepfair.pool.prospects import Prospects, prospects
 
@@ -65,7 +66,7 @@ def _rivals(found: Prospects, patient: str, solution: Solution | None) -> None:
     verb = "are planned to get" if solution and solution.policy.can_fail else "get"
     column = f"Chance that they {verb} a shared donor instead"
     rows = [
-        {"Patient": name, "Shared donors": len(donors), "Which": some(donors, 5)}
+        {"Patient": name, "Shared donors": len(donors), "Which": first_few(donors, 5)}
         | ({column: percent(instead.get(name, 0.0))} if solution else {})
         for name, donors in sorted(found.rivals.items(), key=lambda item: -instead.get(item[0], 0))
     ]

@@ -5,7 +5,7 @@ import streamlit as st
 from kepfair.dashboard.components.wording import policy_label
 from kepfair.dashboard.jobs.solving import Task
 from kepfair.dashboard.session import Session
-from kepfair.formats.number_words import some
+from kepfair.pool.listing import first_few
 from kepfair.pool.model import Pool
 from kepfair.workspace.scenario import Scenario
 
@@ -40,7 +40,7 @@ def scenario_words(scenario: Scenario) -> str:
             f"{d} to {p}" for d, p in (*scenario.transplants, *scenario.policy.ruled_out)
         ],
     }
-    parts = [f"{words} {some(names)}." for words, names in changes.items() if names]
+    parts = [f"{words} {first_few(names)}." for words, names in changes.items() if names]
     return " ".join([f"{policy_label(scenario.policy)}.", *parts])
 
 

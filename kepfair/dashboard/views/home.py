@@ -9,8 +9,9 @@ from kepfair.dashboard.components.headline import headline, left_out_by_yardstic
 from kepfair.dashboard.components.text import say, table
 from kepfair.dashboard.components.widgets import chart, graph
 from kepfair.fairness.policy import Policy
-from kepfair.formats.number_words import percent, some
+from kepfair.formats.number_words import percent
 from kepfair.lottery.solution import Solution
+from kepfair.pool.listing import first_few
 from kepfair.pool.model import Pool, id_order
 from kepfair.samples import sample_pool
 from kepfair.schemes.planner import solve
@@ -23,8 +24,8 @@ def worked_example() -> None:
     with left:
         say(
             f"An arrow means that a donor can give to a patient. A plan with the most transplants "
-            f"has {len(solution.baseline.transplants)}, and leaves out {some(left_out)}, who could "
-            "have been matched. We call that plan the baseline.",
+            f"has {len(solution.baseline.transplants)}, and leaves out {first_few(left_out)}, "
+            "who could have been matched. We call that plan the baseline.",
             title="Six pairs and an altruist.",
         )
         graph(pool, overview(pool), None, solution.unmatchable)
@@ -35,7 +36,7 @@ def worked_example() -> None:
                 {
                     "Plan": number,
                     "Probability": percent(probability),
-                    "Patients who receive": some(sorted(plan.patients, key=id_order)),
+                    "Patients who receive": first_few(sorted(plan.patients, key=id_order)),
                 }
                 for number, (plan, probability) in enumerate(
                     zip(solution.plans, solution.probabilities, strict=True), 1

@@ -10,7 +10,7 @@ from kepfair.formats.pools import LoadedPool, parse_pool, uk_file
 from kepfair.formats.reading.builder import PoolBuilder
 from kepfair.formats.reading.explanation import read_back
 from kepfair.formats.reading.record import ReadingOptions, ReadingRecord
-from kepfair.formats.reading.report import PoolFileError, Report, some
+from kepfair.formats.reading.report import PoolFileError, Report, few_quoted
 from kepfair.formats.table.headings import FIRST_VOCABULARY, MAIN_ROLES
 from kepfair.formats.uk.entries import add_entries
 from kepfair.pool.model import Pool
@@ -88,11 +88,11 @@ def _differences(first: Pool, today: Pool) -> Iterator[str]:
             ("donor", these.donor_by_id, those.donor_by_id),
         ):
             if extra := [name for name in names if name not in others]:
-                yield f"It wrongly {verb} {noun} {some(extra)}."
+                yield f"It wrongly {verb} {noun} {few_quoted(extra)}."
         if arcs := [
             " to ".join(a) for a in these.transplant_by_ids if a not in those.transplant_by_ids
         ]:
-            yield f"It wrongly {verb} the transplants {some(arcs)}."
+            yield f"It wrongly {verb} the transplants {few_quoted(arcs)}."
     for noun, then, now in (
         ("patient", first.patient_by_id, today.patient_by_id),
         ("donor", first.donor_by_id, today.donor_by_id),
@@ -100,7 +100,7 @@ def _differences(first: Pool, today: Pool) -> Iterator[str]:
         for key, label in _FIELDS[noun].items():
             if ids := [n for n in then if n in now and vars(then[n])[key] != vars(now[n])[key]]:
                 old, new = (_shown(vars(person[ids[0]])[key]) for person in (then, now))
-                yield f"It misread the {label} of {noun} {some(ids)}: {old} for {new}."
+                yield f"It misread the {label} of {noun} {few_quoted(ids)}: {old} for {new}."
     old_scores, scores = first.transplant_by_ids, today.transplant_by_ids
     if any(scores.get(arc, transplant) != transplant for arc, transplant in old_scores.items()):
         yield "It misread some scores."

@@ -8,6 +8,7 @@ from typing import NamedTuple, NoReturn
 from kepfair.errors import InputError
 from kepfair.formats.reading import limits
 from kepfair.formats.reading.questions import Question, answer_flag
+from kepfair.pool.listing import first_few
 
 EXAMPLES_SHOWN = 20
 
@@ -169,7 +170,5 @@ def quoted(value: object) -> str:
     return repr(text if len(text) <= 60 else f"{text[:57]}...")
 
 
-def some(names: Sequence[str], most: int = 8) -> str:
-    """The first few names, and a count of the rest."""
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(map(quoted, names[:most])) + more
+def few_quoted(names: Sequence[str], most: int = 8) -> str:
+    return first_few([quoted(name) for name in names], most)

@@ -5,7 +5,7 @@ import re
 from kepfair.formats.reading import words
 from kepfair.formats.reading.column import Column
 from kepfair.formats.reading.questions import Question, slug
-from kepfair.formats.reading.report import Report, quoted, some
+from kepfair.formats.reading.report import Report, few_quoted, quoted
 from kepfair.formats.reading.values import is_missing
 from kepfair.formats.reading.words import folded, is_a, mentions
 
@@ -175,7 +175,7 @@ def _ended(column: Column, report: Report) -> set[str]:
     given = [v for v in column.filled if not is_missing(v) and not is_a(words.NO, v)]
     if not given:
         return set()
-    doubt = f"the people who have a value here ({some(given, 3)}) may have left the pool"
+    doubt = f"the people who have a value here ({few_quoted(given, 3)}) may have left the pool"
     each = {"each": "some of each: ask about each value"} if len(given) > 1 else {}
     choices, preview = {**IN_OR_OUT, **each}, column.preview(given)
     answer = report.ask(Question(slug(column.heading), column.place, doubt, choices, preview))

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from kepfair.formats.reading import words
 from kepfair.formats.reading.column import Column
 from kepfair.formats.reading.questions import IGNORE, Quantity, Question, slug
-from kepfair.formats.reading.report import Report, quoted, some
+from kepfair.formats.reading.report import Report, few_quoted, quoted
 from kepfair.formats.reading.values import parse_number
 from kepfair.formats.reading.words import folded, is_a, mentions
 
@@ -113,10 +113,11 @@ def _from_flags(column: Column, report: Report) -> Verdicts | None:
     if is_a(_APPROVAL, column.heading) and not ({"x", "X"} & set(yes) and len(yes) > 1):
         return Verdicts(frozenset(yes))
     no = no or [""]  # where only one answer is ever written, a blank is the other
-    marked = some(yes) if yes else "yes"
+    marked = few_quoted(yes) if yes else "yes"
+    others = few_quoted(no)
     choices = {
         "compatible": f"rows with {marked} are compatible",
-        "incompatible": f"rows with {marked} are not compatible, and those with {some(no)} are",
+        "incompatible": f"rows with {marked} are not compatible, and those with {others} are",
     }
     answer = report.ask(_question(column, f"{marked} could mean compatible, or not", choices))
     good = {"compatible": yes, "incompatible": no}.get(answer or "")
@@ -155,7 +156,7 @@ def _from_words(column: Column, report: Report) -> Verdicts | None:
 
 
 def _from_unknown_words(column: Column, report: Report) -> Verdicts | None:
-    doubt = f"{some(column.filled, 4)} may say which rows are compatible"
+    doubt = f"{few_quoted(column.filled, 4)} may say which rows are compatible"
     choices = {"ask": "it does: ask about each value"}
     if report.ask(_question(column, doubt, choices)) != "ask":
         return None

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from kepfair.formats.reading import words
 from kepfair.formats.reading.builder import PoolBuilder
 from kepfair.formats.reading.questions import IGNORE, Question, slug
-from kepfair.formats.reading.report import Report, some
+from kepfair.formats.reading.report import Report, few_quoted
 from kepfair.formats.reading.verdicts import THRESHOLD
 from kepfair.formats.table.sheets import is_named_for_compatibilities
 from kepfair.formats.table.source import COMPATIBLE, INCOMPATIBLE, Arc, Findings, Source
@@ -165,7 +165,7 @@ def _untested(builder: PoolBuilder) -> Iterator[Arc]:
 def _arcs_question(
     key: str, place: str, doubt: str, choices: dict[str, str], arcs: list[Arc]
 ) -> Question:
-    doubt += f" ({some([f'{donor} to {patient}' for donor, patient in arcs], 3)})"
+    doubt += f" ({few_quoted([f'{donor} to {patient}' for donor, patient in arcs], 3)})"
     return Question(key, place, doubt, choices, (("Donor", "Patient"), *arcs[:6]))
 
 

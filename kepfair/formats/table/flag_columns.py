@@ -5,7 +5,7 @@ from collections.abc import Collection
 from kepfair.formats.reading import words
 from kepfair.formats.reading.builder import PoolBuilder
 from kepfair.formats.reading.questions import IGNORE, Question, slug
-from kepfair.formats.reading.report import some
+from kepfair.formats.reading.report import few_quoted
 from kepfair.formats.table.headings import STATUS, is_altruist_flag
 from kepfair.formats.table.participation import leave_out_by, status_column
 from kepfair.formats.table.people_table import PeopleTable
@@ -26,7 +26,7 @@ def check_flag(table: PeopleTable, column: int, builder: PoolBuilder) -> None:
         return
     yes = {value for value in flags.values if _is_yes(value)}
     marked = yes or {value for value in flags.values if words.is_a(words.NO, value)}
-    shown = some(sorted(marked))
+    shown = few_quoted(sorted(marked))
     choices = {
         "in": f"only those with {shown} take part",
         "out": f"those with {shown} are left out, and the rest take part",

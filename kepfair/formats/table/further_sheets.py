@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from kepfair.formats.reading import words
 from kepfair.formats.reading.builder import PoolBuilder
 from kepfair.formats.reading.questions import IGNORE, Question, slug
-from kepfair.formats.reading.report import Report, quoted, some
+from kepfair.formats.reading.report import Report, few_quoted, quoted
 from kepfair.formats.reading.sheet import Sheet, SheetRow
 from kepfair.formats.reading.status import IN_OR_OUT, is_status_heading
 from kepfair.formats.table import headings, sheets
@@ -146,7 +146,9 @@ def _ask_about_leavers(
         people = [
             (i.noun, n) for i in (roster.patients, roster.donors) for n in map(i.lookup, cells) if n
         ]
-    doubt = f"this sheet's name may say that {some([name for _, name in people])} take no part"
+    doubt = (
+        f"this sheet's name may say that {few_quoted([name for _, name in people])} take no part"
+    )
     if people and builder.report.ask(_question(layout, doubt, IN_OR_OUT)) == "out":
         _leave_out(people, layout.sheet, builder)
     else:
@@ -265,7 +267,7 @@ def _settle_strangers(
         return people
     unmarked = [p for p in first.values() if not is_marked_altruist(table, p.row)]
     if strangers := [p for p in unmarked if p.patient or not has_altruists_id(p.donor, paired)]:
-        doubt = f"the table of donors does not have {some([p.donor for p in strangers])}"
+        doubt = f"the table of donors does not have {few_quoted([p.donor for p in strangers])}"
         choices = {
             "in": "they take part, as altruists if they have no patient",
             "out": IN_OR_OUT["out"],

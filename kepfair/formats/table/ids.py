@@ -5,7 +5,7 @@ import re
 from collections.abc import Collection, Iterator, Mapping
 
 from kepfair.formats.reading.questions import Question
-from kepfair.formats.reading.report import EXAMPLES_SHOWN, Report, quoted, some
+from kepfair.formats.reading.report import EXAMPLES_SHOWN, Report, few_quoted, quoted
 from kepfair.formats.reading.values import is_missing, parse_id, parse_number
 
 _SEPARATORS = ("\n", ";", "|", ",", None)  # None splits at spaces
@@ -119,7 +119,7 @@ def ask_about_unknown(donors: Ids, patients: Ids, report: Report) -> None:
     if not lacking:
         return
     faults = [
-        f"there is no {ids.noun} {some(list(ids.unknown), EXAMPLES_SHOWN)}" for ids in lacking
+        f"there is no {ids.noun} {few_quoted(list(ids.unknown), EXAMPLES_SHOWN)}" for ids in lacking
     ]
     named = [
         (f"{ids.noun} {name}", place) for ids in lacking for name, place in ids.unknown.items()

@@ -6,7 +6,7 @@ from enum import Enum, auto
 
 from kepfair.formats.reading import words
 from kepfair.formats.reading.questions import Question, slug
-from kepfair.formats.reading.report import Report, quoted, some
+from kepfair.formats.reading.report import Report, few_quoted, quoted
 from kepfair.formats.reading.sheet import SheetRow
 from kepfair.formats.reading.values import parse_number
 from kepfair.formats.reading.verdicts import SMALLEST_LIKELY_MFI, is_below, plain_verdict, strength
@@ -218,7 +218,7 @@ def _doubt(
     if any(words.mentions("score|weight|points|utility", text) for text in texts):
         return None
     if large := [cell for cell in kinds if (strength(cell) or 0) >= SMALLEST_LIKELY_MFI]:
-        return f"numbers such as {some(large, 2)} look like strengths of antibody (MFI)"
+        return f"numbers such as {few_quoted(large, 2)} look like strengths of antibody (MFI)"
     if "+" in marks:
         return "+ may be a positive crossmatch"
     if len(marks) > 1:  # then x gets a question of its own

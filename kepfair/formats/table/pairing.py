@@ -9,7 +9,7 @@ from itertools import pairwise
 from kepfair.formats.reading import words
 from kepfair.formats.reading.builder import PoolBuilder
 from kepfair.formats.reading.questions import Question, slug
-from kepfair.formats.reading.report import Report, quoted, some
+from kepfair.formats.reading.report import Report, few_quoted, quoted
 from kepfair.formats.reading.sheet import SheetRow
 from kepfair.formats.table import headings
 from kepfair.formats.table.headings import PAIR
@@ -254,7 +254,7 @@ def _ask(
         ):
             choices[_PAIR] = "a pair like the others"
         choices |= {_OUT: "neither: leave them out", **more}
-        names = some([person.donor for person in these])
+        names = few_quoted([person.donor for person in these])
         doubt = f"no patient is given for donor {names}, who is not marked as an altruist"
         shown = sorted({p.row.number: p.row for p in [*these, *filter(None, aboves)]}.values())
         place = table.layout.sheet.place(these[0].row)
@@ -278,7 +278,7 @@ def _with_one_spelling(layout: Layout, rows: list[PersonRow], report: Report) ->
     for names in (list(found) for found in spellings.values() if len(found) > 1):
         shown = layout.preview([person.row for person in rows if person.patient in names])
         choices = {"same": "they are one patient", "different": "they are different patients"}
-        doubt = f"the patients {some(names)} differ only in how they are typed"
+        doubt = f"the patients {few_quoted(names)} differ only in how they are typed"
         if (
             report.ask(Question(f"patient-{names[0]}", layout.sheet.name, doubt, choices, shown))
             == "same"

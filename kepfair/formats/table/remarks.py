@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from kepfair.formats.reading import words
 from kepfair.formats.reading.builder import PoolBuilder
 from kepfair.formats.reading.questions import IGNORE, Question
-from kepfair.formats.reading.report import quoted, some
+from kepfair.formats.reading.report import few_quoted, quoted
 from kepfair.formats.reading.sheet import SheetRow
 from kepfair.formats.reading.status import IN_OR_OUT
 from kepfair.formats.table.headings import IDS, PAIR
@@ -98,7 +98,7 @@ def _apply_obstacle(note: Note, roster: Roster, builder: PoolBuilder) -> bool:
     arcs = [(d, p) for d, p in arcs if d and p and roster.patient_of[d] != p]
     if not arcs:
         return False
-    what = some([f"{donor} to {patient}" for donor, patient in arcs])
+    what = few_quoted([f"{donor} to {patient}" for donor, patient in arcs])
     choices = {"rule-out": "those transplants are ruled out", IGNORE: "it rules nothing out"}
     doubt = f"{quoted(note.text)} may rule out {what}"
     key = "note-on-{}-{}".format(*arcs[0])

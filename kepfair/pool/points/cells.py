@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from kepfair.errors import InputError
+from kepfair.pool.listing import first_few
 from kepfair.pool.model import Donor, Patient, Pool
 from kepfair.pool.points.derived import DERIVED
 from kepfair.pool.points.mismatches import TYPING
@@ -21,7 +22,7 @@ from kepfair.pool.points.values import NUMBER, Kind, is_blank, kind_of, name_key
 
 # A heading may repeat whose it is, as in "Recipient age".
 _OWNER_WORDS = {"patient": "(?:patient|recipient|candidate)s?", "donor": "donors?"}
-_SHOWN = 5
+SHOWN = 5
 
 
 class Cells:
@@ -100,7 +101,8 @@ class Cells:
                 if bad := [f"{who} has {texts[who]!r}" for who in texts if values[who] is None]:
                     problems.append(
                         f"The points table's line {rule.label!r} needs {column} to be "
-                        f"{kind.wanted}, but {some(bad)}. Correct the pool, or change the line."
+                        f"{kind.wanted}, but {first_few(bad, SHOWN)}. Correct the pool, or "
+                        "change the line."
                     )
         if problems:
             raise InputError("\n".join(problems))
@@ -120,11 +122,6 @@ def kind_for(condition: Condition) -> Kind:
 def lines_using(table: PointsTable, column: Column) -> str:
     labels = [repr(r.label) for r in table if column.key in {c.key for c in r.columns}]
     return f"the line{'s' * (len(labels) > 1)} {', '.join(labels)}"
-
-
-def some(items: Sequence[str]) -> str:
-    more = f" and {len(items) - _SHOWN:,} more" if len(items) > _SHOWN else ""
-    return ", ".join(items[:_SHOWN]) + more
 
 
 def _needs(rule: PointsRule) -> Iterator[tuple[Column, Kind]]:

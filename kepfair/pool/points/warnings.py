@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
+from kepfair.pool.listing import first_few
 from kepfair.pool.model import Pool
-from kepfair.pool.points.cells import Cells, kind_for, lines_using, some
+from kepfair.pool.points.cells import SHOWN, Cells, kind_for, lines_using
 from kepfair.pool.points.mismatches import TYPING, few_enough
 from kepfair.pool.points.rule import (
     GROUP_COLUMNS,
@@ -32,8 +33,8 @@ def _blank_cells(column: Column, cells: Cells, table: PointsTable) -> str:
     people = cells.blank(column)
     return (
         f"The column {column} is blank for {len(people):,} of {len(cells.people[column.owner]):,} "
-        f"{column.owner}s ({some(people)}). Their transplants neither gain nor lose points by "
-        f"{lines_using(table, column)}. Fill in the cells if they should."
+        f"{column.owner}s ({first_few(people, SHOWN)}). Their transplants neither gain nor lose "
+        f"points by {lines_using(table, column)}. Fill in the cells if they should."
     )
 
 
@@ -47,8 +48,8 @@ def _unseen_values(rule: PointsRule, condition: Condition, cells: Cells) -> Iter
         if seen and WORD.read(value) not in seen:
             yield (
                 f"No {column.owner} has {column.name} {value!r}, which the line {rule.label!r} "
-                f"names. The pool has {some(sorted(set(cells.texts(column).values())))}. "
-                "Check the spelling."
+                "names. The pool has "
+                f"{first_few(sorted(set(cells.texts(column).values())), SHOWN)}. Check the spelling."
             )
 
 
@@ -66,6 +67,6 @@ def _undecided(rule: PointsRule, condition: Condition, cells: Cells, pool: Pool)
     if undecided:
         yield (
             f"The HLA typings cannot tell whether the line {rule.label!r} is met by "
-            f"{len(undecided):,} of the transplants ({some(undecided)}), so it gives them nothing. "
-            "Type both people at A, B and DR, down to split antigens."
+            f"{len(undecided):,} of the transplants ({first_few(undecided, SHOWN)}), so it gives "
+            "them nothing. Type both people at A, B and DR, down to split antigens."
         )

@@ -13,11 +13,11 @@ from kepfair.dashboard.views.draw.common import sealed_solution
 from kepfair.dashboard.views.draw.news import pick
 from kepfair.errors import InputError
 from kepfair.fairness.policy import Policy
-from kepfair.formats.number_words import some
 from kepfair.formats.people_words import by_reason, people_words, reasons_words, transplants_words
 from kepfair.formats.policy_words import counted
 from kepfair.formats.pools import LoadedPool
 from kepfair.pool.changes import Person, PoolChanges, pool_changes
+from kepfair.pool.listing import first_few
 from kepfair.pool.model import Pool
 from kepfair.workspace.next_round import Past
 from kepfair.workspace.rounds import Round
@@ -116,7 +116,9 @@ def _change_rows(changes: PoolChanges, old: Pool, past: Past) -> list[dict[str, 
     rows = {"Came": people_words(changes.came, _MOST_NAMED)}
     for why, who in by_reason(_why_left(changes, old, past)).items():
         rows[f"Left: {why}"] = people_words(who, _MOST_NAMED)
-    rows["Changed"] = some([f"{who} ({how})" for who, how in changes.changed.items()], _MOST_NAMED)
+    rows["Changed"] = first_few(
+        [f"{who} ({how})" for who, how in changes.changed.items()], _MOST_NAMED
+    )
     rows["Now compatible"] = transplants_words(changes.added, _MOST_NAMED)
     rows["No longer compatible"] = transplants_words(changes.dropped, _MOST_NAMED)
     return [{"Change": change, "Who": who} for change, who in rows.items() if who]
@@ -146,7 +148,7 @@ def _notes(
     linked = {t.donor for t in pool.compatibilities if t.patient not in waiting.patient_by_id}
     has_new = pool.patient_by_id.keys() - waiting.patient_by_id.keys()
     if has_new and (idle := [name for name in bridging if name not in linked]):
-        say(f"{some(idle)}.", "warning", "By the file, these last donors suit no new patient:")
+        say(f"{first_few(idle)}.", "warning", "By the file, these last donors suit no new patient:")
 
 
 def _go(session: Session, name: str) -> None:

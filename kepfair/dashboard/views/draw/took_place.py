@@ -13,10 +13,10 @@ from kepfair.dashboard.views.draw.news import (
     transplant_labels,
 )
 from kepfair.errors import InputError
-from kepfair.formats.number_words import some
 from kepfair.formats.policy_words import counted
 from kepfair.formats.repair_record import Record, news_of
 from kepfair.lottery.occasion import made_words
+from kepfair.pool.listing import first_few
 from kepfair.pool.model import Pool
 from kepfair.repairs.news import Arc, News, intact_part
 from kepfair.workspace.next_round import owed_patients
@@ -71,7 +71,7 @@ def _intact(record: Record, remaining: Pool) -> list[Arc]:
 def _summary(pool: Pool, planned: Collection[Arc], took_place: Collection[Arc]) -> None:
     words = f"{len(took_place)} of the plan's {counted(len(planned), 'transplant')} took place."
     if without := [patient for donor, patient in planned if (donor, patient) not in took_place]:
-        words += f" These patients did not receive theirs: {some(without)}."
+        words += f" These patients did not receive theirs: {first_few(without)}."
     say(words, "lead")
     _warn_of_owed(pool, took_place)
 
@@ -79,8 +79,8 @@ def _summary(pool: Pool, planned: Collection[Arc], took_place: Collection[Arc]) 
 def _warn_of_owed(pool: Pool, took_place: Collection[Arc]) -> None:
     if owed := owed_patients(pool, took_place):
         say(
-            f"{some(owed)}. With no donor left they leave the pool, so see to it that they get a "
-            "kidney in another way.",
+            f"{first_few(owed)}. With no donor left they leave the pool, so see to it that they "
+            "get a kidney in another way.",
             "warning",
             "These patients' donors gave, and they did not receive:",
         )

@@ -9,9 +9,10 @@ from kepfair.dashboard.components.widgets import chart
 from kepfair.dashboard.session import Session
 from kepfair.fairness.concepts import CONCEPTS
 from kepfair.formats.comparison_words import counted_words, figures
-from kepfair.formats.number_words import signed, some
+from kepfair.formats.number_words import signed
 from kepfair.lottery.comparison import Comparison, dropped_out
 from kepfair.lottery.solution import Solution
+from kepfair.pool.listing import first_few
 
 _LIMITS = (0, 1, 2, 3, 5, 8)
 
@@ -39,7 +40,7 @@ def loss_view(session: Session, solution: Solution) -> None:
         say(counted_words(comparison), "small")
         for label, lottery in found.items():
             if dropped := dropped_out(lottery):
-                say(some(dropped), "small", f"{label} leaves no plan for:")
+                say(first_few(dropped), "small", f"{label} leaves no plan for:")
 
 
 def _row(label: str, comparison: Comparison) -> dict[str, str]:
