@@ -11,6 +11,7 @@ from kepfair.charts.layouts import SMALL_POOL, View
 from kepfair.dashboard.components.actions import guarded_download
 from kepfair.dashboard.components.text import say
 from kepfair.errors import InputError, KepfairError, RulesConflict, StorageError
+from kepfair.formats.history.stays import ROLES
 from kepfair.pool.model import Pool
 
 T = TypeVar("T")
@@ -23,7 +24,7 @@ MEDIA_TYPES = {
 # The library's advice for the command line, and what to do on a page instead.
 _ON_A_PAGE = {
     "or give --round-dates": "or type them above",
-    ", or give --column arrival=HEADING": "",
+    **{f", or give --column {role}=HEADING": "" for role in ROLES},
     "use --master open": "set the Scheme page's master solver to Open source",
     " To edit a preset, save it with `kepfair points --preset NAME --out FILE`.": "",
     "`kepfair points --preset canada-2014 --out FILE` saves": "“Points as Excel” saves",

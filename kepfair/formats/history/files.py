@@ -93,7 +93,9 @@ def _warn_of_people(history: History, name: str, report: Report) -> None:
     if len(missing) == len(stays):
         report.stop(name, "nobody is in any round", "Check the arrivals, and the rounds' dates")
     for who in missing:
-        report.warn("These have no arrival, or came and went between rounds, so are in none", who)
+        report.warn(
+            "These are in no round, as they have no arrival or are never there for one", who
+        )
     people: list[Patient | Donor] = [*pool.patients, *pool.donors]
     cells = {
         item for one in people for item in one.attributes.items() if item[0] not in HISTORY_KEYS

@@ -8,9 +8,18 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from typing import TypeVar
+from itertools import product
 
-from kepfair.formats.history.dates import Dates, first_round_from, rounds_between
+from kepfair.formats.history.dates import (
+    Dates,
+    ask_if_turned,
+    first_round_from,
+    is_date,
+    rounds_between,
+    split_dates,
+)
+from kepfair.formats.history.round_sheet import is_of_rounds, round_dates_in
+from kepfair.formats.history.stays import ARRIVAL, AWAY, DEPARTURE, FAILS, MARK, history_from
 from kepfair.formats.reading.record import ReadingOptions
 from kepfair.formats.reading.report import Report, quoted
 from kepfair.formats.reading.sheet import Sheet, SheetRow, column_letter
@@ -19,11 +28,10 @@ from kepfair.formats.table import headings
 from kepfair.formats.table.layout import HEADER_DEPTH
 from kepfair.formats.table.reader import read_table
 from kepfair.pool.bands import HIGH_PRA
-from kepfair.pool.history import MAX_ROUNDS, History, Stay
+from kepfair.pool.history import History
 from kepfair.pool.model import Donor, Patient, Pool
 from kepfair.pool.points.values import name_key
 
-ARRIVAL, DEPARTURE, AWAY, FAILS = "arrival", "departure", "away", "fails_with"
 _DATED = "(?:date|day|round)?(?:of)?(?:{})(?:date|day|round|on)?"
 _HEADINGS = {
     ARRIVAL: _DATED.format("arriv(?:al|ed)|join(?:ed|ing)|regist(?:ered|ration)|entry|entered"),
@@ -31,10 +39,9 @@ _HEADINGS = {
     AWAY: "away|absent|absences?|temporarydepartures?",
     FAILS: "fail(?:s|ed|ing)(?:with|transplants|crossmatch(?:es)?(?:with)?)",
 }
-_OF_ROUNDS = re.compile("(?:match(?:ing)?)?(?:rounds?|runs?)(?:dates?)?|datesof(?:the)?rounds")
 _RANGE = re.compile(r" to |\.\.|–| - ")
-_MARK = "history "
-Person = TypeVar("Person", Patient, Donor)
+_FIRST_YEAR = 1900
+_NOT_KNOWN = ("?", "unknown")
 
 
 @dataclass(frozen=True)
@@ -45,6 +52,12 @@ class _Columns:
     header: SheetRow
     roles: Mapping[int, str]
 
+    @property
+    def of_patients(self) -> list[str]:
+        """The roles whose headings say that they are the patient's."""
+        keys = {role: name_key(self.header.cell(k)) for k, role in self.roles.items()}
+        return [role for role, key in keys.items() if key.startswith(("patient", "recipient"))]
+
     def cells(self) -> Iterator[tuple[SheetRow, int, str]]:
         for row in (row for row in self.sheet.rows if row.number > self.header.number):
             yield from ((row, k, row.cell(k)) for k in self.roles if not is_missing(row.cell(k)))
@@ -54,63 +67,84 @@ def read_table_history(
     sheets: Sequence[Sheet], options: ReadingOptions, round_dates: Sequence[str], report: Report
 ) -> History:
     chosen = {role: name for role, name in options.columns.items() if role in _HEADINGS}
-    listed = [(text, "The dates of the rounds") for text in round_dates]
-    of_rounds = [sheet for sheet in sheets if _is_of_rounds(sheet)]
-    listed = listed or [cell for sheet in of_rounds for cell in _dates_in(sheet)]
-    sheets = [sheet for sheet in sheets if sheet not in of_rounds]
+    name = ", ".join(dict.fromkeys(sheet.file for sheet in sheets))
     found = {sheet: own for sheet in sheets if (own := _find(sheet, chosen, report))}
-    name = ", ".join(dict.fromkeys(sheet.file for sheet in (*sheets, *of_rounds)))
+    of_rounds = [sheet for sheet in sheets if sheet not in found and is_of_rounds(sheet)]
     _require_columns(list(found.values()), chosen, name, report)
+    listed = _round_dates(round_dates, of_rounds, report)
     calendar = _Calendar(list(found.values()), listed, name, report)
-    sheets = [calendar.in_rounds(found[sheet]) if sheet in found else sheet for sheet in sheets]
+    counted = {sheet: calendar.in_rounds(columns) for sheet, columns in found.items()}
     report.raise_problems()
+    sheets = [counted.get(sheet, sheet) for sheet in sheets if sheet not in of_rounds]
     # A status is somebody's last, and would take them out of the rounds before it too.
     columns = {headings.STATUS: ""} | {r: n for r, n in options.columns.items() if r not in chosen}
     ours = [_heading(owner, role) for owner in headings.IDS for role in _HEADINGS]
     pool, _ = read_table(sheets, replace(options, columns=columns), HIGH_PRA, report, in_use=ours)
-    return _history(pool, calendar.count, name, report)
+    for sheet, own in found.items():
+        _require_read(own, counted[sheet], pool, report)
+    of_patients = {role for own in found.values() for role in own.of_patients}
+    return history_from(pool, calendar.count, of_patients, name, report)
 
 
-def _heading(owner: str, role: str) -> str:
-    return f"{owner} attribute: {_MARK}{role}"
-
-
-def _is_of_rounds(sheet: Sheet) -> bool:
-    first = [cell for row in sheet.rows[:1] for cell in row.cells if cell]
-    is_named = any(_OF_ROUNDS.fullmatch(name_key(text)) for text in (sheet.label, *first))
-    return is_named and len(first) <= 2 and not any(map(headings.meaning, first))
-
-
-def _dates_in(sheet: Sheet) -> Iterator[tuple[str, str]]:
-    """Each date with its place. A heading has no digit, and a round's own number is no date."""
-    for row in sheet.rows:
-        cells = [(k, cell) for k, cell in enumerate(row.cells) if re.search("[0-9]", cell)]
-        for column, cell in [one for one in cells if not one[1].isdigit()][-1:] or cells[-1:]:
-            yield cell, sheet.place(row, column)
+def _round_dates(
+    typed: Sequence[str], sheets: list[Sheet], report: Report
+) -> list[tuple[str, str]]:
+    """Each with its place."""
+    listed = [(day, "The dates of the rounds") for text in typed for day in split_dates(text)]
+    for sheet in sheets if listed else ():
+        report.warn("The dates of the rounds that were given take the place of", sheet.name)
+    return listed or [cell for sheet in sheets for cell in round_dates_in(sheet, report)]
 
 
 def _find(sheet: Sheet, chosen: Mapping[str, str], report: Report) -> _Columns | None:
-    headers = (row for row in sheet.rows[:HEADER_DEPTH] if any(map(headings.meaning, row.cells)))
-    if (header := next(headers, None)) is None:
-        return None
+    """A title, such as Donors, can look like a row of headings."""
+    for header in sheet.rows[:HEADER_DEPTH]:
+        known = [cell for cell in header.cells if headings.meaning(cell)]
+        if known and (roles := _roles(sheet, header, chosen, report)):
+            return _Columns(sheet, header, roles)
+        if len(known) > 1:
+            break
+    return None
+
+
+def _roles(
+    sheet: Sheet, header: SheetRow, chosen: Mapping[str, str], report: Report
+) -> dict[int, str]:
     roles: dict[int, str] = {}
-    for role, pattern in _HEADINGS.items():
+    for role in _HEADINGS:
         fitting = [
-            k
-            for k, cell in enumerate(header.cells)
-            if cell
-            and (
-                chosen[role].casefold() in (cell.casefold(), column_letter(k).casefold())
-                if role in chosen
-                else re.fullmatch(f"(?:pair|patient|recipient|donor)?(?:{pattern})", name_key(cell))
-            )
+            k for k, cell in enumerate(header.cells) if cell and _fits(role, k, cell, chosen)
         ]
         if len(fitting) > 1:
             names = " or ".join(quoted(header.cells[k]) for k in fitting)
             remedy = f"Rename all but one, or give --column {role}=HEADING"
             report.stop(sheet.place(header), f"{role} could be {names}", remedy)
         roles |= dict.fromkeys(fitting, role)
-    return _Columns(sheet, header, roles) if roles else None
+    return roles
+
+
+def _fits(role: str, column: int, heading: str, chosen: Mapping[str, str]) -> bool:
+    if role in chosen:
+        return chosen[role].casefold() in (heading.casefold(), column_letter(column).casefold())
+    pattern = f"(?:(?:pair|patient|recipient|donor)s?)?(?:{_HEADINGS[role]})"
+    return bool(re.fullmatch(pattern, name_key(headings.without_remark(heading))))
+
+
+def _require_read(columns: _Columns, counted: Sheet, pool: Pool, report: Report) -> None:
+    """The pool's reader keeps no attributes from a list of compatibilities, or a spare sheet."""
+    people: list[Patient | Donor] = [*pool.patients, *pool.donors]
+    kept = {item for person in people for item in person.attributes.items()}
+    rows = {row.number: row for row in counted.rows}
+    for column, role in columns.roles.items():
+        cells = {rows[row.number].cell(k) for row, k, _ in columns.cells() if k == column} - {""}
+        if cells and not any((MARK + role, cell) in kept for cell in cells):
+            place = columns.sheet.place(columns.header, column, columns.header.cell(column))
+            remedy = "Move it to the table that has a row for each donor, or delete it"
+            report.problem(place, "this column belongs to nobody in the history", remedy)
+
+
+def _heading(owner: str, role: str) -> str:
+    return f"{owner} attribute: {MARK}{role}"
 
 
 def _require_columns(
@@ -137,10 +171,16 @@ class _Calendar:
         self, found: list[_Columns], listed: list[tuple[str, str]], name: str, report: Report
     ) -> None:
         cells = (text for c in found for _, k, text in c.cells() if c.roles[k] != FAILS)
-        texts = [end for text in cells for part in _parts(text) for end in _RANGE.split(part)]
+        texts = [
+            end.strip() for text in cells for part in _parts(text) for end in _RANGE.split(part)
+        ]
         self._report = report
-        self._dates = Dates([*(t.strip() for t in texts), *(t for t, _ in listed)], name, report)
-        self._rounds = sorted({day for one in listed if (day := self._dates.read(*one))})
+        # The rounds' dates may be from another hand, so they do not say how the table's are meant.
+        self._dates = Dates(texts, name, report)
+        of_rounds = Dates([text for text, _ in listed], name, report, self._dates.order)
+        for column in (texts, [text for text, _ in listed]):
+            ask_if_turned(column, name, report)
+        self._rounds = sorted({day for one in listed if (day := of_rounds.read(*one))})
         self.count = len(self._rounds) or None
         report.raise_problems()
         if not listed and (dated := next((t for t in texts if _is_dated(t)), None)):
@@ -160,7 +200,9 @@ class _Calendar:
         days: dict[int, dict[str, date | int | None]] = defaultdict(dict)
         for row, column, text in columns.cells():
             role, place = columns.roles[column], sheet.place(row, column, header.cell(column))
-            if role == AWAY:
+            if role != FAILS and sheet.formatting.struck.get((row.number, column)):
+                self._report.problem(place, "part of it is struck through", "Delete that part")
+            elif role == AWAY:
                 missed = (r for part in _parts(text) for r in self._missed(part, place))
                 rows[row.number][column] = "".join(f"r{number}" for number in missed)
             elif role != FAILS:
@@ -170,12 +212,20 @@ class _Calendar:
                 self._require_order(days[row.number], place)
             else:
                 rows[row.number][column] = f"with {text}"  # so that ids stay text
+        self._warn_of_unknown(columns)
         return replace(sheet, rows=[SheetRow(number, cells) for number, cells in rows.items()])
+
+    def _warn_of_unknown(self, columns: _Columns) -> None:
+        for row, k in product(columns.sheet.rows, columns.roles):
+            if row.cell(k).casefold() in _NOT_KNOWN:
+                place = columns.sheet.place(row, k, columns.header.cell(k))
+                self._report.warn("What is marked as not known counts as never", place)
 
     def _day(self, text: str, place: str) -> date | int | None:
         if self._rounds:
             return self._dates.read(text, place)
-        if re.fullmatch("[0-9]{1,5}", parse_id(text)) and int(parse_id(text)) <= MAX_ROUNDS:
+        # A larger number is a year, or a spreadsheet's count of days.
+        if re.fullmatch("[0-9]{1,5}", parse_id(text)) and int(parse_id(text)) < _FIRST_YEAR:
             return int(parse_id(text))
         remedy = "Count rounds from 0, or give dates, in cells formatted as dates"
         self._report.problem(place, f"{quoted(text)} is not a round", remedy)
@@ -208,56 +258,4 @@ def _parts(text: str) -> list[str]:
 
 
 def _is_dated(text: str) -> bool:
-    return len(re.findall("[0-9]+|[A-Za-z]{3,}", text)) >= 3
-
-
-def _history(pool: Pool, rounds: int | None, name: str, report: Report) -> History:
-    own = {donor.id: stay for donor in pool.donors if (stay := _stay(donor, name, report))}
-    of_donors = defaultdict(list)
-    for donor in (donor for donor in pool.donors if donor.id in own):
-        of_donors[donor.patient].append(own[donor.id])
-    stays = {p.id: _stay(p, name, report) or _together(of_donors[p.id]) for p in pool.patients}
-    failing = {arc for donor in pool.donors for arc in _failing(donor, pool, name, report)}
-    report.raise_problems()
-    plain = Pool(map(_plain, pool.patients), map(_plain, pool.donors), pool.compatibilities)
-    present = {patient: stay for patient, stay in stays.items() if stay}
-    return History(plain, present, own, frozenset(failing), rounds)
-
-
-def _stay(person: Patient | Donor, name: str, report: Report) -> Stay | None:
-    arrival, departure, away = (
-        [int(number) for number in re.findall("r([0-9]+)", person.attributes.get(_MARK + role, ""))]
-        for role in (ARRIVAL, DEPARTURE, AWAY)
-    )
-    if not arrival and (departure or away):
-        fault = f"{quoted(person.id)} has a departure or an absence, but no arrival"
-        report.problem(name, fault, "Give the arrival in the same row")
-    return Stay(arrival[0], min(departure, default=None), frozenset(away)) if arrival else None
-
-
-def _together(stays: list[Stay]) -> Stay | None:
-    """A patient is there from their first donor's arrival until their last donor's departure."""
-    if not stays:
-        return None
-    ends = [stay.departure for stay in stays if stay.departure is not None]
-    end = max(ends) if len(ends) == len(stays) else None
-    return Stay(min(stay.arrival for stay in stays), end)
-
-
-def _failing(donor: Donor, pool: Pool, name: str, report: Report) -> Iterator[tuple[str, str]]:
-    cell = donor.attributes.get(_MARK + FAILS, "").removeprefix("with ")
-    for part in filter(None, map(str.strip, re.split("[;,|\n]", cell))):
-        for patient in [part] if part in pool.patient_by_id else map(parse_id, part.split()):
-            if (donor.id, patient) in pool.transplant_by_ids:
-                yield donor.id, patient
-            elif patient in pool.patient_by_id:
-                message = "Failures of transplants that are not listed as compatible change nothing"
-                report.warn(message, f"donor {donor.id} to patient {patient}")
-            else:
-                fault = f"donor {quoted(donor.id)} fails with {quoted(patient)}, who is no patient"
-                report.problem(name, fault, "Correct the id")
-
-
-def _plain(person: Person) -> Person:
-    ours = {_MARK + role for role in _HEADINGS}
-    return replace(person, attributes={k: v for k, v in person.attributes.items() if k not in ours})
+    return is_date(text) or len(re.findall("[0-9]+|[A-Za-z]{3,}", text)) >= 3

@@ -82,6 +82,11 @@ def squeezed(heading: str) -> str:
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", heading).casefold())
 
 
+def without_remark(heading: str) -> str:
+    """A heading up to its brackets."""
+    return re.sub(r"[(\[].*", "", heading, flags=re.DOTALL)
+
+
 @dataclass(frozen=True)
 class Vocabulary:
     """The role that a heading names, and the id for which it can stand in if there is none."""
@@ -102,7 +107,7 @@ def _matcher(*tables: dict[str, str], remarks: bool) -> Callable[[str], str | No
     def role_of(heading: str) -> str | None:
         if remarks and len(heading) > _LONGEST:
             return None
-        bare = [re.sub(r"[(\[].*", "", heading, flags=re.DOTALL)] if remarks else []
+        bare = [without_remark(heading)] if remarks else []
         texts = map(squeezed, (heading[:_LONGEST], *bare))
         return next((role for text in texts for role, p in patterns if p.fullmatch(text)), None)
 

@@ -46,9 +46,10 @@ def _stays(entries: Iterable[Entry], report: Report) -> dict[str, Stay]:
             report.problem(entry.place, f"{quoted(wrong[0])} is not a round", "Count rounds from 0")
         elif arrival and departure and int(departure) < int(arrival):
             report.problem(entry.place, "the departure is before the arrival", "Correct one")
-        elif arrival:
+        elif arrival or (entry.sources and (departure or entry.away)):
+            # A paired donor with no arrival comes with their patient.
             away = frozenset(map(int, filter(None, entry.away)))
-            stays[entry.id] = Stay(int(arrival), _round(departure), away)
+            stays[entry.id] = Stay(int(arrival or 0), _round(departure), away)
     return stays
 
 
