@@ -1,6 +1,5 @@
 """The paper's seven research questions, answered from a study's table."""
 
-import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,6 +16,7 @@ from kepfair.formats.policy_words import (
 )
 from kepfair.study.averages import Grid, Measure, average, comparable, grid, on_pools_where
 from kepfair.study.row import Row
+from kepfair.study.scores import Score, scored_words, scorings
 
 CELLS = (
     "Each cell is the average over the pools ± how much they vary (the standard deviation), with "
@@ -34,7 +34,7 @@ _SCORE_UNITS = {
 }
 _NASH = (
     "Each concept has its own scale. Nash's is the typical chance (the geometric mean), which is 0 "
-    "if a matchable patient has none."
+    "if one patient has none."
 )
 _PRICE, _WORST = "Price of fairness", "Worst plan's share of transplants"
 _DISTANCES = {
@@ -61,6 +61,7 @@ def answers(table: Sequence[Row]) -> list[Answer]:
     rows = comparable(table)
     by_scheme = partial(_by_scheme, rows)
     balanced = [row for row in rows if row.scheme != "single"]
+    scores = scorings(rows)
     shared = any(row.shared_plans for row in rows)
     found = [
         Answer(
@@ -77,8 +78,8 @@ def answers(table: Sequence[Row]) -> list[Answer]:
             "Fairness gained",
             "How much fairer is each policy than the baseline?",
             f"Each policy's score on its own concept, beside the baseline's (Utilitarian). Higher "
-            f"is fairer. {_NASH} {_scored(rows)}",
-            [_gains(rows)],
+            f"is fairer. {_NASH} {scored_words(rows)}",
+            [_gains(rows, whom, score) for whom, score in scores.items()],
         ),
         Answer(
             "Worst plan",
@@ -114,8 +115,8 @@ def answers(table: Sequence[Row]) -> list[Answer]:
             "Every concept",
             "How does each policy score on every meaning of fair?",
             f"Higher is fairer. Compare only cells that count the same pools. {_NASH} "
-            f"{_scored(rows)}",
-            _cross_scores(table, rows),
+            f"{scored_words(rows)}",
+            [g for whom, score in scores.items() for g in _cross_scores(table, rows, whom, score)],
         ),
     ]
     return [Answer(a.topic, a.question, a.reading, [g for g in a.grids if g.lines]) for a in found]
@@ -170,18 +171,6 @@ def title_of(row: Row) -> str:
     return policy_title(Policy(row.concept, row.scheme))
 
 
-def _scored(rows: Sequence[Row]) -> str:
-    """A study's policies all have the same caps and rules, and so the same patients."""
-    pools = {row.pool: (row.patients or 0, row.matchable or 0) for row in rows}.values()
-    patients = sum(total for total, _ in pools)
-    left_out = patients - sum(matchable for _, matchable in pools)
-    return (
-        f"Every policy is scored over the same patients. The study's caps and rules shut out "
-        f"{left_out:,} of the {patients:,} in these pools, who are in no score: so do not set "
-        "scores against those of a study with other caps or rules."
-    )
-
-
 def _by_policy(rows: Sequence[Row]) -> dict[Policy, list[Row]]:
     groups: dict[tuple[str, str], list[Row]] = {(c, s): [] for c in CONCEPTS for s in SCHEMES}
     for row in rows:
@@ -211,21 +200,14 @@ def _worst_share(row: Row) -> float | None:
     return row.fewest_transplants / row.baseline_transplants
 
 
-def _score(concept: str, row: Row) -> float | None:
-    score, per_patient = getattr(row, f"score_{concept}"), CONCEPTS[concept].per_patient
-    if per_patient is None or not row.matchable:
-        return score
-    return per_patient[1](-math.inf if score is None else score, row.matchable)
-
-
-def _gains(rows: Sequence[Row]) -> Grid:
+def _gains(rows: Sequence[Row], whom: str, score: Score) -> Grid:
     cells = {}
     for line, scheme in [(BASELINE.title, None), *((SCHEME_NAMES[s], s) for s in SCHEMES)]:
         for concept in [c for c in PAPER_CONCEPTS if any(row.concept == c for row in rows)]:
             wanted = (concept, scheme) if scheme else (BASELINE.name, "single")
             group = [row for row in rows if (row.concept, row.scheme) == wanted]
-            cells[line, CONCEPT_NAMES[concept]] = average(group, partial(_score, concept))
-    return grid("Score on the concept", "Scheme", _SCORE_UNITS, cells)
+            cells[line, CONCEPT_NAMES[concept]] = average(group, partial(score, concept))
+    return grid(f"Score on the concept{whom}", "Scheme", _SCORE_UNITS, cells)
 
 
 def _time_by_size(rows: Sequence[Row]) -> Grid:
@@ -245,16 +227,16 @@ def _time_by_size(rows: Sequence[Row]) -> Grid:
     return grid("Seconds, by the number of patients", "Policy", units, cells)
 
 
-def _cross_scores(table: Sequence[Row], rows: list[Row]) -> list[Grid]:
+def _cross_scores(table: Sequence[Row], rows: list[Row], whom: str, score: Score) -> list[Grid]:
     views = {"Scores": rows}
     if (common := on_pools_where(table, ("optimal",))) != rows:
         views["Scores on the pools to which every policy applies"] = common
     grids = []
     for title, view in views.items():
         cells = {
-            (policy_title(policy), CONCEPT_NAMES[concept]): average(group, partial(_score, concept))
+            (policy_title(policy), CONCEPT_NAMES[concept]): average(group, partial(score, concept))
             for policy, group in _by_policy(view).items()
             for concept in PAPER_CONCEPTS
         }
-        grids.append(grid(title, "Policy", _SCORE_UNITS, cells))
+        grids.append(grid(title + whom, "Policy", _SCORE_UNITS, cells))
     return grids

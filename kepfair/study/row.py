@@ -5,16 +5,23 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from kepfair.errors import InputError, KepfairError, StorageError
+from kepfair.fairness.concepts import PAPER_CONCEPTS
 from kepfair.fairness.policy import Policy
 from kepfair.formats.policy_json import policy_key
+from kepfair.lottery.comparison import Comparison, dropped_out
 from kepfair.lottery.measures import measure
 from kepfair.lottery.solution import Solution, Status
+from kepfair.pool.model import Pool
 from kepfair.study.task import failure_words
 
 
 @dataclass(frozen=True, kw_only=True)
 class Row:
-    """A value that does not apply is None. So is a Nash score where somebody has no chance."""
+    """A value that does not apply is None. So is a Nash score where somebody has no chance.
+
+    `score_*` are over the matchable patients. Where the rules leave others no plan, `shut_out`
+    counts those, and `full_score_*` take them in with a chance of 0.
+    """
 
     pool: str = ""
     concept: str
@@ -48,6 +55,11 @@ class Row:
     policy: str
     planned_transplants: float | None = None
     current_transplants: float | None = None
+    shut_out: int | None = None
+    full_score_if: float | None = None
+    full_score_rawls: float | None = None
+    full_score_aristotle: float | None = None
+    full_score_nash: float | None = None
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
@@ -55,7 +67,7 @@ class Row:
                 object.__setattr__(self, name, float(value) if math.isfinite(value) else None)
 
 
-def solved_row(solution: Solution) -> Row:
+def solved_row(solution: Solution, pool: Pool) -> Row:
     measures, current = measure(solution), solution.current
     ideal, reference = solution.ideal or (None, None), solution.reference or (None, None)
     scores: dict[str, Any] = {f"score_{name}": score for name, score in measures.scores.items()}
@@ -80,10 +92,19 @@ def solved_row(solution: Solution) -> Row:
         relative_distance_to_ideal=measures.relative_distance_to_ideal,
         relative_distance_to_reference=measures.relative_distance_to_reference,
         **scores,
+        **_full_scores(solution, pool),
         planned_transplants=solution.planned_transplants if solution.policy.can_fail else None,
         current_transplants=solution.transplants_under(current) if current else None,
         message=" ".join(note.text for note in solution.notes),
     )
+
+
+def _full_scores(solution: Solution, pool: Pool) -> dict[str, Any]:
+    if not dropped_out(solution):
+        return {}
+    counted = Comparison(pool, {"": solution})
+    scores = {f"full_score_{name}": counted.score("", name) for name in PAPER_CONCEPTS}
+    return {"shut_out": len(counted.patients) - len(solution.matchable), **scores}
 
 
 def failed_row(policy: Policy, error: BaseException) -> Row:
@@ -96,10 +117,10 @@ def failed_row(policy: Policy, error: BaseException) -> Row:
     )
 
 
-def outcome_row(policy: Policy, outcome: Solution | KepfairError) -> Row:
+def outcome_row(policy: Policy, outcome: Solution | KepfairError, pool: Pool) -> Row:
     """A policy that the pool cannot take, such as aristotle without PRA, has not failed."""
     if isinstance(outcome, Solution):
-        return solved_row(outcome)
+        return solved_row(outcome, pool)
     row = failed_row(policy, outcome)
     is_refusal = isinstance(outcome, InputError) and not isinstance(outcome, StorageError)
     return replace(row, status="not_applicable") if is_refusal else row

@@ -38,7 +38,7 @@ class Solving:
             [(_, outcome)] = planner.solve_all([policy], time_limit=self.time_limit, cancel=cancel)
             seconds = time.perf_counter() - start
             yield replace(
-                outcome_row(policy, outcome),
+                outcome_row(policy, outcome, loaded.pool),
                 patients=len(loaded.pool.patients),
                 altruists=len(loaded.pool.altruists),
                 seconds=round(seconds, 4),

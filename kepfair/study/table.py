@@ -8,14 +8,20 @@ from dataclasses import asdict, fields
 import msgspec
 
 from kepfair.errors import InputError
+from kepfair.fairness.concepts import PAPER_CONCEPTS
 from kepfair.fairness.policy import Policy
 from kepfair.formats.spreadsheet import allow_long_cells, csv_bytes, unguarded
 from kepfair.formats.stored_json import StoredFormat
 from kepfair.study.row import Row
 
 TABLE = StoredFormat("study table", 2, "pool", "Use the table.csv of a study, just as it was made.")
-# A study with no failures and no current rule leaves these out, and is written in format 1.
-_FORMAT_2_COLUMNS = ("planned_transplants", "current_transplants")
+# A study with no failures, no current rule and nobody shut out lacks these, and has format 1.
+_FORMAT_2_COLUMNS = (
+    "planned_transplants",
+    "current_transplants",
+    "shut_out",
+    *(f"full_score_{name}" for name in PAPER_CONCEPTS),
+)
 COLUMNS = (*(field.name for field in fields(Row) if field.name not in _FORMAT_2_COLUMNS), "format")
 
 

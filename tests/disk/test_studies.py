@@ -9,6 +9,7 @@ import pytest
 from kepfair import Policy
 from kepfair.cli import main
 from kepfair.errors import StorageError
+from kepfair.pool.model import Pool
 from kepfair.study.folder import Study
 from kepfair.study.library import POOLS, Library, remove_leftovers
 from kepfair.study.row import outcome_row
@@ -46,7 +47,10 @@ def test_a_study_goes_on_once_there_is_room(tmp_path, monkeypatch, capsys):
 
 
 def test_a_solve_that_found_no_room_is_tried_again():
-    assert outcome_row(Policy(), StorageError("The disk is full.")).status == "failed"
+    assert (
+        outcome_row(Policy(), StorageError("The disk is full."), Pool([], [], [])).status
+        == "failed"
+    )
 
 
 def test_what_a_kill_left_is_removed_and_whole_studies_stay(library):

@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import pytest
 
-from kepfair import InputError
+from kepfair import InputError, Policy, solve
 from kepfair.study.printout import printout
 from kepfair.study.questions import answers, coverage, problems, solve_times
-from kepfair.study.row import Row
-from kepfair.study.table import parse_table, table_bytes
+from kepfair.study.row import Row, outcome_row
+from kepfair.study.table import parse_table, table_bytes, table_rows
+from tests.dashboard.rivals import RIVALS
 
 
 def row(pool, concept, scheme="single", status="optimal", **values):
@@ -123,3 +124,27 @@ def test_a_table_opens_however_long_a_message_is():
     csv.field_size_limit(131_072)  # as in a process that has read no pool
     rows = [nash("a", status="failed", message="A problem. " * 20_000)]
     assert parse_table(table_bytes(rows), "table.csv") == rows
+
+
+def test_scores_count_those_whom_the_rules_shut_out():
+    # No loss leaves one plan, with four of the five whom the caps allow.
+    row = outcome_row(policy := Policy("rawls", max_loss=0), solve(RIVALS, policy), RIVALS)
+    assert (row.matchable, row.shut_out, row.score_rawls, row.full_score_rawls) == (4, 1, 1, 0)
+    table = [replace(row, pool="rivals", patients=7)]
+    assert parse_table(table_bytes(table), "table.csv") == table
+    assert table_rows(table)[1][-1] == 2
+    answer = answers(table)[-1]
+    everybody, the_rest = (next(iter(grid.lines.values())) for grid in answer.grids)
+    assert [everybody[c].mean for c in ("Rawls", "Nash")] == [0, 0]
+    assert [the_rest[c].mean for c in ("Rawls", "Nash")] == [1, 1]
+    assert "same 5 patients" in answer.reading and "shut out 1 of them" in answer.reading
+
+    old = answers([replace(table[0], shut_out=None)])[-1]
+    assert "too old to count them" in old.reading
+    assert [grid.title for grid in old.grids] == ["Scores, without those who are shut out"]
+
+
+def test_a_study_that_shuts_nobody_out_keeps_format_1():
+    row = outcome_row(policy := Policy("rawls"), solve(RIVALS, policy), RIVALS)
+    header, line = table_rows([row])
+    assert line[-1] == 1 and "shut_out" not in header
