@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from kepfair.errors import InputError
+from kepfair.pool.history import ROUNDS_IN_POOL
 from kepfair.pool.listing import first_few
 from kepfair.pool.model import Donor, Patient, Pool
 from kepfair.pool.points.derived import DERIVED
@@ -23,6 +24,11 @@ from kepfair.pool.points.values import NUMBER, Kind, is_blank, kind_of, name_key
 # A heading may repeat whose it is, as in "Recipient age".
 _OWNER_WORDS = {"patient": "(?:patient|recipient|candidate)s?", "donor": "donors?"}
 SHOWN = 5
+_WAITING = Column("patient", ROUNDS_IN_POOL)
+_ADD_WAITING = (
+    f"Add a column headed {ROUNDS_IN_POOL} to the pool, with 1 for a patient in their first round, "
+    "2 in their second, and so on. Starting the next round on the Draw page counts it up."
+)
 
 
 class Cells:
@@ -73,6 +79,11 @@ class Cells:
         missing = [c for c in columns if self.people[c.owner] and not self.texts(c)]
         if not missing:
             return
+        if [column.key for column in missing] == [_WAITING.key]:
+            raise InputError(
+                f"The points table needs each patient's wait, for {lines_using(table, _WAITING)}. "
+                f"{_ADD_WAITING}"
+            )
         lines = [
             "The points table needs columns that the pool lacks, or has left wholly blank:",
             *(f"  {column}, for {lines_using(table, column)}" for column in missing),
@@ -80,6 +91,7 @@ class Cells:
             "Add each column to the pool, or delete its lines from the table. To edit a preset, "
             "save it with `kepfair points --preset NAME --out FILE`.",
         ]
+        lines += [_ADD_WAITING] * any(column.key == _WAITING.key for column in missing)
         if any(
             c.owner == "patient" and "donor" in c.key[1] and c.key[1] not in DERIVED
             for c in missing

@@ -49,7 +49,8 @@ def _unseen_values(rule: PointsRule, condition: Condition, cells: Cells) -> Iter
             yield (
                 f"No {column.owner} has {column.name} {value!r}, which the line {rule.label!r} "
                 "names. The pool has "
-                f"{first_few(sorted(set(cells.texts(column).values())), SHOWN)}. Check the spelling."
+                f"{first_few(sorted(set(cells.texts(column).values())), SHOWN)}. Check the "
+                "spelling."
             )
 
 

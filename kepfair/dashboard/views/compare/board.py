@@ -92,6 +92,7 @@ def _refused(option: Option, error: KepfairError) -> str:
     if type(error) is InputError:
         title = "This pool cannot take it."
     first, _, rest = words.partition("\n")
+    first = f"{first[:-1]}." if first.endswith(":") else first  # its list is out of sight
     more = f"<details><summary>Details</summary>{escape(rest)}</details>" if rest else ""
     reason = f'<div class="kep-refusal"><b>{escape(title)}</b> {escape(first)}{more}</div>'
     return _grid("kep-refused", _name(option.name, option.aside), reason, 1)
