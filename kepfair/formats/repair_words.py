@@ -12,12 +12,15 @@ from kepfair.repairs.news import intact_part
 
 def change_words(before: Sequence[Exchange], repair: Repair) -> str:
     old, new = Plan(tuple(before)).patients, Plan(repair.exchanges).patients
-    lost, gained = (
-        counted(len(who), "patient") if who else "nobody" for who in (old - new, new - old)
+    withdrawn = old.intersection(news_of(repair).withdrawn)
+    lost, gained, left = (
+        counted(len(who), "patient") if who else "nobody"
+        for who in (old - new - withdrawn, new - old, withdrawn)
     )
+    leaving = f"{left} withdrawing, " * bool(withdrawn)
     return (
-        f"The plan has {counted(len(new), 'transplant')} in place of {len(old)}, with {lost} "
-        f"losing one and {gained} gaining one."
+        f"The plan has {counted(len(new), 'transplant')} in place of {len(old)}, with {leaving}"
+        f"{lost} losing one and {gained} gaining one."
     )
 
 

@@ -66,17 +66,22 @@ class StoredFormat:
         version = document.get("format", self.version)
         if type(version) is not int or version < 1:
             raise self.error(name, f"its format is {version!r}, which is no version number")
-        self.require_known(version, name)
         if self.mark not in document:
-            raise self.error(name, f'it has no "{self.mark}", so it may be another kind of file')
+            fault = f'it has no "{self.mark}", so it may be another kind of file'
+            later = f" If it is the right one: {self._too_new(version, name)}"
+            raise InputError(f"{self.error(name, fault)}{later * (version > self.version)}")
+        self.require_known(version, name)
         return document
 
     def require_known(self, version: int, name: str) -> None:
         if version > self.version:
-            raise InputError(
-                f"{name} has format {version}, and this kepfair reads up to format "
-                f"{self.version}. Upgrade kepfair to open it."
-            )
+            raise InputError(self._too_new(version, name))
+
+    def _too_new(self, version: int, name: str) -> str:
+        return (
+            f"{name} has format {version}, and this kepfair reads up to format "
+            f"{self.version}. Upgrade kepfair to open it."
+        )
 
     def typed(self, value: Any, shape: type[T], name: str) -> T:
         """The value as a dataclass, or an error that names the field at fault."""

@@ -44,7 +44,13 @@ class Appraiser:
 
     def missed(self, plan: Plan, levels: Sequence[Level]) -> Iterator[str]:
         """A phrase for each of the policy's criteria that this plan is not within."""
+        for measure, total, level in self.shortfalls(plan, levels):
+            yield f"{measure.name} is {total:.10g}, too far from the best, {level.best:.10g}"
+
+    def shortfalls(
+        self, plan: Plan, levels: Sequence[Level]
+    ) -> Iterator[tuple[Measure, float, Level]]:
         for criterion, level in zip(self._policy.criteria, levels, strict=True):
             total = self.total(plan, criterion.measure)
             if criterion.measure.sign * (level.best - total) > level.tolerance + self.margin:
-                yield f"{criterion.name} is {total:.10g}, too far from the best, {level.best:.10g}"
+                yield criterion.measure, total, level

@@ -121,9 +121,10 @@ class Pool:
         _require_known(donors, self.donor_by_id, "donor")
         for donor, patient in sorted(transplants):
             if (donor, patient) not in self.transplant_by_ids:
+                is_turned = (patient, donor) in self.transplant_by_ids
                 raise InputError(
                     f"The pool has no transplant from donor {donor} to patient {patient}. "
-                    "Check both ids."
+                    + ("Give the donor first." if is_turned else "Check both ids.")
                 )
         staying = {d.id: d for d in self.donors if d.id not in donors and d.patient not in patients}
         paired = {donor.patient for donor in staying.values()}

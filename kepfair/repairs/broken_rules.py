@@ -49,7 +49,9 @@ def missed_floors(plan: Plan, drawn: Plan, solution: Solution, pool: Pool) -> It
 def _missed_criteria(plan: Plan, solution: Solution, remaining: Pool) -> Iterator[Note]:
     try:
         appraiser = Appraiser(remaining, solution.policy, sorted(plan.patients))
-        for fault in appraiser.missed(plan, solution.criteria):
-            yield Note("criterion", f"The criterion {fault}.")
+        for measure, total, level in appraiser.shortfalls(plan, solution.criteria):
+            now, best = (f"{round(value, 2):,.10g}" for value in (total, level.best))
+            words = f"On “{measure.label}” the best plan had {best}, and this has {now}."
+            yield Note("criterion", words)
     except InputError as error:  # A patient who was in no plan may lack what a criterion needs.
         yield Note("criteria_unknown", f"The criteria cannot be checked. {error}")

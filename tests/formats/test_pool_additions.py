@@ -66,7 +66,7 @@ def test_an_altruist_alone_or_another_donor_for_somebody_waiting():
         ("D3,P3,,P1", "No donor who is waiting can give to any new patient"),
         ("D3,P3,,\nD2,P2,,P3", "No new donor can give to any patient who is waiting"),
         ("D3,P3,,P1\nD2,P2,,P1", "among those waiting were left out"),
-        ("D3,P3,,P1\nD2,P2,,P3", "only one lot has scores"),
+        ("D3,P3,,P1\nD2,P2,,P3", "compatibilities have scores, and the"),
     ],
 )
 def test_what_may_be_missing_is_said(rows, warning):

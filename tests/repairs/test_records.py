@@ -19,6 +19,7 @@ from tests.conftest import ROOT
 from tests.lottery.by_hand import POOL
 from tests.lottery.test_exports import CERTAIN, DRAWN, LOTTERY, Page
 from tests.workspace.test_durability import FORMAT_1
+from tests.workspace.two_rounds import FIRST
 
 # The drawn plan is the cycle of p1 and p2, and the chain alt, p4, p3. Once both break, p2 and p3
 # can swap.
@@ -199,3 +200,34 @@ def test_drawing_from_a_lottery_without_transplants_warns(folder, capsys):
     Path("none.json").write_bytes(lottery_bytes(solve(POOL, Policy(max_cycle=0, max_chain=0))))
     assert main(["draw", "none.json", "--seed", "1"]) == 0
     assert "no transplants at all" in capsys.readouterr().err
+
+
+def test_a_newcomers_slips_are_named(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "pool.csv").write_text(FIRST)
+    assert (
+        main(
+            [
+                "solve",
+                "pool.csv",
+                "--max-chain",
+                "2",
+                "--criteria",
+                "transplants",
+                "--out",
+                "lottery.json",
+            ]
+        )
+        == 0
+    )
+    assert main(["draw", "lottery.json", "--seed", "6", "--out", "record.json"]) == 0
+    for words, code, said in (
+        ("lottery.json record.json --withdrawn P1", 2, "may be another kind of file"),
+        ("record.json lottery.json --failed P3 D2", 2, "Give the donor first."),
+        ("record.json lottery.json --withdrawn A", 2, "Give --withdrawn-donor A."),
+        ("record.json lottery.json --withdrawn P7", 0, "1 patient withdrawing, 1 patient losing"),
+        ("record.json lottery.json --withdrawn P7", 0, "the best plan had 7, and this has 5."),
+    ):
+        capsys.readouterr()
+        assert main(["repair", *words.split(), "--pool", "pool.csv"]) == code
+        assert said in "".join(capsys.readouterr())

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from kepfair.cli.messages import warn
 from kepfair.cli.plan_output import add_export_option, output_formats, record_in, show_exchanges
 from kepfair.cli.pool_flags import add_reading_options, load_and_warn
+from kepfair.errors import InputError
 
 if TYPE_CHECKING:
     from kepfair.formats.repair_record import Repair
@@ -57,6 +58,9 @@ def run(args: argparse.Namespace) -> int:
     formats = output_formats(args, [args.record, args.lottery])
     before, lottery = read_record(args.record), read_bytes(args.lottery)
     pool = load_and_warn(args).pool
+    for name in args.withdrawn:
+        if name in pool.donor_by_id and name not in pool.patient_by_id:
+            raise InputError(f"{name} is a donor, and no patient. Give --withdrawn-donor {name}.")
     repaired = repair(
         before,
         lottery,

@@ -106,4 +106,8 @@ def _warn_of_gaps(
             "donors in a column compatible_donors"
         )
     if old and new and any(t.score for t in old) != any(t.score for t in new):
-        report.warn("Of the new compatibilities and the old ones, only one lot has scores")
+        scored, bare = ("old", "new") if any(t.score for t in old) else ("new", "old")
+        report.warn(
+            f"The {scored} compatibilities have scores, and the {bare} ones have none. A policy "
+            "or a current rule that uses the pool's scores needs them for all"
+        )
