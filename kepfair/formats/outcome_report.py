@@ -37,7 +37,9 @@ class _Scale:
         return (value - self.ticks[0]) / (self.ticks[-1] - self.ticks[0])
 
 
-def outcome_report(outcomes: Outcomes, name: str, assumptions: Sequence[str], made: str) -> bytes:
+def outcome_report(
+    outcomes: Outcomes, name: str, basis: str, assumptions: Sequence[str], made: str
+) -> bytes:
     policies = outcomes.compared
     styles = dict(zip(policies, zip(cycle(_COLOURS), cycle(_DASHES)), strict=False))
     incidence = {title: _incidence(outcomes, group) for title, group in GROUPS.items()}
@@ -48,6 +50,7 @@ def outcome_report(outcomes: Outcomes, name: str, assumptions: Sequence[str], ma
     return rendered(
         "outcomes.html",
         name=name,
+        basis=basis,
         made=made,
         version=__version__,
         outcomes=outcomes,

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from kepfair.fairness.concepts import CONCEPTS
-from kepfair.fairness.criteria import Criterion
+from kepfair.fairness.criteria import EXPECTED, Criterion
 from kepfair.fairness.policy import BY_PRA, CurrentRule, Policy, Priority
 from kepfair.fairness.presets import RULES
 from kepfair.formats.number_words import gap_words
@@ -155,6 +155,8 @@ def _programme(policy: Policy) -> Iterator[str]:
         yield f"Each transplant's score is its points, from a table of {lines}."
     if policy.criteria:
         yield f"Only the plans with {_ranked(policy.criteria)} are allowed."
+    if policy.utility == "score" and any(c.measure is EXPECTED for c in policy.criteria):
+        yield "What is expected is the score, so a plan with fewer transplants can be the best."
     yield from _modelled_on(CurrentRule.of(policy), "This rule")
     yield from _failures(policy)
     if policy.claims:

@@ -37,6 +37,7 @@ class Replaying:
         self, source: HistoryContent | GivenHistory, policies: Sequence[Policy], cancel: Cancel
     ) -> Iterator[Run]:
         loaded = source.load()
+        require_rounds(loaded.history, self.rounds)
         for policy in policies:
             rounds, patients = replay(loaded.history, policy, self.rounds, source.seed, cancel)
             yield Run(
@@ -125,6 +126,15 @@ class SimulationFolder:
     @property
     def _definition(self) -> Path:
         return self.path / "simulation.json"
+
+
+def require_rounds(history: History, rounds: Rounds) -> None:
+    """Whoever comes or goes after a history's last round would seem to do so just after it."""
+    require(
+        history.length is None or (rounds.count or 0) <= history.length,
+        f"{rounds.count} rounds were asked for, and the history ends with round {history.length}. "
+        "Ask for no more, or give it more rounds.",
+    )
 
 
 def outcomes_of(policies: Mapping[str, Policy], results: Iterable[tuple[str, Run]]) -> Outcomes:

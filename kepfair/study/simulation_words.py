@@ -6,6 +6,7 @@ from pathlib import PurePath
 from kepfair.formats.number_words import percent
 from kepfair.formats.outcome_exports import outcomes_workbook
 from kepfair.formats.outcome_report import outcome_report
+from kepfair.formats.outcome_words import histories_words
 from kepfair.formats.policy_words import counted
 from kepfair.lottery.occasion import moment
 from kepfair.rounds.generator import Programme
@@ -13,9 +14,37 @@ from kepfair.rounds.outcomes import Outcomes
 from kepfair.study.simulation import Simulation
 from kepfair.workspace.database import now
 
+# With fewer, counts often differ by just the same in each, and an interval shrinks to nothing.
+_FEW_HISTORIES = 5
+
 
 def assumptions(simulation: Simulation) -> list[str]:
     return [*_histories(simulation), *_rounds(simulation), *simulation.histories.notes]
+
+
+def is_one_history(simulation: Simulation, outcomes: Outcomes) -> bool:
+    """Whether several runs all had the same people."""
+    histories = simulation.histories
+    return not histories.programme and histories.count > 1 and len(outcomes.histories) > 1
+
+
+def basis_words(simulation: Simulation, outcomes: Outcomes) -> str:
+    """What the means are taken over."""
+    count = len(outcomes.histories)
+    is_one = is_one_history(simulation, outcomes)
+    return f"{count:,} runs through one history" if is_one else histories_words(count)
+
+
+def doubt_words(simulation: Simulation, outcomes: Outcomes) -> str:
+    """Why a difference may be less sure than its interval says, if it may."""
+    if not outcomes.compared[1:]:
+        return ""
+    if is_one_history(simulation, outcomes):
+        return (
+            "The intervals cover only the luck of the runs: other arrivals may give another answer."
+        )
+    is_few = 1 < len(outcomes.histories) < _FEW_HISTORIES
+    return "So few histories are only a first look: even a clear difference may be luck." * is_few
 
 
 def _histories(simulation: Simulation) -> Iterator[str]:
@@ -23,7 +52,7 @@ def _histories(simulation: Simulation) -> Iterator[str]:
     names = [PurePath(name).name for name in histories.files]
     files = ", ".join(names) if len(names) <= 3 else counted(len(names), "file")
     if histories.programme:
-        start = f"the pool in {files}" if names else "an empty pool"
+        start = f"a given pool ({files})" if names else "an empty pool"
         yield f"Each history is generated, with UK-like people, and starts from {start}."
         yield from _programme(histories.programme)
     else:
@@ -63,7 +92,8 @@ def _rounds(simulation: Simulation) -> Iterator[str]:
 
 
 def report_of(simulation: Simulation, outcomes: Outcomes) -> bytes:
-    return outcome_report(outcomes, simulation.name, assumptions(simulation), moment(now()))
+    basis = f"{basis_words(simulation, outcomes)}. {doubt_words(simulation, outcomes)}"
+    return outcome_report(outcomes, simulation.name, basis, assumptions(simulation), moment(now()))
 
 
 def workbook_of(simulation: Simulation, outcomes: Outcomes) -> bytes:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from kepfair.fairness.policy import Policy
 from kepfair.formats.people_words import people_words, reasons_words, transplants_words
 from kepfair.formats.policy_words import counted
 from kepfair.formats.reading.status import says_left
@@ -9,7 +10,7 @@ from kepfair.formats.repair_record import news_of
 from kepfair.lottery.solution import Solution
 from kepfair.pool.changes import Person, people, pool_changes
 from kepfair.pool.model import Pool
-from kepfair.repairs.news import News
+from kepfair.repairs.news import Arc, News
 from kepfair.workspace.next_round import Past
 from kepfair.workspace.store import Workspace
 
@@ -41,6 +42,12 @@ def known_news(workspace: Workspace) -> News:
     open_draws = (d for d in draws if d.occasion and d.occasion.pool_fingerprint not in closed)
     failed = News([arc for round in rounds for arc in round.news.failed])
     return sum((news_of(log.standing(drawn)) for drawn in open_draws), failed)
+
+
+def barred_transplants(workspace: Workspace, pool: Pool, policy: Policy) -> list[Arc]:
+    """The pool's transplants that have failed, or that its policy rules out."""
+    barred = {*known_news(workspace).failed, *policy.ruled_out}
+    return sorted(barred & pool.transplant_by_ids.keys())
 
 
 def _newer_version(workspace: Workspace, pool: Pool) -> Iterator[str]:

@@ -65,4 +65,4 @@ def test_a_table_with_dates_is_asked_about_and_replayed(app, tmp_path):
     app.see("It has 4 rounds, 5 patients, 1 altruist and 1 transplant that would fail.")
     app.fill("Runs through it", 2)
     app.click("Run the simulation")
-    app.see("Current rule: Most transplants. Transplants: 4.")
+    app.see("Current rule: Most transplants. Transplants: 5.")

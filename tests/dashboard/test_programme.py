@@ -9,7 +9,7 @@ from kepfair import Policy, SolverError
 from kepfair.dashboard.jobs import room
 from kepfair.fairness.criteria import Criterion
 from kepfair.fairness.policy import CurrentRule
-from kepfair.fairness.presets import PRESETS, preset
+from kepfair.fairness.presets import PRESETS, RULES, preset
 from kepfair.formats.policy_json import parse_policy
 from kepfair.study.library import Library
 from kepfair.workspace.store import Store
@@ -108,13 +108,20 @@ def test_a_list_changed_on_another_page_is_not_undone(scheme, kept):
 
 def test_a_preset_replaces_another_and_names_what_the_pool_lacks(scheme, kept):
     page = scheme()
-    assert text_of(page).count("It is not that programme's own software.") == len(PRESETS)
+    assert text_of(page).count("It is not that programme's own software.") == len(RULES)
     put(page, "Fill in the Canadian points of 2014")
     assert kept() == preset("canada-2014", concept="rawls", scheme="single")
     assert "patient dialysis days, for the line 'Time on dialysis'" in text_of(page)
     assert "kepfair points" not in text_of(page) and not page.metric
     put(page, "Fill in the UK rule")
     assert kept() == preset("uk", concept="rawls", scheme="single")
+
+
+def test_the_button_for_the_over_time_lottery_sets_all_of_it(scheme, kept):
+    page = scheme(Policy("rawls", "swp", max_cycle=2, must_match=[HUB]))
+    put(page, "Fill in the Over-time lottery")
+    assert kept() == preset("over-time", must_match=[HUB])
+    assert widget(page, "Crossmatches fail").value == "pra"
 
 
 def test_one_s_own_rule_starts_from_the_preset_chosen_before(scheme, kept):

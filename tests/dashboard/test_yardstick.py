@@ -10,7 +10,7 @@ from io import BytesIO
 import pytest
 from openpyxl import load_workbook
 
-from kepfair import Policy, Pool, solve
+from kepfair import Policy, Pool, preset, solve
 from kepfair.charts.chances import chances_chart
 from kepfair.charts.comparison import patient_chart, transplants_chart
 from kepfair.charts.front import front_chart
@@ -24,6 +24,7 @@ from kepfair.dashboard.views.compare.tables import (
     scores_of,
 )
 from kepfair.fairness.policy import CurrentRule
+from kepfair.formats.policy_words import policy_words
 from kepfair.lottery.comparison import Comparison
 from tests.dashboard.pages import board_of, figure, finish, put, text_of, widget
 from tests.dashboard.rivals import FORMULA, HUB, IMAGE, LINK, RIVALS, WAITING, saved_rivals
@@ -129,7 +130,7 @@ def test_the_pages_tell_what_goes_ahead_against_the_current_rule(run_page, tmp_p
     assert board_of(page)["Help the worst off: fairness first"][:4] == ["0.92", "0.88", "8.3%", "0"]
     assert "2 gain, 2 lose" in text_of(page)
     page.session_state["compare tabs"] = "The paper's measures"
-    assert "Rawls, Single|0.92|3.67|8.3%|3|" in text_of(finish(page))
+    assert "Rawls, Single|0.92|3.67|–|8.3%|3|" in text_of(finish(page))
     page.session_state["compare tabs"] = "Who gains and loses"
     put(finish(page), "To", "Rawls, Single")
     assert widget(page, "Going from").value == "Current rule"
@@ -140,3 +141,9 @@ def test_the_pages_tell_what_goes_ahead_against_the_current_rule(run_page, tmp_p
         "4 transplants planned, 0.88 expected to go ahead, against the current rule's 0.88" in text
     )
     assert "a plan that small is 66.7%" in text
+
+
+def test_a_gain_in_points_says_whose_points_they_are():
+    policy = preset("over-time", current=CurrentRule())
+    assert "score (counted in this policy's points)" in headline(solve(RIVALS, policy))
+    assert "a plan with fewer transplants can be the best" in " ".join(policy_words(policy))

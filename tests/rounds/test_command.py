@@ -1,13 +1,17 @@
 import json
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from openpyxl import load_workbook
 
-from kepfair import Policy, generate_history, preset, simulate
+from kepfair import InputError, Policy, generate_history, preset, read_history, simulate
 from kepfair.cli import main
 from kepfair.formats.history.files import history_bytes
+from kepfair.formats.history.template import history_template
+from kepfair.study.simulation import SimulationFolder
 from tests.rounds.histories import small_history, true_replay
 from tests.study.pools import journal_lines, wait_until
 
@@ -99,3 +103,29 @@ def test_bad_input_exits_2(printed, history, words, message):
     assert message in printed(
         "simulate", *(history if w == "HISTORY" else w for w in words), code=2
     )
+
+
+def test_a_format_1_simulation_still_opens_and_goes_on(printed, tmp_path):
+    # Never regenerate it: every later release must open it as it is. Its last run is missing.
+    old = shutil.copytree(Path(__file__).parent / "format-1", tmp_path / "old")
+    before = SimulationFolder(old).outcomes()
+    assert (len(before.runs), journal_lines(old)) == (3, 3)
+    assert before.difference("Worst off", "transplants").base == 4
+    summary = printed("simulate", "--out", old, "--jobs", 1)
+    after = SimulationFolder(old).outcomes()
+    assert (len(after.runs), journal_lines(old)) == (4, 4)
+    assert all(after.runs[key] == run for key, run in before.runs.items())
+    assert "2 runs through one history" in summary and "other arrivals may give" in summary
+
+
+def test_a_few_histories_are_called_a_first_look(printed, tmp_path):
+    flags = ["--rounds", 1, "--pairs", 8, "--histories", 2, "--current", "uk-waiting", "--jobs", 1]
+    assert "only a first look" in printed("simulate", *flags, "--report", tmp_path / "r.html")
+    assert "only a first look" in (tmp_path / "r.html").read_text()
+
+
+def test_a_history_with_dates_is_not_run_past_its_last_round(printed, tmp_path):
+    (path := tmp_path / "history.xlsx").write_bytes(history_template())
+    assert "ends with round 4" in printed("simulate", path, "--rounds", 5, code=2)
+    with pytest.raises(InputError, match="ends with round 4"):
+        simulate(read_history(path), Policy(), rounds=5)

@@ -24,7 +24,9 @@ def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
         help="run policies over many rounds, against the current rule",
         description="Replay a history, or generate UK-like ones, under each policy. With "
         "--current, or with several policies, every measure is a paired difference with its "
-        "interval. --recourse (default: internal) is what follows a failed crossmatch.",
+        "interval. --recourse (default: internal) is what follows a failed crossmatch. For a first "
+        "look, try: kepfair simulate --preset over-time --current uk-waiting --rounds 4",
+        usage="%(prog)s [HISTORY ...] [flags]",
     )
     add = parser.add_argument
     add(
@@ -73,7 +75,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _simulate(args: argparse.Namespace) -> tuple["Simulation", "Outcomes"]:
     from kepfair.study.runner import run_batch, run_here
-    from kepfair.study.simulation import SimulationFolder, outcomes_of
+    from kepfair.study.simulation import SimulationFolder, outcomes_of, require_rounds
 
     folder, execute = args.out and SimulationFolder(args.out), running.executor(args)
     settings = {name: value for name, value in vars(args).items() if name not in _NOT_SETTINGS}
@@ -83,7 +85,7 @@ def _simulate(args: argparse.Namespace) -> tuple["Simulation", "Outcomes"]:
     _check_exports(args, simulation)
     batch = simulation.batch(args.out or Path())
     # Questions about the files come now, and not once for each run.
-    batch.sources[0].fetch().load()
+    require_rounds(batch.sources[0].fetch().load().history, simulation.rounds)
     if len(batch.sources) * len(batch.policies) == 1 and args.scheduler is None:
         execute = partial(run_here, cancel=lambda: False)
     if folder:
@@ -124,14 +126,15 @@ def _summary(simulation: "Simulation", outcomes: "Outcomes") -> str:
 
     from kepfair.formats import outcome_words as words
     from kepfair.study.printout import markdown_table
-    from kepfair.study.simulation_words import assumptions
+    from kepfair.study.simulation_words import assumptions, basis_words, doubt_words
 
-    others, count = outcomes.compared[1:], words.histories_words(len(outcomes.histories))
+    others, count = outcomes.compared[1:], basis_words(simulation, outcomes)
     parts = [fill(" ".join(assumptions(simulation)), 100)]
     if others:
         parts.append(f"Means over {count}, against the current rule: {outcomes.current}.")
     else:
         parts.append(f"Means over {count}. To compare with a current rule, give --current.")
+    parts += filter(None, [doubt_words(simulation, outcomes)])
     for policy in others or outcomes.compared:
         parts.append(f"## {policy}\n{fill(words.headline(outcomes, policy), 100)}")
         parts.append(markdown_table(words.policy_rows(outcomes, policy)))

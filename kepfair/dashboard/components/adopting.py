@@ -1,4 +1,4 @@
-"""Taking up a policy from the Compare page, with a way back to the one before."""
+"""Taking up a policy from another page, with a way back to the one before."""
 
 import streamlit as st
 

@@ -59,6 +59,8 @@ def _cost(solution: Solution) -> str:
             score = f"gives up {'none' if is_same else share} of {whose} score"
         else:
             score = f"adds {share or number(gain, 1)} to {whose} score"
+        if policy.points and policy.current and policy.current.points != policy.points:
+            score += " (counted in this policy's points)"
         ours = f"{number(solution.transplants, 2)} transplants{' to go ahead' * policy.can_fail}"
         return f"This policy {score}, expects {ours} against its {many}"
     if is_same:

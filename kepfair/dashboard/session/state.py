@@ -13,6 +13,7 @@ from kepfair.formats.policy_json import parse_policy, policy_document
 from kepfair.lottery.occasion import moment
 from kepfair.pool.model import Pool
 from kepfair.workspace.database import now
+from kepfair.workspace.staleness import barred_transplants
 from kepfair.workspace.store import Store, Workspace
 
 
@@ -162,6 +163,10 @@ class Session:
             saved = self.workspace.setting(key)
             self.memory[key] = parse_policy(saved) if saved else Policy()
         return self.memory[key]
+
+    def barred(self, pool: Pool) -> list[tuple[str, str]]:
+        """What a saved pool still lists, and must lose before it is used without its policy."""
+        return barred_transplants(self.workspace, pool, self.policy_of(pool.fingerprint))
 
     def save_policy(self, fingerprint: str, policy: Policy) -> None:
         self.workspace.set_setting(_policy_key(fingerprint), policy_document(policy))

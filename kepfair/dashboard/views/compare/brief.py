@@ -21,11 +21,12 @@ from kepfair.formats.brief import (
     OverTime,
     brief_bytes,
 )
-from kepfair.formats.outcome_words import cautions, histories_words, summary_rows
+from kepfair.formats.outcome_words import cautions, summary_rows
 from kepfair.formats.policy_words import counted
 from kepfair.lottery.comparison import Comparison
 from kepfair.lottery.occasion import moment
 from kepfair.lottery.solution import Solution
+from kepfair.study.simulation_words import basis_words, doubt_words
 
 _COLUMNS_OVER_TIME = 4
 _QUESTION = "Which policy should decide who receives a kidney through the exchange?"
@@ -65,7 +66,10 @@ def brief_view(session: Session, options: Mapping[str, Option], comparison: Comp
         comparison=comparison,
         options={k: _printed(o, comparison.lotteries[k]) for k, o in shown.items()},
     )
-    page = brief_bytes(brief, _over_time(session))
+    over_time = _over_time(session)
+    page = brief_bytes(brief, over_time)
+    if over_time is None:
+        st.caption("To add results over many rounds, run a simulation on the Over time page.")
     with st.container(horizontal=True, vertical_alignment="center"):
         download("Printable brief", "brief.html", lambda: page)
         st.caption("Open it and print it, or save it as PDF: two pages that name no patient.")
@@ -90,12 +94,14 @@ def _over_time(session: Session) -> OverTime | None:
     simulation, outcomes = found
     rows = summary_rows(outcomes)[:MOST_OPTIONS]
     rounds = counted(len(outcomes.of(outcomes.current)[0].rounds), "round")
-    caption = (
-        f"“{simulation.name}”, over {rounds} "
-        f"and {histories_words(len(outcomes.histories))}. The first row has the current rule's "
-        "means, and the others the change from them with its 95% interval. An interval that "
-        "holds 0 shows no clear difference."
-    )
-    caption += " Some runs or rounds fell short: see its report." * any(cautions(outcomes))
+    sentences = [
+        f"{rounds}, {basis_words(simulation, outcomes)}: the current rule's means, then each "
+        "change with its 95% interval. An interval that holds 0 shows no clear difference.",
+        doubt_words(simulation, outcomes),
+        "Some runs or rounds fell short: see its report." * any(cautions(outcomes)),
+        # Last, since the brief cuts a caption that is too long.
+        f"The simulation is “{simulation.name}”.",
+    ]
+    caption = " ".join(filter(None, sentences))
     columns = list(rows[0])[:_COLUMNS_OVER_TIME]
     return OverTime(caption, [columns, *([row[name] for name in columns] for row in rows)])

@@ -13,7 +13,13 @@ from kepfair.formats.policy_words import policy_words
 from kepfair.rounds.measures import BY_BLOOD, BY_PRA, GROUPS, Group
 from kepfair.rounds.outcomes import Outcomes
 from kepfair.study.simulation import Simulation
-from kepfair.study.simulation_words import assumptions, report_of, workbook_of
+from kepfair.study.simulation_words import (
+    assumptions,
+    basis_words,
+    doubt_words,
+    report_of,
+    workbook_of,
+)
 
 _GROUPINGS = {"PRA": BY_PRA, "Blood group": BY_BLOOD}
 
@@ -25,8 +31,8 @@ def show_outcomes(simulation: Simulation, outcomes: Outcomes, is_running: bool) 
         if is_running:
             say("The results appear here as soon as the first history has been run.", "small")
         return
-    _answer(outcomes, is_running)
-    for note in (*words.history_warnings(outcomes), *simulation.histories.notes):
+    _answer(simulation, outcomes, is_running)
+    for note in dict.fromkeys((*words.history_warnings(outcomes), *simulation.histories.notes)):
         say(note, "small")
     views: dict[str, Callable[[Outcomes], None]] = {
         "Gains": _gains,
@@ -43,14 +49,16 @@ def show_outcomes(simulation: Simulation, outcomes: Outcomes, is_running: bool) 
         download("Results as Excel", "over-time.xlsx", partial(workbook_of, simulation, outcomes))
 
 
-def _answer(outcomes: Outcomes, is_running: bool) -> None:
-    count = words.histories_words(len(outcomes.histories)) + " so far" * is_running
+def _answer(simulation: Simulation, outcomes: Outcomes, is_running: bool) -> None:
+    count = basis_words(simulation, outcomes) + " so far" * is_running
     say(
         f"{words.headline(outcomes, outcomes.current)} These are means over {count}.",
         title=f"Current rule: {outcomes.current}.",
     )
     for policy in outcomes.compared[1:]:
         say(words.headline(outcomes, policy), title=f"{policy}.")
+    if doubt := doubt_words(simulation, outcomes):
+        say(doubt, "info")
 
 
 def _gains(outcomes: Outcomes) -> None:

@@ -1,10 +1,12 @@
 """The Over time page: start a simulation, follow it, or open one."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 
 import streamlit as st
 
+from kepfair.dashboard.components.adopting import adopt
 from kepfair.dashboard.components.kept import NEW, Kept, tally_bar
 from kepfair.dashboard.components.live import watch
 from kepfair.dashboard.components.over_time import remember_simulation
@@ -13,9 +15,12 @@ from kepfair.dashboard.jobs.queue import Job
 from kepfair.dashboard.session import Session
 from kepfair.dashboard.views.over_time.form import simulation_form
 from kepfair.dashboard.views.over_time.results import show_outcomes
+from kepfair.fairness.policy import Policy
 from kepfair.study.histories import MOST_HISTORIES
 from kepfair.study.library import Library
 from kepfair.study.simulation import Simulation, SimulationFolder
+
+_OF_THE_ROUND = ("must_match", "ruled_out", "floors", "current")
 
 
 def show_simulations(session: Session) -> None:
@@ -23,7 +28,7 @@ def show_simulations(session: Session) -> None:
     folders = kept.library.simulations()
     names = {id: partial(_name, folder) for id, folder in folders.items()}
     if (chosen := kept.pick({NEW: "Start a new simulation"}, names)) != NEW:
-        kept.show(chosen, partial(_results, kept, chosen, folders[chosen]))
+        kept.show(chosen, partial(_results, session, kept, chosen, folders[chosen]))
         return
     build = simulation_form(session)
     if st.button("Run the simulation", type="primary", disabled=build is None) and build:
@@ -36,7 +41,7 @@ def _name(folder: SimulationFolder) -> str:
     return folder.simulation().name
 
 
-def _results(kept: Kept, id: str, folder: SimulationFolder) -> None:
+def _results(session: Session, kept: Kept, id: str, folder: SimulationFolder) -> None:
     job = kept.job(id)
     # Looked at before the results, so that none of them is missed if it ends in between.
     is_running, done = job is not None and job.active, _done(job)
@@ -54,8 +59,21 @@ def _results(kept: Kept, id: str, folder: SimulationFolder) -> None:
         if st.button(label, type="primary"):
             kept.start(id, folder)
     show_outcomes(simulation, outcomes, is_running)
+    if not is_running and outcomes.histories and session.pool_names:
+        _adoption(session, {name: outcomes.policies[name] for name in outcomes.compared[1:]})
     if not is_running and len(outcomes.runs) == total and outcomes.histories:
         _more(kept, id, folder, simulation)
+
+
+def _adoption(session: Session, policies: Mapping[str, Policy]) -> None:
+    if not policies:
+        return
+    with st.popover("Use a policy on the pool in use"):
+        name = st.selectbox("Policy to use", list(policies))
+        st.caption("It takes the place of the Scheme page's. This round's rules stay.")
+        if st.button("Use this policy"):
+            kept = {field: getattr(session.policy, field) for field in _OF_THE_ROUND}
+            adopt(session, name, replace(policies[name], **kept))
 
 
 def _done(job: Job | None) -> int:

@@ -58,9 +58,13 @@ def source_form(session: Session) -> Source | None:
 
 def _from_pool(session: Session) -> Source:
     require_typed(session.pool)
-    pool = session.pool.without(transplants=session.policy.ruled_out)
-    files = lambda: {"pool in use.json": pool_bytes(pool, "json")}  # noqa: E731
-    return Source(f"From {session.pool_name}", pool, files=files, is_in_use=True)
+    pool = session.pool.without(transplants=session.barred(session.pool))
+    return Source(
+        f"From {session.pool_name}",
+        pool,
+        files=lambda: {"start.json": pool_bytes(pool, "json")},
+        is_in_use=True,
+    )
 
 
 def _recorded(session: Session) -> Source:
@@ -93,9 +97,7 @@ def _uploaded(_: Session) -> Source | None:
         return None
     label = "Dates of the rounds, if the file has no sheet of them"
     typed = st.text_input(label, placeholder="2024-01-15; 2024-04-15; 2024-07-15")
-    dates = tuple(
-        filter(None, map(str.strip, typed.split(";") if ";" in typed else typed.split(",")))
-    )
+    dates = (typed,) if typed.strip() else ()
     ids = tuple(upload.file_id for upload in uploads)
     answers = st.session_state.setdefault("history answers", {}).get(ids, {})
     files = {upload.name: upload.getvalue() for upload in uploads}

@@ -9,7 +9,6 @@ from kepfair.dashboard.components.widgets import download
 from kepfair.dashboard.session import Session
 from kepfair.formats.people_words import transplants_words
 from kepfair.formats.pools import pool_bytes
-from kepfair.workspace.staleness import known_news
 
 _DOWNLOADS = {"xlsx": "Excel", "csv": "CSV", "json": "UK JSON"}
 
@@ -17,9 +16,7 @@ _DOWNLOADS = {"xlsx": "Excel", "csv": "CSV", "json": "UK JSON"}
 def pool_downloads(session: Session) -> None:
     """A button for each format. A file is made only when it is asked for."""
     pool, name = session.pool, session.pool_name
-    barred = known_news(session.workspace).failed
-    barred = sorted({*barred, *session.policy.ruled_out} & pool.transplant_by_ids.keys())
-    if barred:
+    if barred := session.barred(pool):
         listed = transplants_words(barred)
         if st.checkbox("Keep ruled-out transplants in the file, to verify a draw on this pool"):
             name += " with ruled-out transplants"

@@ -108,9 +108,14 @@ def _saved(session: Session) -> Callable[[], Files]:
     names = st.multiselect("Saved pools", session.pool_names, session.pool_names)
     if not session.pool_names:
         st.caption("This workspace has none yet. Add some on the Pool page.")
-    return lambda: {
-        f"{name}.json": pool_bytes(session.workspace.pool(name), "json") for name in names
-    }
+    else:
+        st.caption("Transplants that have failed or are ruled out are left out of them.")
+
+    def content(name: str) -> bytes:
+        pool = session.workspace.pool(name)
+        return pool_bytes(pool.without(transplants=session.barred(pool)), "json")
+
+    return lambda: {f"{name}.json": content(name) for name in names}
 
 
 def _policies(key: str, like: Policy) -> tuple[Policy, ...]:

@@ -1,0 +1,92 @@
+"""The Over time page on a workspace's own rounds, and where its results lead."""
+
+from dataclasses import replace
+
+import pytest
+
+from kepfair import Policy, preset, repair, solve
+from kepfair.formats.policy_json import parse_policy, policy_document
+from kepfair.formats.pools import parse_pool
+from kepfair.pool.model import Pool
+from kepfair.repairs.news import News
+from kepfair.study.library import POOLS, Library
+from kepfair.workspace.next_round import Past
+from kepfair.workspace.store import Store
+from tests.dashboard.pages import finish, plain, put, text_of
+from tests.dashboard.rivals import save_solved
+from tests.workspace.two_rounds import ARRIVALS, FAILED, FIRST, POLICY, TOOK_PLACE, table
+
+# The over-time lottery's points need blood groups.
+_BARE = table(FIRST).pool
+POOL = Pool(
+    [replace(patient, blood_group="A") for patient in _BARE.patients],
+    [replace(donor, blood_group="A") for donor in _BARE.donors],
+    _BARE.compatibilities,
+)
+
+
+@pytest.fixture
+def workspace(tmp_path):
+    """Its first round is over, with two failures."""
+    workspace = Store(tmp_path).create("", "Programme")
+    workspace.save_pool("March", POOL)
+    log = workspace.draw_log
+    seal = log.seal(POOL, solve(POOL, POLICY), "dice")
+    mended = repair(
+        log.official(seal, "6"), log.lottery(seal.fingerprint), pool=POOL, failed=FAILED
+    )
+    workspace.rounds.record(log.add_repair(mended), TOOK_PLACE, News())
+    return workspace
+
+
+def keep(workspace, pool, policy):
+    workspace.set_setting(f"policy {pool.fingerprint}", policy_document(policy))
+
+
+def brief_of(run_page, workspace):
+    page = run_page("pages/3_Compare.py", f"?workspace={workspace.id}")
+    page.session_state["compare tabs"] = "Brief for a board"
+    return " ".join(plain(finish(page).get("iframe")[0].proto.srcdoc).split())
+
+
+def test_its_rounds_are_replayed_reported_in_the_brief_and_lead_to_a_policy(run_page, workspace):
+    policy = replace(POLICY, must_match=["P4"])
+    keep(workspace, POOL, policy)
+    save_solved(workspace, POOL, policy)
+    assert "Over many rounds" not in brief_of(run_page, workspace)
+
+    page = run_page("pages/5_Over_time.py", f"?workspace={workspace.id}")
+    put(page, "Who comes and goes", "This workspace's rounds")
+    assert "It has 1 round, 8 patients, 1 altruist and 2 transplants that would" in text_of(page)
+    put(page, "Runs through it", 2)
+    put(page, "Run the simulation")
+    # Both fall back on the swap of P1 and P2, beside the chain of two.
+    assert "Transplants: 4." in text_of(page) and "Transplants: as many." in text_of(page)
+    assert "means over 2 runs through one history" in text_of(page)
+    assert "other arrivals may give another answer" in text_of(page)
+
+    brief = brief_of(run_page, workspace)
+    assert "Over many rounds 1 round, 2 runs through one history" in brief
+    assert "Most transplants4.0|" in brief and "Over-time lottery0.0 (0.0 to 0.0)|" in brief
+
+    put(page, "Use this policy")
+    kept = parse_policy(workspace.setting(f"policy {POOL.fingerprint}"))
+    assert kept == preset("over-time", must_match=["P4"])
+
+
+def test_a_study_gets_saved_pools_without_what_failed_or_is_ruled_out(run_page, workspace):
+    past = Past.of(workspace.rounds)
+    second = past.next_pool([], table(ARRIVALS, past.waiting([])).pool)
+    workspace.rounds.start_next(past.rounds[-1][0], second)
+    keep(workspace, second, Policy(ruled_out=[("D9", "P3")]))
+    page = run_page("pages/6_Study.py", f"?workspace={workspace.id}")
+    put(page, "Pools", "This workspace's pools")
+    put(page, "Fairness concepts", [])
+    put(page, "Start the study")
+    (folder,) = Library("").folders().values()
+    for name, pool, gone in (
+        ("March", POOL, FAILED),
+        ("Round 2", second, [FAILED[1], ("D9", "P3")]),
+    ):
+        given = parse_pool({"pool.json": (folder.path / POOLS / f"{name}.json").read_bytes()}).pool
+        assert pool.transplant_by_ids.keys() - given.transplant_by_ids.keys() == set(gone)
