@@ -24,9 +24,10 @@ def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
         help="run policies over many rounds, against the current rule",
         description="Replay a history, or generate UK-like ones, under each policy. With "
         "--current, or with several policies, every measure is a paired difference with its "
-        "interval. --recourse (default: internal) is what follows a failed crossmatch. For a first "
-        "look, try: kepfair simulate --preset over-time --current uk-waiting --rounds 4",
-        usage="%(prog)s [HISTORY ...] [flags]",
+        "interval. --recourse (default: internal) is what follows a failed crossmatch.",
+        # The description would be wrapped in the middle of a flag.
+        usage="%(prog)s [HISTORY ...] [flags]\n"
+        "  try: %(prog)s --preset over-time --current uk-waiting --rounds 4",
     )
     add = parser.add_argument
     add(

@@ -51,7 +51,7 @@ class Dates:
         if (day := _parsed(text, self.order)) is None:
             remedy = "Write it as 2024-01-31"
             if _SERIAL.fullmatch(text):
-                remedy = "If a spreadsheet made it of one, format the cell as a date"
+                remedy = "It may be a spreadsheet's count of days: format the cell as a date"
             self._report.problem(place, f"{quoted(text)} is not a date", remedy)
         return day
 
