@@ -156,6 +156,35 @@ class EjectionParams:
 
 
 @dataclass(frozen=True)
+class PathParams:
+    # Shorter chains are listed whole, and ejection chains serve them better. Smaller pools do not
+    # repay importing Numba.
+    shortest_chain: int = 4
+    fewest_patients: int = 50
+    # A batch has so many paths for each patient, each of at most so many moves.
+    paths_per_patient: int = 2
+    moves: int = 40
+    # The most batches in a step of the master, and in a costlier search.
+    quick_batches: int = 2
+    batches: int = 20
+    # Arcs are priced by the cheapest of at most so many columns.
+    most_columns: int = 100_000
+    # In units of the spread of the weights: the dearest arc in use, and the loss that ends a path.
+    dearest_arc: float = 2
+    leeway: float = 4
+    # The spread where whole weights differ from the relaxation's at a few patients.
+    whole_spread: float = 0.1
+    # The rest are in units of a typical need. Finding a patient a donor costs `effort`, and
+    # `effort_alone` over their number of donors, or else `least_effort` and their need.
+    effort: float = 0.3
+    effort_alone: float = 0.5
+    least_effort: float = 0.1
+    # What each loose vertex costs, and the most noise on a choice.
+    per_loose: float = 0.06
+    noise: float = 1.0
+
+
+@dataclass(frozen=True)
 class DiveParams:
     # Dives before the integer program is asked.
     tries: int = 3
@@ -207,6 +236,7 @@ class PricingParams:
     overflow: float = 1.5
     heuristics: HeuristicParams = HeuristicParams()
     ejection: EjectionParams = EjectionParams()
+    paths: PathParams = PathParams()
     dive: DiveParams = DiveParams()
     tree: TreeParams = TreeParams()
 

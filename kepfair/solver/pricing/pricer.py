@@ -19,6 +19,7 @@ from kepfair.solver.params import Params
 from kepfair.solver.pricing.branch_and_bound import BranchAndBound
 from kepfair.solver.pricing.dive import Dive
 from kepfair.solver.pricing.exact import ExactPricing
+from kepfair.solver.pricing.heuristics.alternating import AlternatingPaths
 from kepfair.solver.pricing.heuristics.ejection import EjectionChains
 from kepfair.solver.pricing.heuristics.local_search import LocalSearch
 from kepfair.solver.pricing.heuristics.recombination import Recombination
@@ -31,6 +32,7 @@ from kepfair.solver.statistics import Statistics
 
 TIERS: tuple[type[Tier], ...] = (
     Recombination,
+    AlternatingPaths,
     EjectionChains,
     LocalSearch,
     NeighbourhoodDive,
@@ -59,6 +61,7 @@ class Pricer:
         self._tiers = [tier(model, clock, params.pricing, shared) for tier in tiers]
         self.is_loose = model.graph.density < params.pricing.sparse
         self._lp: PricingLP | None = None
+        self._first: Relaxed | None = None
         self._relaxation: Relaxation | None = None
         self._cuts: tuple[Constraint, ...] = ()
         self._columns = formulation.first_columns(params.relaxation.first_sample, self._random)
@@ -110,13 +113,22 @@ class Pricer:
         """A plan, and a bound on all plans. The plan beats `aim`, or is heaviest to `tolerance`."""
         values, params = self._values, self._params.relaxation
         is_whole = values.weighs_whole(weights)
+        will_do = is_whole and aim < np.inf and self.serves(Effort.FIRST)
+        if will_do and self._first is not None:
+            # The first LP's prices guide best: later ones rest on the bound that it proved.
+            self._focus = self._first
+            plan = self.improve(Effort.FIRST, plan, support, weights, aim)
+            if values.weigh(plan, weights) > aim:
+                return plan, np.inf
         # Under whole weights a small cut can lower the bound by a whole unit.
         for patience in (0, params.patience, params.long_patience)[: 2 + is_whole]:
             with self._statistics.timed("relaxation"):
                 self._focus_on(self._weighed_lp(weights).solve(patience))
+            self._first = self._first or self._focus
             self.is_loose |= patience > 0
             bound = values.rounded_down(self._focus.bound, weights)
-            if values.weigh(plan, weights) < (enough := bound - tolerance):
+            enough = min(bound - tolerance, aim if will_do else np.inf)
+            if values.weigh(plan, weights) < enough:
                 plan = self.improve(Effort.THOROUGH, plan, support, weights, enough, patience > 0)
             weight = values.weigh(plan, weights)
             if weight > aim or bound - weight <= tolerance:

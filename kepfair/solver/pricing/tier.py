@@ -17,6 +17,7 @@ from kepfair.solver.relaxation.relaxed import Relaxed
 
 
 class Effort(Enum):
+    FIRST = auto()  # Before any LP, where a good enough plan needs no proof.
     QUICK = auto()  # Every step of the master.
     POLISH = auto()  # On a plan that another tier has just built.
     NEIGHBOURHOOD = auto()  # Once quick steps often fall short.
