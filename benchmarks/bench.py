@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import subprocess
 import sys
 import tempfile
@@ -11,6 +12,7 @@ from pathlib import Path
 import kepfair
 
 HERE = Path(__file__).resolve().parent
+_SECONDS_TO_START = 3
 
 
 class Bench:
@@ -20,6 +22,7 @@ class Bench:
         self.folder, self.time_limit = folder, time_limit
         self._kep_solver_python = kep_solver
         self.cold, self.kep_solver = cache(self._cold), cache(self._kep_solver)
+        self.peer = cache(self._peer)
 
     def path(self, pool):
         name = f"00036-{pool:08}.wmd" if isinstance(pool, int) else f"{pool}.json"
@@ -41,16 +44,29 @@ class Bench:
             "cold", pool, concept=concept, **{"time_limit": self.time_limit} | arguments
         )
 
-    def fastest_kep_solver(self, *arguments):
+    def fastest_kep_solver(self, *arguments, script="kep_solver_plan.py"):
         """The fastest of three runs, which is the hardest to beat."""
-        command = [self._kep_solver_python, HERE / "kep_solver_plan.py", *arguments]
+        command = [self._kep_solver_python, HERE / script, *arguments]
         return min((_run(command) for _ in range(3)), key=lambda run: run["seconds"])
+
+    def _peer(self, pool, max_chain, limit):
+        """The seconds of one run of kep_solver, or the limit if it had to be stopped there."""
+        script = HERE / "kep_solver_plan.py"
+        command = [self._kep_solver_python, script, self.path(pool), str(max_chain)]
+        # In a group of its own, so that its CBC ends with it.
+        with subprocess.Popen(command, stdout=subprocess.PIPE, start_new_session=True) as process:
+            try:
+                output, _ = process.communicate(timeout=limit + _SECONDS_TO_START)
+            except subprocess.TimeoutExpired:
+                os.killpg(process.pid, signal.SIGKILL)
+                return limit
+        return json.loads(output.splitlines()[-1])["seconds"]
 
     def _kep_solver(self, pool):
         with tempfile.TemporaryDirectory() as folder:
             loaded, path = kepfair.read_pool(self.path(pool)), Path(folder, "pool.json")
             path.write_text(json.dumps({"data": _schema_1(loaded)}))
-            best = self.fastest_kep_solver(path)
+            best = self.fastest_kep_solver(path, "3")
         if best["transplants"] != self.cold(pool, "rawls")["most"]:
             sys.exit(f"kep_solver and kepfair disagree on the most transplants in {pool}.")
         return best

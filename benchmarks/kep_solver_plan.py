@@ -1,4 +1,4 @@
-"""Time one plan in kep_solver: utilitarian, or by the UK rule. This runs in its own environment."""
+"""Time one plan in kep_solver: POOL CHAIN_CAP, or POOL uk for the UK rule."""
 
 import json
 import sys
@@ -9,9 +9,10 @@ from kep_solver.fileio import read_json
 from kep_solver.programme import Programme
 
 instance = read_json(sys.argv[1])
-# Its chain cap counts the altruist, so 4 is our 3.
-objectives, max_chain, kind = [model.TransplantCount()], 4, model.PICEF
-if is_uk := sys.argv[2:] == ["uk"]:
+# Its chain cap counts the altruist, and ours does not.
+is_uk = sys.argv[2] == "uk"
+objectives, max_chain, kind = [model.TransplantCount()], is_uk or int(sys.argv[2]) + 1, model.PICEF
+if is_uk:
     objectives = [
         model.EffectiveTwoWay(),
         *objectives,

@@ -7,6 +7,7 @@ from benchmarks.trial import IN_HIGHS
 from kepfair.solver.pricing.pricer import TIERS
 
 SPARSE, LARGE_SPARSE, AGED = "uk-like-250", "uk-like-500", "aged-300"
+HISTORY = "five-years"
 OPTIONS = {
     "max-loss 0": None,
     "max-loss 2": None,
@@ -168,6 +169,17 @@ def programmes(bench):
                 yield _ratio(f"{_name(pool)}, {name}, {concept}", ours, plain, 3)
 
 
+def five_years(bench):
+    """Replays of a history of 20 rounds, against kep_solver's under the UK rule."""
+    theirs = bench.fastest_kep_solver(bench.path(HISTORY), "20", script="kep_solver_replay.py")
+    yield "kep_solver", f"{theirs['seconds']:.2f} s, {theirs['megabytes']:.0f} MB", "", None
+    for policy, most in (("uk", 1), ("over-time", 3)):
+        ours = bench.trial("replayed", HISTORY, policy=policy)
+        if policy == "uk" and ours["transplants"] != theirs["transplants"]:
+            sys.exit("kep_solver and kepfair disagree on the UK rule's transplants.")
+        yield _ratio(f"--preset {policy}", ours, theirs, most)
+
+
 def second_opinion(bench):
     """What `--confirm` adds, against kep_solver's one plan."""
     for pool in (181, SPARSE):
@@ -217,9 +229,9 @@ def _ratio(work, ours, other, most, gigabytes=math.inf):
 
 
 def _facts(run):
-    gap = "no gap" if run["gap"] is None else f"gap {run['gap']:.0e}"
+    gap = "" if run["gap"] is None else f"gap {run['gap']:.0e}, "
     stop = "" if _is_optimal(run) else f", {run['status'].replace('_', ' ')}"
-    return f"{run['seconds']:.2f} s, {gap}, {run['megabytes']:.0f} MB{stop}"
+    return f"{run['seconds']:.2f} s, {gap}{run['megabytes']:.0f} MB{stop}"
 
 
 def _patience(plain):
@@ -247,6 +259,7 @@ TARGETS = (
     double_size,
     options,
     programmes,
+    five_years,
     second_opinion,
     tiers,
     least_squares,

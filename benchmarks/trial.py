@@ -4,6 +4,7 @@ Times leave out imports and reading the pool, as kep_solver's do.
 """
 
 import json
+import math
 import os
 import random
 import sys
@@ -14,7 +15,7 @@ from importlib import import_module
 import kepfair
 from kepfair import Floor, Planner, Policy, Pool, Priority
 from kepfair.fairness.policy import paper_policies, recommended
-from kepfair.fairness.presets import PRESETS, preset
+from kepfair.fairness.presets import PRESETS, RULES, preset
 from kepfair.solver.pricing.pricer import TIERS
 
 IN_HIGHS = "our simplex, with HiGHS instead"
@@ -43,6 +44,25 @@ def cold(pool, concept, method="fast", time_limit=None, option=None, confirm=Fal
         "confirmed": solution.confirmed,
         "most": len(solution.baseline.transplants),
     }
+
+
+def attempt(pool, **arguments):
+    """A cold solve in which a failure is a result too."""
+    try:
+        return cold(pool, **arguments)
+    except kepfair.KepfairError as error:
+        return {"seconds": None, "first": math.inf, "status": str(error)}
+
+
+def replayed(history, policy):
+    """One policy's replay of a whole history."""
+    _import_all()
+    fields = {"concept": "utilitarian"} if policy in RULES else {}
+    start = time.perf_counter()
+    (run,) = kepfair.simulate(history, preset(policy, **fields)).runs.values()
+    made = sum(len(one.transplants) for one in run.rounds)
+    seconds = time.perf_counter() - start
+    return {"seconds": seconds, "status": run.status, "gap": None, "transplants": made}
 
 
 def without(pool, tier, time_limit, concept, option=None, **settings):
@@ -133,7 +153,10 @@ def with_option(pool, policy, option):
 
 def _import_all(method="fast"):
     """Import what a solve otherwise imports once it needs it."""
-    fast = ("solver.backends.cbc", "solver.pricing.compiled.core", "solver.pricing.compiled.tree")
+    fast = (
+        "solver.backends.cbc",
+        *(f"solver.pricing.compiled.{m}" for m in ("core", "tree", "paths")),
+    )
     for module in ("schemes.pareto.conic", "solver.backends.cbc") if method == "paper" else fast:
         import_module(f"kepfair.{module}")
 
@@ -147,7 +170,7 @@ def _seconds(planner, policy, **options):
 
 if __name__ == "__main__":
     work, path, arguments = sys.argv[1:]
-    trial = {f.__name__: f for f in (cold, without, least_squares, each_cold, reweighed, thirteen)}[
-        work
-    ]
-    print(json.dumps(trial(kepfair.read_pool(path), **json.loads(arguments))))
+    works = cold, attempt, replayed, without, least_squares, each_cold, reweighed, thirteen
+    read = kepfair.read_history if work == "replayed" else kepfair.read_pool
+    trial = {function.__name__: function for function in works}[work]
+    print(json.dumps(trial(read(path), **json.loads(arguments))))

@@ -11,13 +11,13 @@ from kepfair.samples import sample_pool
 from kepfair.solver.backends.choice import Masters
 from kepfair.solver.model import columns as listed
 from kepfair.solver.model.graph import Graph
-from kepfair.solver.params import DiveParams, FrankWolfeParams, Params, PricingParams
+from kepfair.solver.params import DiveParams, FrankWolfeParams, Params, PathParams, PricingParams
 from kepfair.solver.pricing.pricer import TIERS
 from tests.schemes.agreement import assert_agrees
 from tests.solver.parts import NO_CUTS, tuned
 from tests.truth import random_pool
 
-ON_ANY_POOL = PricingParams(sparse=2, compiled_from=0)
+ON_ANY_POOL = PricingParams(sparse=2, compiled_from=0, paths=PathParams(fewest_patients=0))
 NO_SHORTCUTS = {"tiers": (), "params": NO_CUTS}
 
 
@@ -46,7 +46,10 @@ def test_each_tier_alone_finds_plans_and_is_counted(tier, caplog):
     is_dense_only = tier.name == "neighbourhood dive"
     pricing = PricingParams(dive=DiveParams(neighbourhood_from=0)) if is_dense_only else ON_ANY_POOL
     params = Params(pricing=pricing, frank_wolfe=FrankWolfeParams(patients_per_neighbourhood=1))
-    pool, policy = generate_pool(24, 2, seed=3), Policy("rawls", "single")
+    pool, policy = (
+        generate_pool(24, 2, seed=3),
+        Policy("rawls", "single", max_chain=3 + (tier.name == "alternating paths")),
+    )
     with caplog.at_level(logging.INFO, "kepfair"):
         solution = tuned(pool, tiers=(tier,), params=params).solve(policy)
     [statistics] = [record.args[0] for record in caplog.records if "time went" in record.msg]

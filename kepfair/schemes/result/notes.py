@@ -60,10 +60,11 @@ def optimum_notes(solution: Solution, run: Run, incumbent: Incumbent) -> Iterato
     """What holds of a proven optimum: the shape of its front, and its weaknesses."""
     policy, instance = solution.policy, run.instance
     if run.has_no_room:
+        remedy = "widen its tolerance" if policy.criteria[-1].tolerance else "give it a tolerance"
         yield Note(
             "no_room",
             "The criteria leave no room for a lottery: every plan that they allow has the same "
-            "patients. Drop the last criterion, or give it a tolerance.",
+            f"patients. Drop the last criterion, or {remedy}.",
         )
     elif incumbent.has_no_trade_off:
         yield Note(

@@ -6,7 +6,7 @@ gave to, or splices the part into that donor's exchange. A chain that grows past
 end. The path is kept if nothing is left loose and the plan weighs no less.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import njit, typeof
@@ -25,7 +25,8 @@ _MOST_LOOSE = 4
 _MOST_SKIPPED = 3
 _NO_SPLICE = -1
 # These allocate nothing, and counting references to their arrays would take most of the time.
-_step = njit(forceinline=True, _nrt=False)
+_OPTIONS: dict[str, Any] = {"forceinline": True, "_nrt": False}
+_step = njit(**_OPTIONS)
 
 # The caps on cycles and chains, the fewest patients in a plan, and the most moves in a path.
 Limits = tuple[int, int, int, int]
