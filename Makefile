@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint benchmark
+.PHONY: run test lint benchmark evidence
 
 run: $(VENV)/.installed
 	$(BIN)/kepfair
@@ -20,6 +20,10 @@ lint: $(VENV)/.installed-dev
 # make benchmark POOLS=folder: see docs/performance.md.
 benchmark: $(VENV)/.installed .venv-kep-solver/.installed
 	$(BIN)/python -m benchmarks "$(POOLS)" --kep-solver .venv-kep-solver/bin/python
+
+# The tables of docs/evidence.md.
+evidence: $(VENV)/.installed
+	$(BIN)/python -m benchmarks.over_time .evidence
 
 $(VENV)/.installed: pyproject.toml requirements.txt
 	$(PYTHON) -m venv $(VENV)

@@ -1,4 +1,4 @@
-"""Print the tables of docs/over-time.md. Runs are kept in FOLDER, so that it can be resumed."""
+"""Print the tables of docs/evidence.md. Runs are kept in FOLDER, so that it can be resumed."""
 
 import argparse
 from dataclasses import replace
