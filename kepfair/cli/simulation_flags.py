@@ -4,20 +4,20 @@ import argparse
 import shlex
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from kepfair.cli import policy_flags, pool_flags
 from kepfair.cli.rule_flags import only_given, parse_rate
 from kepfair.errors import InputError
-from kepfair.fairness.concepts import BASELINE, CONCEPTS
-from kepfair.fairness.policy import SCHEMES, Policy, current_policy
+from kepfair.fairness.concepts import CONCEPTS
+from kepfair.fairness.policy import SCHEMES, CurrentRule, Policy, current_policy
 
 if TYPE_CHECKING:
     from kepfair.study.histories import Histories
     from kepfair.study.simulation import Simulation
 
 _GENERATED = ("pairs", "altruists", "leaving", "absence", "altruist_stay", "start")
-_HISTORIES = 10
+_HISTORIES, _RECOURSE = 10, "internal"
 
 
 def add_simulation_flags(parser: argparse.ArgumentParser) -> None:
@@ -31,7 +31,8 @@ def add_simulation_flags(parser: argparse.ArgumentParser) -> None:
         default=[],
         metavar="'FLAGS'",
         help="a further policy, as the flags of solve in quotation marks, with any --name; it has "
-        "the first one's caps unless it gives its own; may be repeated",
+        "the first one's ruled-out transplants, and its caps unless it gives its own; "
+        "it may be repeated",
     )
 
     add = parser.add_argument_group("rounds").add_argument
@@ -77,7 +78,7 @@ def simulation_from(args: argparse.Namespace) -> "Simulation":
     rounds = Rounds(
         # A generated history has its own length.
         count=args.rounds if args.history else None,
-        recourse=args.recourse or Rounds.recourse,
+        recourse=args.recourse or _RECOURSE,
         bridge_attrition=parse_rate(args.bridge_donors, "--bridge-donors"),
         method=args.method,
         master=args.master,
@@ -100,13 +101,18 @@ def _policies(args: argparse.Namespace) -> dict[str, Policy]:
     if args.name and own[1:]:
         raise InputError("--name is for one policy. Give one concept, and the others by --also.")
     first = own[0]
-    listed = [*((args.name, policy) for policy in own), *(_also(text, first) for text in args.also)]
-    current = current_policy(first)
+    listed = [(args.name, policy) for policy in own] + [_also(t, first, args) for t in args.also]
+    current, name = current_policy(first), None
     if current is None and listed[1:]:
-        current = Policy(BASELINE.name, max_cycle=first.max_cycle, max_chain=first.max_chain)
+        current = current_policy(replace(first, current=CurrentRule(**_caps(first))))
+        name = next((given for given, policy in listed if policy == current), None)
         listed = [one for one in listed if one[1] != current]
     plain = [(name, replace(policy, current=None)) for name, policy in listed]
-    return named_policies([(None, current), *plain] if current else plain)
+    return named_policies([(name, current), *plain] if current else plain)
+
+
+def _caps(policy: Policy) -> dict[str, Any]:
+    return {"max_cycle": policy.max_cycle, "max_chain": policy.max_chain}
 
 
 def _policy(
@@ -115,7 +121,7 @@ def _policy(
     """`--recourse` is what happens, and a policy plans for it only if it expects failures."""
     without = argparse.Namespace(**vars(args) | {"recourse": None})
     policy = policy_flags.policy_from(without, concept, scheme, like)
-    return replace(policy, recourse=args.recourse) if args.recourse and policy.can_fail else policy
+    return replace(policy, recourse=args.recourse or _RECOURSE) if policy.can_fail else policy
 
 
 class _AlsoParser(argparse.ArgumentParser):
@@ -123,7 +129,7 @@ class _AlsoParser(argparse.ArgumentParser):
         raise InputError(f"--also takes the flags of one policy, and {message}.")
 
 
-def _also(text: str, first: Policy) -> tuple[str | None, Policy]:
+def _also(text: str, first: Policy, outer: argparse.Namespace) -> tuple[str | None, Policy]:
     parser = _AlsoParser(add_help=False)
     parser.add_argument("--concept", choices=CONCEPTS)
     parser.add_argument("--scheme", choices=SCHEMES)
@@ -133,6 +139,8 @@ def _also(text: str, first: Policy) -> tuple[str | None, Policy]:
         args = parser.parse_args(shlex.split(text))
     except ValueError:
         raise InputError(f"--also {text} opens a quotation mark, and does not end it.") from None
+    args.recourse = args.recourse or outer.recourse
+    args.rule_out = [*args.rule_out, *outer.rule_out]
     policy = _policy(args, args.concept, args.scheme or "", first)
     if policy.current:
         raise InputError("There is one current rule for all policies. Give it outside --also.")

@@ -143,7 +143,7 @@ def cautions(outcomes: Outcomes) -> Iterator[str]:
         if dropped := sum(one.rules_dropped for one in rounds):
             yield (
                 f"{policy}: in {dropped:,} {of_all} its floors or its patients who must be "
-                "matched could not hold, and the round was run without them."
+                "matched could not all be served."
             )
 
 

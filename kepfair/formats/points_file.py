@@ -24,7 +24,7 @@ from kepfair.formats.reading.values import number_text, plain_number
 from kepfair.formats.spreadsheet import csv_bytes, workbook_bytes
 from kepfair.formats.table.headings import is_total
 from kepfair.pool.points import PointsRule, PointsTable
-from kepfair.pool.points.values import name_key
+from kepfair.pool.values import name_key
 
 HEADINGS = ("label", "points", "for each", "when")
 _HEADING_OF = {name_key(heading): heading for heading in (*HEADINGS, "note")} | {"notes": "note"}

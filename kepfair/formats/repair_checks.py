@@ -1,14 +1,16 @@
 """What can be wrong with the record of a repair. Each step is made again, and compared."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from kepfair.errors import InputError
 from kepfair.formats.draw_checks import Verdict, only_in, require_algorithm
 from kepfair.formats.repair_record import Record, Repair, RepairStep, next_repair
+from kepfair.lottery.audit import has_same_score
 from kepfair.lottery.solution import Solution
-from kepfair.pool.model import Pool
+from kepfair.pool.model import Pool, Transplant
+from kepfair.pool.plan import Exchange
 
 
 def check_repair(repair: Repair, of_draw: Verdict, solution: Solution, pool: Pool) -> Verdict:
@@ -43,10 +45,11 @@ def _holds(repair: Repair, of_draw: Verdict) -> Verdict:
 
 
 def _differences(stated: RepairStep, due: RepairStep) -> Iterator[str]:
-    if stated.exchanges != due.exchanges:
-        yield from only_in("record", stated.exchanges, due.exchanges)
-        yield from only_in("right repair", due.exchanges, stated.exchanges)
-        if set(stated.exchanges) == set(due.exchanges):
+    exchanges = _with_near_scores(stated.exchanges, due.exchanges)
+    if exchanges != due.exchanges:
+        yield from only_in("record", exchanges, due.exchanges)
+        yield from only_in("right repair", due.exchanges, exchanges)
+        if set(exchanges) == set(due.exchanges):
             yield "Its exchanges are repeated, or out of order."
     for verb in ("lost", "gained"):
         if getattr(stated, verb) != getattr(due, verb):
@@ -57,3 +60,14 @@ def _differences(stated: RepairStep, due: RepairStep) -> Iterator[str]:
     if Counter(n.code for n in stated.broken_rules) != Counter(n.code for n in due.broken_rules):
         right = " ".join(note.text for note in due.broken_rules) or "All of them hold."
         yield f"It misstates which of the policy's rules no longer hold. {right}"
+
+
+def _with_near_scores(stated: Sequence[Exchange], due: Sequence[Exchange]) -> tuple[Exchange, ...]:
+    """A pool that was saved again has the same fingerprint, but other last digits."""
+    right = {(t.donor, t.patient): t for exchange in due for t in exchange.transplants}
+
+    def near(transplant: Transplant) -> Transplant:
+        known = right.get((transplant.donor, transplant.patient), transplant)
+        return known if has_same_score(transplant, known) else transplant
+
+    return tuple(Exchange(e.kind, tuple(map(near, e.transplants))) for e in stated)

@@ -54,6 +54,10 @@ def usable_pool(pool: Pool, policy: Policy) -> Pool:
     return pool.without(transplants=set(policy.ruled_out) & set(pool.transplant_by_ids))
 
 
+def has_same_score(one: Transplant, other: Transplant) -> bool:
+    return math.isclose(one.score or 0, other.score or 0, rel_tol=1e-9)
+
+
 def gifts_by_donor(pool: Pool) -> _Gifts:
     gifts: dict[str, list[Transplant]] = defaultdict(list)
     for transplant in pool.compatibilities:
@@ -65,7 +69,7 @@ def _infeasible(plan: Plan, pool: Pool, policy: Policy) -> Iterator[str]:
     yield from plan_faults(plan, pool, policy.max_cycle, policy.max_chain)
     for t in plan.transplants:
         known = pool.transplant_by_ids.get((t.donor, t.patient), t)
-        if not math.isclose(t.score or 0, known.score or 0, rel_tol=1e-9):
+        if not has_same_score(t, known):
             yield (
                 f"the transplant from donor {t.donor} to patient {t.patient} has score "
                 f"{t.score}, and the pool gives it {known.score}"

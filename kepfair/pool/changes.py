@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from kepfair.pool.history import ROUNDS_IN_POOL
+from kepfair.pool.history import is_count_of_rounds
 from kepfair.pool.model import Donor, Patient, Pool
 
 
@@ -65,7 +65,7 @@ def _only_in(pool: Pool, other: Pool) -> tuple[tuple[str, str], ...]:
 def _differences(old: Patient | Donor, new: Patient | Donor) -> Iterator[str]:
     before, after = _details(old), _details(new)
     for name in before | after:
-        if name != ROUNDS_IN_POOL and before.get(name) != after.get(name):
+        if not is_count_of_rounds(name) and before.get(name) != after.get(name):
             yield f"{name} from {before.get(name) or 'blank'} to {after.get(name) or 'blank'}"
 
 

@@ -3,7 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from kepfair.errors import InputError
 from kepfair.pool.model import Donor, Patient, Pool
+from kepfair.pool.values import NUMBER, is_blank, name_key
 
 MAX_ROUNDS = 10_000
 # A patient's column, which is 1 in their first round.
@@ -65,7 +67,26 @@ class History:
         return patients, donors
 
 
+def is_count_of_rounds(heading: str) -> bool:
+    """In any spelling that a points table would find."""
+    return name_key(heading).removeprefix("patient").removeprefix("recipient") == "roundsinpool"
+
+
 def rounds_in_pool(person: Patient | Donor) -> int:
     """The number in that column, or 1 for somebody who has none."""
-    cell = person.attributes.get(ROUNDS_IN_POOL, "")
-    return max(1, int(cell)) if cell.isascii() and cell.isdigit() and len(cell) < 5 else 1
+    cells = [cell for heading, cell in person.attributes.items() if is_count_of_rounds(heading)]
+    cell = next((cell for cell in cells if not is_blank(cell)), "1")
+    number = NUMBER.read(cell)
+    if number is None or number % 1 or not 0 <= number <= MAX_ROUNDS:
+        raise InputError(
+            f"{person.id} has {ROUNDS_IN_POOL} {cell!r}. Give a whole number in the pool's file, "
+            "which is 1 in their first round."
+        )
+    return max(1, int(number))
+
+
+def with_rounds(patient: Patient, rounds: int | None) -> Patient:
+    """With this count in the place of any that they had."""
+    others = {k: cell for k, cell in patient.attributes.items() if not is_count_of_rounds(k)}
+    own = {} if rounds is None else {ROUNDS_IN_POOL: str(rounds)}
+    return Patient(patient.id, patient.blood_group, patient.pra, others | own)

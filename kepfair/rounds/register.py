@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import TypeVar
 
-from kepfair.pool.history import ROUNDS_IN_POOL, History
+from kepfair.pool.history import History, with_rounds
 from kepfair.pool.model import Donor, Patient, Pool, Transplant
-from kepfair.pool.points.values import name_key
+from kepfair.pool.values import name_key
 
-# Columns that tell the future, or that the replay keeps itself.
-_WITHHELD = {name_key(name) for name in ("departure", "temporary_departures", ROUNDS_IN_POOL)}
+# Columns that tell the future.
+_WITHHELD = {name_key(name) for name in ("departure", "temporary_departures")}
 Person = TypeVar("Person", Patient, Donor)
 
 
@@ -41,11 +41,15 @@ class Register:
             and donor.patient not in absent_patients
         ]
         patients = {
-            name: _waited(self._patients[name], round - stays[name].arrival + 1)
+            name: with_rounds(self._patients[name], round - stays[name].arrival + 1)
             for name in {donor.patient for donor in donors if donor.patient is not None}
         }
         donors += (replace(self._donors[name], patient=None) for name in self._bridges)
         return Pool(patients.values(), donors, self._between(donors, patients))
+
+    def everybody(self) -> Pool:
+        """All who ever take part, with the columns that a policy is shown. No compatibilities."""
+        return Pool((with_rounds(p, 1) for p in self._patients.values()), self._donors.values(), ())
 
     def crossmatch(self, transplants: Iterable[Transplant]) -> set[tuple[str, str]]:
         """Those that fail. They stay known."""
@@ -77,8 +81,3 @@ class Register:
 def _shown(person: Person) -> Person:
     kept = {key: cell for key, cell in person.attributes.items() if name_key(key) not in _WITHHELD}
     return replace(person, attributes=kept)
-
-
-def _waited(patient: Patient, rounds: int) -> Patient:
-    attributes = {**patient.attributes, ROUNDS_IN_POOL: str(rounds)}
-    return Patient(patient.id, patient.blood_group, patient.pra, attributes)

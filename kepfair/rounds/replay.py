@@ -7,16 +7,23 @@ from itertools import takewhile
 from kepfair.errors import InputError, KepfairError, RulesConflict
 from kepfair.fairness.checks import count, is_number, require, require_choice
 from kepfair.fairness.policy import RECOURSES, Policy
+from kepfair.lottery.audit import usable_pool
 from kepfair.lottery.solution import Solution
 from kepfair.lottery.tickets import TOTAL_TICKETS, allot_tickets, plan_holding, winning_ticket
 from kepfair.pool.history import MAX_ROUNDS, History
 from kepfair.pool.model import Pool, Transplant
 from kepfair.pool.plan import Exchange, Plan
-from kepfair.pool.points import with_points
 from kepfair.pool.reach import unmatchable
 from kepfair.rounds.record import REAL_CHANCE, Fate, PatientRecord, RoundRecord
 from kepfair.rounds.register import Register
-from kepfair.rounds.round_policy import among, for_recourse, require_named, without_demands
+from kepfair.rounds.round_policy import (
+    among,
+    for_recourse,
+    require_columns,
+    require_named,
+    scored,
+    without_demands,
+)
 
 _CHANCE_DECIMALS = 9
 
@@ -61,10 +68,12 @@ def replay(
     cancel: Callable[[], bool] | None = None,
 ) -> tuple[tuple[RoundRecord, ...], tuple[PatientRecord, ...]]:
     """The seed alone settles each draw and each bridge donor's leaving, for every policy alike."""
+    register = Register(history)
     require_named(history.pool, policy)
+    require_columns(register.everybody(), policy)
     last = rounds.count or history.rounds
     require(last <= MAX_ROUNDS, f"The history has {last:,} rounds. Replay {MAX_ROUNDS:,} at most.")
-    run, records = _Replay(Register(history), policy, rounds, seed, cancel), []
+    run, records = _Replay(register, policy, rounds, seed, cancel), []
     for number in range(last):
         try:
             records.append(run.round(number))
@@ -93,13 +102,12 @@ class _Replay:
         self.register.drop_bridges(lambda name: self._ticket(f"{name} in {number}") < leaving)
         pool, self._is_proven = self.register.pool(number), True
         empty = RoundRecord(patients=len(pool.patients), altruists=len(pool.altruists))
-        left_out = unmatchable(pool, self._policy.max_cycle, self._policy.max_chain)
-        matchable = pool.patient_by_id.keys() - left_out.keys()
+        matchable = self._matchable(pool)
         if not matchable:
             return replace(empty, rules_dropped=_has_demands(among(pool, self._policy)))
         # Scored once, since a column that the round has may be blank among an exchange's people.
-        pool = with_points(pool, self._policy.points) if self._policy.points else pool
-        solution, rules_dropped = self._lottery(pool)
+        pool = scored(pool, self._policy)
+        solution, rules_dropped = self._best_under_rules(pool, self._policy, matchable)
         chances = solution.planned_chances
         for name in matchable:
             self.chances[name] = max(self.chances.get(name, 0.0), chances.get(name, 0.0))
@@ -119,10 +127,19 @@ class _Replay:
             rules_dropped=rules_dropped,
         )
 
-    def _lottery(self, pool: Pool) -> tuple[Solution, bool]:
-        policy = replace(among(pool, self._policy), points=())
+    def _matchable(self, pool: Pool) -> set[str]:
+        policy = self._policy
+        usable = usable_pool(pool, policy) if policy.ruled_out else pool
+        return pool.patient_by_id.keys() - unmatchable(usable, policy.max_cycle, policy.max_chain)
+
+    def _best_under_rules(
+        self, pool: Pool, policy: Policy, matchable: set[str]
+    ) -> tuple[Solution, bool]:
+        """The lottery on a scored pool, and whether some demand had to be dropped for it."""
+        policy = replace(among(pool, policy), points=())
+        possible = replace(policy, must_match=sorted(matchable.intersection(policy.must_match)))
         try:
-            return self._solve(pool, policy), False
+            return self._solve(pool, possible), possible != policy
         except RulesConflict:
             return self._solve(pool, without_demands(policy)), True
 
@@ -144,11 +161,10 @@ class _Replay:
         return done, len(broken)
 
     def _recourse(self, people: Pool) -> list[Exchange]:
-        policy = self._policy
-        if len(unmatchable(people, policy.max_cycle, policy.max_chain)) == len(people.patients):
+        if not (matchable := self._matchable(people)):
             return []
-        plan = self._solve(people, for_recourse(among(people, policy))).plans[0]
-        return self._carry_out(plan, people)[0]
+        solution, _ = self._best_under_rules(people, for_recourse(self._policy), matchable)
+        return self._carry_out(solution.plans[0], people)[0]
 
     def _record(self, done: list[Exchange], pool: Pool, number: int) -> None:
         self.register.transplant(Plan(tuple(done)).transplants, number)

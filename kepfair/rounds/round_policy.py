@@ -1,12 +1,15 @@
 """A policy as it applies to one round, in which only some of the people it names are present."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from kepfair.errors import InputError
 from kepfair.fairness.concepts import BASELINE, CONCEPTS
-from kepfair.fairness.groups import floor_members, require_patients
-from kepfair.fairness.policy import Floor, Policy, Priority
+from kepfair.fairness.groups import floor_members, has_members, priority_weights, require_patients
+from kepfair.fairness.policy import Policy, Priority
 from kepfair.pool.model import Pool
+from kepfair.pool.points import PointsRule, with_points
+from kepfair.pool.points.cells import Cells
 
 
 def require_named(everybody: Pool, policy: Policy) -> None:
@@ -19,21 +22,42 @@ def require_named(everybody: Pool, policy: Policy) -> None:
         everybody.without(transplants=policy.ruled_out)
 
 
+def require_columns(everybody: Pool, policy: Policy) -> None:
+    """Likewise a column that nobody has, though in any one round it may be blank for all."""
+    Cells(everybody, policy.points)
+    if CONCEPTS[policy.concept].uses_priority:
+        priority_weights(everybody, policy.priority)
+
+
+def scored(pool: Pool, policy: Policy) -> Pool:
+    """With the policy's points. A line whose column is blank for all here gives none."""
+    if not policy.points:
+        return pool
+    try:
+        return with_points(pool, policy.points)
+    except InputError:
+        lines = [line for line in policy.points if _works(Cells, pool, (line,))]
+        return with_points(pool, (*lines, PointsRule("Nothing", 0)))
+
+
 def among(pool: Pool, policy: Policy) -> Policy:
     """The policy for those in this pool."""
     named = policy.priority.patients
     present = [name for name in named if name in pool.patient_by_id]
-    if named and not present:
+    uses_priority = CONCEPTS[policy.concept].uses_priority
+    if not present and (
+        named or (uses_priority and not _works(priority_weights, pool, policy.priority))
+    ):
         # With nobody to favour, aristotle takes the most useful plan. The others ignore priority.
         policy = replace(policy, priority=Priority())
-        if CONCEPTS[policy.concept].uses_priority:
+        if uses_priority:
             policy = replace(policy, concept=BASELINE.name)
     return replace(
         policy,
         priority=Priority(patients=present) if present else policy.priority,
         must_match=[name for name in policy.must_match if name in pool.patient_by_id],
         ruled_out=[arc for arc in policy.ruled_out if arc in pool.transplant_by_ids],
-        floors=[floor for floor in policy.floors if _has_members(pool, floor)],
+        floors=[floor for floor in policy.floors if has_members(pool, floor)],
         current=None,
     )
 
@@ -46,7 +70,8 @@ def without_demands(policy: Policy) -> Policy:
 def for_recourse(policy: Policy) -> Policy:
     """The policy's utilitarian plan, for a few people whose transplants have their points."""
     return replace(
-        without_demands(policy),
+        policy,
+        floors=(),
         concept=BASELINE.name,
         points=(),
         claims=None,
@@ -55,8 +80,9 @@ def for_recourse(policy: Policy) -> Policy:
     )
 
 
-def _has_members(pool: Pool, floor: Floor) -> bool:
+def _works(check: Callable[..., object], *arguments: object) -> bool:
     try:
-        return bool(floor_members(pool, floor))
+        check(*arguments)
     except InputError:
         return False
+    return True

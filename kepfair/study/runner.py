@@ -30,7 +30,7 @@ class Source(Protocol):
 class Batch(Generic[R]):
     """Each policy on each source. `publish` gets the results so far, each with its source's name.
 
-    Without a journal, nothing is kept.
+    Without a journal, nothing is kept. Saved results are `tried_again` by their status.
     """
 
     sources: Sequence[Source]
@@ -38,6 +38,7 @@ class Batch(Generic[R]):
     work: Work[R]
     journal: Journal[R] | None = None
     publish: Callable[[list[tuple[str, R]]], None] = lambda _: None
+    tried_again: tuple[str, ...] = ("failed",)
 
 
 @dataclass(frozen=True)
@@ -52,8 +53,9 @@ class Tally:
 def run_batch(
     batch: Batch[R], execute: Executor[R], progress: Callable[[Tally], None] = lambda _: None
 ) -> list[tuple[str, R]]:
-    """Results that failed before are tried again; the others are kept."""
-    run = _Run(batch, {key: r for key, r in _saved(batch).items() if r.status != "failed"})
+    run = _Run(
+        batch, {key: r for key, r in _saved(batch).items() if r.status not in batch.tried_again}
+    )
     progress(run.tally())
     due = 0.0
     try:

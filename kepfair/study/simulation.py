@@ -1,7 +1,7 @@
 """A simulation: policies through histories. It runs, and is kept, as a study is."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -24,6 +24,8 @@ from kepfair.study.runner import Batch, Executor, Tally, results_so_far, run_bat
 from kepfair.study.task import Cancel, failure_words
 
 SIMULATION = StoredFormat("simulation", 1, "histories", "Start it again in another folder.")
+# A missing licence or an unreadable file may have been put right.
+_UNFINISHED = ("failed", "not_applicable")
 
 
 @dataclass(frozen=True)
@@ -70,9 +72,18 @@ class Simulation:
     def __post_init__(self) -> None:
         require(bool(self.policies), "A simulation needs a policy. Choose one.")
 
+    def with_count(self, count: int) -> "Simulation":
+        return replace(self, histories=replace(self.histories, count=count))
+
+    def continues(self, old: "Simulation") -> bool:
+        """Whether only the number of histories, or the policies after the first, differ."""
+        firsts = {next(iter(one.policies.values())) for one in (self, old)}
+        is_alike = self.with_count(1).histories == old.with_count(1).histories
+        return is_alike and self.rounds == old.rounds and len(firsts) == 1
+
     def batch(self, folder: Path, journal: Journal[Run] | None = None) -> Batch[Run]:
         sources, policies = self.histories.sources(folder), list(self.policies.values())
-        return Batch(sources, policies, Replaying(self.rounds), journal)
+        return Batch(sources, policies, Replaying(self.rounds), journal, tried_again=_UNFINISHED)
 
 
 @dataclass(frozen=True)
@@ -92,12 +103,13 @@ class SimulationFolder:
             return self._definition.exists()
 
     def begin(self, simulation: Simulation) -> None:
-        """Start a simulation, or go on with one. Only its way of running rounds cannot change."""
+        """Start a simulation, or go on with one."""
         simulation.histories.sources(self.path)
-        if self.is_begun and self.simulation().rounds != simulation.rounds:
+        if self.is_begun and not simulation.continues(self.simulation()):
             raise InputError(
-                f"{self.path} holds a simulation whose rounds are run in another way. Choose "
-                "another folder, or name only the folder to go on with that one."
+                f"{self.path} holds a simulation with another current rule, other histories or "
+                "rounds that are run in another way. Choose another folder, or name only the "
+                "folder to go on with that one."
             )
         with writing(self.path):
             if not self.is_begun and self.path.exists() and any(self.path.glob("[!.]*.json*")):

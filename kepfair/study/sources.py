@@ -13,6 +13,7 @@ from kepfair.formats.pools import LoadedPool, companion_beside, parse_pool, pool
 from kepfair.formats.reading.report import PoolFileError
 from kepfair.pool.generator import MAX_PAIRS, generate_pool
 
+_OUTPUTS = "study.json", "simulation.json"
 _CLUTTER = re.compile(r"(readme|licen[cs]e)(\.txt|.*\.(md|rst|html|pdf))?|thumbs\.db|desktop\.ini")
 
 
@@ -129,7 +130,8 @@ def _walk(folder: Path) -> Iterator[Path]:
         folders[:] = [
             name
             for name in folders
-            if not name.startswith(".") and not Path(parent, name, "study.json").exists()
+            if not name.startswith(".")
+            and not any(Path(parent, name, own).exists() for own in _OUTPUTS)
         ]
         yield from (Path(parent, name) for name in names if not _is_clutter(name.casefold()))
 

@@ -1,12 +1,12 @@
 """A workspace's rounds as a history, on which any policy can be replayed."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from kepfair.errors import InputError
 from kepfair.formats.policy_words import counted
 from kepfair.pool.changes import Person, people
-from kepfair.pool.history import ROUNDS_IN_POOL, History, Stay
+from kepfair.pool.history import History, Stay, with_rounds
 from kepfair.pool.hla.attributes import kept_typings
 from kepfair.pool.model import Donor, Patient, Pool, Transplant
 from kepfair.repairs.news import Arc
@@ -95,11 +95,7 @@ def _everybody(pools: Sequence[Pool]) -> Pool:
         patients |= pool.patient_by_id
         donors |= pool.donor_by_id
     paired = {donor.patient for donor in donors.values()}
-    uncounted = (
-        replace(p, attributes={k: v for k, v in p.attributes.items() if k != ROUNDS_IN_POOL})
-        for p in patients.values()
-        if p.id in paired
-    )
+    uncounted = (with_rounds(p, None) for p in patients.values() if p.id in paired)
     return Pool(uncounted, donors.values(), ())
 
 

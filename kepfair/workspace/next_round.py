@@ -9,7 +9,7 @@ from kepfair.fairness.groups import has_members
 from kepfair.fairness.policy import Policy
 from kepfair.formats.policy_words import priority_words
 from kepfair.pool.changes import Person, people
-from kepfair.pool.history import ROUNDS_IN_POOL, rounds_in_pool
+from kepfair.pool.history import rounds_in_pool, with_rounds
 from kepfair.pool.model import Donor, Patient, Pool
 from kepfair.repairs.news import Arc
 from kepfair.workspace.rounds import Round, RoundLog
@@ -113,7 +113,7 @@ class Past:
     def _counted(self, patient: Patient) -> Patient:
         known = self.waited.get(patient.id)
         count = rounds_in_pool(patient) if known is None else known + 1
-        return replace(patient, attributes={**patient.attributes, ROUNDS_IN_POOL: str(count)})
+        return with_rounds(patient, count)
 
 
 def owed_patients(pool: Pool, took_place: Collection[Arc]) -> list[str]:

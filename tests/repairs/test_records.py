@@ -231,3 +231,18 @@ def test_a_newcomers_slips_are_named(tmp_path, monkeypatch, capsys):
         capsys.readouterr()
         assert main(["repair", *words.split(), "--pool", "pool.csv"]) == code
         assert said in "".join(capsys.readouterr())
+
+
+def test_a_repair_verifies_against_the_pool_saved_again(tmp_path):
+    thirds = [replace(t, score=100 / 3) for t in POOL.compatibilities]
+    pool = kepfair.Pool(POOL.patients, POOL.donors, thirds)
+    lottery = lottery_bytes(solve(pool, Policy("utilitarian")))
+    drawn = draw(lottery, "4 8 15 16 23 42")
+    kepfair.write_pool(pool, tmp_path / "pool.xlsx")
+    again, new = kepfair.read_pool(tmp_path / "pool.xlsx"), 0
+    assert again.fingerprint == pool.fingerprint and again != pool
+    for t in (t for exchange in drawn.exchanges for t in exchange.transplants):
+        repaired = repair(drawn, lottery, pool=pool, failed=[(t.donor, t.patient)])
+        new += bool(set(repaired.exchanges) - set(drawn.exchanges))
+        assert verify(repaired.to_bytes(), lottery, pool=again)
+    assert new

@@ -129,3 +129,21 @@ def test_a_history_with_dates_is_not_run_past_its_last_round(printed, tmp_path):
     assert "ends with round 4" in printed("simulate", path, "--rounds", 5, code=2)
     with pytest.raises(InputError, match="ends with round 4"):
         simulate(read_history(path), Policy(), rounds=5)
+
+
+def test_every_policy_meets_the_same_rules_and_recourse(printed, history):
+    arc = small_history(2).pool.compatibilities[0]
+    flags = ["--concept", "utilitarian", "--name", "Ours", "--rule-out", arc.donor, arc.patient]
+    flags += ["--also", "--preset over-time", "--recourse", "none"]
+    found = json.loads(printed("simulate", history, *flags, "--jobs", 1, "--json"))["policies"]
+    assert found[0]["name"] == "Ours" and found[1]["settings"]["failure"] == "pra"
+    assert [one["settings"]["ruled_out"] for one in found] == [[[arc.donor, arc.patient]]] * 2
+    assert "recourse" not in found[1]["settings"]
+
+
+def test_a_folder_keeps_its_simulation_and_is_no_history(printed, history):
+    out, flags = history.parent / "out", ["--concept", "utilitarian", "--jobs", 1]
+    printed("simulate", history.parent, *flags, "--out", out)
+    runs = json.loads(printed("simulate", "--out", out, "--histories", 2, "--json"))["runs"]
+    assert [run["policy"] for run in runs] == ["Most transplants"] * 2
+    assert "another current rule" in printed("simulate", "--out", out, "--pairs", 4, code=2)

@@ -8,7 +8,8 @@ import pytest
 import kepfair
 from kepfair import Floor, InputError, Policy, Pool, Priority, preset, simulate
 from kepfair.formats.outcome_words import cautions
-from kepfair.pool.history import History, Stay
+from kepfair.formats.points_file import points_from_rows
+from kepfair.pool.history import History, Stay, rounds_in_pool, with_rounds
 from kepfair.rounds.register import Register
 from kepfair.schemes import planner
 from tests.rounds.histories import ROUNDS, history_of, small_history, true_replay
@@ -208,3 +209,49 @@ def test_a_donor_who_leaves_takes_their_patient_only_if_they_are_the_last():
 def test_bad_arguments(arguments, words):
     with pytest.raises(InputError, match=words):
         simulate(**{"histories": small_history(0), "policies": MOST} | arguments)
+
+
+def test_who_must_be_matched_counts_in_recourse_and_beside_somebody_unmatchable():
+    stays = dict.fromkeys(["P1", "P2", "P3", "P9"], (0, 1))
+    history = history_of([*CYCLE, "D2 P1", "D3 P2"], stays, ["D3 P1"])
+    for name in ("P1", "P3"):
+        (one,) = run_of(history, Policy("utilitarian", must_match=[name, "P9"])).rounds
+        assert {patient for _, patient in one.transplants} == {name, "P2"} and one.rules_dropped
+
+
+def test_what_is_ruled_out_makes_nobody_matchable():
+    history = history_of(["D1 P2", "D2 P1"], dict.fromkeys(["P1", "P2"], (0, 1)))
+    run = run_of(history, Policy(ruled_out=[("D1", "P2")]))
+    assert [patient.best_chance for patient in run.patients] == [None, None]
+
+
+def test_a_column_may_be_blank_for_all_in_a_round_but_not_in_the_history():
+    stays = {"P1": (0, 1), "P2": (0, 1), "P3": (1, 2), "P4": (1, 2), "P5": (1, 2)}
+    history = history_of(["D1 P2", "D2 P1", "D3 P4", "D4 P3", "D3 P5", "D5 P3"], stays)
+    marked = [
+        replace(p, attributes={"urgent": "1"} if p.id == "P5" else {})
+        for p in history.pool.patients
+    ]
+    urgent = replace(history, pool=Pool(marked, history.pool.donors, history.pool.compatibilities))
+    points = points_from_rows(
+        [{"label": "Urgent", "points": 5, "when": "patient urgent is 1"}], "table"
+    )
+    by_points = Policy("utilitarian", points=points, criteria=["score"])
+    for policy in (by_points, Policy("aristotle", priority=Priority(column="urgent"))):
+        assert transplants(urgent, policy) == [
+            [("D1", "P2"), ("D2", "P1")],
+            [("D3", "P5"), ("D5", "P3")],
+        ]
+        with pytest.raises(InputError, match="urgent"):
+            simulate(history, policy)
+
+
+@pytest.mark.parametrize(
+    "cells", [{"rounds_in_pool": "7.0"}, {"Rounds in pool": "7"}, {"Patient rounds-in-pool": "7"}]
+)
+def test_the_count_of_rounds_is_found_as_a_points_table_finds_it(cells):
+    patient = kepfair.Patient("P1", attributes=cells)
+    assert rounds_in_pool(patient) == 7
+    assert with_rounds(patient, 8).attributes == {"rounds_in_pool": "8"}
+    with pytest.raises(InputError, match="P1 has rounds_in_pool 'many'"):
+        rounds_in_pool(replace(patient, attributes=dict.fromkeys(cells, "many")))

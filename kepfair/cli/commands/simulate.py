@@ -15,7 +15,17 @@ if TYPE_CHECKING:
     from kepfair.study.simulation import Simulation
 
 # With none but these, a folder's simulation goes on as it was.
-_NOT_SETTINGS = ("out", "json", "report", "excel", "jobs", "scheduler", "run", "defaults")
+_NOT_SETTINGS = (
+    "out",
+    "histories",
+    "json",
+    "report",
+    "excel",
+    "jobs",
+    "scheduler",
+    "run",
+    "defaults",
+)
 
 
 def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
@@ -83,6 +93,8 @@ def _simulate(args: argparse.Namespace) -> tuple["Simulation", "Outcomes"]:
     is_bare = all(value in (args.defaults(name), []) for name, value in settings.items())
     goes_on = is_bare and folder and folder.is_begun
     simulation = folder.simulation() if goes_on else simulation_flags.simulation_from(args)
+    if goes_on and args.histories is not None:
+        simulation = simulation.with_count(args.histories)
     _check_exports(args, simulation)
     batch = simulation.batch(args.out or Path())
     # Questions about the files come now, and not once for each run.

@@ -9,7 +9,7 @@ from kepfair.formats.reading.sheet import Sheet, SheetRow, column_letter
 from kepfair.formats.reading.values import is_missing
 from kepfair.formats.table import headings
 from kepfair.formats.table.marks import marks_that_count, without_struck
-from kepfair.pool.points.values import name_key
+from kepfair.pool.values import name_key
 
 _ROUNDS = "(?:match(?:ing)?)?(?:rounds?|runs?)"
 _OF_ROUNDS = re.compile(f"{_ROUNDS}(?:dates?)?|dates?of(?:the)?{_ROUNDS}")

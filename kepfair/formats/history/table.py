@@ -30,7 +30,7 @@ from kepfair.formats.table.reader import read_table
 from kepfair.pool.bands import HIGH_PRA
 from kepfair.pool.history import History
 from kepfair.pool.model import Donor, Patient, Pool
-from kepfair.pool.points.values import name_key
+from kepfair.pool.values import name_key
 
 _DATED = "(?:date|day|round)?(?:of)?(?:{})(?:date|day|round|on)?"
 _HEADINGS = {

@@ -19,7 +19,7 @@ from kepfair.pool.points.rule import (
     PointsRule,
     PointsTable,
 )
-from kepfair.pool.points.values import NUMBER, Kind, is_blank, kind_of, name_key
+from kepfair.pool.values import NUMBER, Kind, is_blank, kind_of, name_key
 
 # A heading may repeat whose it is, as in "Recipient age".
 _OWNER_WORDS = {"patient": "(?:patient|recipient|candidate)s?", "donor": "donors?"}

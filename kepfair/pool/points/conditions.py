@@ -11,7 +11,7 @@ from kepfair.pool.model import Transplant
 from kepfair.pool.points.cells import Cells, kind_for
 from kepfair.pool.points.mismatches import few_enough
 from kepfair.pool.points.rule import MISMATCHES, WITHIN, Column, Condition, PointsRule
-from kepfair.pool.points.values import NUMBER
+from kepfair.pool.values import NUMBER
 
 Transplants = Sequence[Transplant]
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable
 
 from kepfair.pool.model import BLOOD_GROUPS, Pool
-from kepfair.pool.points.values import name_key
+from kepfair.pool.values import name_key
 
 OWN_GROUP, SUITED_BY, SUITS = "own donor group", "suited by", "suits"
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from kepfair.pool.hla.nomenclature import Specificity, lineage
 from kepfair.pool.hla.notation import UnknownAntigen, parse_antigens
-from kepfair.pool.points.values import Kind
+from kepfair.pool.values import Kind
 
 _LOCI = ("A", "B", "DR")
 _CHROMOSOMES = 2

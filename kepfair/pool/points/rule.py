@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from kepfair.errors import InputError
 from kepfair.pool.model import BLOOD_GROUPS
 from kepfair.pool.points.derived import OWN_GROUP
-from kepfair.pool.points.values import is_blank, name_key
+from kepfair.pool.values import is_blank, name_key
 
 OWNERS = ("patient", "donor")
 EQUALITIES = ("is", "is not")

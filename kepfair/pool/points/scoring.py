@@ -10,7 +10,7 @@ from kepfair.pool.model import Pool, Transplant
 from kepfair.pool.points.cells import Cells
 from kepfair.pool.points.conditions import Transplants, exact, meeting
 from kepfair.pool.points.rule import SCORE, PointsRule, PointsTable
-from kepfair.pool.points.values import NUMBER
+from kepfair.pool.values import NUMBER
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from kepfair.pool.points.rule import (
     PointsRule,
     PointsTable,
 )
-from kepfair.pool.points.values import WORD, name_key
+from kepfair.pool.values import WORD, name_key
 
 
 def points_warnings(pool: Pool, table: PointsTable) -> list[str]:

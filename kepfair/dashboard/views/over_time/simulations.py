@@ -96,5 +96,5 @@ def _more(kept: Kept, id: str, folder: SimulationFolder, simulation: Simulation)
         least, usual = histories.count + 1, min(2 * histories.count, MOST_HISTORIES)
         count = st.number_input("Histories in all", least, MOST_HISTORIES, usual)
         if st.button("Run them"):
-            folder.begin(replace(simulation, histories=replace(histories, count=count)))
+            folder.begin(simulation.with_count(count))
             kept.start(id, folder)

@@ -1,4 +1,4 @@
-"""What a cell means to a line: a number, yes or no, a test's result, or a word.
+"""What a cell means to a points table: a number, yes or no, a test's result, or a word.
 
 Stored tables depend on these readings. A form may be added, but none may change its meaning.
 """
