@@ -115,9 +115,8 @@ def test_comparing_policies_and_a_scenario(app, server):
         LINK: "−50.0 points",
     }
     book = app.download("Export to Excel")
-    assert (
-        column(sheet_rows(book, "Measures"), "Policy", "Transplants at worst")["Utilitarian"] == 4
-    )
+    # The over-time lottery is among them, and it plans for failures.
+    assert column(sheet_rows(book, "Measures"), "Policy", "Planned at worst")["Utilitarian"] == 4
     chances = column(sheet_rows(book, "Chances"), "Patient", f"What if: {IMAGE}")
     assert (chances[FORMULA], chances[IMAGE]) == (1, 0)
 

@@ -50,4 +50,4 @@ def test_a_draw_repeats_what_is_wrong_with_its_lottery(said, tmp_path):
     stopped = replace(stopped, notes=tuple(pool_notes(stopped, RIVALS)))
     (tmp_path / "weak.json").write_bytes(lottery_bytes(stopped))
     warnings = said("draw weak.json --seed 1")
-    assert "nobody gets a transplant" in warnings and "not proven optimal" in warnings
+    assert "nobody gets a kidney" in warnings and "not proven optimal" in warnings

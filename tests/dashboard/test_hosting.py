@@ -113,7 +113,7 @@ def run_at(monkeypatch, tmp_path, run_page):
 def test_started_by_hand_on_another_address_every_page_refuses(run_at, address, script):
     page, text = run_at(address, script)
     assert "has no sign-in" in text
-    assert script.stem.partition("_")[2] in page.title[0].value
+    assert script.stem.partition("_")[2].replace("_", " ") in page.title[0].value
     assert not page.button and not page.sidebar.children
 
 
