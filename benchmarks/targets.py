@@ -34,6 +34,10 @@ TIER_CASES = {
         ("uk-240", {"concept": "nash", "option": "recommended"}),
         (SPARSE, {"concept": "aristotle", "max_cycle": 4, "max_chain": 6}),
     ],
+    "long chains": [
+        ("uk-160", {"concept": "nash", "max_chain": 20}),
+        ("uk-240", {"concept": "nash", "max_chain": 6}),
+    ],
 }
 
 
