@@ -6,7 +6,7 @@ and other sets of patients are equally likely, so that no id decides.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache, lru_cache
 
 from kepfair.fairness.criteria import SCORE_DECIMALS
@@ -18,6 +18,28 @@ from kepfair.fairness.program import Array
 Steps = tuple[tuple[int, int], ...]
 # The events that an exchange needs, and the places of its patients, each as the bits of a number.
 Option = tuple[int, int]
+
+
+def exchanges_among(
+    owners: Mapping[int, int], patients: Sequence[int], gives: Array, policy: Policy
+) -> Iterator[Steps]:
+    """Every exchange within the caps among a few people. `owners` has each donor's patient."""
+    arcs: dict[int, list[tuple[int, int]]] = defaultdict(list)
+    for donor, owner in owners.items():
+        arcs[owner] += [(donor, p) for p in patients if gives[donor, p]]
+    paths: list[Steps] = [
+        (arc,) for owner in arcs if owner != NOBODY or policy.max_chain for arc in arcs[owner]
+    ]
+    while paths:
+        path = paths.pop()
+        start, served = owners[path[0][0]], [patient for _, patient in path]
+        if start == NOBODY or start == served[-1]:
+            yield path
+        cap = policy.max_chain if start == NOBODY else policy.max_cycle
+        if start != served[-1] and len(path) < cap:
+            # A cycle is listed from its lowest patient only.
+            onward = (arc for arc in arcs[served[-1]] if arc[1] not in served)
+            paths += [(*path, arc) for arc in onward if min(arc[1], *served) >= start]
 
 
 class InternalRecourse:
@@ -49,24 +71,11 @@ class InternalRecourse:
 
     def _exchanges(self, planned: Steps) -> Iterator[Steps]:
         """Every exchange within the caps among the people of this one."""
-        gives, policy, first = self._people.gives, self._policy, planned[0][0]
-        patients = [patient for _, patient in planned]
+        first, patients = planned[0][0], [patient for _, patient in planned]
         donors = [d for patient in patients for d in self._donors[patient]]
         donors += [first] * (self._owner[first] == NOBODY)
-        arcs: dict[int, list[tuple[int, int]]] = defaultdict(list)
-        for donor in donors:
-            arcs[self._owner[donor]] += [(donor, p) for p in patients if gives[donor, p]]
-        paths: list[Steps] = [(arc,) for onward in arcs.values() for arc in onward]
-        while paths:
-            path = paths.pop()
-            start, served = self._owner[path[0][0]], [patient for _, patient in path]
-            if start == NOBODY or start == served[-1]:
-                yield path
-            cap = policy.max_chain if start == NOBODY else policy.max_cycle
-            if start != served[-1] and len(path) < cap:
-                # A cycle is listed from its lowest patient only.
-                onward = (arc for arc in arcs[served[-1]] if arc[1] not in served)
-                paths += [(*path, arc) for arc in onward if min(arc[1], *served) >= start]
+        owners = {donor: self._owner[donor] for donor in donors}
+        return exchanges_among(owners, patients, self._people.gives, self._policy)
 
     def _ranks(self, exchanges: list[Steps]) -> dict[Steps, tuple[tuple[float, ...], float]]:
         """Each exchange's rank, of which the highest is best, and its score."""

@@ -7,18 +7,20 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from kepfair.errors import InputError
 
 BLOOD_GROUPS = ("O", "A", "B", "AB")
 
 
-def id_order(name: str) -> tuple[list[str | tuple[int, str]], str]:
+# Each round of a simulation sorts much the same people.
+@lru_cache(maxsize=10_000)
+def id_order(name: str) -> tuple[tuple[str | tuple[int, str], ...], str]:
     """Sort key that puts P2 before P10, and never ties two different ids."""
     parts = re.split(r"([0-9]+)", name)
     numbers = [(len(part.lstrip("0")), part.lstrip("0")) for part in parts]
-    return [numbers[k] if k % 2 else part for k, part in enumerate(parts)], name
+    return tuple(numbers[k] if k % 2 else part for k, part in enumerate(parts)), name
 
 
 @dataclass(frozen=True)
@@ -117,6 +119,8 @@ class Pool:
         A patient leaves with their donors, and a last donor with their patient.
         """
         patients, donors, transplants = set(patients), set(donors), set(transplants)
+        if not (patients or donors or transplants):
+            return self
         _require_known(patients, self.patient_by_id, "patient")
         _require_known(donors, self.donor_by_id, "donor")
         for donor, patient in sorted(transplants):

@@ -161,10 +161,15 @@ class _Replay:
         return done, len(broken)
 
     def _recourse(self, people: Pool) -> list[Exchange]:
+        from kepfair.rounds.few_people import listed_best
+
         if not (matchable := self._matchable(people)):
             return []
-        solution, _ = self._best_under_rules(people, for_recourse(self._policy), matchable)
-        return self._carry_out(solution.plans[0], people)[0]
+        policy = for_recourse(self._policy)
+        plan = listed_best(people, policy, matchable)
+        if plan is None:
+            plan = self._best_under_rules(people, policy, matchable)[0].plans[0]
+        return self._carry_out(plan, people)[0]
 
     def _record(self, done: list[Exchange], pool: Pool, number: int) -> None:
         self.register.transplant(Plan(tuple(done)).transplants, number)

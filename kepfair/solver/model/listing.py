@@ -39,7 +39,9 @@ def steps_home(arcs: Array, home: int, most: int) -> Array:
     unseen = np.arange(len(arcs)) > home
     frontier = np.array([home])
     for step in range(1, most + 1):
-        frontier = np.flatnonzero(unseen & arcs[:, frontier].any(axis=1))
+        frontier = (unseen & arcs[:, frontier].any(axis=1)).nonzero()[0]
+        if not len(frontier):
+            break
         steps[frontier], unseen[frontier] = step, False
     return steps
 
@@ -51,6 +53,8 @@ def cycles_from(graph: Graph, start: int, any_order: bool) -> Iterator[Array]:
     """
     arcs = graph.arcs[: graph.n]
     home = steps_home(arcs, start, graph.max_cycle - 1)
+    if not (home[arcs[start]] < graph.max_cycle).any():
+        return  # As for most vertices of a sparse pool.
     paths = np.array([[start]], dtype=np.int16)
     for steps_left in range(graph.max_cycle - 1, 0, -1):
         paths = _extended(graph, paths, np.flatnonzero(home <= steps_left))
