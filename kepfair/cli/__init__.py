@@ -1,6 +1,8 @@
 """Private: the command line. Commands import what they need only when they run."""
 
 import argparse
+import atexit
+import gc
 import io
 import os
 import pkgutil
@@ -16,6 +18,8 @@ from kepfair.errors import OUT_OF_MEMORY, KepfairError
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if argv is None:
+        _spare_start_and_end()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # An id may hold letters that the console's code page lacks.
@@ -47,6 +51,14 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _fail(
             f"An unexpected failure: {error!r}. Please report it; KEPFAIR_DEBUG=1 shows more.", 3
         )
+
+
+def _spare_start_and_end() -> None:
+    """For a process that is ours alone. Together these are a tenth of a short command."""
+    # Solves use one thread, and the others would spin as the library loads.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Python would search all of SciPy and Numba for garbage, only to end.
+    atexit.register(gc.freeze)
 
 
 def _parser() -> argparse.ArgumentParser:
