@@ -13,6 +13,7 @@ import kepfair
 
 HERE = Path(__file__).resolve().parent
 _SECONDS_TO_START = 3
+_REPEATS = 3
 
 
 class Bench:
@@ -44,10 +45,22 @@ class Bench:
             "cold", pool, concept=concept, **{"time_limit": self.time_limit} | arguments
         )
 
+    def fastest_cold(self, pool, concept, **arguments):
+        return _fastest(self._cold(pool, concept, **arguments) for _ in range(_REPEATS))
+
     def fastest_kep_solver(self, *arguments, script="kep_solver_plan.py"):
-        """The fastest of three runs, which is the hardest to beat."""
         command = [self._kep_solver_python, HERE / script, *arguments]
-        return min((_run(command) for _ in range(3)), key=lambda run: run["seconds"])
+        return _fastest(_run(command) for _ in range(_REPEATS))
+
+    def whole_commands(self, script, arguments, *ours):
+        """kep_solver's script, and then kepfair with each list of words, from start to exit.
+
+        The seconds are processor time, with CBC's. They take turns, so that a busy spell slows all.
+        """
+        commands = [[self._kep_solver_python, HERE / script, *arguments]]
+        commands += [[sys.executable, "-m", "kepfair", *words, "--json"] for words in ours]
+        turns = [[_whole(command) for command in commands] for _ in range(_REPEATS)]
+        return [_fastest(runs) for runs in zip(*turns, strict=True)]
 
     def _peer(self, pool, max_chain, limit):
         """The seconds of one run of kep_solver, or the limit if it had to be stopped there."""
@@ -85,11 +98,28 @@ def _schema_1(pool):
     return entries
 
 
+def _fastest(runs):
+    """The run that was least disturbed. Of kep_solver's, it is the hardest to beat."""
+    return min(runs, key=lambda run: run["seconds"])
+
+
 def _run(command):
+    output, _, megabytes = _measured(command)
+    return json.loads(output.splitlines()[-1]) | {"megabytes": megabytes}
+
+
+def _whole(command):
+    output, seconds, megabytes = _measured(command)
+    print(*command, f"{seconds:.2f} s", file=sys.stderr, flush=True)
+    return json.loads(output) | {"seconds": seconds, "megabytes": megabytes}
+
+
+def _measured(command):
+    """Its output, its processor time with that of its children, and its peak memory."""
     with subprocess.Popen(command, stdout=subprocess.PIPE, cwd=HERE.parent) as process:
         output = process.stdout.read()
         _, status, usage = os.wait4(process.pid, 0)
     if status:
         sys.exit(f"This trial failed: {command}")
     unit = 1e6 if sys.platform == "darwin" else 1e3
-    return json.loads(output.splitlines()[-1]) | {"megabytes": usage.ru_maxrss / unit}
+    return output, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / unit

@@ -7,7 +7,9 @@ from benchmarks.trial import IN_HIGHS
 from kepfair.solver.pricing.pricer import TIERS
 
 SPARSE, LARGE_SPARSE, AGED = "uk-like-250", "uk-like-500", "aged-300"
+HARD = ("uk-240", "uk-300")
 HISTORY = "five-years"
+UK_RULE = ("--preset", "uk", "--concept", "utilitarian")
 OPTIONS = {
     "max-loss 0": None,
     "max-loss 2": None,
@@ -45,12 +47,7 @@ def one_plan(bench):
     """A whole lottery against kep_solver's one plan."""
     for pool, most in ((181, 0.5), (SPARSE, 10)):
         theirs = bench.kep_solver(pool)
-        yield (
-            f"kep_solver, {_name(pool)}",
-            f"{theirs['seconds']:.2f} s, {theirs['megabytes']:.0f} MB",
-            "",
-            None,
-        )
+        yield _peer(f"kep_solver, {_name(pool)}", theirs)
         for concept in bench.concepts(pool):
             yield _ratio(f"{_name(pool)}, {concept}", bench.cold(pool, concept), theirs, most)
 
@@ -156,11 +153,13 @@ def largest(bench):
 
 def programmes(bench):
     """The UK rule against kep_solver's, and failures and claims against the solve without them."""
-    ours = bench.cold(AGED, "utilitarian", option="uk")
-    theirs = bench.fastest_kep_solver(bench.path(AGED), "uk")
-    if ours["most"] != theirs["transplants"]:
-        sys.exit("kep_solver and kepfair disagree on the UK rule's transplants.")
-    yield _ratio(f"{AGED}, the UK rule", ours, theirs, 1)
+    path = bench.path(AGED)
+    theirs, ours = bench.whole_commands(
+        "kep_solver_plan.py", [path, "uk"], ["solve", path, *UK_RULE]
+    )
+    _require_same_transplants(ours, theirs)
+    yield _peer(f"kep_solver, {AGED}, as a whole command", theirs)
+    yield _ratio(f"{AGED}, the UK rule, as a whole command", ours, theirs, 0.5)
     variants = {
         AGED: {"failures by PRA": {"failure": "pra"}, "claims": {"claims": "waiting_months"}},
         125: {"failures at 20%": {"option": "failures"}, "claims": {"option": "claims"}},
@@ -174,24 +173,30 @@ def programmes(bench):
 
 
 def five_years(bench):
-    """Replays of a history of 20 rounds, against kep_solver's under the UK rule."""
-    theirs = bench.fastest_kep_solver(bench.path(HISTORY), "20", script="kep_solver_replay.py")
-    yield "kep_solver", f"{theirs['seconds']:.2f} s, {theirs['megabytes']:.0f} MB", "", None
-    for policy, most in (("uk", 1), ("over-time", 3)):
-        ours = bench.trial("replayed", HISTORY, policy=policy)
-        if policy == "uk" and ours["transplants"] != theirs["transplants"]:
-            sys.exit("kep_solver and kepfair disagree on the UK rule's transplants.")
-        yield _ratio(f"--preset {policy}", ours, theirs, most)
+    """Replays of a history of 20 rounds as whole commands, against kep_solver's of the UK rule."""
+    path = bench.path(HISTORY)
+    simulate = ["simulate", path, "--rounds", "20", "--recourse", "internal"]
+    theirs, uk, over_time = bench.whole_commands(
+        "kep_solver_replay.py",
+        [path, "20"],
+        [*simulate, *UK_RULE],
+        [*simulate, "--preset", "over-time"],
+    )
+    _require_same_transplants(_replayed(uk), theirs)
+    yield _peer("kep_solver", theirs)
+    yield _ratio("--preset uk", _replayed(uk), theirs, 0.5)
+    yield _ratio("--preset over-time", _replayed(over_time), theirs, 3)
 
 
 def second_opinion(bench):
     """What `--confirm` adds, against kep_solver's one plan."""
-    for pool in (181, SPARSE):
+    for pool in (181, SPARSE, *HARD):
         for concept in bench.concepts(pool):
-            ours, theirs = bench.cold(pool, concept, confirm=True), bench.kep_solver(pool)
-            added = ours["seconds"] - bench.cold(pool, concept)["seconds"]
-            shown = f"{added / theirs['seconds']:.1f}× ({added:.1f} s)"
-            yield f"{_name(pool)}, {concept}", shown, "confirmed", ours["confirmed"]
+            ours, plain = (bench.fastest_cold(pool, concept, confirm=c) for c in (True, False))
+            added = ours["seconds"] - plain["seconds"]
+            ratio = added / bench.kep_solver(pool)["seconds"]
+            shown = f"{ratio:.1f}× ({added:.1f} s{'' if ours['confirmed'] else ', not confirmed'})"
+            yield f"{_name(pool)}, {concept}", shown, "≤ 2×", ratio <= 2 and bool(ours["confirmed"])
 
 
 def tiers(bench):
@@ -223,6 +228,21 @@ def least_squares(bench):
             f"{name} {seconds[name] / seconds['ours']:.0f}×" for name in ("SciPy", "Clarabel")
         )
         yield f"{_name(pool)}, {concept}", ", ".join(ratios), "", None
+
+
+def _replayed(command):
+    (run,) = command["runs"]
+    made = sum(len(one["transplants"]) for one in run["rounds"])
+    return command | {"status": run["status"], "gap": None, "transplants": made}
+
+
+def _require_same_transplants(ours, theirs):
+    if ours["transplants"] != theirs["transplants"]:
+        sys.exit("kep_solver and kepfair disagree on the UK rule's transplants.")
+
+
+def _peer(work, run):
+    return work, f"{run['seconds']:.2f} s, {run['megabytes']:.0f} MB", "", None
 
 
 def _ratio(work, ours, other, most, gigabytes=math.inf):
