@@ -16,10 +16,12 @@ from kepfair.cli import commands
 from kepfair.disk import cannot_write, is_failed_write
 from kepfair.errors import OUT_OF_MEMORY, KepfairError
 
+_OBJECTS_PER_COLLECTION = 5000
+
 
 def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:
-        _spare_start_and_end()
+        _tune_process()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # An id may hold letters that the console's code page lacks.
@@ -53,10 +55,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         )
 
 
-def _spare_start_and_end() -> None:
+def _tune_process() -> None:
     """For a process that is ours alone. Together these are a tenth of a short command."""
     # Solves use one thread, and the others would spin as the library loads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Reading a pool makes an object for each compatibility, and none of them is garbage.
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
     # Python would search all of SciPy and Numba for garbage, only to end.
     atexit.register(gc.freeze)
 

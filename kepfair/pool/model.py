@@ -7,20 +7,18 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 from kepfair.errors import InputError
 
 BLOOD_GROUPS = ("O", "A", "B", "AB")
 
 
-# Each round of a simulation sorts much the same people.
-@lru_cache(maxsize=10_000)
-def id_order(name: str) -> tuple[tuple[str | tuple[int, str], ...], str]:
+def id_order(name: str) -> tuple[list[str | tuple[int, str]], str]:
     """Sort key that puts P2 before P10, and never ties two different ids."""
     parts = re.split(r"([0-9]+)", name)
     numbers = [(len(part.lstrip("0")), part.lstrip("0")) for part in parts]
-    return tuple(numbers[k] if k % 2 else part for k, part in enumerate(parts)), name
+    return [numbers[k] if k % 2 else part for k, part in enumerate(parts)], name
 
 
 @dataclass(frozen=True)
@@ -154,21 +152,25 @@ class Pool:
                 raise InputError(f"Patient {patient.id} has PRA {patient.pra}. Give 0 to 100.")
 
     def _sorted_transplants(self, transplants: Iterable[Transplant]) -> tuple[Transplant, ...]:
-        donor_rank = {donor.id: k for k, donor in enumerate(self.donors)}
-        patient_rank = {patient.id: k for k, patient in enumerate(self.patients)}
+        width = len(self.patients)
+        row_of = {donor.id: (k * width, donor.patient) for k, donor in enumerate(self.donors)}
+        column_of = {patient.id: k for k, patient in enumerate(self.patients)}
         ranked: dict[int, Transplant] = {}
         for t in transplants:
-            if t.donor not in donor_rank or t.patient not in patient_rank:
-                raise _bad_transplant(t, "names somebody who is not in the pool. Check both ids")
-            rank = donor_rank[t.donor] * len(patient_rank) + patient_rank[t.patient]
+            try:
+                row, own_patient = row_of[t.donor]
+                rank = row + column_of[t.patient]
+            except KeyError:
+                problem = "names somebody who is not in the pool. Check both ids"
+                raise _bad_transplant(t, problem) from None
             if rank in ranked:
                 raise _bad_transplant(t, "is listed twice. Keep one")
-            if self.donor_by_id[t.donor].patient == t.patient:
+            if own_patient == t.patient:
                 raise _bad_transplant(t, "is within one pair, so it is no exchange. Leave it out")
             if t.score is not None and not math.isfinite(t.score):
                 raise _bad_transplant(t, f"has score {t.score}. Give a finite number")
             ranked[rank] = t
-        return tuple(ranked[rank] for rank in sorted(ranked))
+        return tuple(map(ranked.__getitem__, sorted(ranked)))
 
 
 def donors_of(pool: Pool, patient: str) -> tuple[str, ...]:

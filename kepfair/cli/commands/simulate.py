@@ -80,7 +80,8 @@ def run(args: argparse.Namespace) -> int:
     else:
         print(_summary(simulation, outcomes))
     sys.stdout.flush()
-    _export(args, simulation, outcomes)
+    if args.report or args.excel:
+        _export(args, simulation, outcomes)
     return 1 if statuses & {"failed", "not_applicable"} else 0
 
 

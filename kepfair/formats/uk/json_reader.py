@@ -26,6 +26,7 @@ _TOP_KEYS = (
 _LIST_OF_MATCHES = re.compile(rb'"(?:matches|outgoing_transplants)"\s*:\s*([\[{])')
 _TWO_BRACES = re.compile(rb"\}\s*\}")
 _NOT_BRACKETS = re.compile(r'(?:"(?:[^"\\]++|\\.)*+"?|[^"\[\]{}]++)++', re.DOTALL)
+_DEEPER = {"[": 1, "{": 1, "]": -1, "}": -1}
 
 
 class _Repeating(dict[str, Any]):
@@ -95,8 +96,8 @@ def _failing(listed: Any) -> Iterator[tuple[str, str]]:
 def _parse(name: str, text: str, report: Report) -> Any:
     if text.count(",") > limits.MAX_CELLS:
         report.over_limit(name, limits.MAX_CELLS, "values")
-    depths = accumulate(1 if bracket in "[{" else -1 for bracket in _NOT_BRACKETS.sub("", text))
-    if any(depth > limits.MAX_NESTING for depth in depths):
+    depths = accumulate(map(_DEEPER.__getitem__, _NOT_BRACKETS.sub("", text)))
+    if max(depths, default=0) > limits.MAX_NESTING:
         report.over_limit(name, limits.MAX_NESTING, "levels of nesting")
     try:
         return json.loads(text, object_pairs_hook=_object)
