@@ -3,6 +3,7 @@
 import json
 import math
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 import pytest
@@ -17,6 +18,7 @@ from kepfair.schemes.pareto.weighted_sums import WeightedSums
 from kepfair.schemes.planner import solve_and_confirm
 from kepfair.solver.engines.fast import FastEngine
 from kepfair.solver.master.restricted import LibraryMaster
+from kepfair.solver.model import columns
 from kepfair.solver.model.formulation import Formulation
 from kepfair.solver.pricing.heuristics.local_search import AssignmentNeighbourhood
 from kepfair.solver.relaxation.relaxation import Relaxation
@@ -121,6 +123,17 @@ def test_cbc_exposes_a_relaxation_that_overlooks_an_exchange(monkeypatch, concep
     monkeypatch.setattr(Formulation, "first_columns", lambda *_: np.arange(1))
     monkeypatch.setattr(AssignmentNeighbourhood, "step", lambda _, plan, weights: plan)
     pool, policy = pool_of("ab ba ac ca ad da bc cd db"), Policy(concept)
+    wrong = solve(pool, policy)
+    assert wrong.status == "optimal" and len(wrong.baseline.transplants) == 2
+    with pytest.raises(SolverError, match="DISAGREES: CBC gives the bound"):
+        solve(pool, policy, confirm=True)
+
+
+def test_cbc_exposes_a_listing_that_overlooks_a_chain(monkeypatch):
+    real = columns.paths_from
+    monkeypatch.setattr(columns, "paths_from", lambda *arguments: islice(real(*arguments), 2))
+    monkeypatch.setattr(AssignmentNeighbourhood, "step", lambda _, plan, weights: plan)
+    pool, policy = pool_of("Aa ab bc"), Policy("utilitarian")
     wrong = solve(pool, policy)
     assert wrong.status == "optimal" and len(wrong.baseline.transplants) == 2
     with pytest.raises(SolverError, match="DISAGREES: CBC gives the bound"):

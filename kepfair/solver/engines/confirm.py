@@ -2,6 +2,9 @@
 
 A library solves the master again over the known plans. CBC prices once, over every column, at the
 prices that gave the bound. Neither sees the relaxation, its reduced costs or the least squares.
+
+CBC's formulation is made anew, with chains as single arcs (PICEF) wherever the policy's values add
+up along a chain. It holds the same plans in far fewer columns, and PuLP's time goes by the columns.
 """
 
 from dataclasses import dataclass
@@ -17,7 +20,7 @@ from kepfair.solver.engines.engine import Prices, Search
 from kepfair.solver.master.restricted import LibraryMaster
 from kepfair.solver.model.model import Model
 from kepfair.solver.model.plans import Mixture
-from kepfair.solver.params import MasterParams
+from kepfair.solver.params import FormulationParams, MasterParams
 from kepfair.solver.pricing.exact import ExactPricing
 from kepfair.solver.statistics import Statistics
 
@@ -51,8 +54,10 @@ class SecondOpinion:
     ) -> None:
         self._model, self._masters = model, masters
         self._clock, self._statistics = clock, statistics
-        columns = np.arange(len(model.formulation.heads))
-        self._exact = ExactPricing(model, columns, model.rule_rows, clock, statistics)
+        unruled = Model.of(model.values, clock, FormulationParams(segments_per_arc=0))
+        own = unruled.with_rules(**vars(model.rules))
+        columns = np.arange(len(own.formulation.heads))
+        self._exact = ExactPricing(own, columns, own.rows, clock, statistics)
 
     def confirm_value(self, certificate: Certificate) -> tuple[float, str]:
         """The master's optimum, and its solver. Raises if that disagrees."""
