@@ -2,9 +2,6 @@
 
 A library solves the master again over the known plans. CBC prices once, over every column, at the
 prices that gave the bound. Neither sees the relaxation, its reduced costs or the least squares.
-
-CBC's formulation is made anew, with chains as single arcs (PICEF) wherever the policy's values add
-up along a chain. It holds the same plans in far fewer columns, and PuLP's time goes by the columns.
 """
 
 from dataclasses import dataclass
@@ -54,10 +51,9 @@ class SecondOpinion:
     ) -> None:
         self._model, self._masters = model, masters
         self._clock, self._statistics = clock, statistics
-        unruled = Model.of(model.values, clock, FormulationParams(segments_per_arc=0))
-        own = unruled.with_rules(**vars(model.rules))
+        own = _compact(model, clock)
         columns = np.arange(len(own.formulation.heads))
-        self._exact = ExactPricing(own, columns, own.rows, clock, statistics)
+        self._exact = ExactPricing(own, columns, own.rule_rows, clock, statistics)
 
     def confirm_value(self, certificate: Certificate) -> tuple[float, str]:
         """The master's optimum, and its solver. Raises if that disagrees."""
@@ -85,6 +81,15 @@ class SecondOpinion:
         bound = rest + self._exact.max_weight(prices.weights, above)[1]
         _require_agreement(certificate, f"{self._exact.solver} gives the bound", bound)
         return bound, self._exact.solver
+
+
+def _compact(model: Model, clock: Clock) -> Model:
+    """The same plans with chains as single arcs (PICEF), wherever values add up along a chain.
+    That takes far fewer columns, and PuLP's time goes by the columns."""
+    if len(model.rule_rows) > len(model.rules.rows(model.values)):
+        return model  # It has rows for maximal plans, which would each cost a run of CBC to find.
+    unruled = Model.of(model.values, clock, FormulationParams(segments_per_arc=0))
+    return unruled.with_rules(**vars(model.rules))
 
 
 def _require_agreement(certificate: Certificate, words: str, figure: float) -> None:
