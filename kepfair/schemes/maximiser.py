@@ -44,6 +44,7 @@ class Maximiser:
         scale: float = 1.0,
         record: Callable[[Search], None] = lambda _: None,
         sufficient: float = np.inf,
+        floor: float = -np.inf,
     ) -> Search:
         """Solve to a gap relative to `scale`. `record` sees each step, so a stop loses nothing."""
         plans = self.model.plans
@@ -52,9 +53,8 @@ class Maximiser:
             record(search)
             self.reporter.step(search.value, search.bound, len(plans), step, solver, is_last)
 
-        search = Search(
-            program, known, precision.aim * scale, precision.enough * scale, on_step, sufficient
-        )
+        gaps = precision.aim * scale, precision.enough * scale
+        search = Search(program, known, *gaps, on_step, sufficient, floor)
         on_step(search, "", "")
         self.clock.check()
         self.engine.maximise(search)
@@ -62,13 +62,21 @@ class Maximiser:
         logger.info("  value %.9g, bound %.9g, %d plans", search.value, search.bound, len(plans))
         return search
 
-    def most(self, weights: Array, sufficient: float = np.inf) -> int:
-        """Under whole weights on the covers, the proven max weight or one above `sufficient`."""
+    def most(self, weights: Array) -> int:
+        """Under whole weights on the covers, the proven max weight."""
+        return round(self._weigh_covers(weights, np.inf, -np.inf).value)
+
+    def reaches(self, weights: Array, weight: int) -> bool:
+        """Whether a plan has this weight or more, under whole weights. If so, one is stored."""
+        return self._weigh_covers(weights, weight - 0.5, weight - 1).value > weight - 0.5
+
+    def _weigh_covers(self, weights: Array, sufficient: float, floor: float) -> Search:
         weights = self.model.values.on_covers(weights)
         program, known = self.model.values.blank.weighing(weights), self.model.plans
-        search = self.maximise(program, [known.max_weight(weights)], sufficient=sufficient)
-        if search.gap > 0.5 and search.value <= sufficient:
+        start = [known.max_weight(weights)]
+        search = self.maximise(program, start, sufficient=sufficient, floor=floor)
+        if search.gap > 0.5 and not search.is_settled:
             raise SolverError(
                 "The solvers could not tell which plans the rules allow. Please report it."
             )
-        return round(search.value)
+        return search

@@ -3,8 +3,9 @@
 import logging
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 
-from kepfair.errors import InputError, KepfairError
+from kepfair.errors import InputError, KepfairError, StoppedEarly
 from kepfair.fairness.concepts import CONCEPTS
 from kepfair.fairness.groups import priority_weights
 from kepfair.fairness.policy import Policy, current_policy
@@ -13,6 +14,7 @@ from kepfair.lottery.solution import Note, Solution
 from kepfair.pool.model import Pool
 from kepfair.pool.plan import Plan
 from kepfair.schemes import second_process
+from kepfair.schemes.instance.building import Built
 from kepfair.schemes.instance.cache import Instances
 from kepfair.schemes.objectives.choice import new_run
 from kepfair.schemes.objectives.run import Run
@@ -104,12 +106,29 @@ class Planner:
         priority = self._priority(policy)
         with one_blas_thread(), released_afterwards():
             current = self._current_plan(policy)
-            built = self._instances.feasible(policy, self._method)
-            request = Request(self._pool, policy, self._method, built, priority, current)
+            asking = partial(Request, self._pool, policy, self._method, priority, current)
+            try:
+                built = self._instances.feasible(policy, self._method, partial(self._offer, asking))
+            except StoppedEarly:
+                if (early := self._reporter.best()) is None:
+                    raise
+                return early, with_second_opinion(early, None) if confirm else early
+            request = asking(built)
             run = new_run(built.instance, policy, request.weights) if built.instance else None
             plain = self._answer(request, run) if run else request.nobody_matchable()
             solution = with_second_opinion(plain, run) if confirm else plain
             return plain, self._with_front(solution, run) if whole_front and run else solution
+
+    def _offer(self, asking: Callable[[Built], Request], so_far: Callable[[], Built]) -> None:
+        """Have a lottery ready while it is still being settled who is matchable."""
+
+        def best_so_far() -> Solution | None:
+            try:
+                return asking(so_far()).early_answer(self._clock.reason or "unproven")
+            except InputError:
+                return None  # A claim is missing, perhaps of somebody who will need none.
+
+        self._reporter.best = best_so_far
 
     def _answer(self, request: Request, run: Run) -> Solution:
         def best_so_far() -> Solution | None:

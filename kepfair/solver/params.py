@@ -18,6 +18,8 @@ class FormulationParams:
     cycles_per_hpief_column: int = 4
     # Segments are listed while they number at most this many for each arc of the graph.
     segments_per_arc: int = 100
+    # From this chain cap on, the formulation without positions is tried first.
+    flow_from: int = 10
 
 
 @dataclass(frozen=True)
@@ -135,6 +137,9 @@ class HeuristicParams:
     # The search for a plan with each patient takes so many steps, with this bonus on those unseen.
     unseen_steps: int = 24
     unseen_bonus: float = 10
+    # Under a loss limit one patient's bonus exceeds what is needed by so much, so that the
+    # relaxation takes that patient whole.
+    spare_bonus: int = 3
     # Where a slot could be opened in two ways, how often a patient makes way for it: at the end of
     # a chain, and elsewhere.
     remove_last: float = 0.3
@@ -152,6 +157,10 @@ class EjectionParams:
     # The core has the columns that tie with the relaxation's optimum, within these limits.
     least_per_patient: float = 1.5
     most_per_vertex: int = 100
+    # Before any LP, the weights favour patients whom the optimum leaves out. Then the core also has
+    # so many of each patient's cheapest columns, and gets so many calls.
+    own_columns: int = 8
+    first_batches: int = 4
     most_columns: int = 300_000
 
 
@@ -196,6 +205,10 @@ class DiveParams:
     neighbourhood_from: int = 150
     neighbourhood: int = 90
     seeds: int = 5
+    # Without positions, patching has so many moves for each patient to bring a dive's solution
+    # within the caps. Deep dives end once it has failed so often in a row: the caps then bind.
+    moves_per_patient: int = 1000
+    failed_patches: int = 2
 
 
 @dataclass(frozen=True)

@@ -68,3 +68,27 @@ def test_progress_brings_a_usable_lottery_before_the_end(concept):
     first = next(report.best for report in reports if report.best)
     assert first.status == "unproven" and first.gap > solution.gap
     assert solution == solve(POOL, Policy(concept))
+
+
+@pytest.mark.parametrize("concept", ["nash", "utilitarian"])
+@pytest.mark.parametrize(
+    "rules", [{"max_loss": 1, "maximal": True}, {"criteria": ["transplants:1"]}]
+)
+def test_a_stop_before_the_matchable_are_settled_gives_allowed_plans(concept, rules):
+    pool, policy = generate_pool(60, 3, profile="sparse", seed=2), Policy(concept, **rules)
+    best, reports = solve(pool, policy), []
+    early = solve(
+        pool,
+        policy,
+        progress=reports.append,
+        cancel=lambda: any(report.best for report in reports),
+        confirm=True,
+    )
+    assert (early.status, early.gap, early.confirmed) == ("cancelled", None, False)
+    assert {"matchable_unsettled", "not_proven"} <= {note.code for note in early.notes}
+    assert set(early.unmatchable) <= set(best.unmatchable)
+    assert sum(early.probabilities) == pytest.approx(1)
+    assert (len(early.plans) == 1) == (concept == "utilitarian")
+    for plan in early.plans:
+        assert not list(plan_faults(plan, pool, 3, 3))
+        assert len(plan.transplants) >= len(best.baseline.transplants) - 1

@@ -10,6 +10,8 @@ from kepfair import SolverError
 from kepfair.fairness.concepts import CONCEPTS
 from kepfair.solver.backends.choice import Masters
 from kepfair.solver.clock import Clock
+from kepfair.solver.engines.engine import Search
+from kepfair.solver.engines.method import Method
 from kepfair.solver.master.active_set import ActiveSet
 from kepfair.solver.master.augmented import AugmentedMaster
 from kepfair.solver.master.lagrangian import augmented_lagrangian
@@ -79,3 +81,15 @@ def test_spoilt_shares_never_become_a_lottery(shares):
     plans = [model.plans.add(plan_of(model, arcs)) for arcs in ("", "ab ba")]
     with pytest.raises(SolverError, match="Rounding errors"):
         model.plans.mix(plans, shares)
+
+
+def test_a_library_master_is_feasible_though_the_best_lottery_misses_a_row_by_rounding():
+    model = model_of(pool_of("ab bc ca ad da"))
+    long, short = (model.plans.add(plan_of(model, arcs)) for arcs in ("ab bc ca", "ad da"))
+    program = model.values.blank.weighing(np.ones(4)).with_rows(np.eye(4)[3:], 8e-9)
+    search = Search(program, [model.plans.mix([long, short], [1, 1])], 1e-9, 1e-9)
+    search.offer(model.plans.mix([long], [1]))
+    assert search.value == 3
+    library = Method("fast", Masters()).engine(model, Clock(), Statistics())._library_master(search)
+    library.add(search.best.plans)
+    assert library.solve().mixture.outcome.sum() == pytest.approx(3)

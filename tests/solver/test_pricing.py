@@ -10,6 +10,7 @@ from kepfair import generate_pool
 from kepfair.solver.clock import Clock
 from kepfair.solver.model import columns as listed
 from kepfair.solver.model.exchanges import Exchanges
+from kepfair.solver.model.rules import PlanRules
 from kepfair.solver.params import Params, PricingParams
 from kepfair.solver.pricing.compiled import tree
 from kepfair.solver.pricing.compiled.core import Core
@@ -135,17 +136,17 @@ def test_ejection_and_replanning_keep_plans_real(seed):
         np.random.default_rng(seed),
         lp.solve(),
     )
-    core, plan = Core(model.formulation, relaxed, PARAMS.ejection), graph.no_plan()
+    core, plan = Core(model.formulation, relaxed, PARAMS.ejection, seed % 2 == 0), graph.no_plan()
     for _ in range(30):
         noisy = weights + dice.normal(size=len(weights))
-        better = core.improve(plan, noisy)
+        better = core.improve(plan, noisy, [])
         assert values.weigh(better, noisy) >= values.weigh(plan, noisy) - 1e-9
         assert_real(graph, plan := better, pool, caps)
         exchanges = Exchanges.of_plan(graph, plan)
         assert (exchanges.donors == plan).all()
-        worth = values.weigh_exchanges(exchanges, noisy)
+        worth = values.weigh_exchanges(exchanges, noisy[:, None])
         assert worth.sum() == pytest.approx(values.weigh(plan, noisy))
-    plan = core.improve(core.improve(plan, weights), weights)
+    plan = core.improve(core.improve(plan, weights, []), weights, [])
     assert values.weigh(plan, weights) > 0.7 * relaxed.bound
     replanned = NeighbourhoodDive(model, Clock(), PARAMS, dice).replan(plan, weights, np.arange(3))
     assert_real(graph, replanned, pool, caps)
@@ -169,3 +170,34 @@ def test_heuristics_keep_plans_real_and_never_lose_weight(seed):
         assert_real(model.graph, new, pool, caps)
         plans.append(new)
     assert max((plan >= 0).sum() for plan in plans) > 0
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_ejection_chains_gain_without_breaking_a_rule(seed):
+    pool = generate_pool(120, 6, profile="sparse", seed=seed)
+    model, _, lp = weighed(pool, (3, 3), seed)
+    values, dice = model.values, np.random.default_rng(seed)
+    core = Core(model.formulation, lp.solve(), PARAMS.ejection, True)
+    plan = start = core.improve(model.graph.no_plan(), values.counting, [])
+    rows = PlanRules(fewest=(start >= 0).sum() - 1).rows(values)
+    # Left alone, these weights would drop about half of the patients.
+    weights = dice.normal(size=values.size)
+    for _ in range(5):
+        plan = core.improve(plan, weights, rows)
+        assert_real(model.graph, plan, pool, (3, 3))
+        assert (plan >= 0).sum() >= (start >= 0).sum() - 1
+    assert values.weigh(plan, weights) > values.weigh(start, weights)
+
+
+def test_the_tree_searches_on_when_its_cutoff_is_already_enough():
+    searched = 0
+    for seed in range(8):
+        model, weights, lp = weighed(
+            generate_pool(80, 3, profile="sparse", seed=seed), (3, 4), seed
+        )
+        relaxed, truth = lp.solve(), max_weight_by_cbc(model, weights)
+        basis = lp.basis(relaxed, 0.0, 100_000)
+        [plan] = tree.better_plans(basis, truth - 0.1, truth - 0.5, 10**4, Clock(), PARAMS.tree)
+        assert model.values.weigh(model.formulation.donors(plan), weights) > truth - 0.1
+        searched += relaxed.bound > truth + 0.02
+    assert searched >= 2

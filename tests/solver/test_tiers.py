@@ -93,4 +93,4 @@ def test_caps_that_would_exhaust_memory_are_refused():
     with pytest.raises(InputError, match="Lower the cycle cap"):
         solve(pool, Policy("rawls", max_cycle=40))
     with pytest.raises(InputError, match="Lower the chain cap"):
-        solve(generate_pool(500, 10), Policy("rawls", max_chain=500))
+        solve(generate_pool(500, 10), Policy("rawls", max_chain=500, failure=0.1))

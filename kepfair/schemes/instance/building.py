@@ -1,6 +1,6 @@
 """From a pool and a policy to an instance."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 
@@ -41,8 +41,12 @@ class Built:
     levels: tuple[Level, ...]
 
 
+# Gets a way to the instance as it stands while who is matchable is still open.
+OnRules = Callable[[Callable[[], Built]], None]
+
+
 def build_instance(
-    pool: Pool, policy: Policy, method: Method, clock: Clock, reporter: Reporter
+    pool: Pool, policy: Policy, method: Method, clock: Clock, reporter: Reporter, on_rules: OnRules
 ) -> Built:
     pool = scored = with_points(pool, policy.points) if policy.points else pool
     require_patients(pool, tuple(policy.must_match), "the list of those who must be matched")
@@ -63,26 +67,40 @@ def build_instance(
         require_usable_scale("score", [model.graph.score_unit])
         return model
 
+    def built(instance: Instance | None, levels: tuple[Level, ...]) -> Built:
+        matchable = set(instance.graph.patients if instance else ())
+        others = (p.id for p in pool.patients if p.id not in matchable)
+        return Built(
+            scored, instance, {name: reasons.get(name, NO_PLAN) for name in others}, levels
+        )
+
+    def offer(so_far: Callable[[], Maximiser], levels: tuple[Level, ...]) -> None:
+        # A lottery that meets floors takes a solve of its own.
+        if not policy.floors:
+            on_rules(lambda: built(_instance(so_far(), [], floors, widest), levels))
+
     instance = None
     levels = tuple(Level(c.name, 0.0, c.allowance(0.0)) for c in policy.criteria)
     if patients:
         widest = model_on(patients)
         maximiser, levels = under_rules(
-            Maximiser(widest, method, clock, reporter), policy, model_on
+            Maximiser(widest, method, clock, reporter), policy, model_on, offer
         )
         if is_anybody_matchable(maximiser.model):
-            members = [np.isin(maximiser.model.graph.patients, group) for group in groups]
-            base, start = _with_floors(maximiser, np.array(members, dtype=float), floors)
-            # Only failures need the widest model kept.
-            smallest = partial(
-                smallest_chance, widest if policy.can_fail else maximiser.model, clock
-            )
-            instance = Instance(maximiser, base, start, cache(smallest))
+            instance = _instance(maximiser, groups, floors, widest)
     if instance is None and floors.any():
         raise Infeasible
-    matchable = set(instance.graph.patients if instance else ())
-    left_out = {p.id: reasons.get(p.id, NO_PLAN) for p in pool.patients if p.id not in matchable}
-    return Built(scored, instance, left_out, levels)
+    return built(instance, levels)
+
+
+def _instance(
+    maximiser: Maximiser, groups: Sequence[Sequence[str]], floors: Array, widest: Model
+) -> Instance:
+    members = [np.isin(maximiser.model.graph.patients, group) for group in groups]
+    base, start = _with_floors(maximiser, np.array(members, dtype=float), floors)
+    # Only failures need the widest model kept.
+    model = widest if widest.values.can_fail else maximiser.model
+    return Instance(maximiser, base, start, cache(partial(smallest_chance, model, maximiser.clock)))
 
 
 def _with_floors(maximiser: Maximiser, members: Array, floors: Array) -> tuple[Program, Mixture]:

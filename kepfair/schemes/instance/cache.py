@@ -7,7 +7,7 @@ from kepfair.errors import StoppedEarly
 from kepfair.fairness.concepts import CONCEPTS
 from kepfair.fairness.policy import Policy
 from kepfair.pool.model import Pool
-from kepfair.schemes.instance.building import Built, build_instance
+from kepfair.schemes.instance.building import Built, OnRules, build_instance
 from kepfair.schemes.instance.conflict import conflict
 from kepfair.schemes.instance.eligibility import Infeasible
 from kepfair.schemes.instance.instance import instance_key
@@ -19,6 +19,10 @@ from kepfair.solver.engines.method import Method
 _KEPT = 3
 
 
+def _ignore(_: object) -> None:
+    pass
+
+
 @dataclass(frozen=True)
 class Instances:
     pool: Pool
@@ -26,10 +30,10 @@ class Instances:
     reporter: Reporter
     _built: dict[Hashable, Built] = field(default_factory=dict)
 
-    def feasible(self, policy: Policy, method: Method) -> Built:
+    def feasible(self, policy: Policy, method: Method, on_rules: OnRules = _ignore) -> Built:
         """Raises a conflict that names the rules at fault, if they cannot all hold."""
         try:
-            if (built := self._find(policy, method)) is None:
+            if (built := self._find(policy, method, on_rules)) is None:
                 raise conflict(policy, lambda eased: self._find(eased, method) is not None)
         except Stopped:
             raise StoppedEarly(
@@ -38,11 +42,13 @@ class Instances:
             ) from None
         return built
 
-    def _find(self, policy: Policy, method: Method) -> Built | None:
+    def _find(self, policy: Policy, method: Method, on_rules: OnRules = _ignore) -> Built | None:
         key = instance_key(policy)
         try:
             built = self._built.pop(key, None)
-            built = built or build_instance(self.pool, key, method, self.clock, self.reporter)
+            built = built or build_instance(
+                self.pool, key, method, self.clock, self.reporter, on_rules
+            )
         except Infeasible:
             return None
         self._built[key] = built

@@ -8,7 +8,7 @@ from functools import cache, partial
 import numpy as np
 
 from kepfair.errors import SolverError
-from kepfair.fairness.criteria import SCORE_DECIMALS, Criterion
+from kepfair.fairness.criteria import SCORE_DECIMALS, TRANSPLANTS, Criterion
 from kepfair.fairness.policy import Policy
 from kepfair.fairness.program import Array
 from kepfair.lottery.solution import Level
@@ -28,12 +28,16 @@ class Infeasible(Exception):
 
 
 def under_rules(
-    maximiser: Maximiser, policy: Policy, model_on: Callable[[Sequence[str]], Model]
+    maximiser: Maximiser,
+    policy: Policy,
+    model_on: Callable[[Sequence[str]], Model],
+    on_rules: Callable[[Callable[[], Maximiser], tuple[Level, ...]], None],
 ) -> tuple[Maximiser, tuple[Level, ...]]:
     """A maximiser over the allowed plans, which knows one, and what each criterion reached.
 
     Its graph has the matchable patients. The given one allows every plan, and has all who must be
-    matched. `model_on` makes such a model on fewer patients.
+    matched. `model_on` makes such a model on fewer patients. Once the rules are settled, but not
+    yet who is matchable, `on_rules` gets a way to the allowed plans found so far.
     """
     _store_first_plan(maximiser)
     levels: list[Level] = []
@@ -45,11 +49,14 @@ def under_rules(
             maximiser, level = _within(maximiser, criterion)
             levels.append(level)
         maximiser.reporter.begin("who is matchable")
+        most = 0 if policy.max_loss is None else maximiser.most(np.ones(maximiser.model.graph.n))
+        fewest = max(most - (policy.max_loss or 0), 0)
+        so_far = partial(maximiser.with_rules, fewest=fewest, maximal=policy.maximal)
+        on_rules(so_far, tuple(levels))
         if policy.max_loss is None:
-            fewest = 0
-            find_everybody(maximiser)
+            _find_everybody_under(levels, maximiser)
         else:
-            fewest = _find_everybody_within(policy.max_loss, maximiser)
+            _find_everybody_within(most - fewest, most, maximiser)
         maximiser = _narrowed(maximiser.with_rules(fewest=fewest), model_on)
     # Without criteria, completing a plan breaks no rule, so this has no say in who is matchable.
     if policy.maximal and not policy.criteria:
@@ -80,7 +87,7 @@ def _within(maximiser: Maximiser, criterion: Criterion) -> tuple[Maximiser, Leve
 def find_everybody(maximiser: Maximiser) -> None:
     """Store a plan for each patient who is in any."""
     _search_for_unseen(maximiser, 0, maximiser.method.params.pricing.heuristics.unseen_bonus)
-    while (unseen := ~_seen(maximiser.model)).any() and maximiser.most(unseen, 0.5):
+    while (unseen := ~_seen(maximiser.model)).any() and maximiser.reaches(unseen, 1):
         pass
 
 
@@ -102,7 +109,7 @@ def _always_seen(model: Model) -> Array:
 
 def _can_leave_out(maximiser: Maximiser, patients: Array) -> bool:
     """Whether an allowed plan lacks one of these. If so, one is stored."""
-    return maximiser.most(-1.0 * patients, 0.5 - patients.sum()) > -patients.sum()
+    return maximiser.reaches(-1.0 * patients, 1 - int(patients.sum()))
 
 
 def _store_first_plan(maximiser: Maximiser) -> None:
@@ -135,31 +142,38 @@ def _seen(model: Model, fewest: int = 0) -> Array:
 
 
 def _search_for_unseen(maximiser: Maximiser, fewest: int, bonus: float) -> None:
-    """Spare the solvers the patients whom local search can bring in."""
+    """Spare the solvers the patients whom local search can bring in. It is blind to criteria."""
     model, params = maximiser.model, maximiser.method.params.pricing.heuristics
     search = AssignmentNeighbourhood(model.values, params)
     plan = model.plans.donors(model.plans.max_weight(model.values.counting).plans[0])
-    for _ in range(params.unseen_steps):
+    for _ in range(0 if model.rules.limits else params.unseen_steps):
         if (seen := _seen(model, fewest)).all():
             return
         plan = search.step(plan, model.values.on_covers(1 + bonus * ~seen))
         model.store_allowed([plan])
 
 
-def _find_everybody_within(loss: int, maximiser: Maximiser) -> int:
-    """Store a plan within the loss for each patient who is in one, and return its least size.
+def _find_everybody_under(levels: Sequence[Level], maximiser: Maximiser) -> None:
+    """A tolerance on the transplants is a loss limit by another name."""
+    size = next((level for level in levels if level.name == TRANSPLANTS.name), None)
+    if size and size.tolerance:
+        _find_everybody_within(math.ceil(size.tolerance), round(size.best), maximiser)
+    else:
+        find_everybody(maximiser)
 
-    With a bonus of loss + 1 on one patient, only such a plan outweighs the best. That is far
-    easier to solve than the same question with a row on the number of transplants.
+
+def _find_everybody_within(loss: int, most: int, maximiser: Maximiser) -> None:
+    """Store a plan within the loss for each patient who is in one.
+
+    One patient gets a bonus that no plan without them can make up. That is far easier to solve
+    than the same question with a row on the number of transplants.
     """
     model, n = maximiser.model, maximiser.model.graph.n
-    most = maximiser.most(np.ones(n))
-    loss = min(loss, most)
     _search_for_unseen(maximiser, most - loss, bonus=1 / n)
+    bonus = loss + 1 + maximiser.method.params.pricing.heuristics.spare_bonus
     for patient in range(n):
         if not _seen(model, most - loss)[patient]:
-            maximiser.most(1 + (loss + 1) * (np.arange(n) == patient), most + 0.5)
-    return most - loss
+            maximiser.reaches(1 + bonus * (np.arange(n) == patient), most - loss + bonus)
 
 
 def _narrowed(maximiser: Maximiser, model_on: Callable[[Sequence[str]], Model]) -> Maximiser:
@@ -173,6 +187,7 @@ def _narrowed(maximiser: Maximiser, model_on: Callable[[Sequence[str]], Model]) 
     stays = np.append(is_kept, np.ones(len(old.graph.arcs) - len(is_kept), dtype=bool))
     vertex = np.cumsum(stays) - 1
     model.store_allowed(renumbered(old.plans.donors(np.arange(len(old.plans)))[:, is_kept], vertex))
+    model.most_transplants = old.most_transplants
     rules = replace(
         old.rules,
         required=tuple(vertex[list(old.rules.required)]),

@@ -76,6 +76,10 @@ class Instance:
             worst = self.maximiser.maximise(maximin(self.base, np.ones(self.graph.n)), self.known)
             return worst.best if worst.value > tolerances.LEAST_CHANCE else None
         find_everybody(self.maximiser)
+        return self.spread_out()
+
+    def spread_out(self) -> Mixture:
+        """Equal shares for each patient's best known plan."""
         firsts = np.unique(self.plans.outcomes[:, : self.graph.n].argmax(axis=0))
         return self.plans.mix(firsts, np.ones(len(firsts)))
 

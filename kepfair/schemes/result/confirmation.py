@@ -17,10 +17,10 @@ logger = logging.getLogger(__name__)
 
 def with_second_opinion(solution: Solution, run: Run | None) -> Solution:
     """The same lottery, marked as confirmed or not. A disagreement raises a `SolverError`."""
-    if run is None:
-        return _marked(solution, True, "There is nothing to confirm: no exchange is possible.")
     if solution.status != "optimal":
         return _marked(solution, False, "The lottery is not confirmed, since it is not proven.")
+    if run is None:
+        return _marked(solution, True, "There is nothing to confirm: no exchange is possible.")
     maximiser, statistics = run.instance.maximiser, Statistics()
     try:
         words = _confirm(run, statistics)

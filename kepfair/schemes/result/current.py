@@ -22,7 +22,7 @@ def current_plan(instances: Instances, rule: Policy, method: Method) -> Plan:
         raise StoppedEarly(
             "The solve stopped before it had found the current rule's plan. Give it more time."
         ) from None
-    solution = Request(instances.pool, rule, method, built, None, None).answer(run, None)
+    solution = Request(instances.pool, rule, method, None, None, built).answer(run, None)
     if solution.status != "optimal":
         raise SolverError("The current rule's plan could not be proven. Please report it.")
     return solution.baseline

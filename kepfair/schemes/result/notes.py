@@ -22,6 +22,11 @@ _WHY_UNPROVEN = {
     "cancelled": "The solve was cancelled",
     "unproven": "The solvers have not closed the gap",
 }
+UNSETTLED = Note(
+    "matchable_unsettled",
+    "Every plan here obeys the rules, but the chances have not been made fair yet. A patient with "
+    "no chance may be in a plan that was not found, or in none. Give it more time.",
+)
 
 
 def pool_notes(solution: Solution, pool: Pool) -> Iterator[Note]:

@@ -17,8 +17,9 @@ from kepfair.pool.model import Pool
 from kepfair.pool.plan import Plan, plan_faults, rescored
 from kepfair.schemes.instance.building import Built
 from kepfair.schemes.instance.instance import Instance
+from kepfair.schemes.objectives.incumbent import Incumbent
 from kepfair.schemes.objectives.run import Run
-from kepfair.schemes.result.notes import fallback_notes, optimum_notes, pool_notes
+from kepfair.schemes.result.notes import UNSETTLED, fallback_notes, optimum_notes, pool_notes
 from kepfair.solver import tolerances
 from kepfair.solver.engines.method import Method
 
@@ -30,9 +31,9 @@ class Request:
     pool: Pool
     policy: Policy
     method: Method
-    built: Built
     priority: Mapping[str, float] | None
     current: Plan | None
+    built: Built
 
     @cached_property
     def matchable(self) -> tuple[str, ...]:
@@ -52,7 +53,24 @@ class Request:
 
     def answer(self, run: Run, unfinished: Status | None) -> Solution:
         """The run's best lottery. `unfinished` says why it did not run to its end."""
-        instance, incumbent = run.instance, run.incumbent()
+        incumbent = run.incumbent()
+        solution = self._solution(run.instance, incumbent, unfinished)
+        if solution.status != "optimal":
+            return solution
+        return replace(solution, notes=(*solution.notes, *optimum_notes(solution, run, incumbent)))
+
+    def early_answer(self, unfinished: Status) -> Solution:
+        """A lottery over allowed plans, while it is still open who is matchable."""
+        instance = self.built.instance
+        assert instance is not None
+        is_one_plan = CONCEPTS[self.policy.concept].is_baseline
+        mixture = instance.most_useful.best if is_one_plan else instance.spread_out()
+        solution = self._solution(instance, Incumbent(mixture, math.inf), unfinished)
+        return replace(solution, notes=(*solution.notes, UNSETTLED))
+
+    def _solution(
+        self, instance: Instance, incumbent: Incumbent, unfinished: Status | None
+    ) -> Solution:
         is_smooth = CONCEPTS[self.policy.concept].is_smooth
         allowed = tolerances.OPTIMAL_SMOOTH if is_smooth else tolerances.OPTIMAL
         baseline = instance.plans.max_weight(instance.values.utility).plans[0]
@@ -73,10 +91,8 @@ class Request:
         )
         solution = self._finished(solution)
         self._require_same_chances(solution, incumbent.mixture.outcome)
-        notes = [*solution.notes, *fallback_notes(solution.solvers, self.method.masters)]
-        if solution.status == "optimal":
-            notes += optimum_notes(solution, run, incumbent)
-        return replace(solution, notes=tuple(notes))
+        fallbacks = fallback_notes(solution.solvers, self.method.masters)
+        return replace(solution, notes=(*solution.notes, *fallbacks))
 
     def _blank(self) -> Solution:
         """The answer with the empty plan alone."""

@@ -32,10 +32,16 @@ class _CannotStart(Exception):
 
 
 class IntegerProgram:
-    """The formulation on some of its columns. `solver` names what solved it last."""
+    """The formulation on some of its columns. `solver` names what solved it last.
 
-    def __init__(self, formulation: Formulation, columns: Array, clock: Clock) -> None:
+    If it `is_tightened` by our own cuts and reduced costs, CBC's cost more time than they save.
+    """
+
+    def __init__(
+        self, formulation: Formulation, columns: Array, clock: Clock, is_tightened: bool
+    ) -> None:
         self.solver = "CBC"
+        self._options = ["-cuts", "off", "-preprocess", "off"] * is_tightened
         self._formulation, self._columns, self._clock = formulation, columns, clock
         values, n = formulation.values, formulation.graph.n
         matrix = formulation.matrix[:, columns].tocsr()
@@ -55,8 +61,13 @@ class IntegerProgram:
             dense = coefficients([row], self._columns, self._outcomes)
             self._constrain(sparse.csr_array(dense), np.array([-np.inf]), np.array([row.high]))
 
-    def max_weight(self, weights: Array, above: float) -> tuple[Array | None, float]:
-        """The heaviest plan if it weighs more than `above`, and a bound on every plan."""
+    def max_weight(
+        self, weights: Array, above: float, any_will_do: bool
+    ) -> tuple[Array | None, float]:
+        """The heaviest plan if it weighs more than `above`, and a bound on every plan.
+
+        If `any_will_do`, it may be the first plan above that weight, and then has no bound.
+        """
         if self._unmeetable:
             return None, above
         costs = self._outcomes.T @ weights
@@ -68,19 +79,20 @@ class IntegerProgram:
             model = folder / "plan.mps"
             self._clock.wait_for(partial(self._problem.writeMPS, model))
             taken = (
-                self._solve(model, min(-scale * above, _NO_CUTOFF))
+                self._solve(model, min(-scale * above, _NO_CUTOFF), any_will_do)
                 if len(costs)
                 else np.zeros(0, int)
             )
         if taken is None:
             return None, above + margin
-        bound = max(float(costs[taken].sum()), above) + margin
+        weight = float(costs[taken].sum())
+        bound = np.inf if any_will_do and weight > above else max(weight, above) + margin
         return self._formulation.donors(self._columns[taken]), bound
 
-    def _solve(self, model: Path, cutoff: float) -> Array | None:
+    def _solve(self, model: Path, cutoff: float, any_will_do: bool) -> Array | None:
         if self.solver == "CBC":
             try:
-                return _run_cbc(model, cutoff, self._clock)
+                return _run_cbc(model, cutoff, self._options, any_will_do, self._clock)
             except _CannotStart:
                 # PuLP's CBC for macOS is built for x86 alone. The result says that HiGHS stood in.
                 self.solver = CBC_STAND_IN
@@ -101,12 +113,15 @@ class IntegerProgram:
         return pulp.LpAffineExpression(zip(variables, factors.tolist(), strict=True))
 
 
-def _run_cbc(model: Path, cutoff: float, clock: Clock) -> Array | None:
+def _run_cbc(
+    model: Path, cutoff: float, options: list[str], any_will_do: bool, clock: Clock
+) -> Array | None:
     """Run CBC as our own child, which PuLP's call does not allow, so that a stop can end it."""
     answer = model.with_suffix(".sol")
     settings = {"cutoff": cutoff, "increment": tolerances.CBC_INCREMENT, "allowableGap": 0}
     settings |= {"ratioGap": 0, "integerTolerance": tolerances.CBC_INTEGER}
     words = [word for name, value in settings.items() for word in (f"-{name}", repr(float(value)))]
+    words += [*options, *["-maxSolutions", "1"] * any_will_do]
     cbc = [pulp.PULP_CBC_CMD.pulp_cbc_path, model, *words, "-solve", "-solution", answer]
     with _start(model.parent, cbc) as process:
         while not _has_ended(process):
@@ -120,7 +135,9 @@ def _run_cbc(model: Path, cutoff: float, clock: Clock) -> Array | None:
     verdict = lines[0] if lines else f"exit code {process.returncode}"
     if verdict.startswith(("Infeasible", "Integer infeasible")):
         return None
-    if not verdict.startswith("Optimal"):
+    # CBC counts its limit on solutions among those on iterations.
+    has_first = any_will_do and verdict.startswith("Stopped on iterations - objective value")
+    if not (has_first or verdict.startswith("Optimal")):
         raise SolverError(f"CBC failed on an integer program ({verdict}). Please report it.")
     values = (line.split()[-3:-1] for line in lines[1:])
     return np.array([int(name[1:]) for name, value in values if float(value) > 0.5], dtype=int)

@@ -48,7 +48,7 @@ class ColumnGeneration:
             master.aim(augmented_lagrangian(search.program, outcome, restricted.duals, penalty))
             if self._price_heuristically():
                 continue
-            if search.gap <= search.enough or search.value > search.sufficient:
+            if search.is_settled:
                 return
             if not self._price_exactly(restricted):
                 if search.gap <= search.enough or self._needs_library:

@@ -41,7 +41,8 @@ class Search:
     """One program on its way to a proof, from known mixtures of which one meets its rows.
 
     It aims for a gap of `tolerance`, but calls the costly tiers only for more than `enough`.
-    A value above `sufficient` may end it without a proof. `prices` gave the bound.
+    A value above `sufficient` may end it without a proof. So may a bound at `floor`, up to which
+    values are of no use. `prices` gave the bound.
     """
 
     def __init__(
@@ -52,13 +53,16 @@ class Search:
         enough: float,
         on_step: Callable[["Search", str, str], None] = lambda *_: None,
         sufficient: float = np.inf,
+        floor: float = -np.inf,
     ) -> None:
         self.best = max(
             known, key=lambda m: (program.allows(m.outcome), program.objective(m.outcome))
         )
+        # Later lotteries may miss the rows by a rounding error more, so a master needs this one.
+        self.start = self.best
         self.program = program.eased_for(self.best.outcome)
         self.tolerance, self.enough, self._on_step = tolerance, enough, on_step
-        self.sufficient = sufficient
+        self.sufficient, self.floor = sufficient, floor
         self.value, self.prices = self.program.value(self.best.outcome), Prices.zero(program)
         self.bound = program.slack_value(self.prices.weights, self.prices.duals)
         require_bound(self.bound, self.value)
@@ -70,6 +74,12 @@ class Search:
     @property
     def is_done(self) -> bool:
         return self.gap <= self.tolerance
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether the costly tiers can be spared."""
+        gap = self.bound - max(self.value, self.floor)
+        return gap <= self.enough or self.value > self.sufficient
 
     def offer(self, mixture: Mixture, solver: str = "") -> None:
         """Take a lottery if it is better. `solver` names the master that it came from, if any."""

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
@@ -25,6 +24,8 @@ from kepfair.solver.statistics import Statistics
 
 
 class FastEngine:
+    """With long chains it tries the model as a flow first, until the caps are seen to bind."""
+
     def __init__(
         self,
         model: Model,
@@ -37,17 +38,17 @@ class FastEngine:
         self.model, self._masters, self._clock = model, masters, clock
         self._statistics, self._params, self._tiers = statistics, params, tiers
         self._master: AugmentedMaster | None = None
-
-    @cached_property
-    def _pricer(self) -> Pricer:
-        return Pricer(self.model, self._clock, self._statistics, self._params, self._tiers)
+        self._pricers: dict[Model, Pricer] = {}
+        self._caps_bind = self._has_stalled = False
 
     def relax(self, program: Program, tolerance: float) -> Relaxed:
         """A quick look at the relaxation, with no cuts but those that are known."""
-        return self._pricer.relax(program, tolerance / 4, 0)
+        return self._pricer(self._flow or self.model).relax(program, tolerance / 4, 0)
 
     def maximise(self, search: Search) -> None:
         self._statistics.solvers.add("HiGHS")
+        if search.floor == -np.inf:
+            self.model.state_most_transplants()
         if search.program.is_linear and not len(search.program.row_low):
             self._find_max_weight(search)
             return
@@ -59,24 +60,40 @@ class FastEngine:
             library.add(search.best.plans)
             search.offer(library.solve().mixture)
 
+    @property
+    def _flow(self) -> Model | None:
+        return None if self._caps_bind else self.model.as_flow
+
+    def _pricer(self, model: Model) -> Pricer:
+        if model not in self._pricers:
+            parts = self._clock, self._statistics, self._params, self._tiers
+            self._pricers[model] = Pricer(model, *parts)
+        return self._pricers[model]
+
     def _find_lottery(self, search: Search) -> None:
         params = self._params.relaxation
-        if self._reach_relaxation(search, params.patience) is None:
+        if (flow := self._flow) and not self._reach_relaxation(flow, search, params.patience):
             return
-        self._pricer.is_loose = True
-        if (master := self._reach_relaxation(search, params.long_patience)) is not None:
-            library = self._library_master
-            ColumnGeneration(self.model, self._pricer, master, library, search, self._params).run()
+        self._caps_bind = True
+        # Once even many cuts have left a relaxation loose, a few are not worth a try.
+        if not (self._has_stalled or self._reach_relaxation(self.model, search, params.patience)):
+            return
+        (pricer := self._pricer(self.model)).is_loose = True
+        if master := self._reach_relaxation(self.model, search, params.long_patience):
+            library, self._has_stalled = self._library_master, True
+            ColumnGeneration(self.model, pricer, master, library, search, self._params).run()
 
-    def _reach_relaxation(self, search: Search, patience: int) -> AugmentedMaster | None:
+    def _reach_relaxation(
+        self, model: Model, search: Search, patience: int
+    ) -> AugmentedMaster | None:
         """Bound the search and try to reach that bound. Return the master if it falls short."""
-        program = search.program
-        relaxed = self._pricer.relax(program, search.tolerance / 4, patience)
+        program, pricer = search.program, self._pricer(model)
+        relaxed = pricer.relax(program, search.tolerance / 4, patience)
         search.limit(relaxed.bound, Prices(relaxed.weights, relaxed.duals))
         if search.is_done:
             return None
         master, params = self._aimed(program, relaxed), self._params.frank_wolfe
-        steps = FrankWolfe(self.model, self._pricer, master, params, search.enough / 4)
+        steps = FrankWolfe(model, pricer, master, params, search.enough / 4)
         steps.run(search)
         # Once the relaxation's optimum is reached, what is left is the bound's rounding.
         rounding = tolerances.BOUND_ROUNDING * program.patients * steps.has_arrived
@@ -84,15 +101,27 @@ class FastEngine:
 
     def _find_max_weight(self, search: Search) -> None:
         """With no rows and no curve, one plan is the best lottery."""
-        weights, plans = search.program.cost, self.model.plans
+        weights = search.program.cost
+        is_size = np.array_equal(weights, self.model.values.counting)
+        if is_size and search.value >= self.model.most_transplants:
+            search.limit(self.model.most_transplants, Prices(weights, np.zeros(0)))
+            return
+        if flow := self._flow:
+            self._prove_max_weight(flow, search)
+        if not flow or not search.is_settled:
+            before = search.bound
+            self._prove_max_weight(self.model, search)
+            self._caps_bind |= is_size and search.bound < before
+        if is_size:
+            self.model.most_transplants = search.bound
+
+    def _prove_max_weight(self, model: Model, search: Search) -> None:
+        weights, plans = search.program.cost, model.plans
         best = plans.donors((plans.outcomes @ weights).argmax())
-        plan, bound = self._pricer.prove(
-            best, np.arange(len(plans)), weights, search.sufficient, search.enough
-        )
+        ends = search.sufficient, search.enough, search.floor
+        plan, bound = self._pricer(model).prove(best, np.arange(len(plans)), weights, *ends)
         search.offer(plans.mix([plans.add(plan)], [1.0]))
         search.limit(bound, Prices(weights, np.zeros(0)))
-        if np.array_equal(weights, self.model.values.counting):
-            self.model.limit_transplants(bound)
 
     def _aimed(self, program: Program, relaxed: Relaxed) -> AugmentedMaster:
         """A master for the relaxation's optimum, which goes on from the last one if it can."""
@@ -108,7 +137,7 @@ class FastEngine:
         return self._master
 
     def _library_master(self, search: Search) -> LibraryMaster:
-        return LibraryMaster(
+        library = LibraryMaster(
             search.program,
             self.model.plans,
             self._masters,
@@ -117,3 +146,5 @@ class FastEngine:
             self._params.master,
             search.tolerance / 4,
         )
+        library.add(search.start.plans)
+        return library

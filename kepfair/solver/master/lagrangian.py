@@ -6,6 +6,7 @@ program's optima, all of them and no others.
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -47,7 +48,11 @@ class AugmentedLagrangian:
 
     def weights(self, residual: Array) -> Array:
         """What a little more of each outcome is worth, where the columns add up to this."""
-        return self.slope - self.penalty * (residual @ self.lift)
+        return self.slope - self.penalty * (self._lift_transposed @ residual)
+
+    @cached_property
+    def _lift_transposed(self) -> sparse.csc_array:
+        return self.lift.T
 
     def dilated(self, direction: Array) -> "AugmentedLagrangian":
         """With one more row, so that a residual along this direction costs more (Shor, 1970)."""

@@ -1,4 +1,4 @@
-"""PlanStore as the 0/1 solutions of a sparse linear system.
+"""Plans as the 0/1 solutions of a sparse linear system.
 
 A column is a whole cycle or chain, which gives the tightest relaxation. Where chains are too many
 to list, it is a segment at one position of a chain, at the least one arc (PICEF). Where cycles
@@ -35,14 +35,14 @@ def formulate(
     blocks = list(_chain_segments(values, length, params.max_columns))
     for start in range(graph.n):
         clock.check()
-        blocks += _listed_cycles(graph, start, by_arc) if list_cycles else _cycle_arcs(graph, start)
+        blocks += listed_cycles(graph, start, by_arc) if list_cycles else _cycle_arcs(graph, start)
     return assemble(values, blocks, clock, params.max_rows)
 
 
 def _shape(graph: Graph, params: FormulationParams, hpief: bool) -> tuple[bool, int]:
     """Whether cycles are listed, and the length of a chain's segments."""
     most = params.max_columns
-    list_cycles = not hpief and _can_list_cycles(graph, params)
+    list_cycles = not hpief and can_list_cycles(graph, params)
     if not list_cycles and _hpief_size(graph) > most:
         raise too_large("cycle cap")
     if estimate_segments(graph, 1, most) > most:
@@ -62,7 +62,7 @@ def _valued_shape(values: Values, params: FormulationParams) -> tuple[bool, int]
     return True, length
 
 
-def _can_list_cycles(graph: Graph, params: FormulationParams) -> bool:
+def can_list_cycles(graph: Graph, params: FormulationParams) -> bool:
     few = max(params.few_to_list, params.cycles_per_hpief_column * _hpief_size(graph))
     return estimate_cycles(graph, params.max_columns) <= min(params.max_columns, few)
 
@@ -73,7 +73,7 @@ def _hpief_size(graph: Graph) -> float:
     return 2.0 * len(tails) + float(np.minimum(tails, heads).sum()) * max(graph.max_cycle - 2, 0)
 
 
-def _listed_cycles(graph: Graph, start: int, by_arc: bool) -> Iterator[Block]:
+def listed_cycles(graph: Graph, start: int, by_arc: bool) -> Iterator[Block]:
     for cycles in cycles_from(graph, start, by_arc):
         yield Block(cycles[:, :-1], cycles[:, 1:])
 

@@ -19,6 +19,7 @@ class Formulation:
     Column j stands for the arcs from `tails[j]` to `heads[j]`, padded with NOBODY.
     `position[j]` is its first arc's place in a chain, from 1, and 0 for the columns of cycles.
     The rows with a `row_high` of 1 are those of the `altruists`, in order.
+    Unless it `is_exact`, it has solutions that break the caps, and all later positions are 2.
     """
 
     values: Values
@@ -30,6 +31,7 @@ class Formulation:
     position: Array
     variant: Array
     altruists: Array
+    is_exact: bool = True
 
     @property
     def graph(self) -> Graph:

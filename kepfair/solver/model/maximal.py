@@ -93,6 +93,9 @@ def broken_by_point(formulation: Formulation, columns: Array, amounts: Array) ->
     demands = [Demand(frozenset(cycle) - {NOBODY}) for cycle in worst.tolist()]
     offers = np.where(graph.arcs, covers, np.inf)
     for donor, patient in enumerate(offers.argmin(axis=1).tolist()):
+        # Without positions, only an altruist is known to have room.
+        if donor < graph.n and not formulation.is_exact:
+            continue
         stops_short = (donor >= graph.n) + formulation.ends_short(donor, columns) @ amounts
         if stops_short > offers[donor, patient] + tolerances.WHOLE:
             demands.append(Demand(frozenset([patient]), donor))

@@ -1,8 +1,8 @@
 """The plans that one set of rules allows on one graph."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import replace
-from functools import cache, partial
+from dataclasses import dataclass, replace
+from functools import cache, cached_property, partial
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from kepfair.fairness.program import Array
 from kepfair.solver.clock import Clock
 from kepfair.solver.model.columns import formulate
 from kepfair.solver.model.constraints import Constraint
+from kepfair.solver.model.flow import formulate_flow, suits_flow, total_length
 from kepfair.solver.model.formulation import Formulation
 from kepfair.solver.model.maximal import Demand, broken_by_plan, broken_by_point
 from kepfair.solver.model.plans import PlanStore
@@ -18,19 +19,26 @@ from kepfair.solver.model.values import Values
 from kepfair.solver.params import FormulationParams
 
 
+@dataclass(frozen=True)
+class Formulations:
+    """Each is built on first use, so that a solve stopped before then has its plans."""
+
+    main: Callable[[], Formulation]
+    flow: Callable[[], Formulation] | None = None
+
+
 class Model:
     """`rules` test one plan, `rows` state the same in the formulation, and `plans` are those found.
 
-    The formulation is built on first use, so that a solve stopped before then has its plans.
+    `most_transplants` is a proven bound on the size of a plan.
     """
 
-    def __init__(
-        self, values: Values, formulate: Callable[[], Formulation], rules: PlanRules
-    ) -> None:
+    def __init__(self, values: Values, formulations: Formulations, rules: PlanRules) -> None:
         self.values, self.graph, self.rules = values, values.graph, rules
         self.rows = rules.rows(values)
         self.plans = PlanStore(values)
-        self._formulate = formulate
+        self.most_transplants = np.inf
+        self._formulations = formulations
         self._stated: set[Demand] = set()
         self._proven: list[Constraint] = []
 
@@ -39,11 +47,24 @@ class Model:
         cls, values: Values, clock: Clock, params: FormulationParams, hpief: bool = False
     ) -> "Model":
         """The model in which every plan is allowed."""
-        return cls(values, cache(partial(formulate, values, clock, params, hpief)), PlanRules())
+        main = cache(partial(formulate, values, clock, params, hpief))
+        has_flow = not hpief and suits_flow(values, params)
+        flow = cache(partial(formulate_flow, values, clock, params)) if has_flow else None
+        return cls(values, Formulations(main, flow), PlanRules())
 
     @property
     def formulation(self) -> Formulation:
-        return self._formulate()
+        return self._formulations.main()
+
+    @cached_property
+    def as_flow(self) -> "Model | None":
+        """For long chains, the same rules and store of plans, formulated without positions."""
+        if self._formulations.flow is None:
+            return None
+        model = Model(self.values, Formulations(self._formulations.flow), self.rules)
+        model.plans = self.plans
+        model.rows.append(total_length(model.formulation))
+        return model
 
     @property
     def rule_rows(self) -> list[Constraint]:
@@ -51,10 +72,11 @@ class Model:
         return [row for row in self.rows if row not in self._proven]
 
     def with_rules(self, **changes: object) -> "Model":
-        """A model under changed rules, which knows this one's plans that obey them."""
+        """A model under stricter rules, which knows this one's plans that obey them."""
         rules = replace(self.rules, **changes)  # type: ignore[arg-type]
-        model = Model(self.values, self._formulate, rules)
+        model = Model(self.values, self._formulations, rules)
         model.store_allowed(self.plans.donors(np.arange(len(self.plans))))
+        model.most_transplants = self.most_transplants
         return model
 
     def admit(self, plan: Array, weights: Array) -> Array | None:
@@ -72,10 +94,14 @@ class Model:
             return plan
         return other
 
-    def limit_transplants(self, most: float) -> None:
-        """State a proven bound as a row, since the relaxation often exceeds it by a fraction."""
-        self._proven.append(Constraint(most, self.values.counting))
-        self.rows.append(self._proven[-1])
+    def state_most_transplants(self) -> None:
+        """Make a row of that bound, since the relaxation often exceeds it by a fraction.
+
+        Under weights that are mostly 1 the row takes the whole price, and all columns then tie.
+        """
+        if self.most_transplants < np.inf and not self._proven:
+            self._proven.append(Constraint(self.most_transplants, self.values.counting))
+            self.rows.append(self._proven[-1])
 
     def separate_point(self, columns: Array, amounts: Array) -> None:
         """Under `maximal`, state the rows that this point of the relaxation breaks."""

@@ -150,8 +150,11 @@ class Values:
         return sparse.csc_array((values, (places, columns)), (self.size, len(exchanges.members)))
 
     def weigh_exchanges(self, exchanges: Exchanges, weights: Array) -> Array:
+        """A row for each exchange, with a number for each column of weights."""
         rows, places, values = self._entries(exchanges)
-        return np.bincount(rows, values * weights[places], len(exchanges.members))
+        totals = np.zeros((len(exchanges.members), weights.shape[1]))
+        np.add.at(totals, rows, values[:, None] * weights[places])
+        return totals
 
     def weigh_patients(self, plans: Array, weights: Array) -> Array:
         """Each plan's weight, shared out among the patients of each exchange. A plan is a row."""

@@ -18,7 +18,8 @@ class BranchAndBound(Tier):
     _is_needed = _leaves_room = False
 
     def suits_pool(self) -> bool:
-        fits = self._model.formulation.matrix.shape[0] <= self._params.tree.most_rows
+        formulation = self._model.formulation
+        fits = formulation.is_exact and formulation.matrix.shape[0] <= self._params.tree.most_rows
         return fits and (self._is_needed or compiled.pays_off(self._model.values, self._params))
 
     def restart(self) -> None:
@@ -33,7 +34,7 @@ class BranchAndBound(Tier):
 
     def improve(self, plan: Array, request: Request) -> Array:
         model, weights, params = self._model, request.weights, self._params.tree
-        lp, weight, aim = request.lp(), self._weigh(plan, weights), request.aim
+        lp, weight, aim = request.lp(), max(self._weigh(plan, weights), request.floor), request.aim
         nodes = min(params.nodes << self._doublings, params.most_nodes)
         width = lp_width(model.formulation, self._params)
         if request.effort is Effort.DEEP:

@@ -25,12 +25,13 @@ class ExactPricing:
         rows: Sequence[Constraint],
         clock: Clock,
         statistics: Statistics,
+        is_tightened: bool = False,
     ) -> None:
         from kepfair.solver.backends.cbc import IntegerProgram  # Most solves never need PuLP.
 
         self._model, self._statistics = model, statistics
         with statistics.timed(f"{_PART}, set-up"):
-            self._program = IntegerProgram(model.formulation, columns, clock)
+            self._program = IntegerProgram(model.formulation, columns, clock, is_tightened)
             self._program.add_rows(rows)
 
     @property
@@ -42,12 +43,13 @@ class ExactPricing:
     ) -> tuple[Array | None, float]:
         """The max-weight plan over `above`, if any, and a bound on all plans.
 
-        Under `maximal` rows join as plans break them, and the first plan that beats `aim` will do.
+        Under `maximal` rows join as plans break them. The first plan that beats `aim` will do.
         """
         model, values = self._model, self._model.values
+        any_will_do = bool(above >= aim) and values.weighs_whole(weights)
         while True:
             with self._statistics.timed(_PART) as tally:
-                plan, bound = self._program.max_weight(weights, above)
+                plan, bound = self._program.max_weight(weights, above, any_will_do)
                 tally.count(plan is not None)
             self._statistics.solvers.add(self.solver)
             bound = values.rounded_down(bound, weights)

@@ -25,7 +25,8 @@ class NeighbourhoodDive(Tier):
 
     def suits_pool(self) -> bool:
         is_large = self._graph.n >= self._params.dive.neighbourhood_from
-        return is_large and not compiled.pays_off(self._model.values, self._params)
+        is_exact = self._model.formulation.is_exact
+        return is_large and is_exact and not compiled.pays_off(self._model.values, self._params)
 
     def improve(self, plan: Array, request: Request) -> Array:
         model, steered = self._model, self._steered(request.weights, request.focus)

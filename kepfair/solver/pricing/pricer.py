@@ -80,7 +80,7 @@ class Pricer:
         return self._focus
 
     def serves(self, effort: Effort) -> bool:
-        return any(effort in tier.efforts and tier.suits_pool() for tier in self._tiers)
+        return any(tier.serves(effort) for tier in self._tiers)
 
     def improve(
         self,
@@ -90,15 +90,16 @@ class Pricer:
         weights: Array,
         aim: float,
         is_cut: bool = False,
+        floor: float = -np.inf,
     ) -> Array:
         """Run the tiers of this effort in order, until one of them finds that it is enough."""
         self._clock.check()
         polish = partial(self.improve, Effort.POLISH, support=support, weights=weights, aim=np.inf)
         lp = partial(self._weighed_lp, weights)
-        request = Request(effort, weights, aim, support, self._focus, lp, polish, is_cut)
+        request = Request(effort, weights, aim, support, self._focus, lp, polish, is_cut, floor)
         weight = self._values.weigh(plan, weights)
         for tier in self._tiers:
-            if effort in tier.efforts and tier.suits_pool():
+            if tier.serves(effort):
                 with self._statistics.timed(tier.name) as tally:
                     plan, before = tier.improve(plan, request), weight
                     weight = self._values.weigh(plan, weights)
@@ -108,14 +109,24 @@ class Pricer:
         return plan
 
     def prove(
-        self, plan: Array, support: Array, weights: Array, aim: float, tolerance: float
+        self,
+        plan: Array,
+        support: Array,
+        weights: Array,
+        aim: float,
+        tolerance: float,
+        floor: float = -np.inf,
     ) -> tuple[Array, float]:
-        """A plan, and a bound on all plans. The plan beats `aim`, or is heaviest to `tolerance`."""
+        """A plan, and a bound on all plans.
+
+        In an exact formulation the plan beats `aim`, or the bound is within `tolerance` of the
+        plan's weight or of `floor`.
+        """
         values, params = self._values, self._params.relaxation
         is_whole = values.weighs_whole(weights)
         will_do = is_whole and aim < np.inf and self.serves(Effort.FIRST)
         if will_do and self._first is not None:
-            # The first LP's prices guide best: later ones rest on the bound that it proved.
+            # The first LP's prices guide best: later ones favour some other patient.
             self._focus = self._first
             plan = self.improve(Effort.FIRST, plan, support, weights, aim)
             if values.weigh(plan, weights) > aim:
@@ -128,16 +139,17 @@ class Pricer:
             self.is_loose |= patience > 0
             bound = values.rounded_down(self._focus.bound, weights)
             enough = min(bound - tolerance, aim if will_do else np.inf)
-            if values.weigh(plan, weights) < enough:
-                plan = self.improve(Effort.THOROUGH, plan, support, weights, enough, patience > 0)
-            weight = values.weigh(plan, weights)
-            if weight > aim or bound - weight <= tolerance:
+            if max(values.weigh(plan, weights), floor) < enough:
+                is_cut = patience > 0
+                plan = self.improve(Effort.THOROUGH, plan, support, weights, enough, is_cut, floor)
+            weight = max(values.weigh(plan, weights), floor)
+            if weight > aim or bound - weight <= tolerance or not self._model.formulation.is_exact:
                 return plan, bound
         above = weight + (tolerances.WHOLE_GAIN if is_whole else tolerance / 2)
         # Reduced-cost fixing: no plan above that weight takes any other column.
         columns = np.flatnonzero(self._focus.bound + self._focus.reduced >= above - tolerances.ZERO)
         rows = [*self._model.rows, *self._focus.cuts]
-        exact = ExactPricing(self._model, columns, rows, self._clock, self._statistics)
+        exact = ExactPricing(self._model, columns, rows, self._clock, self._statistics, True)
         found, proven = exact.max_weight(weights, above, aim)
         return self._model.heavier(plan, found, weights), min(bound, proven)
 

@@ -32,6 +32,7 @@ class Request:
     `support` has the numbers of the stored plans in the lottery, and `focus` is the relaxation
     solved last. `lp` gives the pricing LP under these weights; with THOROUGH effort, `focus` is its
     optimum, and `is_cut` tells if it has had cuts. `polish` runs the POLISH tiers on a plan.
+    A plan that weighs no more than `floor` is of no use.
     """
 
     effort: Effort
@@ -42,6 +43,7 @@ class Request:
     lp: Callable[[], PricingLP]
     polish: Callable[[Array], Array]
     is_cut: bool = False
+    floor: float = -np.inf
 
 
 class Tier(ABC):
@@ -55,6 +57,9 @@ class Tier(ABC):
     ) -> None:
         self._model, self._graph, self._weigh = model, model.graph, model.values.weigh
         self._clock, self._params, self._random = clock, params, random
+
+    def serves(self, effort: Effort) -> bool:
+        return effort in self.efforts and self.suits_pool()
 
     def suits_pool(self) -> bool:
         return True

@@ -97,6 +97,7 @@ class Relaxation:
             weights=self._weights(optimum),
             duals=optimum.duals,
             limits=-further[:limits] @ on_outcome(self._rows[:limits], self._program.outcomes),
+            charges=optimum.weights - self._weights(optimum),
             reduced=reduced,
             slope=self._slope(optimum),
             prices=self._formulation.prices(optimum.weights, own),

@@ -15,7 +15,8 @@ class Relaxed:
 
     `slope` is the program's gradient, and `prices` what each vertex is worth to the columns.
     `weights` and `duals` are the multipliers that gave the bound. `cuts` are those that bind, and
-    `support` the columns in use. `limits` are weights that charge for the rules' limits.
+    `support` the columns in use. `charges` are weights that stand for all rows on the outcome, and
+    `limits` their part for the rules' limits.
     """
 
     bound: float
@@ -23,6 +24,7 @@ class Relaxed:
     weights: Array
     duals: Array
     limits: Array
+    charges: Array
     reduced: Array
     prices: Array
     slope: Array

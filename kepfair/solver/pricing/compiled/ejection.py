@@ -27,12 +27,16 @@ class State(NamedTuple):
 
     Vertex v is in the exchanges `choices[starts[v] : starts[v + 1]]`, and `need[v]` is about what
     leaving it out costs. `noise` holds random numbers below 1, and its length is a power of 2.
+    `worth` steers, and counts what the rules charge. What decides is a row of `totals`: the
+    exchange's weight, and then what it adds to each rule's `slack`, which must not fall below 0.
     The rest is scratch: the chain that `placed` each exchange, the moves, and the open vertices.
     """
 
     members: Array
     sizes: Array
     worth: Array
+    totals: Array
+    slack: Array
     starts: Array
     choices: Array
     need: Array
@@ -66,6 +70,23 @@ def _place(state: State, exchange: int, logged: int, count: int) -> tuple[float,
     _own(state, exchange, exchange)
     state.log[logged] = exchange
     return gain, logged + 1, count
+
+
+@njit(inline="always")
+def _add_up(state: State, first: int, last: int, sums: Array) -> None:
+    """Add the totals of this part of the log."""
+    for entry in range(first, last):
+        exchange = state.log[entry]
+        for k in range(len(sums)):
+            sums[k] += state.totals[exchange, k] if exchange > 0 else -state.totals[-exchange, k]
+
+
+@njit(inline="always")
+def _keeps_rules(state: State, sums: Array) -> bool:
+    broken = 0
+    for k in range(1, len(sums)):
+        broken += state.slack[k] + sums[k] < 0
+    return not broken
 
 
 @njit(inline="always")
@@ -111,20 +132,27 @@ def _best_for(state: State, vertex: int, chain: int, noise: float, tick: int) ->
 
 
 _WHOLES, _REALS, _ROWS = np.zeros(0, np.int64), np.zeros(0), np.zeros((0, 0), np.int64)
-_STATE = State(_ROWS, _WHOLES, _REALS, _WHOLES, _WHOLES, _REALS, _REALS, *[_WHOLES] * 4)
+_TABLE = np.zeros((0, 0))
+_STATE = State(
+    _ROWS, _WHOLES, _REALS, _TABLE, _REALS, _WHOLES, _WHOLES, _REALS, _REALS, *[_WHOLES] * 4
+)
 
 
 @compiled(tuple(map(typeof, (_STATE, _WHOLES, _REALS, 0.0, 0))))
 def eject(state: State, firsts: Array, noises: Array, leeway: float, tick: int) -> None:
     """Try a chain from each first exchange. One ends when it trails by more than `leeway`."""
+    sums = np.zeros(len(state.slack))
     for chain in range(len(firsts)):
         exchange, logged, kept, count, gain, top = firsts[chain], 0, 0, 0, 0.0, 0.0
+        sums[:], best = 0.0, 0.0
         for _ in range(DEPTH * (state.owner[state.members[exchange, 0]] != exchange)):
+            before = logged
             change, logged, count = _place(state, exchange, logged, count)
+            _add_up(state, before, logged, sums)
             state.placed[exchange] = chain
             gain += change
-            if gain >= top:
-                top, kept = gain, logged
+            if sums[0] >= best and _keeps_rules(state, sums):
+                top, kept, best = gain, logged, sums[0]
             count, need = _still_open(state, count)
             exchange = 0
             while not exchange and 0 < count <= _MOST_OPEN and gain + need + leeway >= top:
@@ -135,3 +163,4 @@ def eject(state: State, firsts: Array, noises: Array, leeway: float, tick: int) 
                 break
         for entry in range(logged - 1, kept - 1, -1):
             _own(state, abs(state.log[entry]), max(-state.log[entry], 0))
+        _add_up(state, 0, kept, state.slack)

@@ -67,7 +67,7 @@ class _Branch:
 def better_plans(
     basis: Basis, cutoff: float, enough: float, most_nodes: int, clock: Clock, params: TreeParams
 ) -> Iterator[Array]:
-    """Yield the columns of ever heavier plans above `cutoff`, until one weighs `enough`.
+    """Yield the columns of ever heavier plans above `cutoff`, until one outweighs `enough`.
 
     It plunges, and then goes on from the most promising branch that it has put aside.
     """
@@ -85,12 +85,14 @@ def better_plans(
             if not (branches := _branches(node, top, cutoff, params)):
                 is_one = (node.rows >= 0) & (node.table[:, 0] > 0.5)
                 yield np.append(node.rows[is_one], node.taken).astype(int)
+                if node.value > enough:
+                    return
                 cutoff = node.value + params.cutoff_step * (node.value - cutoff)
         for branch in branches[1:]:
             heapq.heappush(waiting, branch)
         while sum(branch.parent.table.size for branch in waiting) > params.most_entries:
             waiting = heapq.nsmallest(len(waiting) // 2, waiting)
-        if cutoff >= enough or not (branches or (waiting and top - waiting[0].loss > cutoff)):
+        if not (branches or (waiting and top - waiting[0].loss > cutoff)):
             return
         node = (branches[0] if branches else heapq.heappop(waiting)).solve(cutoff)
 

@@ -1,8 +1,10 @@
 """Ejection chains (Glover, 1996) among the exchanges that the relaxation's optimum could use."""
 
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from kepfair.fairness.program import Array
+from kepfair.solver.model.constraints import Constraint
 from kepfair.solver.pricing import compiled
 from kepfair.solver.pricing.tier import Effort, Request, Tier
 
@@ -12,15 +14,27 @@ if TYPE_CHECKING:
 
 class EjectionChains(Tier):
     name = "ejection chains"
-    efforts = frozenset({Effort.QUICK})
-    _core: "Core | None" = None
+    efforts = frozenset({Effort.FIRST, Effort.QUICK})
+
+    @cached_property
+    def _cores(self) -> "dict[bool, Core]":
+        return {}
+
+    @cached_property
+    def _rules(self) -> list[Constraint]:
+        return self._model.rules.rows(self._model.values)
 
     def suits_pool(self) -> bool:
         return compiled.pays_off(self._model.values, self._params)
 
     def improve(self, plan: Array, request: Request) -> Array:
-        if self._core is None or self._core.focus is not request.focus:
-            core = compiled.load("core", self._clock)
-            self._core = core.Core(self._model.formulation, request.focus, self._params.ejection)
-        changed = self._core.improve(plan, self._steered(request.weights, request.focus))
-        return self._model.heavier(plan, changed, request.weights)
+        params, is_first = self._params.ejection, request.effort is Effort.FIRST
+        if is_first not in self._cores or self._cores[is_first].focus is not request.focus:
+            core = compiled.load("core", self._clock).Core
+            self._cores[is_first] = core(self._model.formulation, request.focus, params, is_first)
+        for _ in range(params.first_batches if is_first else 1):
+            changed = self._cores[is_first].improve(plan, request.weights, self._rules)
+            plan = self._model.heavier(plan, changed, request.weights)
+            if self.is_enough(plan, request):
+                break
+        return plan

@@ -36,6 +36,11 @@ class LocalSearch(Tier):
     name = "local search"
     efforts = frozenset({Effort.QUICK, Effort.POLISH, Effort.THOROUGH})
 
+    def serves(self, effort: Effort) -> bool:
+        """In a sparse pool too few plans tie for a walk among them."""
+        is_sparse = self._graph.density < self._params.sparse
+        return super().serves(effort) and not (is_sparse and effort is Effort.THOROUGH)
+
     def improve(self, plan: Array, request: Request) -> Array:
         if request.effort is Effort.THOROUGH:
             return self._walk(plan, request.weights, request.aim, request.focus)
