@@ -62,10 +62,10 @@ class Bench:
         turns = [[_whole(command) for command in commands] for _ in range(_REPEATS)]
         return [_fastest(runs) for runs in zip(*turns, strict=True)]
 
-    def _peer(self, pool, max_chain, limit):
+    def _peer(self, pool, max_cycle, max_chain, limit):
         """The seconds of one run of kep_solver, or the limit if it had to be stopped there."""
         script = HERE / "kep_solver_plan.py"
-        command = [self._kep_solver_python, script, self.path(pool), str(max_chain)]
+        command = [self._kep_solver_python, script, self.path(pool), str(max_chain), str(max_cycle)]
         # In a group of its own, so that its CBC ends with it.
         with subprocess.Popen(command, stdout=subprocess.PIPE, start_new_session=True) as process:
             try:

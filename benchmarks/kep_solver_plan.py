@@ -1,4 +1,4 @@
-"""Time one plan in kep_solver: POOL CHAIN_CAP, or POOL uk for the UK rule."""
+"""Time one plan in kep_solver: POOL CHAIN_CAP [CYCLE_CAP], or POOL uk for the UK rule."""
 
 import json
 import sys
@@ -24,7 +24,7 @@ if is_uk:
 # Of its ways to list the embedded exchanges that the UK rule needs, 3 is the fastest.
 programme = Programme(
     objectives,
-    3,
+    int(sys.argv[3]) if sys.argv[3:] else 3,
     max_chain,
     "benchmark",
     build_alt_embed=3 * is_uk,

@@ -15,7 +15,7 @@ from importlib import import_module
 import kepfair
 from kepfair import Floor, Planner, Policy, Pool, Priority
 from kepfair.fairness.policy import paper_policies, recommended
-from kepfair.fairness.presets import PRESETS, RULES, preset
+from kepfair.fairness.presets import PRESETS, preset
 from kepfair.solver.pricing.pricer import TIERS
 
 IN_HIGHS = "our simplex, with HiGHS instead"
@@ -51,18 +51,7 @@ def attempt(pool, **arguments):
     try:
         return cold(pool, **arguments)
     except kepfair.KepfairError as error:
-        return {"seconds": None, "first": math.inf, "status": str(error)}
-
-
-def replayed(history, policy):
-    """One policy's replay of a whole history."""
-    _import_all()
-    fields = {"concept": "utilitarian"} if policy in RULES else {}
-    start = time.perf_counter()
-    (run,) = kepfair.simulate(history, preset(policy, **fields)).runs.values()
-    made = sum(len(one.transplants) for one in run.rounds)
-    seconds = time.perf_counter() - start
-    return {"seconds": seconds, "status": run.status, "gap": None, "transplants": made}
+        return {"seconds": None, "first": math.inf, "status": str(error), "gap": None}
 
 
 def without(pool, tier, time_limit, concept, option=None, **settings):
@@ -112,6 +101,8 @@ def _policy(pool, concept, option, settings):
     if option in PRESETS:
         return pool, preset(option, concept=concept, **settings)
     policy = Policy(concept, **settings)
+    if option == "recommended":
+        return pool, recommended(policy)
     return with_option(pool, policy, option) if option else (pool, policy)
 
 
@@ -137,7 +128,6 @@ def with_option(pool, policy, option):
         "max-loss 2": replace(policy, max_loss=2),
         "maximal": replace(policy, maximal=True),
         "even-ties": replace(policy, even_ties=True),
-        "recommended": recommended(policy),
         "score": replace(policy, utility="score"),
         "failures": replace(policy, failure=0.2),
         "claims": replace(policy, claims="waiting"),
@@ -155,7 +145,7 @@ def _import_all(method="fast"):
     """Import what a solve otherwise imports once it needs it."""
     fast = (
         "solver.backends.cbc",
-        *(f"solver.pricing.compiled.{m}" for m in ("core", "tree", "paths")),
+        *(f"solver.pricing.compiled.{m}" for m in ("core", "tree", "paths", "patching")),
     )
     for module in ("schemes.pareto.conic", "solver.backends.cbc") if method == "paper" else fast:
         import_module(f"kepfair.{module}")
@@ -170,7 +160,6 @@ def _seconds(planner, policy, **options):
 
 if __name__ == "__main__":
     work, path, arguments = sys.argv[1:]
-    works = cold, attempt, replayed, without, least_squares, each_cold, reweighed, thirteen
-    read = kepfair.read_history if work == "replayed" else kepfair.read_pool
+    works = cold, attempt, without, least_squares, each_cold, reweighed, thirteen
     trial = {function.__name__: function for function in works}[work]
-    print(json.dumps(trial(read(path), **json.loads(arguments))))
+    print(json.dumps(trial(kepfair.read_pool(path), **json.loads(arguments))))
