@@ -17,7 +17,7 @@ _REPEATS = 3
 
 
 class Bench:
-    """A pool is named by its PrefLib number, or as `uk-like-250`."""
+    """A pool is named by its PrefLib number, as `uk-like-250`, or as `sparse:1024` to generate it."""
 
     def __init__(self, folder, kep_solver, time_limit):
         self.folder, self.time_limit = folder, time_limit
@@ -35,7 +35,8 @@ class Bench:
         return ["if", "rawls", *["aristotle"] * has_pra, "nash"]
 
     def trial(self, work, pool, **arguments):
-        command = [sys.executable, "-m", "benchmarks.trial", work, self.path(pool)]
+        source = pool if ":" in str(pool) else self.path(pool)
+        command = [sys.executable, "-m", "benchmarks.trial", work, source]
         result = _run([*command, json.dumps(arguments)])
         print(work, pool, arguments, result, file=sys.stderr, flush=True)
         return result

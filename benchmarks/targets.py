@@ -9,6 +9,7 @@ from kepfair.solver.pricing.pricer import TIERS
 SPARSE, LARGE_SPARSE, AGED = "uk-like-250", "uk-like-500", "aged-300"
 HARD = ("uk-240", "uk-300")
 HISTORY = "five-years"
+WIDE_CAPS = {"max_cycle": 4, "max_chain": 6}
 UK_RULE = ("--preset", "uk", "--concept", "utilitarian")
 OPTIONS = {
     "max-loss 0": None,
@@ -45,7 +46,7 @@ TIER_CASES = {
 
 def one_plan(bench):
     """A whole lottery against kep_solver's one plan."""
-    for pool, most in ((181, 0.5), (SPARSE, 10)):
+    for pool, most in ((181, 0.1), (SPARSE, 10)):
         theirs = bench.kep_solver(pool)
         yield _peer(f"kep_solver, {_name(pool)}", theirs)
         for concept in bench.concepts(pool):
@@ -141,14 +142,31 @@ def options(bench):
 
 
 def largest(bench):
-    """The largest pool, and the largest caps."""
-    caps = {"max_cycle": 4, "max_chain": 6}
-    for pool, settings, gigabytes in ((231, {}, 6), (145, caps, 4), (SPARSE, caps, 4)):
+    """PrefLib's largest pool, and a dense one at the largest caps."""
+    for pool, settings, gigabytes in ((231, {}, 6), (145, WIDE_CAPS, 4)):
         for concept in bench.concepts(pool):
             ours = bench.cold(pool, concept, **settings)
             work = f"{_name(pool)}{' at caps 4/6' * bool(settings)}, {concept}"
             met = _is_optimal(ours) and ours["megabytes"] < 1000 * gigabytes
             yield work, _facts(ours), f"solved, < {gigabytes} GB", met
+
+
+def wide_caps(bench):
+    """A sparse pool at caps 4/6, against its own time at 3/3."""
+    for concept in bench.concepts(SPARSE):
+        plain = bench.cold(SPARSE, concept)
+        ours = bench.cold(SPARSE, concept, time_limit=_patience(plain), **WIDE_CAPS)
+        yield _ratio(f"{SPARSE} at caps 4/6, {concept}", ours, plain, 10, gigabytes=4)
+
+
+def generated(bench):
+    """Rawls on 2,048 generated pairs, against 1,024. It is stopped once it has missed."""
+    for profile in ("saidman", "sparse"):
+        half = bench.cold(f"{profile}:1024", "rawls")
+        yield f"{profile}, 1,024 pairs", _facts(half), "solved", _is_optimal(half)
+        if _is_optimal(half):
+            ours = bench.cold(f"{profile}:2048", "rawls", time_limit=5 * half["seconds"])
+            yield _ratio(f"{profile}, 2,048 pairs", ours, half, 5, gigabytes=8)
 
 
 def programmes(bench):
@@ -289,4 +307,6 @@ TARGETS = (
     least_squares,
     paper_pools,
     largest,
+    wide_caps,
+    generated,
 )

@@ -97,6 +97,13 @@ def thirteen(pool):
     return {"seconds": time.perf_counter() - start, "optimal": optimal}
 
 
+def _pool(source):
+    if os.path.exists(source):
+        return kepfair.read_pool(source)
+    profile, pairs = source.split(":")
+    return kepfair.generate_pool(int(pairs), int(pairs) // 20, profile=profile, seed=1)
+
+
 def _policy(pool, concept, option, settings):
     if option in PRESETS:
         return pool, preset(option, concept=concept, **settings)
@@ -162,4 +169,4 @@ if __name__ == "__main__":
     work, path, arguments = sys.argv[1:]
     works = cold, attempt, without, least_squares, each_cold, reweighed, thirteen
     trial = {function.__name__: function for function in works}[work]
-    print(json.dumps(trial(kepfair.read_pool(path), **json.loads(arguments))))
+    print(json.dumps(trial(_pool(path), **json.loads(arguments))))
