@@ -64,6 +64,8 @@ def verdict(measure: Measure, difference: Difference) -> str:
         if measure.more_is_better is None:
             return "Higher" if more else "Lower"
         return "Better" if more == measure.more_is_better else "Worse"
+    if difference.change and not difference.deviation:
+        return "No clear difference: the histories agree, but are too few"
     if not difference.deviation:
         return "The same in every history"
     needed = difference.histories_needed

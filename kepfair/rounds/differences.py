@@ -37,6 +37,9 @@ class Difference:
 
     @property
     def is_clear(self) -> bool:
+        if self.margin is not None and self.margin < _ROUNDING:
+            # Equal differences give Student's interval no width, so the sign test decides.
+            return bool(self.change) and 2 * 0.5**self.histories <= 1 - CONFIDENCE
         return self.margin is not None and abs(self.change) > self.margin
 
     @property

@@ -133,3 +133,10 @@ def test_the_headline_names_who_loses():
     assert outcomes.difference("None", "transplants").change == -made
     text = headline(outcomes, "None")
     assert "fewer (−100.0%" in text and "longer" in text and "PRA under 20" in text
+
+
+@pytest.mark.parametrize(("histories", "is_clear"), [(2, False), (5, False), (6, True)])
+def test_equal_differences_are_clear_only_once_the_sign_test_says_so(histories, is_clear):
+    found = paired([(k, k + 1) for k in range(histories)])
+    assert found.is_clear == is_clear
+    assert verdict(WAIT, found).startswith("Better" if is_clear else "No clear difference")
