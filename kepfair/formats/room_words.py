@@ -29,7 +29,7 @@ def room_words(room: Room) -> list[str]:
             whole.criteria
         )
     else:
-        words = ["There is no room for a lottery: every plan of this rule has the same patients."]
+        words = ["There is no room for a lottery under the whole rule: it settles who is matched."]
         words += _last_room(room)
     if room.eased:
         eased = room.eased[-1]

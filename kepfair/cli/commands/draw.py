@@ -56,7 +56,7 @@ def run(args: argparse.Namespace) -> int:
     solution = parse_lottery(lottery, str(args.lottery))
     doubts = [
         empty_plan_warning(solution),
-        *(n.text for n in solution.notes if n.code == "not_proven"),
+        *(n.text for n in solution.notes if n.code in ("not_proven", "matchable_unsettled")),
     ]
     for doubt in filter(None, doubts):
         warn(doubt)

@@ -26,7 +26,7 @@ def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
     source.add_argument(
         "--preset",
         choices=list(PRESETS),
-        help="a table modelled on a programme's published one; not that programme's own software",
+        help="our own table, or one modelled on a programme's, which is not its own software",
     )
     parser.add_argument("--out", metavar="FILE", help="save the table as .xlsx or .csv")
     parser.add_argument("pool", metavar="POOL", nargs="*", help="a pool, and any companion file")

@@ -63,7 +63,7 @@ UK_WAITING: PointsTable = (
 )
 
 # A transplant is worth more the less likely it is to be made later, and the less the pair's donor
-# could do for others by waiting. The figures were fitted by simulation: see docs/over-time.md.
+# could do for others by waiting. The figures were fitted by simulation: see docs/evidence.md.
 _GROUP_O, _NO_O_DONOR = (
     _is("patient", "blood group", "O"),
     _is("patient", OWN_GROUP, "A", "B", "AB"),
