@@ -17,7 +17,7 @@ _REPEATS = 3
 
 
 class Bench:
-    """A pool is named by its PrefLib number, as `uk-like-250`, or as `sparse:1024` to generate it."""
+    """A pool is a PrefLib number, a name like `uk-like-250`, or a recipe like `sparse:1024`."""
 
     def __init__(self, folder, kep_solver, time_limit):
         self.folder, self.time_limit = folder, time_limit
