@@ -81,11 +81,12 @@ def test_a_stop_before_the_matchable_are_settled_gives_allowed_plans(concept, ru
         pool,
         policy,
         progress=reports.append,
-        cancel=lambda: any(report.best for report in reports),
+        cancel=lambda: any(r.phase == "who is matchable" and r.plans >= 5 for r in reports),
         confirm=True,
     )
     assert (early.status, early.gap, early.confirmed) == ("cancelled", None, False)
     assert {"matchable_unsettled", "not_proven"} <= {note.code for note in early.notes}
+    assert "matchable_unsettled" in {n.code for r in reports if r.best for n in r.best.notes}
     assert set(early.unmatchable) <= set(best.unmatchable)
     assert sum(early.probabilities) == pytest.approx(1)
     assert (len(early.plans) == 1) == (concept == "utilitarian")
