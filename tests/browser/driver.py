@@ -105,10 +105,22 @@ class App:
         """The option may be given by the part of its name that is in brackets."""
         field, name = self.field(label, within), re.escape(option).replace("/", r"\/")
         offered = self.page.get_by_role("option", name=re.compile(rf"^({name}|.* \({name}\))$"))
+        self._click_option(field, option, offered)
+        field.blur()
+        self.settle()
+
+    def pick(self, label, text):
+        """Add the option that has this text to a field for several."""
+        offered = self.page.get_by_role("option").filter(has_text=text)
+        self._click_option(self.field(label), text, offered)
+        self.page.keyboard.press("Escape")
+        self.settle()
+
+    def _click_option(self, field, text, offered):
         # The list shuts if the page scrolls or is drawn again while it opens.
         for tries_left in range(5, -1, -1):
             field.click()
-            field.fill(option)
+            field.fill(text)
             try:
                 offered.click(timeout=5000)
                 break
@@ -116,8 +128,6 @@ class App:
                 if not tries_left:
                     raise
                 field.blur()
-        field.blur()
-        self.settle()
 
     def upload(self, label, *paths):
         box = self.page.get_by_test_id("stFileUploader").filter(has_text=label)

@@ -26,15 +26,6 @@ def verified(app):
     return files, sorted((t["donor"], t["patient"]) for e in exchanges for t in e["transplants"])
 
 
-def pick(app, label, text):
-    field = app.field(label)
-    field.click()
-    field.fill(text)
-    app.page.get_by_role("option").filter(has_text=text).click()
-    app.page.keyboard.press("Escape")
-    app.settle()
-
-
 def test_two_rounds(app):
     for name, text in (("march.csv", FIRST), ("arrivals.csv", ARRIVALS)):
         (app.folder / name).write_text(text)
@@ -45,8 +36,8 @@ def test_two_rounds(app):
     assert len(verified(app)[1]) == 7
 
     app.expand("Something failed")
-    pick(app, "Transplants that failed", "donor D2 to patient P3")
-    pick(app, "Transplants that failed", "donor D7 to patient P8")
+    app.pick("Transplants that failed", "donor D2 to patient P3")
+    app.pick("Transplants that failed", "donor D7 to patient P8")
     app.click("See who loses and gains")
     app.see("With this repair:")
     changes = dict.fromkeys(["P3", "P7", "P8"], "Loses their transplant") | {
@@ -63,7 +54,7 @@ def test_two_rounds(app):
     app.expand("Record what took place")
     app.see("4 of the plan's 4 transplants took place.")
     app.click("Record it")
-    pick(app, "Chains' last donors who stay on as altruists", "D5")
+    app.pick("Chains' last donors who stay on as altruists", "D5")
     app.tick("A file of the new arrivals")
     app.upload("New arrivals", app.folder / "arrivals.csv")
     app.see("Round 2 will have 5 patients and 1 altruist. Of the patients, 1 came and 4 left.")
