@@ -4,6 +4,7 @@ import argparse
 import math
 import random
 import subprocess
+import sys
 import tempfile
 from collections import defaultdict
 from dataclasses import dataclass
@@ -102,7 +103,9 @@ def run(bench, request, peer_limit):
     ours = bench.trial(
         "attempt", request.pool, concept=request.concept, time_limit=limit, **settings
     )
-    return Result(request, ours["status"], ours["gap"], ours["seconds"], ours["first"], peer)
+    result = Result(request, ours["status"], ours["gap"], ours["seconds"], ours["first"], peer)
+    print(result, file=sys.stderr, flush=True)
+    return result
 
 
 def summary(results, key):
@@ -171,7 +174,7 @@ if __name__ == "__main__":
     parser.add_argument("--seed", type=int, default=0, help="tune on one, and report on another")
     parser.add_argument("--quick", action="store_true", help="30 requests, not 200")
     parser.add_argument("--sizes", type=int, nargs="+", help="the pairs in each pool")
-    parser.add_argument("--peer-limit", type=float, default=20, help="in seconds (default: 20)")
-    parser.add_argument("--time-limit", type=float, default=40, help="in seconds (default: 40)")
+    parser.add_argument("--peer-limit", type=float, default=15, help="in seconds (default: 15)")
+    parser.add_argument("--time-limit", type=float, default=30, help="in seconds (default: 30)")
     with tempfile.TemporaryDirectory() as folder:
         main(parser.parse_args(), Path(folder))

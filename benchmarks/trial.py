@@ -50,8 +50,8 @@ def attempt(pool, **arguments):
     """A cold solve in which a failure is a result too."""
     try:
         return cold(pool, **arguments)
-    except kepfair.KepfairError as error:
-        return {"seconds": None, "first": math.inf, "status": str(error), "gap": None}
+    except Exception as error:
+        return {"seconds": None, "first": math.inf, "status": repr(error), "gap": None}
 
 
 def without(pool, tier, time_limit, concept, option=None, **settings):

@@ -109,18 +109,30 @@ class Planner:
             asking = partial(Request, self._pool, policy, self._method, priority, current)
             try:
                 built = self._instances.feasible(policy, self._method, partial(self._offer, asking))
+                request = asking(built)
+                run = self._new_run(request, asking)
             except StoppedEarly:
                 if (early := self._reporter.best()) is None:
                     raise
                 return early, with_second_opinion(early, None) if confirm else early
-            request = asking(built)
-            run = new_run(built.instance, policy, request.weights) if built.instance else None
             plain = self._answer(request, run) if run else request.nobody_matchable()
             solution = with_second_opinion(plain, run) if confirm else plain
             return plain, self._with_front(solution, run) if whole_front and run else solution
 
+    def _new_run(self, request: Request, asking: Callable[[Built], Request]) -> Run | None:
+        if (instance := request.built.instance) is None:
+            return None
+        try:
+            return new_run(instance, request.policy, request.weights)
+        except Stopped:
+            # Under failures, Nash's reference point takes a list of all exchanges.
+            self._offer(asking, lambda: request.built)
+            raise StoppedEarly(
+                "The solve stopped before it had begun. Give it more time."
+            ) from None
+
     def _offer(self, asking: Callable[[Built], Request], so_far: Callable[[], Built]) -> None:
-        """Have a lottery ready while it is still being settled who is matchable."""
+        """Have a lottery ready for a stop that comes before the run."""
 
         def best_so_far() -> Solution | None:
             try:

@@ -93,3 +93,19 @@ def test_a_stop_before_the_matchable_are_settled_gives_allowed_plans(concept, ru
     for plan in early.plans:
         assert not list(plan_faults(plan, pool, 3, 3))
         assert len(plan.transplants) >= len(best.baseline.transplants) - 1
+
+
+@pytest.mark.parametrize("rules", [{}, {"max_loss": 1}, {"criteria": ["transplants:1"]}])
+@pytest.mark.parametrize("concept", ["nash", "if", "leximin"])
+def test_under_failures_a_stop_at_any_point_gives_a_lottery_or_says_why_not(concept, rules):
+    policy, statuses = Policy(concept, failure=0.2, **rules), set()
+    for checks in range(0, 100, 11):
+        try:
+            solution = solve(POOL, policy, cancel=after(checks))
+        except SolverError as error:
+            assert rules and "Give it more time" in str(error)
+            continue
+        statuses.add(solution.status)
+        assert sum(solution.probabilities) == pytest.approx(1)
+        assert not any(list(plan_faults(plan, POOL, 3, 3)) for plan in solution.plans)
+    assert "cancelled" in statuses

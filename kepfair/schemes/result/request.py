@@ -60,11 +60,11 @@ class Request:
         return replace(solution, notes=(*solution.notes, *optimum_notes(solution, run, incumbent)))
 
     def early_answer(self, unfinished: Status) -> Solution:
-        """A lottery over allowed plans, while it is still open who is matchable."""
+        """A lottery over allowed plans, before there is a run that could bound it."""
         instance = self.built.instance
         assert instance is not None
-        is_one_plan = CONCEPTS[self.policy.concept].is_baseline
-        mixture = instance.most_useful.best if is_one_plan else instance.spread_out()
+        is_free = not (CONCEPTS[self.policy.concept].is_baseline or self.policy.floors)
+        mixture = instance.spread_out() if is_free else instance.most_useful.best
         solution = self._solution(instance, Incumbent(mixture, math.inf), unfinished)
         return replace(solution, notes=(*solution.notes, UNSETTLED))
 
