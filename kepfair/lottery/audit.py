@@ -9,7 +9,7 @@ from kepfair.errors import InputError
 from kepfair.fairness.concepts import CONCEPTS
 from kepfair.fairness.groups import floor_members, literal_weights
 from kepfair.fairness.policy import Policy
-from kepfair.lottery.solution import Level, Solution
+from kepfair.lottery.solution import MATCHABLE_UNSETTLED, Level, Solution
 from kepfair.pool.model import Pool, Transplant, id_order
 from kepfair.pool.plan import Plan, plan_faults
 from kepfair.pool.reach import NO_PLAN, unmatchable
@@ -118,13 +118,16 @@ def _wrongly_listed(solution: Solution, pool: Pool, allowed: Allowed | None) -> 
     possible, where = (
         (allowed.matchable, "an allowed plan") if allowed else (everyone - stranded, "an exchange")
     )
+    is_settled = solution.status == "optimal" or all(
+        note.code != MATCHABLE_UNSETTLED for note in solution.notes
+    )
     wrong = {
         "leaves out these patients of the pool": everyone - matchable - left_out,
         "lists patients who are not in the pool": (matchable | left_out) - everyone,
         "calls these patients both matchable and unmatchable": matchable & left_out,
         "calls these patients matchable, though no exchange has them": matchable & stranded,
         "calls these patients matchable, though no allowed plan has them": (
-            (matchable & everyone) - stranded - possible
+            (matchable & everyone) - stranded - possible if is_settled else set()
         ),
         f"calls these patients unmatchable, though {where} has them": left_out & possible,
     }

@@ -23,6 +23,10 @@ class Note:
     text: str
 
 
+# The code of the note on a lottery whose matchable patients are only those not yet ruled out.
+MATCHABLE_UNSETTLED = "matchable_unsettled"
+
+
 @dataclass(frozen=True)
 class Level:
     """A criterion's best value, and how far from it a plan may be, in the same units."""

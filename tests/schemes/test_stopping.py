@@ -1,10 +1,12 @@
 """Progress, cancelling and the time limit."""
 
 import itertools
+from dataclasses import replace
 
 import pytest
 
 from kepfair import InputError, Planner, Policy, SolverError, generate_pool, solve
+from kepfair.formats.lottery_checks import pool_faults
 from kepfair.pool.plan import plan_faults
 from kepfair.samples import sample_pool
 
@@ -87,6 +89,9 @@ def test_a_stop_before_the_matchable_are_settled_gives_allowed_plans(concept, ru
     assert (early.status, early.gap, early.confirmed) == ("cancelled", None, False)
     assert {"matchable_unsettled", "not_proven"} <= {note.code for note in early.notes}
     assert "matchable_unsettled" in {n.code for r in reports if r.best for n in r.best.notes}
+    assert not list(pool_faults(early, pool))
+    # Only its note excuses the patients whom it has not ruled out yet.
+    assert list(pool_faults(replace(early, notes=()), pool))
     assert set(early.unmatchable) <= set(best.unmatchable)
     assert sum(early.probabilities) == pytest.approx(1)
     assert (len(early.plans) == 1) == (concept == "utilitarian")

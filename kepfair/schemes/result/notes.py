@@ -6,7 +6,7 @@ from kepfair.fairness.checks import some
 from kepfair.fairness.concepts import CONCEPTS
 from kepfair.fairness.groups import lacking_priority_data
 from kepfair.fairness.policy import RECOMMENDED_MAX_LOSS
-from kepfair.lottery.solution import Note, Solution
+from kepfair.lottery.solution import MATCHABLE_UNSETTLED, Note, Solution
 from kepfair.pool.model import Pool
 from kepfair.pool.points import points_warnings
 from kepfair.pool.reach import NO_PLAN
@@ -23,7 +23,7 @@ _WHY_UNPROVEN = {
     "unproven": "The solvers have not closed the gap",
 }
 UNSETTLED = Note(
-    "matchable_unsettled",
+    MATCHABLE_UNSETTLED,
     "Every plan here obeys the rules, but the chances have not been made fair yet. A patient with "
     "no chance may be in a plan that was not found, or in none. Give it more time.",
 )
