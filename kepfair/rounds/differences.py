@@ -37,10 +37,12 @@ class Difference:
 
     @property
     def is_clear(self) -> bool:
-        if self.margin is not None and self.margin < _ROUNDING:
+        if self.margin is None:
+            return False
+        if self.margin < _ROUNDING:
             # Equal differences give Student's interval no width, so the sign test decides.
             return bool(self.change) and 2 * 0.5**self.histories <= 1 - CONFIDENCE
-        return self.margin is not None and abs(self.change) > self.margin
+        return abs(self.change) > self.margin
 
     @property
     def histories_needed(self) -> int | None:

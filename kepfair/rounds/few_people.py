@@ -31,7 +31,7 @@ def listed_best(pool: Pool, policy: Policy, matchable: set[str]) -> Plan | None:
     """
     if len(pool.patients) > _MOST_PATIENTS:
         return None
-    people = People(usable_pool(pool, policy) if policy.ruled_out else pool, sorted(matchable))
+    people = People(usable_pool(pool, policy), sorted(matchable))
     owners = dict(enumerate(people.owner[:-1].tolist()))
     found = exchanges_among(owners, range(len(pool.patients)), people.gives, policy)
     exchanges = sorted(islice(found, _MOST_PLANS))
@@ -76,7 +76,7 @@ def _best(takes: Array, table: ExchangeTable, policy: Policy) -> int:
         measure = criterion.measure
         totals = (takes @ (measure.sign * measure.value(table)) if measure.value else f1)[left]
         by_score = measure.needs_scores or (measure.value is None and policy.utility == "score")
-        margin = tolerances.CRITERION * max(1.0, by_score * table.scores.max() / 100)
+        margin = tolerances.criterion_margin(by_score * table.scores.max())
         left = left[totals >= totals.max() - criterion.allowance(totals.max()) - margin]
     sizes = takes @ table.lengths
     if policy.max_loss is not None:

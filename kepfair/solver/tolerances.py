@@ -31,6 +31,11 @@ CRITERION = 1e-6
 LEAST_CHANCE = 1e-7
 
 
+def criterion_margin(largest: float) -> float:
+    """`CRITERION` on the scale of a criterion with this largest value."""
+    return CRITERION * max(1.0, largest / 100)
+
+
 # --- How far a solve goes ---
 
 

@@ -70,7 +70,7 @@ def _within(maximiser: Maximiser, criterion: Criterion) -> tuple[Maximiser, Leve
     maximiser.reporter.begin(f"criterion: {measure.label[0].lower()}{measure.label[1:]}")
     weigh = cache(partial(measure_weights, measure=measure))
     weights = weigh(model.values)
-    margin = tolerances.CRITERION * max(1.0, float(np.abs(weights).max()) / 100)
+    margin = tolerances.criterion_margin(float(np.abs(weights).max()))
     program, known = model.values.blank.weighing(weights), [model.plans.max_weight(weights)]
     search = maximiser.maximise(program, known, Precision(margin / 10, margin))
     if search.gap > 2 * margin:

@@ -89,7 +89,7 @@ class AlternatingPaths(Tier):
     def _weights(self, request: Request, needs: Array, donors: Array, spread: float) -> "Weights":
         graph, params, focus = self._graph, self._params.paths, request.focus
         # A share of what the rules charge lets a path make room under them.
-        charges = self._random.random() * (focus.prices[: graph.n] - focus.weights[: graph.n])
+        charges = self._random.random() * focus.charges[: graph.n]
         gains = request.weights[: graph.n] + charges
         large = needs[needs > 2 * spread]
         unit = float(np.median(large) if len(large) else np.abs(gains).mean())
