@@ -14,6 +14,9 @@ SETTLED = """() => {
     else window.idleSince ??= performance.now();
     return idle && performance.now() - window.idleSince > 150;
 }"""
+# A list that is fading out, or a panel that is still growing, looks ready but loses a click.
+AT_REST = """() => !document.querySelector('[data-entering], [data-exiting]')
+    && !document.getAnimations().some(moving => moving.effect.target?.tagName === 'DETAILS')"""
 
 
 class App:
@@ -86,6 +89,9 @@ class App:
         summary = (within or self.page).locator("summary").filter(has_text=label, visible=True)
         if summary.locator("..").get_attribute("open") is None:
             summary.click()
+            expect(summary.locator("..")).to_have_attribute("open", "")
+            self.page.wait_for_function(AT_REST)
+            self.settle()
 
     def tick(self, label, within=None):
         (within or self.page).locator("label").filter(has_text=label, visible=True).click()
@@ -119,9 +125,13 @@ class App:
     def _click_option(self, field, text, offered):
         # The list shuts if the page scrolls or is drawn again while it opens.
         for tries_left in range(5, -1, -1):
+            field.scroll_into_view_if_needed()
+            self.settle()
             field.click()
             field.fill(text)
             try:
+                offered.wait_for(timeout=5000)
+                self.page.wait_for_function(AT_REST)
                 offered.click(timeout=5000)
                 break
             except TimeoutError:
@@ -136,8 +146,16 @@ class App:
         self.settle()
 
     def download(self, label, within=None):
-        with self.page.expect_download() as started:
-            self.button(label, within).click()
+        # Each redraw gives the file a new address, so a click that crosses one gets nothing.
+        for tries_left in range(2, -1, -1):
+            self.settle()
+            try:
+                with self.page.expect_download(timeout=PATIENCE / 3) as started:
+                    self.button(label, within).click()
+                break
+            except TimeoutError:
+                if not tries_left:
+                    raise
         path = self.folder / started.value.suggested_filename
         started.value.save_as(path)
         return path
