@@ -11,7 +11,7 @@ from kepfair.errors import SolverError
 from kepfair.fairness.program import Array, Program
 from kepfair.schemes.reporter import Reporter
 from kepfair.solver.clock import Clock
-from kepfair.solver.engines.engine import Engine, Search
+from kepfair.solver.engines.engine import Engine, PlanBound, Search
 from kepfair.solver.engines.method import Method
 from kepfair.solver.model.model import Model
 from kepfair.solver.model.plans import Mixture
@@ -45,6 +45,7 @@ class Maximiser:
         record: Callable[[Search], None] = lambda _: None,
         sufficient: float = np.inf,
         floor: float = -np.inf,
+        bound: PlanBound | None = None,
     ) -> Search:
         """Solve to a gap relative to `scale`. `record` sees each step, so a stop loses nothing."""
         plans = self.model.plans
@@ -55,6 +56,8 @@ class Maximiser:
 
         gaps = precision.aim * scale, precision.enough * scale
         search = Search(program, known, *gaps, on_step, sufficient, floor)
+        if bound is not None:
+            search.limit(bound.on(search.program), bound.prices)
         on_step(search, "", "")
         self.clock.check()
         self.engine.maximise(search)

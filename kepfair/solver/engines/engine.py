@@ -37,6 +37,21 @@ class Prices:
         return FEASIBLE * float(np.abs(self.duals).sum())
 
 
+@dataclass(frozen=True, eq=False)
+class PlanBound:
+    """No allowed plan weighs more than `most` at these prices. That bounds other programs too."""
+
+    prices: Prices
+    most: float
+
+    @classmethod
+    def of(cls, program: Program, bound: float, prices: Prices) -> "PlanBound":
+        return cls(prices, bound - program.slack_value(prices.weights, prices.duals))
+
+    def on(self, program: Program) -> float:
+        return program.slack_value(self.prices.weights, self.prices.duals) + self.most
+
+
 class Search:
     """One program on its way to a proof, from known mixtures of which one meets its rows.
 

@@ -16,15 +16,19 @@ from kepfair.solver.master.augmented import AugmentedMaster
 from kepfair.solver.master.lagrangian import augmented_lagrangian
 from kepfair.solver.master.restricted import LibraryMaster
 from kepfair.solver.model.model import Model
+from kepfair.solver.model.plans import Mixture
 from kepfair.solver.params import Params
 from kepfair.solver.pricing.pricer import Pricer
 from kepfair.solver.pricing.tier import Tier
-from kepfair.solver.relaxation.relaxed import Relaxed
+from kepfair.solver.relaxation.relaxed import Relaxed, common_optimum
 from kepfair.solver.statistics import Statistics
 
 
 class FastEngine:
-    """With long chains it tries the model as a flow first, until the caps are seen to bind."""
+    """With long chains it tries the model as a flow first, until the caps are seen to bind.
+
+    It `has_stalled` once no lottery has reached a relaxation's optimum, however it was cut.
+    """
 
     def __init__(
         self,
@@ -39,11 +43,26 @@ class FastEngine:
         self._statistics, self._params, self._tiers = statistics, params, tiers
         self._master: AugmentedMaster | None = None
         self._pricers: dict[Model, Pricer] = {}
-        self._caps_bind = self._has_stalled = False
+        self._caps_bind = self.has_stalled = False
 
-    def relax(self, program: Program, tolerance: float) -> Relaxed:
-        """A quick look at the relaxation, with no cuts but those that are known."""
-        return self._pricer(self._flow or self.model).relax(program, tolerance / 4, 0)
+    def relax(self, program: Program, tolerance: float, is_cut: bool = False) -> Relaxed:
+        """A quick look at the relaxation. Unless it `is_cut`, it has only the known cuts."""
+        patience = self._params.relaxation.patience if is_cut else 0
+        return self._pricer(self._flow or self.model).relax(program, tolerance / 4, patience)
+
+    def reach_all(self, rows: Program, optima: Sequence[Relaxed]) -> Mixture | None:
+        """A lottery that meets these rows and reaches each relaxed optimum, if one is found.
+
+        The last optimum's outcome must do all that.
+        """
+        model, relaxed = self._flow or self.model, common_optimum(optima)
+        relaxed = replace(relaxed, duals=np.zeros(len(rows.row_low)))
+        self._pricer(model).work_around(relaxed)
+        with self._statistics.timed("least squares"):
+            master = self._aimed(rows.weighing(relaxed.slope), relaxed)
+            steps = self._steps(model, master, tolerances.LEXIMIN.enough)
+            steps.run()
+        return master.mixture if steps.has_arrived else None
 
     def maximise(self, search: Search) -> None:
         self._statistics.solvers.add("HiGHS")
@@ -72,32 +91,36 @@ class FastEngine:
 
     def _find_lottery(self, search: Search) -> None:
         params = self._params.relaxation
+        if search.gap <= search.enough:
+            return
         if (flow := self._flow) and not self._reach_relaxation(flow, search, params.patience):
             return
         self._caps_bind = True
         # Once even many cuts have left a relaxation loose, a few are not worth a try.
-        if not (self._has_stalled or self._reach_relaxation(self.model, search, params.patience)):
+        if not (self.has_stalled or self._reach_relaxation(self.model, search, params.patience)):
             return
         (pricer := self._pricer(self.model)).is_loose = True
         if master := self._reach_relaxation(self.model, search, params.long_patience):
-            library, self._has_stalled = self._library_master, True
+            library, self.has_stalled = self._library_master, True
             ColumnGeneration(self.model, pricer, master, library, search, self._params).run()
 
     def _reach_relaxation(
         self, model: Model, search: Search, patience: int
     ) -> AugmentedMaster | None:
         """Bound the search and try to reach that bound. Return the master if it falls short."""
-        program, pricer = search.program, self._pricer(model)
-        relaxed = pricer.relax(program, search.tolerance / 4, patience)
+        relaxed = self._pricer(model).relax(search.program, search.tolerance / 4, patience)
         search.limit(relaxed.bound, Prices(relaxed.weights, relaxed.duals))
         if search.is_done:
             return None
-        master, params = self._aimed(program, relaxed), self._params.frank_wolfe
-        steps = FrankWolfe(model, pricer, master, params, search.enough / 4)
+        steps = self._steps(model, self._aimed(search.program, relaxed), search.enough)
         steps.run(search)
         # Once the relaxation's optimum is reached, what is left is the bound's rounding.
-        rounding = tolerances.BOUND_ROUNDING * program.patients * steps.has_arrived
-        return None if search.gap <= max(search.enough, rounding) else self._aimed(program, relaxed)
+        rounding = tolerances.BOUND_ROUNDING * search.program.patients * steps.has_arrived
+        is_closed = search.gap <= max(search.enough, rounding)
+        return None if is_closed else self._aimed(search.program, relaxed)
+
+    def _steps(self, model: Model, master: AugmentedMaster, gap: float) -> FrankWolfe:
+        return FrankWolfe(model, self._pricer(model), master, self._params.frank_wolfe, gap / 4)
 
     def _find_max_weight(self, search: Search) -> None:
         """With no rows and no curve, one plan is the best lottery."""

@@ -47,8 +47,8 @@ class FrankWolfe:
         """Whether the optimum seems out of reach, or has been reached."""
         return self.has_arrived or self.failures >= self._params.failures
 
-    def run(self, search: Search) -> None:
-        """Step towards the centre for as long as it comes nearer, and keep the search informed.
+    def run(self, search: Search | None = None) -> None:
+        """Step towards the centre for as long as it comes nearer, and keep any search informed.
 
         If a lottery reaches the centre, some plan gains the whole shortfall.
         """
@@ -56,10 +56,10 @@ class FrankWolfe:
         while self.shortfall < before / 2:
             before = self.shortfall
             for step in range(1, params.steps_per_patient * self._n + params.steps):
-                if step % params.value_every == 1 or self.is_stuck:
+                if search and (step % params.value_every == 1 or self.is_stuck):
                     search.offer(self._master.mixture)
-                    if search.is_done or self.is_stuck:
-                        return
+                if self.is_stuck or (search and search.is_done):
+                    return
                 if step % params.dilate_every == 0:
                     self._master.dilate()
                 wanted = self.shortfall

@@ -73,11 +73,14 @@ class Pricer:
                 self._relaxation.restate(program, tolerance, self._cuts)
             else:
                 self._relaxation = self._new(Relaxation, program, tolerance)
-            self._focus_on(self._relaxation.solve(patience if self.is_loose else 0))
+            self.work_around(self._relaxation.solve(patience if self.is_loose else 0))
+        return self._focus
+
+    def work_around(self, relaxed: Relaxed) -> None:
+        self._focus_on(relaxed)
         self._lp = None
         for tier in self._tiers:
             tier.restart()
-        return self._focus
 
     def serves(self, effort: Effort) -> bool:
         return any(tier.serves(effort) for tier in self._tiers)

@@ -86,15 +86,35 @@ def _is_whole(row: Constraint, values: Values) -> bool:
 def _eliminated(odd: Array, order: Array, costs: Array) -> Array:
     """Gaussian elimination modulo 2. Rounding loses the costs of what stays odd, so the dearest
     entries go first."""
-    sums, unused = np.packbits(odd, axis=1), np.ones(len(odd), dtype=bool)
-    for entry in order[costs[order] > tolerances.NEGLIGIBLE].tolist():
-        holders = (sums[:, entry >> 3] & (128 >> (entry & 7))).nonzero()[0]
-        pivots = holders[unused[holders]]
-        if len(pivots):
-            pivot = sums[pivots[0]].copy()
-            sums[holders] ^= pivot
-            sums[pivots[0]], unused[pivots[0]] = pivot, False
-    return np.unpackbits(sums, axis=1, count=odd.shape[1]).astype(bool)
+    is_dear = costs[order] > tolerances.NEGLIGIBLE
+    # A sum is one long number, whose highest bit is the first entry in the order.
+    entries = np.r_[len(costs), order[~is_dear], order[is_dear][::-1]]
+    packed = np.packbits(odd[:, entries], axis=1, bitorder="little")
+    sums = _reduced_echelon(
+        [int.from_bytes(row.tobytes(), "little") for row in packed],
+        len(entries) - int(is_dear.sum()),
+    )
+    data = np.frombuffer(b"".join(s.to_bytes(packed.shape[1], "little") for s in sums), np.uint8)
+    bits = np.unpackbits(data.reshape(packed.shape), axis=1, count=len(entries), bitorder="little")
+    return bits[:, np.argsort(entries)].astype(bool)
+
+
+def _reduced_echelon(rows: list[int], idle_bits: int) -> list[int]:
+    """So many of the lowest bits are never pivots."""
+    pivots: dict[int, int] = {}
+    rest, taken = [], 0
+    for row in rows:
+        while (top := row.bit_length()) in pivots:
+            row ^= pivots[top]
+        if top > idle_bits:
+            pivots[top] = row
+        else:
+            rest.append(row)
+    for top in sorted(pivots):
+        while shared := pivots[top] & taken:
+            pivots[top] ^= pivots[shared.bit_length()]
+        taken |= 1 << (top - 1)
+    return [*pivots.values(), *rest]
 
 
 def _descended(sums: Array, steps: Array, costs: Array, params: CutParams) -> Array:

@@ -1,6 +1,7 @@
 """What a solved relaxation tells the rest of the solver."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -39,3 +40,27 @@ class Relaxed:
         near = np.flatnonzero(self.reduced >= edge)
         ranks = np.round(self.reduced[near], 6) + tolerances.NEGLIGIBLE * random.random(len(near))
         return np.union1d(self.support, near[np.argpartition(ranks, -count)[-count:]])
+
+
+def common_optimum(optima: Sequence[Relaxed]) -> Relaxed:
+    """The last of these optima of linear programs, with the others' slopes added to its objective.
+
+    Its outcome must be optimal in them all. A column then ties only if it does in each, and few do.
+    """
+    last = optima[-1]
+
+    def total(field: str) -> Array:
+        return np.sum([getattr(one, field) for one in optima], axis=0)
+
+    slope = total("slope")
+    return replace(
+        last,
+        bound=last.bound + (slope - last.slope) @ last.outcome,
+        slope=slope,
+        weights=total("weights"),
+        limits=total("limits"),
+        charges=total("charges"),
+        reduced=total("reduced"),
+        prices=total("prices"),
+        cuts=tuple(dict.fromkeys(cut for one in optima for cut in one.cuts)),
+    )
