@@ -34,7 +34,7 @@ class Failures:
         in_chain, in_cycle = reach * steps.cumprod(axis=1), steps.prod(axis=1, keepdims=True)
         chances = np.where(table.is_chain[:, None], in_chain, in_cycle) * (table.patients != NOBODY)
         scores = (chances * table.scores).sum(axis=1)
-        if self._policy.has_recourse:
+        if self._policy.has_recourse and len(chances):
             self._recourse.revise(table, chances, scores)
         return chances, scores
 

@@ -8,6 +8,9 @@ and other sets of patients are equally likely, so that no id decides.
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache, lru_cache
+from typing import NamedTuple
+
+import numpy as np
 
 from kepfair.fairness.criteria import SCORE_DECIMALS
 from kepfair.fairness.exchange_table import NOBODY, ExchangeTable, People
@@ -18,6 +21,9 @@ from kepfair.fairness.program import Array
 Steps = tuple[tuple[int, int], ...]
 # The events that an exchange needs, and the places of its patients, each as the bits of a number.
 Option = tuple[int, int]
+# Options from the best rank to the worst, and what goes ahead: a rank and its patients.
+Tiers = tuple[tuple[Option, ...], ...]
+Winner = tuple[int, int]
 
 
 def exchanges_among(
@@ -48,26 +54,35 @@ class InternalRecourse:
         self._passes, self._stays = passes.tolist(), stays
         self._owner = people.owner.tolist()
         self._donors = [[d for d in row if d != NOBODY] for row in people.donors_of.tolist()]
-        self._known: dict[Steps, tuple[list[float], float]] = {}
+        self._known: dict[bytes, tuple[list[float], float]] = {}
 
     def revise(self, table: ExchangeTable, chances: Array, scores: Array) -> None:
-        """Add recourse to the chances and expected scores that the table has without it."""
-        rows = [
-            tuple(zip(donors[:length], patients[:length], strict=True))
-            for donors, patients, length in zip(
-                table.donors.tolist(), table.patients.tolist(), table.lengths.tolist(), strict=True
-            )
-        ]
-        new = {
-            planned: list(self._exchanges(planned))
-            for planned in rows
-            if planned not in self._known
-        }
-        ranks = self._ranks(list({steps for found in new.values() for steps in found}))
-        for planned, exchanges in new.items():
-            self._known[planned] = self._forecast(planned, exchanges, ranks)
-        for row, planned in enumerate(rows):
-            chances[row, : len(planned)], scores[row] = self._known[planned]
+        """Add recourse to the table's chances, and to its expected scores if they are f1."""
+        by_score = self._policy.utility == "score"
+        is_by_size = not (by_score or self._policy.criteria)
+        keys = self._shapes(table) if is_by_size else _rows(table.donors, table.patients)
+        new = {key: _steps(table, row) for row, key in enumerate(keys) if key not in self._known}
+        found = {key: list(self._exchanges(planned)) for key, planned in new.items()}
+        ranks = self._ranks(list({steps for among in found.values() for steps in among}))
+        for key, planned in new.items():
+            self._known[key] = self._forecast(planned, found[key], ranks)
+        for row, key in enumerate(keys):
+            known, score = self._known[key]
+            chances[row, : len(known)] = known
+            if by_score:
+                scores[row] = score
+
+    def _shapes(self, table: ExchangeTable) -> list[bytes]:
+        """All that an exchange's chances depend on where size alone ranks. Many share a shape."""
+        people, patients = self._people, table.patients
+        own = people.donors_of[patients].reshape(len(patients), -1)
+        donors = np.column_stack([table.donors[:, :1], own])[:, :, None]
+        return _rows(
+            np.column_stack([table.is_chain, table.lengths]),
+            np.take(self._passes, patients),
+            people.gives[donors, patients[:, None]],
+            donors == table.donors[:, None],
+        )
 
     def _exchanges(self, planned: Steps) -> Iterator[Steps]:
         """Every exchange within the caps among the people of this one."""
@@ -99,6 +114,7 @@ class InternalRecourse:
         # The first events are that the altruist stays, and that each pair does.
         person = {NOBODY: 1} | {patient: 2 << k for k, patient in enumerate(patients)}
         odds, event = [self._stays] * len(person), dict[tuple[int, int], int]()
+        certain = sum(person.values()) if self._stays == 1 else 0
 
         def option(steps: Steps) -> Option:
             for step in steps:
@@ -107,7 +123,8 @@ class InternalRecourse:
                     odds.append(self._passes[step[1]])
             served = sum(person[patient] for _, patient in steps)
             needs = sum(event[step] for step in steps) | served | person[self._owner[steps[0][0]]]
-            return needs, served >> 1
+            # Leaving out what is certain keeps the diagram small.
+            return needs & ~certain, served >> 1
 
         tiers: dict[tuple, list[Steps]] = defaultdict(list)
         is_chain = self._owner[planned[0][0]] == NOBODY
@@ -116,7 +133,7 @@ class InternalRecourse:
             is_start = is_start and [p for _, p in steps] == patients[: len(steps)]
             tiers[ranks[steps][0], is_start].append(steps)
         order = [[planned], *(tiers[rank] for rank in sorted(tiers, reverse=True))]
-        shares = _shares(tuple(tuple(map(option, tier)) for tier in order), tuple(odds))
+        shares = _shares(tuple(tuple(map(option, tier)) for tier in order), odds)
         chances = [
             sum(share for (_, served), share in shares if served >> place & 1)
             for place in range(len(patients))
@@ -126,31 +143,59 @@ class InternalRecourse:
         return chances, sum(share * scores[tier] for (tier, _), share in shares)
 
 
-@lru_cache(maxsize=100_000)
-def _shares(
-    tiers: tuple[tuple[Option, ...], ...], odds: tuple[float, ...]
-) -> list[tuple[tuple[int, int], float]]:
-    """The chance of each (tier, patients) that it is the one to go ahead, by Shannon expansion.
+def _steps(table: ExchangeTable, row: int) -> Steps:
+    steps = zip(table.donors[row].tolist(), table.patients[row].tolist(), strict=True)
+    return tuple(step for step in steps if step[1] != NOBODY)
 
-    The first tier with an option whose events all hold wins. `odds` has each event's chance.
+
+def _rows(*parts: Array) -> list[bytes]:
+    """A key for each row of these arrays together."""
+    flat = [np.ascontiguousarray(part).reshape(len(part), -1).view(np.uint8) for part in parts]
+    return [row.tobytes() for row in np.hstack(flat)]
+
+
+def _shares(tiers: Tiers, odds: Sequence[float]) -> list[tuple[Winner, float]]:
+    """The chance of each winner, given each event's."""
+    nodes, shares = _diagram(tiers), defaultdict[Winner, float](float)
+    reach = [0.0] * (len(nodes) - 1) + [1.0]
+    for number in range(len(nodes) - 1, -1, -1):
+        event, if_so, if_not, winners = nodes[number]
+        if event is not None:
+            reach[if_so] += reach[number] * odds[event]
+            reach[if_not] += reach[number] * (1 - odds[event])
+        for winner in winners:
+            shares[winner] += reach[number] / len(winners)
+    return list(shares.items())
+
+
+class _Node(NamedTuple):
+    """It asks whether an event holds and goes on to an earlier node, or else names the winners."""
+
+    event: int | None = None
+    if_so: int = 0
+    if_not: int = 0
+    winners: Sequence[Winner] = ()
+
+
+@lru_cache(maxsize=10_000)
+def _diagram(tiers: Tiers) -> list[_Node]:
+    """A binary decision diagram, by Shannon expansion, with its root last.
+
+    The first tier with an option whose events all hold wins.
     """
+    nodes: list[_Node] = []
 
     @cache
-    def expand(options: tuple[tuple[int, int, int], ...]) -> dict[tuple[int, int], float]:
-        if not options:
-            return {}
+    def expand(options: tuple[tuple[int, int, int], ...]) -> int:
         first = [option for option in options if option[0] == options[0][0]]
-        needs = next((needs for _, needs, _ in first if needs), 0)
-        if not needs:
-            winners = {(tier, served) for tier, _, served in first}
-            return dict.fromkeys(sorted(winners), 1 / len(winners))
-        bit = needs & -needs
-        holds, shares = odds[bit.bit_length() - 1], defaultdict[tuple[int, int], float](float)
-        if_so = tuple((tier, needs & ~bit, served) for tier, needs, served in options)
-        if_not = tuple(option for option in options if not option[1] & bit)
-        for chance, rest in ((holds, if_so), (1 - holds, if_not)):
-            for winner, share in expand(rest).items() if chance else ():
-                shares[winner] += chance * share
-        return shares
+        if needs := next((needs for _, needs, _ in first if needs), 0):
+            bit = needs & -needs
+            if_so = expand(tuple((tier, needs & ~bit, served) for tier, needs, served in options))
+            if_not = expand(tuple(option for option in options if not option[1] & bit))
+            nodes.append(_Node(bit.bit_length() - 1, if_so, if_not))
+        else:
+            nodes.append(_Node(winners=sorted({(tier, served) for tier, _, served in first})))
+        return len(nodes) - 1
 
-    return list(expand(tuple((k, *o) for k, tier in enumerate(tiers) for o in tier)).items())
+    expand(tuple((k, *option) for k, tier in enumerate(tiers) for option in tier))
+    return nodes

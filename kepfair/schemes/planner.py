@@ -1,6 +1,7 @@
 """The way in: `solve` for one lottery, and a `Planner` for several on one pool."""
 
 import logging
+import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -22,11 +23,12 @@ from kepfair.schemes.objectives.tradeoff import TradeOff
 from kepfair.schemes.reporter import Reporter
 from kepfair.schemes.result.confirmation import with_second_opinion
 from kepfair.schemes.result.current import current_plan
-from kepfair.schemes.result.request import Request
+from kepfair.schemes.result.request import Request, with_shorter_chains
 from kepfair.solver.backends.choice import choose_masters
 from kepfair.solver.backends.highs import released_afterwards
 from kepfair.solver.clock import Clock, Stopped
 from kepfair.solver.engines.method import Method
+from kepfair.solver.model.blocks import TooManyChains
 from kepfair.solver.threads import one_blas_thread
 
 _STOPPED = ("time_limit", "cancelled")
@@ -107,29 +109,45 @@ class Planner:
         with one_blas_thread(), released_afterwards():
             current = self._current_plan(policy)
             asking = partial(Request, self._pool, policy, self._method, priority, current)
-            try:
-                built = self._instances.feasible(policy, self._method, partial(self._offer, asking))
-                request = asking(built)
-                run = self._new_run(request, asking)
-            except StoppedEarly:
-                if (early := self._reporter.best()) is None:
-                    raise
-                return early, with_second_opinion(early, None) if confirm else early
-            plain = self._answer(request, run) if run else request.nobody_matchable()
+            plain, run = self._lottery(policy, asking)
             solution = with_second_opinion(plain, run) if confirm else plain
             return plain, self._with_front(solution, run) if whole_front and run else solution
 
-    def _new_run(self, request: Request, asking: Callable[[Built], Request]) -> Run | None:
-        if (instance := request.built.instance) is None:
-            return None
+    def _lottery(
+        self, policy: Policy, asking: Callable[[Built], Request]
+    ) -> tuple[Solution, Run | None]:
+        """The solution, with its run if one was made for this very policy."""
         try:
-            return new_run(instance, request.policy, request.weights)
+            built = self._instances.feasible(policy, self._method, partial(self._offer, asking))
+        except StoppedEarly:
+            if (early := self._reporter.best()) is None:
+                raise
+            return early, None
+        request = asking(built)
+        try:
+            return self._run(request)
+        except TooManyChains:
+            if (shorter := with_shorter_chains(policy)) is None:
+                raise
+        self._reporter.best = lambda: None
+        short, _ = self._run(
+            replace(request, policy=shorter, built=self._instances.feasible(shorter, self._method))
+        )
+        return request.answer_from(short), None
+
+    def _run(self, request: Request) -> tuple[Solution, Run | None]:
+        if (instance := request.built.instance) is None:
+            return request.nobody_matchable(), None
+        if request.policy.can_fail and CONCEPTS[request.policy.concept].reference:
+            # The reference point then takes a list of all exchanges, so a lottery comes before it.
+            self._reporter.best = partial(request.early_answer, "unproven")
+            self._reporter.begin("listing exchanges")
+            self._reporter.step(math.nan, math.nan, len(instance.plans))
+        try:
+            run = new_run(instance, request.policy, request.weights)
         except Stopped:
-            # Under failures, Nash's reference point takes a list of all exchanges.
-            self._offer(asking, lambda: request.built)
-            raise StoppedEarly(
-                "The solve stopped before it had begun. Give it more time."
-            ) from None
+            return request.early_answer(self._clock.reason or "unproven"), None
+        return self._answer(request, run), run
 
     def _offer(self, asking: Callable[[Built], Request], so_far: Callable[[], Built]) -> None:
         """Have a lottery ready for a stop that comes before the run."""

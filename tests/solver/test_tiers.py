@@ -1,17 +1,27 @@
 """Each formulation and each tier of the solver, made to carry the work, against brute force."""
 
 import logging
+from dataclasses import replace
 
 import pulp
 import pytest
 
-from kepfair import InputError, Policy, SolverError, generate_pool, solve
+from kepfair import InputError, Planner, Policy, SolverError, generate_pool, solve
+from kepfair.formats.lottery_checks import pool_faults
+from kepfair.formats.lottery_file import lottery_bytes, parse_lottery
 from kepfair.pool.plan import Exchange, Plan
 from kepfair.samples import sample_pool
 from kepfair.solver.backends.choice import Masters
 from kepfair.solver.model import columns as listed
 from kepfair.solver.model.graph import Graph
-from kepfair.solver.params import DiveParams, FrankWolfeParams, Params, PathParams, PricingParams
+from kepfair.solver.params import (
+    DiveParams,
+    FormulationParams,
+    FrankWolfeParams,
+    Params,
+    PathParams,
+    PricingParams,
+)
 from kepfair.solver.pricing.pricer import TIERS
 from tests.schemes.agreement import assert_agrees
 from tests.solver.parts import NO_CUTS, tuned
@@ -93,4 +103,20 @@ def test_caps_that_would_exhaust_memory_are_refused():
     with pytest.raises(InputError, match="Lower the cycle cap"):
         solve(pool, Policy("rawls", max_cycle=40))
     with pytest.raises(InputError, match="Lower the chain cap"):
-        solve(generate_pool(500, 10), Policy("rawls", max_chain=500, failure=0.1))
+        solve(generate_pool(500, 10), Policy("rawls", max_chain=500, failure=0.1, max_loss=1))
+
+
+@pytest.mark.parametrize("concept", ["nash", "utilitarian"])
+def test_chains_that_fail_in_too_many_ways_give_the_lottery_of_short_ones(concept):
+    pool = generate_pool(30, 3, profile="sparse", seed=4)
+    policy = Policy(concept, max_chain=20, failure="pra")
+    planner = Planner(pool)
+    small = Params(formulation=FormulationParams(max_columns=2000))
+    planner._method = replace(planner._method, params=small)
+    found, short = planner.solve(policy, confirm=True), solve(pool, replace(policy, max_chain=3))
+    assert (found.policy, found.status, found.gap) == (policy, "unproven", None)
+    assert not found.confirmed and "shorter_chains" in {note.code for note in found.notes}
+    assert set(found.chances) > set(short.chances)
+    assert found.chances == pytest.approx(dict.fromkeys(found.chances, 0) | short.chances)
+    assert not list(pool_faults(found, pool))
+    assert parse_lottery(lottery_bytes(found), "lottery").chances == found.chances

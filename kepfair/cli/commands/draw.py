@@ -41,7 +41,7 @@ def run(args: argparse.Namespace) -> int:
     from kepfair.formats.drawn_plan import empty_plan_warning, export_draw
     from kepfair.formats.files import read_bytes, write_bytes
     from kepfair.formats.lottery_file import parse_lottery
-    from kepfair.lottery.solution import MATCHABLE_UNSETTLED
+    from kepfair.lottery.solution import DOUBTS
 
     formats = output_formats(args, [args.lottery])
     pool = load_and_warn(args).pool if args.pool else None
@@ -57,7 +57,7 @@ def run(args: argparse.Namespace) -> int:
     solution = parse_lottery(lottery, str(args.lottery))
     doubts = [
         empty_plan_warning(solution),
-        *(n.text for n in solution.notes if n.code in ("not_proven", MATCHABLE_UNSETTLED)),
+        *(n.text for n in solution.notes if n.code in ("not_proven", *DOUBTS)),
     ]
     for doubt in filter(None, doubts):
         warn(doubt)

@@ -6,7 +6,7 @@ from kepfair.fairness.checks import some
 from kepfair.fairness.concepts import CONCEPTS
 from kepfair.fairness.groups import lacking_priority_data
 from kepfair.fairness.policy import RECOMMENDED_MAX_LOSS
-from kepfair.lottery.solution import MATCHABLE_UNSETTLED, Note, Solution
+from kepfair.lottery.solution import MATCHABLE_UNSETTLED, SHORTER_CHAINS, Note, Solution
 from kepfair.pool.model import Pool
 from kepfair.pool.points import points_warnings
 from kepfair.pool.reach import NO_PLAN
@@ -27,6 +27,16 @@ UNSETTLED = Note(
     "Every plan here obeys the rules, but the chances have not been made fair yet. A patient with "
     "no chance may be in a plan that was not found, or in none. Give it more time.",
 )
+
+
+def shorter_chains_note(short: Solution) -> Note:
+    cap = short.policy.max_chain
+    return Note(
+        SHORTER_CHAINS,
+        f"Chains this long can fail in more ways than fit in memory, so this is the lottery for "
+        f"chains of at most {cap}. A patient whom only a longer chain reaches has no chance in it. "
+        f"For a proven lottery, lower the chain cap.",
+    )
 
 
 def pool_notes(solution: Solution, pool: Pool) -> Iterator[Note]:

@@ -19,9 +19,27 @@ from kepfair.schemes.instance.building import Built
 from kepfair.schemes.instance.instance import Instance
 from kepfair.schemes.objectives.incumbent import Incumbent
 from kepfair.schemes.objectives.run import Run
-from kepfair.schemes.result.notes import UNSETTLED, fallback_notes, optimum_notes, pool_notes
+from kepfair.schemes.result.notes import (
+    UNSETTLED,
+    fallback_notes,
+    optimum_notes,
+    pool_notes,
+    shorter_chains_note,
+)
 from kepfair.solver import tolerances
 from kepfair.solver.engines.method import Method
+
+
+def with_shorter_chains(policy: Policy) -> Policy | None:
+    """A stand-in for a policy under which chains can fail in too many ways to list.
+
+    There is none if a rule looks at other plans or demands somebody, since the cap changes that.
+    """
+    has_rules = policy.max_loss is not None or policy.maximal or policy.criteria
+    if not policy.can_fail or has_rules or policy.must_match or policy.floors:
+        return None
+    cap = Policy().max_chain
+    return replace(policy, max_chain=cap) if policy.max_chain > cap else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +85,21 @@ class Request:
         mixture = instance.spread_out() if is_free else instance.most_useful.best
         solution = self._solution(instance, Incumbent(mixture, math.inf), unfinished)
         return replace(solution, notes=(*solution.notes, UNSETTLED))
+
+    def answer_from(self, short: Solution) -> Solution:
+        """The lottery of `with_shorter_chains`, which is allowed here too, but has no bound."""
+        solution = replace(
+            self._blank(),
+            status="unproven" if short.status == "optimal" else short.status,
+            gap=None,
+            plans=short.plans,
+            probabilities=short.probabilities,
+            baseline=short.baseline,
+            solvers=short.solvers,
+        )
+        solution = self._finished(solution)
+        fallbacks = fallback_notes(solution.solvers, self.method.masters)
+        return replace(solution, notes=(*solution.notes, shorter_chains_note(short), *fallbacks))
 
     def _solution(
         self, instance: Instance, incumbent: Incumbent, unfinished: Status | None

@@ -32,8 +32,12 @@ class Block:
     variant: Array | None = None
 
 
+class TooManyChains(InputError):
+    """A lower chain cap would do."""
+
+
 def too_large(cap: str) -> InputError:
-    return InputError(
+    return (TooManyChains if cap == "chain cap" else InputError)(
         f"Under these caps the pool has more exchanges than fit in memory. Lower the {cap}."
     )
 

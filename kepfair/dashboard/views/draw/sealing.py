@@ -22,7 +22,7 @@ from kepfair.formats.number_words import number, percent
 from kepfair.formats.policy_words import policy_words, status_words, yardstick_name
 from kepfair.lottery.comparison import SAME
 from kepfair.lottery.occasion import moment
-from kepfair.lottery.solution import Solution
+from kepfair.lottery.solution import DOUBTS, Solution
 from kepfair.pool.model import Pool
 from kepfair.workspace.draw_log import Seal
 
@@ -71,7 +71,8 @@ def _check(pool: Pool, result: Result) -> None:
     say(headline(solution), "lead")
     key_figures(result)
     if solution.status != "optimal":
-        say(status_words(solution), "warning")
+        doubts = (note.text for note in solution.notes if note.code in DOUBTS)
+        say(" ".join([status_words(solution), *doubts]), "warning")
     _worst_plan(pool, solution)
 
 
