@@ -6,7 +6,7 @@ from dataclasses import replace
 import pulp
 import pytest
 
-from kepfair import InputError, Planner, Policy, SolverError, generate_pool, solve
+from kepfair import InputError, Policy, SolverError, generate_pool, solve
 from kepfair.formats.lottery_checks import pool_faults
 from kepfair.formats.lottery_file import lottery_bytes, parse_lottery
 from kepfair.pool.plan import Exchange, Plan
@@ -108,11 +108,9 @@ def test_caps_that_would_exhaust_memory_are_refused():
 
 @pytest.mark.parametrize("concept", ["nash", "utilitarian"])
 def test_chains_that_fail_in_too_many_ways_give_the_lottery_of_short_ones(concept):
-    pool = generate_pool(30, 3, profile="sparse", seed=4)
+    pool = generate_pool(60, 2, profile="sparse", seed=4)
     policy = Policy(concept, max_chain=20, failure="pra")
-    planner = Planner(pool)
-    small = Params(formulation=FormulationParams(max_columns=2000))
-    planner._method = replace(planner._method, params=small)
+    planner = tuned(pool, params=Params(formulation=FormulationParams(max_columns=2000)))
     found, short = planner.solve(policy, confirm=True), solve(pool, replace(policy, max_chain=3))
     assert (found.policy, found.status, found.gap) == (policy, "unproven", None)
     assert not found.confirmed and "shorter_chains" in {note.code for note in found.notes}
