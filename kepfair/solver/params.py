@@ -161,6 +161,8 @@ class EjectionParams:
     # so many of each patient's cheapest columns, and gets so many calls.
     own_columns: int = 8
     first_batches: int = 4
+    # The calls before a tree or a dive is tried for a proof.
+    batches: int = 16
     most_columns: int = 300_000
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from kepfair.fairness.program import Program
+from kepfair.fairness.program import Array, Program
 from kepfair.solver import tolerances
 from kepfair.solver.backends.choice import Masters
 from kepfair.solver.clock import Clock
@@ -141,10 +141,13 @@ class FastEngine:
     def _prove_max_weight(self, model: Model, search: Search) -> None:
         weights, plans = search.program.cost, model.plans
         best = plans.donors((plans.outcomes @ weights).argmax())
-        ends = search.sufficient, search.enough, search.floor
-        plan, bound = self._pricer(model).prove(best, np.arange(len(plans)), weights, *ends)
-        search.offer(plans.mix([plans.add(plan)], [1.0]))
-        search.limit(bound, Prices(weights, np.zeros(0)))
+
+        def report(plan: Array, bound: float) -> None:
+            search.offer(plans.mix([plans.add(plan)], [1.0]))
+            search.limit(bound, Prices(weights, np.zeros(0)))
+
+        ends = search.sufficient, search.enough, search.floor, report
+        report(*self._pricer(model).prove(best, np.arange(len(plans)), weights, *ends))
 
     def _aimed(self, program: Program, relaxed: Relaxed) -> AugmentedMaster:
         """A master for the relaxation's optimum, which goes on from the last one if it can."""

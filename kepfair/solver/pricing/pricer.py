@@ -3,7 +3,7 @@
 To add a tier, write a `Tier` and put it in `TIERS`. The integer program always comes last.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import TypeVar
@@ -94,6 +94,7 @@ class Pricer:
         aim: float,
         is_cut: bool = False,
         floor: float = -np.inf,
+        report: Callable[[Array], None] = lambda _: None,
     ) -> Array:
         """Run the tiers of this effort in order, until one of them finds that it is enough."""
         self._clock.check()
@@ -107,6 +108,7 @@ class Pricer:
                     plan, before = tier.improve(plan, request), weight
                     weight = self._values.weigh(plan, weights)
                     tally.count(weight > before + tolerances.ROUNDING)
+                report(plan)
                 if tier.is_enough(plan, request):
                     break
         return plan
@@ -119,8 +121,9 @@ class Pricer:
         aim: float,
         tolerance: float,
         floor: float = -np.inf,
+        report: Callable[..., None] = lambda plan, bound: None,
     ) -> tuple[Array, float]:
-        """A plan, and a bound on all plans.
+        """A plan, and a bound on all plans. `report` gets those on the way, in case of a stop.
 
         In an exact formulation the plan beats `aim`, or the bound is within `tolerance` of the
         plan's weight or of `floor`.
@@ -143,8 +146,9 @@ class Pricer:
             bound = values.rounded_down(self._focus.bound, weights)
             enough = min(bound - tolerance, aim if will_do else np.inf)
             if max(values.weigh(plan, weights), floor) < enough:
-                is_cut = patience > 0
-                plan = self.improve(Effort.THOROUGH, plan, support, weights, enough, is_cut, floor)
+                report(plan, bound)
+                ends = enough, patience > 0, floor, partial(report, bound=bound)
+                plan = self.improve(Effort.THOROUGH, plan, support, weights, *ends)
             weight = max(values.weigh(plan, weights), floor)
             if weight > aim or bound - weight <= tolerance or not self._model.formulation.is_exact:
                 return plan, bound

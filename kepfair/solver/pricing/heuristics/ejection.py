@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 class EjectionChains(Tier):
     name = "ejection chains"
-    efforts = frozenset({Effort.FIRST, Effort.QUICK})
+    efforts = frozenset({Effort.FIRST, Effort.QUICK, Effort.THOROUGH})
 
     @cached_property
     def _cores(self) -> "dict[bool, Core]":
@@ -32,7 +32,9 @@ class EjectionChains(Tier):
         if is_first not in self._cores or self._cores[is_first].focus is not request.focus:
             core = compiled.load("core", self._clock).Core
             self._cores[is_first] = core(self._model.formulation, request.focus, params, is_first)
-        for _ in range(params.first_batches if is_first else 1):
+        batches = {Effort.FIRST: params.first_batches, Effort.THOROUGH: params.batches}
+        for _ in range(batches.get(request.effort, 1)):
+            self._clock.check()
             changed = self._cores[is_first].improve(plan, request.weights, self._rules)
             plan = self._model.heavier(plan, changed, request.weights)
             if self.is_enough(plan, request):
