@@ -84,9 +84,12 @@ class WeightedSums(ABC):
         """Find the best point along `direction`, and among the ties the best along `then`.
 
         A point that is best along a slightly tilted direction, and along the first too, is that
-        corner. The tilted solve comes first, because it usually settles both.
+        corner. The tilted solve mostly comes first, because it usually settles both.
         """
         front, ratio = self.front, np.dot(direction, self._units) / np.dot(then, self._units)
+        program = self._program(direction)[0]
+        if not len(program.row_low) and self.instance.values.is_count(program.cost):
+            self.prove_line(direction)  # A count rounds down, which tightens the tilted solve.
         for tilt in self._params.tilts:
             weight = float(tilt * ratio)
             tilted = (direction[0] + weight * then[0], direction[1] + weight * then[1])

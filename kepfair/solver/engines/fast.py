@@ -67,7 +67,7 @@ class FastEngine:
     def maximise(self, search: Search) -> None:
         self._statistics.solvers.add("HiGHS")
         if search.floor == -np.inf:
-            self.model.state_most_transplants()
+            self.model.state_most(self.model.values.counting, self.model.most_transplants)
         if search.program.is_linear and not len(search.program.row_low):
             self._find_max_weight(search)
             return
@@ -137,6 +137,8 @@ class FastEngine:
             self._caps_bind |= is_size and search.bound < before
         if is_size:
             self.model.most_transplants = search.bound
+        elif search.floor == -np.inf and self.model.values.is_count(weights):
+            self.model.state_most(weights, search.bound)
 
     def _prove_max_weight(self, model: Model, search: Search) -> None:
         weights, plans = search.program.cost, model.plans

@@ -40,7 +40,7 @@ class Model:
         self.most_transplants = np.inf
         self._formulations = formulations
         self._stated: set[Demand] = set()
-        self._proven: list[Constraint] = []
+        self._proven: dict[bytes, Constraint] = {}
 
     @classmethod
     def of(
@@ -69,7 +69,7 @@ class Model:
     @property
     def rule_rows(self) -> list[Constraint]:
         """The rows that follow from the rules alone, and rest on no earlier solve."""
-        return [row for row in self.rows if row not in self._proven]
+        return [row for row in self.rows if row not in self._proven.values()]
 
     def with_rules(self, **changes: object) -> "Model":
         """A model under stricter rules, which knows this one's plans that obey them."""
@@ -94,14 +94,14 @@ class Model:
             return plan
         return other
 
-    def state_most_transplants(self) -> None:
-        """Make a row of that bound, since the relaxation often exceeds it by a fraction.
+    def state_most(self, weights: Array, most: float) -> None:
+        """Make a row of a proven count, since the relaxation often exceeds it by a fraction.
 
-        Under weights that are mostly 1 the row takes the whole price, and all columns then tie.
+        Under weights that are mostly these the row takes the whole price, and all columns then tie.
         """
-        if self.most_transplants < np.inf and not self._proven:
-            self._proven.append(Constraint(self.most_transplants, self.values.counting))
-            self.rows.append(self._proven[-1])
+        if most < np.inf and weights.tobytes() not in self._proven:
+            self._proven[weights.tobytes()] = Constraint(most, weights)
+            self.rows.append(self._proven[weights.tobytes()])
 
     def separate_point(self, columns: Array, amounts: Array) -> None:
         """Under `maximal`, state the rows that this point of the relaxation breaks."""

@@ -170,6 +170,10 @@ class Values:
         """Whether every plan's weight is a whole number."""
         return not (weights % 1).any() and not weights[~self._is_whole].any()
 
+    def is_count(self, weights: Array) -> bool:
+        """Whether a plan's weight counts some of its patients, or of its exchanges."""
+        return self.weighs_whole(weights) and weights.min() >= 0 and weights.max() == 1
+
     def rounded_down(self, bound: float, weights: Array) -> float:
         return float(np.floor(bound + tolerances.WHOLE)) if self.weighs_whole(weights) else bound
 
