@@ -108,7 +108,7 @@ def test_caps_that_would_exhaust_memory_are_refused():
 
 @pytest.mark.parametrize("concept", ["nash", "utilitarian"])
 def test_chains_that_fail_in_too_many_ways_give_the_lottery_of_short_ones(concept):
-    pool = generate_pool(60, 2, profile="sparse", seed=4)
+    pool = generate_pool(60, 2, profile="sparse", seed=3)
     policy = Policy(concept, max_chain=20, failure="pra")
     planner = tuned(pool, params=Params(formulation=FormulationParams(max_columns=2000)))
     found, short = planner.solve(policy, confirm=True), solve(pool, replace(policy, max_chain=3))

@@ -25,10 +25,17 @@ from kepfair.solver.model.formulation import Formulation
 _VARIABLES_AT_ONCE, _SECONDS_AT_ONCE = 10_000, 0.02
 # CBC refuses an infinite cutoff.
 _NO_CUTOFF = 1e40
+# A program with so few columns that needs more nodes is mostly a knapsack, such as a limit on the
+# score, which HiGHS solves many times faster. On larger ones CBC is the faster.
+_FEW_COLUMNS, _NODE_BUDGET = 1000, 500
 
 
 class _CannotStart(Exception):
     """This machine cannot run CBC."""
+
+
+class _OverBudget(Exception):
+    """CBC has used up its nodes. A limit on time would not do: CBC may then claim an optimum."""
 
 
 class IntegerProgram:
@@ -42,6 +49,8 @@ class IntegerProgram:
     ) -> None:
         self.solver = "CBC"
         self._options = ["-cuts", "off", "-preprocess", "off"] * is_tightened
+        if is_tightened and len(columns) <= _FEW_COLUMNS:
+            self._options += ["-maxNodes", str(_NODE_BUDGET)]
         self._formulation, self._columns, self._clock = formulation, columns, clock
         values, n = formulation.values, formulation.graph.n
         matrix = formulation.matrix[:, columns].tocsr()
@@ -96,7 +105,9 @@ class IntegerProgram:
             except _CannotStart:
                 # PuLP's CBC for macOS is built for x86 alone. The result says that HiGHS stood in.
                 self.solver = CBC_STAND_IN
-        return _run_highs(model, self._clock)
+            except _OverBudget:
+                self.solver = "HiGHS"
+        return _run_highs(model, cutoff, self._clock)
 
     def _constrain(self, rows: sparse.csr_array, low: Array, high: Array) -> None:
         for k in range(rows.shape[0]):
@@ -135,8 +146,10 @@ def _run_cbc(
     verdict = lines[0] if lines else f"exit code {process.returncode}"
     if verdict.startswith(("Infeasible", "Integer infeasible")):
         return None
-    # CBC counts its limit on solutions among those on iterations.
+    # CBC counts its limits on solutions and on nodes among those on iterations.
     has_first = any_will_do and verdict.startswith("Stopped on iterations - objective value")
+    if "-maxNodes" in options and verdict.startswith("Stopped on iterations") and not has_first:
+        raise _OverBudget
     if not (has_first or verdict.startswith("Optimal")):
         raise SolverError(f"CBC failed on an integer program ({verdict}). Please report it.")
     values = (line.split()[-3:-1] for line in lines[1:])
@@ -166,10 +179,10 @@ def _has_ended(process: subprocess.Popen) -> bool:
     return True
 
 
-def _run_highs(model: Path, clock: Clock) -> Array | None:
+def _run_highs(model: Path, cutoff: float, clock: Clock) -> Array | None:
     highs = highspy.Highs()
     options = {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": tolerances.CBC_INCREMENT}
-    for name, value in options.items():
+    for name, value in (options | {"objective_bound": cutoff}).items():
         highs.setOptionValue(name, value)
     highs.readModel(str(model))
     highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(clock.has_stopped()))
