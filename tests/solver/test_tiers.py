@@ -11,6 +11,7 @@ from kepfair.formats.lottery_checks import pool_faults
 from kepfair.formats.lottery_file import lottery_bytes, parse_lottery
 from kepfair.pool.plan import Exchange, Plan
 from kepfair.samples import sample_pool
+from kepfair.solver.backends import cbc
 from kepfair.solver.backends.choice import Masters
 from kepfair.solver.model import columns as listed
 from kepfair.solver.model.graph import Graph
@@ -76,6 +77,28 @@ def test_the_compiled_tiers_on_small_pools(monkeypatch, seed, length):
     monkeypatch.setattr(listed, "_shape", lambda *_: (length > 1, length))
     rules = {"max_cycle": 4, "max_chain": 5, "maximal": seed > 1, "max_loss": seed or None}
     check_some_policies(seed, {"params": Params(pricing=ON_ANY_POOL)}, **rules)
+
+
+@pytest.mark.parametrize("seed", [0, 1, 3, 5])
+def test_highs_takes_over_once_cbc_has_used_up_its_nodes(monkeypatch, seed):
+    def out_of_nodes(*arguments):
+        handed_over.append(arguments)
+        raise cbc._OverBudget
+
+    handed_over = []
+    monkeypatch.setattr(cbc, "_run_cbc", out_of_nodes)
+    assert check_some_policies(seed, NO_SHORTCUTS, maximal=seed > 1) == {"HiGHS"}
+    assert handed_over
+
+
+def test_a_node_limit_is_never_read_as_a_proof(monkeypatch):
+    pool, policy = generate_pool(60, 3, profile="sparse", seed=1), Policy("rawls", "single")
+    best, runs, run_highs = solve(pool, policy), [], cbc._run_highs
+    monkeypatch.setattr(cbc, "_NODE_BUDGET", 0)
+    monkeypatch.setattr(cbc, "_run_highs", lambda *given: runs.append(1) or run_highs(*given))
+    solution = tuned(pool, **NO_SHORTCUTS).solve(policy)
+    assert runs and solution.status == "optimal"
+    assert solution.ideal == pytest.approx(best.ideal)
 
 
 def test_highs_stands_in_where_cbc_cannot_start(monkeypatch, tmp_path):
