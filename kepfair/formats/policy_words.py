@@ -65,7 +65,7 @@ def solver_roles(solution: Solution) -> list[str]:
     is_fast = solution.method == "fast"
     pricing = "searched all allowed plans for a better one (exact pricing)"
     roles = {
-        "HiGHS": "solved the linear programs that bound every lottery, and any master left to it"
+        "HiGHS": "solved the linear programs that bound every lottery, and whatever was left to it"
         if is_fast
         else "set the plans' probabilities in the linear masters",
         "CBC": f"{pricing}, through PuLP",

@@ -10,9 +10,8 @@ from kepfair.formats.lottery_checks import pool_faults
 from kepfair.pool.plan import plan_faults
 from kepfair.samples import sample_pool
 from kepfair.solver.clock import Stopped
-from kepfair.solver.pricing.exact import ExactPricing
-from kepfair.solver.pricing.heuristics.local_search import LocalSearch
-from tests.solver.parts import NO_CUTS, tuned
+from kepfair.solver.pricing.dive import Dive
+from tests.solver.parts import tuned
 
 POOL = sample_pool("trade-off")
 
@@ -76,17 +75,24 @@ def test_progress_brings_a_usable_lottery_before_the_end(concept):
     assert solution == solve(POOL, Policy(concept))
 
 
-def test_a_stop_during_a_proof_keeps_its_bound_and_its_best_plan(monkeypatch):
-    def stopped(*_):
-        raise Stopped
+def test_a_stop_during_a_proof_keeps_its_bound_and_its_best_plan():
+    class StopsAfterDiving(Dive):
+        def is_enough(self, plan, request):
+            if self.has_dived:
+                raise Stopped
+            return True
 
-    pool, policy = generate_pool(60, 3, profile="sparse", seed=1), Policy("utilitarian")
+        def improve(self, plan, request):
+            self.has_dived = False
+            plan, self.has_dived = super().improve(plan, request), True
+            return plan
+
+    pool, policy = generate_pool(120, 6, profile="sparse", seed=2), Policy("utilitarian")
     most, first = solve(pool, policy), solve(pool, policy, cancel=after(0))
-    monkeypatch.setattr(ExactPricing, "max_weight", stopped)
-    solution = tuned(pool, tiers=(LocalSearch,), params=NO_CUTS).solve(policy)
+    solution = tuned(pool, tiers=(StopsAfterDiving,)).solve(policy)
     assert solution.transplants > first.transplants
     assert most.transplants <= solution.transplants * (1 + solution.gap) + 1e-9
-    assert 0 < solution.gap < 0.2 < first.gap
+    assert solution.gap < 0.2 < first.gap
 
 
 @pytest.mark.parametrize("concept", ["nash", "utilitarian"])

@@ -62,7 +62,8 @@ class FastEngine:
             master = self._aimed(rows.weighing(relaxed.slope), relaxed)
             steps = self._steps(model, master, tolerances.LEXIMIN.enough)
             steps.run()
-        return master.mixture if steps.has_arrived else None
+        mixture = master.mixture
+        return mixture if steps.has_arrived and rows.allows(mixture.outcome) else None
 
     def maximise(self, search: Search) -> None:
         self._statistics.solvers.add("HiGHS")
