@@ -164,8 +164,11 @@ def generated(bench):
     for profile in ("saidman", "sparse"):
         half = bench.cold(f"{profile}:1024", "rawls")
         yield f"{profile}, 1,024 pairs", _facts(half), "solved", _is_optimal(half)
-        if _is_optimal(half):
-            ours = bench.cold(f"{profile}:2048", "rawls", time_limit=5 * half["seconds"])
+        limit = min(bench.time_limit, 5 * half["seconds"])
+        ours = bench.trial("attempt", f"{profile}:2048", concept="rawls", time_limit=limit)
+        if ours["seconds"] is None:
+            yield f"{profile}, 2,048 pairs", ours["status"], "≤ 5×, < 8 GB", False
+        else:
             yield _ratio(f"{profile}, 2,048 pairs", ours, half, 5, gigabytes=8)
 
 

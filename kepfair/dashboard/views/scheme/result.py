@@ -29,7 +29,7 @@ from kepfair.formats.fairness_axis import FairnessAxis
 from kepfair.formats.number_words import percent
 from kepfair.formats.policy_words import counted
 from kepfair.lottery.comparison import SAME, Comparison, dropped_out
-from kepfair.lottery.solution import Solution
+from kepfair.lottery.solution import SHORTER_CHAINS, Solution
 from kepfair.pool.bands import groupings
 from kepfair.pool.model import Pool
 
@@ -106,7 +106,9 @@ def _trade_off(session: Session, solution: Solution) -> None:
     tracing = job is not None and (job.active or job.cancelled())
     figure = front_chart(solution, job.result if job and not tracing else None)
     if figure is None:
-        say("The solve stopped before the ends of the front were known. Solve it again.", "info")
+        is_short = any(note.code == SHORTER_CHAINS for note in solution.notes)
+        remedy = "Lower the chain cap" if is_short else "Solve it again"
+        say(f"The solve stopped before the ends of the front were known. {remedy}.", "info")
         return
     chart(figure, "front")
     if job and tracing:
