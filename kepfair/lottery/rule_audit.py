@@ -7,7 +7,7 @@ from kepfair.errors import InputError
 from kepfair.fairness.claims import claim_weights
 from kepfair.lottery.appraiser import Appraiser
 from kepfair.lottery.audit import Allowed
-from kepfair.lottery.solution import Forecast, Solution
+from kepfair.lottery.solution import BEST_UNPROVEN, Forecast, Level, Solution
 from kepfair.pool.model import Pool
 from kepfair.pool.plan import Plan, plan_faults, rescored
 from kepfair.pool.points import with_points
@@ -64,7 +64,7 @@ def _wrong_claims(solution: Solution, claims: dict[str, float]) -> Iterator[str]
 
 
 def _missed_criteria(solution: Solution, appraiser: Appraiser, allowed: Allowed) -> Iterator[str]:
-    for stated, level in zip(solution.criteria, allowed.criteria, strict=True):
+    for stated, level in zip(solution.criteria, _due_levels(solution, allowed), strict=True):
         errors = abs(stated.best - level.best), abs(stated.tolerance - level.tolerance)
         if max(errors) > appraiser.margin:
             yield (
@@ -76,6 +76,19 @@ def _missed_criteria(solution: Solution, appraiser: Appraiser, allowed: Allowed)
     for name, plan in zip(names, solution.every_plan, strict=False):
         for fault in appraiser.missed(plan, allowed.criteria):
             yield f"In {name}, {fault}."
+
+
+def _due_levels(solution: Solution, allowed: Allowed) -> tuple[Level, ...]:
+    """A best that is declared unproven may fall short of the true one, but never beat it."""
+    if solution.status == "optimal" or all(note.code != BEST_UNPROVEN for note in solution.notes):
+        return allowed.criteria
+    levels = list(allowed.criteria)
+    for criterion, stated in zip(
+        solution.policy.criteria[-1:], solution.criteria[-1:], strict=True
+    ):
+        if criterion.measure.sign * (levels[-1].best - stated.best) > 0:
+            levels[-1] = Level(stated.name, stated.best, criterion.allowance(stated.best))
+    return tuple(levels)
 
 
 def _wrong_forecasts(solution: Solution, appraiser: Appraiser, pool: Pool) -> Iterator[str]:

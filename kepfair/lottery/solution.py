@@ -25,10 +25,12 @@ class Note:
 
 # The code of the note on a lottery whose matchable patients are only those not yet ruled out.
 MATCHABLE_UNSETTLED = "matchable_unsettled"
+# That of the note on one whose last criterion has only the best value that was found.
+BEST_UNPROVEN = "best_unproven"
 # That of the note on a lottery that was solved under a lower chain cap than its policy has.
 SHORTER_CHAINS = "shorter_chains"
 # Those who draw from an unproven lottery must see these notes too.
-DOUBTS = (MATCHABLE_UNSETTLED, SHORTER_CHAINS)
+DOUBTS = (MATCHABLE_UNSETTLED, BEST_UNPROVEN, SHORTER_CHAINS)
 
 
 @dataclass(frozen=True)

@@ -202,6 +202,8 @@ class DiveParams:
     # How often a dive may undo a choice, and the noise on its choice of the largest fraction.
     backtracks: int = 2
     noise: float = 0.2
+    # It fixes this share of the fractional columns at once.
+    share_at_once: float = 0.05
     # From so many patients on, dives start in a neighbourhood of so many vertices, around so many
     # columns of the relaxation.
     neighbourhood_from: int = 150

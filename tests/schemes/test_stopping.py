@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import pytest
 
-from kepfair import InputError, Planner, Policy, SolverError, generate_pool, solve
+from kepfair import InputError, Planner, Policy, Pool, SolverError, generate_pool, solve
+from kepfair.errors import StoppedEarly
 from kepfair.formats.lottery_checks import pool_faults
 from kepfair.pool.plan import plan_faults
 from kepfair.samples import sample_pool
@@ -121,6 +122,31 @@ def test_a_stop_before_the_matchable_are_settled_gives_allowed_plans(concept, ru
     for plan in early.plans:
         assert not list(plan_faults(plan, pool, 3, 3))
         assert len(plan.transplants) >= len(best.baseline.transplants) - 1
+
+
+@pytest.mark.parametrize("criteria", [["transplants:1", "score:20%"], ["transplants:30%"]])
+def test_a_stop_before_the_last_criterion_is_proven_gives_plans_that_are_surely_allowed(criteria):
+    pool = generate_pool(40, 3, profile="sparse", seed=2)
+    scored = (replace(t, score=1 + 37 * k % 50) for k, t in enumerate(pool.compatibilities))
+    pool = Pool(pool.patients, pool.donors, scored)
+    policy = Policy("rawls", criteria=criteria)
+    best, short = solve(pool, policy), []
+    for checks in range(400):
+        try:
+            early = solve(pool, policy, cancel=after(checks))
+        except StoppedEarly:
+            continue
+        if "best_unproven" not in {note.code for note in early.notes}:
+            break
+        assert (early.status, early.gap) == ("cancelled", None)
+        assert not list(pool_faults(early, pool))
+        short += [early] * (early.criteria[-1].best < best.criteria[-1].best)
+    # Only its note excuses a best that falls short, and nothing excuses one that is too good.
+    early = short[0]
+    unexcused = tuple(note for note in early.notes if note.code != "best_unproven")
+    boast = replace(best.criteria[-1], best=best.criteria[-1].best + 1)
+    for wrong in ({"notes": unexcused}, {"criteria": (*best.criteria[:-1], boast)}):
+        assert "states the best" in " ".join(pool_faults(replace(early, **wrong), pool))
 
 
 @pytest.mark.parametrize("rules", [{}, {"max_loss": 1}, {"criteria": ["transplants:1"]}])

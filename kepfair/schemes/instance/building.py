@@ -15,6 +15,7 @@ from kepfair.lottery.solution import Level
 from kepfair.pool.model import Pool
 from kepfair.pool.points import with_points
 from kepfair.pool.reach import NO_PLAN, unmatchable
+from kepfair.schemes.instance.criteria import Interim
 from kepfair.schemes.instance.eligibility import Infeasible, is_anybody_matchable, under_rules
 from kepfair.schemes.instance.instance import Instance
 from kepfair.schemes.instance.smallest_chance import smallest_chance
@@ -32,13 +33,15 @@ from kepfair.solver.model.plans import Mixture
 class Built:
     """The instance, or None if nobody is matchable, and each unmatchable patient's reason.
 
-    `pool` has the policy's points as its scores.
+    `pool` has the policy's points as its scores. Unless the levels `are_proven`, the last is only
+    the best found.
     """
 
     pool: Pool
     instance: Instance | None
     unmatchable: dict[str, str]
     levels: tuple[Level, ...]
+    are_proven: bool = True
 
 
 # Gets a way to the instance as it stands while who is matchable is still open.
@@ -67,17 +70,20 @@ def build_instance(
         require_usable_scale("score", [model.graph.score_unit])
         return model
 
-    def built(instance: Instance | None, levels: tuple[Level, ...]) -> Built:
+    def built(instance: Instance | None, levels: tuple[Level, ...], proven: bool = True) -> Built:
         matchable = set(instance.graph.patients if instance else ())
         others = (p.id for p in pool.patients if p.id not in matchable)
-        return Built(
-            scored, instance, {name: reasons.get(name, NO_PLAN) for name in others}, levels
-        )
+        why = {name: reasons.get(name, NO_PLAN) for name in others}
+        return Built(scored, instance, why, levels, proven)
 
-    def offer(so_far: Callable[[], Maximiser], levels: tuple[Level, ...]) -> None:
+    def offer(interim: Interim) -> None:
+        def so_far() -> Built:
+            instance = _instance(interim.maximiser(), [], floors, widest)
+            return built(instance, interim.levels, interim.is_proven)
+
         # A lottery that meets floors takes a solve of its own.
         if not policy.floors:
-            on_rules(lambda: built(_instance(so_far(), [], floors, widest), levels))
+            on_rules(so_far)
 
     instance = None
     levels = tuple(Level(c.name, 0.0, c.allowance(0.0)) for c in policy.criteria)

@@ -3,24 +3,20 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 
 import numpy as np
 
-from kepfair.errors import SolverError
-from kepfair.fairness.criteria import SCORE_DECIMALS, TRANSPLANTS, Criterion
+from kepfair.fairness.criteria import TRANSPLANTS
 from kepfair.fairness.policy import Policy
 from kepfair.fairness.program import Array
 from kepfair.lottery.solution import Level
-from kepfair.schemes.instance.valuation import measure_weights
+from kepfair.schemes.instance.criteria import Interim, under_criteria
 from kepfair.schemes.maximiser import Maximiser
-from kepfair.solver import tolerances
 from kepfair.solver.model.graph import renumbered
 from kepfair.solver.model.maximal import WiderGraph
 from kepfair.solver.model.model import Model
-from kepfair.solver.model.rules import Limit
 from kepfair.solver.pricing.heuristics.local_search import AssignmentNeighbourhood
-from kepfair.solver.tolerances import Precision
 
 
 class Infeasible(Exception):
@@ -31,28 +27,26 @@ def under_rules(
     maximiser: Maximiser,
     policy: Policy,
     model_on: Callable[[Sequence[str]], Model],
-    on_rules: Callable[[Callable[[], Maximiser], tuple[Level, ...]], None],
+    on_rules: Callable[[Interim], None],
 ) -> tuple[Maximiser, tuple[Level, ...]]:
     """A maximiser over the allowed plans, which knows one, and what each criterion reached.
 
     Its graph has the matchable patients. The given one allows every plan, and has all who must be
-    matched. `model_on` makes such a model on fewer patients. Once the rules are settled, but not
-    yet who is matchable, `on_rules` gets a way to the allowed plans found so far.
+    matched. `model_on` makes such a model on fewer patients. `on_rules` gets what is known
+    of the allowed plans on the way.
     """
     _store_first_plan(maximiser)
-    levels: list[Level] = []
+    levels: tuple[Level, ...] = ()
     if policy.must_match or policy.max_loss is not None or policy.criteria:
         maximiser = _requiring(maximiser, policy.must_match)
         if policy.criteria and policy.maximal:
             maximiser = maximiser.with_rules(maximal=True)
-        for criterion in policy.criteria:
-            maximiser, level = _within(maximiser, criterion)
-            levels.append(level)
+        maximiser, levels = under_criteria(maximiser, policy, on_rules)
         maximiser.reporter.begin("who is matchable")
         most = 0 if policy.max_loss is None else maximiser.most(np.ones(maximiser.model.graph.n))
-        fewest = max(most - (policy.max_loss or 0), 0)
+        fewest = max(most - (policy.max_loss or 0), maximiser.model.rules.fewest)
         so_far = partial(maximiser.with_rules, fewest=fewest, maximal=policy.maximal)
-        on_rules(so_far, tuple(levels))
+        on_rules(Interim(so_far, levels))
         if policy.max_loss is None:
             _find_everybody_under(levels, maximiser)
         else:
@@ -61,27 +55,7 @@ def under_rules(
     # Without criteria, completing a plan breaks no rule, so this has no say in who is matchable.
     if policy.maximal and not policy.criteria:
         maximiser = maximiser.with_rules(maximal=True)
-    return maximiser, tuple(levels)
-
-
-def _within(maximiser: Maximiser, criterion: Criterion) -> tuple[Maximiser, Level]:
-    """Find the best on a criterion, and allow only the plans within its tolerance of that."""
-    measure, model = criterion.measure, maximiser.model
-    maximiser.reporter.begin(f"criterion: {measure.label[0].lower()}{measure.label[1:]}")
-    weigh = cache(partial(measure_weights, measure=measure))
-    weights = weigh(model.values)
-    margin = tolerances.criterion_margin(float(np.abs(weights).max()))
-    program, known = model.values.blank.weighing(weights), [model.plans.max_weight(weights)]
-    search = maximiser.maximise(program, known, Precision(margin / 10, margin))
-    if search.gap > 2 * margin:
-        raise SolverError(
-            f"The solvers could not prove the best on {criterion.name}. Please report it."
-        )
-    best = round(measure.sign * search.value, SCORE_DECIMALS) + 0.0
-    least = search.value - criterion.allowance(best) - margin
-    limit = Limit(weigh, math.ceil(least)) if measure.is_count else Limit(weigh, least, margin)
-    level = Level(criterion.name, best, criterion.allowance(best))
-    return maximiser.with_rules(limits=(*model.rules.limits, limit)), level
+    return maximiser, levels
 
 
 def find_everybody(maximiser: Maximiser) -> None:

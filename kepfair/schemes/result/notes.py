@@ -6,7 +6,13 @@ from kepfair.fairness.checks import some
 from kepfair.fairness.concepts import CONCEPTS
 from kepfair.fairness.groups import lacking_priority_data
 from kepfair.fairness.policy import RECOMMENDED_MAX_LOSS
-from kepfair.lottery.solution import MATCHABLE_UNSETTLED, SHORTER_CHAINS, Note, Solution
+from kepfair.lottery.solution import (
+    BEST_UNPROVEN,
+    MATCHABLE_UNSETTLED,
+    SHORTER_CHAINS,
+    Note,
+    Solution,
+)
 from kepfair.pool.model import Pool
 from kepfair.pool.points import points_warnings
 from kepfair.pool.reach import NO_PLAN
@@ -26,6 +32,12 @@ UNSETTLED = Note(
     MATCHABLE_UNSETTLED,
     "Every plan here obeys the rules, but the chances have not been made fair yet. A patient with "
     "no chance may be in a plan that was not found, or in none. Give it more time.",
+)
+
+LAST_CRITERION_OPEN = Note(
+    BEST_UNPROVEN,
+    "The last criterion's best value is the best found so far, and a better one may exist. Every "
+    "plan here is proven to be within the tolerance even then.",
 )
 
 

@@ -12,7 +12,7 @@ from kepfair.fairness.claims import claim_weights
 from kepfair.fairness.concepts import CONCEPTS
 from kepfair.fairness.policy import Policy
 from kepfair.lottery.appraiser import Appraiser
-from kepfair.lottery.solution import Solution, Status
+from kepfair.lottery.solution import Note, Solution, Status
 from kepfair.pool.model import Pool
 from kepfair.pool.plan import Plan, plan_faults, rescored
 from kepfair.schemes.instance.building import Built
@@ -20,6 +20,7 @@ from kepfair.schemes.instance.instance import Instance
 from kepfair.schemes.objectives.incumbent import Incumbent
 from kepfair.schemes.objectives.run import Run
 from kepfair.schemes.result.notes import (
+    LAST_CRITERION_OPEN,
     UNSETTLED,
     fallback_notes,
     optimum_notes,
@@ -84,7 +85,8 @@ class Request:
         is_free = not (CONCEPTS[self.policy.concept].is_baseline or self.policy.floors)
         mixture = instance.spread_out() if is_free else instance.most_useful.best
         solution = self._solution(instance, Incumbent(mixture, math.inf), unfinished)
-        return replace(solution, notes=(*solution.notes, UNSETTLED))
+        doubts = (UNSETTLED,) if self.built.are_proven else (UNSETTLED, LAST_CRITERION_OPEN)
+        return replace(solution, notes=(*solution.notes, *doubts))
 
     def answer_from(self, short: Solution) -> Solution:
         """The lottery of `with_shorter_chains`, which is allowed here too, but has no bound."""
@@ -97,9 +99,7 @@ class Request:
             baseline=short.baseline,
             solvers=short.solvers,
         )
-        solution = self._finished(solution)
-        fallbacks = fallback_notes(solution.solvers, self.method.masters)
-        return replace(solution, notes=(*solution.notes, shorter_chains_note(short), *fallbacks))
+        return self._finished(solution, shorter_chains_note(short))
 
     def _solution(
         self, instance: Instance, incumbent: Incumbent, unfinished: Status | None
@@ -124,8 +124,7 @@ class Request:
         )
         solution = self._finished(solution)
         self._require_same_chances(solution, incumbent.mixture.outcome)
-        fallbacks = fallback_notes(solution.solvers, self.method.masters)
-        return replace(solution, notes=(*solution.notes, *fallbacks))
+        return solution
 
     def _blank(self) -> Solution:
         """The answer with the empty plan alone."""
@@ -151,10 +150,11 @@ class Request:
             current=self.current and rescored(self.current, self.built.pool),
         )
 
-    def _finished(self, solution: Solution) -> Solution:
+    def _finished(self, solution: Solution, *notes: Note) -> Solution:
         if self.policy.can_fail:
             solution = replace(solution, forecasts=self._appraiser.forecasts(solution.every_plan))
-        return replace(solution, notes=tuple(pool_notes(solution, self.pool)))
+        fallbacks = fallback_notes(solution.solvers, self.method.masters)
+        return replace(solution, notes=(*pool_notes(solution, self.pool), *notes, *fallbacks))
 
     @cached_property
     def _appraiser(self) -> Appraiser:

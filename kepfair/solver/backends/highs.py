@@ -83,9 +83,9 @@ class Highs:
         self._highs.changeColsBounds(len(variables), variables.astype(np.int32), low, high)
         self._strategy = _DUAL_SIMPLEX
 
-    def limit_columns(self, columns: list[int], low: float, high: float) -> None:
+    def limit_columns(self, columns: Array, low: Array | float, high: Array | float) -> None:
         zero = np.zeros(len(columns))
-        self.set_boxes(np.array(columns) + self._variables, zero + low, zero + high)
+        self.set_boxes(columns + self._variables, zero + low, zero + high)
 
     @contextmanager
     def roughly(self) -> Iterator[None]:

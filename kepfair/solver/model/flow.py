@@ -23,7 +23,7 @@ def suits_flow(values: Values, params: FormulationParams) -> bool:
     """Mending a solution changes its donors, so a plan's values must follow from its patients."""
     graph = values.graph
     is_long = graph.max_chain >= params.flow_from and len(graph.arcs) > graph.n
-    return is_long and values.size == graph.n and can_list_cycles(graph, params)
+    return is_long and values.valuation is None and can_list_cycles(graph, params)
 
 
 def formulate_flow(values: Values, clock: Clock, params: FormulationParams) -> Formulation:

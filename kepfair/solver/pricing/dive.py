@@ -21,6 +21,8 @@ class Dive(Tier):
 
     def improve(self, plan: Array, request: Request) -> Array:
         params, weights = self._params.dive, request.weights
+        if not self._model.formulation.is_exact and weights[self._graph.n :].any():
+            return plan  # Patching is blind to scores.
         is_thorough = request.effort is Effort.THOROUGH
         for _ in range(params.tries if is_thorough else 1):
             found = request.lp().dive(request.aim, is_thorough, params)
@@ -28,6 +30,7 @@ class Dive(Tier):
                 found = self._patched(found)
             if found is not None and (found := self._model.admit(found, weights)) is not None:
                 plan = self._model.heavier(plan, request.polish(found), weights)
+                request.report(plan)
             if self.is_enough(plan, request):
                 break
         return plan

@@ -9,6 +9,7 @@ from kepfair.fairness.program import Array
 from kepfair.solver.backends.interface import Optimum
 from kepfair.solver.model.constraints import coefficients
 from kepfair.solver.model.formulation import Formulation
+from kepfair.solver.model.graph import NOBODY
 from kepfair.solver.params import DiveParams, PricingParams
 from kepfair.solver.relaxation.relaxation import Relaxation
 from kepfair.solver.relaxation.relaxed import Relaxed
@@ -41,29 +42,38 @@ class PricingLP(Relaxation):
     """Its program weighs the outcome, and has no rows or variables of its own."""
 
     def dive(self, aim: float, grow: bool, params: DiveParams) -> Array | None:
-        """Fix columns one by one until a plan remains, trying to keep its weight above `aim`."""
-        fixed: list[int] = []
-        backtracks = 0
+        """Fix columns until a plan remains, trying to keep its weight above `aim`.
+
+        While many are fractional it takes several at once, and fewer whenever that loses the aim.
+        """
+        taken: list[int] = []
+        barred: list[int] = []
+        share = params.share_at_once
         try:
-            while True:
-                optimum = self._solve_above(aim, grow)
-                may_undo = backtracks < params.backtracks
-                if fixed and (optimum is None or (may_undo and self._worth(optimum) <= aim)):
-                    self._lp.limit_columns(fixed[-1:], 0, 0)
-                    backtracks += 1
-                    optimum = self._solve_above(aim, grow)
-                if optimum is None:
-                    return None
-                amounts = optimum.amounts
+            optimum = self._solve_with(taken, barred, aim, grow)
+            while optimum is not None:
+                amounts, worth = optimum.amounts, self._worth(optimum)
                 split = np.flatnonzero((amounts > WHOLE) & (amounts < 1 - WHOLE))
                 if not len(split):
                     return self._formulation.donors(self._columns[amounts > 0.5])
-                aim = min(aim, self._worth(optimum) - WHOLE) if grow else aim
+                aim = min(aim, worth - WHOLE) if grow else aim
                 appeal = amounts[split] + params.noise * self._random.random(len(split))
-                fixed.append(int(split[appeal.argmax()]))
-                self._lp.limit_columns(fixed[-1:], 1, 1)
+                chosen = self._disjoint(split[np.argsort(-appeal)], int(share * len(split)))
+                optimum = self._solve_with(taken + chosen, barred, aim, grow)
+                is_short = optimum is None or self._worth(optimum) <= aim
+                if len(chosen) > 1 and (optimum is None or (is_short and worth > aim)):
+                    share /= 2
+                elif len(chosen) == 1 and (
+                    optimum is None or (is_short and len(barred) < params.backtracks)
+                ):
+                    barred += chosen
+                else:
+                    taken += chosen
+                    continue
+                optimum = self._solve_with(taken, barred, aim, grow)
+            return None
         finally:
-            self._lp.limit_columns(fixed, 0, np.inf)
+            self._lp.limit_columns(np.arange(len(self._columns)), 0, np.inf)
 
     def basis(self, relaxed: Relaxed, cutoff: float, most: int) -> Basis | None:
         """The pricing LP just solved, on the columns that a plan above `cutoff` could use."""
@@ -97,12 +107,41 @@ class PricingLP(Relaxation):
             edge = np.sort(reduced[self._columns])[-count]
             self._columns = self._columns[self._lp.drop(reduced[self._columns] < edge)]
 
+    def _disjoint(self, candidates: Array, most: int) -> list[int]:
+        """The first of these columns, and up to so many in all that share no vertex."""
+        formulation, chosen, used = self._formulation, [], set[int]()
+        for candidate in candidates.tolist():
+            column = self._columns[candidate]
+            vertices = {*formulation.tails[column], *formulation.heads[column]} - {NOBODY}
+            if used.isdisjoint(vertices):
+                chosen.append(candidate)
+                used |= vertices
+            if len(chosen) >= most:
+                break
+        return chosen
+
     def _worth(self, optimum: Optimum) -> float:
         cost = self._program.cost
         return float(optimum.variables[: len(cost) + 1] @ self._with_big_m(cost))
 
-    def _solve_above(self, aim: float, grow: bool) -> Optimum | None:
-        while (optimum := self._lp.solve()) is not None:
-            if not grow or self._worth(optimum) > aim or not self._grow(self._price(optimum)[1]):
+    def _solve_with(
+        self, taken: list[int], barred: list[int], aim: float, grow: bool
+    ) -> Optimum | None:
+        """Columns that overlap those taken are shut out, which spares the simplex many pivots."""
+        heads, every = self._formulation.heads, np.arange(len(self._columns))
+        is_covered = np.zeros(self._formulation.graph.n + 1, dtype=bool)
+        is_covered[heads[self._columns[taken]]] = True
+        is_covered[NOBODY] = False
+        low, high = (
+            np.zeros(len(every)),
+            np.where(is_covered[heads[self._columns]].any(axis=1), 0, np.inf),
+        )
+        low[taken], high[taken], high[barred] = 1, 1, 0
+        self._lp.limit_columns(every, low, high)
+        while (optimum := self._lp.solve()) is not None and grow and self._worth(optimum) <= aim:
+            reduced = self._price(optimum)[1]
+            wanted = np.flatnonzero(reduced > 0)
+            reduced[wanted[is_covered[heads[wanted]].any(axis=1)]] = 0
+            if not self._grow(reduced):
                 break
         return optimum

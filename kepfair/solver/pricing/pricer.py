@@ -100,7 +100,8 @@ class Pricer:
         self._clock.check()
         polish = partial(self.improve, Effort.POLISH, support=support, weights=weights, aim=np.inf)
         lp = partial(self._weighed_lp, weights)
-        request = Request(effort, weights, aim, support, self._focus, lp, polish, is_cut, floor)
+        ends = is_cut, floor, report
+        request = Request(effort, weights, aim, support, self._focus, lp, polish, *ends)
         weight = self._values.weigh(plan, weights)
         for tier in self._tiers:
             if tier.serves(effort):

@@ -32,7 +32,7 @@ class Request:
     `support` has the numbers of the stored plans in the lottery, and `focus` is the relaxation
     solved last. `lp` gives the pricing LP under these weights; with THOROUGH effort, `focus` is its
     optimum, and `is_cut` tells if it has had cuts. `polish` runs the POLISH tiers on a plan.
-    A plan that weighs no more than `floor` is of no use.
+    A plan that weighs no more than `floor` is of no use. `report` saves a plan from a stop.
     """
 
     effort: Effort
@@ -44,6 +44,7 @@ class Request:
     polish: Callable[[Array], Array]
     is_cut: bool = False
     floor: float = -np.inf
+    report: Callable[[Array], None] = lambda _: None
 
 
 class Tier(ABC):
