@@ -12,6 +12,8 @@ class FormulationParams:
     # Beyond these a solve is refused. A column takes under 250 bytes, so the most fit in 4 GB.
     max_columns: int = 15_000_000
     max_rows: int = 200_000
+    # A cycle of at most three takes about 100 bytes, so this many times as many of them fit.
+    more_short_cycles: float = 2.6
     # So many cycles, or segments of chains, are always listed whole.
     few_to_list: int = 2_000_000
     # More cycles are listed while they number at most this many for each column of HPIEF.
@@ -239,6 +241,15 @@ class TreeParams:
 
 
 @dataclass(frozen=True)
+class IntegerParams:
+    # A program with so few columns that needs more than so many of CBC's nodes is mostly a
+    # knapsack, such as a limit on the score, which HiGHS solves many times faster. On larger ones
+    # CBC is the faster.
+    few_columns: int = 1000
+    nodes: int = 500
+
+
+@dataclass(frozen=True)
 class PricingParams:
     # Saidman's pools have about a quarter of all possible arcs, and the UK's a tenth. Below this
     # share a pool is sparse: few exchanges tie, and its relaxation needs cuts.
@@ -256,6 +267,7 @@ class PricingParams:
     paths: PathParams = PathParams()
     dive: DiveParams = DiveParams()
     tree: TreeParams = TreeParams()
+    integer: IntegerParams = IntegerParams()
 
 
 @dataclass(frozen=True)

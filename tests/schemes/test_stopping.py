@@ -124,7 +124,7 @@ def test_a_stop_before_the_matchable_are_settled_gives_allowed_plans(concept, ru
         assert len(plan.transplants) >= len(best.baseline.transplants) - 1
 
 
-@pytest.mark.parametrize("criteria", [["transplants:1", "score:20%"], ["transplants:30%"]])
+@pytest.mark.parametrize("criteria", [["transplants:1", "score:50%"], ["transplants:30%"]])
 def test_a_stop_before_the_last_criterion_is_proven_gives_plans_that_are_surely_allowed(criteria):
     pool = generate_pool(40, 3, profile="sparse", seed=2)
     scored = (replace(t, score=1 + 37 * k % 50) for k, t in enumerate(pool.compatibilities))

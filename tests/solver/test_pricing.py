@@ -10,8 +10,9 @@ from kepfair import generate_pool
 from kepfair.solver.clock import Clock
 from kepfair.solver.model import columns as listed
 from kepfair.solver.model.exchanges import Exchanges
+from kepfair.solver.model.listing import estimate_cycles
 from kepfair.solver.model.rules import PlanRules
-from kepfair.solver.params import Params, PricingParams
+from kepfair.solver.params import DiveParams, FormulationParams, Params, PricingParams
 from kepfair.solver.pricing.compiled import tree
 from kepfair.solver.pricing.compiled.core import Core
 from kepfair.solver.pricing.exact import ExactPricing
@@ -58,6 +59,28 @@ def test_local_search_ends_at_the_known_best(arcs, start, weights, best):
     for _ in range(40):
         plan = search.step(plan, np.array(weights, dtype=float))
     assert covered(model, plan) == best
+
+
+@pytest.mark.parametrize("caps", [(3, 3), (4, 0), (2, 12)])
+@pytest.mark.parametrize("share", [0.0, 0.3, 1.0])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_dive_ends_in_a_good_plan_and_leaves_the_lp_as_it_was(seed, share, caps):
+    pool = generate_pool(60, 4, profile="sparse", seed=seed)
+    model, weights, lp = weighed(pool, caps, seed)
+    bound, best = lp.solve().bound, max_weight_by_cbc(model, weights)
+    plan = lp.dive(bound - 1e-6, True, DiveParams(share_at_once=share))
+    assert_real(model.graph, plan, pool, caps)
+    assert 0.95 * best <= model.values.weigh(plan, weights) <= best + 1e-9
+    lp.solve()
+    assert lp._lp.value == pytest.approx(bound)
+
+
+def test_only_short_cycles_are_listed_beyond_the_limit_on_columns():
+    pool = generate_pool(60, 0, seed=1)
+    for cap, is_listed in ((3, True), (4, False)):
+        graph = model_of(pool, (cap, 0)).graph
+        params = FormulationParams(max_columns=int(estimate_cycles(graph, np.inf) / 2))
+        assert listed.can_list_cycles(graph, params) == is_listed
 
 
 def test_one_step_of_local_search_breaks_up_a_cycle_that_only_loses():

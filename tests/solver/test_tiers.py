@@ -19,6 +19,7 @@ from kepfair.solver.params import (
     DiveParams,
     FormulationParams,
     FrankWolfeParams,
+    IntegerParams,
     Params,
     PathParams,
     PricingParams,
@@ -94,9 +95,9 @@ def test_highs_takes_over_once_cbc_has_used_up_its_nodes(monkeypatch, seed):
 def test_a_node_limit_is_never_read_as_a_proof(monkeypatch):
     pool, policy = generate_pool(60, 3, profile="sparse", seed=1), Policy("rawls", "single")
     best, runs, run_highs = solve(pool, policy), [], cbc._run_highs
-    monkeypatch.setattr(cbc, "_NODE_BUDGET", 0)
+    params = replace(NO_CUTS, pricing=PricingParams(integer=IntegerParams(nodes=0)))
     monkeypatch.setattr(cbc, "_run_highs", lambda *given: runs.append(1) or run_highs(*given))
-    solution = tuned(pool, **NO_SHORTCUTS).solve(policy)
+    solution = tuned(pool, tiers=(), params=params).solve(policy)
     assert runs and solution.status == "optimal"
     assert solution.ideal == pytest.approx(best.ideal)
 

@@ -74,8 +74,7 @@ class Leximin:
         if mixture is None:
             return
         for levels, relaxed in predicted[:count]:
-            prices = Prices(relaxed.weights, relaxed.duals)
-            bound = PlanBound.of(levels.program, relaxed.bound, prices)
+            bound = PlanBound.of(levels.program, relaxed.bound, Prices.of(relaxed))
             while len(self._levels.free) >= len(levels.free):
                 self._raise(search := self._maximise([mixture], bound))
                 mixture = search.best
@@ -90,7 +89,7 @@ def _most_reached(predicted: Predictions, engine: FastEngine) -> tuple[Mixture |
     while reached < count:
         levels, last = predicted[count - 1]
         optima = [relaxed for _, relaxed in predicted[:count]]
-        if mixture := engine.reach_all(levels.rows_at(last.outcome), optima):
+        if mixture := engine.reach_all(levels.rows_at(last.outcome), optima, LEXIMIN.enough):
             best, reached = mixture, count
         else:
             missed = count

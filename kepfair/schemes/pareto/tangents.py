@@ -62,8 +62,7 @@ class TangentSearch(WeightedSums):
         program, divisor = self._program(tangent)
         scale = self._fineness * self._area_scale(tangent)
         optimum = engine.relax(program, self.precision.enough * scale / divisor)
-        prices = Prices(optimum.weights, optimum.duals)
-        self._limit(self.front, tangent, optimum.bound, prices, divisor)
+        self._limit(self.front, tangent, optimum.bound, Prices.of(optimum), divisor)
         relaxed.points[tangent] = self.point(Mixture(np.zeros(0), np.zeros(0), optimum.outcome))
         self.instance.maximiser.reporter.step(np.nan, optimum.bound, len(self.instance.plans))
 

@@ -20,14 +20,12 @@ from kepfair.solver.backends.choice import CBC_STAND_IN
 from kepfair.solver.clock import Clock
 from kepfair.solver.model.constraints import Constraint, coefficients
 from kepfair.solver.model.formulation import Formulation
+from kepfair.solver.params import IntegerParams
 
 # The clock is asked after so many variables, and every so many seconds while CBC runs.
 _VARIABLES_AT_ONCE, _SECONDS_AT_ONCE = 10_000, 0.02
 # CBC refuses an infinite cutoff.
 _NO_CUTOFF = 1e40
-# A program with so few columns that needs more nodes is mostly a knapsack, such as a limit on the
-# score, which HiGHS solves many times faster. On larger ones CBC is the faster.
-_FEW_COLUMNS, _NODE_BUDGET = 1000, 500
 
 
 class _CannotStart(Exception):
@@ -41,16 +39,21 @@ class _OverBudget(Exception):
 class IntegerProgram:
     """The formulation on some of its columns. `solver` names what solved it last.
 
-    If it `is_tightened` by our own cuts and reduced costs, CBC's cost more time than they save.
+    One that is `tightened` by our own cuts and reduced costs gets these parameters. CBC's own cuts
+    then cost more time than they save.
     """
 
     def __init__(
-        self, formulation: Formulation, columns: Array, clock: Clock, is_tightened: bool
+        self,
+        formulation: Formulation,
+        columns: Array,
+        clock: Clock,
+        tightened: IntegerParams | None,
     ) -> None:
         self.solver = "CBC"
-        self._options = ["-cuts", "off", "-preprocess", "off"] * is_tightened
-        if is_tightened and len(columns) <= _FEW_COLUMNS:
-            self._options += ["-maxNodes", str(_NODE_BUDGET)]
+        self._options = ["-cuts", "off", "-preprocess", "off"] if tightened else []
+        if tightened and len(columns) <= tightened.few_columns:
+            self._options += ["-maxNodes", str(tightened.nodes)]
         self._formulation, self._columns, self._clock = formulation, columns, clock
         values, n = formulation.values, formulation.graph.n
         matrix = formulation.matrix[:, columns].tocsr()

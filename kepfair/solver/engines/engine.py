@@ -12,6 +12,7 @@ from kepfair.fairness.program import FEASIBLE, Array, Program
 from kepfair.solver import tolerances
 from kepfair.solver.model.model import Model
 from kepfair.solver.model.plans import Mixture
+from kepfair.solver.relaxation.relaxed import Relaxed
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +28,10 @@ class Prices:
     @classmethod
     def zero(cls, program: Program) -> "Prices":
         return cls(np.zeros(program.outcomes), np.zeros(len(program.row_low)))
+
+    @classmethod
+    def of(cls, relaxed: Relaxed) -> "Prices":
+        return cls(relaxed.weights, relaxed.duals)
 
     def scaled(self, factor: float) -> "Prices":
         return Prices(factor * self.weights, factor * self.duals)

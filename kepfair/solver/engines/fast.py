@@ -50,7 +50,7 @@ class FastEngine:
         patience = self._params.relaxation.patience if is_cut else 0
         return self._pricer(self._flow or self.model).relax(program, tolerance / 4, patience)
 
-    def reach_all(self, rows: Program, optima: Sequence[Relaxed]) -> Mixture | None:
+    def reach_all(self, rows: Program, optima: Sequence[Relaxed], gap: float) -> Mixture | None:
         """A lottery that meets these rows and reaches each relaxed optimum, if one is found.
 
         The last optimum's outcome must do all that.
@@ -60,7 +60,7 @@ class FastEngine:
         self._pricer(model).work_around(relaxed)
         with self._statistics.timed("least squares"):
             master = self._aimed(rows.weighing(relaxed.slope), relaxed)
-            steps = self._steps(model, master, tolerances.LEXIMIN.enough)
+            steps = self._steps(model, master, gap)
             steps.run()
         mixture = master.mixture
         return mixture if steps.has_arrived and rows.allows(mixture.outcome) else None
@@ -110,7 +110,7 @@ class FastEngine:
     ) -> AugmentedMaster | None:
         """Bound the search and try to reach that bound. Return the master if it falls short."""
         relaxed = self._pricer(model).relax(search.program, search.tolerance / 4, patience)
-        search.limit(relaxed.bound, Prices(relaxed.weights, relaxed.duals))
+        search.limit(relaxed.bound, Prices.of(relaxed))
         if search.is_done:
             return None
         steps = self._steps(model, self._aimed(search.program, relaxed), search.enough)

@@ -64,7 +64,8 @@ def _valued_shape(values: Values, params: FormulationParams) -> tuple[bool, int]
 
 def can_list_cycles(graph: Graph, params: FormulationParams) -> bool:
     few = max(params.few_to_list, params.cycles_per_hpief_column * _hpief_size(graph))
-    return estimate_cycles(graph, params.max_columns) <= min(params.max_columns, few)
+    most = params.max_columns * (params.more_short_cycles if graph.max_cycle <= 3 else 1)
+    return estimate_cycles(graph, most) <= min(most, few)
 
 
 def _hpief_size(graph: Graph) -> float:

@@ -59,4 +59,5 @@ class BranchAndBound(Tier):
             if (found := model.admit(model.formulation.donors(columns), weights)) is not None:
                 model.plans.add(found)
                 plan = model.heavier(plan, found, weights)
+                request.report(plan)
         return plan

@@ -10,6 +10,7 @@ from kepfair.solver import tolerances
 from kepfair.solver.clock import Clock
 from kepfair.solver.model.constraints import Constraint
 from kepfair.solver.model.model import Model
+from kepfair.solver.params import IntegerParams
 from kepfair.solver.statistics import Statistics
 
 _PART = "integer program"
@@ -25,13 +26,13 @@ class ExactPricing:
         rows: Sequence[Constraint],
         clock: Clock,
         statistics: Statistics,
-        is_tightened: bool = False,
+        tightened: IntegerParams | None = None,
     ) -> None:
         from kepfair.solver.backends.cbc import IntegerProgram  # Most solves never need PuLP.
 
         self._model, self._statistics = model, statistics
         with statistics.timed(f"{_PART}, set-up"):
-            self._program = IntegerProgram(model.formulation, columns, clock, is_tightened)
+            self._program = IntegerProgram(model.formulation, columns, clock, tightened)
             self._program.add_rows(rows)
 
     @property

@@ -156,8 +156,8 @@ class Pricer:
         above = weight + (tolerances.WHOLE_GAIN if is_whole else tolerance / 2)
         # Reduced-cost fixing: no plan above that weight takes any other column.
         columns = np.flatnonzero(self._focus.bound + self._focus.reduced >= above - tolerances.ZERO)
-        rows = [*self._model.rows, *self._focus.cuts]
-        exact = ExactPricing(self._model, columns, rows, self._clock, self._statistics, True)
+        rows, tightened = [*self._model.rows, *self._focus.cuts], self._params.pricing.integer
+        exact = ExactPricing(self._model, columns, rows, self._clock, self._statistics, tightened)
         found, proven = exact.max_weight(weights, above, aim)
         return self._model.heavier(plan, found, weights), min(bound, proven)
 
