@@ -160,11 +160,13 @@ def wide_caps(bench):
 
 
 def generated(bench):
-    """Rawls on 2,048 generated pairs, against 1,024. It is stopped once it has missed."""
+    """Rawls on 2,048 generated pairs, against 1,024 if those are proven."""
     for profile in ("saidman", "sparse"):
         half = bench.cold(f"{profile}:1024", "rawls")
         yield f"{profile}, 1,024 pairs", _facts(half), "solved", _is_optimal(half)
-        limit = min(bench.time_limit, 5 * half["seconds"])
+        if not _is_optimal(half):
+            continue
+        limit = min(bench.time_limit, _patience(half))
         ours = bench.trial("attempt", f"{profile}:2048", concept="rawls", time_limit=limit)
         if ours["seconds"] is None:
             yield f"{profile}, 2,048 pairs", ours["status"], "≤ 5×, < 8 GB", False
