@@ -156,3 +156,10 @@ def settled(*contents, answers=None, **options):
         assert all(f"{question.key}=" in str(error) for question in error.unanswered)
         given |= {question.key: answers[question.key] for question in error.unanswered}
     return load(*contents, answers=given, **options)
+
+
+FULL = "donor|patient|pra|compatible_with // Da|Pa|5|Pb Pc // Db|Pb|50|Pa Pc // Dc|Pc|95|Pa"
+
+
+def plus(heading, *cells, rows=FULL):
+    return [[*row, cell] for row, cell in zip(grid(rows), [heading, *cells], strict=True)]

@@ -178,3 +178,24 @@ def test_a_file_over_the_limit_is_refused(tmp_path, monkeypatch):
     (tmp_path / "big.csv").write_bytes(bytes(2**20 + 1))
     with pytest.raises(InputError, match="limit of 1 MB"):
         load_pool(tmp_path / "big.csv")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "p edge 3 2\ne 1 2\ne 2 1\n",
+        "pairs: 2\narcs:\n  - [0, 1]\n  - [1, 0]\n",
+        "N = 2\n1,2,5\n2,1,5\n",
+        "<graphml/>",
+        '{"nodes": []}',
+        "%PDF-1.7",
+    ],
+)
+def test_another_format_gets_one_message_with_ours(text):
+    [problem] = refusal(text, names=["pool.txt"]).problems
+    assert "kepfair reads" in problem.fault and "UK JSON" in problem.remedy
+
+
+def test_a_table_with_no_headings_does_not_lose_its_first_row():
+    columns = {"donor": "A", "patient": "B", "compatible_with": "C"}
+    assert "ids, not headings" in str(refusal("D1,P1,P2\nD2,P2,P3\nD3,P3,P2\n", columns=columns))
