@@ -20,6 +20,12 @@ from kepfair.solver.tolerances import LINEAR, Precision
 
 logger = logging.getLogger(__name__)
 
+Record = Callable[[Search], None]
+
+
+def _ignore(_: Search) -> None:
+    pass
+
 
 @dataclass(frozen=True, eq=False)
 class Maximiser:
@@ -42,7 +48,7 @@ class Maximiser:
         known: Sequence[Mixture],
         precision: Precision = LINEAR,
         scale: float = 1.0,
-        record: Callable[[Search], None] = lambda _: None,
+        record: Record = _ignore,
         sufficient: float = np.inf,
         floor: float = -np.inf,
         bound: PlanBound | None = None,
@@ -65,19 +71,21 @@ class Maximiser:
         logger.info("  value %.9g, bound %.9g, %d plans", search.value, search.bound, len(plans))
         return search
 
-    def most(self, weights: Array) -> int:
+    def most(self, weights: Array, record: Record = _ignore) -> int:
         """Under whole weights on the covers, the proven max weight."""
-        return round(self._weigh_covers(weights, np.inf, -np.inf).value)
+        return round(self._weigh_covers(weights, np.inf, -np.inf, record).value)
 
     def reaches(self, weights: Array, weight: int) -> bool:
         """Whether a plan has this weight or more, under whole weights. If so, one is stored."""
         return self._weigh_covers(weights, weight - 0.5, weight - 1).value > weight - 0.5
 
-    def _weigh_covers(self, weights: Array, sufficient: float, floor: float) -> Search:
+    def _weigh_covers(
+        self, weights: Array, sufficient: float, floor: float, record: Record = _ignore
+    ) -> Search:
         weights = self.model.values.on_covers(weights)
         program, known = self.model.values.blank.weighing(weights), self.model.plans
         start = [known.max_weight(weights)]
-        search = self.maximise(program, start, sufficient=sufficient, floor=floor)
+        search = self.maximise(program, start, record=record, sufficient=sufficient, floor=floor)
         if search.gap > 0.5 and not search.is_settled:
             raise SolverError(
                 "The solvers could not tell which plans the rules allow. Please report it."

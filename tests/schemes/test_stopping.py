@@ -1,6 +1,7 @@
 """Progress, cancelling and the time limit."""
 
 import itertools
+from contextlib import suppress
 from dataclasses import replace
 
 import pytest
@@ -122,6 +123,21 @@ def test_a_stop_before_the_matchable_are_settled_gives_allowed_plans(concept, ru
     for plan in early.plans:
         assert not list(plan_faults(plan, pool, 3, 3))
         assert len(plan.transplants) >= len(best.baseline.transplants) - 1
+
+
+def first_lottery(pool, policy):
+    for checks in itertools.count():
+        with suppress(StoppedEarly):
+            return solve(pool, policy, cancel=after(checks))
+
+
+def test_a_stop_before_the_most_transplants_are_proven_keeps_the_loss_limit():
+    pool = generate_pool(60, 3, profile="sparse", seed=3)
+    most = solve(pool, Policy("utilitarian")).transplants
+    strict, lax = (first_lottery(pool, Policy("rawls", max_loss=loss)) for loss in (0, 12))
+    assert {len(plan.transplants) for plan in strict.plans} == {most}
+    assert most - 12 <= lax.transplants <= len(lax.baseline.transplants) < most
+    assert not list(pool_faults(lax, pool))
 
 
 @pytest.mark.parametrize("criteria", [["transplants:1", "score:50%"], ["transplants:30%"]])

@@ -13,7 +13,7 @@ from kepfair.fairness.policy import Policy
 from kepfair.fairness.program import Array
 from kepfair.lottery.solution import Level
 from kepfair.schemes.instance.valuation import measure_weights
-from kepfair.schemes.maximiser import Maximiser
+from kepfair.schemes.maximiser import Maximiser, Record
 from kepfair.solver import tolerances
 from kepfair.solver.engines.engine import Search
 from kepfair.solver.model.rules import Limit
@@ -46,9 +46,7 @@ def under_criteria(
     return maximiser, levels
 
 
-def _prove_best(
-    maximiser: Maximiser, criterion: Criterion, record: Callable[[Search], None]
-) -> float:
+def _prove_best(maximiser: Maximiser, criterion: Criterion, record: Record) -> float:
     """As in all of this module, the value has the sign under which more is better."""
     measure, model = criterion.measure, maximiser.model
     maximiser.reporter.begin(f"criterion: {measure.label[0].lower()}{measure.label[1:]}")

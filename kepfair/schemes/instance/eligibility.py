@@ -43,10 +43,11 @@ def under_rules(
             maximiser = maximiser.with_rules(maximal=True)
         maximiser, levels = under_criteria(maximiser, policy, on_rules)
         maximiser.reporter.begin("who is matchable")
-        most = 0 if policy.max_loss is None else maximiser.most(np.ones(maximiser.model.graph.n))
-        fewest = max(most - (policy.max_loss or 0), maximiser.model.rules.fewest)
-        so_far = partial(maximiser.with_rules, fewest=fewest, maximal=policy.maximal)
-        on_rules(Interim(so_far, levels))
+        offer, most = partial(_offer, on_rules, maximiser, policy, levels), 0
+        if policy.max_loss is not None:
+            most = maximiser.most(np.ones(maximiser.model.graph.n), lambda s: offer(s.bound))
+        offer(most)
+        fewest = _fewest(maximiser.model, policy, most)
         if policy.max_loss is None:
             _find_everybody_under(levels, maximiser)
         else:
@@ -56,6 +57,24 @@ def under_rules(
     if policy.maximal and not policy.criteria:
         maximiser = maximiser.with_rules(maximal=True)
     return maximiser, levels
+
+
+def _offer(
+    on_rules: Callable[[Interim], None],
+    maximiser: Maximiser,
+    policy: Policy,
+    levels: tuple[Level, ...],
+    most: float,
+) -> None:
+    """A plan within the loss limit of a bound on the most is allowed, whatever the most is."""
+    model, fewest = maximiser.model, _fewest(maximiser.model, policy, most)
+    if (model.plans.outcomes @ model.values.counting).max() >= fewest:
+        allowed = partial(maximiser.with_rules, fewest=fewest, maximal=policy.maximal)
+        on_rules(Interim(allowed, levels))
+
+
+def _fewest(model: Model, policy: Policy, most: float) -> int:
+    return max(math.ceil(most) - (policy.max_loss or 0), model.rules.fewest)
 
 
 def find_everybody(maximiser: Maximiser) -> None:
