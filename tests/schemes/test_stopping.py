@@ -126,9 +126,10 @@ def test_a_stop_before_the_matchable_are_settled_gives_allowed_plans(concept, ru
 
 
 def first_lottery(pool, policy):
-    for checks in itertools.count():
+    checks = itertools.count()
+    while True:
         with suppress(StoppedEarly):
-            return solve(pool, policy, cancel=after(checks))
+            return solve(pool, policy, cancel=after(next(checks)))
 
 
 def test_a_stop_before_the_most_transplants_are_proven_keeps_the_loss_limit():
