@@ -82,13 +82,13 @@ def _due_levels(solution: Solution, allowed: Allowed) -> tuple[Level, ...]:
     """A best that is declared unproven may fall short of the true one, but never beat it."""
     if solution.status == "optimal" or all(note.code != BEST_UNPROVEN for note in solution.notes):
         return allowed.criteria
-    levels = list(allowed.criteria)
-    for criterion, stated in zip(
-        solution.policy.criteria[-1:], solution.criteria[-1:], strict=True
-    ):
-        if criterion.measure.sign * (levels[-1].best - stated.best) > 0:
-            levels[-1] = Level(stated.name, stated.best, criterion.allowance(stated.best))
-    return tuple(levels)
+    if not allowed.criteria:
+        return ()
+    criterion, stated = solution.policy.criteria[-1], solution.criteria[-1]
+    *earlier, last = allowed.criteria
+    if criterion.measure.sign * (last.best - stated.best) > 0:
+        last = Level(stated.name, stated.best, criterion.allowance(stated.best))
+    return (*earlier, last)
 
 
 def _wrong_forecasts(solution: Solution, appraiser: Appraiser, pool: Pool) -> Iterator[str]:

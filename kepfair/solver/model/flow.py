@@ -20,7 +20,7 @@ from kepfair.solver.params import FormulationParams
 
 
 def suits_flow(values: Values, params: FormulationParams) -> bool:
-    """Mending a solution changes its donors, so a plan's values must follow from its patients."""
+    """A flow has single arcs without positions, so a plan's values must add up arc by arc."""
     graph = values.graph
     is_long = graph.max_chain >= params.flow_from and len(graph.arcs) > graph.n
     return is_long and values.valuation is None and can_list_cycles(graph, params)
