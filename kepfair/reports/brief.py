@@ -2,7 +2,7 @@
 
 The first page has the answer: one option against today. The others follow on the second.
 It stays two pages because its tables have a largest size, and brief.html ends any text that runs
-past its lines with an ellipsis.
+past its lines with an ellipsis. Results by a chosen column follow as an annex.
 """
 
 import re
@@ -25,6 +25,7 @@ from kepfair.reports.comparison_words import (
     interval_label,
 )
 from kepfair.reports.conclusion import Conclusion
+from kepfair.reports.group_words import GROUP_CELLS, group_rows
 from kepfair.reports.number_words import number, percent
 from kepfair.reports.policy_words import policy_words
 from kepfair.reports.templates import rendered
@@ -59,6 +60,7 @@ class Brief:
         chosen: The option with which the brief leads, and `conclusion` what is said of it.
         reasons: Paragraphs on where the difference comes from, and on why it was chosen.
         is_over_time: Whether the conclusion comes from a simulation, and not from the comparison.
+        column: A column of the pool, by which an annex gives each option's results.
     """
 
     question: str
@@ -71,6 +73,7 @@ class Brief:
     conclusion: Conclusion
     reasons: Sequence[str] = ()
     is_over_time: bool = False
+    column: str | None = None
 
 
 @dataclass(frozen=True)
@@ -107,6 +110,8 @@ def brief_bytes(brief: Brief, over_time: OverTime | None = None) -> bytes:
         settings=" ".join(_settings(brief.shared, lines)),
         counting=counting_words(comparison),
         over_time=over_time,
+        groups=_annex(brief),
+        group_cells=GROUP_CELLS,
         limits=list(_limits(brief, lines, over_time)),
         version=__version__,
         counted=counted,
@@ -128,6 +133,13 @@ def names_somebody(text: str, pool: Pool) -> bool:
         name for name in (*pool.patient_by_id, *pool.donor_by_id) if name.lower() in text.lower()
     )
     return any(re.search(pattern(name), text, re.IGNORECASE) for name in ids)
+
+
+def _annex(brief: Brief) -> list[dict[str, str]]:
+    if brief.column is None:
+        return []
+    headings = {label: f"Option {k}" for k, label in enumerate(brief.options, 1)}
+    return group_rows(brief.comparison, brief.column, headings)
 
 
 def _require_room(brief: Brief, over_time: OverTime | None) -> None:

@@ -4,7 +4,7 @@ import math
 import textwrap
 from collections.abc import Mapping
 
-from kepfair.lottery.comparison import Comparison, as_lottery, shift, with_zeros
+from kepfair.lottery.comparison import Comparison, shift, with_zeros
 from kepfair.lottery.measures import measure
 from kepfair.lottery.solution import Solution
 from kepfair.pool.listing import counted
@@ -12,8 +12,8 @@ from kepfair.pool.model import Pool
 from kepfair.reports.comparison_words import chance_figures, counted_words
 from kepfair.reports.compatible_words import COMPATIBLE_HEADING, compatible_pair_words
 from kepfair.reports.difference_words import difference_words
+from kepfair.reports.group_words import GROUP_CELLS, against_comparator, floor_results, group_rows
 from kepfair.reports.policy_words import (
-    comparator_name,
     policy_title,
     policy_words,
     status_words,
@@ -22,12 +22,11 @@ from kepfair.reports.policy_words import (
 from kepfair.reports.remedy_words import what_would_help
 
 _WIDTH = 100
-_OURS = "this lottery"
 
 
-def lottery_summary(solution: Solution, pool: Pool) -> str:
-    comparator = {comparator_name(solution.policy): as_lottery(solution, solution.comparator)}
-    both = Comparison(pool, comparator | {_OURS: solution})
+def lottery_summary(solution: Solution, pool: Pool, column: str | None = None) -> str:
+    """With a `column` of the pool, it also gives the results by that."""
+    both = against_comparator(pool, solution)
     words = " ".join(policy_words(solution.policy))
     parts = [
         [policy_title(solution.policy), _wrapped(words), _wrapped(status_words(solution))],
@@ -35,6 +34,8 @@ def lottery_summary(solution: Solution, pool: Pool) -> str:
         _criteria(solution),
         _against_current(solution),
         _side_by_side(both),
+        _by_group(both, column),
+        [_wrapped(words) for words in floor_results(pool, solution)],
         _chances(solution, with_zeros(solution.chances, both.patients)),
         _compatible_pairs(solution),
         _unmatchable(solution),
@@ -94,10 +95,18 @@ def _against_current(solution: Solution) -> list[str]:
 def _side_by_side(both: Comparison) -> list[str]:
     if not both.patients:
         return []
-    rows = [["", *(label.capitalize() for label in both.outcomes)]]
+    rows = [["", *both.outcomes]]
     rows += [[f.heading, *map(f.text, both.outcomes.values())] for f in chance_figures(both)]
     lines = [f"{heading:<40}{theirs:>16}{ours:>16}" for heading, theirs, ours in rows]
     return [*lines, _wrapped(counted_words(both))]
+
+
+def _by_group(both: Comparison, column: str | None) -> list[str]:
+    if not (rows := group_rows(both, column) if column else []):
+        return []
+    cells = [list(rows[0]), *(list(row.values()) for row in rows)]
+    lines = [f"{heading:<40}{theirs:>16}{ours:>16}" for heading, theirs, ours in cells]
+    return [*lines, _wrapped(GROUP_CELLS)]
 
 
 def _chances(solution: Solution, chances: Mapping[str, float]) -> list[str]:

@@ -27,6 +27,9 @@ def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
         "--scheme", choices=SCHEMES, help="how it is weighed against transplants (default: nswp)"
     )
     parser.add_argument("--json", action="store_true", help="print the lottery file, not a summary")
+    parser.add_argument(
+        "--results-by", metavar="COLUMN", help="also sum up the results by this column of the pool"
+    )
     parser.add_argument("--out", type=Path, metavar="FILE", help="write the lottery file")
     parser.add_argument(
         "--confirm",
@@ -44,6 +47,7 @@ def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
 def run(args: argparse.Namespace) -> int:
     from kepfair.cli.terminal import ProgressLine, logged, stop_signals
     from kepfair.importing.files import write_bytes
+    from kepfair.pool.columns import groupings_by
     from kepfair.records.lottery_file import lottery_bytes
     from kepfair.reports.lottery_summary import lottery_summary
 
@@ -53,6 +57,7 @@ def run(args: argparse.Namespace) -> int:
     if args.out is not None:
         _check_out(args.out, args.pool)
     pool = pool_flags.load_and_warn(args).pool
+    groupings_by(pool, args.results_by)  # It refuses an unknown column before the wait.
     from kepfair.schemes.planner import solve  # Bad input need not wait for the solvers to load.
 
     with stop_signals() as is_stopped, ProgressLine() as progress, logged(args.verbose):
@@ -77,7 +82,7 @@ def run(args: argparse.Namespace) -> int:
             print(f"Note: {note.text}", file=sys.stderr)
         sys.stdout.buffer.write(data)
     else:
-        print(lottery_summary(solution, pool))
+        print(lottery_summary(solution, pool, args.results_by))
         if args.out is not None:
             from kepfair.lottery.tickets import fingerprint_of
 

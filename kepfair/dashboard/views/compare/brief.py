@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 
 import streamlit as st
 
+from kepfair.dashboard.components.grouping import pick_column
 from kepfair.dashboard.components.over_time import last_simulation
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.components.widgets import download
@@ -76,6 +77,7 @@ def brief_view(session: Session, options: Mapping[str, Option], comparison: Comp
         conclusion=answer.conclusion,
         reasons=list(filter(None, answer.reasons)),
         is_over_time=answer.simulated is not None,
+        column=pick_column(session),
     )
     page = brief_bytes(brief, over_time.table(answer.simulated) if over_time else None)
     with st.container(horizontal=True, vertical_alignment="center"):

@@ -9,6 +9,7 @@ from kepfair.charts.chances import change_chart
 from kepfair.charts.comparison import patient_chart, transplants_chart
 from kepfair.dashboard.components.batch import Batch
 from kepfair.dashboard.components.current import with_comparator
+from kepfair.dashboard.components.grouping import chosen_column
 from kepfair.dashboard.components.patients import patient_facts
 from kepfair.dashboard.components.prospects import choose_patient, patient_prospects
 from kepfair.dashboard.components.scenarios import scenario_notes
@@ -17,6 +18,7 @@ from kepfair.dashboard.components.widgets import chart, download, tabs
 from kepfair.dashboard.session import Session
 from kepfair.dashboard.views.compare.board import board_view, first_rows
 from kepfair.dashboard.views.compare.brief import brief_view
+from kepfair.dashboard.views.compare.by_group import by_group_view
 from kepfair.dashboard.views.compare.counting import counted_alike
 from kepfair.dashboard.views.compare.options import Option, comparator_option
 from kepfair.dashboard.views.compare.paper import paper_view
@@ -59,6 +61,7 @@ def compare_view(session: Session, options: Mapping[str, Option], batch: Batch) 
     views = {
         "Outcomes": lambda: _outcomes(session, rows, comparison, batch),
         "Who gains and loses": lambda: _gains(rows, comparison),
+        "By group": lambda: by_group_view(session, rows, comparison),
         "One patient": lambda: _patient(session, rows, comparison),
         "Brief for a board": lambda: brief_view(session, rows, comparison),
         "The paper's measures": lambda: paper_view(as_solved, comparison),
@@ -68,11 +71,12 @@ def compare_view(session: Session, options: Mapping[str, Option], batch: Batch) 
     pool_name, notes = session.programme.name, scenario_notes(session)
     refusals = {names[label]: str(error) for label, error in batch.failed.items()}
     solved = {names[label]: lottery for label, lottery in as_solved.items()}
+    named, column = comparison.renamed(names), chosen_column(session)
     with st.container(horizontal=True, vertical_alignment="center"):
         download(
             "Export to Excel",
             "comparison.xlsx",
-            lambda: comparison_bytes(comparison.renamed(names), solved, pool_name, notes, refusals),
+            lambda: comparison_bytes(named, solved, pool_name, notes, refusals, column),
         )
         shared = policy_label(session.policy, with_concept=False)
         say(f"Shared settings: {shared}. Presets have their own.", "small")

@@ -11,7 +11,6 @@ from kepfair.lottery.comparison import Chances, Comparison, shift
 from kepfair.lottery.measures import measure
 from kepfair.lottery.recount import failures_of
 from kepfair.lottery.solution import Solution
-from kepfair.pool.bands import groupings
 from kepfair.reports.accuracy_words import accuracy_words
 from kepfair.reports.comparison_words import (
     causes_words,
@@ -20,6 +19,7 @@ from kepfair.reports.comparison_words import (
     figures,
     matchable_words,
 )
+from kepfair.reports.group_words import groups_of
 from kepfair.reports.labels import PRIORITY_CONCEPTS, worst_plan_label
 from kepfair.reports.policy_words import CONCEPT_NAMES, policy_title, policy_words
 
@@ -134,9 +134,10 @@ def comparison_bytes(
     pool_name: str,
     notes: Mapping[str, str],
     refusals: Mapping[str, str],
+    column: str | None = None,
 ) -> bytes:
     """An Excel workbook. `notes` says how each scenario differs, and `refusals` why a policy has
-    no lottery."""
+    no lottery. Results are also given by the `column`."""
     policies = [
         [
             label,
@@ -162,11 +163,10 @@ def comparison_bytes(
         *cautions(as_solved),
         *(f"“{label}” has no lottery. {why}" for label, why in refusals.items()),
     ]
-    groups = _by_group(comparison)
     planned = _by_patient(comparison, attrgetter("planned_chances"))
     sheets: dict[str, list] = {
         "Outcomes": _sheet(outcomes_of(comparison)),
-        **({"Mean chance by group": _sheet(groups)} if any(groups.values()) else {}),
+        **_by_group(comparison, column),
         "Measures": _sheet(measures_of(as_solved)),
         "Scores": _sheet(scores_of(comparison)),
         "Chances": _by_patient(comparison, attrgetter("chances")),
@@ -184,16 +184,20 @@ def _on_real_pools(lotteries: Lotteries) -> Lotteries:
     return {label: s for label, s in lotteries.items() if not isinstance(s, Averaged)}
 
 
-def _by_group(comparison: Comparison) -> Figures:
-    groups = {
-        f"{title}: {label} ({len(names):,})": names
-        for title, grouping in groupings(comparison.pool).items()
-        for label, names in comparison.among(grouping).items()
+def _by_group(comparison: Comparison, column: str | None) -> dict[str, list]:
+    """Two sheets, with the groups of any chosen column after those by blood group and PRA."""
+    groups = [g for by in dict.fromkeys((None, column)) for g in groups_of(comparison, by)]
+    outcomes = comparison.outcomes.items()
+    means: Figures = {
+        label: {g.heading: _shown(outcome.mean(g.patients)) for g in groups}
+        for label, outcome in outcomes
     }
-    return {
-        label: {heading: _shown(outcome.mean(names)) for heading, names in groups.items()}
-        for label, outcome in comparison.outcomes.items()
+    totals: Figures = {
+        label: {g.heading: _shown(g.transplants(outcome), 2) for g in groups}
+        for label, outcome in outcomes
     }
+    sheets = {"Mean chance by group": _sheet(means), "Transplants by group": _sheet(totals)}
+    return sheets if groups else {}
 
 
 def _by_patient(comparison: Comparison, chances: Callable[[Solution], Chances]) -> list[list]:

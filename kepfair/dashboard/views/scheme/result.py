@@ -7,6 +7,7 @@ from kepfair.charts.comparator import contrast
 from kepfair.charts.front import front_chart
 from kepfair.dashboard.components.actions import action
 from kepfair.dashboard.components.figures import key_figures
+from kepfair.dashboard.components.grouping import pick_column
 from kepfair.dashboard.components.headline import headline
 from kepfair.dashboard.components.live import rerun_after
 from kepfair.dashboard.components.page import link
@@ -25,7 +26,7 @@ from kepfair.fairness.concepts import TRADE_OFFS
 from kepfair.fairness.policy import recommended
 from kepfair.lottery.comparison import SAME, Comparison, dropped_out
 from kepfair.lottery.solution import SHORTER_CHAINS, Solution
-from kepfair.pool.bands import groupings
+from kepfair.pool.columns import groupings_by
 from kepfair.pool.listing import counted
 from kepfair.pool.model import Pool
 from kepfair.programme.policies import adopt_policy
@@ -34,6 +35,7 @@ from kepfair.reports.comparison_words import matchable_words
 from kepfair.reports.compatible_words import COMPATIBLE_HEADING, compatible_pair_words
 from kepfair.reports.difference_words import difference_words
 from kepfair.reports.fairness_axis import FairnessAxis
+from kepfair.reports.group_words import GROUP_CELLS, against_comparator, floor_results, group_rows
 from kepfair.reports.number_words import percent
 
 _WEAKNESSES = ("large_loss", "not_maximal", "uneven_ties")
@@ -63,7 +65,7 @@ def result_view(session: Session, result: Result) -> None:
         _notes(session, solution)
     views = {
         "Trade-off": lambda: _trade_off(session, solution),
-        "Chances": lambda: _chances(pool, solution),
+        "Chances": lambda: _chances(session, solution),
         "Plans": lambda: plans_view(pool, solution),
         "One patient": lambda: patient_view(session, solution),
         "Loss limit": lambda: loss_view(session, solution),
@@ -77,6 +79,8 @@ def result_view(session: Session, result: Result) -> None:
 
 
 def _notes(session: Session, solution: Solution) -> None:
+    for words in floor_results(session.pool, solution):
+        say(words, "info")
     for note in solution.notes:
         if note.code not in _SAID_ELSEWHERE:
             say(note.text, "warning" if note.code in _CAUTIONS else "info")
@@ -141,21 +145,14 @@ def _trade_off(session: Session, solution: Solution) -> None:
         )
 
 
-def _chances(pool: Pool, solution: Solution) -> None:
-    both = contrast(solution)
+def _chances(session: Session, solution: Solution) -> None:
+    pool, both = session.pool, contrast(solution)
     chart(chances_chart(both), "chances")
     say(matchable_words(Comparison(pool, {"": solution})), "small")
     if shut_out := [name for name in both.lottery if both.lottery[name] <= SAME]:
         title = f"This lottery gives no chance to {counted(len(shut_out), 'patient')}:"
         say(", ".join(shut_out), "warning", title)
-    known = groupings(pool)
-    for column, (title, groups) in zip(
-        st.container(key="halves").columns(2), known.items(), strict=False
-    ):
-        with column:
-            chart(group_chart(groups, both, title), f"chances by {title}")
-    if not known:
-        st.caption("This pool has no blood groups or PRA values to sum the chances up by.")
+    _by_group(pool, solution, pick_column(session))
     with st.expander("Each patient's chance"):
         columns = {both.title: both.comparator, "This lottery": both.lottery, PLANNED: both.planned}
         rows = [
@@ -171,3 +168,18 @@ def _chances(pool: Pool, solution: Solution) -> None:
             )
     with st.expander(f"Unmatchable patients: {len(solution.unmatchable)}"):
         unmatchable_table(pool, solution.policy, solution.unmatchable)
+
+
+def _by_group(pool: Pool, solution: Solution, column: str | None) -> None:
+    known = groupings_by(pool, column)
+    if not known:
+        st.caption("This pool has no blood groups or PRA values to sum the chances up by.")
+        return
+    places = st.container(key="halves").columns(1 if column else 2)
+    for place, (title, groups) in zip(places, known.items(), strict=False):
+        with place:
+            chart(group_chart(groups, contrast(solution), title), f"chances by {title}")
+    with st.expander("Each group's transplants", expanded=column is not None):
+        both = against_comparator(pool, solution)
+        table(group_rows(both, column), numbers=list(both.outcomes))
+        st.caption(f"{GROUP_CELLS} The chart leaves such patients out.")
