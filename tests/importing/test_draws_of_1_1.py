@@ -1,6 +1,6 @@
 """Draws made by release 1.1 verify against its exports, and say why a misread table does not.
 
-release-1.1/draws.json has the files that that release wrote. Never make them again.
+The folder release-1.1 has the files that that release wrote. Never make them again.
 """
 
 import json
@@ -13,7 +13,9 @@ from kepfair.importing.pools import load_pool
 from kepfair.importing.reading.explanation import no_longer_compatible
 from kepfair.programme.stored_reading import parse_reading_text
 
-DRAWS = json.loads((Path(__file__).parent / "release-1.1" / "draws.json").read_text("utf-8"))
+FOLDER = Path(__file__).parent / "release-1.1"
+DRAWS = json.loads((FOLDER / "draws.json").read_text("utf-8"))
+ANSWERED = json.loads((FOLDER / "answered.json").read_text("utf-8"))
 
 
 @pytest.fixture
@@ -21,10 +23,11 @@ def verify(tmp_path, monkeypatch, capsys):
     """Verifies a draw against one of its files, and returns the exit code and what was printed."""
     monkeypatch.chdir(tmp_path)
 
-    def run(kind, pool):
-        for name, text in DRAWS[kind].items():
+    def run(kind, pool, *flags):
+        for name, text in (DRAWS | ANSWERED)[kind].items():
             Path(name).write_bytes(text.encode())
-        return main(["verify", "record", "lottery", "--pool", pool]), "".join(capsys.readouterr())
+        code = main(["verify", "record", "lottery", "--pool", pool, *flags])
+        return code, "".join(capsys.readouterr())
 
     return run
 
@@ -53,3 +56,10 @@ def test_a_saved_reading_opens_and_shows_what_is_no_longer_compatible(verify):
         verify(kind, "export.json")
         pool, record = load_pool("export.json").pool, parse_reading_text(DRAWS[kind]["reading"])
         assert [(t.donor, t.patient) for t in no_longer_compatible(pool, record)] == doubtful
+
+
+@pytest.mark.parametrize("answer", ANSWERED)
+def test_an_answer_about_the_column_agrees_to_exchange_still_holds(verify, answer):
+    code, printed = verify(answer, "table.csv", f"--answer=agrees-to-exchange={answer}")
+    assert code == 0 and "fit no question" not in printed
+    assert (verify(answer, "table.csv")[0] == 0) == (answer == "ignore")

@@ -25,7 +25,11 @@ def check_flag(table: PeopleTable, column: int, builder: PoolBuilder) -> None:
     flags = status_column(table, column)
     if STATUS in table.layout.chosen and not table.layout.several[STATUS]:
         return  # the user has said that no column is a status
-    if not could_be_flag(flags.heading, flags.values) or not _parts_people(flags.values):
+    key = slug(flags.heading)
+    # Release 1.1 asked about this column, and its draws verify only under the answer given then.
+    was_answered = is_agreement(flags.heading) and builder.report.given(key)
+    is_flag = was_answered or could_be_flag(flags.heading, flags.values)
+    if not is_flag or not _parts_people(flags.values):
         return
     yes = {value for value in flags.values if _is_yes(value)}
     marked = yes or {value for value in flags.values if words.is_a(words.NO, value)}
@@ -42,7 +46,6 @@ def check_flag(table: PeopleTable, column: int, builder: PoolBuilder) -> None:
     # In another language we cannot tell a decision from a harmless heading.
     is_foreign = any(value.isalpha() and not words.mentions(_ENGLISH, value) for value in marked)
     assumed = None if is_foreign or words.mentions(words.DECISION, flags.heading) else IGNORE
-    key = slug(flags.heading)
     answer = builder.report.ask(
         Question(key, flags.place, doubt, choices, preview, assumed=assumed)
     )
