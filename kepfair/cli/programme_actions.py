@@ -12,14 +12,14 @@ from kepfair.errors import InputError
 from kepfair.importing.files import write_bytes
 from kepfair.importing.pools import output_format, parse_pool, pool_bytes, pool_contents
 from kepfair.pool.listing import counted
-from kepfair.pool.people_words import reasons_words, transplants_words
+from kepfair.pool.people_words import reasons_words
 from kepfair.programme import corrections, draws, facts, lookup
 from kepfair.programme.api import Programme
 from kepfair.programme.next_round import Arrivals, NextRound, start_round
 from kepfair.programme.opened import OpenProgramme
 from kepfair.programme.policies import adopt_with_facts
 from kepfair.programme.results import Solver
-from kepfair.programme.rounds import owed_patients
+from kepfair.programme.rounds import owed_patients, took_place_words
 from kepfair.programme.sealing import seal_policy
 from kepfair.programme.settings import RATES
 from kepfair.programme.staleness import stale_warnings
@@ -70,8 +70,7 @@ def _status(programme: OpenProgramme) -> None:
     for seal in state.round_seals:
         print(f"Sealed: {seal.fingerprint}. The seed will be: {seal.seed_source}")
     for round in state.rounds:
-        done = transplants_words(round.took_place, len(round.took_place)) or "none"
-        print(f"These took place in round {round.number}: {done}.")
+        print(f"These took place in round {round.number}: {took_place_words(round)}.")
     print(f"In the dashboard, add ?workspace={programme.repository.workspace} to the address.")
 
 
@@ -177,7 +176,9 @@ def _repair(programme: OpenProgramme, args: Arguments) -> None:
 
 def _record(programme: OpenProgramme, args: Arguments) -> None:
     news = args.failed, args.withdrawn, args.withdrawn_donor
-    round = Programme(programme).record(*news, took_place=args.took_place)
+    round = Programme(programme).record(
+        *news, took_place=args.took_place, still_waiting=args.still_waiting
+    )
     if owed := owed_patients(
         draws.kept_lottery(programme, round.fingerprint).pool, round.took_place
     ):

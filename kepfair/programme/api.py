@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from kepfair.errors import InputError
+from kepfair.fairness.checks import ids
 from kepfair.fairness.policy import Policy
 from kepfair.importing.pools import LoadedPool, parse_pool, pool_contents
 from kepfair.lottery.solution import Solution
@@ -183,6 +184,7 @@ class Programme:
         withdrawn_donors: Sequence[str] = (),
         *,
         took_place: Sequence[Arc] | None = None,
+        still_waiting: Sequence[str] = (),
     ) -> Round:
         """End the round, and record which transplants took place.
 
@@ -192,6 +194,8 @@ class Programme:
             withdrawn_donors: The ids of the donors who withdrew.
             took_place: The transplants that went ahead. By default they are all that the news and
                 the facts left whole: cycles entirely, and chains up to their first break.
+            still_waiting: The patients of compatible pairs who were in no exchange, and who stay in
+                the pool. The other such patients have their own donor's kidney, and leave.
 
         Returns:
             The round's record, which has `took_place`.
@@ -200,7 +204,8 @@ class Programme:
         if took_place is None:
             pool = draws.kept_lottery(self._opened, draw_of(record).fingerprint).pool
             took_place = rounds.went_ahead(self._opened.seen, pool, record, news)
-        return rounds.record_round(self._opened, record, News(took_place).failed, news)
+        waiting = ids(still_waiting, "Those who still wait")
+        return rounds.record_round(self._opened, record, News(took_place).failed, news, waiting)
 
     def next_round(
         self,

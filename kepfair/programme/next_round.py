@@ -136,9 +136,10 @@ def in_later_round(programme: OpenProgramme, listed: Pool) -> Pool:
 
 def leavers(round: Round) -> dict[Person, Absence]:
     """Those who received or gave."""
+    done = (*round.took_place, *round.from_own_donors)
     absences = [
-        *(Absence("patient", p, "received a kidney", round.number) for _, p in round.took_place),
-        *(Absence("donor", d, "gave a kidney", round.number) for d, _ in round.took_place),
+        *(Absence("patient", p, "received a kidney", round.number) for _, p in done),
+        *(Absence("donor", d, "gave a kidney", round.number) for d, _ in done),
     ]
     return {absence.who: absence for absence in absences}
 

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 from kepfair.errors import InputError
+from kepfair.lottery.solution import Solution
 from kepfair.pool.changes import Person
 from kepfair.pool.model import Pool
 from kepfair.pool.people_words import transplants_words
@@ -32,15 +33,41 @@ def planned(record: Record) -> list[Arc]:
     return [(t.donor, t.patient) for t in Plan(record.exchanges).transplants]
 
 
+def left_to_own_donors(
+    state: State, lottery: Solution, pool: Pool, took_place: Collection[Arc], news: News
+) -> list[Arc]:
+    """The own donor's transplant of each compatible pair that can still have it.
+
+    Those cannot who received or gave in an exchange, who have withdrawn or who are on hold.
+    """
+    absent = state.with_news(news).absent
+    exchanged = {n for d, patient in took_place for n in (pool.donor_by_id[d].patient, patient)}
+    return [
+        (own.donor, name)
+        for name, own in lottery.compatible_pairs.items()
+        if name not in exchanged
+        and absent.keys().isdisjoint({Person("patient", name), Person("donor", own.donor)})
+    ]
+
+
 def record_round(
-    programme: OpenProgramme, record: Record, took_place: Collection[Arc], news: News
+    programme: OpenProgramme,
+    record: Record,
+    took_place: Collection[Arc],
+    news: News,
+    still_waiting: Collection[str] = (),
 ) -> Round:
-    """`record` is the plan as it stands, and `news` what its repairs do not know."""
+    """`record` is the plan as it stands, and `news` what its repairs do not know.
+
+    Compatible pairs who were in no exchange have their own donor's kidney, but for the patients
+    who are `still_waiting`.
+    """
     with programme.action() as action:
         entry, latest = standing(action, record)
         if latest != record:
             raise conflict("The plan was")
-        state, pool = action.state, read_lottery(action.rows, entry.fingerprint).pool
+        state, kept = action.state, read_lottery(action.rows, entry.fingerprint)
+        pool = kept.pool
         action.require_unchanged("What is known of the plan", lambda s: _facts_about(record, s))
         action.require_unchanged("The pool was", lambda state: state.pool_version)
         round = Round(
@@ -57,10 +84,30 @@ def record_round(
         )
         for fault in (*round_faults(round, record, pool), *_contradictions(round, action.current)):
             raise InputError(f"{fault} Nothing was recorded.")
-        done = transplants_words(round.took_place, len(round.took_place)) or "none"
+        own = left_to_own_donors(state, kept.solution, pool, round.took_place, round.news)
+        round = replace(round, from_own_donors=_without_waiting(own, still_waiting))
+        done = took_place_words(round)
         state = replace(state.with_news(news), rounds=(*state.rounds, round))
         action.save(f"Recorded round {round.number}. These transplants took place: {done}.", state)
     return round
+
+
+def took_place_words(round: Round) -> str:
+    planned, own = (
+        transplants_words(arcs, len(arcs)) for arcs in (round.took_place, round.from_own_donors)
+    )
+    return (planned or "none") + f"; and from their own donors, {own}" * bool(own)
+
+
+def _without_waiting(own: Collection[Arc], waiting: Collection[str]) -> tuple[Arc, ...]:
+    patients = [patient for _, patient in own]
+    if unknown := [name for name in waiting if name not in patients]:
+        raise InputError(
+            f"Only a compatible pair who was in no exchange can be named as still waiting, and "
+            f"{unknown[0]} is not. Choose from: {', '.join(patients) or 'nobody'}. Nothing was "
+            "recorded."
+        )
+    return tuple(arc for arc in own if arc[1] not in waiting)
 
 
 def take_back(programme: OpenProgramme) -> None:

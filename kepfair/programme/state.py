@@ -104,7 +104,8 @@ class Round:
     """What came of the official draw with this lottery `fingerprint` and `seed`.
 
     `news` includes that of its repairs. `new_facts` is the part that only this record has told,
-    and `ended_holds` are the holds of those whom it names as withdrawn.
+    and `ended_holds` are the holds of those whom it names as withdrawn. The transplants
+    `from_own_donors` are those of compatible pairs who were in no exchange.
     """
 
     number: int
@@ -117,6 +118,7 @@ class Round:
     made_at: str
     new_facts: News = field(default_factory=News)
     ended_holds: tuple[Absence, ...] = ()
+    from_own_donors: tuple[Arc, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)

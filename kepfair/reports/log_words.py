@@ -46,7 +46,12 @@ def difference_rows(differences: Sequence[Difference]) -> list[dict[str, str]]:
 
 
 def outcome_rows(round: Round, record: Record) -> list[dict[str, object]]:
-    """Each transplant of the round's last plan, and what came of it."""
+    """Each transplant of the round's last plan and what came of it, then those from own donors."""
+    own = [
+        {"Round": round.number, "Exchange": "Own donor", "Donor": d, "Patient": p}
+        | {"Outcome": "Took place"}
+        for d, p in round.from_own_donors
+    ]
     return [
         {
             "Round": round.number,
@@ -57,7 +62,7 @@ def outcome_rows(round: Round, record: Record) -> list[dict[str, object]]:
         }
         for number, exchange in zip(exchange_numbers(record), record.exchanges, strict=True)
         for t in exchange.transplants
-    ]
+    ] + own
 
 
 def all_outcome_rows(programme: OpenProgramme) -> list[dict[str, object]]:

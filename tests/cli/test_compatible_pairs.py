@@ -11,11 +11,13 @@ from kepfair.cli import main
 from kepfair.importing.pools import parse_pool
 from kepfair.importing.table.editing import PoolEdit, edited_pool
 from kepfair.pool.own_donors import best_own_transplants
+from kepfair.programme.next_round import NextRound
 from kepfair.records.lottery_checks import check_pool
 from kepfair.reports.drawn_plan import export_draw
 from kepfair.reports.policy_words import policy_words
 from kepfair.reports.remedy_words import what_would_help
 from tests.dashboard.rivals import programme_in, saved_rivals
+from tests.programme.filled import drawn as drawn_officially
 
 # C's own donor scores 50. DP offers C 60, and DQ only 50.
 SCORED = """donor,patient,compatible_with
@@ -163,3 +165,23 @@ def test_living_donor_rates_are_named_and_used():
     assert "living-donor rates, not its baseline" in " ".join(policy_words(policy))
     assert "baseline rates, not its living" in " ".join(policy_words(Policy(failure="pra")))
     assert kepfair.solve(pool, policy).transplants == pytest.approx(3 * 0.85**3)
+
+
+@pytest.mark.parametrize(
+    ("news", "staying"),
+    [
+        ({}, ["Q"]),
+        ({"still_waiting": ["E"]}, ["E", "Q"]),
+        ({"withdrawn_donors": ["DE"]}, ["E", "Q"]),
+        ({"failed": [("DP", "C")]}, ["P", "Q"]),
+    ],
+)
+def test_a_pair_who_has_their_own_donors_kidney_leaves_the_pool(tmp_path, news, staying):
+    pool = loaded(SCORED + "DE,E,E:70\nDE2,E,Q:10\n").pool
+    saved_rivals(tmp_path, policy=ON, pool=pool)
+    drawn_officially(opened := programme_in(tmp_path))
+    programme = kepfair.Programme(opened)
+    with pytest.raises(InputError, match="Choose from: E"):
+        programme.record(still_waiting=["Q"])
+    programme.record(**news)
+    assert list(NextRound(programme_in(tmp_path)).waiting().patient_by_id) == staying

@@ -106,6 +106,13 @@ def _record(parser: argparse.ArgumentParser) -> None:
         metavar=("DONOR", "PATIENT"),
         help="only these took place; may be repeated",
     )
+    parser.add_argument(
+        "--still-waiting",
+        nargs="+",
+        default=[],
+        metavar="PATIENT",
+        help="compatible pairs in no exchange who stay; the others have their own donor's kidney",
+    )
 
 
 def _next(parser: argparse.ArgumentParser) -> None:

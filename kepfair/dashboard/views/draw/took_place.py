@@ -9,6 +9,7 @@ from kepfair.dashboard.components.text import say, table
 from kepfair.dashboard.session import Session
 from kepfair.dashboard.views.draw.common import lottery_of
 from kepfair.dashboard.views.draw.news import (
+    pick,
     pick_transplants,
     pick_withdrawn,
     record_key,
@@ -17,7 +18,13 @@ from kepfair.dashboard.views.draw.news import (
 from kepfair.lottery.occasion import made_words
 from kepfair.pool.listing import counted, first_few
 from kepfair.pool.model import Pool
-from kepfair.programme.rounds import owed_patients, record_round, take_back, went_ahead
+from kepfair.programme.rounds import (
+    left_to_own_donors,
+    owed_patients,
+    record_round,
+    take_back,
+    went_ahead,
+)
 from kepfair.programme.state import Round
 from kepfair.records.repair_record import Record, news_of
 from kepfair.repairs.news import Arc, News
@@ -42,9 +49,12 @@ def took_place_view(session: Session, record: Record) -> None:
             else went_ahead(programme.seen, pool, record, news, missed)
         )
         with st.container():
+            lottery, told = lottery_of(session, record).solution, news_of(record) + news
+            own = left_to_own_donors(programme.state, lottery, pool, took_place, told)
+            waiting = _pick_waiting([patient for _, patient in own], key)
             _summary(pool, labels, took_place)
         # The click records what the page has shown, even if another tab has changed the page.
-        arguments = [programme, record, took_place, news]
+        arguments = [programme, record, took_place, news, waiting]
         st.button(
             "Record it",
             f"{key} save",
@@ -76,6 +86,15 @@ def _pick_failed(labels: Mapping[Arc, str], missed: list[Arc], key: str) -> list
     state[box] = [labels[arc] for arc in chosen]
     label = "Of these, the ones that failed, and stay ruled out"
     return pick_transplants(label, {arc: labels[arc] for arc in missed}, box)
+
+
+def _pick_waiting(patients: list[str], key: str) -> list[str]:
+    if not patients:
+        return []
+    waiting = pick("Compatible pairs who wait for another round", patients, f"{key} waiting")
+    if leaving := [name for name in patients if name not in waiting]:
+        say(f"These have their own donor's kidney, and leave the pool: {first_few(leaving)}.")
+    return waiting
 
 
 def _summary(pool: Pool, planned: Collection[Arc], took_place: Collection[Arc]) -> None:
