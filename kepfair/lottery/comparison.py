@@ -14,10 +14,10 @@ from kepfair.errors import InputError
 from kepfair.fairness.claims import claim_weights
 from kepfair.fairness.concepts import BASELINE, fairness_score
 from kepfair.fairness.policy import Policy
-from kepfair.lottery.averaged import Averaged
+from kepfair.lottery.averaged import Averaged, averaged
 from kepfair.lottery.difference import difference_through, waypoints
 from kepfair.lottery.solution import Accuracy, Difference, Solution
-from kepfair.pool.model import Pool, id_order
+from kepfair.pool.model import Pool, Transplant, id_order
 from kepfair.pool.plan import Plan
 from kepfair.pool.reach import NO_PLAN
 
@@ -196,6 +196,22 @@ def counted_patients(lotteries: Iterable[Solution]) -> tuple[str, ...]:
 def dropped_out(solution: Solution) -> list[str]:
     """The patients whom the caps would allow a plan, and the policy's rules do not."""
     return [name for name, reason in solution.unmatchable.items() if reason == NO_PLAN]
+
+
+def setting_apart(lottery: Solution, pairs: Mapping[str, Transplant]) -> Solution:
+    """The same plans with these compatible pairs in no figure. It is only for show."""
+    if pairs.keys() <= lottery.compatible_pairs.keys():
+        return lottery
+    if isinstance(lottery, Averaged):
+        return averaged([setting_apart(sample, pairs) for sample in lottery.samples])
+    return replace(
+        lottery,
+        compatible_pairs={**pairs, **lottery.compatible_pairs},
+        matchable=tuple(name for name in lottery.matchable if name not in pairs),
+        unmatchable={name: why for name, why in lottery.unmatchable.items() if name not in pairs},
+        accuracy=Accuracy(),
+        difference=None,
+    )
 
 
 def with_zeros(chances: Chances, patients: Iterable[str]) -> dict[str, float]:

@@ -8,7 +8,6 @@ from kepfair.pool.across_groups import across_blood_groups
 from kepfair.pool.changes import Person
 from kepfair.pool.model import Pool
 from kepfair.pool.newcomers import with_newcomers
-from kepfair.pool.own_donors import best_own_transplants
 from kepfair.programme.carrying import carried_pool
 from kepfair.programme.log import difference_of
 from kepfair.programme.opened import OpenProgramme, conflict
@@ -43,19 +42,13 @@ def what_if_policy(what_if: WhatIf, policy: Policy, own_pool: Pool) -> Policy:
     return replace(own, compatible_pairs=True) if what_if.additions.compatible_pairs else own
 
 
-def what_if_samples(what_if: WhatIf, pool: Pool, policy: Policy, count: int = SAMPLES) -> Samples:
+def what_if_samples(what_if: WhatIf, pool: Pool, count: int = SAMPLES) -> Samples:
     """So many pools with the what-if's additions, or just one if nothing in it is drawn.
 
     Raises:
         InputError: The programme as it is now cannot take them.
     """
     rest = what_if_pool(what_if, pool)
-    is_ignoring = not policy.compatible_pairs and best_own_transplants(rest)
-    if what_if.additions.compatible_pairs and is_ignoring:
-        raise InputError(
-            "The pool has compatible pairs, whom the policy in use counts like any other pair, so "
-            "its figures would not compare. Take them in first, under “Your programme”."
-        )
     more = asdict(what_if.additions)
     chosen = [name for name in more.pop("across_groups") if name in rest.patient_by_id]
     pools = []
@@ -76,7 +69,7 @@ def add_what_if(programme: OpenProgramme, what_if: WhatIf) -> None:
         pool, across = action.current.pool, what_if.additions.across_groups
         pool.without((*what_if.patients, *across), what_if.donors)  # It refuses an unknown id.
         if what_if.additions:
-            what_if_samples(what_if, pool, action.current.policy, 1)  # It refuses an unfit pool.
+            what_if_samples(what_if, pool, 1)  # It refuses an unfit pool.
         state = replace(state, what_ifs=(*state.what_ifs, what_if))
         action.save(f"Added the what-if “{what_if.name}”.", state)
 

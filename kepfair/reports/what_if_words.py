@@ -85,6 +85,8 @@ def _setting(change: Change, own: Policy) -> str:
         "weights": f"weights {ratio(own.weights)}",
         "max_loss": "no loss limit" if value is None else f"loss limit {value}",
         "utility": "transplants counted by " + ("score" if value == "score" else "number"),
+        "compatible_pairs": "compatible pairs " + ("taken in" if value else "like any other pair"),
+        "better_by": f"a kidney must be better by {own.better_by:g} for a compatible pair",
         "priority": "other patients with priority",
     }
     return words.get(name) or f"{'other' if value else 'no'} {name.replace('_', ' ')}"

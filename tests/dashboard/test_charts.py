@@ -185,6 +185,7 @@ def test_lotteries_over_other_patients_are_flagged(rawls):
             Policy("rawls", max_loss=0),
             "3 of the 7 patients have no chance: the policy shuts out 1, and",
         ),
+        (Policy("rawls"), "2 of the 7 patients have no chance, because no cycle or chain within"),
         (Policy("rawls"), "whom the baseline leaves out."),
         (Policy("aristotle"), "whom the baseline leaves out (1 with priority)."),
         (Policy("rawls", "single", utility="score"), "21.4% of the baseline's score"),

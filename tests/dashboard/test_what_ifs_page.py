@@ -7,14 +7,14 @@ from statistics import fmean, stdev
 import pytest
 from openpyxl import load_workbook
 
-from kepfair import CurrentRule, InputError, Policy, generate_pool, solve
+from kepfair import CurrentRule, Policy, generate_pool, solve
 from kepfair.dashboard.views.compare.tables import comparison_bytes
 from kepfair.fairness.policy import LIVING_DONOR_BANDS
 from kepfair.lottery.averaged import averaged
 from kepfair.lottery.comparison import Comparison
 from kepfair.pool.newcomers import with_newcomers
 from kepfair.programme.state import Additions, WhatIf
-from kepfair.programme.what_ifs import SAMPLES, add_what_if, what_if_policy, what_if_samples
+from kepfair.programme.what_ifs import SAMPLES, what_if_policy, what_if_samples
 from tests.dashboard.pages import board_of, finish, plain, put, text_of, widget
 from tests.dashboard.rivals import save_solved, saved_rivals
 from tests.programme.filled import programme_in
@@ -56,7 +56,7 @@ def test_more_altruists_give_a_mean_and_an_interval(run_page, tmp_path):
 def test_generated_people_are_in_no_patients_figure():
     what_if = WhatIf("", additions=Additions(pairs=2, compatible_pairs=3, across_groups=("P1",)))
     failing = Policy("utilitarian", failure="pra")
-    pools = what_if_samples(what_if, POOL, failing, 3).pools
+    pools = what_if_samples(what_if, POOL, 3).pools
     samples = [solve(pool, what_if_policy(what_if, failing, POOL)) for pool in pools]
     assert all(len(sample.compatible_pairs) == 3 for sample in samples)
     lotteries = {"today": solve(POOL, failing), "more": averaged(samples)}
@@ -68,19 +68,33 @@ def test_generated_people_are_in_no_patients_figure():
     )
 
 
-def test_compatible_pairs_must_be_counted_alike_on_both_sides(run_page, tmp_path):
-    pool = generate_pool(8, seed=1, compatible_share=0.25)
-    page = run_page(COMPARE, saved_rivals(tmp_path, policy=Policy("rawls"), pool=pool))
-    what_if = WhatIf("more", additions=Additions(compatible_pairs=1))
-    with pytest.raises(InputError, match="Take them in first"):
-        add_what_if(programme_in(tmp_path), what_if)
-    put(page, "Take in compatible pairs")
-    add_what_if(programme := programme_in(tmp_path), what_if)
-    save_solved(programme, pool, programme.policy)
-    assert "no chance (of 6)" in text_of(finish(page))
+def test_a_what_if_takes_compatible_pairs_in_and_both_sides_are_counted_alike(run_page, tmp_path):
+    pool, today = generate_pool(8, seed=1, compatible_share=0.25), Policy("rawls")
+    page = run_page(COMPARE, saved_rivals(tmp_path, policy=today, pool=pool))
+    put(page, "Add a scenario")
+    widget(page, "Name of the scenario").set_value("in")
+    [box for box in page.checkbox if box.label == "Take in compatible pairs"][-1].check()
+    put(page, "Save the scenario")
+    assert programme_in(tmp_path).policy == today
+    taken_in = replace(today, compatible_pairs=True)
+    for policy in (today, taken_in):
+        save_solved(programme_in(tmp_path), pool, policy)
+    assert "no chance (of 8)" in text_of(finish(page)) and board_of(page)["What if: in"] == []
+    put(page, "Leave the pool's 2 compatible pairs out of every row's figures")
+    assert "no chance (of 6)" in text_of(page)
     assert "Not counted: 2 compatible pairs" in text_of(page)
-    put(page, "Take in compatible pairs", False)
-    assert board_of(page)["What if: more"] == [] and "Take them in first" in text_of(page)
+    after = solve(pool, taken_in)
+    before = sum(
+        p for n, p in solve(pool, today).chances.items() if n not in after.compatible_pairs
+    )
+    assert before < solve(pool, today).transplants
+    shown = [row[0] for row in board_of(page).values() if row]
+    assert shown[-2:] == [f"{before:.2f}", f"{after.transplants:.2f}"]
+    for tab in ("Who gains and loses", "One patient", "The paper's measures", "Brief for a board"):
+        page.session_state["compare tabs"] = tab
+        finish(page)
+    brief = " ".join(plain(page.get("iframe")[0].proto.srcdoc).split())
+    assert "What if: compatible pairs taken in" in brief
 
 
 def test_the_published_failure_rates_are_offered_and_named(run_page, tmp_path):

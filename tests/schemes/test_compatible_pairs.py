@@ -7,21 +7,18 @@ import pytest
 
 from kepfair import CurrentRule, Policy, Pool, Transplant, preset
 from kepfair.fairness.concepts import CONCEPTS
-from kepfair.fairness.policy import SCHEMES
 from kepfair.pool.own_donors import AGREES, giving_to_own
 from kepfair.solver.model import columns as listed
 from kepfair.solver.params import Params, PricingParams
 from tests.rule_truth import own_scores
-from tests.schemes.agreement import assert_agrees
-from tests.schemes.test_brute_force import OPTIONS, cases, seeds, unequal_weights, with_option
+from tests.schemes.test_brute_force import OPTIONS, cases, seeds, with_option
 from tests.schemes.test_rules_brute_force import (
     CAPS,
     PIECES,
     aged_pool,
-    assert_verifies,
+    check_concepts,
     with_piece,
 )
-from tests.solver.parts import tuned
 
 
 def mixed_pool(seed, scored=True):
@@ -54,12 +51,7 @@ def check(seed, pieces=(), options=(), concepts=CONCEPTS, scored=True, fields=()
     for option in options:
         base = with_option(base, option, pool, dice)
     base = replace(base, must_match=sorted(set(base.must_match) - set(own_scores(pool, base))))
-    for concept in concepts:
-        scheme = dice.choice(SCHEMES) if CONCEPTS[concept].has_schemes else "single"
-        policy = replace(base, concept=concept, scheme=scheme, weights=unequal_weights(dice))
-        solution = assert_agrees(tuned(pool, **tuning), pool, policy, confirm=True)
-    if solution is not None:
-        assert_verifies(solution, pool)
+    check_concepts(pool, base, concepts, dice, **tuning)
 
 
 @pytest.mark.parametrize("scored", [True, False])

@@ -76,6 +76,10 @@ def check(seed, pieces, options=(), concepts=CONCEPTS, **tuning):
         base = with_piece(base, piece, dice)
     for option in options:
         base = with_option(base, option, pool, dice)
+    check_concepts(pool, base, concepts, dice, **tuning)
+
+
+def check_concepts(pool, base, concepts, dice, **tuning):
     for concept in concepts:
         scheme = dice.choice(SCHEMES) if CONCEPTS[concept].has_schemes else "single"
         policy = replace(base, concept=concept, scheme=scheme, weights=unequal_weights(dice))

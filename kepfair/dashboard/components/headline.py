@@ -89,13 +89,15 @@ def _shut_out(solution: Solution) -> str:
     beyond = sum(name not in chances for name in solution.unmatchable)
     if not solution.matchable or not (shut_out or beyond):
         return ""
-    causes = {
-        f"the policy shuts out {shut_out:,}": shut_out,
-        f"{beyond:,} can be in no cycle or chain within the caps": beyond,
-    }
+    if shut_out and beyond:
+        why = (
+            f": the policy shuts out {shut_out:,}, and {beyond:,} can be in no cycle or chain "
+            "within the caps"
+        )
+    elif beyond:
+        why = ", because no cycle or chain within the caps can include them"
+    else:
+        why = ", because the policy shuts them out"
     count, everybody = shut_out + beyond, len(chances) + beyond
     verb = "has" if count == 1 else "have"
-    return (
-        f" In all, {count:,} of the {counted(everybody, 'patient')} {verb} "
-        f"no chance: {', and '.join(words for words, holds in causes.items() if holds)}."
-    )
+    return f" In all, {count:,} of the {counted(everybody, 'patient')} {verb} no chance{why}."

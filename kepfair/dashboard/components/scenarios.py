@@ -6,7 +6,6 @@ import streamlit as st
 
 from kepfair.dashboard.jobs.solving import Task
 from kepfair.dashboard.session import Session
-from kepfair.fairness.policy import Policy
 from kepfair.pool.listing import first_few
 from kepfair.pool.model import Pool
 from kepfair.programme.state import WhatIf
@@ -31,10 +30,10 @@ def scenario_tasks(session: Session) -> dict[str, Task]:
 
 def samples_of(session: Session, scenario: WhatIf) -> Samples:
     """Those of a what-if with additions. It raises InputError if there can be none."""
-    key = repr((replace(scenario, name="", changes=()), session.policy.compatible_pairs))
+    key = repr(replace(scenario, name="", changes=()))
     # A pool's fingerprint leaves out its matching facts, which a new version may have changed.
     version = session.programme.id, session.programme.state.pool_version, session.pool.fingerprint
-    return _cached_samples(version, key, session.pool, session.policy, scenario)
+    return _cached_samples(version, key, session.pool, scenario)
 
 
 def scenario_notes(session: Session) -> dict[str, str]:
@@ -61,10 +60,8 @@ def scenario_words(session: Session, scenario: WhatIf) -> str:
 
 
 @st.cache_resource(max_entries=8, show_spinner=False)
-def _cached_samples(
-    version: tuple, key: str, _pool: Pool, _policy: Policy, _scenario: WhatIf
-) -> Samples:
-    return what_if_samples(_scenario, _pool, _policy)
+def _cached_samples(version: tuple, key: str, _pool: Pool, _scenario: WhatIf) -> Samples:
+    return what_if_samples(_scenario, _pool)
 
 
 @st.cache_resource(max_entries=32, show_spinner=False)

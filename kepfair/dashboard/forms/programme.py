@@ -26,9 +26,7 @@ Panel = Mapping[str, DeltaGenerator]
 TODAY = "Rule today"
 _CRITERIA, _POINTS, _FAILURES, _CLAIMS = "Criteria", "Points", "Failures", "Waiting"
 _COMPATIBLE = "Compatible pairs"
-# A what-if that counted compatible pairs otherwise could not be set against the policy in use.
-WHAT_IF_SETTINGS = _CRITERIA, _POINTS, _FAILURES, _CLAIMS
-SETTINGS = *WHAT_IF_SETTINGS, _COMPATIBLE
+SETTINGS = _CRITERIA, _POINTS, _FAILURES, _CLAIMS, _COMPATIBLE
 _TITLE = "Your programme: today's rule, criteria, points, failures and waiting"
 
 
@@ -59,9 +57,8 @@ def programme_form(key: str, pool: Pool | None, start: Policy, panel: Panel) -> 
         failures = failures_form(key, start)
     with panel[_CLAIMS]:
         claims = _claims(key, pool, start.claims)
-    if _COMPATIBLE in panel:
-        with panel[_COMPATIBLE]:
-            start = replace(start, **compatible_form(key, pool, start))
+    with panel[_COMPATIBLE]:
+        start = replace(start, **compatible_form(key, pool, start))
     return replace(
         start, current=current, criteria=criteria, points=points, claims=claims, **failures
     )

@@ -1,6 +1,7 @@
-"""One way to count transplants for all rows, whatever failures each policy planned for."""
+"""One way to count transplants for all rows, whatever their failures and compatible pairs."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import streamlit as st
 
@@ -10,9 +11,12 @@ from kepfair.dashboard.jobs.solving import Task
 from kepfair.dashboard.views.compare.options import Option
 from kepfair.errors import InputError
 from kepfair.fairness.policy import Policy
+from kepfair.lottery.comparison import setting_apart
 from kepfair.lottery.recount import failures_of, recounted
 from kepfair.lottery.solution import Solution
+from kepfair.pool.listing import counted
 from kepfair.pool.model import Pool
+from kepfair.pool.own_donors import best_own_transplants
 from kepfair.programme.results import Result
 from kepfair.reports.labels import programme_labels
 
@@ -38,6 +42,27 @@ def counted_alike(
         )
         say(page_words(error), "warning", title)
         return under(Policy())
+
+
+def same_patients(
+    pool: Pool, shared: Policy, lotteries: Mapping[str, Solution]
+) -> tuple[dict[str, Solution], dict[str, InputError]]:
+    """The rows that count the same patients, and why each other row cannot be shown.
+
+    A what-if may take in the pool's compatible pairs, who then count in none of its figures.
+    """
+    pairs = best_own_transplants(pool)
+    others = [label for label, one in lotteries.items() if one.compatible_pairs.keys() & pairs]
+    label = f"Leave the pool's {counted(len(pairs), 'compatible pair')} out of every row's figures"
+    kept: dict[str, Any] = {"key": "compatible pairs apart", "persist_state": "session"}
+    if shared.compatible_pairs or (others and st.checkbox(label, **kept)):
+        return {label: setting_apart(one, pairs) for label, one in lotteries.items()}, {}
+    refusal = InputError(
+        "This counts only the patients who need an exchange, and the other rows count compatible "
+        f"pairs too. To compare them, tick “{label}”."
+    )
+    rest = {label: one for label, one in lotteries.items() if label not in others}
+    return rest, dict.fromkeys(others, refusal)
 
 
 def plans_for_words(option: Option, as_counted: Solution) -> str:

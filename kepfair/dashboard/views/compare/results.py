@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 
 import streamlit as st
 
@@ -19,7 +20,7 @@ from kepfair.dashboard.session import Session
 from kepfair.dashboard.views.compare.board import board_view, first_rows
 from kepfair.dashboard.views.compare.brief import brief_view
 from kepfair.dashboard.views.compare.by_group import by_group_view
-from kepfair.dashboard.views.compare.counting import counted_alike
+from kepfair.dashboard.views.compare.counting import counted_alike, same_patients
 from kepfair.dashboard.views.compare.options import Option, comparator_option
 from kepfair.dashboard.views.compare.paper import paper_view
 from kepfair.dashboard.views.compare.solves import by_row, tasks_of, with_rows_failed
@@ -53,6 +54,9 @@ def compare_view(session: Session, options: Mapping[str, Option], batch: Batch) 
         return
     with st.container():
         alike = by_row(options, counted_alike(session.policy, tasks_of(options), batch.results))
+        alike, withheld = same_patients(session.pool, session.policy, alike)
+    batch = replace(batch, failed={**batch.failed, **withheld})
+    as_solved = {label: one for label, one in as_solved.items() if label not in withheld}
     twins = {label: row_label(session.policy) for label in alike if options[label].scenario}
     comparison = Comparison(session.pool, _after_comparator(options, alike), twins)
     with st.container():

@@ -9,7 +9,7 @@ from kepfair.dashboard.components.page import PAGES
 from kepfair.dashboard.components.scenarios import edited_pool, scenario_task, scenario_words
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.forms.policy import policy_form
-from kepfair.dashboard.forms.programme import WHAT_IF_SETTINGS, programme_panel
+from kepfair.dashboard.forms.programme import SETTINGS, programme_panel
 from kepfair.dashboard.forms.rules import pick_patients
 from kepfair.dashboard.session import Session
 from kepfair.errors import InputError
@@ -104,7 +104,9 @@ def _form(session: Session, key: str) -> None:
     start = policy_for(rest, session.memory.setdefault(f"start of {key}", session.policy))
     settings = st.container()
     # The current rule is not a what-if's own: the whole comparison is told against one.
-    panel = programme_panel(WHAT_IF_SETTINGS, "Its own criteria, points, failures and waiting")
+    panel = programme_panel(
+        SETTINGS, "Its own criteria, points, failures, waiting and compatible pairs"
+    )
     with settings:
         policy = policy_form(key, rest, start, panel)
     st.caption("To rule out a transplant, open Rules for this round.")
