@@ -3,6 +3,7 @@
 import json
 import sqlite3
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass, replace
 
 from kepfair.errors import InputError
@@ -42,10 +43,10 @@ class Archive:
     programmes: list[ProgrammeRows]
 
 
-def archive_bytes(connection: sqlite3.Connection, id: str, name: str) -> bytes:
+def archive_bytes(connection: sqlite3.Connection, id: str, name: str, ids: Iterable[str]) -> bytes:
+    """The workspace with this id and name, and those of its programmes that have these `ids`."""
     settings = connection.execute("SELECT key, value FROM settings WHERE workspace = ?", (id,))
-    ids = connection.execute("SELECT id FROM programmes WHERE workspace = ? ORDER BY rowid", (id,))
-    programmes = [read_programme(Rows(connection, own)) for (own,) in ids.fetchall()]
+    programmes = [read_programme(Rows(connection, own)) for own in ids]
     archive = Archive(name, [SettingRow(*row) for row in settings], programmes)
     return json_bytes({"format": WORKSPACE.version, **asdict(archive)})
 
@@ -71,7 +72,10 @@ def check_archive(data: bytes, name: str, owner: str) -> Archive:
 
 
 def restore(connection: sqlite3.Connection, workspace: str, owner: str, archive: Archive) -> None:
-    """Each draw is marked as imported, and counts towards its new owner's redraws."""
+    """Each draw is marked as imported, and counts towards its new owner's redraws.
+
+    That owner is all of the team, so no second person is needed.
+    """
     settings = {setting.key: setting.value for setting in archive.settings}
     query = "INSERT INTO settings VALUES (?, ?, ?)"
     connection.executemany(query, [(workspace, *setting) for setting in settings.items()])
@@ -81,7 +85,7 @@ def restore(connection: sqlite3.Connection, workspace: str, owner: str, archive:
         for record in _records(given):
             drawn = draw_of(record)
             assert drawn.occasion
-            kept: Record = put_draw(rows, owner, drawn, replace(drawn.occasion, imported=True))
+            kept: Record = put_draw(rows, drawn, replace(drawn.occasion, imported=True))
             if isinstance(record, Repair):
                 put_repair(rows, kept := replace(record, draw=draw_of(kept)))
             if drawn.occasion.official:
@@ -89,7 +93,8 @@ def restore(connection: sqlite3.Connection, workspace: str, owner: str, archive:
         draws = tuple(replace(e, digest=digests[e.fingerprint, e.seed]) for e in state.draws)
         snapshot = snapshot_of(state, read_version(rows, state.pool_version))
         action = Action(rows, owner, snapshot, snapshot)
-        action.save("Imported the programme from a file.", replace(state, draws=draws))
+        state = replace(state, draws=draws, needs_second_person=False, request=None)
+        action.save("Imported the programme from a file.", state)
 
 
 def _check(given: ProgrammeRows) -> State:

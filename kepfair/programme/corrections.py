@@ -12,6 +12,7 @@ from kepfair.pool.people_words import people_words, reasons_words, transplants_w
 from kepfair.programme.log import Difference, pool_differences
 from kepfair.programme.next_round import in_later_round
 from kepfair.programme.opened import OpenProgramme, conflict, snapshot_of
+from kepfair.programme.roles import Permission
 from kepfair.programme.settings import lapsed_rules
 from kepfair.programme.versions import PoolVersion
 
@@ -49,7 +50,7 @@ def hand_correction(programme: OpenProgramme, edit: PoolEdit, action: str) -> Co
 
 def correct(programme: OpenProgramme, correction: Correction) -> None:
     """The policy and the facts stay."""
-    with programme.action() as action:
+    with programme.action(Permission.EDIT) as action:
         if correction.version.number != action.state.pool_version + 1:
             raise conflict("The pool was")
         action.save(correction.action, action.state, correction.differences, correction.version)

@@ -13,7 +13,7 @@ from kepfair.programme.storage_errors import storage_error
 from kepfair.stored_json import StoredFormat
 
 WORKSPACE = StoredFormat(
-    "workspace file", 3, "workspace", "Use the file just as the export of a workspace gave it."
+    "workspace file", 4, "workspace", "Use the file just as the export of a workspace gave it."
 )
 
 # A programme's tables, whose names start with programme_. Each also has the programme's id, which
@@ -38,6 +38,7 @@ TABLES = {
     "log": ("number INTEGER, line TEXT", "number"),
 }
 _OF_A_WORKSPACE = "workspace TEXT NOT NULL REFERENCES workspaces ON DELETE CASCADE"
+_OF_A_PROGRAMME = "programme TEXT NOT NULL REFERENCES programmes ON DELETE CASCADE"
 # The tables of earlier formats stay beside these, until `migration` has moved each workspace.
 _SCHEMA = [
     "CREATE TABLE IF NOT EXISTS workspaces (id TEXT PRIMARY KEY, owner TEXT, name TEXT, "
@@ -47,12 +48,18 @@ _SCHEMA = [
     # Outlives its programme, so that deleting one hides no redraw. It holds only hashes of data.
     "CREATE TABLE IF NOT EXISTS traces (owner TEXT, pool_fingerprint TEXT, draw TEXT, "
     "UNIQUE (owner, pool_fingerprint, draw))",
-    f"CREATE TABLE programmes (id TEXT PRIMARY KEY, {_OF_A_WORKSPACE}, name TEXT, state TEXT)",
+    f"CREATE TABLE IF NOT EXISTS programmes (id TEXT PRIMARY KEY, {_OF_A_WORKSPACE}, name TEXT, "
+    "state TEXT)",
     *(
-        f"CREATE TABLE programme_{table} (programme TEXT NOT NULL REFERENCES programmes "
-        f"ON DELETE CASCADE, {columns}, UNIQUE (programme, {key}))"
+        f"CREATE TABLE IF NOT EXISTS programme_{table} ({_OF_A_PROGRAMME}, {columns}, "
+        f"UNIQUE (programme, {key}))"
         for table, (columns, key) in TABLES.items()
     ),
+    # No export holds the roles, so a file cannot give anybody access.
+    f"CREATE TABLE IF NOT EXISTS roles ({_OF_A_PROGRAMME}, address TEXT, role TEXT, "
+    "UNIQUE (programme, address))",
+    "INSERT INTO roles SELECT programmes.id, owner, 'owner' FROM programmes JOIN workspaces "
+    "ON workspaces.id = workspace WHERE programmes.id NOT IN (SELECT programme FROM roles)",
     f"PRAGMA user_version = {WORKSPACE.version}",
 ]
 # With its temporary files in memory, SQLite writes patients' data nowhere but in the data folder.

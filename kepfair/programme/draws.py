@@ -15,6 +15,7 @@ from kepfair.programme.database import now
 from kepfair.programme.opened import Action, OpenProgramme, conflict
 from kepfair.programme.repository import Rows, altered, require_text
 from kepfair.programme.results import Result, read_confirmation
+from kepfair.programme.roles import Permission, permits
 from kepfair.programme.state import OfficialDraw, Seal, State, parse_state
 from kepfair.programme.stored_pool import parse_pool_text, pool_text
 from kepfair.programme.versions import read_version
@@ -73,7 +74,7 @@ def seal_lottery(
     for fault in pool_faults(solution, programme.pool):
         raise InputError(f"This lottery cannot be sealed. {fault} Solve it again.")
     lottery = lottery_bytes(solution)
-    with programme.action() as action:
+    with programme.action(Permission.EDIT) as action:
         _require_sealable(action, result, programme.results.stamp, accept_doubts)
         state, pool, fingerprint = action.state, action.current.pool, fingerprint_of(lottery)
         for earlier in state.round_seals:
@@ -88,9 +89,9 @@ def seal_lottery(
 
 
 def draws_before(programme: OpenProgramme, sealed: Seal, seed: str) -> int:
-    """How many other official draws its round has had, or its pool in the owner's other work."""
+    """How many other official draws its round has had, or its pool in its team's other work."""
     with programme.repository.open() as rows:
-        return sum(_count(rows, programme.repository.owner, programme.state, sealed, seed))
+        return sum(_count(rows, programme.state, sealed, seed))
 
 
 def draw_officially(
@@ -105,7 +106,7 @@ def draw_officially(
             "The seed starts or ends with a space, which would change the draw. Nothing was drawn. "
             "Type it exactly as it was published."
         )
-    with programme.action() as action:
+    with programme.action(Permission.EDIT) as action:
         rows, state = action.rows, action.state
         if sealed not in state.seals:
             raise InputError("This lottery is not sealed. Seal it before an official draw.")
@@ -114,7 +115,7 @@ def draw_officially(
         if logged := entry_of(state, drawn):
             return draw_of(read_record(rows, logged))
         require_open(state, sealed.round)
-        here, elsewhere = _count(rows, action.author, state, sealed, seed)
+        here, elsewhere = _count(rows, state, sealed, seed)
         if here + elsewhere > after:
             raise Conflict(DRAWN_MEANWHILE)
         # A first draw goes ahead as announced, or a late fact could void an unwelcome seed.
@@ -137,7 +138,7 @@ def draw_officially(
             seed_source=sealed.seed_source,
             reason=require_text(reason, "The reason for a redraw") if here + elsewhere else "",
         )
-        drawn = put_draw(rows, action.author, drawn, occasion)
+        drawn = put_draw(rows, drawn, occasion)
         entry = OfficialDraw(state.round, drawn.fingerprint, seed, digest_of(drawn))
         what = f"{occasion.kind} with the seed “{seed}”, which gives plan {drawn.plan + 1}."
         why = f" The reason: {occasion.reason}" if occasion.reason else ""
@@ -147,14 +148,14 @@ def draw_officially(
 
 def draw_for_practice(programme: OpenProgramme, pool: Pool, solution: Solution, seed: str) -> Draw:
     """It decides nothing, so it is no part of the log."""
-    lottery, owner = lottery_bytes(solution), programme.repository.owner
+    lottery, user = lottery_bytes(solution), programme.repository.user
     drawn = draw(lottery, seed, pool=pool)
     occasion = Occasion(
-        official=False, pool_fingerprint=pool.fingerprint, made_by=owner, made_at=now()
+        official=False, pool_fingerprint=pool.fingerprint, made_by=user, made_at=now()
     )
-    with programme.repository.open(write=True) as rows:
+    with programme.repository.write(Permission.EDIT) as rows:
         _keep(rows, lottery, pool)
-        return put_draw(rows, owner, drawn, occasion)
+        return put_draw(rows, drawn, occasion)
 
 
 def practice_draws(programme: OpenProgramme) -> list[Draw]:
@@ -196,7 +197,7 @@ def digest_of(record: Record) -> str:
     return fingerprint_of(record.to_bytes())
 
 
-def put_draw(rows: Rows, owner: str, drawn: Draw, occasion: Occasion) -> Draw:
+def put_draw(rows: Rows, drawn: Draw, occasion: Occasion) -> Draw:
     """Add the draw, or give back the one that this lottery and seed already made."""
     key = {"official": occasion.official, "fingerprint": drawn.fingerprint, "seed": drawn.seed}
     for row in rows.find("draws", "record", **key):
@@ -204,8 +205,10 @@ def put_draw(rows: Rows, owner: str, drawn: Draw, occasion: Occasion) -> Draw:
     drawn = replace(drawn, occasion=occasion)
     rows.put("draws", **key, record=drawn.to_bytes().decode())
     if occasion.official:
-        trace = (owner, occasion.pool_fingerprint, _trace(drawn.fingerprint, drawn.seed))
-        rows.connection.execute("INSERT OR IGNORE INTO traces VALUES (?, ?, ?)", trace)
+        trace = occasion.pool_fingerprint, _trace(drawn.fingerprint, drawn.seed)
+        for address in _pool_holders(rows):
+            query = "INSERT OR IGNORE INTO traces VALUES (?, ?, ?)"
+            rows.connection.execute(query, (address, *trace))
     return drawn
 
 
@@ -244,15 +247,22 @@ def _used(solution: Solution) -> set[tuple[str, str]]:
     return {(t.donor, t.patient) for plan in solution.plans for t in plan.transplants}
 
 
-def _count(rows: Rows, owner: str, state: State, sealed: Seal, seed: str) -> tuple[int, int]:
+def _count(rows: Rows, state: State, sealed: Seal, seed: str) -> tuple[int, int]:
     """The other official draws of its round, and those on its pool anywhere else."""
     own = {_trace(sealed.fingerprint, seed)}
     here = {_trace(e.fingerprint, e.seed) for e in state.draws if e.round == sealed.round} - own
     query = "SELECT draw FROM traces WHERE owner = ? AND pool_fingerprint = ?"
     traces = {
-        row["draw"] for row in rows.connection.execute(query, (owner, sealed.pool_fingerprint))
+        row["draw"]
+        for address in _pool_holders(rows)
+        for row in rows.connection.execute(query, (address, sealed.pool_fingerprint))
     }
     return len(here), len(traces - here - own)
+
+
+def _pool_holders(rows: Rows) -> list[str]:
+    """Those who could copy the pool to a programme of their own, and draw on it again there."""
+    return [address for address, role in rows.team().items() if permits(role, Permission.SEE_IDS)]
 
 
 def _keep(rows: Rows, lottery: bytes, pool: Pool) -> None:

@@ -7,12 +7,13 @@ from kepfair.importing.reading.explanation import why
 from kepfair.pool.changes import Person, people
 from kepfair.programme.opened import OpenProgramme, Snapshot
 from kepfair.programme.repository import require_text
+from kepfair.programme.roles import Permission
 from kepfair.programme.state import Absence, Why
 
 
 def rule_out(programme: OpenProgramme, donor: str, patient: str, reason: str) -> None:
     reason, arc = require_text(reason, "The reason"), (donor, patient)
-    with programme.action() as action:
+    with programme.action(Permission.EDIT) as action:
         action.require_unchanged("That transplant was", lambda state: state.ruled_out.get(arc))
         action.current.version.pool.without(transplants=[arc])  # It refuses an unknown one.
         state = action.state.with_ruled_out(action.state.ruled_out | {arc: reason})
@@ -23,7 +24,7 @@ def rule_out(programme: OpenProgramme, donor: str, patient: str, reason: str) ->
 def rule_in(programme: OpenProgramme, donor: str, patient: str, reason: str) -> None:
     """Take back a ruling, or the news that the transplant failed."""
     reason, arc = require_text(reason, "The reason"), (donor, patient)
-    with programme.action() as action:
+    with programme.action(Permission.EDIT) as action:
         action.require_unchanged("That transplant was", lambda state: state.ruled_out.get(arc))
         ruled_out = action.state.ruled_out
         if ruled_out.pop(arc, None) is None:
@@ -34,7 +35,7 @@ def rule_in(programme: OpenProgramme, donor: str, patient: str, reason: str) -> 
 def take_out(programme: OpenProgramme, who: Person, status: Why, reason: str) -> None:
     """Put somebody on hold, or record that they withdrew."""
     reason = require_text(reason, "The reason")
-    with programme.action() as action:
+    with programme.action(Permission.EDIT) as action:
         action.require_unchanged(f"The status of {who} was", lambda state: state.absent.get(who))
         if who not in people(action.current.version.pool):
             raise InputError(f"The pool has no {who}. Check the id.")
@@ -49,7 +50,7 @@ def take_out(programme: OpenProgramme, who: Person, status: Why, reason: str) ->
 
 
 def bring_back(programme: OpenProgramme, who: Person) -> None:
-    with programme.action() as action:
+    with programme.action(Permission.EDIT) as action:
         action.require_unchanged(f"The status of {who} was", lambda state: state.absent.get(who))
         absent = action.state.absent
         if (absence := absent.pop(who, None)) is None:

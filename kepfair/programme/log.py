@@ -84,6 +84,11 @@ def state_differences(old: State, new: State) -> Iterator[Difference]:
             yield difference_of(change)
     if old.plans_for_failures != new.plans_for_failures:
         yield Difference("Plan for failures", *(_plain(s.plans_for_failures) for s in (old, new)))
+    if old.needs_second_person != new.needs_second_person:
+        answers = (_plain(s.needs_second_person) for s in (old, new))
+        yield Difference("A second person must approve", *answers)
+    if old.request and new.request and new.request.is_void and not old.request.is_void:
+        yield Difference(f"Request for a {new.request.kind}", "waiting", "void")
     arcs = [
         {a: f"ruled out: {r}" if r else "ruled out" for a, r in s.ruled_out.items()}
         for s in (old, new)

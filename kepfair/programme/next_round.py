@@ -13,6 +13,7 @@ from kepfair.programme.carrying import carried_pool
 from kepfair.programme.draws import kept_lottery
 from kepfair.programme.log import pool_differences
 from kepfair.programme.opened import OpenProgramme, Snapshot, conflict, snapshot_of
+from kepfair.programme.roles import Permission
 from kepfair.programme.settings import lapsed_rules
 from kepfair.programme.state import Absence, Round, State
 from kepfair.programme.versions import PoolVersion, last_version_of
@@ -113,7 +114,7 @@ def start_round(programme: OpenProgramme, seen: State, preview: Snapshot) -> Non
     """Save a `preview` that was made from the state that the user has `seen`."""
     if not preview.version.pool.patients:
         raise InputError("No patient would be left, so there is no round to start. Add arrivals.")
-    with programme.action() as action:
+    with programme.action(Permission.EDIT) as action:
         if action.state.log_hash != seen.log_hash:
             raise conflict("The programme was")
         number = preview.state.round

@@ -14,6 +14,7 @@ from kepfair.programme.database import now
 from kepfair.programme.log import Difference, Line, checked_log, parse_line, state_differences
 from kepfair.programme.repository import Repository, Rows
 from kepfair.programme.results import Results
+from kepfair.programme.roles import Permission
 from kepfair.programme.settings import policy_for, without_rates
 from kepfair.programme.state import State, parse_state, state_text
 from kepfair.programme.versions import PoolVersion, read_version, version_row
@@ -71,6 +72,12 @@ class Action:
         version: PoolVersion | None = None,
     ) -> None:
         """Save the state with a line in the log, and any new `version` of the pool."""
+        if (
+            state.request
+            and state.request == self.state.request
+            and not state.has_basis_of(self.state)
+        ):
+            state = replace(state, request=replace(state.request, is_void=True))
         found = (*differences, *state_differences(self.state, state))
         line = Line(self.state.version + 1, self.author, now(), what, found, self.state.log_hash)
         state = replace(state, version=line.number, log_hash=line.hash)
@@ -117,10 +124,10 @@ class OpenProgramme:
         return checked_log([text for (text,) in self.repository.find("log", "line")], self.state)
 
     @contextmanager
-    def action(self) -> Iterator[Action]:
-        """All that is done inside is saved, or none of it is."""
-        with self.repository.open(write=True) as rows:
-            action = Action(rows, self.repository.owner, self.seen, _read(rows, self.seen))
+    def action(self, needs: Permission) -> Iterator[Action]:
+        """All that is done inside is saved, or none of it is. The user's role must permit it."""
+        with self.repository.write(needs) as rows:
+            action = Action(rows, self.repository.user, self.seen, _read(rows, self.seen))
             yield action
         self.seen = action.current
 

@@ -7,6 +7,7 @@ from kepfair.fairness.groups import floor_members, require_patients
 from kepfair.fairness.policy import Policy, Priority
 from kepfair.programme.log import difference_of
 from kepfair.programme.opened import Action, OpenProgramme, conflict
+from kepfair.programme.roles import Permission
 from kepfair.programme.settings import (
     FACTS,
     RATES,
@@ -20,7 +21,7 @@ from kepfair.programme.settings import (
 def edit_policy(programme: OpenProgramme, before: Policy, after: Policy) -> None:
     """Change just the settings in which the two differ, be they facts or choices."""
     if changes := changes_between(before, after):
-        with programme.action() as action:
+        with programme.action(Permission.EDIT) as action:
             is_rated = any(change.setting in RATES for change in changes)
             _apply(action, "Changed the policy.", changes, True if is_rated else None)
 
@@ -28,7 +29,7 @@ def edit_policy(programme: OpenProgramme, before: Policy, after: Policy) -> None
 def adopt_policy(programme: OpenProgramme, policy: Policy, name: str = "") -> list[str]:
     """Take the policy's choices. The facts stay, but a programme with no rates of failure takes
     the policy's. Return the names of the rates that stay although the policy has others."""
-    with programme.action() as action:
+    with programme.action(Permission.EDIT) as action:
         changes = _choices_in(action, changes_between(programme.policy, policy))
         what = f"Adopted the policy “{name}”." if name else "Adopted a policy."
         _apply(action, what, changes, True if policy.can_fail else None)
@@ -47,7 +48,7 @@ def adopt_with_facts(programme: OpenProgramme, policy: Policy, stated: Collectio
         or change.setting in stated
         or change.after != unstated.get(change.key)
     ]
-    with programme.action() as action:
+    with programme.action(Permission.EDIT) as action:
         _apply(action, "Changed the policy.", changes, True if policy.can_fail else None)
 
 
@@ -55,14 +56,14 @@ def adopt_changes(
     programme: OpenProgramme, what: str, changes: Sequence[Change], plans_for_failures: bool | None
 ) -> None:
     """Take the choices among these changes, and each rule that they add to a list."""
-    with programme.action() as action:
+    with programme.action(Permission.EDIT) as action:
         additions = [change for change in changes if change.item and change.before is None]
         _apply(action, what, [*_choices_in(action, changes), *additions], plans_for_failures)
 
 
 def plan_for_failures(programme: OpenProgramme, is_planned: bool) -> None:
     """The rates stay on record either way."""
-    with programme.action() as action:
+    with programme.action(Permission.EDIT) as action:
         _apply(action, "Changed the policy.", [], is_planned)
 
 

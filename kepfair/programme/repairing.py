@@ -14,6 +14,7 @@ from kepfair.programme.draws import (
 )
 from kepfair.programme.opened import Action, OpenProgramme, Snapshot, conflict
 from kepfair.programme.repository import Rows
+from kepfair.programme.roles import Permission
 from kepfair.programme.state import OfficialDraw
 from kepfair.records.repair_record import Record, Repair, draw_of, news_of, steps_of
 from kepfair.repairs.news import News
@@ -43,7 +44,7 @@ def pending_news(snapshot: Snapshot, kept: KeptLottery, record: Record) -> News:
 
 def add_repair(programme: OpenProgramme, repair: Repair, told: News) -> Repair:
     """Log a repair of the plan as it stands. It must cover `pending_news`, and what was `told`."""
-    with programme.action() as action:
+    with programme.action(Permission.EDIT) as action:
         entry, before = standing(action, repair)
         kept = read_lottery(action.rows, entry.fingerprint)
         if steps_of(before) != repair.earlier:

@@ -1,4 +1,4 @@
-"""One programme's rows, reachable only while it exists and only by its owner."""
+"""One programme's rows, reachable only while it exists and only as the user's role allows."""
 
 import json
 import secrets
@@ -10,6 +10,7 @@ from typing import Any
 
 from kepfair.errors import InputError
 from kepfair.programme.database import TABLES, Database, now
+from kepfair.programme.roles import Permission, Role, read_team, require_permission
 
 RESTORE = "Restore the data folder from a backup, or import an export of the workspace."
 
@@ -49,29 +50,62 @@ class Rows:
         found = self.find("settings", "value", key=key)
         return json.loads(found[0]["value"]) if found else default
 
+    def team(self) -> dict[str, Role]:
+        return read_team(self.connection, self.programme)
+
+    def put_role(self, address: str, role: Role | None) -> None:
+        """None takes that person off the team."""
+        if role is None:
+            query = "DELETE FROM roles WHERE programme = ? AND address = ?"
+            self.connection.execute(query, (self.programme, address))
+        else:
+            query = (
+                "INSERT INTO roles VALUES (?, ?, ?) "
+                "ON CONFLICT (programme, address) DO UPDATE SET role = excluded.role"
+            )
+            self.connection.execute(query, (self.programme, address, role))
+
 
 @dataclass(frozen=True)
 class Repository:
-    """`id` is the programme's, and `workspace` the id of the workspace that holds it."""
+    """One user's way to a programme's rows. Each transaction checks the role that they have now.
+
+    `id` is the programme's, and `workspace` the id of the workspace that holds it.
+    """
 
     database: Database
     id: str
     workspace: str
-    owner: str
+    user: str
 
     @contextmanager
-    def open(self, *, write: bool = False) -> Iterator[Rows]:
-        with self.database.transaction(write=write) as connection:
-            query = (
-                "SELECT 1 FROM programmes JOIN workspaces ON workspaces.id = workspace "
-                "WHERE programmes.id = ? AND owner = ?"
-            )
-            if not connection.execute(query, (self.id, self.owner)).fetchone():
-                raise no_such("programme")
+    def open(self, needs: Permission = Permission.SEE_IDS) -> Iterator[Rows]:
+        """The rows, for reading only."""
+        with self.database.transaction() as connection:
+            connection.execute("PRAGMA query_only = ON")
+            yield self._rows(connection, needs)
+
+    @contextmanager
+    def write(self, needs: Permission) -> Iterator[Rows]:
+        with self.database.transaction(write=True) as connection:
             before = connection.total_changes
-            yield Rows(connection, self.id)
+            yield self._rows(connection, needs)
             if connection.total_changes > before:
                 touch(connection, self.workspace)
+
+    def require(self, needs: Permission) -> None:
+        """Raise unless the user has this permission now."""
+        with self.open(needs):
+            pass
+
+    def role(self) -> Role | None:
+        """None once the user is off the team, or the programme has been deleted."""
+        with self.database.transaction() as connection:
+            return read_team(connection, self.id).get(self.user)
+
+    def team(self) -> dict[str, Role]:
+        with self.open(Permission.VIEW) as rows:
+            return rows.team()
 
     def find(self, table: str, columns: str, **where: object) -> list[sqlite3.Row]:
         with self.open() as rows:
@@ -83,14 +117,26 @@ class Repository:
             return rows.setting(key, default)
 
     def set_setting(self, key: str, value: Any) -> None:
-        with self.open(write=True) as rows:
+        with self.write(Permission.EDIT) as rows:
             rows.put("settings", key=key, value=json.dumps(value))
+
+    def _rows(self, connection: sqlite3.Connection, needs: Permission) -> Rows:
+        rows = Rows(connection, self.id)
+        if (role := rows.team().get(self.user)) is None:
+            raise no_such("programme")
+        require_permission(self.user, role, needs)
+        return rows
 
 
 def new_programme(connection: sqlite3.Connection, workspace: str) -> Rows:
-    """The rows of a programme that has nothing yet. Give it a state in the same transaction."""
+    """The rows of a programme that has only its owner, who is the workspace's.
+
+    Give it a state in the same transaction.
+    """
     id = secrets.token_hex(16)
     connection.execute("INSERT INTO programmes VALUES (?, ?, '', '')", (id, workspace))
+    query = "INSERT INTO roles SELECT ?, owner, 'owner' FROM workspaces WHERE id = ?"
+    connection.execute(query, (id, workspace))
     return Rows(connection, id)
 
 

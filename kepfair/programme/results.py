@@ -17,6 +17,7 @@ from kepfair.lottery.solution import DIFFERENCE_STOPPED, Solution
 from kepfair.lottery.tickets import fingerprint_of
 from kepfair.pool.model import Pool
 from kepfair.programme.repository import Repository, Rows, altered
+from kepfair.programme.roles import Permission
 from kepfair.records.lottery_file import lottery_bytes, parse_lottery
 from kepfair.records.policy_json import parse_policy, policy_key
 from kepfair.stored_json import StoredFormat
@@ -117,7 +118,7 @@ class Results:
         row = result_row(solution, lottery_bytes(solution).decode())
         origin = Origin(solver, seconds, __version__, self.stamp)
         result = Result(solution, row["fingerprint"], origin, is_local=True)
-        with self.repository.open(write=True) as rows:
+        with self.repository.write(Permission.EDIT) as rows:
             key = solution.pool_fingerprint, solution.policy
             if not (result.is_stopped and _got_further(self._saved(rows, *key), result)):
                 rows.put("settings", key=f"origin {result.fingerprint}", value=_text(origin))
@@ -134,7 +135,7 @@ class Results:
 
     def save_confirmation(self, fingerprint: str, confirmation: Confirmation) -> None:
         """Stopping a second try neither clears a fault nor undoes a confirmation."""
-        with self.repository.open(write=True) as rows:
+        with self.repository.write(Permission.EDIT) as rows:
             earlier = read_confirmation(rows, fingerprint, self.stamp)
             is_settled = earlier and earlier.outcome != "unconfirmed"
             if confirmation.outcome != "unconfirmed" or not is_settled:

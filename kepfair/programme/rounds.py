@@ -14,6 +14,7 @@ from kepfair.programme.draws import read_lottery
 from kepfair.programme.facts import obstacles
 from kepfair.programme.opened import OpenProgramme, Snapshot, conflict
 from kepfair.programme.repairing import standing
+from kepfair.programme.roles import Permission
 from kepfair.programme.state import Round, State
 from kepfair.records.repair_record import Record, news_of
 from kepfair.repairs.news import Arc, News, intact_part
@@ -62,7 +63,7 @@ def record_round(
     Compatible pairs who were in no exchange have their own donor's kidney, but for the patients
     who are `still_waiting`.
     """
-    with programme.action() as action:
+    with programme.action(Permission.EDIT) as action:
         entry, latest = standing(action, record)
         if latest != record:
             raise conflict("The plan was")
@@ -112,7 +113,7 @@ def _without_waiting(own: Collection[Arc], waiting: Collection[str]) -> tuple[Ar
 
 def take_back(programme: OpenProgramme) -> None:
     """Undo the record of the round under way, and the facts that only it has told."""
-    with programme.action() as action:
+    with programme.action(Permission.EDIT) as action:
         action.require_unchanged("The rounds were", lambda state: (state.rounds, state.round))
         state, round = action.state, action.state.outcome
         if round is None:

@@ -8,6 +8,7 @@ from kepfair.programme.draws import require_open, seal_lottery
 from kepfair.programme.opened import OpenProgramme
 from kepfair.programme.repository import require_text
 from kepfair.programme.results import Result, Solver
+from kepfair.programme.roles import Permission
 from kepfair.programme.state import Seal
 
 
@@ -15,6 +16,7 @@ def solved(programme: OpenProgramme, solver: Solver, time_limit: float | None) -
     """The saved lottery if solving again would give the same file, and otherwise a new one."""
     from kepfair.schemes.planner import solve
 
+    programme.repository.require(Permission.EDIT)  # before the wait
     pool, policy, began = programme.pool, programme.policy, time.monotonic()
     if (saved := programme.results.find(pool, policy, solver)) and saved.is_reproducible:
         return saved

@@ -10,6 +10,7 @@ from kepfair.pool.model import Pool
 from kepfair.pool.people_words import reasons_words, transplants_words
 from kepfair.programme.log import pool_differences
 from kepfair.programme.opened import OpenProgramme
+from kepfair.programme.roles import Permission
 from kepfair.programme.store import Workspace
 
 
@@ -42,7 +43,8 @@ def drawn_elsewhere(workspace: Workspace, programme: OpenProgramme) -> list[str]
     Redraws are counted by round and by pool, so an edited copy would start the count again.
     """
     ours = set(programme.pool.patients)
-    others = (workspace.programme(id) for id in workspace.programmes() if id != programme.id)
+    ids = workspace.programmes(Permission.SEE_IDS)
+    others = (workspace.programme(id) for id in ids if id != programme.id)
     return [
         other.name
         for other in others

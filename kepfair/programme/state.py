@@ -77,7 +77,8 @@ class WhatIf:
 class Seal:
     """A lottery file that is fixed, with where its seed will come from.
 
-    `pool_version` is the number of the pool's version on which it was solved.
+    `pool_version` is the number of the pool's version on which it was solved. If it was sealed by
+    a second person's approval, `asked_by` is the first.
     """
 
     fingerprint: str
@@ -87,6 +88,30 @@ class Seal:
     sealed_at: str
     round: int = 1
     pool_version: int = 1
+    asked_by: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """A seal or a redraw that waits for a second person.
+
+    Attributes:
+        fingerprint: The lottery's.
+        doubts: For a seal, what the lottery is not, which the one who asks has accepted.
+        seed: For a redraw, its seed. It comes `after` so many other draws, for this `reason`.
+        is_void: Whether something that it rests on has changed since it was made.
+    """
+
+    kind: Literal["seal", "redraw"]
+    fingerprint: str
+    seed_source: str
+    asked_by: str
+    asked_at: str
+    doubts: tuple[str, ...] = ()
+    seed: str = ""
+    after: int = 0
+    reason: str = ""
+    is_void: bool = False
 
 
 @dataclass(frozen=True)
@@ -132,6 +157,8 @@ class State:
         round: The round under way. It is in `rounds` too once it has been recorded.
         policy: The facts and the choices, also those that name people who are not there now.
         reasons: For each transplant that was ruled out with a reason, its donor, patient and why.
+        needs_second_person: Whether a seal or a redraw takes a `request` and its approval.
+        is_reading_confirmed: False while the pool rests on a reading that nobody has checked.
     """
 
     name: str
@@ -148,6 +175,9 @@ class State:
     seals: tuple[Seal, ...] = ()
     draws: tuple[OfficialDraw, ...] = ()
     rounds: tuple[Round, ...] = ()
+    needs_second_person: bool = False
+    request: Request | None = None
+    is_reading_confirmed: bool = True
 
     @property
     def absent(self) -> dict[Person, Absence]:
@@ -176,6 +206,11 @@ class State:
     @property
     def round_seals(self) -> list[Seal]:
         return [seal for seal in self.seals if seal.round == self.round]
+
+    def has_basis_of(self, other: "State") -> bool:
+        """Whether they agree in all that an approval rests on, which any new field is part of."""
+        apart = ("name", "version", "log_hash", "what_ifs", "request")
+        return replace(self, **{name: getattr(other, name) for name in apart}) == other
 
     def with_ruled_out(self, ruled_out: dict[Arc, str]) -> "State":
         return replace(

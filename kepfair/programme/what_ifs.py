@@ -13,6 +13,7 @@ from kepfair.programme.log import difference_of
 from kepfair.programme.opened import OpenProgramme, conflict
 from kepfair.programme.policies import adopt_changes
 from kepfair.programme.repository import require_text
+from kepfair.programme.roles import Permission
 from kepfair.programme.settings import RATES, changes_between, policy_for, with_changes
 from kepfair.programme.state import WhatIf
 
@@ -62,7 +63,7 @@ def what_if_samples(what_if: WhatIf, pool: Pool, count: int = SAMPLES) -> Sample
 
 def add_what_if(programme: OpenProgramme, what_if: WhatIf) -> None:
     what_if = replace(what_if, name=require_text(what_if.name, "The scenario's name"))
-    with programme.action() as action:
+    with programme.action(Permission.EDIT) as action:
         state = action.state
         if what_if.name in (other.name for other in state.what_ifs):
             raise InputError(f"There is a scenario named {what_if.name}. Give another name.")
@@ -75,7 +76,7 @@ def add_what_if(programme: OpenProgramme, what_if: WhatIf) -> None:
 
 
 def delete_what_if(programme: OpenProgramme, what_if: WhatIf) -> None:
-    with programme.action() as action:
+    with programme.action(Permission.EDIT) as action:
         if what_if not in action.state.what_ifs:
             raise conflict("That scenario was")
         others = tuple(other for other in action.state.what_ifs if other != what_if)

@@ -62,3 +62,11 @@ def app(warm_browser, tmp_path):
     yield warm_browser
     warm_browser.note_failures()
     assert warm_browser.troubles == []
+
+
+@pytest.fixture
+def provider():
+    from oidc_provider_mock import run_server_in_thread
+
+    with run_server_in_thread() as server:
+        yield f"http://127.0.0.1:{server.server_port}"

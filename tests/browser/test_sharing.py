@@ -12,40 +12,10 @@ from websockets.sync.client import connect
 from kepfair.programme.store import Store
 from kepfair.samples import app_folder
 from tests.browser.server import Server
+from tests.browser.signed_in import SIGN_IN, free_port, sign_in
 from tests.dashboard.rivals import saved_rivals
 
 PAGES = [path.stem.partition("_")[2] for path in sorted(app_folder().glob("pages/*.py"))]
-SIGN_IN = """
-[auth]
-redirect_uri = "http://kep.test:{port}/oauth2callback"
-cookie_secret = "a long random text that is only for this test"
-client_id = "kepfair"
-client_secret = "secret"
-server_metadata_url = "{provider}/.well-known/openid-configuration"
-
-[kepfair]
-allowed = ["one@example.org", "*@clinic.example"]
-"""
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
-
-
-@pytest.fixture
-def provider():
-    from oidc_provider_mock import run_server_in_thread
-
-    with run_server_in_thread() as server:
-        yield f"http://127.0.0.1:{server.server_port}"
-
-
-def sign_in(app, email):
-    app.button("Sign in").click()
-    app.page.get_by_placeholder("sub").fill(email)
-    app.page.get_by_role("button", name="Authorize").click()
-    expect(app.button("Sign out")).to_be_visible()
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")

@@ -14,6 +14,7 @@ from kepfair.importing.points_file import points_bytes
 from kepfair.lottery.solution import Note
 from kepfair.programme.draws import kept_lottery
 from kepfair.programme.results import Solver, result_row
+from kepfair.programme.roles import Permission
 from kepfair.programme.store import Store
 from kepfair.records.lottery_file import parse_lottery
 from kepfair.samples import sample_pool
@@ -67,7 +68,7 @@ def sealed(folder):
 
 def save_foreign(folder, solution):
     """As a lottery that another version solved."""
-    with programme_in(folder).repository.open(write=True) as rows:
+    with programme_in(folder).repository.write(Permission.EDIT) as rows:
         rows.put("results", **result_row(solution, lottery_bytes(solution).decode()))
 
 

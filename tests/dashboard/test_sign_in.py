@@ -32,7 +32,7 @@ def page_with_actions():
     with open_page("Test"):
         st.button("Act", on_click=action(st.session_state.update), args=[{"acted": True}])
         st.button("Fail", on_click=action(fail))
-        st.session_state["downloads"] = guarded_download(lambda: b"ids"), guarded_download(fail)
+        st.session_state["downloads"] = [guarded_download(f, None) for f in (lambda: b"ids", fail)]
 
 
 @pytest.fixture

@@ -1,5 +1,7 @@
 """Programmes for tests, and one with something of everything."""
 
+from dataclasses import replace
+
 from kepfair import Policy, solve
 from kepfair.importing.pools import LoadedPool
 from kepfair.programme.draws import (
@@ -9,10 +11,12 @@ from kepfair.programme.draws import (
     practice_draws,
     seal_lottery,
 )
+from kepfair.programme.opened import OpenProgramme
 from kepfair.programme.results import Confirmation, Solver
 from kepfair.programme.settings import changes_between
 from kepfair.programme.state import WhatIf
 from kepfair.programme.store import Store
+from kepfair.programme.team import add_person
 from kepfair.programme.what_ifs import add_what_if, what_if_policy, what_if_pool
 from kepfair.records.repair_record import draw_of
 from tests.lottery.by_hand import POOL, SOLUTION
@@ -38,7 +42,7 @@ def programme_in(folder, owner=""):
 
 def workspace_of(programme):
     repository = programme.repository
-    return Store(repository.database.path.parent).open(repository.owner, repository.workspace)
+    return Store(repository.database.path.parent).open(repository.user, repository.workspace)
 
 
 def second_tab(programme):
@@ -90,3 +94,15 @@ def assert_filled(workspace):
     draws = [(d.seed, d.occasion.made_by, d.occasion.redraw) for d in official(programme)]
     assert draws == [("4-11-23", OWNER, False), ("again", OWNER, True)]
     assert len(programme.log()) == programme.state.version
+
+
+def with_team(programme, **roles):
+    """Give each role to the address that is passed under its name."""
+    for role, address in roles.items():
+        add_person(programme, address, role)
+    return programme
+
+
+def opened_by(address, programme):
+    """The programme as a colleague has it open."""
+    return OpenProgramme(replace(programme.repository, user=address))

@@ -36,8 +36,9 @@ def test_a_workspace_belongs_to_its_owner(store):
     with pytest.raises(InputError, match="somebody else"):
         store.open("", mine.id)
     with pytest.raises(InputError, match="somebody else"):
-        replace(mine, owner="").export()
-    replace(mine, owner="").delete()
+        replace(mine, user="").export()
+    with pytest.raises(InputError, match="somebody else"):
+        replace(mine, user="").delete()
     assert_filled(mine)
 
 
@@ -144,9 +145,9 @@ def test_a_changed_digit_is_noticed_when_it_is_read(store, table, column, old, n
 def test_a_newer_database_is_refused_and_left_alone(store):
     fill(store)
     with closing(sqlite3.connect(store.database.path)) as connection:
-        connection.execute("PRAGMA user_version = 4")
+        connection.execute("PRAGMA user_version = 5")
     before = store.database.path.read_bytes()
-    with pytest.raises(InputError, match=r"format 4.*Upgrade"):
+    with pytest.raises(InputError, match=r"format 5.*Upgrade"):
         store.create("", "w")
     assert store.database.path.read_bytes() == before
 

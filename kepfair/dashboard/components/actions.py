@@ -13,6 +13,8 @@ import streamlit as st
 from kepfair.dashboard.components.guard import visitor
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.jobs.queue import explained
+from kepfair.dashboard.session.access import shown_access
+from kepfair.programme.roles import Permission
 
 P = ParamSpec("P")
 
@@ -41,6 +43,8 @@ def guarded(part: Callable[P, None]) -> Callable[P, None]:
         if not visitor().is_admitted() or _failures():
             st.rerun()  # The whole page says why.
         try:
+            if (access := shown_access()) and access.has_changed():
+                st.rerun()
             part(*args, **kwargs)
         except Exception as error:
             say(str(explained(error)), "error")
@@ -48,13 +52,15 @@ def guarded(part: Callable[P, None]) -> Callable[P, None]:
     return checked
 
 
-def guarded_download(content: Callable[[], bytes]) -> Callable[[], bytes]:
+def guarded_download(content: Callable[[], bytes], needs: Permission | None) -> Callable[[], bytes]:
     """Streamlit can only say that a download failed. The next run says why."""
-    who, failures = visitor(), _failures()
+    who, failures, access = visitor(), _failures(), shown_access()
 
     def checked() -> bytes:
         who.owner()
         try:
+            if needs and access:
+                access.repository.require(needs)
             return content()
         except Exception as error:
             failures.append(str(explained(error)))

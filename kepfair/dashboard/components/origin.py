@@ -16,6 +16,7 @@ from kepfair.importing.points_file import points_bytes
 from kepfair.importing.pools import pool_bytes
 from kepfair.pool.model import Pool
 from kepfair.programme.results import Result, Solver
+from kepfair.programme.roles import Permission
 from kepfair.reports.labels import duration
 
 NOT_LOCAL = (
@@ -53,10 +54,12 @@ def reproduction(pool: Pool, result: Result) -> None:
     )
     st.code(solve_command(result.solution.policy, result.solver), language=None, wrap_lines=True)
     with st.container(horizontal=True, vertical_alignment="center"):
-        download("Pool file", POOL_FILE, partial(pool_bytes, pool, "json"))
+        download(
+            "Pool file", POOL_FILE, partial(pool_bytes, pool, "json"), needs=Permission.SEE_IDS
+        )
         for name, table in points_files(result.solution.policy).items():
             label = "Points file" if name == POINTS_FILE else "Current rule's points file"
-            download(label, name, partial(points_bytes, table, "xlsx"))
+            download(label, name, partial(points_bytes, table, "xlsx"), needs=Permission.SEE_IDS)
         st.caption("The pool file holds patient data. The command also takes your own file of it.")
     if result.solution.policy.ruled_out:
         say("The pool file still lists the ruled-out transplants. The command bars them.", "small")

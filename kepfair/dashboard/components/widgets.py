@@ -14,6 +14,7 @@ from kepfair.dashboard.components.text import say
 from kepfair.errors import InputError, KepfairError, RulesConflict, StorageError
 from kepfair.importing.history.stays import ROLES
 from kepfair.pool.model import Pool
+from kepfair.programme.roles import Permission
 
 T = TypeVar("T")
 MEDIA_TYPES = {
@@ -71,10 +72,21 @@ def tabs(key: str, views: Mapping[str, Callable[[], None]]) -> None:
                 view()
 
 
-def download(label: str, name: str, content: Callable[[], bytes], key: str | None = None) -> None:
-    """The file is made on the click, and the page does not rerun."""
+def download(
+    label: str,
+    name: str,
+    content: Callable[[], bytes],
+    key: str | None = None,
+    *,
+    needs: Permission | None,
+) -> None:
+    """The file is made on the click, and the page does not rerun.
+
+    `needs` is the permission that the user must then have in the programme in use. It is None for
+    a file that holds nothing of that programme.
+    """
     media_type = MEDIA_TYPES[name.rpartition(".")[2]]
-    data, icon = guarded_download(content), ":material/download:"
+    data, icon = guarded_download(content, needs), ":material/download:"
     st.download_button(label, data, name, media_type, key, on_click="ignore", icon=icon)
 
 

@@ -16,6 +16,7 @@ from kepfair.importing.points_file import load_points, points_bytes, points_from
 from kepfair.importing.points_words import EXAMPLES
 from kepfair.pool.model import Pool
 from kepfair.pool.points import PointsRule, PointsTable
+from kepfair.programme.roles import Permission
 
 _STARTER = (PointsRule("Any transplant", 100),)
 _COLUMNS = {
@@ -101,7 +102,13 @@ def _files(key: str, grid: _Grid) -> None:
     with right, st.container(horizontal=True):
         for label, suffix in (("Points as Excel", "xlsx"), ("Points as CSV", "csv")):
             content = partial(points_bytes, grid.usable, suffix)
-            download(label, f"points.{suffix}", content, f"{key}.points.{suffix}")
+            download(
+                label,
+                f"points.{suffix}",
+                content,
+                f"{key}.points.{suffix}",
+                needs=Permission.SEE_IDS,
+            )
     with st.container():
         if grid.refusal:
             say(grid.refusal, "error", "The file was not used, and the table is as it was.")

@@ -105,7 +105,7 @@ def _box_key(label: str) -> str:
 
 def _formats() -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
-        download("Excel template", "kepfair-template.xlsx", template_bytes)
+        download("Excel template", "kepfair-template.xlsx", template_bytes, needs=None)
         st.caption(
             "Excel, OpenDocument, CSV, UK JSON or XML, PrefLib or an arc list, with any companion "
             "file: further tables, a reading profile, a .dat or a .ndds."

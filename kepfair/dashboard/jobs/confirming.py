@@ -12,6 +12,7 @@ from kepfair.pool.model import Pool
 from kepfair.programme.confirming import confirm
 from kepfair.programme.opened import OpenProgramme
 from kepfair.programme.results import Result
+from kepfair.programme.roles import Permission
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ def start_confirmation(
     programme: OpenProgramme, pool: Pool, shown: Result, time_limit: float | None
 ) -> Job:
     """The new lottery is saved in place of the one shown. It seals nothing."""
+    programme.repository.require(Permission.EDIT)
 
     def work(job: Job) -> Replacement | None:
         job.progress = ProgressLog()

@@ -19,6 +19,7 @@ from kepfair.lottery.solution import Solution
 from kepfair.pool.model import Pool
 from kepfair.programme.opened import OpenProgramme
 from kepfair.programme.results import STOPPED, Result, Solver
+from kepfair.programme.roles import Permission
 from kepfair.programme.store import Workspace
 from kepfair.reports.labels import row_label
 from kepfair.schemes.planner import solve
@@ -49,6 +50,7 @@ def start_solve(programme: OpenProgramme, task: Task, options: Options) -> Job:
 
     If the job before it finished a lottery and could not save it, this one only saves that.
     """
+    programme.repository.require(Permission.EDIT)
     earlier = find_solve(programme, task, options)
     failed = earlier.progress if earlier and earlier.error else None
 
@@ -77,6 +79,7 @@ def find_batch(programme: OpenProgramme, name: str, solver: Solver) -> Job | Non
 
 def start_batch(programme: OpenProgramme, name: str, solver: Solver, tasks: Sequence[Task]) -> Job:
     """Solve several policies in turn, saving each as it ends. The result is their failures."""
+    programme.repository.require(Permission.EDIT)
 
     def work(job: Job) -> Failures:
         job.progress = log = ProgressLog(len(tasks))

@@ -6,6 +6,7 @@ from dataclasses import asdict
 
 import streamlit as st
 
+from kepfair.dashboard.session.access import ACCESS, Access
 from kepfair.dashboard.session.options import Options
 from kepfair.errors import InputError, StorageError
 from kepfair.fairness.policy import Policy
@@ -17,8 +18,9 @@ from kepfair.programme.log import Line
 from kepfair.programme.migration import IN_USE
 from kepfair.programme.opened import OpenProgramme
 from kepfair.programme.policies import edit_policy
-from kepfair.programme.repository import no_such
+from kepfair.programme.repository import Repository, no_such
 from kepfair.programme.results import SETTING, Results, Solver
+from kepfair.programme.roles import Permission, Role, permits
 from kepfair.programme.store import Store, Workspace, starting_policy
 
 
@@ -30,6 +32,7 @@ class Session:
 
     Attributes:
         programmes: The name of each of the workspace's programmes, by its id.
+        role: The user's role in the programme in use, or None if there is none in use.
         news: What others have done to the programme since this browser last showed it.
     """
 
@@ -38,6 +41,7 @@ class Session:
         self.store = Store()
         self.opened: Workspace | None = None
         self.programmes: dict[str, str] = {}
+        self.role: Role | None = None
         self.news: list[Line] = []
         self.notice, self.has_stale_form = "", False
         if wanted := st.query_params.get("workspace") or st.session_state.get("workspace"):
@@ -70,7 +74,7 @@ class Session:
         return st.session_state.setdefault("memory", {})
 
     def open(self, workspace: Workspace | None) -> None:
-        self.opened, self.programmes = workspace, {}
+        self.opened, self.programmes, self.role = workspace, {}, None
         wanted = self.address.get("workspace")
         if st.session_state.get("workspace") != wanted:
             st.session_state.update(workspace=wanted, memory={})
@@ -91,9 +95,18 @@ class Session:
         return self.memory["programme id"]
 
     @property
+    def repository(self) -> Repository:
+        """The way to the programme in use, which a viewer has too."""
+        return self.memory[ACCESS].repository
+
+    def may(self, needs: Permission) -> bool:
+        """Whether to offer something. The programme itself decides whether it is done."""
+        return self.role is None or permits(self.role, needs)
+
+    @property
     def programme(self) -> OpenProgramme:
         if "programme" not in self.memory:
-            self.memory["programme"] = self.workspace.programme(self.programme_id)
+            self.memory["programme"] = OpenProgramme(self.repository)
         return self.memory["programme"]
 
     @property
@@ -117,14 +130,18 @@ class Session:
         is_experiment: bool = False,
     ) -> None:
         """Start a programme and work on it. Rerun the page, or go to another, after this."""
-        policy = policy or (starting_policy(self.policy) if self.programmes else Policy())
+        has_policy = self.programmes and self.may(Permission.SEE_IDS)
+        policy = policy or (starting_policy(self.policy) if has_policy else Policy())
+        if not self.workspace.is_own:
+            self.open(None)
         added = self.workspace.add_programme(name, loaded, policy, is_experiment=is_experiment)
         self.programmes[added.id] = added.name
         self.choose(added.id)
 
     def try_out(self, name: str, loaded: LoadedPool) -> None:
         """Work on a sample or a generated pool, in the programme that it already has if any."""
-        for id in (id for id, known in self.programmes.items() if known == name):
+        editable = self.opened.programmes(Permission.EDIT) if self.opened else {}
+        for id in (id for id, known in editable.items() if known == name):
             if self.workspace.programme(id).pool == loaded.pool:
                 self.choose(id)
                 return
@@ -198,6 +215,8 @@ class Session:
             last = self.workspace.setting(IN_USE)
             ids = [id for id, name in self.programmes.items() if name == last] or [*self.programmes]
             self._use(ids[-1])
+        elif self.programmes:
+            self._use(known)
         # One that fails to open is tried again by the page that needs it, which then says why.
         if programme := self.memory.pop("programme", None):
             with suppress(InputError):
@@ -205,6 +224,12 @@ class Session:
                 self.memory["programme"] = programme
 
     def _use(self, id: str | None) -> None:
-        if id != self.memory.get("programme id"):
+        repository = (
+            Repository(self.store.database, id, self.workspace.id, self.owner) if id else None
+        )
+        self.role = repository.role() if repository else None
+        access = Access(repository, self.role) if repository else None
+        if access != self.memory.get(ACCESS):
             self.memory.pop("programme", None)
-        self.memory["programme id"] = id
+            self.memory.pop("news", None)
+        self.memory.update({"programme id": id, ACCESS: access})

@@ -35,7 +35,9 @@ def workspace_card(session: Session, workspace: Workspace) -> None:
                 session.go(PAGES["Pool"])
             if st.button("Rename", key=f"rename {workspace.id}"):
                 _rename(workspace.name, workspace.rename)
-            download("Export", "workspace.json", workspace.export, f"export {workspace.id}")
+            download(
+                "Export", "workspace.json", workspace.export, f"export {workspace.id}", needs=None
+            )
             if st.button("Delete", key=f"delete {workspace.id}"):
                 _delete(session, workspace, None)
         if programmes:

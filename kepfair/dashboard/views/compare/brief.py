@@ -27,6 +27,7 @@ from kepfair.lottery.aims import AIMS, suggested
 from kepfair.lottery.comparison import Comparison, is_one_plan
 from kepfair.lottery.occasion import moment
 from kepfair.lottery.solution import Solution
+from kepfair.programme.roles import Permission
 from kepfair.reports.brief import MOST_OPTIONS, Brief, BriefOption, brief_bytes
 from kepfair.reports.brief_over_time import Simulated, is_against, simulated
 from kepfair.reports.comparison_words import causes_words
@@ -81,7 +82,7 @@ def brief_view(session: Session, options: Mapping[str, Option], comparison: Comp
     )
     page = brief_bytes(brief, over_time.table(answer.simulated) if over_time else None)
     with st.container(horizontal=True, vertical_alignment="center"):
-        download("Printable brief", "brief.html", lambda: page)
+        download("Printable brief", "brief.html", lambda: page, needs=Permission.SEE_IDS)
         st.caption(
             "Open it and print it, or save it as PDF. So that it names no patient, a what-if goes "
             "by its changes, and not by the name that you gave it."

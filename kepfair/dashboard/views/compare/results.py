@@ -33,6 +33,7 @@ from kepfair.lottery.comparison import (
     with_zeros,
 )
 from kepfair.pool.listing import counted
+from kepfair.programme.roles import Permission
 from kepfair.reports.labels import chance_words, policy_label, row_label
 from kepfair.reports.number_words import points
 
@@ -81,6 +82,7 @@ def compare_view(session: Session, options: Mapping[str, Option], batch: Batch) 
             "Export to Excel",
             "comparison.xlsx",
             lambda: comparison_bytes(named, solved, pool_name, notes, refusals, column),
+            needs=Permission.SEE_IDS,
         )
         shared = policy_label(session.policy, with_concept=False)
         say(f"Shared settings: {shared}. Presets have their own.", "small")

@@ -12,6 +12,7 @@ from kepfair.dashboard.views.draw.common import lottery_name, lottery_of
 from kepfair.importing.pools import pool_bytes
 from kepfair.lottery.audit import usable_pool
 from kepfair.pool.plan import Plan
+from kepfair.programme.roles import Permission
 from kepfair.records.draw_record import Draw
 from kepfair.records.repair_record import Record, Repair, draw_of, news_of, steps_of
 from kepfair.reports.drawn_plan import exchange_numbers, export_draw
@@ -80,12 +81,23 @@ def _downloads(session: Session, record: Record) -> None:
     stem = f"{first}-repair-{len(steps_of(record))}" if steps_of(record) else first
     with st.container(horizontal=True):
         for suffix, label in _EXPORTS.items():
-            download(label, f"{stem}.{suffix}", partial(export_draw, record, lottery, suffix, pool))
-        download("Its lottery file", lottery_name(drawn.fingerprint), lambda: lottery)
+            download(
+                label,
+                f"{stem}.{suffix}",
+                partial(export_draw, record, lottery, suffix, pool),
+                needs=Permission.SEE_IDS,
+            )
+        download(
+            "Its lottery file",
+            lottery_name(drawn.fingerprint),
+            lambda: lottery,
+            needs=Permission.SEE_IDS,
+        )
         download(
             "Its pool, as drawn on",
             f"pool-as-drawn-{drawn.ticket}.json",
             lambda: pool_bytes(pool, "json"),
+            needs=Permission.SEE_IDS,
         )
     st.caption(
         "The last three let anyone check this. The pool is for checking only: it still lists "

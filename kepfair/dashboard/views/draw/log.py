@@ -12,6 +12,7 @@ from kepfair.dashboard.session import Session
 from kepfair.dashboard.views.draw.drawn import drawn_view
 from kepfair.pool.plan import Plan
 from kepfair.programme.draws import entry_of, official_records
+from kepfair.programme.roles import Permission
 from kepfair.records.draw_record import Draw
 from kepfair.records.repair_record import Record, draw_of, steps_of
 from kepfair.reports.log_words import all_outcome_rows, log_bytes, log_rows, when_words
@@ -23,7 +24,12 @@ def log_view(session: Session) -> None:
     programme, records = session.programme, official_records(session.programme)
     with st.container(horizontal=True, vertical_alignment="center"):
         for suffix, label in (("xlsx", "Log as Excel"), ("csv", "Log as CSV")):
-            download(label, f"{programme.name} log.{suffix}", partial(log_bytes, programme, suffix))
+            download(
+                label,
+                f"{programme.name} log.{suffix}",
+                partial(log_bytes, programme, suffix),
+                needs=Permission.SEE_IDS,
+            )
         st.caption("No entry can be changed or removed. Excel also has what took place.")
     with st.expander("Every change", expanded=not records):
         table(log_rows(programme.log()))

@@ -23,6 +23,7 @@ from kepfair.pool.model import Pool
 from kepfair.programme.draws import kept_lottery, seal_lottery
 from kepfair.programme.opened import conflict
 from kepfair.programme.results import Result
+from kepfair.programme.roles import Permission
 from kepfair.programme.staleness import drawn_elsewhere, stale_warnings
 from kepfair.programme.state import Seal
 from kepfair.reports.difference_words import difference_words
@@ -185,5 +186,10 @@ def _announce(session: Session, seal: Seal) -> None:
         wrap_lines=True,
     )
     with st.container(horizontal=True, vertical_alignment="center"):
-        download("Lottery file", lottery_name(seal.fingerprint), lambda: lottery)
+        download(
+            "Lottery file",
+            lottery_name(seal.fingerprint),
+            lambda: lottery,
+            needs=Permission.SEE_IDS,
+        )
         st.caption("It holds patients' ids. Give it only to those who will check the draw.")

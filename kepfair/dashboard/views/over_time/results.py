@@ -8,6 +8,7 @@ import streamlit as st
 from kepfair.charts import rounds as charts
 from kepfair.dashboard.components.text import say, table
 from kepfair.dashboard.components.widgets import chart, download, tabs
+from kepfair.programme.roles import Permission
 from kepfair.reports import outcome_words as words
 from kepfair.reports.simulation_words import (
     assumptions,
@@ -44,8 +45,18 @@ def show_outcomes(simulation: Simulation, outcomes: Outcomes, is_running: bool) 
         del views["Gains"]
     tabs("over time", {label: partial(view, outcomes) for label, view in views.items()})
     with st.container(horizontal=True):
-        download("Printable report", "over-time.html", partial(report_of, simulation, outcomes))
-        download("Results as Excel", "over-time.xlsx", partial(workbook_of, simulation, outcomes))
+        download(
+            "Printable report",
+            "over-time.html",
+            partial(report_of, simulation, outcomes),
+            needs=Permission.SEE_IDS,
+        )
+        download(
+            "Results as Excel",
+            "over-time.xlsx",
+            partial(workbook_of, simulation, outcomes),
+            needs=Permission.SEE_IDS,
+        )
 
 
 def _answer(simulation: Simulation, outcomes: Outcomes, is_running: bool) -> None:

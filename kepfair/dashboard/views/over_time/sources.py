@@ -114,7 +114,7 @@ def _uploaded(_: Session) -> Source | None:
         names = ", ".join(upload.name for upload in uploads)
         say(f"Until you choose another, it uses what you gave before: {names}.", "small")
     with st.container(horizontal=True, vertical_alignment="center"):
-        download("Example table", "history.xlsx", history_template)
+        download("Example table", "history.xlsx", history_template, needs=None)
         st.caption(
             "UK JSON with arrivals and departures, or a pool's table with the dates on which "
             "people came and left, and a sheet with the dates of the rounds."

@@ -9,6 +9,7 @@ from kepfair.dashboard.components.widgets import download
 from kepfair.dashboard.session import Session
 from kepfair.importing.pools import pool_bytes
 from kepfair.pool.people_words import transplants_words
+from kepfair.programme.roles import Permission
 
 _DOWNLOADS = {"xlsx": "Excel", "csv": "CSV", "json": "UK JSON"}
 
@@ -36,4 +37,4 @@ def pool_downloads(session: Session) -> None:
     with st.container(horizontal=True):
         for suffix, label in _DOWNLOADS.items():
             content = partial(pool_bytes, pool, suffix, record, to_verify=to_verify)
-            download(label, f"{name}.{suffix}", content)
+            download(label, f"{name}.{suffix}", content, needs=Permission.SEE_IDS)

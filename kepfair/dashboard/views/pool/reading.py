@@ -17,6 +17,7 @@ from kepfair.pool.model import Pool
 from kepfair.pool.people_words import transplants_words
 from kepfair.programme.facts import why_or_why_not
 from kepfair.programme.opened import Snapshot
+from kepfair.programme.roles import Permission
 
 _TYPINGS_SHOWN = 500
 
@@ -87,7 +88,7 @@ def answers_view(record: ReadingRecord) -> None:
         st.caption("To read the same files on the command line, or to verify a draw, add:")
         st.code(" ".join(flags), language=None, wrap_lines=True)
     if record.profile:
-        download("Reading profile", PROFILE_FILE, record.profile.encode)
+        download("Reading profile", PROFILE_FILE, record.profile.encode, needs=Permission.SEE_IDS)
         st.caption(
             "The profile has the role of each column, and your answers. Upload it beside the next "
             "such file, or give it to any command as `--reading`."

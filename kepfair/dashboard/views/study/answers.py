@@ -10,6 +10,7 @@ from kepfair.dashboard.components.text import say, table
 from kepfair.dashboard.components.widgets import chart, download, tabs
 from kepfair.fairness.concepts import BASELINE, CONCEPTS
 from kepfair.importing.spreadsheet import workbook_bytes
+from kepfair.programme.roles import Permission
 from kepfair.reports.policy_words import SCHEME_NAMES, SCHEME_WORDS, plain_name
 from kepfair.reports.study_questions import (
     CELLS,
@@ -41,8 +42,13 @@ def show_answers(rows: Sequence[Row]) -> None:
         for scheme, name in SCHEME_NAMES.items():
             say(SCHEME_WORDS[scheme], title=f"{plain_name(name)}.")
     with st.container(horizontal=True):
-        download("Table as CSV", "table.csv", partial(table_bytes, rows))
-        download("Table and averages as Excel", "study.xlsx", partial(_workbook, rows, found))
+        download("Table as CSV", "table.csv", partial(table_bytes, rows), needs=Permission.SEE_IDS)
+        download(
+            "Table and averages as Excel",
+            "study.xlsx",
+            partial(_workbook, rows, found),
+            needs=Permission.SEE_IDS,
+        )
 
 
 def _answer(answer: Answer, rows: Sequence[Row]) -> None:
