@@ -1,13 +1,18 @@
 """Why a write failed, and what to do about it."""
 
 import errno
+import os
 import tempfile
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
-from typing import TypeGuard
+from typing import TypeGuard, TypeVar
 
 from kepfair.errors import StorageError
+
+T = TypeVar("T")
 
 # Only writing fails in these ways.
 _OF_WRITING = {
@@ -30,6 +35,9 @@ _REMEDIES = _OF_WRITING | {
 }
 # More than a block, since a full disk may still have room in a file's last one.
 _PROBE_BYTES = 65_536
+_TEMPORARY_NAMES_TRIED = 20
+# Only Windows refuses a file that another program holds. These pauses, in seconds, add up to 2.5.
+_PAUSES_FOR_A_HELD_FILE = (0.02, 0.08, 0.2, 0.2, 0.5, 0.5, 1.0) if os.name == "nt" else ()
 
 
 def is_failed_write(error: BaseException) -> TypeGuard[OSError]:
@@ -50,12 +58,35 @@ def writing(what: object) -> Iterator[None]:
         raise cannot_write(what, error) from None
 
 
+def when_released(step: Callable[[], T]) -> T:
+    """Do a step on a file, which a virus scanner or another reader may hold for a moment."""
+    for pause in _PAUSES_FOR_A_HELD_FILE:
+        try:
+            return step()
+        except PermissionError:
+            time.sleep(pause)
+    return step()
+
+
+def with_few_names(create: Callable[[], T]) -> T:
+    """Call something that uses `tempfile`, so that a folder without permission refuses at once.
+
+    On Windows, older Pythons take that refusal for a name in use, and try two billion other names
+    (cpython#66305). The lower limit stays, as another thread may rely on it.
+    """
+    tempfile.TMP_MAX = _TEMPORARY_NAMES_TRIED
+    try:
+        return create()
+    except FileExistsError:
+        raise PermissionError(errno.EACCES, os.strerror(errno.EACCES)) from None
+
+
 def probe(folder: Path, offset: int = 0, size: int = _PROBE_BYTES) -> None:
     """Raise the `OSError` that a write to a new file in this folder would meet, this far in.
 
     It finds the cause where SQLite or another program only says that it failed.
     """
-    with tempfile.TemporaryFile(dir=folder) as file:
+    with with_few_names(partial(tempfile.TemporaryFile, dir=folder)) as file:
         file.seek(offset)
         file.write(bytes(size))
 
@@ -70,8 +101,6 @@ def temporary_folder(whose: str) -> Iterator[Path]:
             f"{whose} temporary files cannot be written: every temporary folder is full or "
             "read-only. Free some space, or set TMPDIR to another folder, and try again."
         ) from None
-    with (
-        writing(f"{whose} temporary files in {parent}"),
-        tempfile.TemporaryDirectory(prefix="kepfair-", ignore_cleanup_errors=True) as folder,
-    ):
+    create = partial(tempfile.TemporaryDirectory, prefix="kepfair-", ignore_cleanup_errors=True)
+    with writing(f"{whose} temporary files in {parent}"), with_few_names(create) as folder:
         yield Path(folder)

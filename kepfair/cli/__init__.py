@@ -3,7 +3,6 @@
 import argparse
 import atexit
 import gc
-import io
 import os
 import pkgutil
 import sys
@@ -13,6 +12,7 @@ from importlib import import_module
 
 from kepfair import __version__
 from kepfair.cli import commands
+from kepfair.cli.code_pages import spell_out_missing_characters
 from kepfair.disk import cannot_write, is_failed_write
 from kepfair.errors import OUT_OF_MEMORY, KepfairError
 
@@ -22,10 +22,7 @@ _OBJECTS_PER_COLLECTION = 5000
 def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:
         _tune_process()
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            # An id may hold letters that the console's code page lacks.
-            stream.reconfigure(errors="backslashreplace")
+    spell_out_missing_characters()
     words = list(sys.argv[1:] if argv is None else argv)
     args = _parser().parse_args(_joined(words) or ["dashboard"])
     try:

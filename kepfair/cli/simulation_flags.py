@@ -1,11 +1,11 @@
 """The flags that state a simulation: its policies, its histories and how its rounds are run."""
 
 import argparse
-import shlex
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
+from kepfair import shell
 from kepfair.cli import design_flags, policy_flags, pool_flags
 from kepfair.cli.rule_flags import only_given, parse_rate
 from kepfair.errors import InputError
@@ -201,7 +201,7 @@ def _parse_also(text: str) -> argparse.Namespace:
     policy_flags.add_policy_flags(parser)
     design_flags.add_change_flags(parser)
     try:
-        return parser.parse_args(shlex.split(text))
+        return parser.parse_args(shell.split(text))
     except ValueError:
         raise InputError(f"--also {text} opens a quotation mark, and does not end it.") from None
 

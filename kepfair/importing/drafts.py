@@ -6,6 +6,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
 
+from kepfair.disk import when_released
+
 _NAME = f"{'[0-9a-f]' * 16}.tmp"
 _PREFIX = ".kepfair-"
 
@@ -36,7 +38,7 @@ def _replaced(target: Path, data: bytes) -> bool:
             with open(draft, "xb") as file:
                 _fill(file, target, data)
         try:
-            os.replace(draft, target)
+            when_released(lambda: os.replace(draft, target))
         except FileNotFoundError:
             if draft.exists():
                 raise

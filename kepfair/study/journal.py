@@ -9,7 +9,7 @@ from typing import Generic
 
 import msgspec
 
-from kepfair.disk import writing
+from kepfair.disk import when_released, writing
 from kepfair.importing.files import cannot_read
 from kepfair.study.task import R
 
@@ -41,7 +41,7 @@ class Journal(Generic[R]):
         entry = {"key": key, "rows": msgspec.to_builtins(list(results))}
         # The line end comes first, so that it also closes a line that was cut short.
         line = "\n" + json.dumps(entry, separators=(",", ":"))
-        with writing(self._path), self._path.open("ab") as journal:
+        with writing(self._path), when_released(lambda: self._path.open("ab")) as journal:
             journal.write(line.encode())
             journal.flush()
             os.fsync(journal.fileno())

@@ -10,7 +10,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from kepfair.disk import writing
+from kepfair.disk import when_released, writing
 from kepfair.errors import InputError
 from kepfair.importing.drafts import remove_drafts
 from kepfair.importing.files import read_bytes, write_bytes
@@ -77,7 +77,7 @@ class Library:
     def delete(self, id: str) -> None:
         if folder := self.folders().get(id) or self.simulations().get(id):
             with writing(folder.path):
-                shutil.rmtree(folder.path)
+                when_released(lambda: shutil.rmtree(folder.path))
 
     @property
     def _path(self) -> Path:

@@ -5,7 +5,7 @@ import os
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from pathlib import Path
+from pathlib import Path, PurePath
 
 from kepfair.errors import InputError
 from kepfair.importing.files import read_bytes
@@ -107,10 +107,16 @@ def find_pools(places: Sequence[Path]) -> list[PoolPath]:
     """The named files and every pool under the named folders, each named by its relative path."""
     paths = {Path(os.path.abspath(path)) for place in places for path in _files(place)}
     paths -= {companion for path in paths for companion in companion_beside(path)}
-    if not paths:
-        return []
-    root = os.path.commonpath([path.parent for path in paths])
-    return [PoolPath(path.relative_to(root).as_posix(), path) for path in sorted(paths)]
+    ordered = sorted(paths)
+    return list(map(PoolPath, relative_names(ordered), ordered))
+
+
+def relative_names(paths: Sequence[PurePath]) -> list[str]:
+    """Each path from the folder that all share. Paths on two drives share none, and stay whole."""
+    for folder in paths[0].parents if paths else ():
+        if all(folder in path.parents for path in paths):
+            return [path.relative_to(folder).as_posix() for path in paths]
+    return [path.as_posix() for path in paths]
 
 
 def _files(place: Path) -> list[Path]:

@@ -1,8 +1,8 @@
 """The `kepfair solve` command that gives a lottery again."""
 
-import shlex
 from collections.abc import Iterable, Iterator
 
+from kepfair import shell
 from kepfair.fairness.criteria import Criterion
 from kepfair.fairness.policy import CurrentRule, Policy, Priority
 from kepfair.pool.points import PointsTable
@@ -16,7 +16,7 @@ def solve_command(policy: Policy, solver: Solver) -> str:
     flags = [*_aims(policy), *_priority(policy.priority), *_rules(policy)]
     flags += [*_programme(policy), *_failures(policy), *_current(policy.current)]
     how = ["--method", solver.method, "--master", solver.master]
-    return shlex.join(["kepfair", "solve", POOL_FILE, *flags, *how, "--out", "lottery.json"])
+    return shell.join(["kepfair", "solve", POOL_FILE, *flags, *how, "--out", "lottery.json"])
 
 
 def points_files(policy: Policy) -> dict[str, PointsTable]:

@@ -2,10 +2,10 @@
 
 import hashlib
 import re
-import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from kepfair import shell
 from kepfair.importing.reading.values import parse_number
 
 Preview = tuple[tuple[str, ...], ...]  # rows of the file, under a row of headings
@@ -80,7 +80,7 @@ class Question:
 
 
 def answer_flag(key: str, answer: str) -> str:
-    return f"--answer {shlex.quote(f'{key}={answer}')}"
+    return f"--answer {shell.quote(f'{key}={answer}')}"
 
 
 def slug(text: str) -> str:

@@ -1,10 +1,10 @@
 """How a pool was read: the answers given, who and what was left out, and the typings."""
 
-import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+from kepfair import shell
 from kepfair.importing.reading.questions import answer_flag
 from kepfair.pool.hla.crossmatch import Typings
 from kepfair.pool.model import Pool, Transplant
@@ -32,7 +32,7 @@ class ReadingOptions:
             return [f"--reading {PROFILE_FILE}"]
         columns = [("column", f"{role}={name}") for role, name in self.columns.items()]
         named = [("sheet", self.sheet), ("encoding", self.encoding), *columns]
-        flags = [f"--{flag} {shlex.quote(value)}" for flag, value in named if value]
+        flags = [f"--{flag} {shell.quote(value)}" for flag, value in named if value]
         return flags + [answer_flag(key, answer) for key, answer in self.answers.items()]
 
 

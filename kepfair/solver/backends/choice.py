@@ -100,7 +100,7 @@ def error_words(error: Exception) -> str:
 
 def _unavailable(refusal: str) -> str:
     if refusal == _NOT_INSTALLED:
-        return "MOSEK is not installed. It has no package for Intel Macs or Windows on ARM."
+        return "MOSEK is not installed. It has no package for Intel Macs."
     return (
         f"MOSEK has no licence here ({refusal}). Trial and academic licences are free at "
         "https://www.mosek.com/license/request/; save yours as mosek/mosek.lic in your home folder."

@@ -7,6 +7,8 @@ from typing import Any
 
 from numba import njit
 
+from kepfair.disk import with_few_names
+
 logger = logging.getLogger(__name__)
 
 
@@ -42,7 +44,8 @@ def _warn_once(cause: str) -> None:
 
 
 def _cached(function: Callable, signature: Any, options: dict[str, Any]) -> Callable:
-    dispatcher = njit(cache=True, nogil=True, **options)(function)
+    # Numba looks for a folder that it may write to, and a hospital's install is often read-only.
+    dispatcher = with_few_names(lambda: njit(cache=True, nogil=True, **options)(function))
     try:
         dispatcher.compile(signature)
     except Exception as error:
