@@ -20,6 +20,7 @@ _HOMES = {
     "lottery.measures": ["measure"],
     "schemes.planner": ["solve", "Planner"],
     "schemes.room": ["room"],
+    "schemes.members": ["with_shares", "rule_costs"],
     "programme.api": ["Programme"],
     "simulation.generator": ["generate_history"],
     "importing.history.files": ["read_history"],

@@ -4,6 +4,7 @@ import argparse
 from collections.abc import Sequence
 from typing import Any
 
+from kepfair.cli.member_flags import add_member_flags, member_fields
 from kepfair.cli.messages import warn
 from kepfair.cli.rule_flags import add_rule_flags, only_given, rule_fields
 from kepfair.errors import InputError
@@ -98,6 +99,7 @@ def add_policy_flags(parser: argparse.ArgumentParser) -> None:
         help="at least N expected transplants for a group, such as: blood_group O 4.5",
     )
     add_rule_flags(parser)
+    add_member_flags(parser)
 
 
 def add_solver_flags(parser: argparse.ArgumentParser) -> None:
@@ -145,7 +147,7 @@ def policy_from(
         must_match=args.must_match,
         ruled_out=args.rule_out,
         floors=[_floor(*words) for words in args.floor],
-        **caps | rule_fields(args) | only_given(given | aims),
+        **caps | rule_fields(args) | member_fields(args) | only_given(given | aims),
     )
     return recommended(policy) if args.recommended else policy
 

@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Collection, Sequence
+from itertools import pairwise
 from numbers import Integral, Real
 
 from kepfair.errors import InputError
 from kepfair.pool.listing import first_few
 from kepfair.pool.model import id_order
+from kepfair.pool.points import PointsRule
 
 
 def require(holds: bool, message: str) -> None:
@@ -45,6 +47,59 @@ def ids(names: Sequence[str], noun: str) -> tuple[str, ...]:
         f"{noun} must be a list of ids, each as text.",
     )
     return tuple(sorted(set(names), key=id_order))
+
+
+def two_weights(weights: Sequence[float]) -> tuple[float, float]:
+    require(
+        isinstance(weights, tuple | list)
+        and len(weights) == 2
+        and all(is_number(w) and w > 0 for w in weights),
+        f"The weights are {weights}. Give two numbers above 0: for transplants, then fairness.",
+    )
+    return float(weights[0]), float(weights[1])
+
+
+def points_table(table: Sequence[PointsRule]) -> tuple[PointsRule, ...]:
+    require(
+        isinstance(table, tuple | list) and all(isinstance(line, PointsRule) for line in table),
+        "Points must be a table, such as the one that kepfair.read_points(path) returns.",
+    )
+    return tuple(table)
+
+
+def margin(better_by: float) -> float:
+    require(
+        is_number(better_by) and better_by >= 0,
+        f"The margin for a better kidney is {better_by}. Give a score of 0 or more.",
+    )
+    return float(better_by) + 0.0
+
+
+def bands_by_pra(bands: Sequence[tuple[float, float]]) -> tuple[tuple[float, float], ...]:
+    require(
+        isinstance(bands, tuple | list)
+        and all(isinstance(b, tuple | list) and len(b) == 2 and is_number(b[0]) for b in bands)
+        and [start for start, _ in bands][:1] == [0]
+        and all(low[0] < high[0] <= 100 for low, high in pairwise(bands)),
+        f"The failure bands are {bands}. Give each as a PRA and the rate from there on, with the "
+        "PRA rising from 0 to at most 100.",
+    )
+    return tuple((float(s), rate(r, f"The failure rate from a PRA of {s:g}")) for s, r in bands)
+
+
+def transplant_ids(pairs: Sequence[tuple[str, str]]) -> tuple[tuple[str, str], ...]:
+    require(
+        all(
+            isinstance(pair, tuple | list) and list(map(type, pair)) == [str] * 2 for pair in pairs
+        ),
+        "Transplants that are ruled out must be a list of (donor, patient) ids, each as text.",
+    )
+    return tuple(sorted({(donor, patient) for donor, patient in pairs}))
+
+
+def plain(text: str) -> str:
+    """A name as it is compared: without its case, its underscores or any spare spaces."""
+    return " ".join(str(text).replace("_", " ").casefold().split())
 
 
 def some(names: Sequence[str], noun: str, most: int = 10) -> str:

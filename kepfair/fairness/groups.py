@@ -4,6 +4,7 @@ import math
 import re
 
 from kepfair.errors import InputError
+from kepfair.fairness.checks import plain
 from kepfair.fairness.policy import Floor, Priority
 from kepfair.pool.model import Patient, Pool
 
@@ -31,7 +32,7 @@ def holds_dates(pool: Pool, column: str) -> bool:
     """Whether a column has dates, be they 2020-03-04, 20200304, years or a spreadsheet's days."""
     cells = [cell for patient in pool.patients if (cell := _cell(patient, column))]
     written = sum(bool(_WRITTEN_DATE.match(cell)) for cell in cells)
-    if not written and _AMOUNT.search(_plain(column)) and "date" not in _plain(column):
+    if not written and _AMOUNT.search(plain(column)) and "date" not in plain(column):
         return False
     return 2 * (written + sum(bool(_NUMERIC_DATE.fullmatch(cell)) for cell in cells)) > len(cells)
 
@@ -69,7 +70,7 @@ def lacking_priority_data(pool: Pool, priority: Priority) -> list[str]:
 def floor_members(pool: Pool, floor: Floor) -> list[str]:
     """The patients whom a floor counts."""
     cells = column_cells(pool, floor.attribute)
-    members = [name for name, cell in cells.items() if _plain(cell) == _plain(floor.value)]
+    members = [name for name, cell in cells.items() if plain(cell) == plain(floor.value)]
     if not members:
         values = ", ".join(sorted(set(cells.values()))[:12])
         raise InputError(
@@ -120,14 +121,10 @@ def column_cells(pool: Pool, column: str) -> dict[str, str]:
 
 
 def _cell(patient: Patient, column: str) -> str:
-    cells = {_plain(name): value for name, value in patient.attributes.items()}
+    cells = {plain(name): value for name, value in patient.attributes.items()}
     cells["blood group"] = patient.blood_group or ""
     cells["pra"] = "" if patient.pra is None else f"{patient.pra:.12g}"
-    return cells.get(_plain(column), "")
-
-
-def _plain(text: str) -> str:
-    return " ".join(str(text).replace("_", " ").casefold().split())
+    return cells.get(plain(column), "")
 
 
 def _weight(patient: str, column: str, cell: str) -> float:

@@ -2,11 +2,29 @@
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
-from itertools import pairwise
 
-from kepfair.fairness.checks import count, ids, is_number, rate, require, require_choice
+from kepfair.fairness.checks import (
+    bands_by_pra,
+    count,
+    ids,
+    is_number,
+    margin,
+    points_table,
+    rate,
+    require,
+    require_choice,
+    transplant_ids,
+    two_weights,
+)
 from kepfair.fairness.concepts import BASELINE, CONCEPTS, DEFAULT, PAPER_CONCEPTS
 from kepfair.fairness.criteria import EXPECTED, TRANSPLANTS, Criterion, as_criteria
+from kepfair.fairness.member_settings import (
+    AVERAGE,
+    EVERY_PLAN,
+    MEMBER_SETTINGS,
+    ByMember,
+    tidy_member_settings,
+)
 from kepfair.pool.model import BLOOD_GROUPS
 from kepfair.pool.points import PointsRule
 
@@ -116,7 +134,7 @@ class CurrentRule:
         object.__setattr__(self, "criteria", as_criteria(self.criteria))
         object.__setattr__(self, "max_cycle", count(self.max_cycle, "The cycle cap"))
         object.__setattr__(self, "max_chain", count(self.max_chain, "The chain cap"))
-        object.__setattr__(self, "points", _points(self.points))
+        object.__setattr__(self, "points", points_table(self.points))
 
     @classmethod
     def of(cls, policy: "Policy") -> "CurrentRule":
@@ -165,6 +183,15 @@ class Policy:
             kidney with a higher score in the pool, and counts neither among the transplants nor in
             fairness. Without scores, the column `agrees_to_exchange` says who takes part.
         better_by: With `compatible_pairs`, the least by which that kidney must score higher.
+        members: A column of the pool that has the centre or country of each patient and altruist.
+            The settings below need it, and docs/members.md defines them.
+        no_member_loses: Whether each member receives at least what it could have alone: on
+            "average" over the lottery, in "every-plan", or None for no such rule.
+        max_imbalance: The most by which a member's balance may be from 0 after any plan.
+        balances: Pairs of a member and the kidneys that it gave, less those that it received, in
+            earlier rounds.
+        capacities: Pairs of a member and the most kidneys that it can receive in a plan.
+        barred: Pairs of members between which no kidney may pass, either way.
 
     Raises:
         InputError: A value cannot be used, or has no meaning with the others.
@@ -194,27 +221,34 @@ class Policy:
     current: CurrentRule | None = None
     compatible_pairs: bool = False
     better_by: float = 0.0
+    members: str | None = None
+    no_member_loses: str | None = None
+    max_imbalance: int | None = None
+    balances: ByMember = ()
+    capacities: ByMember = ()
+    barred: Sequence[tuple[str, str]] = ()
 
     def __post_init__(self) -> None:
         require_choice(self.concept, CONCEPTS, "concept")
         require_choice(self.utility, UTILITIES, "utility")
         tidy = {
             "scheme": _scheme(self.concept, self.scheme),
-            "weights": _weights(self.weights),
+            "weights": two_weights(self.weights),
             "max_cycle": count(self.max_cycle, "The cycle cap"),
             "max_chain": count(self.max_chain, "The chain cap"),
             "max_loss": None if self.max_loss is None else count(self.max_loss, "The loss limit"),
             "maximal": bool(self.maximal),
             "even_ties": bool(self.even_ties),
             "must_match": ids(self.must_match, "Patients who must be matched"),
-            "ruled_out": _pairs(self.ruled_out),
+            "ruled_out": transplant_ids(self.ruled_out),
             "floors": tuple(sorted(set(self.floors), key=str)),
             "criteria": as_criteria(self.criteria),
-            "points": _points(self.points),
-            **_failure_settings(self.failure, _bands(self.failure_bands)),
+            "points": points_table(self.points),
+            **_failure_settings(self.failure, bands_by_pra(self.failure_bands)),
             "compatible_pairs": bool(self.compatible_pairs),
-            "better_by": _margin(self.better_by),
+            "better_by": margin(self.better_by),
             "dropout": rate(self.dropout, "The dropout rate"),
+            **tidy_member_settings({name: getattr(self, name) for name in MEMBER_SETTINGS}),
         }
         for name, value in tidy.items():
             object.__setattr__(self, name, value)
@@ -255,6 +289,21 @@ class Policy:
         return self.recourse != "none"
 
     @property
+    def binds_average(self) -> bool:
+        """Whether a rule binds the lottery's average, which no one plan need keep."""
+        return bool(self.floors) or self.no_member_loses == AVERAGE
+
+    @property
+    def has_member_quotas(self) -> bool:
+        """Whether a rule bounds what a member gives or receives in every plan."""
+        has_most = self.max_imbalance is not None or bool(self.capacities)
+        return has_most or self.no_member_loses == EVERY_PLAN
+
+    @property
+    def has_member_rules(self) -> bool:
+        return self.has_member_quotas or bool(self.no_member_loses or self.barred)
+
+    @property
     def name(self) -> str:
         has_schemes = CONCEPTS[self.concept].has_schemes
         return f"{self.concept} {self.scheme}" if has_schemes else self.concept
@@ -273,6 +322,22 @@ def chosen_policies(
     )
 
 
+def without_members(policy: Policy) -> Policy:
+    return replace(policy, **MEMBER_SETTINGS)
+
+
+def without_guarantees(policy: Policy) -> Policy:
+    """The policy less what members are promised. Their capacities and bars are facts, and stay."""
+    return replace(policy, no_member_loses=None, max_imbalance=None, balances=())
+
+
+def without_idle_members(policy: Policy) -> Policy:
+    """The policy less the members and the balances that no rule looks at."""
+    if not policy.has_member_rules:
+        return without_members(policy)
+    return replace(policy, balances=()) if policy.max_imbalance is None else policy
+
+
 def plan_rules(policy: Policy) -> Policy:
     """The baseline policy with only the settings that decide which plans are allowed."""
     rules = Policy(
@@ -284,7 +349,11 @@ def plan_rules(policy: Policy) -> Policy:
         ruled_out=policy.ruled_out,
         compatible_pairs=policy.compatible_pairs,
         better_by=policy.better_by,
+        **{name: getattr(policy, name) for name in MEMBER_SETTINGS},
     )
+    if rules.no_member_loses == AVERAGE:
+        rules = replace(rules, no_member_loses=None)
+    rules = without_idle_members(rules)
     if not policy.criteria:
         # Completing a plan then breaks no rule, so maximal plans have no say either.
         return rules
@@ -295,14 +364,20 @@ def plan_rules(policy: Policy) -> Policy:
     return replace(rules, **{name: getattr(policy, name) for name in names})
 
 
+def alone_rules(policy: Policy) -> Policy:
+    """The baseline policy with only the settings that decide what a member could have alone."""
+    names = ("members", "max_cycle", "max_chain", "ruled_out", "compatible_pairs", "better_by")
+    return Policy(BASELINE.name, **{name: getattr(policy, name) for name in names})
+
+
 def current_policy(policy: Policy) -> Policy | None:
     """The policy whose one plan is the current rule's, among the same people and ruled-out
-    transplants and with the same patients who must be matched."""
+    transplants, with the same patients who must be matched and the same capacities and bars."""
     if (rule := policy.current) is None:
         return None
     return plan_rules(
         replace(
-            policy,
+            without_guarantees(policy),
             criteria=(*rule.criteria, Criterion(TRANSPLANTS.name)) if rule.criteria else (),
             max_cycle=rule.max_cycle,
             max_chain=rule.max_chain,
@@ -336,32 +411,6 @@ def _scheme(concept: str, scheme: str) -> str:
     return (scheme or "nswp") if CONCEPTS[concept].has_schemes else "single"
 
 
-def _weights(weights: Sequence[float]) -> tuple[float, float]:
-    require(
-        isinstance(weights, tuple | list)
-        and len(weights) == 2
-        and all(is_number(w) and w > 0 for w in weights),
-        f"The weights are {weights}. Give two numbers above 0: for transplants, then fairness.",
-    )
-    return float(weights[0]), float(weights[1])
-
-
-def _points(table: Sequence[PointsRule]) -> tuple[PointsRule, ...]:
-    require(
-        isinstance(table, tuple | list) and all(isinstance(line, PointsRule) for line in table),
-        "Points must be a table, such as the one that kepfair.read_points(path) returns.",
-    )
-    return tuple(table)
-
-
-def _margin(better_by: float) -> float:
-    require(
-        is_number(better_by) and better_by >= 0,
-        f"The margin for a better kidney is {better_by}. Give a score of 0 or more.",
-    )
-    return float(better_by) + 0.0
-
-
 def _failure_settings(
     failure: float | str, bands: Sequence[tuple[float, float]]
 ) -> dict[str, object]:
@@ -382,25 +431,3 @@ def _failure(failure: float | str) -> float | str:
         )
         return failure
     return rate(failure, "The failure rate")
-
-
-def _bands(bands: Sequence[tuple[float, float]]) -> tuple[tuple[float, float], ...]:
-    require(
-        isinstance(bands, tuple | list)
-        and all(isinstance(b, tuple | list) and len(b) == 2 and is_number(b[0]) for b in bands)
-        and [start for start, _ in bands][:1] == [0]
-        and all(low[0] < high[0] <= 100 for low, high in pairwise(bands)),
-        f"The failure bands are {bands}. Give each as a PRA and the rate from there on, with the "
-        "PRA rising from 0 to at most 100.",
-    )
-    return tuple((float(s), rate(r, f"The failure rate from a PRA of {s:g}")) for s, r in bands)
-
-
-def _pairs(pairs: Sequence[tuple[str, str]]) -> tuple[tuple[str, str], ...]:
-    require(
-        all(
-            isinstance(pair, tuple | list) and list(map(type, pair)) == [str] * 2 for pair in pairs
-        ),
-        "Transplants that are ruled out must be a list of (donor, patient) ids, each as text.",
-    )
-    return tuple(sorted({(donor, patient) for donor, patient in pairs}))

@@ -10,7 +10,7 @@ Three steps lead from the one to the other, and all are counted under the policy
 
 from dataclasses import replace
 
-from kepfair.fairness.policy import Policy, plan_rules
+from kepfair.fairness.policy import Policy, plan_rules, without_guarantees
 from kepfair.lottery.recount import with_failures
 from kepfair.lottery.solution import Difference, Solution
 
@@ -22,10 +22,11 @@ def waypoints(policy: Policy) -> tuple[Policy, Policy]:
     """The policies for the most transplants at the current rule's caps, and at the policy's own.
 
     They keep the facts that bind the current rule too: who must be matched, what is ruled out,
-    and the terms of compatible pairs. So no part is charged with those.
+    the terms of compatible pairs, and members' capacities and bars. No part is charged with those.
     """
     assert policy.current is not None
-    own = with_failures(plan_rules(replace(policy, criteria=(), max_loss=None)), policy)
+    facts = replace(without_guarantees(policy), criteria=(), max_loss=None)
+    own = with_failures(plan_rules(facts), policy)
     return replace(own, max_cycle=policy.current.max_cycle, max_chain=policy.current.max_chain), own
 
 

@@ -7,7 +7,9 @@ from functools import cached_property
 from typing import Literal
 
 from kepfair.fairness.concepts import fairness_score
+from kepfair.fairness.members import Membership
 from kepfair.fairness.policy import Policy
+from kepfair.lottery.member_figures import MemberFigures, expected
 from kepfair.pool.model import Transplant
 from kepfair.pool.plan import Exchange, Plan
 
@@ -124,6 +126,10 @@ class Solution:
             but `exchange_chances`.
         difference: Where the difference from the current rule comes from. It is None without such
             a rule, where a stop has left it unknown, and in a lottery from an earlier release.
+        membership: Each person's centre or country, if the policy has `members`. The property
+            `members` has their figures.
+        alone: The most transplants that each member could have among its own people.
+        shares: Each member's fair share, once `with_shares` has worked them out.
     """
 
     policy: Policy
@@ -150,6 +156,9 @@ class Solution:
     accuracy: Accuracy = Accuracy()
     compatible_pairs: Mapping[str, Transplant] = field(default_factory=dict)
     difference: Difference | None = None
+    membership: Membership | None = None
+    alone: Mapping[str, int] = field(default_factory=dict)
+    shares: Mapping[str, float] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return (
@@ -171,6 +180,39 @@ class Solution:
     def exchange_chances(self) -> dict[str, float]:
         """Each compatible pair's probability of a kidney from an exchange, and not their own."""
         return self._mean(self.going_ahead, self.compatible_pairs)
+
+    @cached_property
+    def members(self) -> dict[str, MemberFigures]:
+        """Each member's figures. There are none unless the policy has `members`."""
+        if (people := self.membership) is None:
+            return {}
+        plans, odds = list(map(self.counted_in, self.plans)), self.probabilities
+        by_plan = list(map(people.received, plans))
+        received, given = expected(by_plan, odds), expected(map(people.given, plans), odds)
+        balances = expected((people.balances(plan.transplants) for plan in self.plans), odds)
+        baseline = people.received(self.counted_in(self.baseline))
+        current = people.received(self.counted_in(self.current)) if self.current else {}
+        return {
+            name: MemberFigures(
+                alone=self.alone[name],
+                received=received[name],
+                given=given[name],
+                fewest=min(counts[name] for counts in by_plan),
+                balance=balances[name],
+                baseline=baseline[name],
+                current=current.get(name),
+                share=self.shares.get(name),
+            )
+            for name in people.names
+        }
+
+    @cached_property
+    def flows(self) -> dict[tuple[str, str], float]:
+        """The expected planned transplants from each member to each, where there are any."""
+        if self.membership is None:
+            return {}
+        by_plan = map(self.membership.flows, map(self.counted_in, self.plans))
+        return dict(sorted(expected(by_plan, self.probabilities).items()))
 
     @property
     def planned_transplants(self) -> float:
@@ -221,6 +263,10 @@ class Solution:
     def size_of(self, plan: Plan) -> int:
         """A plan's number of planned transplants, without those of compatible pairs."""
         return plan.size(self.compatible_pairs)
+
+    def counted_in(self, plan: Plan) -> list[Transplant]:
+        """A plan's transplants, without those to the patients of compatible pairs."""
+        return [t for t in plan.transplants if t.patient not in self.compatible_pairs]
 
     def going_ahead(self, plan: Plan) -> dict[str, float]:
         """The same as `chances_under`, but with the patients of compatible pairs too."""

@@ -50,6 +50,8 @@ _FIGURES = (
     "planned_chances",
     "current_transplants",
     "exchange_chances",
+    "members",
+    "flows",
 )
 
 

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from kepfair.fairness.member_settings import MEMBER_SETTINGS
+from kepfair.fairness.members import Membership
 from kepfair.fairness.policy import Policy
 from kepfair.lottery.measures import measure
 from kepfair.lottery.solution import (
@@ -29,8 +31,9 @@ LOTTERY = StoredFormat(
 _FORMAT_2_SETTINGS = (
     "criteria", "points", "failure", "failure_bands", "dropout", "recourse", "claims", "current",
 )  # fmt: skip
-# Earlier releases would count a compatible pair as a transplant, so they must refuse such a file.
-_FORMAT_3_SETTINGS = ("compatible_pairs", "better_by")
+# Earlier releases would count a compatible pair as a transplant, and would pass a plan that breaks
+# a rule for members, so they must refuse such a file.
+_FORMAT_3_SETTINGS = ("compatible_pairs", "better_by", *MEMBER_SETTINGS)
 _StoredPoint = tuple[float, float | None]
 
 
@@ -103,6 +106,9 @@ def read_lottery(data: bytes, name: str) -> LotteryFile:
         accuracy=stored.accuracy,
         difference=stored.difference,
         compatible_pairs={own.patient: own for own in stored.compatible_pairs},
+        membership=stored.membership,
+        alone={name: member.alone for name, member in stored.members.items()},
+        shares={name: m.share for name, m in stored.members.items() if m.share is not None},
     )
     return LotteryFile(solution, tuple(plan.tickets for plan in stored.plans), document)
 
@@ -135,6 +141,7 @@ def lottery_document(solution: Solution) -> dict[str, Any]:
         "unmatchable_reasons": solution.unmatchable,
         "priority": priority and {name: float(weight) for name, weight in priority.items()},
         **_rule_figures(solution),
+        **_member_figures(solution),
     }
     shares = zip(solution.probabilities, allot_tickets(solution.probabilities), strict=True)
     plans = [
@@ -174,6 +181,19 @@ def _rule_figures(solution: Solution) -> dict[str, Any]:
         figures["compatible_pairs"] = list(map(_transplant, solution.compatible_pairs.values()))
         figures["exchange_chances"] = solution.exchange_chances
     return figures
+
+
+def _member_figures(solution: Solution) -> dict[str, Any]:
+    if solution.membership is None:
+        return {}
+    flows: dict[str, dict[str, float]] = {}
+    for (giver, receiver), transplants in solution.flows.items():
+        flows.setdefault(giver, {})[receiver] = transplants
+    members = {
+        name: {key: figure for key, figure in asdict(figures).items() if figure is not None}
+        for name, figures in solution.members.items()
+    }
+    return {"members": members, "flows": flows, "membership": asdict(solution.membership)}
 
 
 def _exchanges(plan: Plan, solution: Solution) -> list[dict[str, Any]]:
@@ -225,6 +245,14 @@ class _StoredPlan(_StoredSingle):
 
 
 @dataclass(frozen=True)
+class _StoredMember:
+    """The figures of a member that do not follow from the plans."""
+
+    alone: int
+    share: float | None = None
+
+
+@dataclass(frozen=True)
 class _StoredLottery:
     format: int
     status: Status
@@ -249,6 +277,8 @@ class _StoredLottery:
     accuracy: Accuracy = field(default_factory=_Unstated)
     compatible_pairs: tuple[Transplant, ...] = ()
     difference: Difference | None = None
+    membership: Membership | None = None
+    members: dict[str, _StoredMember] = field(default_factory=dict)
 
 
 def _forecasts(stored: _StoredLottery) -> Iterator[tuple[Exchange, Forecast]]:
@@ -272,7 +302,23 @@ def _unusable(stored: _StoredLottery) -> list[str]:
             for t in exchange.transplants
             if t.patient not in listed
         ]
-    return problems + list(_unfit_for_policy(stored))
+    return [*problems, *_unfit_for_policy(stored), *_unfit_members(stored)]
+
+
+def _unfit_members(stored: _StoredLottery) -> Iterator[str]:
+    people = stored.membership
+    if (people is None) != (stored.policy.members is None):
+        yield "it must have a membership if its policy has members, and only then"
+    if set(stored.members) != set(people.names if people else ()):
+        yield "its members are not those of its membership"
+    if len({member.share is None for member in stored.members.values()}) > 1:
+        yield "only some of its members have a share"
+    if people is None:
+        return
+    for plan in filter(None, (*stored.plans, stored.baseline, stored.current)):
+        for t in plan.plan.transplants:
+            if t.donor not in people.donors or t.patient not in people.patients:
+                yield f"donor {t.donor} or patient {t.patient} is not in its membership"
 
 
 def _unfit_for_policy(stored: _StoredLottery) -> Iterator[str]:

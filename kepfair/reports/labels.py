@@ -6,6 +6,7 @@ from kepfair.lottery.comparison import counted_patients, is_one_plan
 from kepfair.lottery.solution import Solution
 from kepfair.pool.listing import counted
 from kepfair.pool.plan import Plan
+from kepfair.reports.member_words import member_labels
 from kepfair.reports.number_words import number, percent
 from kepfair.reports.policy_words import policy_title, rule_name, under_rules
 
@@ -71,7 +72,8 @@ def rule_labels(policy: Policy) -> list[str]:
         f"{len(policy.ruled_out)} ruled out": policy.ruled_out,
         counted(len(policy.floors), "floor"): policy.floors,
     }
-    return [label for label, in_use in labels.items() if in_use] + programme_labels(policy)
+    own = [label for label, in_use in labels.items() if in_use]
+    return own + programme_labels(policy) + member_labels(policy)
 
 
 def programme_labels(policy: Policy) -> list[str]:

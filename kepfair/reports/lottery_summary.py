@@ -2,10 +2,11 @@
 
 import math
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from kepfair.lottery.comparison import Comparison, shift, with_zeros
 from kepfair.lottery.measures import measure
+from kepfair.lottery.member_figures import RuleCost
 from kepfair.lottery.solution import Solution
 from kepfair.pool.listing import counted
 from kepfair.pool.model import Pool
@@ -13,6 +14,7 @@ from kepfair.reports.comparison_words import chance_figures, counted_words
 from kepfair.reports.compatible_words import COMPATIBLE_HEADING, compatible_pair_words
 from kepfair.reports.difference_words import difference_words
 from kepfair.reports.group_words import GROUP_CELLS, against_comparator, floor_results, group_rows
+from kepfair.reports.member_words import losing_words, rule_cost_words
 from kepfair.reports.policy_words import (
     policy_title,
     policy_words,
@@ -36,6 +38,8 @@ def lottery_summary(solution: Solution, pool: Pool, column: str | None = None) -
         _side_by_side(both),
         _by_group(both, column),
         [_wrapped(words) for words in floor_results(pool, solution)],
+        _members(solution),
+        _flows(solution),
         _chances(solution, with_zeros(solution.chances, both.patients)),
         _compatible_pairs(solution),
         _unmatchable(solution),
@@ -43,6 +47,13 @@ def lottery_summary(solution: Solution, pool: Pool, column: str | None = None) -
         [_wrapped(f"Note: {note.text}") for note in solution.notes],
     ]
     return "\n\n".join("\n".join(lines) for lines in parts if lines)
+
+
+def rule_costs_summary(costs: Iterable[RuleCost]) -> str:
+    lines = [_wrapped(f"  {rule_cost_words(cost)}", 4) for cost in costs]
+    return "\n".join(
+        ["What each rule for members costs, against the same policy without it", *lines]
+    )
 
 
 def _figures(solution: Solution) -> dict[str, str]:
@@ -107,6 +118,40 @@ def _by_group(both: Comparison, column: str | None) -> list[str]:
     cells = [list(rows[0]), *(list(row.values()) for row in rows)]
     lines = [f"{heading:<40}{theirs:>16}{ours:>16}" for heading, theirs, ours in cells]
     return [*lines, _wrapped(GROUP_CELLS)]
+
+
+def _members(solution: Solution) -> list[str]:
+    if not solution.members:
+        return []
+    compared = ("Current rule", "current") if solution.current else ("Baseline", "baseline")
+    columns = [("Alone", "alone"), compared, ("Receives", "received"), ("Fewest", "fewest")]
+    columns += [("Gives", "given"), *[("Fair share", "share")] * bool(solution.shares)]
+    rows = [["", *(heading for heading, _ in columns)]]
+    for name, figures in solution.members.items():
+        rows.append([name, *(_count(getattr(figures, field)) for _, field in columns)])
+    heading = f"Planned transplants by {solution.policy.members}"
+    return [heading, *_table(rows), *map(_wrapped, losing_words(solution))]
+
+
+def _flows(solution: Solution) -> list[str]:
+    onward: dict[str, list[str]] = {}
+    for (giver, receiver), transplants in solution.flows.items():
+        if giver != receiver:
+            onward.setdefault(giver, []).append(f"{_count(transplants)} to {receiver}")
+    lines = [_wrapped(f"  {giver} gives {', '.join(to)}", 4) for giver, to in onward.items()]
+    return ["Expected transplants between members", *lines] if lines else []
+
+
+def _table(rows: list[list[str]]) -> list[str]:
+    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
+    return [
+        f"  {name:<{first}}" + "".join(map(str.rjust, cells, (width + 3 for width in widths)))
+        for name, *cells in rows
+    ]
+
+
+def _count(transplants: float) -> str:
+    return str(transplants) if isinstance(transplants, int) else f"{transplants:.2f}"
 
 
 def _chances(solution: Solution, chances: Mapping[str, float]) -> list[str]:

@@ -17,6 +17,7 @@ from kepfair.fairness.presets import RULES
 from kepfair.lottery.solution import Solution
 from kepfair.pool.listing import counted
 from kepfair.reports.accuracy_words import accuracy_words
+from kepfair.reports.member_words import member_rule_words
 
 CONCEPT_NAMES = {name: concept.title for name, concept in CONCEPTS.items()}
 CONCEPT_WORDS = {name: concept.aim for name, concept in CONCEPTS.items()}
@@ -60,7 +61,13 @@ def policy_words(policy: Policy, with_ids: bool = True) -> list[str]:
     """A sentence for each setting that bears on the lottery."""
     if not with_ids:
         return _without_ids(policy)
-    return [*_aims(policy), _caps(policy), *_rules(policy), *_programme(policy)]
+    return [
+        *_aims(policy),
+        _caps(policy),
+        *_rules(policy),
+        *_programme(policy),
+        *member_rule_words(policy),
+    ]
 
 
 def status_words(solution: Solution) -> str:
@@ -91,7 +98,8 @@ def solver_roles(solution: Solution) -> list[str]:
 
 def under_rules(policy: Policy) -> str:
     """The words that must follow "the most transplants" where rules narrow the plans."""
-    return " under these rules" if policy.must_match or policy.ruled_out or policy.criteria else ""
+    is_narrowed = policy.must_match or policy.ruled_out or policy.criteria
+    return " under these rules" if is_narrowed or policy.has_member_quotas or policy.barred else ""
 
 
 def _without_ids(policy: Policy) -> list[str]:

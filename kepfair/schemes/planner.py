@@ -114,7 +114,8 @@ class Planner:
         priority = self._priority(policy)
         with one_blas_thread(), released_afterwards():
             current = self._current_plan(policy)
-            asking = partial(SolveRequest, self._pool, policy, self._method, priority, current)
+            known = priority, current, self._instances.alone(policy, self._method)
+            asking = partial(SolveRequest, self._pool, policy, self._method, *known)
             plain, run = self._lottery(policy, asking)
             plain = self._differences.added_to(plain)
             setting = self._pool, self._method.masters, self._clock, self._reporter

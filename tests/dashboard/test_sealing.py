@@ -6,7 +6,17 @@ from pathlib import Path
 
 import pytest
 
-from kepfair import Floor, Policy, Priority, SolverError, lottery_bytes, solve, write_pool
+from kepfair import (
+    Donor,
+    Floor,
+    Policy,
+    Pool,
+    Priority,
+    SolverError,
+    lottery_bytes,
+    solve,
+    write_pool,
+)
 from kepfair.cli import main
 from kepfair.dashboard.components.command import points_files, solve_command
 from kepfair.fairness.policy import CurrentRule
@@ -36,6 +46,14 @@ from tests.programme.filled import first_of, official, programme_in, start
 SCHEME, COMPARE, DRAW = "pages/2_Scheme.py", "pages/3_Compare.py", "pages/4_Draw.py"
 RAWLS = Policy("rawls")
 AGAIN = "Try to confirm it again"
+CENTRES = Pool(
+    [replace(p, attributes={**p.attributes, "centre": "North"}) for p in WAITING.patients],
+    [
+        *(replace(d, attributes={"centre": "North"}) for d in WAITING.donors),
+        Donor("far", attributes={"centre": "Far west"}),
+    ],
+    WAITING.compatibilities,
+)
 
 
 @pytest.fixture
@@ -54,7 +72,7 @@ def written(tmp_path, monkeypatch):
 def policy_of_command(written, policy):
     for name, table in points_files(policy).items():
         Path(name).write_bytes(points_bytes(table, "xlsx"))
-    return parse_lottery(written(solve_command(policy, Solver()), WAITING)).policy
+    return parse_lottery(written(solve_command(policy, Solver()), CENTRES)).policy
 
 
 def workspace_in(folder):
@@ -149,6 +167,12 @@ def test_the_command_states_every_setting(written, priority):
         floors=[Floor("blood_group", "A", 0.5)],
         compatible_pairs=True,
         better_by=2.5,
+        members="centre",
+        no_member_loses="average",
+        max_imbalance=0,
+        balances={"Far west": -2},
+        capacities={"North": 9},
+        barred=[("North", "Far west")],
         **PROGRAMME,
     )
     assert all(getattr(policy, f.name) != getattr(Policy(), f.name) for f in fields(Policy))

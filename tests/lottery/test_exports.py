@@ -108,7 +108,7 @@ def test_the_command_writes_every_export_or_none(tmp_path, monkeypatch):
 
 
 def test_every_setting_changes_a_policys_words():
-    base = Policy("aristotle", failure="pra", dropout=0.1, compatible_pairs=True)
+    base = Policy("aristotle", failure="pra", dropout=0.1, compatible_pairs=True, members="site")
     changes = {
         "concept": "nash",
         "scheme": "swp",
@@ -133,6 +133,12 @@ def test_every_setting_changes_a_policys_words():
         "current": CurrentRule(),
         "compatible_pairs": False,
         "better_by": 5,
+        "members": "country",
+        "no_member_loses": "average",
+        "max_imbalance": 0,
+        "balances": {"North": -1},
+        "capacities": {"North": 3},
+        "barred": [("North", "West")],
     }
     for field in fields(Policy):
         changed = replace(base, **{field.name: changes[field.name]})

@@ -2,13 +2,19 @@
 
 import argparse
 import sys
+from collections.abc import Callable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from kepfair.cli import policy_flags, pool_flags
 from kepfair.cli.messages import warn
-from kepfair.errors import InputError
+from kepfair.errors import InputError, StoppedEarly
 from kepfair.fairness.concepts import CONCEPTS, DEFAULT
-from kepfair.fairness.policy import SCHEMES
+from kepfair.fairness.policy import SCHEMES, Policy
+
+if TYPE_CHECKING:
+    from kepfair.lottery.solution import Solution
+    from kepfair.pool.model import Pool
 
 
 def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
@@ -37,6 +43,11 @@ def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
         help="get a second opinion from CBC and a library's master (MOSEK where licensed)",
     )
     parser.add_argument(
+        "--shares",
+        action="store_true",
+        help="with --members, work out each one's fair share (its Shapley value)",
+    )
+    parser.add_argument(
         "--verbose", action="store_true", help="log each phase, and where the time went"
     )
     policy_flags.add_policy_flags(parser)
@@ -58,6 +69,7 @@ def run(args: argparse.Namespace) -> int:
         _check_out(args.out, args.pool)
     pool = pool_flags.load_and_warn(args).pool
     groupings_by(pool, args.results_by)  # It refuses an unknown column before the wait.
+    _check_members(pool, policy, args.shares)
     from kepfair.schemes.planner import solve  # Bad input need not wait for the solvers to load.
 
     with stop_signals() as is_stopped, ProgressLine() as progress, logged(args.verbose):
@@ -71,6 +83,8 @@ def run(args: argparse.Namespace) -> int:
             confirm=args.confirm,
             cancel=is_stopped,
         )
+        if args.shares:
+            solution = _with_shares(solution, pool, args.time_limit, is_stopped)
     data = lottery_bytes(solution)
     if args.out is not None:
         replaced = _replacement_words(args.out, data)
@@ -82,13 +96,52 @@ def run(args: argparse.Namespace) -> int:
             print(f"Note: {note.text}", file=sys.stderr)
         sys.stdout.buffer.write(data)
     else:
-        print(lottery_summary(solution, pool, args.results_by))
+        print(lottery_summary(solution, pool, args.results_by), flush=True)
+        _print_rule_costs(solution, pool, args)
         if args.out is not None:
             from kepfair.lottery.tickets import fingerprint_of
 
             print(f"\nWrote {args.out}, whose fingerprint is {fingerprint_of(data)}")
     sys.stdout.flush()
     return 0
+
+
+def _check_members(pool: "Pool", policy: Policy, wants_shares: bool) -> None:
+    from kepfair.fairness.members import membership_under
+    from kepfair.lottery.member_figures import require_few_enough
+
+    people = membership_under(pool, policy)
+    if wants_shares and people is None:
+        raise InputError("--shares needs members. Name their column, as in --members country.")
+    if wants_shares and people is not None:
+        require_few_enough(len(people.names))
+
+
+def _with_shares(
+    solution: "Solution", pool: "Pool", time_limit: float | None, is_stopped: Callable[[], bool]
+) -> "Solution":
+    """A stop loses the shares, and not the lottery."""
+    from kepfair.schemes.members import with_shares
+
+    try:
+        return with_shares(solution, pool, time_limit=time_limit, cancel=is_stopped)
+    except StoppedEarly as error:
+        warn(f"The fair shares are left out. {error}")
+        return solution
+
+
+def _print_rule_costs(solution: "Solution", pool: "Pool", args: argparse.Namespace) -> None:
+    """Each takes another solve, so they come after the lottery has been shown and saved."""
+    if not solution.policy.has_member_rules:
+        return
+    from kepfair.cli.terminal import stop_signals
+    from kepfair.reports.lottery_summary import rule_costs_summary
+    from kepfair.schemes.members import rule_costs
+
+    how = {"method": args.method, "master": args.master, "time_limit": args.time_limit}
+    with stop_signals() as is_stopped:
+        costs = rule_costs(solution, pool, **how, cancel=is_stopped)
+    print(f"\n{rule_costs_summary(costs)}")
 
 
 def _check_out(out: Path, pool_files: list[str]) -> None:

@@ -14,7 +14,7 @@ POINTS_FILE, CURRENT_POINTS_FILE = "points.xlsx", "current-points.xlsx"
 
 def solve_command(policy: Policy, solver: Solver) -> str:
     flags = [*_aims(policy), *_priority(policy.priority), *_rules(policy)]
-    flags += [*_programme(policy), *_failures(policy), *_current(policy.current)]
+    flags += [*_programme(policy), *_failures(policy), *_current(policy.current), *_members(policy)]
     how = ["--method", solver.method, "--master", solver.master]
     return shell.join(["kepfair", "solve", POOL_FILE, *flags, *how, "--out", "lottery.json"])
 
@@ -63,6 +63,21 @@ def _programme(policy: Policy) -> Iterator[str]:
         yield "--compatible-pairs"
     if policy.better_by:
         yield from ("--better-by", _exact(policy.better_by))
+
+
+def _members(policy: Policy) -> Iterator[str]:
+    yield from _each("--members", [policy.members])
+    yield from _each("--no-member-loses", [policy.no_member_loses])
+    if policy.max_imbalance is not None:
+        yield from ("--max-imbalance", str(policy.max_imbalance))
+    pairs = {
+        "--balance": policy.balances,
+        "--capacity": policy.capacities,
+        "--barred": policy.barred,
+    }
+    for flag, listed in pairs.items():
+        for member, other in listed:
+            yield from (flag, member, str(other))
 
 
 def _failures(policy: Policy) -> Iterator[str]:

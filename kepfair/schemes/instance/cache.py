@@ -2,11 +2,15 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from kepfair.errors import StoppedEarly
 from kepfair.fairness.concepts import CONCEPTS
+from kepfair.fairness.members import membership_under
 from kepfair.fairness.policy import Policy
 from kepfair.pool.model import Pool
+from kepfair.pool.plan import Plan
+from kepfair.schemes.instance.alone import AlonePlans
 from kepfair.schemes.instance.building import Built, OnRules, build_instance
 from kepfair.schemes.instance.conflict import conflict
 from kepfair.schemes.instance.eligibility import Infeasible
@@ -41,6 +45,22 @@ class Instances:
                 "and to meet the floors, so there is no lottery yet. Give it more time."
             ) from None
         return built
+
+    def alone(self, policy: Policy, method: Method) -> dict[str, Plan]:
+        """Each member's largest plan among its own people. There are none without members."""
+        if (people := membership_under(self.pool, policy)) is None:
+            return {}
+        try:
+            return self._alone.of(people, policy, method)
+        except Stopped:
+            raise StoppedEarly(
+                "The solve stopped before it had found what each member could have alone, so "
+                "there is no lottery yet. Give it more time."
+            ) from None
+
+    @cached_property
+    def _alone(self) -> AlonePlans:
+        return AlonePlans(self.pool, self.clock)
 
     def _find(self, policy: Policy, method: Method, on_rules: OnRules = _ignore) -> Built | None:
         key = instance_key(policy)

@@ -9,7 +9,7 @@ import numpy as np
 
 from kepfair.fairness.concepts import BASELINE
 from kepfair.fairness.concepts.rawls import maximin
-from kepfair.fairness.policy import Policy, Priority
+from kepfair.fairness.policy import Policy, Priority, without_idle_members
 from kepfair.fairness.program import Program
 from kepfair.pool.plan import Plan
 from kepfair.schemes.instance.eligibility import find_everybody
@@ -121,7 +121,7 @@ class Instance:
 def instance_key(policy: Policy) -> Policy:
     """Policies with the same key share an instance."""
     return replace(
-        policy,
+        without_idle_members(policy),
         concept=BASELINE.name,
         weights=(1, 1),
         even_ties=False,

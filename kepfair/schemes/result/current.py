@@ -25,7 +25,8 @@ def current_plan(instances: Instances, rule: Policy, method: Method) -> Plan:
 def proven_best(instances: Instances, rule: Policy, method: Method) -> Solution:
     """The solution of a baseline policy that a lottery is set against. A stop leaves none."""
     built = instances.feasible(rule, method)
-    request = SolveRequest(instances.pool, rule, method, None, None, built)
+    alone = instances.alone(rule, method)
+    request = SolveRequest(instances.pool, rule, method, None, None, alone, built)
     if built.instance is None:
         return request.nobody_matchable()
     (run := new_run(built.instance, rule, ())).solve()

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, field, replace
 
 from kepfair.errors import InputError, SolverError, StoppedEarly
+from kepfair.fairness.member_settings import EVERY_PLAN
 from kepfair.fairness.policy import Policy
 from kepfair.lottery.difference import difference_through, waypoints
 from kepfair.lottery.solution import DIFFERENCE_STOPPED, Note, Solution
@@ -69,6 +70,7 @@ def _at_hand(solution: Solution) -> dict[Policy, float]:
         known[its_caps] = solution.transplants_under(solution.comparator)
     # Where nothing fails, a largest plan is maximal and within every loss limit.
     is_narrowed = policy.can_fail and (policy.maximal or policy.max_loss is not None)
+    is_narrowed |= policy.no_member_loses == EVERY_PLAN or policy.max_imbalance is not None
     is_by_size = not (policy.criteria or policy.utility == "score" or is_narrowed)
     if is_by_size and solution.status == "optimal":
         known[own_caps] = solution.transplants_under(solution.baseline)

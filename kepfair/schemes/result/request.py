@@ -11,6 +11,7 @@ from kepfair.errors import SolverError
 from kepfair.fairness.claims import claim_weights
 from kepfair.fairness.compatible_pairs import compatible_pairs
 from kepfair.fairness.concepts import CONCEPTS
+from kepfair.fairness.members import Membership, membership_under
 from kepfair.fairness.policy import Policy
 from kepfair.lottery.appraiser import Appraiser
 from kepfair.lottery.solution import Accuracy, Note, Solution, Status
@@ -53,6 +54,7 @@ class SolveRequest:
     method: Method
     priority: Mapping[str, float] | None
     current: Plan | None
+    alone: Mapping[str, Plan]
     built: Built
 
     @cached_property
@@ -66,6 +68,14 @@ class SolveRequest:
     @cached_property
     def _compatible(self) -> dict[str, Transplant]:
         return compatible_pairs(self.pool, self.policy)
+
+    @cached_property
+    def _membership(self) -> Membership | None:
+        return membership_under(self.pool, self.policy)
+
+    @cached_property
+    def _alone(self) -> dict[str, int]:
+        return {member: plan.size(self._compatible) for member, plan in self.alone.items()}
 
     @cached_property
     def claims(self) -> dict[str, float] | None:
@@ -164,6 +174,8 @@ class SolveRequest:
             claims=self.claims and dict(self.claims),
             current=self.current and rescored(self.current, self.built.pool),
             compatible_pairs=dict(self._compatible),
+            membership=self._membership,
+            alone=dict(self._alone),
         )
 
     def _finished(self, solution: Solution, *notes: Note) -> Solution:
