@@ -42,7 +42,7 @@ def printed(monkeypatch, encoding, text):
 
 def test_a_piped_solve_keeps_its_minus_signs(monkeypatch):
     def solve():
-        assert main(["solve", POOL, "--concept", "if"]) == 0
+        assert main(["solve", POOL, "--concept", "nash", "--current", "uk"]) == 0
 
     whole, narrow = (piped(monkeypatch, encoding, solve) for encoding in ("utf-8", "cp1252"))
     negative = [word for word in whole.split() if word.startswith("−")]
