@@ -12,9 +12,12 @@ _NAME = f"{'[0-9a-f]' * 16}.tmp"
 _PREFIX = ".kepfair-"
 
 
-def replace_file(target: Path, data: bytes) -> None:
+def replace_file(target: Path, data: bytes, is_private: bool = False) -> None:
     remove_drafts(target.parent)
-    while not _replaced(target, data):
+    mode = 0o600 if is_private else None
+    with suppress(FileNotFoundError):  # A private file stays private.
+        mode = mode or stat.S_IMODE(target.stat().st_mode)
+    while not _replaced(target, data, mode):
         pass
 
 
@@ -30,13 +33,13 @@ def remove_drafts(folder: Path, is_ours: bool = False) -> None:
                     draft.unlink()
 
 
-def _replaced(target: Path, data: bytes) -> bool:
+def _replaced(target: Path, data: bytes, mode: int | None) -> bool:
     """False if another writer removed the draft meanwhile."""
     draft = target.with_name(f"{_PREFIX}{os.urandom(8).hex()}.tmp")
     try:
-        if not _write_nameless(draft, target, data):
+        if not _write_nameless(draft, data, mode):
             with open(draft, "xb") as file:
-                _fill(file, target, data)
+                _fill(file, data, mode)
         try:
             when_released(lambda: os.replace(draft, target))
         except FileNotFoundError:
@@ -49,14 +52,14 @@ def _replaced(target: Path, data: bytes) -> bool:
             draft.unlink()
 
 
-def _write_nameless(draft: Path, target: Path, data: bytes) -> bool:
+def _write_nameless(draft: Path, data: bytes, mode: int | None) -> bool:
     """Linux can name a file once it is whole, so that a kill before then leaves nothing."""
     try:
         number = os.open(draft.parent, os.O_TMPFILE | os.O_WRONLY, 0o666)
     except (AttributeError, OSError):
         return False
     with open(number, "wb") as file:
-        _fill(file, target, data)
+        _fill(file, data, mode)
         try:
             # Only when it is given a descriptor does Python follow the link in /proc.
             os.link(f"/proc/self/fd/{number}", draft, src_dir_fd=number)
@@ -65,9 +68,9 @@ def _write_nameless(draft: Path, target: Path, data: bytes) -> bool:
     return True
 
 
-def _fill(file: BinaryIO, target: Path, data: bytes) -> None:
-    if os.name == "posix" and target.exists():  # a private file stays private
-        os.fchmod(file.fileno(), stat.S_IMODE(target.stat().st_mode))
+def _fill(file: BinaryIO, data: bytes, mode: int | None) -> None:
+    if os.name == "posix" and mode is not None:
+        os.fchmod(file.fileno(), mode)
     file.write(data)
     file.flush()
     os.fsync(file.fileno())

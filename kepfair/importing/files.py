@@ -50,13 +50,13 @@ def is_among(path: FilePath, files: Iterable[FilePath]) -> bool:
     )
 
 
-def write_bytes(path: FilePath, data: bytes) -> None:
-    """Write all of `data`, or leave the file as it was."""
+def write_bytes(path: FilePath, data: bytes, *, is_private: bool = False) -> None:
+    """Write all of `data`, or leave the file as it was. Only its owner reads a private one."""
     with writing(path):
         if _is_special(path):
             Path(path).write_bytes(data)
         else:
-            replace_file(Path(os.path.realpath(path)), data)
+            replace_file(Path(os.path.realpath(path)), data, is_private)
 
 
 def require_writable(path: FilePath) -> None:

@@ -15,6 +15,8 @@ from kepfair.stored_json import StoredFormat
 WORKSPACE = StoredFormat(
     "workspace file", 4, "workspace", "Use the file just as the export of a workspace gave it."
 )
+# What the data folder holds. Anything that is added here must also go into a backup.
+DATABASE, SIGN_OUTS_FILE, STUDIES = "workspaces.sqlite", "sign-outs.json", "studies"
 
 # A programme's tables, whose names start with programme_. Each also has the programme's id, which
 # leads its key. Rows keep the order in which they were saved.
@@ -102,30 +104,40 @@ class Database:
 
     def _connect(self) -> sqlite3.Connection:
         self.path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        connection = sqlite3.connect(self.path, timeout=60, isolation_level=None)
+        connection = connect(self.path)
         try:
-            connection.row_factory = sqlite3.Row
-            for pragma in _PRAGMAS:
-                connection.execute(f"PRAGMA {pragma}")
-            if not _version(connection):
+            if not format_of(connection):
                 # Before any data goes in. SQLite gives its journal the same permissions.
                 self.path.chmod(0o600)
-            if _version(connection) < WORKSPACE.version:
+            if format_of(connection) < WORKSPACE.version:
                 _create_tables(connection)
-            WORKSPACE.require_known(_version(connection), str(self.path))
+            WORKSPACE.require_known(format_of(connection), str(self.path))
         except BaseException:
             connection.close()
             raise
         return connection
 
 
-def _version(connection: sqlite3.Connection) -> int:
+def connect(path: Path | str) -> sqlite3.Connection:
+    """A connection to the file as it is, in whichever format."""
+    connection = sqlite3.connect(path, timeout=60, isolation_level=None)
+    try:
+        connection.row_factory = sqlite3.Row
+        for pragma in _PRAGMAS:
+            connection.execute(f"PRAGMA {pragma}")
+    except BaseException:
+        connection.close()
+        raise
+    return connection
+
+
+def format_of(connection: sqlite3.Connection) -> int:
     return connection.execute("PRAGMA user_version").fetchone()[0]
 
 
 def _create_tables(connection: sqlite3.Connection) -> None:
     connection.execute("BEGIN IMMEDIATE")
-    if _version(connection) < WORKSPACE.version:
+    if format_of(connection) < WORKSPACE.version:
         for statement in _SCHEMA:
             connection.execute(statement)
     connection.execute("COMMIT")

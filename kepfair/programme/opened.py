@@ -8,6 +8,7 @@ from functools import cached_property
 from kepfair.errors import Conflict
 from kepfair.fairness.policy import Policy
 from kepfair.lottery.audit import usable_pool
+from kepfair.lottery.tickets import fingerprint_of
 from kepfair.pool.model import Pool
 from kepfair.programme.carrying import carried_pool
 from kepfair.programme.database import now
@@ -18,6 +19,8 @@ from kepfair.programme.roles import Permission
 from kepfair.programme.settings import policy_for, without_rates
 from kepfair.programme.state import State, parse_state, state_text
 from kepfair.programme.versions import PoolVersion, read_version, version_row
+
+_RESTORED = "The programme was restored from a backup, which lacks its latest changes."
 
 
 @dataclass(frozen=True)
@@ -114,8 +117,14 @@ class OpenProgramme:
         return self.seen.policy
 
     def refresh(self) -> list[Line]:
-        """Catch up with what others have done, and return its lines of the log."""
+        """Catch up with what others have done, and return its lines of the log.
+
+        A restore is in no log, so it gets a line that is not saved.
+        """
         with self.repository.open() as rows:
+            if _was_restored(rows, self.state):
+                self.seen = _read(rows, None)
+                return [Line(self.state.version, "", now(), _RESTORED, (), "")]
             known, self.seen = self.state.version, _read(rows, self.seen)
             numbers = range(known + 1, self.state.version + 1)
             return [parse_line(r[0]) for n in numbers for r in rows.find("log", "line", number=n)]
@@ -127,6 +136,8 @@ class OpenProgramme:
     def action(self, needs: Permission) -> Iterator[Action]:
         """All that is done inside is saved, or none of it is. The user's role must permit it."""
         with self.repository.write(needs) as rows:
+            if _was_restored(rows, self.state):
+                raise Conflict(f"{_RESTORED} Nothing was saved. Look at it as it now stands.")
             action = Action(rows, self.repository.user, self.seen, _read(rows, self.seen))
             yield action
         self.seen = action.current
@@ -138,6 +149,15 @@ def conflict(subject: str) -> Conflict:
         f"{subject} changed meanwhile, perhaps in another tab, so nothing was saved. Look at the "
         "programme as it now stands, and try again if you still need to."
     )
+
+
+def _was_restored(rows: Rows, seen: State) -> bool:
+    """Whether the log has lost the last line that was seen. Its numbers may be in use again."""
+    lines = rows.find("log", "line", number=seen.version)
+    if lines and fingerprint_of(lines[0]["line"].encode()) == seen.log_hash:
+        return False
+    # If only the log has changed, that is damage, which reading the log reports.
+    return parse_state(rows.state()).log_hash != seen.log_hash
 
 
 def _read(rows: Rows, earlier: Snapshot | None) -> Snapshot:

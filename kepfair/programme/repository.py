@@ -12,7 +12,7 @@ from kepfair.errors import InputError
 from kepfair.programme.database import TABLES, Database, now
 from kepfair.programme.roles import Permission, Role, read_team, require_permission
 
-RESTORE = "Restore the data folder from a backup, or import an export of the workspace."
+RESTORE = "Go back to a backup with `kepfair restore`, or import an export of the workspace."
 
 
 @dataclass(frozen=True)

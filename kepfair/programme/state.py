@@ -11,7 +11,7 @@ from kepfair.records.policy_json import policy_document
 from kepfair.repairs.news import Arc, News
 from kepfair.stored_json import StoredFormat
 
-_STATE = StoredFormat("programme", 1, "policy", "Restore the data folder from a backup.")
+_STATE = StoredFormat("programme", 1, "policy", "Go back to a backup with `kepfair restore`.")
 Why = Literal["on hold", "withdrew", "received a kidney", "gave a kidney"]
 
 

@@ -10,8 +10,8 @@ from kepfair.errors import StorageError
 
 _BUSY = "Another program has kept it locked. Close that program, and try again."
 _DAMAGED = (
-    "The file is damaged. Stop kepfair and restore the folder from a backup, or set KEPFAIR_DATA "
-    "to another folder."
+    "The file is damaged. Go back to a backup with `kepfair restore`, or set KEPFAIR_DATA to "
+    "another folder."
 )
 _REMEDIES = {
     sqlite3.SQLITE_IOERR: "Check the disk, and this account's quota and limit on a file's size.",
@@ -24,11 +24,19 @@ _OTHERWISE = "Check the disk and the file, or set KEPFAIR_DATA to another folder
 
 
 def storage_error(path: Path, error: sqlite3.Error | OSError) -> StorageError:
-    code = getattr(error, "sqlite_errorcode", 0) & 0xFF  # the low byte is the kind
+    code = _kind(error)
     what = f"The saved work in {path}"
     if cause := error if isinstance(error, OSError) else _cause(path, code):
         return StorageError(f"{cannot_write(what, cause)} What was saved before is kept.")
     return StorageError(f"{what} cannot be used: {error}. {_REMEDIES.get(code, _OTHERWISE)}")
+
+
+def is_damage(error: sqlite3.Error) -> bool:
+    return _REMEDIES.get(_kind(error)) == _DAMAGED
+
+
+def _kind(error: Exception) -> int:
+    return getattr(error, "sqlite_errorcode", 0) & 0xFF  # The higher bytes give details.
 
 
 def _cause(path: Path, code: int) -> OSError | None:

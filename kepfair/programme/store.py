@@ -13,7 +13,7 @@ from kepfair.errors import InputError
 from kepfair.fairness.policy import Policy, Priority
 from kepfair.importing.pools import LoadedPool
 from kepfair.programme.archive import archive_bytes, check_archive, restore
-from kepfair.programme.database import Database, data_folder, now
+from kepfair.programme.database import DATABASE, Database, data_folder, now
 from kepfair.programme.log import Difference
 from kepfair.programme.migration import has_old_rows, migrate
 from kepfair.programme.opened import Action, OpenProgramme, snapshot_of
@@ -173,7 +173,7 @@ class Store:
     """Every workspace on this machine. Without sign-in, the owner is the empty text."""
 
     def __init__(self, folder: Path | None = None) -> None:
-        self.database = Database((folder or data_folder()) / "workspaces.sqlite")
+        self.database = Database((folder or data_folder()) / DATABASE)
 
     def workspaces(self, user: str) -> list[Workspace]:
         """Their own, and those where they have a role, from the one that was changed last."""

@@ -1,7 +1,9 @@
 """The versions of a programme's pool. None is ever changed, and each is checked when it is read."""
 
+import hashlib
 import json
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from kepfair.importing.reading.record import ReadingRecord
 from kepfair.pool.model import Pool
@@ -19,6 +21,11 @@ class PoolVersion:
     pool: Pool
     reading: ReadingRecord = field(default_factory=ReadingRecord)
     warnings: tuple[str, ...] = ()
+
+    @cached_property
+    def key(self) -> str:
+        """A hash of all of it, for caches. After a restore, its number may go to another pool."""
+        return hashlib.sha256(json.dumps(version_row(self)).encode()).hexdigest()[:16]
 
 
 def version_row(version: PoolVersion) -> dict[str, object]:

@@ -14,7 +14,7 @@ from kepfair.disk import when_released, writing
 from kepfair.errors import InputError
 from kepfair.importing.drafts import remove_drafts
 from kepfair.importing.files import read_bytes, write_bytes
-from kepfair.programme.database import data_folder, now
+from kepfair.programme.database import STUDIES, data_folder, now
 from kepfair.study.folder import Study, StudyFolder
 from kepfair.study.simulation import Simulation, SimulationFolder
 
@@ -81,13 +81,13 @@ class Library:
 
     @property
     def _path(self) -> Path:
-        return data_folder() / "studies" / hashlib.sha256(self.owner.encode()).hexdigest()[:32]
+        return data_folder() / STUDIES / hashlib.sha256(self.owner.encode()).hexdigest()[:32]
 
 
 def remove_leftovers() -> None:
     """Remove what a kill left of any owner's studies, which no page shows. Call before serving."""
     with suppress(OSError):  # The pages report a folder that is out of reach.
-        for folder in (data_folder() / "studies").glob("*/[0-9]*-*/"):
+        for folder in (data_folder() / STUDIES).glob("*/[0-9]*-*/"):
             if not any(name.endswith(".json") for name in os.listdir(folder)):
                 shutil.rmtree(folder, ignore_errors=True)  # It was half made or half deleted.
             for place in (folder, folder / POOLS):

@@ -32,7 +32,7 @@ def samples_of(session: Session, scenario: WhatIf) -> Samples:
     """Those of a what-if with additions. It raises InputError if there can be none."""
     key = repr(replace(scenario, name="", changes=()))
     # A pool's fingerprint leaves out its matching facts, which a new version may have changed.
-    version = session.programme.id, session.programme.state.pool_version, session.pool.fingerprint
+    version = session.programme.id, session.programme.seen.version.key, session.pool.fingerprint
     return _cached_samples(version, key, session.pool, scenario)
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from kepfair.disk import writing
 from kepfair.errors import StorageError
 from kepfair.importing.files import read_bytes, write_bytes
-from kepfair.programme.database import data_folder
+from kepfair.programme.database import SIGN_OUTS_FILE, data_folder
 from kepfair.stored_json import StoredFormat, json_bytes
 
 SIGN_OUTS = StoredFormat(
@@ -58,7 +58,7 @@ def _key(email: str) -> str:
 
 
 def _path() -> Path:
-    return data_folder() / "sign-outs.json"
+    return data_folder() / SIGN_OUTS_FILE
 
 
 def _read() -> dict[str, float]:

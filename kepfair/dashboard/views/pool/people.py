@@ -26,7 +26,7 @@ def people_view(session: Session) -> None:
     programme = session.programme
     version = programme.seen.version
     # A form under a new key is empty, so one that was saved is not saved twice.
-    key = f"people {programme.id} {version.number}"
+    key = f"people {programme.id} {version.key}"
     rows = _rows(key, version)
     with st.container():
         for tone, words in session.memory.pop("corrected", []):
