@@ -30,7 +30,17 @@ def usable(pool, policy):
         return answer != "no" and min(gains) > 0 and min(gains) >= policy.better_by
 
     arcs = [t for t in pool.compatibilities if (t.donor, t.patient) not in policy.ruled_out]
+    if policy.barred:
+        bars = [set(pair) for pair in policy.barred]
+        arcs = [t for t in arcs if set(between(pool, policy, t)) not in bars]
     return [t for t in arcs if t.patient not in own or is_taken(t)]
+
+
+def between(pool, policy, transplant):
+    """The member that gives, and the one that receives."""
+    donor = pool.donor_by_id[transplant.donor]
+    people = pool.patient_by_id.get(donor.patient, donor), pool.patient_by_id[transplant.patient]
+    return tuple(person.attributes[policy.members] for person in people)
 
 
 class RuleTruth:

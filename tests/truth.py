@@ -5,13 +5,14 @@ It shares no code with the solver.
 
 import random
 import warnings
+from collections import Counter
 from functools import cached_property
 
 import cvxpy as cp
 import numpy as np
 
-from kepfair import Donor, Patient, Pool, Transplant
-from tests.rule_truth import RuleTruth, usable
+from kepfair import Donor, Patient, Policy, Pool, Transplant
+from tests.rule_truth import RuleTruth, between, own_scores, usable
 
 
 def random_pool(seed, patients=(4, 9)):
@@ -68,7 +69,15 @@ def every_plan(pool, policy):
             for plan in plans
             if not any(t.patient in patients or t.donor in donors for t in plan)
         ]
-    if policy.maximal:
+    if policy.members:
+        plans = within_quotas(pool, policy, plans)
+    if policy.maximal and policy.members:
+        known, cycles = set(plans), [set(e) for e in every_exchange(pool, policy)]
+        cycles = [e for e in cycles if all(pool.donor_by_id[t.donor].patient for t in e)]
+        # A chain grows by one transplant at a time.
+        more = [*cycles, *({t} for t in pool.compatibilities)]
+        plans = [p for p in plans if not any(p.isdisjoint(e) and p | e in known for e in more)]
+    elif policy.maximal:
         tops = []
         for plan in sorted(plans, key=len, reverse=True):
             if not any(plan < top for top in tops):
@@ -83,25 +92,70 @@ def every_plan(pool, policy):
     return plans
 
 
+def received(pool, policy, plan):
+    """Each member's transplants, without those of compatible pairs."""
+    own = own_scores(pool, policy)
+    return Counter(between(pool, policy, t)[1] for t in plan if t.patient not in own)
+
+
+def most_among(pool, policy, members):
+    """The most transplants among the people of these members."""
+    names = ("max_cycle", "max_chain", "ruled_out", "compatible_pairs", "better_by")
+    plans = every_plan(pool, Policy(**{name: getattr(policy, name) for name in names}))
+    own = (p for p in plans if all(set(between(pool, policy, t)) <= set(members) for t in p))
+    return max(received(pool, policy, plan).total() for plan in own)
+
+
+def alone(pool, policy):
+    people = (*pool.patients, *pool.altruists)
+    return {
+        m: most_among(pool, policy, [m]) for m in {p.attributes[policy.members] for p in people}
+    }
+
+
+def within_quotas(pool, policy, plans):
+    promised = alone(pool, policy) if policy.no_member_loses == "every-plan" else {}
+    before, limit = Counter(dict(policy.balances)), policy.max_imbalance
+
+    def keeps(plan):
+        steps = [between(pool, policy, t) for t in plan]
+        gave, got = Counter(a for a, _ in steps), Counter(b for _, b in steps)
+        for m in () if limit is None else gave + got:
+            after = before[m] + gave[m] - got[m]
+            if abs(after) > limit and not (after * before[m] > 0 and abs(after) <= abs(before[m])):
+                return False
+        is_served = received(pool, policy, plan) >= Counter(promised)
+        return is_served and all(got[m] <= most for m, most in policy.capacities)
+
+    return list(filter(keeps, plans))
+
+
 class Truth:
     def __init__(self, pool, policy):
         self.pool, self.policy = pool, policy
         self.plans = every_plan(pool, policy)
         self.rule, worth = RuleTruth(pool, policy, every_exchange(pool, policy)), {}
+        self.promised = alone(pool, policy) if policy.no_member_loses == "average" else {}
         served = {t.patient for plan in self.plans for t in self.rule.counted(plan)}
         self.matchable = [p.id for p in pool.patients if p.id in served]
         for plan in self.plans:
             chances = tuple(round(self.rule.chances(plan).get(p, 0), 14) for p in self.matchable)
-            worth[chances] = max(self.rule.total(plan, "expected"), worth.get(chances, 0))
+            got = received(pool, policy, plan) if self.promised else {}
+            key = (*chances, *(got[member] for member in self.promised))
+            worth[key] = max(self.rule.total(plan, "expected"), worth.get(key, 0))
         if not self.matchable:
             return
         shares = cp.Variable(len(worth), nonneg=True)
-        self.z = np.array(list(worth), dtype=float).T @ shares
+        chances, got = np.split(np.array(list(worth), dtype=float).T, [len(self.matchable)])
+        self.z = chances @ shares
         cells = [pool.patient_by_id[p].attributes for p in self.matchable]
         claims = np.array([float(cell[policy.claims]) if policy.claims else 1 for cell in cells])
         self.w = claims / claims.mean()
         self.f1 = np.array(list(worth.values()), dtype=float) @ shares
         self.rules = [cp.sum(shares) == 1]
+        self.rules += [
+            row @ shares >= k for row, k in zip(got, self.promised.values(), strict=True)
+        ]
         for floor in policy.floors:
             self.rules.append(self.members(floor) @ self.z >= floor.transplants)
 
@@ -112,7 +166,8 @@ class Truth:
 
     def is_feasible(self):
         if not self.plans or not self.matchable:
-            return bool(self.plans) and not any(f.transplants for f in self.policy.floors)
+            least = [*(f.transplants for f in self.policy.floors), *self.promised.values()]
+            return bool(self.plans) and not any(least)
         worst = self.best(cp.min(self.z))
         return worst > (1e-7 if self.policy.concept == "nash" else -1)
 

@@ -30,7 +30,7 @@ def priority_weights(pool: Pool, priority: Priority) -> dict[str, float]:
 
 def holds_dates(pool: Pool, column: str) -> bool:
     """Whether a column has dates, be they 2020-03-04, 20200304, years or a spreadsheet's days."""
-    cells = [cell for patient in pool.patients if (cell := _cell(patient, column))]
+    cells = [cell for patient in pool.patients if (cell := patient_cell(patient, column))]
     written = sum(bool(_WRITTEN_DATE.match(cell)) for cell in cells)
     if not written and _AMOUNT.search(plain(column)) and "date" not in plain(column):
         return False
@@ -64,7 +64,7 @@ def lacking_priority_data(pool: Pool, priority: Priority) -> list[str]:
     if priority.patients:
         return []
     column = priority.column or ("blood_group" if priority.blood_group else "pra")
-    return [patient.id for patient in pool.patients if not _cell(patient, column)]
+    return [patient.id for patient in pool.patients if not patient_cell(patient, column)]
 
 
 def floor_members(pool: Pool, floor: Floor) -> list[str]:
@@ -106,11 +106,13 @@ def require_usable_scale(noun: str, values: list[float]) -> None:
 def patient_columns(pool: Pool) -> list[str]:
     """The columns that hold a value for some patient."""
     free = sorted({name for patient in pool.patients for name in patient.attributes})
-    return [c for c in ("blood_group", "pra", *free) if any(_cell(p, c) for p in pool.patients)]
+    return [
+        c for c in ("blood_group", "pra", *free) if any(patient_cell(p, c) for p in pool.patients)
+    ]
 
 
 def column_cells(pool: Pool, column: str) -> dict[str, str]:
-    cells = {p.id: cell for p in pool.patients if (cell := _cell(p, column))}
+    cells = {p.id: cell for p in pool.patients if (cell := patient_cell(p, column))}
     if not cells:
         columns = ", ".join(patient_columns(pool)) or "none"
         raise InputError(
@@ -120,7 +122,7 @@ def column_cells(pool: Pool, column: str) -> dict[str, str]:
     return cells
 
 
-def _cell(patient: Patient, column: str) -> str:
+def patient_cell(patient: Patient, column: str) -> str:
     cells = {plain(name): value for name, value in patient.attributes.items()}
     cells["blood group"] = patient.blood_group or ""
     cells["pra"] = "" if patient.pra is None else f"{patient.pra:.12g}"

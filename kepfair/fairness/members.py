@@ -7,7 +7,7 @@ from functools import cached_property
 
 from kepfair.errors import InputError
 from kepfair.fairness.checks import plain, require, some
-from kepfair.fairness.groups import column_cells
+from kepfair.fairness.groups import column_cells, patient_cell
 from kepfair.fairness.policy import Policy, alone_rules
 from kepfair.pool.listing import first_few
 from kepfair.pool.model import Donor, Pool, Transplant, id_order
@@ -127,13 +127,13 @@ def unusable_transplants(pool: Pool, policy: Policy) -> set[tuple[str, str]]:
     unusable = {arc for arc in policy.ruled_out if arc in pool.transplant_by_ids}
     if policy.members is None or not policy.barred:
         return unusable
-    members = membership(pool, policy.members)
-    bars = {tuple(map(members.find, way)) for pair in policy.barred for way in (pair, pair[::-1])}
-    return unusable | {
-        (t.donor, t.patient)
-        for t in pool.compatibilities
-        if (members.donors[t.donor], members.patients[t.patient]) in bars
-    }
+    # A blank is no error here, so that a pool which has one can still be shown and corrected.
+    takers = {p.id: plain(patient_cell(p, policy.members)) for p in pool.patients}
+    givers = {d.id: takers[d.patient] for d in pool.donors if d.patient}
+    givers |= {d.id: plain(_altruists_cell(d, policy.members)) for d in pool.altruists}
+    bars = {tuple(map(plain, way)) for pair in policy.barred for way in (pair, pair[::-1])}
+    arcs = pool.transplant_by_ids
+    return unusable | {(d, p) for d, p in arcs if (givers[d], takers[p]) in bars}
 
 
 def own_people(

@@ -6,6 +6,7 @@ from kepfair.fairness.compatible_pairs import compatible_pairs
 from kepfair.fairness.criteria import Measure
 from kepfair.fairness.exchange_table import ExchangeTable, People
 from kepfair.fairness.failures import Failures
+from kepfair.fairness.members import unusable_transplants
 from kepfair.fairness.policy import Policy
 from kepfair.lottery.solution import Forecast, Level
 from kepfair.pool.model import Pool
@@ -20,8 +21,7 @@ class Appraiser:
     """The pool is `as_offered` under the policy. Plans hold only the `patients`."""
 
     def __init__(self, pool: Pool, policy: Policy, patients: Sequence[str]) -> None:
-        ruled_out = set(policy.ruled_out) & set(pool.transplant_by_ids)
-        usable, self._policy = pool.without(transplants=ruled_out), policy
+        usable, self._policy = pool.without(transplants=unusable_transplants(pool, policy)), policy
         self._people = People(usable, patients, compatible_pairs(pool, policy))
         self._failures = Failures(self._people, policy)
         self.margin = _CRITERION_MARGIN * max(100.0, float(self._people.scores.max()))

@@ -3,19 +3,19 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from kepfair.errors import InputError
 from kepfair.fairness.compatible_pairs import compatible_pairs
 from kepfair.fairness.concepts import CONCEPTS
 from kepfair.fairness.groups import floor_members, literal_weights
+from kepfair.fairness.members import unusable_transplants
 from kepfair.fairness.policy import Policy
+from kepfair.lottery.member_audit import Gifts, broken_member_rules, room_within_quotas
 from kepfair.lottery.solution import MATCHABLE_UNSETTLED, Level, Solution
 from kepfair.pool.model import Pool, Transplant, id_order
 from kepfair.pool.plan import Plan, plan_faults
 from kepfair.pool.reach import NO_PLAN, unmatchable
-
-_Gifts = Mapping[str, list[Transplant]]
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,8 @@ class Allowed:
         current: The same for the current rule, if the policy has one.
         waypoints: If the lottery states its `difference`, the most expected transplants at the
             current rule's caps and at its own.
+        alone: The most transplants that each member could have alone.
+        shares: Each member's fair share, if the lottery states those.
     """
 
     most_transplants: int | None
@@ -37,6 +39,8 @@ class Allowed:
     criteria: tuple[Level, ...]
     current: "Allowed | None" = None
     waypoints: tuple[float, ...] = ()
+    alone: Mapping[str, int] = field(default_factory=dict)
+    shares: Mapping[str, float] = field(default_factory=dict)
 
 
 def audit(solution: Solution, pool: Pool, allowed: Allowed | None) -> Iterator[str]:
@@ -75,7 +79,8 @@ def audit(solution: Solution, pool: Pool, allowed: Allowed | None) -> Iterator[s
 
 def narrows_plans(policy: Policy) -> bool:
     """Whether the policy has a rule that can leave a patient in an exchange but in no plan."""
-    return bool(policy.max_loss is not None or policy.must_match or policy.criteria)
+    is_ranked = policy.max_loss is not None or policy.criteria
+    return bool(is_ranked or policy.must_match or policy.has_member_quotas)
 
 
 def leaves_open(solution: Solution, doubt: str) -> bool:
@@ -90,8 +95,8 @@ def claims_largest_baseline(solution: Solution) -> bool:
 
 
 def usable_pool(pool: Pool, policy: Policy) -> Pool:
-    """The pool less what the policy rules out."""
-    return pool.without(transplants=set(policy.ruled_out) & set(pool.transplant_by_ids))
+    """The pool less what the policy rules out or bars."""
+    return pool.without(transplants=unusable_transplants(pool, policy))
 
 
 def has_same_score(one: Transplant, other: Transplant) -> bool:
@@ -99,7 +104,7 @@ def has_same_score(one: Transplant, other: Transplant) -> bool:
     return math.isclose(one.score or 0, other.score or 0, rel_tol=1e-9)
 
 
-def gifts_by_donor(pool: Pool) -> _Gifts:
+def gifts_by_donor(pool: Pool) -> Gifts:
     """Each donor's possible transplants."""
     gifts: dict[str, list[Transplant]] = defaultdict(list)
     for transplant in pool.compatibilities:
@@ -127,13 +132,20 @@ def _broken_rules(plan: Plan, solution: Solution, most: int | None) -> Iterator[
     for t in plan.transplants:
         if (t.donor, t.patient) in ruled_out:
             yield f"donor {t.donor} gives to patient {t.patient}, which is ruled out"
+    if (people := solution.membership) is not None:
+        yield from broken_member_rules(
+            plan, policy, people, solution.alone, solution.compatible_pairs
+        )
     count = solution.size_of(plan)
     if most is not None and policy.max_loss is not None and most - count > policy.max_loss:
         yield f"there are {count} transplants of {most} possible, beyond the loss limit"
 
 
-def room_left(plan: Plan, pool: Pool, gifts: _Gifts, policy: Policy) -> Iterator[str]:
+def room_left(plan: Plan, pool: Pool, gifts: Gifts, policy: Policy) -> Iterator[str]:
     """Yield a phrase for each way in which a plan is not maximal. `gifts` are the pool's."""
+    if policy.capacities or policy.max_imbalance is not None:
+        yield from room_within_quotas(plan, pool, gifts, policy)
+        return
     used = {t.donor for t in plan.transplants}
     idle = [d for d in pool.donors if d.id not in used and d.patient not in plan.patients]
     left = Pool(

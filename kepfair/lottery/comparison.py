@@ -245,7 +245,7 @@ def plan_sizes(lottery: Solution) -> list[float]:
 
 def is_one_plan(policy: Policy) -> bool:
     """The baseline's concept draws by lot too, if it must even out ties or keep a floor."""
-    return policy.concept == BASELINE.name and not (policy.even_ties or policy.floors)
+    return policy.concept == BASELINE.name and not (policy.even_ties or policy.binds_average)
 
 
 def with_best_baseline(lotteries: Mapping[str, Solution]) -> dict[str, Solution]:

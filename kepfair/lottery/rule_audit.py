@@ -11,6 +11,7 @@ from kepfair.fairness.policy import Policy, current_policy
 from kepfair.lottery.appraiser import Appraiser
 from kepfair.lottery.audit import Allowed, audit, leaves_open
 from kepfair.lottery.difference import difference_through
+from kepfair.lottery.member_audit import broken_member_rules, wrong_members
 from kepfair.lottery.solution import BEST_UNPROVEN, Difference, Forecast, Level, Solution
 from kepfair.pool.model import Pool
 from kepfair.pool.plan import Plan, plan_faults, rescored
@@ -34,6 +35,7 @@ def audit_all(solution: Solution, pool: Pool, allowed: Allowed) -> Iterator[str]
     yield from _wrong_bests(solution, scored, allowed)
     # Criteria and failures mean nothing for a plan that cannot take place.
     yield from list(audit(solution, scored, allowed)) or _wrong_figures(solution, scored, allowed)
+    yield from wrong_members(solution, pool, allowed.alone, allowed.shares)
     if (rule := current_policy(policy)) and allowed.current:
         yield from _wrong_current(solution, pool, rule, allowed.current)
     if solution.difference and allowed.waypoints:
@@ -85,6 +87,8 @@ def _wrong_current(solution: Solution, pool: Pool, rule: Policy, allowed: Allowe
     ]
     if any((t.donor, t.patient) in rule.ruled_out for t in plan.transplants):
         faults.append("a transplant is ruled out")
+    if solution.membership is not None:
+        faults += broken_member_rules(plan, rule, solution.membership, {}, ())
     if not faults:
         if size < (most := allowed.most_transplants or 0):
             faults.append(f"there are {size} transplants, and the rule gives {most}")

@@ -208,6 +208,11 @@ def _allowed_by_solver(solution: Solution, pool: Pool, seconds: float) -> Allowe
         usable = usable_pool(as_offered(pool, policy), policy)
         stranded = unmatchable(usable, policy.max_cycle, policy.max_chain)
         allowed = Allowed(None, frozenset(pool.patient_by_id.keys() - stranded), ())
+    if policy.members is not None:
+        from kepfair.schemes.members import alone_and_shares
+
+        alone, shares = alone_and_shares(solution, pool, seconds)
+        allowed = replace(allowed, alone=alone, shares=shares)
     rule = current_policy(policy)
     stated = waypoints(policy) if solution.difference else ()
     most = tuple(_solved(pool, rules, seconds).transplants for rules in stated)

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 
 from kepfair.errors import InputError
 from kepfair.fairness.groups import floor_members
+from kepfair.fairness.member_settings import AVERAGE
+from kepfair.fairness.quotas import MemberQuotas
 from kepfair.lottery.appraiser import Appraiser
 from kepfair.lottery.audit import gifts_by_donor, room_left
 from kepfair.lottery.solution import Note, Solution
@@ -27,6 +29,10 @@ def broken_rules(
         yield Note(
             "max_loss", f"The loss limit asked for {least} transplants, and this has {count}."
         )
+    if (people := solution.membership) is not None:
+        quotas = MemberQuotas.of(policy, people, solution.alone)
+        for code, words in quotas.broken_by(plan.transplants, solution.compatible_pairs):
+            yield Note(code, f"In this plan {words}.")
     if policy.maximal:
         for fault in room_left(plan, remaining, gifts_by_donor(remaining), policy):
             yield Note("maximal", f"{fault[0].upper()}{fault[1:]}.")
@@ -36,7 +42,7 @@ def broken_rules(
 
 
 def missed_floors(plan: Plan, drawn: Plan, solution: Solution, pool: Pool) -> Iterator[Note]:
-    """A floor binds the lottery's average, so a repair breaks it only by lowering the count."""
+    """A rule on the lottery's average is broken only by a repair that lowers the count."""
     for floor in solution.policy.floors:
         members = set(floor_members(pool, floor)).difference(solution.compatible_pairs)
         now, before = (len(p.patients.intersection(members)) for p in (plan, drawn))
@@ -44,6 +50,12 @@ def missed_floors(plan: Plan, drawn: Plan, solution: Solution, pool: Pool) -> It
             yield Note(
                 "floor", f"The policy asked for {floor}. This has {now}, down from {before}."
             )
+    if (people := solution.membership) and solution.policy.no_member_loses == AVERAGE:
+        has, had = (people.received(solution.counted_in(p)) for p in (plan, drawn))
+        for member, alone in solution.alone.items():
+            if has[member] < min(had[member], alone):
+                words = f"{member} could have {alone} alone. It has {has[member]} in this plan"
+                yield Note("no_member_loses", f"{words}, down from {had[member]}.")
 
 
 def _missed_criteria(plan: Plan, solution: Solution, remaining: Pool) -> Iterator[Note]:

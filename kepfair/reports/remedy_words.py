@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 
 from kepfair.fairness.compatible_pairs import without_declined
+from kepfair.fairness.members import unusable_transplants
 from kepfair.fairness.policy import Policy
 from kepfair.pool.model import Pool
 from kepfair.pool.remedies import Remedies, remedies
@@ -13,7 +14,10 @@ _NAMED = 3
 def what_would_help(pool: Pool, policy: Policy, patients: Collection[str]) -> dict[str, str]:
     """A sentence for each of these patients, who are in no plan of the policy."""
     pool = without_declined(pool, policy)
-    found = remedies(pool, patients, policy.max_cycle, policy.max_chain, policy.ruled_out)
+    caps = policy.max_cycle, policy.max_chain
+    found = remedies(pool, patients, *caps, policy.ruled_out)
+    if policy.barred:
+        found = remedies(pool, found, *caps, unusable_transplants(pool, policy))
     return {
         name: _sentence(found[name], policy) if name in found else _eased(policy)
         for name in patients
@@ -51,5 +55,6 @@ def _eased(policy: Policy) -> str:
         "the loss limit": policy.max_loss is not None,
         "the criteria": policy.criteria,
         "the list of those who must be matched": policy.must_match,
+        "the rules for members": policy.has_member_quotas or policy.barred,
     }
     return f"Easing {' and '.join(rule for rule, in_use in rules.items() if in_use)}."

@@ -43,6 +43,7 @@ def with_members(
             f"This lottery's rules are for the members in {solution.policy.members}, so its "
             f"figures cannot be given by {column}."
         )
+    _require_own_pool(solution, pool)
     people, policy = membership(pool, column), replace(solution.policy, members=column, balances=())
     with _worth(solution, pool, people, time_limit, cancel) as worth:
         alone = {member: worth(frozenset([member])) for member in people.names}
@@ -72,8 +73,19 @@ def with_shares(
     """
     if (people := solution.membership) is None:
         raise InputError("Fair shares need members. Solve a policy that names their column.")
+    _require_own_pool(solution, pool)
     with _worth(solution, pool, people, time_limit, cancel) as worth:
         return replace(solution, shares=shapley_values(people.names, worth))
+
+
+def alone_and_shares(
+    solution: Solution, pool: Pool, time_limit: float
+) -> tuple[dict[str, int], dict[str, float]]:
+    """Work out afresh, for a check, the members' figures that a lottery's plans do not give."""
+    people = membership(pool, solution.policy.members or "")
+    with _worth(solution, pool, people, time_limit, None) as worth:
+        alone = {member: worth(frozenset([member])) for member in people.names}
+        return alone, shapley_values(people.names, worth) if solution.shares else {}
 
 
 def rule_costs(
@@ -130,7 +142,6 @@ def _worth(
     solution: Solution, pool: Pool, people: Membership, time_limit: float | None, cancel: Cancel
 ) -> Iterator[Callable[[frozenset[str]], int]]:
     """Gives a function from some members to the most transplants among their own people."""
-    _require_own_pool(solution, pool)
     (clock := Clock()).restart(time_limit, cancel)
     plans, method = AlonePlans(pool, clock), Method("fast", Masters())
     try:

@@ -36,7 +36,7 @@ class AlonePlans:
         """A plan with the most transplants among the people of these members."""
         pool, rules = own_people(self.pool, people, members, policy)
         self.clock.check()
-        built = build_instance(pool, rules, method, self.clock, Reporter(), lambda *_: None)
+        built = build_instance(pool, rules, {}, method, self.clock, Reporter(), lambda *_: None)
         if (instance := built.instance) is None:
             return Plan()
         instance.maximiser.most(instance.values.counts)

@@ -66,14 +66,19 @@ class Instances:
         key = instance_key(policy)
         try:
             built = self._built.pop(key, None)
+            alone = self.alone(policy, method) if policy.no_member_loses else {}
             built = built or build_instance(
-                self.pool, key, method, self.clock, self.reporter, on_rules
+                self.pool, key, alone, method, self.clock, self.reporter, on_rules
             )
         except Infeasible:
             return None
         self._built[key] = built
         if len(self._built) > _KEPT:
             del self._built[next(iter(self._built))]
-        if CONCEPTS[policy.concept].needs_chance_for_all and policy.floors and built.instance:
+        if (
+            CONCEPTS[policy.concept].needs_chance_for_all
+            and policy.binds_average
+            and built.instance
+        ):
             return built if built.instance.chance_for_all else None
         return built

@@ -1,19 +1,12 @@
 """Naming the rules that cannot hold together."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from kepfair.errors import RulesConflict
 from kepfair.fairness.concepts import BASELINE, CONCEPTS
+from kepfair.fairness.member_rules import Rule, listed_rule, member_rules
 from kepfair.fairness.policy import Policy
-
-
-@dataclass(frozen=True)
-class _Rule:
-    """One rule of a policy has its `words` for the user, and a way to `drop` it."""
-
-    words: str
-    drop: Callable[[Policy], Policy]
 
 
 def conflict(policy: Policy, holds: Callable[[Policy], bool]) -> RulesConflict:
@@ -38,29 +31,23 @@ def conflict(policy: Policy, holds: Callable[[Policy], bool]) -> RulesConflict:
     return RulesConflict(tuple(needed))
 
 
-def _rules(policy: Policy) -> list[_Rule]:
+def _rules(policy: Policy) -> list[Rule]:
     rules = []
     if CONCEPTS[policy.concept].needs_chance_for_all:
         words = f"{policy.concept} needs a chance for every matchable patient"
-        rules.append(_Rule(words, lambda p: replace(p, concept=BASELINE.name)))
+        rules.append(Rule(words, lambda p: replace(p, concept=BASELINE.name)))
     if policy.max_loss is not None:
         words = f"no plan loses more than {policy.max_loss} transplants"
-        rules.append(_Rule(words, lambda p: replace(p, max_loss=None)))
-    rules += [_listed("criteria", c, f"the criterion {c}") for c in policy.criteria]
-    for donor, patient in policy.ruled_out:
-        words = f"donor {donor} must not give to patient {patient}"
-        rules.append(_listed("ruled_out", (donor, patient), words))
-    rules += [_listed("floors", floor, str(floor)) for floor in policy.floors]
-    return rules + [
-        _listed("must_match", p, f"patient {p} must be matched") for p in policy.must_match
+        rules.append(Rule(words, lambda p: replace(p, max_loss=None)))
+    rules += [listed_rule("criteria", c, f"the criterion {c}") for c in policy.criteria]
+    arcs = [
+        listed_rule("ruled_out", (d, p), f"donor {d} must not give to patient {p}")
+        for d, p in policy.ruled_out
     ]
-
-
-def _listed(field: str, item: object, words: str) -> _Rule:
-    """Return the rule that is one item of a policy's list, such as one of its floors."""
-
-    def drop(policy: Policy) -> Policy:
-        rest: dict = {field: [other for other in getattr(policy, field) if other != item]}
-        return replace(policy, **rest)
-
-    return _Rule(words, drop)
+    demands = [listed_rule("floors", floor, str(floor)) for floor in policy.floors]
+    demands += member_rules(policy)
+    demands += [
+        listed_rule("must_match", p, f"patient {p} must be matched") for p in policy.must_match
+    ]
+    # Allowing a transplant again can raise what a member has alone, and so make a new conflict.
+    return rules + (demands + arcs if policy.no_member_loses else arcs + demands)

@@ -10,6 +10,7 @@ import numpy as np
 from kepfair.fairness.criteria import TRANSPLANTS
 from kepfair.fairness.policy import Policy
 from kepfair.fairness.program import Array
+from kepfair.fairness.quotas import MemberQuotas
 from kepfair.lottery.solution import Level
 from kepfair.schemes.instance.criteria import (
     Interim,
@@ -20,6 +21,7 @@ from kepfair.schemes.instance.criteria import (
     under_criteria,
     within,
 )
+from kepfair.schemes.instance.member_limits import ceilings, promises
 from kepfair.schemes.maximiser import UNDECIDED, Maximiser
 from kepfair.solver.model.graph import NOBODY, renumbered
 from kepfair.solver.model.maximal import WiderGraph
@@ -43,6 +45,7 @@ class Infeasible(Exception):
 def under_rules(
     maximiser: Maximiser,
     policy: Policy,
+    quotas: MemberQuotas | None,
     model_on: Callable[[Sequence[str]], Model],
     on_interim: OnInterim,
 ) -> tuple[Maximiser, tuple[Level, ...]]:
@@ -54,8 +57,8 @@ def under_rules(
     """
     _store_first_plan(maximiser)
     levels: tuple[Level, ...] = ()
-    if policy.must_match or policy.max_loss is not None or policy.criteria:
-        maximiser = _requiring(maximiser, policy.must_match)
+    if policy.must_match or policy.max_loss is not None or policy.criteria or quotas:
+        maximiser = _requiring(_within_quotas(maximiser, quotas), policy.must_match)
         if policy.criteria and policy.maximal:
             maximiser = maximiser.with_rules(maximal=True)
         maximiser, levels = under_criteria(maximiser, policy, on_interim)
@@ -145,6 +148,23 @@ def _store_first_plan(maximiser: Maximiser) -> None:
     for _ in range(_FIRST_STEPS):
         plan = search.step(plan, model.values.utility)
     model.plans.add(plan)
+
+
+def _within_quotas(maximiser: Maximiser, quotas: MemberQuotas | None) -> Maximiser:
+    """A maximiser over the plans that keep members' quotas. It knows one at every step."""
+    if quotas is None:
+        return maximiser
+    maximiser.reporter.begin("the rules for members")
+    maximiser.model.plans.add(maximiser.model.graph.no_plan())
+    maximiser = maximiser.with_rules(**ceilings(quotas))
+    for limit in promises(quotas):
+        values = maximiser.model.values
+        weights = limit.weights(values)
+        is_known = (maximiser.model.plans.outcomes @ weights).max() >= limit.least
+        if not (is_known or maximiser.reaches(weights[values.covers], round(limit.least))):
+            raise Infeasible
+        maximiser = maximiser.with_rules(limits=(*maximiser.model.rules.limits, limit))
+    return maximiser
 
 
 def _requiring(maximiser: Maximiser, patients: Sequence[str]) -> Maximiser:

@@ -9,11 +9,13 @@ from kepfair.fairness.compatible_pairs import compatible_pairs, counted_first
 from kepfair.fairness.criteria import EXPECTED, SCORE, SCORE_DECIMALS, TRANSPLANTS, Measure
 from kepfair.fairness.exchange_table import NOBODY, ExchangeTable, People
 from kepfair.fairness.failures import Failures
+from kepfair.fairness.members import membership
 from kepfair.fairness.policy import Policy
 from kepfair.fairness.program import Array
 from kepfair.pool.model import Pool, Transplant
 from kepfair.solver.model.exchanges import Exchanges
 from kepfair.solver.model.graph import Graph, build_graph
+from kepfair.solver.model.quotas import members_of
 from kepfair.solver.model.values import Values
 
 # More than any measure gives for one transplant, beside its score.
@@ -30,16 +32,19 @@ def values_of(
 ) -> Values:
     """Build the graph on these patients, with the values that the policy needs.
 
-    A valuation is slow, so there is one only for failures, or for criteria that do not add up arc
-    by arc. Only the `matchable` patients, by default all, need a PRA or their donors' ages. The
-    patients of compatible pairs get the last vertices.
+    A valuation is slow, so there is one only for failures, for members' balances, or for criteria
+    that do not add up arc by arc. Only the `matchable` patients, by default all, need a PRA or
+    their donors' ages. The patients of compatible pairs get the last vertices.
     """
     compatible = frozenset(compatible_pairs(pool, policy))
     caps = policy.max_cycle, policy.max_chain
     graph = build_graph(pool, counted_first(patients, compatible), *caps, needs_scores(policy))
     if compatible and graph.scores is not None:
         graph = replace(graph, scores=graph.scores * ~np.isin(graph.patients, list(compatible)))
+    if policy.members is not None and policy.has_member_quotas:
+        graph = replace(graph, members=_member_numbers(pool, policy.members, graph))
     is_plain = not policy.can_fail and all(c.measure.is_additive for c in policy.criteria)
+    is_plain &= policy.max_imbalance is None
     needing = patients if matchable is None else matchable
     valuation = (
         None if is_plain else PolicyValuation(People(pool, needing, compatible), policy, graph)
@@ -61,6 +66,19 @@ def measure_weights(values: Values, measure: Measure) -> Array:
     return measure.sign * _unit(measure, values.graph) * values.on_total(total)
 
 
+def given_weights(values: Values, member: int) -> Array:
+    """Return the weights under which an outcome weighs the kidneys that a member gives."""
+    assert isinstance(values.valuation, PolicyValuation)
+    return values.on_total(len(values.valuation.measures) + member)
+
+
+def _member_numbers(pool: Pool, column: str, graph: Graph) -> Array:
+    people = membership(pool, column)
+    names = [people.patients[name] for name in graph.patients]
+    names += [people.donors[donor.id] for donor in pool.altruists]
+    return np.array([people.names.index(name) for name in names[: len(graph.arcs)]], dtype=int)
+
+
 def _unit(measure: Measure, graph: Graph) -> float:
     return 1.0 if measure.is_count else graph.score_unit
 
@@ -78,7 +96,8 @@ class PolicyValuation:
         graph: The graph whose exchanges, or those of a part of it, will be valued.
 
     Attributes:
-        measures: What each total measures. EXPECTED here stands for the expected score.
+        measures: What each total measures. EXPECTED here stands for the expected score. Under a
+            limit on imbalance, a total for each member follows: the kidneys that it gives.
     """
 
     def __init__(self, people: People, policy: Policy, graph: Graph) -> None:
@@ -89,8 +108,12 @@ class PolicyValuation:
         measures += [c.measure for c in policy.criteria if c.measure not in (TRANSPLANTS, EXPECTED)]
         self.measures = tuple(dict.fromkeys(measures))
         self._units = np.array([_unit(measure, graph) for measure in self.measures])
-        self.is_whole = np.array([measure.is_count for measure in self.measures], dtype=bool)
-        self.tops = graph.n * (1 + _MOST_A_TRANSPLANT / self._units)
+        self._members = 0
+        if policy.members is not None and policy.max_imbalance is not None:
+            self._members = len(membership(people.pool, policy.members).names)
+        is_whole = [measure.is_count for measure in self.measures] + [True] * self._members
+        self.is_whole = np.array(is_whole, dtype=bool)
+        self.tops = graph.n * np.append(1 + _MOST_A_TRANSPLANT / self._units, [1] * self._members)
         self.is_additive = not policy.has_recourse and all(m.is_additive for m in self.measures)
         # The best score is the best donor, unless ages count too.
         self._chooses_donors = any(measure.needs_ages for measure in self.measures)
@@ -111,7 +134,13 @@ class PolicyValuation:
     def evaluate(self, exchanges: Exchanges) -> tuple[Array, Array]:
         table = self._table(exchanges)
         chances, totals = self._evaluated(table)
-        return chances[table.patients != NOBODY], totals / self._units
+        totals = totals / self._units
+        if self._members:
+            rows, givers, _ = exchanges.transplants
+            cells = rows * self._members + members_of(exchanges.graph)[givers]
+            given = np.bincount(cells, minlength=len(totals) * self._members)
+            totals = np.hstack([totals, given.reshape(len(totals), self._members)])
+        return chances[table.patients != NOBODY], totals
 
     def chosen(self, exchanges: Exchanges) -> Mapping[str, Transplant]:
         if not self._chooses_donors:

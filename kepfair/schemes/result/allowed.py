@@ -9,8 +9,8 @@ lottery's own. "There is none" is left to an `ExhaustiveSearch`.
 """
 
 import math
-from collections.abc import Iterable
-from functools import cached_property
+from collections.abc import Iterable, Mapping
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -18,8 +18,11 @@ from kepfair.errors import RulesConflict, SolverError
 from kepfair.fairness.compatible_pairs import as_offered, compatible_pairs, counted_first
 from kepfair.fairness.criteria import EXPECTED, SCORE_DECIMALS, TRANSPLANTS, Criterion, Measure
 from kepfair.fairness.groups import require_patients
+from kepfair.fairness.member_rules import member_rules
+from kepfair.fairness.members import membership_under, own_people, unusable_transplants
 from kepfair.fairness.policy import Policy, current_policy, plan_rules
 from kepfair.fairness.program import Array
+from kepfair.fairness.quotas import MemberQuotas
 from kepfair.lottery.appraiser import Appraiser
 from kepfair.lottery.audit import (
     Allowed,
@@ -29,11 +32,13 @@ from kepfair.lottery.audit import (
     room_left,
 )
 from kepfair.lottery.difference import waypoints
+from kepfair.lottery.member_figures import shapley_values
 from kepfair.lottery.solution import MATCHABLE_UNSETTLED, RULES_UNPROVEN, Level, Solution
 from kepfair.pool.model import Pool
 from kepfair.pool.plan import Plan, plan_faults
 from kepfair.pool.reach import unmatchable
 from kepfair.schemes.instance.building import require_scores
+from kepfair.schemes.instance.member_limits import ceilings, promises
 from kepfair.schemes.instance.valuation import measure_weights, needs_scores, values_of
 from kepfair.solver import tolerances
 from kepfair.solver.clock import Clock
@@ -72,7 +77,8 @@ def allowed_in(
         InputError: The rules do not fit this pool.
     """
     policy, own = solution.policy, (*solution.plans, solution.baseline)
-    plans = _AllowedPlans(pool, plan_rules(policy), [*own, *hints], clock, statistics)
+    alone, shares = _members(solution, pool, clock, statistics)
+    plans = _AllowedPlans(pool, plan_rules(policy), [*own, *hints], clock, statistics, alone)
     is_proven = not leaves_open(solution, RULES_UNPROVEN)
     levels = tuple(
         plans.keep_within(criterion, level.best, is_proven)
@@ -88,7 +94,24 @@ def allowed_in(
     included = () if leaves_open(solution, MATCHABLE_UNSETTLED) else solution.matchable
     matchable = plans.matchable(included, solution.unmatchable)
     current = _current(solution, pool, clock, statistics)
-    return Allowed(most, matchable, levels, current, _waypoints(solution, pool, clock, statistics))
+    stages = _waypoints(solution, pool, clock, statistics)
+    return Allowed(most, matchable, levels, current, stages, alone, shares)
+
+
+def _members(
+    solution: Solution, pool: Pool, clock: Clock, statistics: Statistics
+) -> tuple[dict[str, int], dict[str, float]]:
+    """What each member could have alone, and its share if the lottery states shares."""
+    if (people := membership_under(pool, solution.policy)) is None:
+        return {}, {}
+
+    @cache
+    def worth(members: frozenset[str]) -> int:
+        own, rules = own_people(pool, people, members, solution.policy)
+        return round(_AllowedPlans(own, rules, (), clock, statistics).best(TRANSPLANTS))
+
+    alone = {member: worth(frozenset([member])) for member in people.names}
+    return alone, shapley_values(people.names, worth) if solution.shares else {}
 
 
 def _waypoints(
@@ -129,18 +152,29 @@ class _AllowedPlans:
         hints: Plans that may be allowed.
         clock: A stop raises `Stopped`.
         statistics: Gets the time of each step, and the names of the solvers that ran.
+        alone: What each member could have alone, if a rule promises them that.
     """
 
     def __init__(
-        self, pool: Pool, rules: Policy, hints: Iterable[Plan], clock: Clock, statistics: Statistics
+        self,
+        pool: Pool,
+        rules: Policy,
+        hints: Iterable[Plan],
+        clock: Clock,
+        statistics: Statistics,
+        alone: Mapping[str, int] | None = None,
     ) -> None:
         self._rules, self._clock, self._statistics = rules, clock, statistics
         pool = as_offered(pool, rules)
         require_patients(pool, tuple(rules.must_match), "the list of those who must be matched")
         if needs_scores(rules):
             require_scores(pool, rules)
-        self._pool = pool = pool.without(transplants=rules.ruled_out) if rules.ruled_out else pool
-        self._patients = counted_first(list(pool.patient_by_id), compatible_pairs(pool, rules))
+        unusable = unusable_transplants(pool, rules).union(rules.ruled_out)
+        self._pool = pool = pool.without(transplants=unusable)
+        self._compatible = compatible_pairs(pool, rules)
+        self._patients = counted_first(list(pool.patient_by_id), self._compatible)
+        people = membership_under(pool, rules) if rules.has_member_quotas else None
+        self._quotas = people and MemberQuotas.of(rules, people, alone or {})
         stranded = unmatchable(pool, rules.max_cycle, rules.max_chain)
         # Without these there is no column, and so no program: the empty plan is the only one.
         self._in_exchanges = [name for name in self._patients if name not in stranded]
@@ -162,7 +196,9 @@ class _AllowedPlans:
                 if plan := self._kept(self._search.heaviest(weights, above)):
                     return self._value(plan, measure)
         if not self._known:
-            raise RulesConflict((f"matching {', '.join(self._rules.must_match)}",))
+            names = ", ".join(self._rules.must_match)
+            demands = (rule.words for rule in member_rules(self._rules))
+            raise RulesConflict((*[f"matching {names}"] * bool(names), *demands))
         return found
 
     def keep_within(
@@ -193,7 +229,7 @@ class _AllowedPlans:
             excluded: Those whom it calls unmatchable.
         """
         found = {name for plan in self._known for name in plan.patients}
-        if not (self._limits or self._rules.must_match):
+        if not (self._limits or self._rules.must_match or self._quotas):
             found.update(self._in_exchanges)  # Each exchange is then an allowed plan by itself.
         searches = (
             (set(included), ExhaustiveSearch.with_many_of),
@@ -217,6 +253,9 @@ class _AllowedPlans:
         required = np.flatnonzero(np.isin(self._patients, self._rules.must_match))
         model = Model.of(self._values, self._clock, _FORMULATION)
         model = model.with_rules(required=tuple(required), maximal=self._rules.maximal)
+        if self._quotas:
+            model = model.with_rules(**ceilings(self._quotas))
+            model = model.with_rules(limits=(*model.rules.limits, *promises(self._quotas)))
         try:
             return ExhaustiveSearch(model, self._clock, self._statistics)
         except TooManyExchanges:
@@ -255,6 +294,9 @@ class _AllowedPlans:
         return (
             not any(plan_faults(plan, pool, rules.max_cycle, rules.max_chain))
             and plan.patients.issuperset(rules.must_match)
+            and not (
+                self._quotas and any(self._quotas.broken_by(plan.transplants, self._compatible))
+            )
             and not (rules.maximal and any(room_left(plan, pool, self._gifts, rules)))
             and all(self._value(plan, measure) >= least - margin for measure, least in self._limits)
         )

@@ -169,7 +169,7 @@ def optimum_notes(solution: Solution, run: PolicyRun, incumbent: Incumbent) -> I
     donors = instance.plans.donors(incumbent.mixture.plans)
     # A plan of the proven best size cannot be extended.
     donors = donors[(donors >= 0) @ instance.values.counts < best]
-    if not all(is_maximal(instance.graph, plan) for plan in donors):
+    if not all(is_maximal(instance.graph, plan, instance.model.rules.quotas) for plan in donors):
         yield Note(
             "not_maximal",
             "Some plans leave out a transplant that would hurt nobody. Allowing only maximal plans "
@@ -200,6 +200,14 @@ def _rule_notes(solution: Solution, pool: Pool) -> Iterator[Note]:
             "no_compatible_pairs",
             "The pool has no compatible pairs, so taking them in changes nothing. To mark one, "
             "list the patient among those to whom their own donor can give.",
+        )
+    if (people := solution.membership) and (
+        absent := [name for name, _ in policy.balances if people.find(name) is None]
+    ):
+        yield Note(
+            "absent_members",
+            f"Nobody in this pool has {policy.members} {' or '.join(absent)}, so its balance from "
+            "earlier rounds plays no part.",
         )
     if policy.claims and not concept.claims_formula:
         yield Note("unused_claims", f"Claims do not change the {concept.title} lottery.")

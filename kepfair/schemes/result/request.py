@@ -14,6 +14,7 @@ from kepfair.fairness.concepts import CONCEPTS
 from kepfair.fairness.members import Membership, membership_under
 from kepfair.fairness.policy import Policy
 from kepfair.lottery.appraiser import Appraiser
+from kepfair.lottery.member_audit import broken_member_rules
 from kepfair.lottery.solution import Accuracy, Note, Solution, Status
 from kepfair.pool.model import Pool, Transplant
 from kepfair.pool.plan import Plan, plan_faults, rescored
@@ -39,7 +40,8 @@ def with_shorter_chains(policy: Policy) -> Policy | None:
     There is none if a rule looks at other plans or demands somebody, since the cap changes that.
     """
     has_rules = policy.max_loss is not None or policy.maximal or policy.criteria
-    if not policy.can_fail or has_rules or policy.must_match or policy.floors:
+    has_rules = has_rules or policy.has_member_quotas
+    if not policy.can_fail or has_rules or policy.must_match or policy.binds_average:
         return None
     cap = Policy().max_chain
     return replace(policy, max_chain=cap) if policy.max_chain > cap else None
@@ -108,7 +110,7 @@ class SolveRequest:
         """A lottery over allowed plans, before there is a run that could bound it."""
         instance = self.built.instance
         assert instance is not None
-        is_free = not (CONCEPTS[self.policy.concept].is_baseline or self.policy.floors)
+        is_free = not (CONCEPTS[self.policy.concept].is_baseline or self.policy.binds_average)
         mixture = instance.spread_out() if is_free else instance.most_useful.best
         solution = self._solution(instance, Incumbent(mixture, math.inf), unfinished)
         return replace(solution, notes=(*solution.notes, *early_notes(self.built.doubt)))
@@ -212,6 +214,10 @@ class SolveRequest:
             used = {(t.donor, t.patient) for t in plan.transplants}
             for donor, patient in used.intersection(policy.ruled_out):
                 yield f"donor {donor} gives to patient {patient}, which is ruled out"
+        if self._membership is not None:
+            yield from broken_member_rules(
+                plan, policy, self._membership, self._alone, self._compatible
+            )
         if policy.maximal and not instance.model.rules.is_maximal(instance.graph, donors):
             yield "an exchange that would fit is left out"
         if plan.size(self._compatible) < instance.model.rules.fewest:

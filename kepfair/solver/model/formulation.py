@@ -1,5 +1,6 @@
 """Plans as the 0/1 solutions of a sparse linear system."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -113,6 +114,12 @@ class Formulation:
         receives = ((heads == vertex) & (places < self.graph.max_chain)).any(axis=1)
         gives = (self.tails[columns] == vertex).any(axis=1)
         return (receives.astype(np.int8) - gives) * (position > 0)
+
+    def ends_among(self, vertices: Collection[int]) -> Array:
+        """Return coefficients that add up to the chains that end here, less those that start."""
+        receives = np.isin(self.heads, list(vertices)).sum(axis=1, dtype=np.int32)
+        gives = np.isin(self.tails, list(vertices)).sum(axis=1, dtype=np.int32)
+        return (receives - gives) * (self.position > 0)
 
     @cached_property
     def listed_cycles(self) -> Array:

@@ -58,6 +58,7 @@ class Graph:
             mean the same on any scale of scores.
         max_cycle: The most patients in a cycle.
         max_chain: The most patients in a chain.
+        members: The number of each vertex's centre or country, if a rule looks at that.
     """
 
     patients: tuple[str, ...]
@@ -67,6 +68,7 @@ class Graph:
     score_unit: float
     max_cycle: int
     max_chain: int
+    members: Array | None = None
 
     @property
     def n(self) -> int:
@@ -91,6 +93,7 @@ class Graph:
             patients=tuple(self.patients[v] for v in patients),
             best=self.best[cells],
             scores=None if self.scores is None else self.scores[cells],
+            members=None if self.members is None else self.members[vertices],
         )
 
     def no_plan(self) -> Array:

@@ -10,9 +10,10 @@ from kepfair.fairness.program import Array
 from kepfair.solver.clock import Clock
 from kepfair.solver.model.columns import formulate
 from kepfair.solver.model.constraints import Constraint
+from kepfair.solver.model.demands import Demand
 from kepfair.solver.model.flow import formulate_flow, suits_flow, total_length
 from kepfair.solver.model.formulation import Formulation
-from kepfair.solver.model.maximal import Demand, broken_by_plan, broken_by_point
+from kepfair.solver.model.maximal import broken_by_point
 from kepfair.solver.model.plans import PlanStore
 from kepfair.solver.model.rules import PlanRules
 from kepfair.solver.model.values import Values
@@ -106,14 +107,13 @@ class Model:
     def separate_point(self, columns: Array, amounts: Array) -> None:
         """Under `maximal`, state the rows that this point of the relaxation breaks."""
         if self.rules.maximal:
-            self._state(broken_by_point(self.formulation, columns, amounts))
+            self._state(broken_by_point(self.formulation, columns, amounts, self.rules.quotas))
 
     def separate_plan(self, plan: Array) -> list[Constraint]:
         """State and return rows that this plan breaks by not being maximal."""
         if not self.rules.maximal:
             return []
-        wider = self.rules.wider
-        return self._state(wider.broken_by(plan) if wider else broken_by_plan(self.graph, plan))
+        return self._state(self.rules.unmet_demands(self.graph, plan))
 
     def _state(self, demands: list[Demand]) -> list[Constraint]:
         rows = [demand.row(self.formulation) for demand in demands]
