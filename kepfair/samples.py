@@ -10,9 +10,12 @@ from kepfair.pool.model import Pool
 
 @dataclass(frozen=True)
 class Sample:
+    """`members` is the column that its programme starts with as that of the members."""
+
     key: str
     title: str
     description: str
+    members: str | None = None
 
 
 SAMPLES = (
@@ -42,6 +45,13 @@ SAMPLES = (
         "From HLA typings",
         "24 pairs and 1 altruist with typings and unacceptable antigens instead of a list. A few "
         "transplants wait for a finer typing.",
+    ),
+    Sample(
+        "countries",
+        "Three countries",
+        "60 patients and 3 altruists at six centres in three countries. Unless a rule protects "
+        "it, one country gets less from the shared pool than it would alone.",
+        members="country",
     ),
 )
 

@@ -1,13 +1,14 @@
 """A view of the pool as a pyvis page that needs nothing from any other host."""
 
 import math
-from collections.abc import Container, Mapping, Sized
+from collections.abc import Container, Mapping, Sequence, Sized
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from kepfair.charts.flows import ALTRUISTS, Flows, PatientGroup
 from kepfair.charts.layouts import Vertex, View, ends
-from kepfair.charts.style import BLUE, GREEN, GREY, INK, ORANGE, PALE, VERMILION
+from kepfair.charts.style import BLUE, GREEN, GREY, INK, ORANGE, PALE, VERMILION, member_colour
+from kepfair.fairness.members import Membership
 from kepfair.pool.bands import SENSITISED, sensitised
 from kepfair.pool.blood import crossing_mark
 from kepfair.pool.listing import counted
@@ -32,9 +33,16 @@ _Look = Mapping[str, str]
 
 
 def graph_page(
-    pool: Pool, view: View, priority: Container[str] | None, unmatchable: Mapping[str, str]
+    pool: Pool,
+    view: View,
+    priority: Container[str] | None,
+    unmatchable: Mapping[str, str],
+    members: Membership | None = None,
 ) -> str:
-    """It marks those with `priority` or, where the policy gives none, the highly sensitised."""
+    """It marks those with `priority` or, where the policy gives none, the highly sensitised.
+
+    With `members`, the colour and a tag under the id tell the member, and the shape the kind.
+    """
     from pyvis.network import Network
 
     network = Network(directed=True)
@@ -42,6 +50,7 @@ def graph_page(
     mark = SENSITISED if priority is None else "with priority"
     number = {vertex: k for k, vertex in enumerate(view.places)}
     legend: dict[str, _Look] = {}
+    tags = _member_tags(members.names) if members else {}
     for vertex, (x, y) in view.places.items():
         role, name = vertex
         kind, look = _PAIRS[name in unmatchable, name in marked] if role == "pair" else _ALTRUIST
@@ -49,7 +58,14 @@ def graph_page(
         title = _describe(pool, vertex, priority or (), unmatchable)
         label = _label(pool, vertex)
         size = 22 if vertex == view.centre else 12
-        network.add_node(number[vertex], label, title=title, x=x, y=y, size=size, **look)
+        node: dict[str, Any] = {"x": x, "y": y, "size": size, **look}
+        if members:
+            member = (members.patients if role == "pair" else members.donors)[name]
+            is_pale = look["color"] == PALE
+            legend[kind.format(mark)] = {**look, "color": PALE if is_pale else INK}
+            node |= _member_look(member_colour(members.names, member), is_pale)
+            label, title = f"{label}\n{tags[member]}", f"{title}\nMember: {member}"
+        network.add_node(number[vertex], label, title=title, **node)
     chosen = {ends(pool, arc): arc for arc in view.chosen}
     arcs = {ends(pool, arc): arc for arc in view.arcs} | chosen
     for (giver, taker), arc in arcs.items():
@@ -61,7 +77,11 @@ def graph_page(
     )
     if any(crossing_mark(pool, arc) for arc in arcs.values()):
         remark += " A dashed arrow is across blood groups."
-    return _page(network, dict(sorted(legend.items())), bool(chosen), remark)
+    of_members = {
+        f"{tag}: {name}": {"shape": "band", "color": member_colour(list(tags), name)}
+        for name, tag in tags.items()
+    }
+    return _page(network, of_members | dict(sorted(legend.items())), bool(chosen), remark)
 
 
 def flows_page(flows: Flows) -> str:
@@ -91,6 +111,19 @@ def flows_page(flows: Flows) -> str:
             for donors, count in group.offers.items():
                 network.add_edge(donors, group.name, **_flow(donors, group, count, widest))
     return _page(network, legend, chosen=False)
+
+
+def _member_tags(names: Sequence[str]) -> dict[str, str]:
+    """The first letters of each name if a few tell all apart, and otherwise a number."""
+    for length in range(1, 4):
+        if len({name[:length] for name in names}) == len(names):
+            return {name: name[:length] for name in names}
+    return {name: f"#{number}" for number, name in enumerate(names, 1)}
+
+
+def _member_look(colour: str, is_pale: bool) -> dict[str, Any]:
+    fill = {"background": PALE if is_pale else colour, "border": colour}
+    return {"color": {**fill, "highlight": fill, "hover": fill}, "borderWidth": 3}
 
 
 def _height(place: int, column: Sized) -> float:

@@ -1,6 +1,7 @@
 """One look for every chart. The hues are Okabe and Ito's, which colour-blind readers tell apart."""
 
 import html
+from collections.abc import Sequence
 
 import plotly.graph_objects as go
 
@@ -49,6 +50,12 @@ def plain(text: str) -> str:
 def concept_colour(concept: str) -> str:
     """By the concept's place in the list of them."""
     return _CONCEPT_COLOURS[list(CONCEPTS).index(concept) % len(_CONCEPT_COLOURS)]
+
+
+def member_colour(members: Sequence[str], member: str) -> str:
+    """By its place among the members. Vermilion is left for the arrows of a plan."""
+    colours = (BLUE, ORANGE, GREEN, PURPLE, SKY, *_SPARE)
+    return colours[members.index(member) % len(colours)]
 
 
 def utility_title(policy: Policy) -> str:

@@ -22,6 +22,9 @@ def add_export_option(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="write the plan as .xlsx, .csv, .json or a printable .html report; may be repeated",
     )
+    parser.add_argument(
+        "--centre", help="export only this centre's own list, as .xlsx or .csv; it needs the pool"
+    )
 
 
 def add_news_flags(parser: argparse.ArgumentParser) -> None:
@@ -54,6 +57,25 @@ def output_formats(args: argparse.Namespace, inputs: Sequence[Path]) -> dict[Pat
     return formats
 
 
+def plan_files(
+    args: argparse.Namespace,
+    formats: dict[Path, str],
+    record: "Record",
+    lottery: bytes,
+    pool: "Pool | None",
+) -> dict[Path, bytes]:
+    """The content of each file. `--centre` narrows the exports, and never the record."""
+    from kepfair.reports.drawn_plan import export_draw
+
+    if args.centre is not None and not args.export:
+        raise InputError("--centre chooses what is exported. Add --export FILE.")
+    centres = dict.fromkeys(args.export, args.centre)
+    return {
+        path: export_draw(record, lottery, format, pool, centre=centres.get(path))
+        for path, format in formats.items()
+    }
+
+
 def record_in(path: Path) -> "Record | None":
     """The record that writing this file would replace, if any."""
     from kepfair.records.verify_and_repair import read_record
@@ -65,13 +87,15 @@ def record_in(path: Path) -> "Record | None":
 
 
 def show_exchanges(record: "Record", solution: "Solution", pool: "Pool | None") -> None:
+    from kepfair.pool.centres import centres_of
     from kepfair.pool.plan import Plan
     from kepfair.records.repair_record import news_of
     from kepfair.reports.compatible_words import COMPATIBLE_HEADING, compatible_pair_outcomes
     from kepfair.reports.drawn_plan import exchange_words
 
+    centres = pool and centres_of(pool, solution.policy.members)
     for exchange in record.exchanges:
-        print(f"  {exchange_words(exchange, record.last_donors, pool)}")
+        print(f"  {exchange_words(exchange, record.last_donors, pool, centres)}")
     if outcomes := compatible_pair_outcomes(solution, Plan(record.exchanges), news_of(record)):
         print(f"{COMPATIBLE_HEADING}:")
     for name, outcome in outcomes.items():

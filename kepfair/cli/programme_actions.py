@@ -7,7 +7,7 @@ from warnings import catch_warnings
 
 from kepfair.cli import policy_flags, pool_flags
 from kepfair.cli.messages import warn
-from kepfair.cli.plan_output import show_exchanges
+from kepfair.cli.plan_output import plan_files, show_exchanges
 from kepfair.errors import InputError
 from kepfair.importing.files import write_bytes
 from kepfair.importing.pools import output_format, parse_pool, pool_bytes, pool_contents
@@ -25,7 +25,6 @@ from kepfair.programme.settings import RATES
 from kepfair.programme.staleness import stale_warnings
 from kepfair.programme.store import Store
 from kepfair.records.repair_record import Record, draw_of
-from kepfair.reports.drawn_plan import export_draw
 from kepfair.reports.log_words import difference_words, line_words, log_bytes, when_words
 from kepfair.reports.lottery_summary import lottery_summary
 from kepfair.reports.policy_words import policy_title, policy_words
@@ -88,7 +87,9 @@ def _show(programme: OpenProgramme, args: Arguments) -> None:
     if args.pool:
         files[args.pool] = pool_bytes(kept.pool, output_format(args.pool), to_verify=True)
     if record:
-        files |= {p: export_draw(record, kept.data, _suffix(p), kept.pool) for p in args.export}
+        files |= plan_files(
+            args, {p: _suffix(p) for p in args.export}, record, kept.data, kept.pool
+        )
         _plan(programme, record)
     for path, data in files.items():
         write_bytes(path, data)

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from kepfair.errors import InputError
 from kepfair.pool.bands import UNKNOWN, Groups, groupings
-from kepfair.pool.model import Patient, Pool, id_order
+from kepfair.pool.model import Donor, Patient, Pool, id_order
 from kepfair.pool.values import NUMBER
 
 # A column of numbers with more values than this is cut into bands.
@@ -16,7 +16,7 @@ _BANDS = 4
 def grouping_columns(patients: Collection[Patient]) -> list[str]:
     """The further columns that put patients into groups. One of names or typings does not."""
     columns = sorted({name for patient in patients for name in patient.attributes})
-    return [c for c in columns if _makes_groups([_cell(patient, c) for patient in patients])]
+    return [c for c in columns if _makes_groups([cell_of(patient, c) for patient in patients])]
 
 
 def groupings_by(pool: Pool, column: str | None) -> dict[str, Groups]:
@@ -35,7 +35,7 @@ def column_groups(patients: Collection[Patient], column: str) -> Groups:
     Raises:
         InputError: No patient has a value in that column.
     """
-    cells = {patient.id: cell for patient in patients if (cell := _cell(patient, column))}
+    cells = {patient.id: cell for patient in patients if (cell := cell_of(patient, column))}
     if not cells:
         others = ", ".join(grouping_columns(patients)) or "none"
         raise InputError(f"No patient has a value for {column}. Name one of these: {others}.")
@@ -55,18 +55,20 @@ def column_title(column: str) -> str:
     return words[:1].upper() + words[1:]
 
 
-def _cell(patient: Patient, column: str) -> str:
-    cells = (cell for name, cell in patient.attributes.items() if _plain(name) == _plain(column))
+def cell_of(person: Patient | Donor, column: str) -> str:
+    cells = (
+        cell for name, cell in person.attributes.items() if plain_words(name) == plain_words(column)
+    )
     return next(cells, "").strip()
 
 
-def _plain(text: str) -> str:
+def plain_words(text: str) -> str:
     return " ".join(text.replace("_", " ").casefold().split())
 
 
 def _makes_groups(cells: Iterable[str]) -> bool:
     given = [cell for cell in cells if cell]
-    words = [_plain(cell) for cell in given if NUMBER.read(cell) is None]
+    words = [plain_words(cell) for cell in given if NUMBER.read(cell) is None]
     return bool(given) and 4 * len(set(words)) <= 3 * len(given)
 
 
@@ -75,7 +77,7 @@ def _by_value(cells: dict[str, str], names: Collection[str]) -> Groups:
     groups: Groups = {}
     for name, cell in cells.items():
         if name in names:
-            groups.setdefault(spelling.setdefault(_plain(cell), cell), []).append(name)
+            groups.setdefault(spelling.setdefault(plain_words(cell), cell), []).append(name)
     return {label: groups[label] for label in sorted(groups, key=id_order)}
 
 

@@ -2,12 +2,13 @@
 
 import sqlite3
 from dataclasses import replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from kepfair.errors import Conflict, InputError
 from kepfair.lottery.occasion import Occasion
 from kepfair.lottery.solution import Solution
 from kepfair.lottery.tickets import fingerprint_of
+from kepfair.pool.centres import Centres, centres_of
 from kepfair.pool.model import Pool
 from kepfair.pool.people_words import transplants_words
 from kepfair.programme.confirming import doubts_about
@@ -41,6 +42,10 @@ class KeptLottery:
         self.pool = parse_pool_text(pool)
         if self.pool.fingerprint != self.solution.pool_fingerprint:
             raise altered(f"The pool of the lottery {fingerprint[:12]}")
+
+    @cached_property
+    def centres(self) -> Centres | None:
+        return centres_of(self.pool, self.solution.policy.members)
 
 
 _kept = lru_cache(maxsize=8)(KeptLottery)

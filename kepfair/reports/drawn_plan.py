@@ -8,40 +8,58 @@ from kepfair.lottery.occasion import moment
 from kepfair.lottery.solution import Solution
 from kepfair.lottery.tickets import TOTAL_TICKETS, tickets_held
 from kepfair.pool.blood import crossing_mark, crossing_words
+from kepfair.pool.centres import Centres, centres_of
 from kepfair.pool.model import Pool
 from kepfair.pool.plan import Exchange, Plan
 from kepfair.records.draw_record import Draw
 from kepfair.records.lottery_file import LotteryFile, read_lottery
 from kepfair.records.repair_record import Record, Repair, draw_of, news_of, steps_of
+from kepfair.reports.centre_words import centre_named, gift_ends, operations_table, operations_words
 from kepfair.reports.compatible_words import compatible_pair_outcomes
 from kepfair.reports.policy_words import policy_title, policy_words, status_words
 from kepfair.reports.repair_words import change_rows, repair_facts
 
 EXPORT_FORMATS = ("xlsx", "csv", "json", "html")
+_DROPPED = "No longer in the plan"
 _LastDonors = Mapping[str, Sequence[str]] | None
 
 
-def export_draw(record: Record, lottery: bytes, format: str, pool: Pool | None = None) -> bytes:
+def export_draw(
+    record: Record,
+    lottery: bytes,
+    format: str,
+    pool: Pool | None = None,
+    *,
+    centre: str | None = None,
+) -> bytes:
     """The plan as it now stands. The JSON is the record itself, so that it can be verified.
 
-    With the `pool`, each transplant across blood groups is marked.
+    With the `pool`, each transplant across blood groups is marked, and everybody's centre is named.
+    With a `centre` too, it is that centre's own list, which has only its exchanges.
     """
     if format not in EXPORT_FORMATS:
         raise InputError(f"A plan cannot be exported as {format}. Use {', '.join(EXPORT_FORMATS)}.")
+    if centre is not None and format not in ("xlsx", "csv"):
+        raise InputError(f"A centre's own list cannot be exported as {format}. Use xlsx or csv.")
     if format == "json":
         return record.to_bytes()
     crossings = _crossings(record, pool)
     stored = read_lottery(lottery, "The lottery")
+    centres = pool and centres_of(pool, stored.solution.policy.members)
+    if centre is not None:
+        centre = centre_named(centres, centre)
+        assert centres
+        return _centre_list(record, format, crossings, centres, centre)
     compatible = compatible_pair_outcomes(stored.solution, Plan(record.exchanges), news_of(record))
     if format == "csv":
-        return _csv(record, crossings, compatible)
+        return _csv(record, crossings, compatible, centres)
     facts = _facts(draw_of(record), stored)
     if format == "xlsx":
-        return _workbook(record, stored.solution, facts, crossings, compatible)
+        return _workbook(record, stored.solution, facts, crossings, compatible, centres)
     from kepfair.reports.report import report_bytes
 
     return report_bytes(
-        record, stored.solution, facts, plan_rows(record)[1:], crossings, compatible
+        record, stored.solution, facts, plan_rows(record)[1:], crossings, compatible, centres
     )
 
 
@@ -53,6 +71,12 @@ def exchange_numbers(record: Record) -> list[int]:
         keys = (tuple(sorted((t.donor, t.patient) for t in e.transplants)) for e in exchanges)
         found = [numbers.setdefault(key, len(numbers) + 1) for key in keys]
     return found
+
+
+def exchanges_at(record: Record, centres: Centres, centre: str) -> dict[int, Exchange]:
+    """The exchanges that a centre takes part in, by their numbers."""
+    numbered = zip(exchange_numbers(record), record.exchanges, strict=True)
+    return {number: e for number, e in numbered if centre in centres.operations(e)}
 
 
 def plan_rows(record: Record) -> list[list[object]]:
@@ -79,15 +103,22 @@ def empty_plan_warning(solution: Solution) -> str | None:
     )
 
 
-def exchange_words(exchange: Exchange, last_donors: _LastDonors, pool: Pool | None = None) -> str:
+def exchange_words(
+    exchange: Exchange,
+    last_donors: _LastDonors,
+    pool: Pool | None = None,
+    centres: Centres | None = None,
+) -> str:
     gifts = [
-        f"donor {t.donor} gives to patient {t.patient}{crossing_mark(pool, t) if pool else ''}"
+        "donor {} gives to patient {}".format(*gift_ends(t, centres))
+        + (crossing_mark(pool, t) if pool else "")
         for t in exchange.transplants
     ]
+    needs = f" Operations: {operations_words(exchange, centres)}." if centres else ""
     if exchange.kind == "cycle":
-        return f"Cycle: {'; '.join(gifts)}."
+        return f"Cycle: {'; '.join(gifts)}.{needs}"
     last = _last_donor(exchange.transplants[-1].patient, last_donors)
-    return f"Chain: altruistic {'; '.join(gifts)}. Last donor: {last}."
+    return f"Chain: altruistic {'; '.join(gifts)}. Last donor: {last}.{needs}"
 
 
 def _last_donor(patient: str, last_donors: _LastDonors) -> str:
@@ -101,7 +132,49 @@ def _crossings(record: Record, pool: Pool | None) -> dict[str, str]:
     return {patient: words for patient, words in found.items() if words}
 
 
-def _csv(record: Record, crossings: Mapping[str, str], compatible: Mapping[str, str]) -> bytes:
+def _centre_list(
+    record: Record, format: str, crossings: Mapping[str, str], centres: Centres, centre: str
+) -> bytes:
+    """It names nobody outside its exchanges, but for its own people whom a repair left out."""
+    own = exchanges_at(record, centres, centre)
+    origin = {"draw": _kind(record), "fingerprint": draw_of(record).fingerprint, "list_of": centre}
+    header, *rows = _table(record, origin, crossings, centres)
+    plan = [header, *(row for row in rows if row[0] in own)]
+    dropped = _dropped_at(record, centres, centre)
+    if format == "csv":
+        for role, name in dropped:
+            cells = {role: name, f"{role}_centre": centre, "change": _DROPPED, **origin}
+            plan.append([cells.get(str(heading)) for heading in header])
+        return csv_bytes(plan)
+    sheets: dict[str, Sequence[Sequence[object]]] = {
+        "Plan": plan,
+        "Operations": operations_table(own.items(), centres),
+    }
+    if dropped:
+        sheets[_DROPPED] = [("role", "id"), *dropped]
+    return workbook_bytes(sheets)
+
+
+def _dropped_at(record: Record, centres: Centres, centre: str) -> list[tuple[str, str]]:
+    """A centre's patients and donors who were in an earlier form of the plan, and are not now."""
+
+    def people(exchanges: Sequence[Exchange]) -> dict[tuple[str, str], str]:
+        gifts = Plan(tuple(exchanges)).transplants
+        patients = {("patient", t.patient): centres.patients[t.patient] for t in gifts}
+        return patients | {("donor", t.donor): centres.donors[t.donor] for t in gifts}
+
+    now = people(record.exchanges)
+    forms = (draw_of(record).exchanges, *(step.exchanges for step in steps_of(record)))
+    ever = {who: place for form in forms for who, place in people(form).items()}
+    return [who for who, place in ever.items() if place == centre and who not in now]
+
+
+def _csv(
+    record: Record,
+    crossings: Mapping[str, str],
+    compatible: Mapping[str, str],
+    centres: Centres | None,
+) -> bytes:
     drawn = draw_of(record)
     # On every row, so that no part of a practice draw can pass for the official one.
     origin = {"draw": _kind(record), "fingerprint": drawn.fingerprint, "seed": drawn.seed}
@@ -109,7 +182,7 @@ def _csv(record: Record, crossings: Mapping[str, str], compatible: Mapping[str, 
         origin["patients_who_lost"] = "; ".join(record.lost)
     if compatible:
         origin["compatible_pairs"] = " ".join(f"Patient {p}: {it}" for p, it in compatible.items())
-    return csv_bytes(_table(record, origin, crossings))
+    return csv_bytes(_table(record, origin, crossings, centres))
 
 
 def _workbook(
@@ -118,12 +191,16 @@ def _workbook(
     facts: Mapping[str, str],
     crossings: Mapping[str, str],
     compatible: Mapping[str, str],
+    centres: Centres | None,
 ) -> bytes:
     sheets: dict[str, Sequence[Sequence[object]]] = {
-        "Plan": _table(record, {"draw": _kind(record)}, crossings)
+        "Plan": _table(record, {"draw": _kind(record)}, crossings, centres)
     }
+    if centres:
+        numbered = zip(exchange_numbers(record), record.exchanges, strict=True)
+        sheets["Operations"] = operations_table(numbered, centres)
     if isinstance(record, Repair):
-        changes = change_rows(record.draw.exchanges, record)
+        changes = change_rows(record.draw.exchanges, record, centres)
         sheets["Changes"] = (
             [[*changes[0]], *([*c.values()] for c in changes)]
             if changes
@@ -139,7 +216,7 @@ def _workbook(
 
 
 def _table(
-    record: Record, origin: Mapping[str, str], crossings: Mapping[str, str]
+    record: Record, origin: Mapping[str, str], crossings: Mapping[str, str], centres: Centres | None
 ) -> list[list[object]]:
     header, *rows = plan_rows(record)
     table = [[*header, *origin], *([*row, *origin.values()] for row in rows)]
@@ -152,6 +229,11 @@ def _table(
         words = (crossings.get(t.patient) for t in Plan(record.exchanges).transplants)
         for row, crossing in zip(table, ("blood_groups", *words), strict=True):
             row.append(crossing)
+    if centres:
+        gifts = Plan(record.exchanges).transplants
+        places = ((centres.donors[t.donor], centres.patients[t.patient]) for t in gifts)
+        for row, ends in zip(table, (("donor_centre", "patient_centre"), *places), strict=True):
+            row.extend(ends)
     return table
 
 

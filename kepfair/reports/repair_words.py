@@ -3,11 +3,13 @@
 from collections.abc import Iterator, Sequence
 
 from kepfair.lottery.occasion import made_words
+from kepfair.pool.centres import Centres
 from kepfair.pool.listing import counted
 from kepfair.pool.model import Pool, id_order
 from kepfair.pool.plan import Exchange, Plan
 from kepfair.records.repair_record import Record, Repair, news_of
 from kepfair.repairs.news import intact_part
+from kepfair.reports.centre_words import change_centres
 
 
 def change_words(before: Sequence[Exchange], repair: Repair) -> str:
@@ -25,7 +27,9 @@ def change_words(before: Sequence[Exchange], repair: Repair) -> str:
     )
 
 
-def change_rows(before: Sequence[Exchange], repair: Repair) -> list[dict[str, str]]:
+def change_rows(
+    before: Sequence[Exchange], repair: Repair, centres: Centres | None = None
+) -> list[dict[str, str]]:
     """A row for each patient whose transplant differs, those who lose it first."""
     old, new = (
         {t.patient: t.donor for t in Plan(tuple(exchanges)).transplants}
@@ -40,7 +44,7 @@ def change_rows(before: Sequence[Exchange], repair: Repair) -> list[dict[str, st
         "Gains a transplant": new.keys() - old.keys() - compatible,
         "Joins an exchange as a compatible pair": (new.keys() & compatible) - old.keys(),
     }
-    return [
+    rows = [
         {
             "Patient": name,
             "Change": change,
@@ -50,6 +54,7 @@ def change_rows(before: Sequence[Exchange], repair: Repair) -> list[dict[str, st
         for change, names in groups.items()
         for name in sorted(names, key=id_order)
     ]
+    return [row | change_centres(row, centres) for row in rows] if centres else rows
 
 
 def repair_facts(repair: Repair) -> dict[str, str]:

@@ -6,9 +6,11 @@ from typing import Any
 
 from kepfair.lottery.measures import measure
 from kepfair.lottery.solution import Solution
+from kepfair.pool.centres import Centres
 from kepfair.pool.listing import counted
 from kepfair.pool.plan import Plan
 from kepfair.records.repair_record import Record, Repair, draw_of
+from kepfair.reports.centre_words import OPERATIONS, operations_words
 from kepfair.reports.compatible_words import COMPATIBLE_HEADING
 from kepfair.reports.difference_words import difference_words
 from kepfair.reports.policy_words import policy_title, policy_words, status_words
@@ -24,6 +26,7 @@ def report_bytes(
     rows: Sequence[Sequence[object]],
     crossings: Mapping[str, str],
     compatible: Mapping[str, str],
+    centres: Centres | None = None,
 ) -> bytes:
     """`rows` are the plan's transplants, each starting with its exchange's number.
 
@@ -33,11 +36,14 @@ def report_bytes(
     return rendered(
         "report.html",
         drawn=draw_of(record),
-        repair=_repair(record) if isinstance(record, Repair) else None,
+        repair=_repair(record, centres) if isinstance(record, Repair) else None,
         solution=solution,
         plan=Plan(record.exchanges),
         facts=facts,
         crossings=crossings,
+        centres=centres,
+        operations=[operations_words(e, centres) for e in record.exchanges] if centres else [],
+        operations_note=OPERATIONS,
         compatible=compatible,
         compatible_heading=COMPATIBLE_HEADING,
         exchanges=[list(steps) for _, steps in groupby(rows, key=lambda row: row[0])],
@@ -52,10 +58,10 @@ def report_bytes(
     )
 
 
-def _repair(repair: Repair) -> dict[str, Any]:
+def _repair(repair: Repair, centres: Centres | None) -> dict[str, Any]:
     return {
         "count": len(repair.steps),
         "summary": change_words(repair.draw.exchanges, repair),
-        "changes": change_rows(repair.draw.exchanges, repair),
+        "changes": change_rows(repair.draw.exchanges, repair, centres),
         "facts": repair_facts(repair),
     }

@@ -9,6 +9,7 @@ from kepfair.cli import main
 from kepfair.importing.pools import load_pool
 from kepfair.samples import SAMPLES, sample_pool
 from tests.conftest import ROOT
+from tools.countries_sample import countries_pool
 
 RECEIVES_FROM = {"O": {"O"}, "A": {"O", "A"}, "B": {"O", "B"}, "AB": {"O", "A", "B", "AB"}}
 
@@ -62,9 +63,10 @@ def test_bad_settings_are_refused(bad):
 def test_the_commands_in_the_readme_make_the_samples(tmp_path, monkeypatch):
     commands = re.findall(r"`kepfair (generate [^`]+)`", (ROOT / "data/README.md").read_text())
     monkeypatch.chdir(tmp_path)
-    assert [main(shlex.split(command)) for command in commands] == [0] * (len(SAMPLES) - 2)
+    assert [main(shlex.split(command)) for command in commands] == [0] * (len(SAMPLES) - 3)
     for path in tmp_path.iterdir():
         assert load_pool(path).pool == sample_pool(path.stem)
+    assert countries_pool() == sample_pool("countries")
 
 
 def test_the_seven_vertex_sample_is_the_papers_figure():

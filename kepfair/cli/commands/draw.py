@@ -6,7 +6,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from kepfair.cli.messages import warn
-from kepfair.cli.plan_output import add_export_option, output_formats, record_in, show_exchanges
+from kepfair.cli.plan_output import (
+    add_export_option,
+    output_formats,
+    plan_files,
+    record_in,
+    show_exchanges,
+)
 from kepfair.cli.pool_flags import add_reading_options, load_and_warn
 
 if TYPE_CHECKING:
@@ -43,7 +49,7 @@ def run(args: argparse.Namespace) -> int:
     from kepfair.lottery.solution import DOUBTS
     from kepfair.records.draw_record import draw
     from kepfair.records.lottery_file import parse_lottery
-    from kepfair.reports.drawn_plan import empty_plan_warning, export_draw
+    from kepfair.reports.drawn_plan import empty_plan_warning
 
     formats = output_formats(args, [args.lottery])
     pool = load_and_warn(args).pool if args.pool else None
@@ -63,7 +69,7 @@ def run(args: argparse.Namespace) -> int:
     ]
     for doubt in filter(None, doubts):
         warn(doubt)
-    files = {path: export_draw(drawn, lottery, format, pool) for path, format in formats.items()}
+    files = plan_files(args, formats, drawn, lottery, pool)
     for path, data in files.items():
         replaced = _redraw_words(path, drawn)
         write_bytes(path, data)

@@ -9,6 +9,7 @@ from kepfair.cli.plan_output import (
     add_export_option,
     add_news_flags,
     output_formats,
+    plan_files,
     record_in,
     show_exchanges,
 )
@@ -48,7 +49,6 @@ def run(args: argparse.Namespace) -> int:
     from kepfair.importing.files import read_bytes, write_bytes
     from kepfair.records.lottery_file import parse_lottery
     from kepfair.records.verify_and_repair import read_record, repair
-    from kepfair.reports.drawn_plan import export_draw
     from kepfair.reports.repair_words import repair_warnings
 
     formats = output_formats(args, [args.record, args.lottery])
@@ -67,7 +67,7 @@ def run(args: argparse.Namespace) -> int:
     )
     for warning in repair_warnings(before, repaired, pool):
         warn(warning)
-    files = {path: export_draw(repaired, lottery, format, pool) for path, format in formats.items()}
+    files = plan_files(args, formats, repaired, lottery, pool)
     for path, data in files.items():
         held = record_in(path)
         write_bytes(path, data)

@@ -11,8 +11,10 @@ from kepfair.dashboard.components.text import say, table
 from kepfair.dashboard.components.widgets import graph
 from kepfair.lottery.solution import Solution
 from kepfair.pool.blood import crossing_mark
+from kepfair.pool.centres import Centres
 from kepfair.pool.model import Pool, donors_of
 from kepfair.pool.plan import Exchange, Plan
+from kepfair.reports.centre_words import OPERATIONS, gift_ends, operations_words
 from kepfair.reports.labels import plan_size
 from kepfair.reports.number_words import percent
 
@@ -30,43 +32,63 @@ def plans_view(pool: Pool, solution: Solution) -> None:
     show_plan(pool, solution, plans[chosen])
 
 
-def show_plan(pool: Pool, solution: Solution, plan: Plan, numbers: Sequence[int] = ()) -> None:
-    """A drawn plan has its own `numbers` for its exchanges, and is shown without scrolling."""
+def show_plan(
+    pool: Pool,
+    solution: Solution,
+    plan: Plan,
+    numbers: Sequence[int] = (),
+    centres: Centres | None = None,
+) -> None:
+    """A drawn plan has its own `numbers` for its exchanges, names any `centres`, and is shown
+    without scrolling."""
     if not plan.exchanges:
         say("This is the empty plan: if it is drawn, nobody receives a kidney.", "warning")
         return
-    graph(pool, plan_view(pool, plan), favoured(solution), solution.unmatchable)
+    graph(
+        pool,
+        plan_view(pool, plan),
+        favoured(solution),
+        solution.unmatchable,
+        solution.policy.members,
+    )
     has_forecast = solution.policy.can_fail and plan in solution.every_plan  # A repair has none.
     ahead = solution.going_ahead(plan) if has_forecast else {}
-    _exchange_table(pool, plan.exchanges, ahead, numbers)
+    exchange_table(pool, plan.exchanges, ahead, numbers, centres)
     if joining := [name for name in solution.compatible_pairs if name in plan.patients]:
         title = "Compatible pairs in this plan, who do not count among its transplants:"
         say(", ".join(joining), "small", title)
 
 
-def _exchange_table(
-    pool: Pool, exchanges: Sequence[Exchange], ahead: Mapping[str, float], numbers: Sequence[int]
+def exchange_table(
+    pool: Pool,
+    exchanges: Sequence[Exchange],
+    ahead: Mapping[str, float],
+    numbers: Sequence[int],
+    centres: Centres | None,
 ) -> None:
     chains = any(exchange.kind == "chain" for exchange in exchanges)
     table(
         [
             {
                 "Exchange": f"{exchange.kind.title()}\N{NO-BREAK SPACE}{k}",
-                "Who gives to whom": gifts(pool, exchange),
+                "Who gives to whom": gifts(pool, exchange, centres),
             }
+            | ({"Operations": operations_words(exchange, centres)} if centres else {})
             | ({"Chance of going ahead": _going_ahead(exchange, ahead)} if ahead else {})
             | ({"Last donor": _last_donor(pool, exchange)} if chains else {})
             for k, exchange in sorted(zip(numbers or count(1), exchanges, strict=False))
         ],
         whole=bool(numbers),
     )
+    if centres and exchanges:
+        st.caption(OPERATIONS)
     if chains:
         st.caption("A chain's last donor gives to nobody in this plan, and is free to give later.")
 
 
-def gifts(pool: Pool, exchange: Exchange) -> str:
+def gifts(pool: Pool, exchange: Exchange, centres: Centres | None = None) -> str:
     steps = "; ".join(
-        f"donor {t.donor} → patient {t.patient}{crossing_mark(pool, t)}"
+        "donor {} → patient {}".format(*gift_ends(t, centres)) + crossing_mark(pool, t)
         for t in exchange.transplants
     )
     return f"altruistic {steps}" if exchange.kind == "chain" else steps

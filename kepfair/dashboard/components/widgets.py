@@ -12,6 +12,7 @@ from kepfair.charts.picture import picture
 from kepfair.dashboard.components.actions import guarded_download
 from kepfair.dashboard.components.text import say
 from kepfair.errors import InputError, KepfairError, RulesConflict, StorageError
+from kepfair.fairness.members import membership
 from kepfair.importing.history.stays import ROLES
 from kepfair.pool.model import Pool
 from kepfair.programme.roles import Permission
@@ -48,12 +49,22 @@ def live_chart(figure: go.Figure, height: int) -> None:
 
 
 def graph(
-    pool: Pool, view: View, priority: Mapping[str, float] | None, unmatchable: Mapping[str, str]
+    pool: Pool,
+    view: View,
+    priority: Mapping[str, float] | None,
+    unmatchable: Mapping[str, str],
+    members: str | None = None,
 ) -> None:
+    """It is coloured by the column of `members`, if there is one."""
     height = 380 if len(view.places) <= SMALL_POOL // 2 else 620
     if view.left_out:
         say(view.left_out, "small")
-    page = graph_page(pool, view, priority, unmatchable)
+    try:
+        belonging = membership(pool, members) if members else None
+    except InputError as error:
+        belonging = None
+        say(str(error), "warning", "The graph cannot show the members.")
+    page = graph_page(pool, view, priority, unmatchable, belonging)
     st.iframe(page, height=height, alt="Graph of who can give to whom")
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 import streamlit as st
 
@@ -138,14 +138,15 @@ class Session:
         self.programmes[added.id] = added.name
         self.choose(added.id)
 
-    def try_out(self, name: str, loaded: LoadedPool) -> None:
+    def try_out(self, name: str, loaded: LoadedPool, members: str | None = None) -> None:
         """Work on a sample or a generated pool, in the programme that it already has if any."""
         editable = self.opened.programmes(Permission.EDIT) if self.opened else {}
         for id in (id for id, known in editable.items() if known == name):
             if self.workspace.programme(id).pool == loaded.pool:
                 self.choose(id)
                 return
-        self.add_programme(name, loaded, is_experiment=True)
+        policy = starting_policy(self.policy) if self.programmes else Policy()
+        self.add_programme(name, loaded, replace(policy, members=members), is_experiment=True)
 
     def choose(self, id: str) -> None:
         self.workspace.set_setting(IN_USE, self.programmes[id])

@@ -8,9 +8,11 @@ from kepfair.dashboard.components.plan import show_plan
 from kepfair.dashboard.components.text import say, table
 from kepfair.dashboard.components.widgets import download
 from kepfair.dashboard.session import Session
+from kepfair.dashboard.views.draw.centres import centre_lists_view
 from kepfair.dashboard.views.draw.common import lottery_name, lottery_of
 from kepfair.importing.pools import pool_bytes
 from kepfair.lottery.audit import usable_pool
+from kepfair.pool.centres import Centres
 from kepfair.pool.plan import Plan
 from kepfair.programme.roles import Permission
 from kepfair.records.draw_record import Draw
@@ -32,7 +34,7 @@ def outcome_view(session: Session, record: Record) -> None:
     with st.container(border=True, key="drawn"):
         draw_summary(session, draw_of(record))
         if isinstance(record, Repair):
-            _repairs(record)
+            _repairs(record, lottery_of(session, record).centres)
         _downloads(session, record)
 
 
@@ -56,7 +58,7 @@ def standing_plan(session: Session, record: Record) -> None:
         return
     kept = lottery_of(session, record)
     pool = usable_pool(news_of(record).remaining(kept.pool), kept.solution.policy)
-    show_plan(pool, kept.solution, Plan(record.exchanges), exchange_numbers(record))
+    show_plan(pool, kept.solution, Plan(record.exchanges), exchange_numbers(record), kept.centres)
 
 
 def broken_rules_view(repair: Repair) -> None:
@@ -65,11 +67,11 @@ def broken_rules_view(repair: Repair) -> None:
         say(words, "warning", "These rules of the policy no longer hold.")
 
 
-def _repairs(repair: Repair) -> None:
+def _repairs(repair: Repair, centres: Centres | None) -> None:
     for number, step in enumerate(repair.steps, 1):
         say(str(step.news), "info", f"Repair {number}.")
     say(change_words(repair.draw.exchanges, repair), title="Since the draw:")
-    table(change_rows(repair.draw.exchanges, repair))
+    table(change_rows(repair.draw.exchanges, repair, centres))
     broken_rules_view(repair)
 
 
@@ -103,3 +105,4 @@ def _downloads(session: Session, record: Record) -> None:
         "The last three let anyone check this. The pool is for checking only: it still lists "
         "whatever failed, withdrew or was ruled out."
     )
+    centre_lists_view(kept, record, stem)

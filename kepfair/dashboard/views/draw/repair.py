@@ -69,7 +69,7 @@ def _preview(session: Session, record: Record, repair: Repair, told: News) -> No
     for warning in repair_warnings(record, repair, lottery_of(session, record).pool):
         say(warning, "warning")
     say(change_words(record.exchanges, repair), "lead", "With this repair:")
-    table(change_rows(record.exchanges, repair))
+    table(change_rows(record.exchanges, repair, lottery_of(session, record).centres))
     broken_rules_view(repair)
     with st.container(horizontal=True, vertical_alignment="center"):
         # The click records what the page has shown, even if another tab has changed the page.

@@ -108,7 +108,7 @@ def _graph(
     if patient is not None and patient in reasons:
         unmatchable_note(pool, policy, patient, reasons[patient])
     view = _overview(pool.fingerprint, pool) if patient is None else neighbourhood(pool, patient)
-    graph(pool, view, priority, reasons)
+    graph(pool, view, priority, reasons, policy.members)
     if patient is not None:
         with st.expander("List all their compatibilities"):
             _compatibilities(pool, patient)

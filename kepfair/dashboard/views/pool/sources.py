@@ -105,7 +105,7 @@ def _samples(session: Session) -> None:
             loaded = load_sample(sample.key)
             # A sample's warnings are news only where it shows what typings leave open.
             shown = loaded if loaded.record.typings else replace(loaded, warnings=())
-            session.try_out(sample.title, shown)
+            session.try_out(sample.title, shown, sample.members)
             cancel_upload()
             st.rerun()
 
