@@ -9,7 +9,7 @@ from kepfair.dashboard.components.page import open_page
 from kepfair.dashboard.components.starting import has_pool
 from kepfair.dashboard.forms.options import options_form
 from kepfair.dashboard.forms.policy import policy_form
-from kepfair.dashboard.forms.programme import SETTINGS, TODAY, programme_panel
+from kepfair.dashboard.forms.programme import SETTINGS, TODAY, members_tab, programme_panel
 from kepfair.dashboard.views.scheme.result import result_view
 from kepfair.dashboard.views.scheme.room import room_view
 from kepfair.dashboard.views.scheme.solve import lottery_for, repeat_refusal
@@ -19,7 +19,7 @@ ROOM = "Room for a lottery"
 with open_page("Scheme", "Choose what fair means, and how much it may cost.") as session:
     if not has_pool(session):
         st.stop()
-    panel = programme_panel([TODAY, *SETTINGS, ROOM])
+    panel = programme_panel([TODAY, *SETTINGS, *members_tab(session.pool, session.policy), ROOM])
     note = st.container()
     form, answer = st.container(key="form and answer").columns([2, 5], gap="medium")
     with form:

@@ -2,6 +2,7 @@
 
 from kepfair.dashboard.components.page import open_page
 from kepfair.dashboard.components.widgets import tabs
+from kepfair.dashboard.views.draw.ledger import has_members, ledger_view
 from kepfair.dashboard.views.draw.log import log_view
 from kepfair.dashboard.views.draw.official import official_view
 from kepfair.dashboard.views.draw.practice import practice_view
@@ -11,6 +12,7 @@ with open_page("Draw", "One plan from the lottery, in a way that anyone can chec
     views = {
         "Official draw": lambda: official_view(session),
         "Practice": lambda: practice_view(session),
+        **({"Balances": lambda: ledger_view(session)} if has_members(session) else {}),
         "Log": lambda: log_view(session),
         "Verify a draw": lambda: verify_view(session),
     }

@@ -25,6 +25,7 @@ from kepfair.programme.settings import RATES
 from kepfair.programme.staleness import stale_warnings
 from kepfair.programme.store import Store
 from kepfair.records.repair_record import Record, draw_of
+from kepfair.reports.ledger_words import ledger_bytes, ledger_text
 from kepfair.reports.log_words import difference_words, line_words, log_bytes, when_words
 from kepfair.reports.lottery_summary import lottery_summary
 from kepfair.reports.policy_words import policy_title, policy_words
@@ -109,6 +110,13 @@ def _log(programme: OpenProgramme, args: Arguments) -> None:
         return
     for line in programme.log():
         print(f"{line.number}. {when_words(line.made_by, line.made_at)}: {line_words(line)}")
+
+
+def _ledger(programme: OpenProgramme, args: Arguments) -> None:
+    if args.out:
+        write_bytes(args.out, ledger_bytes(programme, _suffix(args.out)))
+    else:
+        print(ledger_text(programme))
 
 
 def _policy(programme: OpenProgramme, args: Arguments) -> None:
@@ -216,6 +224,7 @@ def _suffix(path: Path) -> str:
 _ACTIONS: dict[str, Callable[[OpenProgramme, Arguments], None]] = {
     "show": _show,
     "log": _log,
+    "ledger": _ledger,
     "policy": _policy,
     "correct": _correct,
     "rule-out": _rule_out,

@@ -1,22 +1,33 @@
 """Patients grouped by any further column of the pool, such as a centre or the months waited."""
 
+import re
 from collections.abc import Collection, Iterable
 from fractions import Fraction
 
 from kepfair.errors import InputError
 from kepfair.pool.bands import UNKNOWN, Groups, groupings
+from kepfair.pool.history import is_count_of_rounds
 from kepfair.pool.model import Donor, Patient, Pool, id_order
 from kepfair.pool.values import NUMBER
 
 # A column of numbers with more values than this is cut into bands.
 _MOST_NUMBERS = 8
 _BANDS = 4
+# Numbers under such a heading are codes.
+_PLACE = re.compile("cent(re|er)|country|hospital|member|region|site", re.IGNORECASE)
 
 
 def grouping_columns(patients: Collection[Patient]) -> list[str]:
     """The further columns that put patients into groups. One of names or typings does not."""
     columns = sorted({name for patient in patients for name in patient.attributes})
     return [c for c in columns if _makes_groups([cell_of(patient, c) for patient in patients])]
+
+
+def named_columns(patients: Collection[Patient]) -> list[str]:
+    """Those of the `grouping_columns` that hold names or a few codes, and no measurement."""
+    columns = [column for column in grouping_columns(patients) if not is_count_of_rounds(column)]
+    values = {c: {NUMBER.read(cell_of(p, c)) for p in patients} - {None} for c in columns}
+    return [c for c in columns if len(values[c]) <= _MOST_NUMBERS or _PLACE.search(c)]
 
 
 def groupings_by(pool: Pool, column: str | None) -> dict[str, Groups]:
@@ -41,7 +52,7 @@ def column_groups(patients: Collection[Patient], column: str) -> Groups:
         raise InputError(f"No patient has a value for {column}. Name one of these: {others}.")
     numbers = {name: n for name, cell in cells.items() if (n := NUMBER.read(cell)) is not None}
     groups = _by_value(cells, cells.keys() - numbers.keys())
-    if len(set(numbers.values())) > _MOST_NUMBERS:
+    if len(set(numbers.values())) > _MOST_NUMBERS and not _PLACE.search(column):
         groups = _by_band(cells, numbers) | groups
     else:
         groups = _by_value(cells, cells)

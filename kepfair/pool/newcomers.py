@@ -1,12 +1,13 @@
 """A pool with more altruists or pairs, who are generated to be like its own people."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from random import Random
 from typing import TypeVar
 
 from kepfair.errors import InputError
 from kepfair.pool.blood import SUBGROUP, can_give
+from kepfair.pool.centres import as_altruist
 from kepfair.pool.generator import MAX_PAIRS, POPULATION_GROUPS, POPULATION_PRA, between, pick
 from kepfair.pool.likelihood import Likelihood, dice, may_give, require_seed
 from kepfair.pool.model import Donor, Patient, Pool
@@ -22,11 +23,18 @@ _Person = TypeVar("_Person", Donor, Patient)
 
 
 def with_newcomers(
-    pool: Pool, *, altruists: int = 0, pairs: int = 0, compatible_pairs: int = 0, seed: int = 0
+    pool: Pool,
+    *,
+    altruists: int = 0,
+    pairs: int = 0,
+    compatible_pairs: int = 0,
+    seed: int = 0,
+    places: Collection[str] = (),
 ) -> Pool:
     """Return the pool with so many more generated people. All that it had stays as it is.
 
     - An altruist has the details of one of the pool's donors, and the population's blood groups.
+      In the columns of `places`, such as the country, they have the values of that donor's patient.
     - A pair has the details of one of its incompatible pairs.
     - A compatible pair has such details too, but the population's blood groups and PRA. They agree
       to take part, and only a policy with `compatible_pairs` tells them from the others.
@@ -45,7 +53,7 @@ def with_newcomers(
     require_seed(seed)
     if not any(counts.values()):
         return pool
-    new = _Newcomers(pool, seed)
+    new = _Newcomers(pool, seed, places)
     for add, count in zip(
         (new.altruist, new.pair, new.compatible_pair), counts.values(), strict=True
     ):
@@ -55,7 +63,8 @@ def with_newcomers(
 
 
 class _Newcomers:
-    def __init__(self, pool: Pool, seed: int) -> None:
+    def __init__(self, pool: Pool, seed: int, places: Collection[str]) -> None:
+        self._places = places
         self._pool, self._seed, self._likelihood = pool, seed, Likelihood(pool)
         self._patients: list[Patient] = []
         self._donors: list[Donor] = []
@@ -69,7 +78,7 @@ class _Newcomers:
 
     def altruist(self, number: int) -> None:
         random = dice(self._seed, name := f"{self._prefix}A{number}")
-        model = _one_of(self._pool.donors, random)
+        model = as_altruist(self._pool, _one_of(self._pool.donors, random), self._places)
         self._donors.append(_donor(model, name, None, pick(POPULATION_GROUPS, random)))
 
     def pair(self, number: int) -> None:

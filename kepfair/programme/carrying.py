@@ -1,8 +1,8 @@
 """Carrying a pool from one round to the next, in a real programme and in a simulation alike."""
 
 from collections.abc import Callable, Collection, Container
-from dataclasses import replace
 
+from kepfair.pool.centres import as_altruist
 from kepfair.pool.history import with_rounds
 from kepfair.pool.model import Patient, Pool
 from kepfair.repairs.news import Arc
@@ -14,6 +14,7 @@ def carried_pool(
     bridge_donors: Collection[str] = (),
     rounds: Callable[[Patient], int] | None = None,
     failed: Container[Arc] = (),
+    places: Collection[str] = (),
 ) -> Pool:
     """The pool without those who have gone. A patient leaves with their donors, and a last donor
     with their patient.
@@ -23,9 +24,10 @@ def carried_pool(
         bridge_donors: Donors who stay as altruists, although their patient has gone.
         rounds: Gives a patient's count of rounds in the pool. Without it the counts stay.
         failed: Transplants to leave out.
+        places: Columns such as the country, in which a bridge donor keeps their patient's value.
     """
     donors = [
-        replace(donor, patient=None) if donor.id in bridge_donors else donor
+        as_altruist(pool, donor, places) if donor.id in bridge_donors else donor
         for donor in pool.donors
         if ("donor", donor.id) not in gone
         and (donor.id in bridge_donors or ("patient", donor.patient) not in gone)

@@ -30,6 +30,11 @@ _SUBJECTS = {
     "must_match": "Patient {} must be matched",
     "ruled_out": "Donor {} to patient {}",
     "floors": "Floor for {} {}",
+    "members": "The members' column",
+    "max_imbalance": "Largest imbalance",
+    "capacities": "Capacity of {}",
+    "barred": "No transplants between {} and {}",
+    "balances": "Agreed addition to the balance of {}",
 }
 
 
@@ -89,6 +94,11 @@ def state_differences(old: State, new: State) -> Iterator[Difference]:
         yield Difference("A second person must approve", *answers)
     if old.request and new.request and new.request.is_void and not old.request.is_void:
         yield Difference(f"Request for a {new.request.kind}", "waiting", "void")
+    carried = dict(old.carried_balances), dict(new.carried_balances)
+    for member in carried[0] | carried[1]:
+        before, after = (str(known.get(member, 0)) for known in carried)
+        if before != after:
+            yield Difference(f"Balance of {member} from earlier rounds", before, after)
     arcs = [
         {a: f"ruled out: {r}" if r else "ruled out" for a, r in s.ruled_out.items()}
         for s in (old, new)

@@ -6,11 +6,13 @@ from dataclasses import dataclass, replace
 from kepfair.errors import InputError
 from kepfair.importing.pools import LoadedPool
 from kepfair.importing.reading.record import carried_record
+from kepfair.pool.centres import place_columns
 from kepfair.pool.changes import Person, people
 from kepfair.pool.history import rounds_in_pool
 from kepfair.pool.model import Donor, Patient, Pool
 from kepfair.programme.carrying import carried_pool
 from kepfair.programme.draws import kept_lottery
+from kepfair.programme.ledger import with_carried_balances
 from kepfair.programme.log import pool_differences
 from kepfair.programme.opened import OpenProgramme, Snapshot, conflict, snapshot_of
 from kepfair.programme.roles import Permission
@@ -74,7 +76,8 @@ class NextRound:
                 "Only one donor can stay on for each patient who ended a chain. Choose from: "
                 f"{', '.join(offered) or 'nobody'}."
             )
-        return carried_pool(self.before.pool, self.gone, bridge_donors)
+        places = place_columns(self.before.pool, self.programme.state.policy.members)
+        return carried_pool(self.before.pool, self.gone, bridge_donors, places=places)
 
     def listed_again(self, listed: Pool) -> dict[Person, Absence]:
         """Those in a file who have left."""
@@ -87,7 +90,7 @@ class NextRound:
         again = self.listed_again(loaded.pool) if loaded else {}
         back = {w for w in again if w in arrivals.returning and again[w].can_return}
         if loaded:
-            listed = _without_gone(loaded.pool, again.keys() - back, waiting)
+            listed = _without_gone(loaded.pool, again.keys() - back, waiting, state.policy.members)
             pool = _with_donors(listed, waiting, arrivals.bridge_donors)
         pool = carried_pool(pool, (), rounds=_counter(self.programme, self.number))
         records = [self.before.reading] * (not arrivals.is_whole) + [
@@ -100,7 +103,9 @@ class NextRound:
         received = {patient for _, patient in self.last.took_place}
         waits = [name for name in state.policy.must_match if name not in received]
         policy = replace(state.policy, must_match=waits)
-        return snapshot_of(replace(state, round=self.number, policy=policy), version)
+        with self.programme.repository.open() as rows:
+            state = with_carried_balances(rows, replace(state, round=self.number, policy=policy))
+        return snapshot_of(state, version)
 
     def lapsed(self, preview: Snapshot) -> list[str]:
         return list(lapsed_rules(self.programme.policy, preview.policy))
@@ -131,7 +136,7 @@ def in_later_round(programme: OpenProgramme, listed: Pool) -> Pool:
     if state.round == 1:
         return listed
     gone = [it.who for it in state.absences if it.is_by_transplant]
-    pool = _without_gone(listed, gone, programme.seen.version.pool)
+    pool = _without_gone(listed, gone, programme.seen.version.pool, state.policy.members)
     return carried_pool(pool, (), rounds=_counter(programme, state.round))
 
 
@@ -154,11 +159,11 @@ def _counter(programme: OpenProgramme, number: int) -> Callable[[Patient], int]:
     return lambda p: waited[p.id] + 1 if p.id in waited else rounds_in_pool(p)
 
 
-def _without_gone(listed: Pool, gone: Collection[Person], known: Pool) -> Pool:
+def _without_gone(listed: Pool, gone: Collection[Person], known: Pool, members: str | None) -> Pool:
     """A file may still pair a bridge donor with the patient for whom they came."""
     altruists = {donor.id for donor in known.altruists}
     bridging = [d.id for d in listed.donors if d.id in altruists and ("patient", d.patient) in gone]
-    return carried_pool(listed, set(gone), bridging)
+    return carried_pool(listed, set(gone), bridging, places=place_columns(listed, members))
 
 
 def _with_donors(pool: Pool, source: Pool, names: Collection[str]) -> Pool:

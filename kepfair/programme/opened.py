@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from kepfair.errors import Conflict
+from kepfair.fairness.members import membership
 from kepfair.fairness.policy import Policy
 from kepfair.lottery.audit import usable_pool
 from kepfair.lottery.tickets import fingerprint_of
@@ -16,7 +17,7 @@ from kepfair.programme.log import Difference, Line, checked_log, parse_line, sta
 from kepfair.programme.repository import Repository, Rows
 from kepfair.programme.results import Results
 from kepfair.programme.roles import Permission
-from kepfair.programme.settings import policy_for, without_rates
+from kepfair.programme.settings import added_balances, policy_for, without_rates
 from kepfair.programme.state import State, parse_state, state_text
 from kepfair.programme.versions import PoolVersion, read_version, version_row
 
@@ -35,6 +36,9 @@ class Snapshot:
     def policy(self) -> Policy:
         """The policy that a solve gets. Facts and choices are put together only here."""
         policy = policy_for(self.pool, self.state.policy)
+        if carried := self.state.carried_balances:
+            balances = added_balances(carried, policy.balances)
+            policy = replace(policy, balances=list(balances.items()))
         return policy if self.state.plans_for_failures else without_rates(policy)
 
     @cached_property
@@ -81,6 +85,8 @@ class Action:
             and not state.has_basis_of(self.state)
         ):
             state = replace(state, request=replace(state.request, is_void=True))
+        if version and state.policy.members:
+            membership(version.pool, state.policy.members)  # It names anybody who has no member.
         found = (*differences, *state_differences(self.state, state))
         line = Line(self.state.version + 1, self.author, now(), what, found, self.state.log_hash)
         state = replace(state, version=line.number, log_hash=line.hash)

@@ -3,19 +3,28 @@
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
+from kepfair.errors import InputError
 from kepfair.fairness.groups import floor_members, require_patients
+from kepfair.fairness.members import membership
 from kepfair.fairness.policy import Policy, Priority
+from kepfair.pool.columns import plain_words
+from kepfair.pool.listing import first_few
+from kepfair.programme.ledger import with_carried_balances
 from kepfair.programme.log import difference_of
 from kepfair.programme.opened import Action, OpenProgramme, conflict
 from kepfair.programme.roles import Permission
 from kepfair.programme.settings import (
     FACTS,
+    GUARANTEES,
+    MEMBER_LISTS,
     RATES,
     Change,
+    added_balances,
     changes_between,
     settings_of,
     with_changes,
 )
+from kepfair.programme.state import State
 
 
 def edit_policy(programme: OpenProgramme, before: Policy, after: Policy) -> None:
@@ -55,9 +64,9 @@ def adopt_with_facts(programme: OpenProgramme, policy: Policy, stated: Collectio
 def adopt_changes(
     programme: OpenProgramme, what: str, changes: Sequence[Change], plans_for_failures: bool | None
 ) -> None:
-    """Take the choices among these changes, and each rule that they add to a list."""
+    """Take the choices among these changes, and each rule or guarantee that they add."""
     with programme.action(Permission.EDIT) as action:
-        additions = [change for change in changes if change.item and change.before is None]
+        additions = [c for c in changes if c.before is None and (c.item or c.setting in GUARANTEES)]
         _apply(action, what, [*_choices_in(action, changes), *additions], plans_for_failures)
 
 
@@ -76,18 +85,63 @@ def _apply(
     action: Action, what: str, changes: Sequence[Change], plans_for_failures: bool | None
 ) -> None:
     """With None for `plans_for_failures`, that stays as it is."""
-    current, state = settings_of(action.current.policy), action.state
+    current = settings_of(action.current.policy)
     if any(current.get(change.key) not in (change.before, change.after) for change in changes):
         raise conflict("That setting was")
     _require_known(action, with_changes(Policy(), [c for c in changes if c.item]))
-    state = replace(
-        state, policy=_with_absent_priority(action, with_changes(state.policy, changes))
-    )
+    state = _with_members(action, changes)
+    others = [change for change in changes if change.setting not in ("members", "balances")]
+    policy = _with_absent_priority(action, with_changes(state.policy, others))
+    state = replace(state, policy=_with_agreed_balances(state, policy, changes))
+    _require_known_members(action, state.policy, changes)
     state = state.with_ruled_out(state.ruled_out)
     if plans_for_failures is not None or not state.policy.can_fail:
         state = replace(state, plans_for_failures=plans_for_failures or not state.policy.can_fail)
     if state != action.state:
         action.save(what, state)
+
+
+def _with_members(action: Action, changes: Sequence[Change]) -> State:
+    """Limits and balances that name the members of one column mean nothing for another."""
+    state = action.state
+    if any(change.setting in (*MEMBER_LISTS, *GUARANTEES) for change in changes):
+        action.require_unchanged("The members' column was", lambda s: s.policy.members)
+    for change in changes:
+        if change.setting == "members" and change.after != state.policy.members:
+            bare = replace(state.policy, capacities=(), barred=(), balances=())
+            state = replace(state, policy=with_changes(bare, [change]))
+            state = with_carried_balances(action.rows, state)
+    return state
+
+
+def _with_agreed_balances(state: State, policy: Policy, changes: Sequence[Change]) -> Policy:
+    """A user sets a balance as it is now, and the record keeps how that differs from the ledger.
+
+    A balance that goes because the members' column changes was not set by anybody.
+    """
+    is_new_column = any(change.setting == "members" for change in changes)
+    stated = [c for c in changes if c.setting == "balances" and (c.after or not is_new_column)]
+    if policy.members is None or not stated:
+        return policy
+    names = {plain_words(change.item[0]) for change in stated}
+    balances = added_balances(
+        (item for item in policy.balances if plain_words(item[0]) not in names),
+        ((change.item[0], change.after or 0) for change in stated),
+        ((name, -n) for name, n in state.carried_balances if plain_words(name) in names),
+    )
+    return replace(policy, balances=list(balances.items()))
+
+
+def _require_known_members(action: Action, policy: Policy, changes: Sequence[Change]) -> None:
+    added = [c for c in changes if c.setting in ("members", *MEMBER_LISTS) and c.after is not None]
+    if policy.members is None or not added:
+        return
+    members = membership(action.current.version.pool, policy.members)
+    for name in (name for change in added for name in change.item):
+        if members.find(name) is None:
+            raise InputError(
+                f"The pool has no member {name}. Name one of: {first_few(members.names)}."
+            )
 
 
 def _with_absent_priority(action: Action, policy: Policy) -> Policy:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from kepfair.errors import InputError
+from kepfair.fairness.members import unusable_transplants
 from kepfair.programme.database import now
 from kepfair.programme.draws import (
     KeptLottery,
@@ -39,7 +40,9 @@ def pending_news(snapshot: Snapshot, kept: KeptLottery, record: Record) -> News:
     arcs = (
         drawn.without(patients, donors).transplant_by_ids.keys() - usable.transplant_by_ids.keys()
     )
-    return News(list(arcs - set(kept.solution.policy.ruled_out)), list(patients), donors)
+    return News(
+        list(arcs - unusable_transplants(kept.pool, kept.solution.policy)), list(patients), donors
+    )
 
 
 def add_repair(programme: OpenProgramme, repair: Repair, told: News) -> Repair:

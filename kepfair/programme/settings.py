@@ -9,15 +9,21 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from kepfair.fairness.groups import has_members
+from kepfair.fairness.member_settings import MEMBER_SETTINGS
+from kepfair.fairness.members import with_present_members
 from kepfair.fairness.policy import DEFAULT_PRA, FAILURE_BANDS, Policy
+from kepfair.pool.columns import plain_words
 from kepfair.pool.model import Pool
 from kepfair.records.policy_json import parse_policy
 from kepfair.stored_json import strict
 
 RATES = ("failure", "dropout")
 # Each item of these is a setting of its own.
-LISTS = ("must_match", "ruled_out", "floors")
-FACTS = (*LISTS, *RATES, "current")
+MEMBER_LISTS = ("capacities", "barred", "balances")
+LISTS = ("must_match", "ruled_out", "floors", *MEMBER_LISTS)
+GUARANTEES = ("no_member_loses", "max_imbalance")
+# What members have agreed on is no choice of policy, so adopting one never ends it.
+FACTS = (*LISTS, *RATES, "current", "members", *GUARANTEES)
 # The second has no meaning without the first, so the two are one setting.
 _COMPANIONS = {"concept": "scheme", "failure": "failure_bands"}
 
@@ -28,8 +34,8 @@ Key = tuple[str, tuple[str, ...]]
 class Change:
     """One setting's value before and after, as JSON.
 
-    `setting` is a field of `Policy`. For a list, `item` names the patient, the transplant or the
-    group, and the value is None while that is not listed.
+    `setting` is a field of `Policy`. For a list, `item` names the patient, the transplant, the
+    group or the members, and the value is None while that is not listed.
     """
 
     setting: str
@@ -53,6 +59,9 @@ def settings_of(policy: Policy) -> dict[Key, Any]:
         **{
             ("floors", (floor.attribute, floor.value)): floor.transplants for floor in policy.floors
         },
+        **{("capacities", (member,)): most for member, most in policy.capacities},
+        **{("barred", pair): True for pair in policy.barred},
+        **{("balances", (member,)): balance for member, balance in policy.balances},
     }
 
 
@@ -80,6 +89,11 @@ def with_changes(policy: Policy, changes: Iterable[Change]) -> Policy:
         {"attribute": key[1][0], "value": key[1][1], "transplants": settings[key]}
         for key in listed("floors")
     ]
+    fields["barred"] = [item for _, item in listed("barred")]
+    for name in ("capacities", "balances"):
+        fields[name] = [(key[1][0], settings[key]) for key in listed(name)]
+    if fields["members"] is None:
+        fields = {name: value for name, value in fields.items() if name not in MEMBER_SETTINGS}
     if not (fields["failure"] or fields["dropout"]):
         fields["recourse"] = "none"
     return parse_policy(fields)
@@ -92,12 +106,22 @@ def policy_for(pool: Pool, policy: Policy) -> Policy:
         present = [name for name in priority.patients if name in pool.patient_by_id]
         priority = replace(priority, patients=present)
     return replace(
-        policy,
+        with_present_members(pool, policy),
         ruled_out=[arc for arc in policy.ruled_out if arc in pool.transplant_by_ids],
         must_match=[name for name in policy.must_match if name in pool.patient_by_id],
         floors=[floor for floor in policy.floors if has_members(pool, floor)],
         priority=priority,
     )
+
+
+def added_balances(*parts: Iterable[tuple[str, int]]) -> dict[str, int]:
+    """Each member's sum, under its first spelling."""
+    spelling: dict[str, str] = {}
+    totals: dict[str, int] = {}
+    for member, amount in (item for part in parts for item in part):
+        name = spelling.setdefault(plain_words(member), member)
+        totals[name] = totals.get(name, 0) + amount
+    return totals
 
 
 def without_rates(policy: Policy) -> Policy:
@@ -111,5 +135,7 @@ def lapsed_rules(old: Policy, new: Policy) -> Iterator[str]:
     for floor in old.floors:
         if floor not in new.floors:
             yield f"The floor of {floor} lapses, as nobody in that group is left."
+    for member, _ in (item for item in old.capacities if item not in new.capacities):
+        yield f"{member} has nobody in the pool. Its capacity holds again once it has."
     if old.priority.patients and not new.priority.patients:
         yield f"Everybody on the priority list has left. A PRA of {DEFAULT_PRA:g}% has priority."

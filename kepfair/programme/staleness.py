@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from kepfair.fairness.compatible_pairs import compatible_pairs
+from kepfair.fairness.member_settings import MEMBER_SETTINGS
 from kepfair.importing.reading.status import says_left
 from kepfair.lottery.solution import Solution
 from kepfair.pool.changes import Person, people
@@ -35,6 +36,8 @@ def stale_warnings(programme: OpenProgramme, pool: Pool, solution: Solution) -> 
     used = {(t.donor, t.patient) for plan in solution.plans for t in plan.transplants}
     if barred := sorted(used & programme.state.ruled_out.keys()):
         yield f"Its plans use what is now ruled out: {transplants_words(barred)}."
+    if any(getattr(solution.policy, s) != getattr(programme.policy, s) for s in MEMBER_SETTINGS):
+        yield "The members, their rules or their balances are not those that this lottery keeps."
 
 
 def drawn_elsewhere(workspace: Workspace, programme: OpenProgramme) -> list[str]:

@@ -159,6 +159,8 @@ class State:
         reasons: For each transplant that was ruled out with a reason, its donor, patient and why.
         needs_second_person: Whether a seal or a redraw takes a `request` and its approval.
         is_reading_confirmed: False while the pool rests on a reading that nobody has checked.
+        carried_balances: What the earlier rounds add to each member's balance, by the ledger. The
+            `policy` has only what was agreed besides, such as a balance from before the record.
     """
 
     name: str
@@ -178,6 +180,7 @@ class State:
     needs_second_person: bool = False
     request: Request | None = None
     is_reading_confirmed: bool = True
+    carried_balances: tuple[tuple[str, int], ...] = ()
 
     @property
     def absent(self) -> dict[Person, Absence]:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from kepfair.errors import InputError
-from kepfair.fairness.policy import Policy, Priority
+from kepfair.fairness.policy import Policy, Priority, without_members
 from kepfair.importing.pools import LoadedPool
 from kepfair.programme.archive import archive_bytes, check_archive, restore
 from kepfair.programme.database import DATABASE, Database, data_folder, now
@@ -221,7 +221,9 @@ def rename_programme(programme: OpenProgramme, name: str) -> None:
 def starting_policy(other: Policy) -> Policy:
     """What a new programme takes from the one in use. An id or a column may mean something else
     in another pool, so whatever needs one stays behind."""
-    bare = replace(other, must_match=(), ruled_out=(), floors=(), priority=Priority())
+    bare = replace(
+        without_members(other), must_match=(), ruled_out=(), floors=(), priority=Priority()
+    )
     return replace(bare, criteria=(), points=(), claims=None, current=None, utility="transplants")
 
 

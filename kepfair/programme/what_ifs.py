@@ -52,10 +52,10 @@ def what_if_samples(what_if: WhatIf, pool: Pool, count: int = SAMPLES) -> Sample
     rest = what_if_pool(what_if, pool)
     more = asdict(what_if.additions)
     chosen = [name for name in more.pop("across_groups") if name in rest.patient_by_id]
-    pools = []
+    pools, places = [], [policy.members] if policy.members else []
     for seed in range(count):
         across = across_blood_groups(rest, chosen, seed=seed)
-        pools.append(with_newcomers(across.pool, **more, seed=seed))
+        pools.append(with_newcomers(across.pool, **more, seed=seed, places=places))
         if across.is_known and not (across.depends_on_seed or any(more.values())):
             break
     return Samples(tuple(pools), across.words if chosen else "")

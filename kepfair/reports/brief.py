@@ -2,7 +2,7 @@
 
 The first page has the answer: one option against today. The others follow on the second.
 It stays two pages because its tables have a largest size, and brief.html ends any text that runs
-past its lines with an ellipsis. Results by a chosen column follow as an annex.
+past its lines with an ellipsis. Results by member or by a chosen column follow as an annex.
 """
 
 import re
@@ -26,6 +26,7 @@ from kepfair.reports.comparison_words import (
 )
 from kepfair.reports.conclusion import Conclusion
 from kepfair.reports.group_words import GROUP_CELLS, group_rows
+from kepfair.reports.member_results import MEMBER_CELLS, compared_members
 from kepfair.reports.number_words import number, percent
 from kepfair.reports.policy_words import policy_words
 from kepfair.reports.templates import rendered
@@ -110,8 +111,7 @@ def brief_bytes(brief: Brief, over_time: OverTime | None = None) -> bytes:
         settings=" ".join(_settings(brief.shared, lines)),
         counting=counting_words(comparison),
         over_time=over_time,
-        groups=_annex(brief),
-        group_cells=GROUP_CELLS,
+        annex=list(_annex(brief)),
         limits=list(_limits(brief, lines, over_time)),
         version=__version__,
         counted=counted,
@@ -135,11 +135,17 @@ def names_somebody(text: str, pool: Pool) -> bool:
     return any(re.search(pattern(name), text, re.IGNORECASE) for name in ids)
 
 
-def _annex(brief: Brief) -> list[dict[str, str]]:
-    if brief.column is None:
-        return []
+def _annex(brief: Brief) -> Iterator[tuple[str, list[dict[str, str]], str]]:
+    """The title, the rows and the note of each table."""
     headings = {label: f"Option {k}" for k, label in enumerate(brief.options, 1)}
-    return group_rows(brief.comparison, brief.column, headings)
+    if cells := compared_members(brief.comparison):
+        rows = [
+            {"Member": name} | {heading: cells[label][name] for label, heading in headings.items()}
+            for name in next(iter(cells.values()))
+        ]
+        yield "each member, pooled and alone", rows, MEMBER_CELLS
+    if brief.column and (rows := group_rows(brief.comparison, brief.column, headings)):
+        yield f"results by {brief.column.replace('_', ' ')}", rows, GROUP_CELLS
 
 
 def _require_room(brief: Brief, over_time: OverTime | None) -> None:

@@ -7,10 +7,11 @@ from kepfair.fairness.policy import Policy
 from kepfair.lottery.recount import failures_of
 from kepfair.pool.listing import counted
 from kepfair.pool.model import Pool
-from kepfair.programme.settings import LISTS, Change, changes_between
+from kepfair.programme.settings import GUARANTEES, LISTS, Change, changes_between
 from kepfair.programme.state import Additions, WhatIf
 from kepfair.programme.what_ifs import what_if_policy, what_if_pool
 from kepfair.reports.labels import programme_labels, ratio
+from kepfair.reports.member_words import member_labels
 from kepfair.reports.policy_words import plain_name, policy_title
 
 NO_CHANGE = "no change from the programme as it is now"
@@ -21,6 +22,9 @@ _LISTED = {
     "must_match": ("patient", "who must be matched", "who need not be matched"),
     "ruled_out": ("transplant", "ruled out", "allowed again"),
     "floors": ("floor", "set", "removed"),
+    "capacities": ("limit", "on a member's transplants set", "on a member's transplants removed"),
+    "barred": ("bar", "between members set", "between members lifted"),
+    "balances": ("balance", "changed", "cleared"),
 }
 
 
@@ -78,6 +82,9 @@ def _setting(change: Change, own: Policy) -> str:
         return f"{_CAPS[name]} {value} in place of {change.before}"
     if name in _SWITCHES:
         return f"{'with' if value else 'without'} {_SWITCHES[name]}"
+    if name in GUARANTEES and value is not None:
+        alone = Policy(members=own.members, **{name: value})
+        return member_labels(alone)[-1]
     if name in ("failure", "dropout", "recourse"):
         return ", ".join(programme_labels(failures_of(own))) or "no failures"
     words = {
@@ -87,6 +94,8 @@ def _setting(change: Change, own: Policy) -> str:
         "utility": "transplants counted by " + ("score" if value == "score" else "number"),
         "compatible_pairs": "compatible pairs " + ("taken in" if value else "like any other pair"),
         "better_by": f"a kidney must be better by {own.better_by:g} for a compatible pair",
+        "no_member_loses": "no guarantee that no member loses",
+        "max_imbalance": "no limit on imbalance",
         "priority": "other patients with priority",
     }
     return words.get(name) or f"{'other' if value else 'no'} {name.replace('_', ' ')}"

@@ -30,6 +30,9 @@ def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
     add("log", "print every change").add_argument(
         "--out", type=Path, metavar="FILE", help="write it as .xlsx or .csv instead"
     )
+    add("ledger", "print what each member has given and received").add_argument(
+        "--out", type=Path, metavar="FILE", help="write it as .xlsx or .csv instead"
+    )
     _policy(add("policy", "choose the policy, and add any facts that the flags give"))
     correct = add("correct", "show how a file differs from the pool, and make it the next version")
     pool_flags.add_pool_arguments(correct)

@@ -59,11 +59,7 @@ def graph(
     height = 380 if len(view.places) <= SMALL_POOL // 2 else 620
     if view.left_out:
         say(view.left_out, "small")
-    try:
-        belonging = membership(pool, members) if members else None
-    except InputError as error:
-        belonging = None
-        say(str(error), "warning", "The graph cannot show the members.")
+    belonging = membership(pool, members) if members else None
     page = graph_page(pool, view, priority, unmatchable, belonging)
     st.iframe(page, height=height, alt="Graph of who can give to whom")
 

@@ -8,6 +8,7 @@ import streamlit as st
 from kepfair.dashboard.components.actions import action
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.forms.caps import caps_form, offer_caps
+from kepfair.dashboard.forms.members import member_rules_form
 from kepfair.dashboard.forms.programme import TODAY, Panel, programme_form
 from kepfair.dashboard.forms.rules import priority_form, rules_form
 from kepfair.fairness.concepts import CONCEPTS, TRADE_OFFS
@@ -53,6 +54,7 @@ def policy_form(
         policy = replace(policy, **rules_form(key, pool, policy))
         if not priority_first:
             policy = replace(policy, priority=priority_form(key, pool, start.priority))
+    policy = member_rules_form(key, pool, policy)
     with switch:
         _recommended_switch(key, policy)
     if in_use := rule_labels(policy):

@@ -14,6 +14,7 @@ from kepfair.dashboard.forms.criteria import criteria_form, fill_criteria
 from kepfair.dashboard.forms.current import current_form
 from kepfair.dashboard.forms.drafts import draft
 from kepfair.dashboard.forms.failures import failures_form
+from kepfair.dashboard.forms.members import member_columns, members_form
 from kepfair.dashboard.forms.points import fill_points, points_form
 from kepfair.dashboard.forms.rules import numeric_columns
 from kepfair.fairness.concepts import CONCEPTS
@@ -25,7 +26,7 @@ from kepfair.pool.model import Pool
 Panel = Mapping[str, DeltaGenerator]
 TODAY = "Rule today"
 _CRITERIA, _POINTS, _FAILURES, _CLAIMS = "Criteria", "Points", "Failures", "Waiting"
-_COMPATIBLE = "Compatible pairs"
+_COMPATIBLE, _MEMBERS = "Compatible pairs", "Centres and countries"
 SETTINGS = _CRITERIA, _POINTS, _FAILURES, _CLAIMS, _COMPATIBLE
 _TITLE = "Your programme: today's rule, criteria, points, failures and waiting"
 
@@ -33,6 +34,11 @@ _TITLE = "Your programme: today's rule, criteria, points, failures and waiting"
 def programme_panel(tabs: Sequence[str] = (TODAY, *SETTINGS), title: str = _TITLE) -> Panel:
     """Every tab is drawn, open or not, since a widget that is not drawn loses its value."""
     return dict(zip(tabs, st.expander(title).tabs(tabs), strict=True))
+
+
+def members_tab(pool: Pool, policy: Policy) -> list[str]:
+    """The tab for the members, if the pool has a column that could name them."""
+    return [_MEMBERS] if member_columns(pool, policy) else []
 
 
 def programme_form(key: str, pool: Pool | None, start: Policy, panel: Panel) -> Policy:
@@ -59,6 +65,9 @@ def programme_form(key: str, pool: Pool | None, start: Policy, panel: Panel) -> 
         claims = _claims(key, pool, start.claims)
     with panel[_COMPATIBLE]:
         start = replace(start, **compatible_form(key, pool, start))
+    if pool is not None and _MEMBERS in panel:
+        with panel[_MEMBERS]:
+            start = members_form(key, pool, start)
     return replace(
         start, current=current, criteria=criteria, points=points, claims=claims, **failures
     )

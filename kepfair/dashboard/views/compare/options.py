@@ -10,7 +10,8 @@ from kepfair.dashboard.jobs.solving import policy_tasks
 from kepfair.dashboard.session import Session
 from kepfair.errors import InputError
 from kepfair.fairness.concepts import BASELINE, CONCEPTS
-from kepfair.fairness.policy import Policy, current_policy
+from kepfair.fairness.member_settings import MEMBER_SETTINGS
+from kepfair.fairness.policy import Policy, current_policy, without_guarantees
 from kepfair.fairness.presets import PRESETS, Preset
 from kepfair.lottery.comparison import is_one_plan
 from kepfair.lottery.recount import FAILURE_SETTINGS, with_failures
@@ -30,7 +31,7 @@ from kepfair.reports.what_if_words import what_if_changes
 # What a preset or the current rule takes from the shared settings, unless it has its own.
 _KEPT = (
     *("max_cycle", "max_chain", "priority", "must_match", "ruled_out", "floors", "current"),
-    *("compatible_pairs", "better_by"),
+    *("compatible_pairs", "better_by", *MEMBER_SETTINGS),
 )
 
 
@@ -82,7 +83,7 @@ def comparator_option(pool: Pool, shared: Policy) -> dict[str, Option]:
     words = " ".join(sentence for sentence in policy_words(shared) if sentence not in without)
     name = rule_name(shared.current)
     aside = "One plan" + f", by the {name}" * (name != CURRENT_RULE.lower())
-    policy = _own_rule(shared, fields)
+    policy = without_guarantees(_own_rule(shared, fields))
     return {CURRENT_RULE: Option(CURRENT_RULE, aside, words, pool, policy, has_own_settings=True)}
 
 

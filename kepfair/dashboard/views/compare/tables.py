@@ -21,6 +21,7 @@ from kepfair.reports.comparison_words import (
 )
 from kepfair.reports.group_words import groups_of
 from kepfair.reports.labels import PRIORITY_CONCEPTS, worst_plan_label
+from kepfair.reports.member_results import member_means
 from kepfair.reports.policy_words import CONCEPT_NAMES, policy_title, policy_words
 
 Lotteries = Mapping[str, Solution]
@@ -167,6 +168,7 @@ def comparison_bytes(
     sheets: dict[str, list] = {
         "Outcomes": _sheet(outcomes_of(comparison)),
         **_by_group(comparison, column),
+        **_by_member(comparison),
         "Measures": _sheet(measures_of(as_solved)),
         "Scores": _sheet(scores_of(comparison)),
         "Chances": _by_patient(comparison, attrgetter("chances")),
@@ -198,6 +200,15 @@ def _by_group(comparison: Comparison, column: str | None) -> dict[str, list]:
     }
     sheets = {"Mean chance by group": _sheet(means), "Transplants by group": _sheet(totals)}
     return sheets if groups else {}
+
+
+def _by_member(comparison: Comparison) -> dict[str, list]:
+    figures, rows = ("alone", "received", "given", "fewest"), []
+    for label, lottery in comparison.lotteries.items():
+        means = [member_means(lottery, figure) for figure in figures]
+        rows += [[label, name, *(_shown(of[name], 2) for of in means)] for name in means[0]]
+    header = ["Policy", "Member", "Alone", "Received", "Given", "Fewest in any draw"]
+    return {"Members": [header, *rows]} if rows else {}
 
 
 def _by_patient(comparison: Comparison, chances: Callable[[Solution], Chances]) -> list[list]:

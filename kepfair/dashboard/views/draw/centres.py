@@ -9,6 +9,7 @@ from kepfair.dashboard.components.text import say
 from kepfair.dashboard.components.widgets import download
 from kepfair.pool.listing import counted
 from kepfair.programme.draws import KeptLottery
+from kepfair.programme.roles import Permission
 from kepfair.records.repair_record import Record
 from kepfair.reports.drawn_plan import exchanges_at, export_draw
 
@@ -34,4 +35,4 @@ def centre_lists_view(kept: KeptLottery, record: Record, stem: str) -> None:
             for suffix, label in _FORMATS.items():
                 content = partial(export_draw, record, kept.data, suffix, kept.pool, centre=centre)
                 name = "".join(c if c.isalnum() else "-" for c in centre)
-                download(label, f"{stem}-{name}.{suffix}", content)
+                download(label, f"{stem}-{name}.{suffix}", content, needs=Permission.SEE_IDS)

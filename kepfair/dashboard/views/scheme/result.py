@@ -20,6 +20,7 @@ from kepfair.dashboard.jobs.front import trace_front
 from kepfair.dashboard.session import Session
 from kepfair.dashboard.views.scheme.loss import loss_view
 from kepfair.dashboard.views.scheme.mathematics import mathematics
+from kepfair.dashboard.views.scheme.members import losing_note, members_view
 from kepfair.dashboard.views.scheme.patient import patient_view
 from kepfair.dashboard.views.scheme.solver import solver_view
 from kepfair.fairness.concepts import TRADE_OFFS
@@ -66,6 +67,7 @@ def result_view(session: Session, result: Result) -> None:
     views = {
         "Trade-off": lambda: _trade_off(session, solution),
         "Chances": lambda: _chances(session, solution),
+        **({"Members": lambda: members_view(session, result)} if solution.members else {}),
         "Plans": lambda: plans_view(pool, solution),
         "One patient": lambda: patient_view(session, solution),
         "Loss limit": lambda: loss_view(session, solution),
@@ -79,6 +81,7 @@ def result_view(session: Session, result: Result) -> None:
 
 
 def _notes(session: Session, solution: Solution) -> None:
+    losing_note(session, solution)
     for words in floor_results(session.pool, solution):
         say(words, "info")
     for note in solution.notes:

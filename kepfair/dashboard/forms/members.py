@@ -1,0 +1,114 @@
+"""The widgets for the members' column, and for the rules between members."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import combinations
+
+import streamlit as st
+
+from kepfair.dashboard.components.text import plain_label, say
+from kepfair.dashboard.components.widgets import pick_one
+from kepfair.fairness.member_settings import AVERAGE, EVERY_PLAN
+from kepfair.fairness.members import Membership, membership
+from kepfair.fairness.policy import Policy, without_members
+from kepfair.pool.columns import column_title, named_columns
+from kepfair.pool.model import Pool
+from kepfair.reports.member_results import balance_words
+
+_GUARANTEES = {"": "No guarantee", AVERAGE: "On average", EVERY_PLAN: "In every plan"}
+
+
+def member_columns(pool: Pool, policy: Policy) -> list[str]:
+    """The columns that could name the members, and always the one in use."""
+    return list(dict.fromkeys(filter(None, [*named_columns(pool.patients), policy.members])))
+
+
+def members_form(key: str, pool: Pool, start: Policy) -> Policy:
+    st.caption(
+        "Members are the centres or countries that share this pool. Name their column to see what "
+        "each gets, to set rules between them, and to keep their balances. Every patient and "
+        "altruist needs a value in it."
+    )
+    names = {"": "No members"} | {c: column_title(c) for c in member_columns(pool, start)}
+    column = pick_one(
+        "The members' column", names, start.members or "", f"{key}.members", width=380
+    )
+    if column == (start.members or ""):
+        return start
+    if not column:
+        return without_members(start)
+    return replace(start, members=column, capacities=(), barred=(), balances=())
+
+
+def member_rules_form(key: str, pool: Pool, start: Policy) -> Policy:
+    """It shows nothing while the policy has no members."""
+    if start.members is None:
+        return start
+    key = f"{key}.between {start.members}"
+    with st.expander("Rules between members"):
+        members = membership(pool, start.members)
+        guarantee = pick_one(
+            "No member loses", _GUARANTEES, start.no_member_loses or "", f"{key}.loses"
+        )
+        st.caption("Each member receives at least as many transplants as it could have alone.")
+        limit = _imbalance(key, start)
+        capacities = _capacities(key, members, start)
+        barred = _barred(key, members, start.barred)
+    return replace(
+        start,
+        no_member_loses=guarantee or None,
+        max_imbalance=limit,
+        capacities=capacities,
+        barred=barred,
+    )
+
+
+def _imbalance(key: str, start: Policy) -> int | None:
+    limits = {"": "No limit"} | {
+        str(k): str(k) for k in sorted({*range(21), start.max_imbalance or 0})
+    }
+    first = "" if start.max_imbalance is None else str(start.max_imbalance)
+    limit = pick_one("Largest imbalance", limits, first, f"{key}.imbalance")
+    st.caption(
+        "After any plan, each member's kidneys given less received, with its balance from earlier "
+        "rounds, is within this of 0. A balance that is already further off may not grow."
+    )
+    if start.balances:
+        say(balance_words(start), "small")
+    return int(limit) if limit else None
+
+
+def _capacities(key: str, members: Membership, start: Policy) -> list[tuple[str, int]]:
+    """A member keeps the spelling under which its capacity was saved."""
+    saved = {members.find(name) or name: (name, most) for name, most in start.capacities}
+    chosen = st.multiselect(
+        "Members with a capacity",
+        list(dict.fromkeys([*members.names, *saved])),
+        list(saved),
+        key=f"{key}.limited",
+        placeholder="Choose members",
+        help="A capacity is the most transplants that a member's patients receive in any plan.",
+        select_all=False,
+    )
+    capacities = []
+    for member in chosen:
+        name, most = saved.get(member, (member, len(members.patients_of(member))))
+        label = f"Most transplants for {plain_label(member)}"
+        capacities.append((name, st.number_input(label, 0, None, most, key=f"{key}.most {member}")))
+    return capacities
+
+
+def _barred(
+    key: str, members: Membership, start: Sequence[tuple[str, str]]
+) -> list[tuple[str, str]]:
+    offered = {frozenset(pair): pair for pair in combinations(members.names, 2)}
+    offered |= {frozenset(members.find(name) or name for name in pair): pair for pair in start}
+    return st.multiselect(
+        "No transplants between",
+        list(offered.values()),
+        list(start),
+        " and ".join,
+        key=f"{key}.barred",
+        placeholder="Choose two members",
+        select_all=False,
+    )
