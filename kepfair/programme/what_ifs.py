@@ -43,8 +43,12 @@ def what_if_policy(what_if: WhatIf, policy: Policy, own_pool: Pool) -> Policy:
     return replace(own, compatible_pairs=True) if what_if.additions.compatible_pairs else own
 
 
-def what_if_samples(what_if: WhatIf, pool: Pool, count: int = SAMPLES) -> Samples:
+def what_if_samples(
+    what_if: WhatIf, pool: Pool, count: int = SAMPLES, members: str | None = None
+) -> Samples:
     """So many pools with the what-if's additions, or just one if nothing in it is drawn.
+
+    Each newcomer has a value in the column of `members`.
 
     Raises:
         InputError: The programme as it is now cannot take them.
@@ -52,7 +56,7 @@ def what_if_samples(what_if: WhatIf, pool: Pool, count: int = SAMPLES) -> Sample
     rest = what_if_pool(what_if, pool)
     more = asdict(what_if.additions)
     chosen = [name for name in more.pop("across_groups") if name in rest.patient_by_id]
-    pools, places = [], [policy.members] if policy.members else []
+    pools, places = [], [members] if members else []
     for seed in range(count):
         across = across_blood_groups(rest, chosen, seed=seed)
         pools.append(with_newcomers(across.pool, **more, seed=seed, places=places))

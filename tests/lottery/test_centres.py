@@ -50,7 +50,7 @@ def test_a_centres_list_has_only_its_exchanges_and_its_own_losses(lottery):
     assert own("c5") == {("D5", "P6", "As drawn"), ("D6", "P5", "As drawn")}
     assert own("C1") == {("A", "P1", "As drawn"), ("D1", "", "No longer in the plan")}
     assert own("C2") == {("", "P2", "No longer in the plan")}
-    with pytest.raises(InputError, match="no centre C9. Name one of: C1, C2"):
+    with pytest.raises(InputError, match=r"no centre C9\. Name one of: C1, C2"):
         own("C9")
 
 

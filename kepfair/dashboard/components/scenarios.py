@@ -33,7 +33,7 @@ def samples_of(session: Session, scenario: WhatIf) -> Samples:
     key = repr(replace(scenario, name="", changes=()))
     # A pool's fingerprint leaves out its matching facts, which a new version may have changed.
     version = session.programme.id, session.programme.seen.version.key, session.pool.fingerprint
-    return _cached_samples(version, key, session.pool, scenario)
+    return _cached_samples(version, key, session.policy.members, session.pool, scenario)
 
 
 def scenario_notes(session: Session) -> dict[str, str]:
@@ -60,8 +60,10 @@ def scenario_words(session: Session, scenario: WhatIf) -> str:
 
 
 @st.cache_resource(max_entries=8, show_spinner=False)
-def _cached_samples(version: tuple, key: str, _pool: Pool, _scenario: WhatIf) -> Samples:
-    return what_if_samples(_scenario, _pool)
+def _cached_samples(
+    version: tuple, key: str, members: str | None, _pool: Pool, _scenario: WhatIf
+) -> Samples:
+    return what_if_samples(_scenario, _pool, members=members)
 
 
 @st.cache_resource(max_entries=32, show_spinner=False)
