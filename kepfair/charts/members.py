@@ -14,7 +14,7 @@ def members_chart(solution: Solution) -> go.Figure:
     labels, members = [plain(name) for name in solution.members], solution.members.values()
     chart = figure("Member", "Transplants received", 340)
     comparator = "Baseline" if solution.current is None else CURRENT_RULE
-    bars = {
+    bars: dict[str, tuple[list[float | None], str]] = {
         "Alone": ([its.alone for its in members], PALE),
         comparator: ([m.baseline if m.current is None else m.current for m in members], ORANGE),
         "This lottery, and its fewest": ([its.received for its in members], BLUE),

@@ -93,7 +93,7 @@ def show_exchanges(record: "Record", solution: "Solution", pool: "Pool | None") 
     from kepfair.reports.compatible_words import COMPATIBLE_HEADING, compatible_pair_outcomes
     from kepfair.reports.drawn_plan import exchange_words
 
-    centres = pool and centres_of(pool, solution.policy.members)
+    centres = centres_of(pool, solution.policy.members) if pool else None
     for exchange in record.exchanges:
         print(f"  {exchange_words(exchange, record.last_donors, pool, centres)}")
     if outcomes := compatible_pair_outcomes(solution, Plan(record.exchanges), news_of(record)):

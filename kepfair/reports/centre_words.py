@@ -1,6 +1,6 @@
 """A plan by centre: who is where, and the operations that each exchange needs at each."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 from kepfair.errors import InputError
 from kepfair.pool.centres import Centres
@@ -30,7 +30,7 @@ def operations_words(exchange: Exchange, centres: Centres) -> str:
 
 def operations_table(
     numbered: Iterable[tuple[int, Exchange]], centres: Centres
-) -> list[list[object]]:
+) -> list[Sequence[object]]:
     """A header, then a row for each exchange at each centre that takes part in it."""
     return [
         ["exchange", "kind", "centre", "on_donors", "on_patients", "operations"],

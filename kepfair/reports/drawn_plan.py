@@ -45,7 +45,7 @@ def export_draw(
         return record.to_bytes()
     crossings = _crossings(record, pool)
     stored = read_lottery(lottery, "The lottery")
-    centres = pool and centres_of(pool, stored.solution.policy.members)
+    centres = centres_of(pool, stored.solution.policy.members) if pool else None
     if centre is not None:
         centre = centre_named(centres, centre)
         assert centres
