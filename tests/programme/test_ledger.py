@@ -82,6 +82,17 @@ def test_a_bridge_donor_gives_for_their_patients_member(programme):
     }
 
 
+def test_the_limit_on_imbalance_starts_from_the_carried_balance(programme):
+    run_round(programme)
+    programme.next_round(bridge_donors=["D2"])
+    programme.change(max_imbalance=0)
+    # From a balance of 0, the kidney that West gives to North would break the limit.
+    assert programme.solve().transplants == 2
+    programme.change(balances={})
+    assert programme.policy.balances == () and programme.solve().transplants == 1
+    assert ledger(programme)["Agreed", "North"] == ("-1", "-1")
+
+
 def test_another_column_has_its_own_balances_and_none_of_the_limits(programme):
     programme.change(capacities={"West": 5}, barred=[("North", "West")])
     run_round(programme)
