@@ -6,6 +6,7 @@ from kepfair.dashboard.components.page import link, open_page
 from kepfair.dashboard.components.starting import first_steps
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.views.home import worked_example
+from kepfair.programme.roles import Permission
 
 STEPS = {
     "Pool": "Load the patients and donors, and see who can be matched at all.",
@@ -14,7 +15,7 @@ STEPS = {
     "Draw": "Confirm and seal the lottery, then draw one plan in a way that anyone can check.",
 }
 
-with open_page("Fair lotteries for kidney exchange") as session:
+with open_page("Fair lotteries for kidney exchange", needs=Permission.VIEW) as session:
     say(
         "A pool of patients and donors allows many exchange plans, and whichever is chosen leaves "
         "somebody out. A lottery over plans shares the chances by a rule that you can state and "

@@ -7,9 +7,12 @@ from kepfair.dashboard.components.starting import offer_last_workspace
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.views.pool.overview import pool_view
 from kepfair.dashboard.views.pool.sources import pool_sources
+from kepfair.programme.roles import Permission
 
-with open_page("Pool", "The patients, their donors, and who can give to whom.") as session:
-    if pool_sources(session):
+PURPOSE = "The patients, their donors, and who can give to whom."
+
+with open_page("Pool", PURPOSE, Permission.SEE_IDS) as session:
+    if session.may(Permission.EDIT) and pool_sources(session):
         if session.programmes:
             say(
                 f"Until this upload is confirmed, the pool in use is {session.programme.name}.",

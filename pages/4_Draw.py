@@ -7,8 +7,11 @@ from kepfair.dashboard.views.draw.log import log_view
 from kepfair.dashboard.views.draw.official import official_view
 from kepfair.dashboard.views.draw.practice import practice_view
 from kepfair.dashboard.views.draw.verify import verify_view
+from kepfair.programme.roles import Permission
 
-with open_page("Draw", "One plan from the lottery, in a way that anyone can check.") as session:
+PURPOSE = "One plan from the lottery, in a way that anyone can check."
+
+with open_page("Draw", PURPOSE, Permission.SEE_IDS) as session:
     views = {
         "Official draw": lambda: official_view(session),
         "Practice": lambda: practice_view(session),
@@ -16,4 +19,6 @@ with open_page("Draw", "One plan from the lottery, in a way that anyone can chec
         "Log": lambda: log_view(session),
         "Verify a draw": lambda: verify_view(session),
     }
+    if not session.may(Permission.EDIT):
+        del views["Practice"]
     tabs("draw tabs", views)

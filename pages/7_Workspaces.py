@@ -5,10 +5,11 @@ import streamlit as st
 from kepfair.dashboard.components.page import PAGES, open_page
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.views.workspaces import importer, workspace_card
+from kepfair.programme.roles import Permission
 
 PURPOSE = "A workspace holds programmes, each with its pool, policy, rounds and log."
 
-with open_page("Workspaces", PURPOSE) as session:
+with open_page("Workspaces", PURPOSE, Permission.VIEW) as session:
     if st.button("Start a new workspace", type="primary"):
         session.open(None)
         session.go(PAGES["Pool"])

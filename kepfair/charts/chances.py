@@ -1,6 +1,6 @@
 """Patients' chances: one by one, by group, and from one lottery to another."""
 
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from statistics import fmean
 
 import plotly.graph_objects as go
@@ -32,11 +32,11 @@ def chances_chart(both: Contrast, height: int = 340) -> go.Figure:
     return chart.update_yaxes(CHANCE_AXIS).update_layout(barmode="overlay")
 
 
-def chances_outline(both: Contrast) -> go.Figure:
-    """The lottery's chances, lowest first, as one area. It names nobody, so it suits a picture."""
-    chances = sorted(both.lottery.values())
+def chances_outline(values: Iterable[float], can_fail: bool) -> go.Figure:
+    """A lottery's chances, lowest first, as one area. It names nobody, so it suits a picture."""
+    chances = sorted(values)
     count, quarters = len(chances), range(0, 101, 25)
-    chart = figure("Patients, lowest chance first", CHANCE_TITLES[both.planned is not None])
+    chart = figure("Patients, lowest chance first", CHANCE_TITLES[can_fail])
     chart.add_scatter(
         name="This lottery",
         x=[0, *(k + side for k in range(count) for side in (0, 1)), count],

@@ -19,17 +19,21 @@ from kepfair.programme.next_round import Arrivals, NextRound, start_round
 from kepfair.programme.opened import OpenProgramme
 from kepfair.programme.policies import adopt_with_facts
 from kepfair.programme.results import Solver
+from kepfair.programme.roles import Permission, permits
 from kepfair.programme.rounds import owed_patients, took_place_words
 from kepfair.programme.sealing import seal_policy
 from kepfair.programme.settings import RATES
 from kepfair.programme.staleness import stale_warnings
 from kepfair.programme.store import Store
+from kepfair.programme.team import change_role, parse_address
 from kepfair.records.repair_record import Record, draw_of
+from kepfair.reports.checklist import reading_words
 from kepfair.reports.ledger_words import ledger_bytes, ledger_text
 from kepfair.reports.log_words import difference_words, line_words, log_bytes, when_words
 from kepfair.reports.lottery_summary import lottery_summary
 from kepfair.reports.policy_words import policy_title, policy_words
 from kepfair.reports.repair_words import change_words
+from kepfair.study.library import Library
 
 Arguments = argparse.Namespace
 
@@ -45,6 +49,9 @@ def run_action(args: Arguments) -> None:
         programme = lookup.find_programme(Store(), args.owner, args.name)
         known = programme.state.version
         _ACTIONS[args.action](programme, args)
+        if not permits(programme.repository.role(), Permission.SEE_IDS):
+            print(f"{args.owner} has given up their role, and can no longer open the programme.")
+            return
         for line in programme.log()[known:]:
             print(line_words(line))
 
@@ -139,6 +146,29 @@ def _correct(programme: OpenProgramme, args: Arguments) -> None:
         print("Nothing was saved. To make this the pool's next version, add --accept.")
 
 
+def _reading(programme: OpenProgramme, args: Arguments) -> None:
+    print("\n".join(reading_words(programme.seen.version)))
+    if programme.state.is_reading_confirmed:
+        print("This reading needs no further confirmation.")
+    elif args.accept:
+        corrections.confirm_reading(programme)
+    else:
+        print("Nothing was saved. If that is what the file means, add --accept.")
+
+
+def _team(programme: OpenProgramme, args: Arguments) -> None:
+    if args.set:
+        address, role = parse_address(args.set[0]), None if args.set[1] == "none" else args.set[1]
+        change_role(programme, address, programme.repository.team().get(address), role)
+        if not permits(role, Permission.SEE_IDS):
+            library = Library(address)
+            for id in library.made_from(programme.id):
+                library.delete(id)
+        return
+    for address, role in programme.repository.team().items():
+        print(f"{address or 'Whoever uses it without sign-in'}: {role}")
+
+
 def _rule_out(programme: OpenProgramme, args: Arguments) -> None:
     (facts.rule_in if args.undo else facts.rule_out)(
         programme, args.donor, args.patient, args.reason
@@ -227,6 +257,8 @@ _ACTIONS: dict[str, Callable[[OpenProgramme, Arguments], None]] = {
     "ledger": _ledger,
     "policy": _policy,
     "correct": _correct,
+    "reading": _reading,
+    "team": _team,
     "rule-out": _rule_out,
     "hold": _hold,
     "resume": _resume,

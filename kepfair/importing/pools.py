@@ -41,6 +41,12 @@ class LoadedPool:
     review: Review = field(default_factory=Review)  # empty unless the pool is a table
     record: ReadingRecord = field(default_factory=ReadingRecord)
     questions: tuple[Question, ...] = ()
+    is_reviewed: bool = False  # whether a user has confirmed the `review`
+
+    @property
+    def is_confirmed(self) -> bool:
+        """Only a table needs a review, since only there are the columns' roles proposed."""
+        return self.is_reviewed or not self.review.sheets
 
 
 def read_pool(

@@ -105,6 +105,10 @@ class Programme:
         correction = corrections.file_correction(self._opened, _loaded(pool), name)
         corrections.correct(self._opened, correction)
 
+    def confirm_reading(self) -> None:
+        """Record that you have checked `pool` against the table it was read from, before a seal."""
+        corrections.confirm_reading(self._opened)
+
     def rule_out(self, donor: str, patient: str, reason: str) -> None:
         """Bar a transplant in this round and in every later one."""
         facts.rule_out(self._opened, donor, patient, reason)

@@ -1,7 +1,7 @@
 """Correcting a programme's pool, from a file or in place. Each correction is a new version."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from kepfair.importing.pools import LoadedPool
 from kepfair.importing.reading.record import carried_record
@@ -19,12 +19,16 @@ from kepfair.programme.versions import PoolVersion
 
 @dataclass(frozen=True)
 class Correction:
-    """A version that is not saved yet, how it differs from the one in use, and what to know."""
+    """A version that is not saved yet, how it differs from the one in use, and what to know.
+
+    `is_confirmed` is about the reading of its file. A correction by hand has none.
+    """
 
     action: str
     version: PoolVersion
     differences: tuple[Difference, ...]
     notes: tuple[str, ...]
+    is_confirmed: bool | None = None
 
 
 def is_version_of(programme: OpenProgramme, pool: Pool) -> bool:
@@ -38,7 +42,8 @@ def file_correction(programme: OpenProgramme, loaded: LoadedPool, name: str) -> 
     pool = in_later_round(programme, loaded.pool)
     reading = loaded.record if pool is loaded.pool else carried_record(pool, loaded.record)
     version = PoolVersion(_next(programme), programme.state.round, pool, reading, loaded.warnings)
-    return _correction(programme, f"Corrected the pool from {name}.", version, loaded.pool)
+    correction = _correction(programme, f"Corrected the pool from {name}.", version, loaded.pool)
+    return replace(correction, is_confirmed=loaded.is_confirmed)
 
 
 def hand_correction(programme: OpenProgramme, edit: PoolEdit, action: str) -> Correction:
@@ -53,7 +58,19 @@ def correct(programme: OpenProgramme, correction: Correction) -> None:
     with programme.action(Permission.EDIT) as action:
         if correction.version.number != action.state.pool_version + 1:
             raise conflict("The pool was")
-        action.save(correction.action, action.state, correction.differences, correction.version)
+        state = action.state
+        if correction.is_confirmed is not None:
+            state = replace(state, is_reading_confirmed=correction.is_confirmed)
+        action.save(correction.action, state, correction.differences, correction.version)
+
+
+def confirm_reading(programme: OpenProgramme) -> None:
+    """Record that the user has checked the pool, as they see it, against its file."""
+    with programme.action(Permission.EDIT) as action:
+        action.require_unchanged("The pool was", lambda state: state.pool_version)
+        if not action.state.is_reading_confirmed:
+            what = f"Confirmed the reading of version {action.state.pool_version} of the pool."
+            action.save(what, replace(action.state, is_reading_confirmed=True))
 
 
 def _next(programme: OpenProgramme) -> int:

@@ -16,7 +16,7 @@ from kepfair.programme.database import now
 from kepfair.programme.opened import Action, OpenProgramme, conflict
 from kepfair.programme.repository import Rows, altered, require_text
 from kepfair.programme.results import Result, read_confirmation
-from kepfair.programme.roles import Permission, permits
+from kepfair.programme.roles import NotPermitted, Permission, permits
 from kepfair.programme.state import OfficialDraw, Seal, State, parse_state
 from kepfair.programme.stored_pool import parse_pool_text, pool_text
 from kepfair.programme.versions import read_version
@@ -75,28 +75,32 @@ def seal_lottery(
     programme: OpenProgramme, result: Result, seed_source: str, *, accept_doubts: bool = False
 ) -> Seal:
     """Fix a lottery for the round. One that is not proven or confirmed needs `accept_doubts`."""
-    seed_source, solution = require_text(seed_source, "The source of the seed"), result.solution
-    for fault in pool_faults(solution, programme.pool):
-        raise InputError(f"This lottery cannot be sealed. {fault} Solve it again.")
-    lottery = lottery_bytes(solution)
+    seed_source = require_text(seed_source, "The source of the seed")
     with programme.action(Permission.EDIT) as action:
-        _require_sealable(action, result, programme.results.stamp, accept_doubts)
-        state, pool, fingerprint = action.state, action.current.pool, fingerprint_of(lottery)
-        for earlier in state.round_seals:
-            if (earlier.fingerprint, earlier.seed_source) == (fingerprint, seed_source):
-                return earlier
-        made = action.author, now(), state.round, state.pool_version
-        sealed = Seal(fingerprint, pool.fingerprint, seed_source, *made)
-        _keep(action.rows, lottery, pool)
-        what = f"Sealed the lottery {fingerprint}. The seed will be: {seed_source}"
-        action.save(what, replace(state, seals=(*state.seals, sealed)))
+        require_no_second_person(action.state, "seal")
+        require_sealable(action, result, programme.results.stamp, accept_doubts)
+        return make_seal(action, result.solution, seed_source)
+
+
+def make_seal(action: Action, solution: Solution, seed_source: str, asked_by: str = "") -> Seal:
+    """Save a seal that `require_sealable` has passed, unless the round has it already."""
+    state, pool, lottery = action.state, action.current.pool, lottery_bytes(solution)
+    fingerprint = fingerprint_of(lottery)
+    for earlier in state.round_seals:
+        if (earlier.fingerprint, earlier.seed_source) == (fingerprint, seed_source):
+            return earlier
+    made = action.author, now(), state.round, state.pool_version, asked_by
+    sealed = Seal(fingerprint, pool.fingerprint, seed_source, *made)
+    _keep(action.rows, lottery, pool)
+    what = f"Sealed the lottery {fingerprint}{_as_asked(asked_by)}. The seed will be: {seed_source}"
+    action.save(what, replace(state, seals=(*state.seals, sealed), request=None))
     return sealed
 
 
 def draws_before(programme: OpenProgramme, sealed: Seal, seed: str) -> int:
     """How many other official draws its round has had, or its pool in its team's other work."""
     with programme.repository.open() as rows:
-        return sum(_count(rows, programme.state, sealed, seed))
+        return sum(count_draws(rows, programme.state, sealed, seed))
 
 
 def draw_officially(
@@ -106,48 +110,65 @@ def draw_officially(
 
     A redraw needs a `reason`, and `after` must be the `draws_before` that the user accepted.
     """
-    if seed != seed.strip():
-        raise InputError(
-            "The seed starts or ends with a space, which would change the draw. Nothing was drawn. "
-            "Type it exactly as it was published."
-        )
     with programme.action(Permission.EDIT) as action:
-        rows, state = action.rows, action.state
-        if sealed not in state.seals:
-            raise InputError("This lottery is not sealed. Seal it before an official draw.")
-        kept = read_lottery(rows, sealed.fingerprint)
-        drawn = draw(kept.data, seed, pool=kept.pool)
-        if logged := entry_of(state, drawn):
-            return draw_of(read_record(rows, logged))
-        require_open(state, sealed.round)
-        here, elsewhere = _count(rows, state, sealed, seed)
-        if here + elsewhere > after:
-            raise Conflict(DRAWN_MEANWHILE)
-        # A first draw goes ahead as announced, or a late fact could void an unwelcome seed.
-        if here and (
-            barred := _used(kept.solution) - action.current.usable_pool.transplant_by_ids.keys()
-        ):
-            raise InputError(
-                f"This lottery's plans use {transplants_words(sorted(barred))}, which can no "
-                "longer take place, so it cannot be drawn from again. Repair the plan, or seal a "
-                "new lottery."
-            )
-        occasion = Occasion(
-            official=True,
-            pool_fingerprint=sealed.pool_fingerprint,
-            made_by=action.author,
-            made_at=now(),
-            number=here + 1,
-            elsewhere=elsewhere,
-            sealed_at=sealed.sealed_at,
-            seed_source=sealed.seed_source,
-            reason=require_text(reason, "The reason for a redraw") if here + elsewhere else "",
+        if logged := _entry(action.state, sealed.fingerprint, seed):
+            return draw_of(read_record(action.rows, logged))
+        occasion = checked_occasion(action, sealed, seed, after, reason)
+        if occasion.redraw:
+            require_no_second_person(action.state, "redraw")
+        return make_draw(action, sealed, seed, occasion)
+
+
+def checked_occasion(action: Action, sealed: Seal, seed: str, after: int, reason: str) -> Occasion:
+    """The occasion that a new official draw would have, if nothing forbids it."""
+    rows, state = action.rows, action.state
+    if not seed or seed != seed.strip():
+        fault = "starts or ends with a space, which would change the draw" if seed else "is empty"
+        raise InputError(
+            f"The seed {fault}. Nothing was drawn. Type it exactly as it was published."
         )
-        drawn = put_draw(rows, drawn, occasion)
-        entry = OfficialDraw(state.round, drawn.fingerprint, seed, digest_of(drawn))
-        what = f"{occasion.kind} with the seed “{seed}”, which gives plan {drawn.plan + 1}."
-        why = f" The reason: {occasion.reason}" if occasion.reason else ""
-        action.save(what + why, replace(state, draws=(*state.draws, entry)))
+    if sealed not in state.seals:
+        raise InputError("This lottery is not sealed. Seal it before an official draw.")
+    if _entry(state, sealed.fingerprint, seed):
+        raise InputError("That seed has been drawn already, and its plan stands.")
+    require_open(state, sealed.round)
+    here, elsewhere = count_draws(rows, state, sealed, seed)
+    if here + elsewhere > after:
+        raise Conflict(DRAWN_MEANWHILE)
+    used = _used(read_lottery(rows, sealed.fingerprint).solution)
+    # A first draw goes ahead as announced, or a late fact could void an unwelcome seed.
+    if here and (barred := used - action.current.usable_pool.transplant_by_ids.keys()):
+        raise InputError(
+            f"This lottery's plans use {transplants_words(sorted(barred))}, which can no "
+            "longer take place, so it cannot be drawn from again. Repair the plan, or seal a "
+            "new lottery."
+        )
+    return Occasion(
+        official=True,
+        pool_fingerprint=sealed.pool_fingerprint,
+        made_by=action.author,
+        made_at=now(),
+        number=here + 1,
+        elsewhere=elsewhere,
+        sealed_at=sealed.sealed_at,
+        seed_source=sealed.seed_source,
+        reason=require_text(reason, "The reason for a redraw") if here + elsewhere else "",
+    )
+
+
+def make_draw(
+    action: Action, sealed: Seal, seed: str, occasion: Occasion, asked_by: str = ""
+) -> Draw:
+    state, kept = action.state, read_lottery(action.rows, sealed.fingerprint)
+    drawn = put_draw(action.rows, draw(kept.data, seed, pool=kept.pool), occasion)
+    entry = OfficialDraw(state.round, drawn.fingerprint, seed, digest_of(drawn))
+    what = (
+        f"{occasion.kind} with the seed “{seed}”{_as_asked(asked_by)}, which gives plan "
+        f"{drawn.plan + 1}."
+    )
+    why = f" The reason: {occasion.reason}" if occasion.reason else ""
+    request = None if asked_by else state.request
+    action.save(what + why, replace(state, draws=(*state.draws, entry), request=request))
     return drawn
 
 
@@ -194,8 +215,7 @@ def read_record(rows: Rows, entry: OfficialDraw) -> Record:
 
 
 def entry_of(state: State, drawn: Draw) -> OfficialDraw | None:
-    key = drawn.fingerprint, drawn.seed
-    return next((entry for entry in state.draws if (entry.fingerprint, entry.seed) == key), None)
+    return _entry(state, drawn.fingerprint, drawn.seed)
 
 
 def digest_of(record: Record) -> str:
@@ -225,7 +245,28 @@ def require_open(state: State, round: int) -> None:
         )
 
 
-def _require_sealable(action: Action, result: Result, stamp: str, accept_doubts: bool) -> None:
+def require_no_second_person(state: State, kind: str) -> None:
+    if state.needs_second_person:
+        raise NotPermitted(
+            f"In this programme a second person must approve a {kind}, so nothing was saved. Ask "
+            "for that on the dashboard's Draw page."
+        )
+
+
+def require_confirmed_reading(state: State) -> None:
+    if not state.is_reading_confirmed:
+        raise InputError(
+            "Nobody has confirmed how the pool was read from its file, so nothing was sealed. "
+            "Confirm the reading on the Draw page, with `kepfair programme reading`, or with "
+            "confirm_reading() in Python."
+        )
+
+
+def require_sealable(action: Action, result: Result, stamp: str, accept_doubts: bool) -> list[str]:
+    """Return the doubts about the lottery, which the user has then accepted."""
+    for fault in pool_faults(result.solution, action.seen.pool):
+        raise InputError(f"This lottery cannot be sealed. {fault} Solve it again.")
+    require_confirmed_reading(action.state)
     require_open(action.state, action.state.round)
     if action.current.pool.fingerprint != result.solution.pool_fingerprint:
         raise conflict("The pool was")
@@ -246,13 +287,22 @@ def _require_sealable(action: Action, result: Result, stamp: str, accept_doubts:
             f"Nothing was sealed, as this lottery is not {' or '.join(doubts)}. You can accept "
             "that, and seal it as it is."
         )
+    return doubts
+
+
+def _entry(state: State, fingerprint: str, seed: str) -> OfficialDraw | None:
+    return next((e for e in state.draws if (e.fingerprint, e.seed) == (fingerprint, seed)), None)
+
+
+def _as_asked(asked_by: str) -> str:
+    return f", in approval of the request of {asked_by}" if asked_by else ""
 
 
 def _used(solution: Solution) -> set[tuple[str, str]]:
     return {(t.donor, t.patient) for plan in solution.plans for t in plan.transplants}
 
 
-def _count(rows: Rows, state: State, sealed: Seal, seed: str) -> tuple[int, int]:
+def count_draws(rows: Rows, state: State, sealed: Seal, seed: str) -> tuple[int, int]:
     """The other official draws of its round, and those on its pool anywhere else."""
     own = {_trace(sealed.fingerprint, seed)}
     here = {_trace(e.fingerprint, e.seed) for e in state.draws if e.round == sealed.round} - own

@@ -114,6 +114,8 @@ class _Migration:
             pool_version=len(sequence.pools),
             policy=self._current_policy(sequence),
         )
+        # Earlier releases kept no record of who had checked a reading.
+        state = replace(state, is_reading_confirmed=state.is_experiment)
         for number, old in enumerate(sequence.rounds, 1):
             fields = {k: v for k, v in vars(old).items() if k not in ("ruled_out", "next_pool")}
             round = replace(Round(**fields), number=number)

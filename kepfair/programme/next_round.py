@@ -100,6 +100,8 @@ class NextRound:
         warnings = loaded.warnings if loaded else ()
         version = PoolVersion(state.pool_version + 1, self.number, pool, reading, warnings)
         state = state.with_absent({who: it for who, it in self.absent.items() if who not in back})
+        if loaded and (arrivals.is_whole or state.is_reading_confirmed):
+            state = replace(state, is_reading_confirmed=loaded.is_confirmed)
         received = {patient for _, patient in self.last.took_place}
         waits = [name for name in state.policy.must_match if name not in received]
         policy = replace(state.policy, must_match=waits)

@@ -104,7 +104,7 @@ class OpenProgramme:
     def __init__(self, repository: Repository) -> None:
         self.repository, self.id, self.results = repository, repository.id, Results(repository)
         with repository.open() as rows:
-            self.seen = _read(rows, None)
+            self.seen = read_snapshot(rows)
 
     @property
     def state(self) -> State:
@@ -129,9 +129,9 @@ class OpenProgramme:
         """
         with self.repository.open() as rows:
             if _was_restored(rows, self.state):
-                self.seen = _read(rows, None)
+                self.seen = read_snapshot(rows, None)
                 return [Line(self.state.version, "", now(), _RESTORED, (), "")]
-            known, self.seen = self.state.version, _read(rows, self.seen)
+            known, self.seen = self.state.version, read_snapshot(rows, self.seen)
             numbers = range(known + 1, self.state.version + 1)
             return [parse_line(r[0]) for n in numbers for r in rows.find("log", "line", number=n)]
 
@@ -144,7 +144,7 @@ class OpenProgramme:
         with self.repository.write(needs) as rows:
             if _was_restored(rows, self.state):
                 raise Conflict(f"{_RESTORED} Nothing was saved. Look at it as it now stands.")
-            action = Action(rows, self.repository.user, self.seen, _read(rows, self.seen))
+            action = Action(rows, self.repository.user, self.seen, read_snapshot(rows, self.seen))
             yield action
         self.seen = action.current
 
@@ -166,7 +166,7 @@ def _was_restored(rows: Rows, seen: State) -> bool:
     return parse_state(rows.state()).log_hash != seen.log_hash
 
 
-def _read(rows: Rows, earlier: Snapshot | None) -> Snapshot:
+def read_snapshot(rows: Rows, earlier: Snapshot | None = None) -> Snapshot:
     state = parse_state(rows.state())
     if earlier and earlier.state.log_hash == state.log_hash:
         return earlier

@@ -6,6 +6,7 @@ are settings of the programme, under the file's fingerprint.
 
 import json
 import math
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from functools import lru_cache
 from typing import Literal, TypeVar
@@ -104,10 +105,17 @@ class Results:
         """The saved lottery, unless it is by another solver than the one given."""
         with self.repository.open() as rows:
             result = self._saved(rows, pool.fingerprint, policy)
-        # A pool's fingerprint does not cover what patients' own donors can give.
-        if result and result.solution.compatible_pairs != compatible_pairs(pool, policy):
-            return None
-        return result if result and solver in (None, result.solver) else None
+        return (
+            result if result and _fits(result, pool) and solver in (None, result.solver) else None
+        )
+
+    def of_pool(self, rows: Rows, pool: Pool) -> list[Result]:
+        saved = self._where(rows, pool_fingerprint=pool.fingerprint)
+        return [result for result in saved if _fits(result, pool)]
+
+    def named(self, rows: Rows, fingerprint: str) -> Result | None:
+        """The saved lottery with this fingerprint, unless another has taken its place."""
+        return next(self._where(rows, fingerprint=fingerprint), None)
 
     def describe(self, solution: Solution, fingerprint: str) -> Result:
         with self.repository.open() as rows:
@@ -143,9 +151,11 @@ class Results:
 
     def _saved(self, rows: Rows, pool_fingerprint: str, policy: Policy) -> Result | None:
         key = {"pool_fingerprint": pool_fingerprint, "policy": policy_key(policy)}
-        for fingerprint, lottery in rows.find("results", "fingerprint, lottery", **key):
-            return self._described(rows, _checked(fingerprint, lottery), fingerprint)
-        return None
+        return next(self._where(rows, **key), None)
+
+    def _where(self, rows: Rows, **where: str) -> Iterator[Result]:
+        for fingerprint, lottery in rows.find("results", "fingerprint, lottery", **where):
+            yield self._described(rows, _checked(fingerprint, lottery), fingerprint)
 
     def _described(self, rows: Rows, solution: Solution, fingerprint: str) -> Result:
         origin = _record(rows, f"origin {fingerprint}", Origin)
@@ -178,6 +188,11 @@ def _checked(fingerprint: str, lottery: str) -> Solution:
     if fingerprint_of(lottery.encode()) != fingerprint:
         raise altered("The saved lottery")
     return parse_lottery(lottery.encode(), "The saved lottery")
+
+
+def _fits(result: Result, pool: Pool) -> bool:
+    """A pool's fingerprint does not cover what patients' own donors can give."""
+    return result.solution.compatible_pairs == compatible_pairs(pool, result.solution.policy)
 
 
 def _record(rows: Rows, key: str, shape: type[T]) -> T | None:

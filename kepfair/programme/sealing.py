@@ -4,7 +4,12 @@ import time
 from dataclasses import asdict
 
 from kepfair.programme.confirming import confirm
-from kepfair.programme.draws import require_open, seal_lottery
+from kepfair.programme.draws import (
+    require_confirmed_reading,
+    require_no_second_person,
+    require_open,
+    seal_lottery,
+)
 from kepfair.programme.opened import OpenProgramme
 from kepfair.programme.repository import require_text
 from kepfair.programme.results import Result, Solver
@@ -33,6 +38,8 @@ def seal_policy(
 ) -> Seal:
     require_text(seed_source, "The source of the seed")  # before the wait
     require_open(programme.state, programme.state.round)
+    require_no_second_person(programme.state, "seal")
+    require_confirmed_reading(programme.state)
     result = solved(programme, solver, time_limit)
     confirmation = programme.results.confirmation_in_force(result.fingerprint)
     if confirmation is None or confirmation.outcome != "confirmed":

@@ -18,7 +18,14 @@ from kepfair.programme.log import Difference
 from kepfair.programme.migration import has_old_rows, migrate
 from kepfair.programme.opened import Action, OpenProgramme, snapshot_of
 from kepfair.programme.repository import Repository, new_programme, no_such, require_text, touch
-from kepfair.programme.roles import NotPermitted, Permission, Role, permits, require_permission
+from kepfair.programme.roles import (
+    NotPermitted,
+    Permission,
+    Role,
+    permits,
+    read_team,
+    require_permission,
+)
 from kepfair.programme.state import State
 from kepfair.programme.versions import PoolVersion
 
@@ -74,7 +81,9 @@ class Workspace:
                 name = f"{wanted} ({copy})"
             rows, state = (
                 new_programme(connection, self.id),
-                State(name=name, is_experiment=is_experiment),
+                State(
+                    name=name, is_experiment=is_experiment, is_reading_confirmed=loaded.is_confirmed
+                ),
             )
             version = PoolVersion(1, 1, loaded.pool, loaded.record, loaded.warnings)
             empty = snapshot_of(state, version)
@@ -103,6 +112,13 @@ class Workspace:
             for role in roles.values():
                 require_permission(self.user, role, Permission.MANAGE)
             return archive_bytes(connection, self.id, self.name, roles)
+
+    def colleagues(self) -> set[str]:
+        """Everybody who shares one of its programmes with the user."""
+        with self.database.transaction() as connection:
+            return {
+                address for id in self._roles(connection) for address in read_team(connection, id)
+            }
 
     def require_deletable(self) -> None:
         with self.database.transaction() as connection:

@@ -57,7 +57,7 @@ def require_second_person(programme: OpenProgramme, is_required: bool) -> None:
                 "Nobody could be the second person yet. Add an approver, a coordinator or another "
                 "owner first."
             )
-        state = replace(action.state, needs_second_person=is_required)
+        state = replace(action.state, needs_second_person=is_required, request=None)
         action.save("Changed who may seal and redraw.", state)
 
 

@@ -96,7 +96,7 @@ def log_bytes(programme: OpenProgramme, format: str) -> bytes:
             )
     if format == "csv":
         return csv_bytes(rows)
-    outcomes = _sheet(all_outcome_rows(programme)) or [["No round has been recorded."]]
+    outcomes = sheet_of(all_outcome_rows(programme)) or [["No round has been recorded."]]
     return workbook_bytes({"Log": rows, "Transplants": outcomes})
 
 
@@ -106,7 +106,7 @@ def _outcome(round: Round, arc: tuple[str, str]) -> str:
     return "Failed" if arc in round.news.failed else "Did not take place"
 
 
-def _sheet(rows: Sequence[Mapping[str, object]]) -> list[Sequence[object]]:
+def sheet_of(rows: Sequence[Mapping[str, object]]) -> list[Sequence[object]]:
     return [list(rows[0]), *(list(row.values()) for row in rows)] if rows else []
 
 

@@ -33,6 +33,8 @@ _PUBLISHED_RATES: dict[Sequence[tuple[float, float]], str] = {
     FAILURE_BANDS: "These are a published study's baseline rates, not its living-donor rates.",
     LIVING_DONOR_BANDS: "These are a published study's living-donor rates, not its baseline rates.",
 }
+RULED_OUT = "Ruled out"
+_Sentence = tuple[str, str]  # the setting that it is about, and its words
 _STOPS = {
     "time_limit": "the time limit stopped the search",
     "cancelled": "the search was cancelled",
@@ -59,15 +61,15 @@ def plain_name(title: str) -> str:
 
 def policy_words(policy: Policy, with_ids: bool = True) -> list[str]:
     """A sentence for each setting that bears on the lottery."""
-    if not with_ids:
-        return _without_ids(policy)
-    return [
-        *_aims(policy),
-        _caps(policy),
-        *_rules(policy),
-        *_programme(policy),
-        *member_rule_words(policy),
-    ]
+    return [sentence for _, sentence in _sentences(policy, with_ids)]
+
+
+def setting_words(policy: Policy, with_ids: bool = True) -> dict[str, str]:
+    """The same sentences, by the setting that they are about."""
+    settings: dict[str, list[str]] = {}
+    for subject, sentence in _sentences(policy, with_ids):
+        settings.setdefault(subject, []).append(sentence)
+    return {subject: " ".join(sentences) for subject, sentences in settings.items()}
 
 
 def status_words(solution: Solution) -> str:
@@ -102,32 +104,48 @@ def under_rules(policy: Policy) -> str:
     return " under these rules" if is_narrowed or policy.has_member_quotas or policy.barred else ""
 
 
-def _without_ids(policy: Policy) -> list[str]:
+def _sentences(policy: Policy, with_ids: bool) -> list[_Sentence]:
+    if not with_ids:
+        return _without_ids(policy)
+    return [
+        *_aims(policy),
+        ("Caps", _caps(policy)),
+        *_rules(policy),
+        *_programme(policy),
+        *(("Members", sentence) for sentence in member_rule_words(policy)),
+    ]
+
+
+def _without_ids(policy: Policy) -> list[_Sentence]:
     """For a paper that goes beyond those who may see patients' data."""
     named = policy.priority.patients
-    words = policy_words(replace(policy, must_match=(), ruled_out=()))
+    words = _sentences(replace(policy, must_match=(), ruled_out=()), with_ids=True)
     if named:
         instead = f"Priority goes to {counted(len(named), 'named patient')}."
-        words = [instead if one == priority_words(policy.priority) else one for one in words]
+        words = [(subject, instead if subject == "Priority" else one) for subject, one in words]
     if policy.must_match:
-        words.append(f"{counted(len(policy.must_match), 'patient')} must be matched.")
+        patients = counted(len(policy.must_match), "patient")
+        words.append(("Must be matched", f"{patients} must be matched."))
     if policy.ruled_out:
-        words.append(f"Ruled out: {counted(len(policy.ruled_out), 'transplant')}.")
+        words.append((RULED_OUT, f"Ruled out: {counted(len(policy.ruled_out), 'transplant')}."))
     return words
 
 
-def _aims(policy: Policy) -> Iterator[str]:
+def _aims(policy: Policy) -> Iterator[_Sentence]:
     concept = CONCEPTS[policy.concept]
-    yield concept.aim
+    yield "What fair means", concept.aim
     if concept.uses_priority:
-        yield priority_words(policy.priority)
+        yield "Priority", priority_words(policy.priority)
     if not concept.is_baseline:
-        yield SCHEME_WORDS[policy.scheme]
+        yield "Against transplants", SCHEME_WORDS[policy.scheme]
     if policy.scheme != "single":
         transplants, fairness = policy.weights
-        yield f"Transplants have weight {transplants:g} and fairness has weight {fairness:g}."
+        yield (
+            "Against transplants",
+            f"Transplants have weight {transplants:g} and fairness has weight {fairness:g}.",
+        )
     if policy.utility == "score":
-        yield "Transplants count by their score, not by their number."
+        yield "Score", "Transplants count by their score, not by their number."
 
 
 def priority_words(priority: Priority) -> str:
@@ -164,32 +182,42 @@ def comparator_name(policy: Policy) -> str:
     return "the baseline" if policy.current is None else "the current rule"
 
 
-def _programme(policy: Policy) -> Iterator[str]:
+def _programme(policy: Policy) -> Iterator[_Sentence]:
     if policy.points:
         lines = counted(len(policy.points), "line")
-        yield f"Each transplant's score is its points, from a table of {lines}."
+        yield "Points", f"Each transplant's score is its points, from a table of {lines}."
     if policy.criteria:
-        yield f"Only the plans with {_ranked(policy.criteria)} are allowed."
+        yield "Criteria", f"Only the plans with {_ranked(policy.criteria)} are allowed."
     if policy.utility == "score" and any(c.measure is EXPECTED for c in policy.criteria):
-        yield "What is expected is the score, so a plan with fewer transplants can be the best."
-    yield from _modelled_on(CurrentRule.of(policy), "This rule")
-    yield from _failures(policy)
+        yield (
+            "Criteria",
+            "What is expected is the score, so a plan with fewer transplants can be the best.",
+        )
+    yield from (("Criteria", s) for s in _modelled_on(CurrentRule.of(policy), "This rule"))
+    yield from (("Failures", sentence) for sentence in _failures(policy))
     if policy.compatible_pairs:
         better = f"at least {policy.better_by:g} more" if policy.better_by else "more"
-        yield (
+        condition = (
             f"A compatible pair takes part only for a kidney that scores {better} than their own "
             "donor's or, where there are no scores, if they agree."
         )
-        yield "Compatible pairs count neither among the transplants nor in fairness."
+        yield "Compatible pairs", condition
+        yield (
+            "Compatible pairs",
+            "Compatible pairs count neither among the transplants nor in fairness.",
+        )
     if policy.claims:
-        yield f"Each patient's claim to a chance is in proportion to their {policy.claims}."
+        yield (
+            "Claims",
+            f"Each patient's claim to a chance is in proportion to their {policy.claims}.",
+        )
     if (rule := policy.current) is not None:
         points = ", scored by its own points" * bool(rule.points)
         picks = _ranked(rule.criteria) if rule.criteria else "the most transplants"
         caps = _caps(rule)
-        yield f"The current rule takes one plan with {picks}{points}."
-        yield f"Under it, {caps[0].lower()}{caps[1:]}"
-        yield from _modelled_on(rule, "The current rule")
+        yield "Rule today", f"The current rule takes one plan with {picks}{points}."
+        yield "Rule today", f"Under it, {caps[0].lower()}{caps[1:]}"
+        yield from (("Rule today", s) for s in _modelled_on(rule, "The current rule"))
 
 
 def _ranked(criteria: Sequence[Criterion]) -> str:
@@ -220,20 +248,29 @@ def _failures(policy: Policy) -> Iterator[str]:
         yield "Chances and transplants are those that go ahead."
 
 
-def _rules(policy: Policy) -> Iterator[str]:
+def _rules(policy: Policy) -> Iterator[_Sentence]:
     if policy.max_loss == 0:
-        yield f"Every plan has the most transplants possible{under_rules(policy)}."
+        yield "Loss limit", f"Every plan has the most transplants possible{under_rules(policy)}."
     elif policy.max_loss:
         fewer = counted(policy.max_loss, "transplant")
-        yield f"Every plan has at most {fewer} fewer than the most possible{under_rules(policy)}."
+        yield (
+            "Loss limit",
+            f"Every plan has at most {fewer} fewer than the most possible{under_rules(policy)}.",
+        )
     if policy.maximal:
-        yield "No plan leaves out a cycle or chain that could be added, or stops a chain early."
+        yield (
+            "Maximal plans",
+            "No plan leaves out a cycle or chain that could be added, or stops a chain early.",
+        )
     if policy.even_ties:
-        yield "Among equally good lotteries, take the one with the most even chances."
+        yield "Ties", "Among equally good lotteries, take the one with the most even chances."
     if policy.must_match:
-        yield f"Every plan matches these patients: {', '.join(policy.must_match)}."
+        yield (
+            "Must be matched",
+            f"Every plan matches these patients: {', '.join(policy.must_match)}.",
+        )
     if policy.ruled_out:
         gifts = "; ".join(f"donor {donor} to patient {to}" for donor, to in policy.ruled_out)
-        yield f"These transplants are ruled out: {gifts}."
+        yield RULED_OUT, f"These transplants are ruled out: {gifts}."
     for floor in policy.floors:
-        yield f"The lottery gives {floor}."
+        yield "Floors", f"The lottery gives {floor}."

@@ -221,6 +221,16 @@ class App:
         self.field("Where will the seed come from?").fill(source)
         self.click("Seal this lottery")
 
+    def ask_to_seal(self, source):
+        self.field("Where will the seed come from?").fill(source)
+        self.click("Ask for approval")
+        self.see("A seal is waiting for approval")
+
+    def approve(self, kind="seal"):
+        for part in ("settings", "exclusions", "warnings"):
+            self.tick(f"I have checked the {part}")
+        self.click(f"Approve and {kind}")
+
     def enter_seed(self, seed):
         self.field("Seed").fill(seed)
         self.tick("The fingerprint was announced")

@@ -99,7 +99,11 @@ def test_every_lottery_so_far_has_a_picture(concept):
     steps, policy = [], Policy(concept, failure=0.1, current=CurrentRule(max_cycle=2))
     solution = solve(RIVALS, policy, progress=steps.append)
     for best in [*(step.best for step in steps if step.best), solution]:
-        drawn = picture(front_chart(best) or chances_outline(contrast(best)), 235)
+        drawn = picture(
+            front_chart(best)
+            or chances_outline(contrast(best).lottery.values(), best.policy.can_fail),
+            235,
+        )
         assert "This lottery" in ElementTree.fromstring(drawn).itertext()
         assert not re.search(r"\b(nan|inf)\b", drawn)
 

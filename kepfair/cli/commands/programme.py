@@ -21,7 +21,7 @@ def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
         action = actions.add_parser(name, help=purpose, description=f"{purpose.capitalize()}.")
         if name != "list":
             action.add_argument("name", metavar="NAME", help="the programme's name, or its id")
-        action.add_argument("--owner", default="", help="the owner's address, if users sign in")
+        action.add_argument("--owner", default="", help="the address to act as, if users sign in")
         return action
 
     add("list", "name the programmes")
@@ -37,6 +37,9 @@ def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
     correct = add("correct", "show how a file differs from the pool, and make it the next version")
     pool_flags.add_pool_arguments(correct)
     correct.add_argument("--accept", action="store_true", help="save it, and not only show it")
+    add("reading", "show how the pool was read from its file, and confirm that").add_argument(
+        "--accept", action="store_true", help="confirm it, and not only show it"
+    )
     rule_out = add("rule-out", "bar a transplant in this round and in later ones")
     rule_out.add_argument("donor", metavar="DONOR")
     rule_out.add_argument("patient", metavar="PATIENT")
@@ -49,6 +52,12 @@ def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
     add_news_flags(add("repair", "mend the plan, and record the news"))
     _record(add("record", "record what took place, which ends the round"))
     _next(add("next", "start the next round, or set it up again before its draw"))
+    add("team", "name those who have a role, or change one").add_argument(
+        "--set",
+        nargs=2,
+        metavar=("ADDRESS", "ROLE"),
+        help="viewer, coordinator, approver, owner, or none to remove them",
+    )
     return parser
 
 

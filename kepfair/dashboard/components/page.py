@@ -9,11 +9,13 @@ from streamlit.delta_generator import DeltaGenerator
 
 from kepfair.dashboard.components.actions import action, guarded, point_to_the_top, show_failures
 from kepfair.dashboard.components.guard import is_shared, require_owner, sign_out_button, visitor
+from kepfair.dashboard.components.overview import overview_view
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.jobs.queue import explained
 from kepfair.dashboard.jobs.workers import WORKERS
 from kepfair.dashboard.server.pauses import shorten_pauses
 from kepfair.dashboard.session import Session
+from kepfair.programme.roles import Permission
 from kepfair.reports.log_words import line_words
 from kepfair.samples import app_folder
 
@@ -29,6 +31,7 @@ _ICONS = {
     "Over time": "timeline",
     "Study": "query_stats",
     "Workspaces": "folder_open",
+    "Team": "group",
 }
 PAGES = {"Home": "app.py"} | {
     path.stem.partition("_")[2].replace("_", " "): f"pages/{path.name}"
@@ -37,8 +40,13 @@ PAGES = {"Home": "app.py"} | {
 
 
 @contextmanager
-def open_page(title: str, purpose: str = "") -> Iterator[Session]:
-    """Check who is there, draw what all pages share, and show any failure in plain words."""
+def open_page(
+    title: str, purpose: str = "", needs: Permission = Permission.EDIT
+) -> Iterator[Session]:
+    """Check who is there, draw what all pages share, and show any failure in plain words.
+
+    Whoever lacks what the page `needs` in the programme in use gets its results without ids.
+    """
     # The icon is the left end of the logo.
     logo = (_HERE / "logo.svg").read_text()
     st.set_page_config(f"{title} · kepfair", logo, "wide", initial_sidebar_state=230)
@@ -61,6 +69,9 @@ def open_page(title: str, purpose: str = "") -> Iterator[Session]:
             _sidebar(session)
         if page := session.memory.pop("go to", None):
             session.go(PAGES[page])
+        if not session.may(needs):
+            overview_view(session, title)
+            st.stop()
         yield session
         session.replace_stale_form()
 
@@ -86,13 +97,14 @@ def _plain_failures(top: DeltaGenerator) -> Iterator[None]:
 @st.fragment(run_every=_SECONDS_BETWEEN_CHECKS)
 @guarded
 def _watch_sign_in() -> None:
-    """Its guard clears a tab that nobody is using, once the sign-in has ended."""
+    """Its guard clears a tab that nobody is using, once the sign-in or the role has ended."""
 
 
 def _sidebar(session: Session) -> None:
     with st.container(gap="xsmall", key="navigation"):
         for page in PAGES:
-            link(session, page)
+            if session.owner or page != "Team":
+                link(session, page)
     if names := session.programmes:
         key = f"programme {session.programme_id} {list(names.values())}"
         st.selectbox(
@@ -106,7 +118,8 @@ def _sidebar(session: Session) -> None:
     if session.opened:
         say(f"Saved as you go, in: {session.opened.name}", "small")
     if session.owner:
-        say(f"Signed in as {session.owner}", "small")
+        role = f", this programme's {session.role}" if session.role else ""
+        say(f"Signed in as {session.owner}{role}", "small")
         sign_out_button()
         _watch_sign_in()
     elif is_shared():

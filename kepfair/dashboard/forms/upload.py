@@ -1,7 +1,7 @@
 """The upload of a pool: kepfair proposes a reading, and the user confirms it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import PurePath
 
 import streamlit as st
@@ -85,7 +85,9 @@ def upload_pool(
         return None
     main = min(files, key=is_companion)
     token = reading.file_ids, reading.edition
-    return Upload(PurePath(main.name).stem or main.name, reading.outcome, token)
+    return Upload(
+        PurePath(main.name).stem or main.name, replace(reading.outcome, is_reviewed=True), token
+    )
 
 
 def has_files(label: str = "Pool file") -> bool:

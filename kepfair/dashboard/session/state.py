@@ -103,6 +103,10 @@ class Session:
         """Whether to offer something. The programme itself decides whether it is done."""
         return self.role is None or permits(self.role, needs)
 
+    def permitted(self, needs: Permission) -> dict[str, str]:
+        """Those of `programmes` in which the user has this permission."""
+        return self.opened.programmes(needs) if self.opened else {}
+
     @property
     def programme(self) -> OpenProgramme:
         if "programme" not in self.memory:
@@ -140,8 +144,7 @@ class Session:
 
     def try_out(self, name: str, loaded: LoadedPool, members: str | None = None) -> None:
         """Work on a sample or a generated pool, in the programme that it already has if any."""
-        editable = self.opened.programmes(Permission.EDIT) if self.opened else {}
-        for id in (id for id, known in editable.items() if known == name):
+        for id in (id for id, known in self.permitted(Permission.EDIT).items() if known == name):
             if self.workspace.programme(id).pool == loaded.pool:
                 self.choose(id)
                 return

@@ -14,6 +14,7 @@ from kepfair.dashboard.session import Session
 from kepfair.errors import InputError
 from kepfair.lottery.occasion import moment
 from kepfair.pool.listing import counted
+from kepfair.programme.roles import Permission
 from kepfair.programme.store import Workspace, rename_programme
 from kepfair.study.library import Library
 
@@ -21,10 +22,12 @@ from kepfair.study.library import Library
 def workspace_card(session: Session, workspace: Workspace) -> None:
     is_open = session.address.get("workspace") == workspace.id
     try:
-        programmes = workspace.programmes()
+        programmes, owned = workspace.programmes(), workspace.programmes(Permission.MANAGE)
         contents = f"It holds {counted(len(programmes), 'programme')}."
+        if not workspace.is_own:
+            contents = f"You have a role in: {', '.join(programmes.values())}."
     except InputError as error:
-        programmes, contents = {}, f"It cannot be opened. {error}"
+        programmes, owned, contents = {}, {}, f"It cannot be opened. {error}"
     with st.container(border=True, key=f"workspace-{workspace.id}"):
         with st.container(gap=None):
             say("(open now)" if is_open else "", title=workspace.name)
@@ -33,16 +36,17 @@ def workspace_card(session: Session, workspace: Workspace) -> None:
             if st.button("Open", key=f"open {workspace.id}"):
                 session.open(workspace)
                 session.go(PAGES["Pool"])
-            if st.button("Rename", key=f"rename {workspace.id}"):
+            if workspace.is_own and st.button("Rename", key=f"rename {workspace.id}"):
                 _rename(workspace.name, workspace.rename)
-            download(
-                "Export", "workspace.json", workspace.export, f"export {workspace.id}", needs=None
-            )
-            if st.button("Delete", key=f"delete {workspace.id}"):
+            if owned == programmes:
+                # The export checks the roles in its own programmes, which need not be in use.
+                key = f"export {workspace.id}"
+                download("Export", "workspace.json", workspace.export, key, needs=None)
+            if workspace.is_own and st.button("Delete", key=f"delete {workspace.id}"):
                 _delete(session, workspace, None)
-        if programmes:
+        if owned:
             with st.expander("Rename or delete a programme"):
-                for id, name in programmes.items():
+                for id, name in owned.items():
                     _programme_row(session, workspace, id, name)
 
 
@@ -102,8 +106,9 @@ def _delete(session: Session, workspace: Workspace, programme: str | None) -> No
         )
     st.caption("Export the workspace first if you must keep its official draws on record.")
     if st.button("Delete for good", type="primary"):
+        for address in _users_of(workspace, programme):
+            delete_made_from(Library(address), id)
         forget(workspace)
-        delete_made_from(library, id)
         if programme:
             workspace.delete_programme(programme)
             session.leave(programme)
@@ -112,3 +117,12 @@ def _delete(session: Session, workspace: Workspace, programme: str | None) -> No
             if session.address.get("workspace") == workspace.id:
                 session.open(None)
         st.rerun()
+
+
+def _users_of(workspace: Workspace, programme: str | None) -> set[str]:
+    """Those who may have studies of what is to be deleted. It raises if the user may not delete."""
+    if programme:
+        workspace.repository(programme).require(Permission.MANAGE)
+        return set(workspace.repository(programme).team())
+    workspace.require_deletable()
+    return {workspace.user, *workspace.colleagues()}

@@ -19,6 +19,7 @@ from kepfair.pool.people_words import by_reason, people_words, reasons_words, tr
 from kepfair.programme.log import pool_differences
 from kepfair.programme.next_round import Arrivals, NextRound, can_set_up, start_round
 from kepfair.programme.opened import Snapshot
+from kepfair.programme.roles import Permission
 from kepfair.reports.log_words import difference_rows
 
 _NOBODY, _ADDITIONS, _WHOLE = "Nobody new", "A file of the new arrivals", "A file of the whole pool"
@@ -27,7 +28,7 @@ _MOST_NAMED = 300
 
 def next_round_view(session: Session) -> None:
     state = session.programme.state
-    if can_set_up(state):
+    if can_set_up(state) and session.may(Permission.EDIT):
         title = f"Set up round {len(state.rounds) + 1}{'' if state.outcome else ' again'}"
         with st.expander(title, expanded=bool(state.outcome)):
             try:

@@ -9,6 +9,7 @@ from kepfair.dashboard.session import Session
 from kepfair.dashboard.views.draw.common import last_warnings, usable
 from kepfair.errors import InputError
 from kepfair.pool.listing import counted
+from kepfair.programme.approvals import ask_to_redraw
 from kepfair.programme.draws import draw_officially, draws_before, kept_lottery
 from kepfair.programme.state import Seal
 
@@ -33,6 +34,11 @@ def tell_of_other_tab(session: Session) -> None:
             f"It is shown below.{ours}", "error", "Another tab has made an official draw meanwhile."
         )
     session.memory[_seen_key(session)] = len(draws)
+
+
+def expect_draw(session: Session) -> None:
+    """The draw that the next run finds was made in this tab."""
+    session.memory.pop(_seen_key(session), None)
 
 
 def seed_view(session: Session, seal: Seal) -> None:
@@ -77,6 +83,7 @@ def _read_back(session: Session, entry: _Entry) -> None:
             reason = _ask_reason(session, entry.after)
         with st.container(horizontal=True):
             label = "Make the redraw" if entry.after else "Make the official draw"
+            label = "Ask for approval" if _is_asked(session, entry) else label
             confirmed = st.form_submit_button(label, type="primary")
             if st.form_submit_button("Change the seed"):
                 del session.memory["seed"]
@@ -103,15 +110,20 @@ def _ask_reason(session: Session, earlier: int) -> str:
 
 def _draw(session: Session, entry: _Entry, reason: str) -> None:
     try:
-        draw_officially(session.programme, entry.seal, entry.seed, after=entry.after, reason=reason)
+        make = ask_to_redraw if _is_asked(session, entry) else draw_officially
+        make(session.programme, entry.seal, entry.seed, after=entry.after, reason=reason)
     except InputError:
         if session.programme.refresh():
             st.rerun()  # The page then shows the other tab's draw.
         del session.memory["seed"]
         raise
     del session.memory["seed"]
-    session.memory[_seen_key(session)] += 1
+    expect_draw(session)
     st.rerun()
+
+
+def _is_asked(session: Session, entry: _Entry) -> bool:
+    return bool(entry.after) and session.programme.state.needs_second_person
 
 
 def _seen_key(session: Session) -> str:

@@ -10,6 +10,7 @@ from kepfair.dashboard.session import Session
 from kepfair.errors import InputError
 from kepfair.pool.model import Pool
 from kepfair.programme.draws import pool_with
+from kepfair.programme.roles import Permission
 from kepfair.records.lottery_file import parse_lottery
 from kepfair.records.repair_record import Repair
 from kepfair.records.verify_and_repair import read_record, verify
@@ -52,7 +53,7 @@ def _find_pool(session: Session, lottery: bytes) -> tuple[str, Pool | None]:
         wanted = parse_lottery(lottery).pool_fingerprint
     except InputError:
         return "", None
-    for id, name in session.programmes.items():
+    for id, name in session.permitted(Permission.SEE_IDS).items():
         if pool := pool_with(session.workspace.programme(id), wanted):
             return name, pool
     return "", None

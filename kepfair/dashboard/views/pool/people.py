@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import streamlit as st
 
 from kepfair.dashboard.components.actions import action
-from kepfair.dashboard.components.text import plain_label, say
+from kepfair.dashboard.components.text import plain_label, say, table
 from kepfair.dashboard.session import Session
 from kepfair.dashboard.views.pool.facts import absences_form, transplants_form
 from kepfair.dashboard.views.pool.waits import wait_form
@@ -16,6 +16,7 @@ from kepfair.pool.history import is_count_of_rounds
 from kepfair.pool.model import Transplant
 from kepfair.programme.corrections import correct, hand_correction
 from kepfair.programme.facts import status_of
+from kepfair.programme.roles import Permission
 from kepfair.programme.versions import PoolVersion
 from kepfair.reports.log_words import difference_words
 
@@ -28,6 +29,9 @@ def people_view(session: Session) -> None:
     # A form under a new key is empty, so one that was saved is not saved twice.
     key = f"people {programme.id} {version.key}"
     rows = _rows(key, version)
+    if not session.may(Permission.EDIT):
+        table(rows)
+        return
     with st.container():
         for tone, words in session.memory.pop("corrected", []):
             say(words, tone)

@@ -13,6 +13,7 @@ from kepfair.importing.pools import LoadedPool
 from kepfair.pool.generator import generate_pool
 from kepfair.programme.corrections import Correction, correct, file_correction, is_version_of
 from kepfair.programme.opened import OpenProgramme
+from kepfair.programme.roles import Permission
 from kepfair.reports.log_words import difference_rows
 from kepfair.samples import SAMPLES, load_sample
 
@@ -51,7 +52,9 @@ def _upload(session: Session) -> None:
 
 def _take_up(session: Session, upload: Upload) -> bool:
     """Return False while the user has yet to say whether the file corrects a programme's pool."""
-    others = (id for id in reversed(session.programmes) if id != session.programme_id)
+    others = (
+        id for id in reversed(session.permitted(Permission.EDIT)) if id != session.programme_id
+    )
     in_use = [session.programme] if session.programmes else []
     known = chain(in_use, (session.workspace.programme(id) for id in others))
     programme = next((one for one in known if is_version_of(one, upload.loaded.pool)), None)

@@ -125,4 +125,7 @@ def _so_far(best: Solution) -> None:
     words = f"It is not proven optimal, and you keep it if you cancel. {accuracy_words(best)}"
     say(words, "info", "Best lottery so far.")
     figure_rows(best)
-    live_chart(front_chart(best) or chances_outline(contrast(best)), 235)
+    live_chart(
+        front_chart(best) or chances_outline(contrast(best).lottery.values(), best.policy.can_fail),
+        235,
+    )

@@ -23,6 +23,7 @@ from kepfair.fairness.policy import (
 )
 from kepfair.importing.pools import pool_bytes
 from kepfair.pool.generator import PROFILES
+from kepfair.programme.roles import Permission
 from kepfair.reports.labels import programme_labels
 from kepfair.reports.policy_words import CONCEPT_NAMES, SCHEME_NAMES, plain_name
 from kepfair.study.folder import Study
@@ -105,7 +106,7 @@ def _uploaded() -> Callable[[], Files]:
 
 
 def _saved(session: Session) -> Callable[[], Files]:
-    ids = {name: id for id, name in session.programmes.items()}
+    ids = {name: id for id, name in session.permitted(Permission.EDIT).items()}
     names = st.multiselect("Saved pools", list(ids), list(ids))
     if not session.programmes:
         st.caption("This workspace has none yet. Add some on the Pool page.")

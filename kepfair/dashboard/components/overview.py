@@ -1,0 +1,82 @@
+"""What stands in for a page that the user's role does not open: results without ids."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+
+import streamlit as st
+
+from kepfair.charts.chances import chances_outline
+from kepfair.dashboard.components.text import say, table
+from kepfair.dashboard.components.widgets import chart, download
+from kepfair.dashboard.session import Session
+from kepfair.programme.overview import Overview, overview_of
+from kepfair.programme.roles import Permission
+from kepfair.reports import overview_words
+from kepfair.reports.log_words import log_rows
+
+
+def overview_view(session: Session, page: str) -> None:
+    if page not in _SECTIONS:
+        say(
+            f"As this programme's {session.role}, you cannot use this page with it. To work on a "
+            "pool of your own, start a workspace on the Workspaces page.",
+            "info",
+        )
+        return
+    overview = overview_of(session.repository)
+    say(f"Round {overview.round}", "lead", overview.name)
+    say(f"As this programme's {session.role}, you see its results here without ids.", "small")
+    _SECTIONS[page](overview)
+    content = partial(overview_words.overview_bytes, overview)
+    download("Results as Excel", "results.xlsx", content, needs=Permission.VIEW)
+
+
+def _pool(overview: Overview) -> None:
+    _metrics({label: f"{count:,}" for label, count in overview.counts.items()})
+
+
+def _scheme(overview: Overview) -> None:
+    if (lottery := overview.chosen) is None:
+        say("The policy in use has no lottery yet. A coordinator can solve it.", "info")
+        return
+    _metrics(overview_words.figure_words(lottery))
+    if not lottery.is_proven:
+        say("The lottery is not proven optimal.", "warning")
+    table(overview_words.setting_rows(lottery), whole=True)
+    chart(chances_outline(lottery.chances, lottery.policy.can_fail), "chances without ids")
+    st.caption("The chart and the lowest chance count the patients who can be matched.")
+
+
+def _compare(overview: Overview) -> None:
+    if not overview.lotteries:
+        say("No policy has been solved on this pool yet.", "info")
+        return
+    rows = overview_words.lottery_rows(overview)
+    table(rows, numbers=list(rows[0])[1:-1])
+    st.caption("Each policy is counted under its own caps and rates of failure.")
+
+
+def _draw(overview: Overview) -> None:
+    sections = {
+        "Seals": overview_words.seal_rows(overview),
+        "Official draws": overview_words.draw_rows(overview),
+        "Log": log_rows(overview.log),
+    }
+    for title, rows in sections.items():
+        st.subheader(title)
+        table(rows)
+        if not rows:
+            say("There are none yet.", "small")
+
+
+def _metrics(figures: Mapping[str, str]) -> None:
+    for column, (label, value) in zip(st.columns(len(figures)), figures.items(), strict=True):
+        column.metric(label, value, border=True)
+
+
+_SECTIONS: dict[str, Callable[[Overview], None]] = {
+    "Pool": _pool,
+    "Scheme": _scheme,
+    "Compare": _compare,
+    "Draw": _draw,
+}
