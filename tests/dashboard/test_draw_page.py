@@ -164,7 +164,7 @@ def test_a_repair_and_a_round_that_did_not_go_as_planned(run_page, tmp_path):
 def test_a_pools_download_leaves_out_what_is_ruled_out(run_page, tmp_path, monkeypatch):
     files = {}
     monkeypatch.setattr(
-        downloads, "download", lambda _, name, content: files.update({name: content()})
+        downloads, "download", lambda _, name, content, needs: files.update({name: content()})
     )
     policy = Policy("rawls", ruled_out=[("giver", "solo")])
     page = run_page("pages/1_Pool.py", saved_rivals(tmp_path, policy=policy))

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from kepfair import Policy, solve
 from kepfair.importing.pools import LoadedPool
+from kepfair.programme.corrections import confirm_reading
 from kepfair.programme.draws import (
     draw_for_practice,
     draw_officially,
@@ -58,6 +59,7 @@ def checked(programme, solution=None, outcome="confirmed"):
 
 
 def sealed(programme, solution=None, source="dice"):
+    confirm_reading(programme)
     return seal_lottery(programme, checked(programme, solution), source)
 
 

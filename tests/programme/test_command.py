@@ -12,11 +12,13 @@ from tests.programme.two_rounds import ARRIVALS, FAILED, FIRST, POLICY, POOL, TO
 TWO_ROUNDS = """\
 new Ours march.csv
 policy Ours --concept rawls --max-chain 2
+reading Ours --accept
 seal Ours --seed-source Saturday
 draw Ours --seed 6
 repair Ours --failed D2 P3 --failed D7 P8
 record Ours
 next Ours --arrivals arrivals.csv --bridge-donor D5
+reading Ours --accept
 seal Ours --seed-source Sunday
 draw Ours --seed 7
 record Ours"""
@@ -46,7 +48,7 @@ def test_two_rounds_whose_records_verify(run):
         run(f"show Ours --round {number} --export r.json --lottery l.json --pool p.json")
         assert main(["verify", "r.json", "l.json", "--pool", "p.json"]) == 0
     assert "round 2 is over" in run("show Ours") and "Ours" in run("list")
-    assert run("log Ours").splitlines()[-1].startswith("10. ")
+    assert run("log Ours").splitlines()[-1].startswith("12. ")
     run("log Ours --out log.xlsx")
     assert Path("log.xlsx").stat().st_size
 
@@ -84,6 +86,33 @@ def test_a_correction_is_shown_before_it_is_saved_and_no_flag_removes_a_fact(run
 def test_an_action_out_of_turn_is_refused(run, line, phrase):
     run("new Ours march.csv")
     assert phrase in run(line, 2) and len(Programme.open("Ours").log()) == 1
+
+
+def test_a_table_must_be_confirmed_as_read_before_a_seal_and_again_after_a_correction(run):
+    run("new Ours march.csv")
+    shown = run("reading Ours")
+    assert "8 pairs and 1 altruist" in shown and "add --accept" in shown
+    assert "Nobody has confirmed" in run("seal Ours --seed-source dice", 2)
+    assert "Confirmed the reading of version 1" in run("reading Ours --accept")
+    assert "no further confirmation" in run("reading Ours --accept")
+    Path("april.csv").write_text(FIRST.replace("D6,P6,90", "D6,P6,95"))
+    run("correct Ours april.csv --accept")
+    with pytest.raises(InputError, match="Nobody has confirmed"):
+        Programme.open("Ours").seal("dice")
+    Programme.open("Ours").confirm_reading()
+    assert "Announce this" in run("seal Ours --seed-source dice")
+
+
+def test_the_host_hands_a_programme_over(run):
+    run("new Ours march.csv --owner old@example.org")
+    assert "must keep an owner" in run(
+        "team Ours --owner old@example.org --set old@example.org none", 2
+    )
+    assert "no role boss" in run("team Ours --owner old@example.org --set new@example.org boss", 2)
+    run("team Ours --owner old@example.org --set New@example.org owner")
+    assert "given up" in run("team Ours --owner old@example.org --set old@example.org none")
+    assert run("team Ours --owner new@example.org") == "new@example.org: owner\n"
+    assert "no programme named" in run("show Ours --owner old@example.org", 2)
 
 
 def test_python_runs_a_round_and_is_told_of_a_conflict(tmp_path):

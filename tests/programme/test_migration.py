@@ -10,11 +10,12 @@ import pytest
 from kepfair import CurrentRule, InputError, Programme, draw, verify
 from kepfair.programme.draws import kept_lottery, official_records, practice_draws
 from kepfair.programme.history import recorded_history
+from kepfair.programme.overview import overview_of
 from kepfair.programme.store import Store
 from kepfair.programme.what_ifs import what_if_policy
 from kepfair.records.repair_record import draw_of
 from tests.lottery.by_hand import POOL
-from tests.programme.filled import OWNER, assert_filled, first_of
+from tests.programme.filled import OWNER, assert_filled, fill, first_of, with_team
 from tests.programme.two_rounds import FAILED, TOOK_PLACE
 
 # Written by releases 1.0.0 and 1.1.0. Never regenerate them: every later release must open them.
@@ -34,6 +35,26 @@ def test_a_format_1_database_still_opens(tmp_path):
     assert script.draw("today", reason="A test").occasion.number == 3
     script.repair(withdrawn=["p4"])
     assert script.record().number == 1
+
+
+@pytest.mark.parametrize("fixture", [FORMAT_1, FORMAT_2])
+def test_an_earlier_workspace_keeps_its_owner_who_can_share_it(tmp_path, fixture):
+    store = old_store(tmp_path, fixture)
+    assert store.workspaces("") == store.workspaces("new@example.org") == []
+    (workspace,) = store.workspaces(OWNER)
+    teams = [workspace.repository(id).team() for id in workspace.programmes()]
+    assert teams and all(team == {OWNER: "owner"} for team in teams)
+    programme = with_team(first_of(workspace), viewer="new@example.org")
+    (shared,) = store.workspaces("new@example.org")
+    assert len(overview_of(shared.repository(programme.id)).draws) == len(programme.state.draws)
+
+
+def test_programmes_from_before_there_were_roles_keep_their_owner(store):
+    workspace = fill(store)
+    with closing(sqlite3.connect(store.database.path)) as connection:
+        connection.executescript("DROP TABLE roles; PRAGMA user_version = 3")
+    assert first_of(workspace).repository.team() == {OWNER: "owner"}
+    assert_filled(workspace)
 
 
 def test_a_format_1_export_still_imports(store):
