@@ -79,20 +79,17 @@ class Action:
         version: PoolVersion | None = None,
     ) -> None:
         """Save the state with a line in the log, and any new `version` of the pool."""
-        if (
-            state.request
-            and state.request == self.state.request
-            and not state.has_basis_of(self.state)
-        ):
-            state = replace(state, request=replace(state.request, is_void=True))
         if version and state.policy.members:
             membership(version.pool, state.policy.members)  # It names anybody who has no member.
-        found = (*differences, *state_differences(self.state, state))
-        line = Line(self.state.version + 1, self.author, now(), what, found, self.state.log_hash)
-        state = replace(state, version=line.number, log_hash=line.hash)
         if version:
             self.rows.put("versions", **version_row(version))
             state = replace(state, pool_version=version.number)
+        request = state.request
+        if request and request == self.state.request and not state.has_basis_of(self.state):
+            state = replace(state, request=replace(request, is_void=True))
+        found = (*differences, *state_differences(self.state, state))
+        line = Line(self.state.version + 1, self.author, now(), what, found, self.state.log_hash)
+        state = replace(state, version=line.number, log_hash=line.hash)
         self.rows.put("log", number=line.number, line=line.text)
         self.rows.put_state(state.name, state_text(state))
         self.current = snapshot_of(state, version or self.current.version, self.current)

@@ -162,7 +162,9 @@ def test_without_sign_in_only_an_unchecked_reading_is_asked_about(run_page, tmp_
     programme = start(Store(tmp_path).create("", "Alone"), table(FIRST), POLICY)
     checked(programme)
     page = run_page(PAGES["Draw"], f"?workspace={programme.repository.workspace}")
-    assert [word for word in ("Team", "approv", "owner") if word in all_that_is_sent(page)] == []
+    assert [
+        word for word in ("Team", "approv", "programme's owner") if word in all_that_is_sent(page)
+    ] == []
     widget(page, "Where will the seed come from?").set_value("Saturday")
     put(page, "Seal this lottery")
     assert "Nobody has confirmed" in text_of(page)

@@ -22,7 +22,7 @@ SECRET_POOL = Pool(
     [Transplant(SECRET + t.donor, SECRET + t.patient) for t in POOL.compatibilities],
 )
 SECRET_POLICY = Policy(
-    "group",
+    "aristotle",
     must_match=["secretP1"],
     priority=Priority(patients=["secretP3"]),
     floors=[Floor("name", "secretP2", 0.5)],

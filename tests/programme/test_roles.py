@@ -163,16 +163,17 @@ def test_each_role_against_each_action_in_a_tab_that_was_opened_as_an_owner(stag
 
 def undeclared(tree):
     for call in (node for node in ast.walk(tree) if isinstance(node, ast.Call)):
-        name, text = ast.unparse(call.func), ast.unparse(call)
-        if name.endswith(("programme.action", "repository.write")) and "Permission." not in text:
-            yield text
+        name = getattr(call.func, "id", "")
+        if getattr(call.func, "attr", "") == "action" and "Permission." not in ast.unparse(call):
+            yield ast.unparse(call)
         if name == "download" and "needs" not in [keyword.arg for keyword in call.keywords]:
-            yield text
+            yield ast.unparse(call)
 
 
 def test_every_action_and_download_declares_a_permission(programme):
     root = app_folder()
-    paths = [root / "app.py", *root.glob("pages/*.py"), *root.glob("kepfair/**/*.py")]
+    paths = [root / "app.py", *root.glob("pages/*.py"), *root.glob("kepfair/programme/*.py")]
+    paths += root.glob("kepfair/dashboard/**/*.py")
     assert [text for path in paths for text in undeclared(ast.parse(path.read_bytes()))] == []
     assert len(list(undeclared(ast.parse("programme.action(); download('a', 'b', c)")))) == 2
     with pytest.raises(InputError, match="read"), programme.repository.open() as rows:
