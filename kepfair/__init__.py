@@ -23,6 +23,7 @@ _HOMES = {
     "schemes.members": ["with_shares", "rule_costs"],
     "programme.api": ["Programme"],
     "simulation.generator": ["generate_history"],
+    "simulation.design": ["Design"],
     "importing.history.files": ["read_history"],
     "study.simulation": ["simulate"],
     "importing.pools": ["read_pool", "write_pool"],

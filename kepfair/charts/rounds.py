@@ -1,6 +1,7 @@
 """The charts of a simulation. A policy has one colour in all of them."""
 
 from collections.abc import Mapping
+from itertools import cycle
 from textwrap import wrap
 
 import plotly.graph_objects as go
@@ -92,12 +93,13 @@ def make_up_chart(outcomes: Outcomes, policy: str, groups: Mapping[str, Group]) 
     """The pool by round under one policy, with the current rule's size to compare."""
     chart = figure(_step(outcomes).capitalize(), "Patients in the pool", 360)
     hover = "%{y:.1f} in " + _step(outcomes) + " %{x}"
-    runs, shades = outcomes.of(policy), dict(zip(groups, _SHADES, strict=False))
+    colours = cycle(_HUES) if outcomes.column else _SHADES
+    runs, shades = outcomes.of(policy), dict(zip(groups, colours, strict=False))
     rest: dict[str, Group] = {"Not known": lambda one: not any(g(one) for g in groups.values())}
     for title, group in {**groups, **rest}.items():
         if any(sizes := pool_sizes(runs, group)):
             chart.add_bar(
-                name=title,
+                name=plain(title),
                 x=list(range(1, len(sizes) + 1)),
                 y=sizes,
                 marker_color=shades.get(title, GREY),

@@ -15,21 +15,14 @@ if TYPE_CHECKING:
 # Those that only --also takes, or that it takes with a design's meaning.
 CHANGES = ("interval", "more_altruists", "more_pairs", "altruists", "pairs", "across_blood_groups")
 _SHARE = "--compatible-share"
-_BY_DATE = (
-    "years",
-    "interval",
-    "pairs_a_year",
-    "altruists_a_year",
-    "leaving_a_year",
-    "compatible_share",
-    "what_helps",
-)
+_GENERATED = ("years", "interval", "pairs_a_year", "altruists_a_year", "leaving_a_year")
+_BY_DATE = (*_GENERATED, "compatible_share", "what_helps")
 
 
 def add_date_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group(
         "years and designs",
-        "With any of these, generated people come and go by date, and waits are in months. --also "
+        "With any of these, people come and go by date, and waits are in months. --also "
         "then takes a design: --interval MONTHS, --max-cycle N, --max-chain N, --more-altruists N "
         "and --more-pairs N (a year), --compatible-pairs, or --across-blood-groups PRA "
         "(patients from this PRA up "
@@ -71,8 +64,6 @@ def compatible_share(*places: argparse.Namespace) -> float:
 
 
 def is_by_date(args: argparse.Namespace, further: list[argparse.Namespace]) -> bool:
-    from kepfair.study.histories import ONLY_GENERATED
-
     given = [name for name in _BY_DATE if getattr(args, name) is not args.defaults(name)]
     takes_compatible = any(one.compatible_pairs for one in (args, *further))
     require(
@@ -83,9 +74,13 @@ def is_by_date(args: argparse.Namespace, further: list[argparse.Namespace]) -> b
     brings_compatible = takes_compatible and not args.history and not args.start
     if not given and not brings_compatible and not any(map(has_change, further)):
         return False
-    require(not args.history, ONLY_GENERATED)
+    if args.history and given and given[0] in _GENERATED:
+        raise InputError(
+            f"{_flag(given[0])} is for generated histories, since a history from a file has its "
+            "own rounds and people. Leave it out, and give any change as a design in --also."
+        )
     require(
-        args.rounds is None,
+        args.rounds is None or bool(args.history),
         f"{_flag(given[0]) if given else 'A design'} goes by date, and --rounds does "
         "not. Give --years in its place: a year has four rounds, three months apart.",
     )
@@ -115,7 +110,9 @@ def yearly_fields(args: argparse.Namespace) -> dict[str, Any]:
 def todays_design(args: argparse.Namespace) -> "Design":
     from kepfair.simulation.design import Design
 
-    share = compatible_share(args) if args.compatible_pairs else 0.0
+    # A history from a file has its own compatible pairs.
+    brings_some = args.compatible_pairs and not (args.history and args.compatible_share is None)
+    share = compatible_share(args) if brings_some else 0.0
     return Design(**only_given({"interval": args.interval}), compatible_share=share)
 
 

@@ -13,9 +13,11 @@ from kepfair.fairness.concepts import CONCEPTS
 from kepfair.fairness.policy import SCHEMES, CurrentRule, Policy, current_policy
 
 if TYPE_CHECKING:
+    from kepfair.pool.history import History
     from kepfair.simulation.generator import Programme
+    from kepfair.simulation.option import Option
     from kepfair.study.histories import Histories
-    from kepfair.study.simulation import Option, Simulation
+    from kepfair.study.simulation import Simulation
 
 _GENERATED = ("pairs", "altruists", "leaving", "absence", "altruist_stay", "start")
 _HISTORIES, _RECOURSE = 10, "internal"
@@ -36,6 +38,11 @@ def add_simulation_flags(parser: argparse.ArgumentParser) -> None:
         "flags of solve, "
         "the first one's ruled-out transplants, and its caps unless it gives its own; "
         "it may be repeated",
+    )
+    add(
+        "--no-causes",
+        action="store_true",
+        help="skip the further runs that split a difference into criteria, caps and lottery",
     )
 
     design_flags.add_date_flags(parser)
@@ -62,6 +69,11 @@ def add_simulation_flags(parser: argparse.ArgumentParser) -> None:
         help="crossmatches really fail at X times the published rates by PRA, whatever a policy "
         "expects (default: 1, or with a HISTORY only those that it lists)",
     )
+    add(
+        "--failure-rates",
+        choices=("baseline", "living-donor"),
+        help="which published rates those are (default: baseline)",
+    )
     add("--round-dates", nargs="+", default=[], metavar="DATE", help="for a table with dates")
 
     add = parser.add_argument_group("generated histories").add_argument
@@ -78,7 +90,8 @@ def add_simulation_flags(parser: argparse.ArgumentParser) -> None:
 
 def simulation_from(args: argparse.Namespace) -> "Simulation":
     from kepfair.reports.design_words import named_options
-    from kepfair.reports.policy_names import named_policies
+    from kepfair.simulation.given import programme_of
+    from kepfair.simulation.option import Option
     from kepfair.simulation.replay import Rounds
     from kepfair.study.simulation import Simulation
 
@@ -95,18 +108,24 @@ def simulation_from(args: argparse.Namespace) -> "Simulation":
     further = [_parse_also(text) for text in args.also]
     by_date = design_flags.is_by_date(args, further)
     histories = _histories(args, by_date)
-    if by_date and histories.programme:
-        options = named_options(_options(args, further, histories.programme))
-        return Simulation.of(name, options, histories, rounds)
-    return Simulation(name, named_policies(_policies(args, further)), histories, rounds)
+    if by_date:
+        programme = histories.programme or programme_of(_first_history(histories), rounds.count)
+        listed = _options(args, further, programme)
+    else:
+        listed = [(given, Option(policy)) for given, policy in _policies(args, further)]
+    return Simulation.of(name, named_options(listed), histories, rounds, not args.no_causes)
+
+
+def _first_history(histories: "Histories") -> "History":
+    return histories.sources(Path())[0].fetch().load().history
 
 
 def _options(
     args: argparse.Namespace, further: list[argparse.Namespace], programme: "Programme"
 ) -> list[tuple[str | None, "Option"]]:
     """Today's rule and design, then the other policies, then each change of design."""
+    from kepfair.simulation.option import Option
     from kepfair.simulation.standard import standard_changes
-    from kepfair.study.simulation import Option
 
     today = design_flags.todays_design(args)
     changes = [one for one in further if _is_change(one)]
@@ -230,14 +249,15 @@ def _histories(args: argparse.Namespace, by_date: bool) -> "Histories":
         name: getattr(args, name) for name in ("rounds", "pairs", "altruists", "altruist_stay")
     }
     given |= {name: parse_rate(getattr(args, name), f"--{name}") for name in ("leaving", "absence")}
-    given |= design_flags.yearly_fields(args) if by_date else {}
-    usual = {"count": 1, "failure_scale": 0.0} if args.history else {"count": _HISTORIES}
-    counts = only_given({"count": args.histories, "failure_scale": args.failure_scale})
+    given |= design_flags.yearly_fields(args) if by_date and not args.history else {}
+    scale = 0.0 if args.history and not args.failure_rates else 1.0
+    usual = {"count": 1 if args.history else _HISTORIES, "failure_scale": scale}
+    chosen = {"failure_scale": args.failure_scale, "failure_rates": args.failure_rates}
     return Histories(
         programme=None if args.history else usual_programme(**only_given(given)),
         files=tuple(str(path.absolute()) for path in args.history or args.start or ()),
         seed=args.seed,
         reading=pool_flags.reading_options(args),
         round_dates=tuple(args.round_dates),
-        **{"failure_scale": 1.0} | usual | counts,
+        **usual | only_given({"count": args.histories, **chosen}),
     )

@@ -4,12 +4,13 @@ from collections.abc import Iterator, Mapping
 
 from kepfair.lottery.aims import Aim
 from kepfair.pool.bands import HIGHEST_BAND, PRA_BANDS
+from kepfair.pool.columns import column_title
 from kepfair.reports.conclusion import BEST_WORDS, OPTION, TODAY, Bar, Conclusion, aim_words
 from kepfair.reports.design_words import asks_words
 from kepfair.reports.number_words import number, percent
 from kepfair.reports.outcome_words import change_text, gain_measures
 from kepfair.simulation.differences import Difference, paired
-from kepfair.simulation.measures import SHARES, TO_ADDED, TRANSPLANTS, WAIT, Indicator
+from kepfair.simulation.measures import TO_ADDED, TRANSPLANTS, WAIT, Indicator
 from kepfair.simulation.outcomes import Outcomes
 
 _HIGHEST_PRA = PRA_BANDS[HIGHEST_BAND]
@@ -112,13 +113,15 @@ def _losers(outcomes: Outcomes, name: str) -> str:
         return "One history cannot show whether any group loses."
     losses = [
         f"{measure.group}, from {percent(share.base)} to {percent(share.mean)}"
-        for measure in SHARES
+        for measure in outcomes.shares
         if (share := outcomes.difference(name, measure.name))
         and share.is_clear
         and share.change < 0
     ]
     if not losses:
-        return "The share transplanted does not clearly fall in any blood group or band of PRA."
+        further = f", nor by {column_title(outcomes.column).lower()}" if outcomes.column else ""
+        groups = f"any blood group or band of PRA{further}"
+        return f"The share transplanted does not clearly fall in {groups}."
     return f"The share transplanted falls for {'; '.join(losses)}."
 
 

@@ -8,8 +8,8 @@ from kepfair.reports.number_words import number, percent
 from kepfair.reports.policy_names import named_policies, short_name
 from kepfair.simulation.design import MONTHS_A_YEAR, Design
 from kepfair.simulation.measures import ACROSS_GROUPS, COMPATIBLE, EXCHANGED, Indicator
+from kepfair.simulation.option import Option
 from kepfair.simulation.outcomes import Outcomes
-from kepfair.study.simulation import Option
 
 _INTERVALS = {1: "every month", 12: "once a year"}
 

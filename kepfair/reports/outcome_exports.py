@@ -9,6 +9,7 @@ from kepfair.records.policy_json import policy_document
 from kepfair.reports.outcome_words import (
     METHOD,
     cautions,
+    gain_measures,
     history_warnings,
     option_words,
     proof_words,
@@ -33,8 +34,8 @@ def outcomes_json(outcomes: Outcomes) -> bytes:
         for name, policy in outcomes.policies.items()
     ]
     runs = [_run(*names, run, outcomes.measures) for names, run in outcomes.runs.items()]
-    parts = {"policies": policies, "differences": [*_differences(outcomes)], "runs": runs}
-    return json_bytes(strict({"format": FORMAT, **parts}))
+    parts = {"differences": [*_differences(outcomes)], "causes": [*_causes(outcomes)]}
+    return json_bytes(strict({"format": FORMAT, "policies": policies, **parts, "runs": runs}))
 
 
 def outcomes_workbook(outcomes: Outcomes, assumptions: Sequence[str]) -> bytes:
@@ -42,7 +43,9 @@ def outcomes_workbook(outcomes: Outcomes, assumptions: Sequence[str]) -> bytes:
     runs = [
         ({"history": h, "policy": p}, r) for (h, p), r in outcomes.runs.items() if r.is_finished
     ]
-    patients = [names | _patient(one) for names, run in runs for one in run.everybody]
+    patients = [
+        names | _patient(one, outcomes.columns) for names, run in runs for one in run.everybody
+    ]
     compatible = [
         names | {"id": one.id, "received_from_an_exchange": one.fate == "transplanted"}
         for names, run in runs
@@ -55,6 +58,7 @@ def outcomes_workbook(outcomes: Outcomes, assumptions: Sequence[str]) -> bytes:
         about.append(f"The patients' sheet is left out, as it would have {len(patients):,} rows.")
     sheets = {
         "Differences": [*_differences(outcomes)],
+        "Causes": [*_causes(outcomes)],
         "Runs": [names | {m.title: m.of(run) for m in outcomes.measures} for names, run in runs],
         "Rounds": [
             names | {"round": k} | asdict(one) | {"transplants": _counted(one, run)}
@@ -74,9 +78,11 @@ def _counted(round: RoundRecord, run: Run) -> int:
     return len({patient for _, patient in round.transplants} - {one.id for one in run.compatible})
 
 
-def _patient(patient: PatientRecord) -> Record:
+def _patient(patient: PatientRecord, columns: Sequence[str]) -> Record:
     """With their first and last round, counted from 1, or by date with their months."""
-    row = asdict(patient)
+    row, details = asdict(patient), dict(patient.details)
+    del row["details"]
+    row |= {f"{column} (from the pool)": details.get(column) for column in columns}
     came, went, across = (row.pop(name) for name in ("came", "went", "across_groups"))
     if came is None:
         last = patient.end + (patient.fate == "transplanted")
@@ -126,9 +132,18 @@ def _differences(outcomes: Outcomes) -> Iterator[Record]:
             }
 
 
+def _causes(outcomes: Outcomes) -> Iterator[Record]:
+    for policy in outcomes.compared[1:]:
+        for measure in gain_measures(outcomes):
+            for cause, part in outcomes.causes(policy, measure.name).items():
+                low, high = part.interval or (None, None)
+                names = {"policy": policy, "measure": measure.name, "cause": cause}
+                yield names | {"difference": part.change, "low": low, "high": high}
+
+
 def _curves(outcomes: Outcomes) -> Iterator[Record]:
     for policy in outcomes.compared:
-        for title, group in GROUPS.items():
+        for title, group in (GROUPS | outcomes.groups).items():
             for rounds, share in enumerate(cumulative_incidence(outcomes.of(policy), group), 1):
                 yield {
                     "policy": policy,

@@ -41,10 +41,12 @@ def outcome_report(
 ) -> bytes:
     policies = outcomes.compared
     styles = dict(zip(policies, zip(cycle(_COLOURS), cycle(_DASHES)), strict=False))
-    incidence = {title: _incidence(outcomes, group) for title, group in GROUPS.items()}
+    everybody = {"Everybody": GROUPS["Everybody"]}
+    groups = everybody | (outcomes.groups or GROUPS)
+    incidence = {title: _incidence(outcomes, group) for title, group in groups.items()}
     sizes = {
         title: {policy: pool_sizes(outcomes.of(policy), group) for policy in policies}
-        for title, group in ({"Everybody": GROUPS["Everybody"]} | BY_PRA).items()
+        for title, group in (everybody | (outcomes.groups or BY_PRA)).items()
     }
     return rendered(
         "outcomes.html",

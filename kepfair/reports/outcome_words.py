@@ -14,7 +14,6 @@ from kepfair.simulation.measures import (
     OF_SOME_DESIGNS,
     SENSITISED,
     SENSITISED_A_YEAR,
-    SHARES,
     TO_ADDED,
     TRANSPLANTS,
     TRANSPLANTS_A_YEAR,
@@ -32,6 +31,12 @@ METHOD = (
     "many measures, about one in twenty will seem clear by luck."
 )
 _MOST_NAMED = 10_000
+_CAUSES = {
+    "criteria": "its criteria, points and plans for failure",
+    "caps": "its caps",
+    "lottery": "its lottery, safeguards and rules",
+    "design": "its change to the programme",
+}
 
 
 def histories_words(count: int) -> str:
@@ -188,6 +193,7 @@ def headline(outcomes: Outcomes, policy: str) -> str:
     )
     if policy == outcomes.current:
         return text
+    text = f"{text} {causes_words(outcomes, policy)}".strip()
     if (added := found.get(TO_ADDED.name)) and added.mean:
         text += (
             f" The further pairs themselves receive {number(added.mean / outcomes.years, 1)} a "
@@ -200,7 +206,7 @@ def headline(outcomes: Outcomes, policy: str) -> str:
         )
     losses = [
         f"{measure.group}, from {percent(share.base)} to {percent(share.mean)}"
-        for measure in SHARES
+        for measure in outcomes.shares
         if (share := found.get(measure.name)) and share.is_clear and share.change < 0
     ]
     if losses:
@@ -208,6 +214,21 @@ def headline(outcomes: Outcomes, policy: str) -> str:
     if asks := asks_words(outcomes, policy):
         text += f" It asks for {asks}."
     return text + " In a single history, that may be luck." * (len(outcomes.histories) == 1)
+
+
+def causes_words(outcomes: Outcomes, policy: str) -> str:
+    """Where the difference in transplants comes from, unless only the design or the caps differ."""
+    measure = gain_measures(outcomes)[0]
+    parts = outcomes.causes(policy, measure.name)
+    if parts.keys() <= {"design"} or list(parts) == ["caps"]:
+        return ""
+    if len(parts) == 1:
+        return f"It differs from the current rule only in {_CAUSES[next(iter(parts))]}."
+    *some, last = (f"{change_text(measure, one)} from {_CAUSES[c]}" for c, one in parts.items())
+    return (
+        f"The difference in {measure.title.lower()} is made up of {', '.join(some)}, and {last}."
+        + " The caps are the same." * ("caps" not in parts)
+    )
 
 
 def cautions(outcomes: Outcomes) -> Iterator[str]:
@@ -221,6 +242,15 @@ def cautions(outcomes: Outcomes) -> Iterator[str]:
         out = "Those are left out for every policy." * (policy in outcomes.compared)
         yield f"{policy} {what} in {histories_words(len(found))}. {out} {found[0]}".replace(
             "  ", " "
+        )
+    keys = {option.key() for option in outcomes.references}
+    further = ((*names, run) for names, run in outcomes.by_key.items() if names[1] in keys)
+    if failed := [
+        (h, run) for h, _, run in further if h in outcomes.histories and not run.is_finished
+    ]:
+        yield (
+            "A further run that explains the differences did not finish, so not all are explained. "
+            f"{failed[0][0]}: {failed[0][1].message}"
         )
     for policy in outcomes.compared:
         rounds = [one for run in outcomes.of(policy) for one in run.rounds]
@@ -246,7 +276,9 @@ def cautions(outcomes: Outcomes) -> Iterator[str]:
 
 
 def proof_words(outcomes: Outcomes) -> str:
-    rounds = [one for name in outcomes.compared for run in outcomes.of(name) for one in run.rounds]
+    runs = [run for name in outcomes.compared for run in outcomes.of(name)]
+    runs += (run for option in outcomes.references for run in outcomes.runs_of(option))
+    rounds = [one for run in runs for one in run.rounds]
     proven = sum(one.proven for one in rounds)
     return f"Rounds that were proven optimal: {proven:,} of {len(rounds):,}."
 

@@ -69,6 +69,13 @@ def _histories(simulation: Simulation) -> Iterator[str]:
         yield from _dated(histories.programme, today) if today else _programme(histories.programme)
     else:
         yield f"People come and go as in {files}."
+        if simulation.designs:
+            yield (
+                "Its rounds are taken to be three months apart, and each person comes and goes on "
+                "a random day between two. Further people are UK-like, and leave as fast as its "
+                "own. A patient is as often compatible with a donor whom the history does not "
+                "cover as with those whom it does, and such transplants fail as often."
+            )
         if histories.count > 1:
             yield (
                 "That one history is run several times, so the intervals cover only the luck of "
@@ -76,7 +83,8 @@ def _histories(simulation: Simulation) -> Iterator[str]:
             )
     if scale := histories.failure_scale:
         times = "" if scale == 1 else f"{scale:g} times "
-        yield f"Crossmatches fail at {times}the published baseline rates for each patient's PRA."
+        rates = f"the published {histories.failure_rates} rates"
+        yield f"Crossmatches fail at {times}{rates} for each patient's PRA."
     elif histories.programme:
         yield "No crossmatch fails."
 

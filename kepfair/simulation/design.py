@@ -18,6 +18,8 @@ _MOST_A_YEAR = 1000
 class Design:
     """A design says how often a programme matches, and whom it brings in beyond today's people.
 
+    `simulate` sets designs side by side on the same people. Give each field by keyword.
+
     Attributes:
         interval: The months between rounds.
         more_altruists: The further altruists who arrive in a year.
@@ -25,6 +27,9 @@ class Design:
         across_from_pra: Patients with at least this PRA accept a donor of any blood group.
         compatible_share: The share of all arriving pairs who are compatible. They come on top of
             the others, for a policy that takes compatible pairs in.
+
+    Raises:
+        InputError: A value is out of range.
     """
 
     interval: int = QUARTER

@@ -6,8 +6,8 @@ from random import Random
 from typing import Any
 
 from kepfair.errors import InputError
-from kepfair.fairness.checks import count, is_number, rate, require, some
-from kepfair.fairness.policy import FAILURE_BANDS
+from kepfair.fairness.checks import count, is_number, rate, require, require_choice, some
+from kepfair.fairness.policy import FAILURE_BANDS, LIVING_DONOR_BANDS
 from kepfair.pool.blood import can_give
 from kepfair.pool.generator import MAX_PAIRS, between
 from kepfair.pool.history import MAX_ROUNDS, History, Stay, rounds_in_pool
@@ -16,7 +16,8 @@ from kepfair.simulation.population import draw_acceptance, draw_altruist, draw_f
 
 # Scores are spread evenly over so many points, and so finely that ties are rare.
 _SCORES = 90
-_MOST_FAILURE_SCALE = 1 / max(share for _, share in FAILURE_BANDS)
+USUAL_RATES = "baseline"
+FAILURE_RATES = {USUAL_RATES: FAILURE_BANDS, "living-donor": LIVING_DONOR_BANDS}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,19 +51,26 @@ class Programme:
         rate(self.absence, "The chance of missing a round")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Generated:
     """A generated history with what it was drawn from, so that more people can join it.
 
-    A patient's `acceptance` is the share of donors of a fitting blood group who can give to them.
+    Attributes:
+        start: Those who are there at first.
+        model: The pool whose scores further transplants get, and whose ids further people avoid.
+        acceptance: For each patient, the share of donors of a fitting blood group who can give.
+        known_gaps: The values of `given.gap` for which the history lists who is compatible.
     """
 
     history: History
     programme: Programme
     start: Pool
+    model: Pool
     seed: int
     failure_scale: float
+    failure_rates: str
     acceptance: Mapping[str, float]
+    known_gaps: frozenset[int] = frozenset({-1, 0})
 
 
 def usual_programme(**given: Any) -> Programme:
@@ -74,14 +82,20 @@ def usual_programme(**given: Any) -> Programme:
 
 
 def generate_history(
-    seed: int = 0, *, start: Pool | None = None, failure_scale: float = 1.0, **programme: float
+    seed: int = 0,
+    *,
+    start: Pool | None = None,
+    failure_scale: float = 1.0,
+    failure_rates: str = USUAL_RATES,
+    **programme: float,
 ) -> History:
     """Make a random history of UK-like people. The same arguments always give the same one.
 
     Args:
         seed: A whole number, 0 or more.
         start: A pool whose people are all there in round 0. They need blood groups and PRA.
-        failure_scale: Crossmatches fail at this multiple of the usual rate for the patient's PRA.
+        failure_scale: Crossmatches fail at this multiple of the published rate for the PRA.
+        failure_rates: Which published rates: "baseline" or "living-donor".
         **programme: The number of `rounds` (20); the `pairs` (40 a round) and `altruists` (a tenth
             as many) who arrive in all; a pair's chances of `leaving` (0.08) and of `absence` (0.05)
             in a round; and the rounds of an `altruist_stay` (1).
@@ -92,10 +106,12 @@ def generate_history(
     Raises:
         InputError: An argument is out of range, or `start` lacks a blood group or a PRA.
     """
-    return generate(usual_programme(**programme), seed, start, failure_scale).history
+    return generate(usual_programme(**programme), seed, start, failure_scale, failure_rates).history
 
 
-def generate(shape: Programme, seed: int, start: Pool | None, failure_scale: float) -> Generated:
+def generate(
+    shape: Programme, seed: int, start: Pool | None, failure_scale: float, rates: str = USUAL_RATES
+) -> Generated:
     random, start = Random(count(seed, "The seed")), start or Pool([], [], [])
     require_pairs(shape, start)
     require_typed(start)
@@ -123,16 +139,24 @@ def generate(shape: Programme, seed: int, start: Pool | None, failure_scale: flo
     scored = [Transplant(*arc, score_at(random.random(), start)) for arc in drawn]
     pool = Pool(patients, donors, [*start.compatibilities, *scored])
     history = History(pool, stays, gifts, frozenset(), shape.rounds)
-    history = with_failures(history, failure_scale, seed)
-    return Generated(history, shape, start, seed, failure_scale, acceptance)
+    return Generated(
+        history=with_failures(history, failure_scale, seed, rates),
+        programme=shape,
+        start=start,
+        model=start,
+        seed=seed,
+        failure_scale=failure_scale,
+        failure_rates=rates,
+        acceptance=acceptance,
+    )
 
 
-def with_failures(history: History, scale: float, seed: int) -> History:
+def with_failures(history: History, scale: float, seed: int, rates: str = USUAL_RATES) -> History:
     """The history, in which further crossmatches fail at `scale` times the rate for their PRA.
 
     With one seed, those that fail at a lower scale fail at every higher one.
     """
-    require_failure_scale(scale)
+    require_failure_scale(scale, rates)
     if not scale:
         return history
     if lacking := [patient.id for patient in history.pool.patients if patient.pra is None]:
@@ -142,16 +166,18 @@ def with_failures(history: History, scale: float, seed: int) -> History:
         )
     random, risks = (
         Random(f"failures {seed}"),
-        {p.id: scale * failure_risk(p) for p in history.pool.patients},
+        {p.id: scale * failure_risk(p, rates) for p in history.pool.patients},
     )
     failing = (t for t in history.pool.compatibilities if random.random() < risks[t.patient])
     return replace(history, failing=history.failing | {(t.donor, t.patient) for t in failing})
 
 
-def require_failure_scale(scale: float) -> None:
+def require_failure_scale(scale: float, rates: str) -> None:
+    require_choice(rates, FAILURE_RATES, "set of failure rates")
+    most = int(100 / max(share for _, share in FAILURE_RATES[rates])) / 100
     require(
-        is_number(scale) and 0 <= scale <= _MOST_FAILURE_SCALE,
-        f"The scale of failures is {scale}. Give 0 to {_MOST_FAILURE_SCALE:g}; 1 is usual.",
+        is_number(scale) and 0 <= scale <= most,
+        f"The scale of failures is {scale}. Give 0 to {most:g}; 1 is usual.",
     )
 
 
@@ -162,19 +188,20 @@ def require_pairs(programme: Programme, start: Pool | None) -> None:
     )
 
 
-def require_typed(start: Pool) -> None:
+def require_typed(start: Pool, noun: str = "the pool to start from") -> None:
     patients = [p.id for p in start.patients if p.pra is None or p.blood_group is None]
     donors = [donor.id for donor in start.donors if donor.blood_group is None]
     if patients or donors:
         who = some(patients, "patient") if patients else some(donors, "donor")
         raise InputError(
-            "Compatibility with later arrivals is drawn from blood groups and PRA, and the pool to "
-            f"start from lacks one of them for {who}. Add it, or start from an empty pool."
+            f"Compatibility with further people is drawn from blood groups and PRA, and {noun} "
+            f"lacks one of them for {who}. Add it, or generate all the people."
         )
 
 
-def failure_risk(patient: Patient) -> float:
-    return [share for start, share in FAILURE_BANDS if round(patient.pra or 0, 9) >= start][-1]
+def failure_risk(patient: Patient, rates: str = USUAL_RATES) -> float:
+    pra = round(patient.pra or 0, 9)
+    return [share for start, share in FAILURE_RATES[rates] if pra >= start][-1]
 
 
 def free_prefix(start: Pool) -> str:

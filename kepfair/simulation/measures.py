@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from statistics import fmean
 
 from kepfair.pool.bands import HIGHEST_BAND, PRA_BANDS, pra_band
-from kepfair.pool.model import BLOOD_GROUPS
+from kepfair.pool.columns import column_groups, column_title
+from kepfair.pool.model import BLOOD_GROUPS, Patient
 from kepfair.simulation.design import MONTHS_A_YEAR
 from kepfair.simulation.record import REAL_CHANCE, PatientRecord, Run
 
@@ -56,11 +57,30 @@ def _sensitised(run: Run) -> int | None:
     return len(_transplanted(filter(_in_band(HIGHEST_BAND), run.everybody)))
 
 
-def _share(title: str, group: Group) -> Indicator:
+def by_column(patients: Iterable[PatientRecord], column: str) -> dict[str, Group]:
+    """The groups that these patients make in one of their `details`, each under its title."""
+
+    def cell(patient: PatientRecord) -> str:
+        return dict(patient.details).get(column, "")
+
+    def having(values: set[str]) -> Group:
+        return lambda patient: cell(patient) in values
+
+    cells = [cell(patient) for patient in patients]
+    people = [Patient(str(k), attributes={column: one}) for k, one in enumerate(cells)]
+    return {
+        f"{column_title(column)}: {label}": having({cells[int(k)] for k in numbers})
+        for label, numbers in column_groups(people, column).items()
+    }
+
+
+def share_of(title: str, group: Group, name: str = "") -> Indicator:
+    """The share of a group who are transplanted."""
+
     def share(run: Run) -> float | None:
         return _mean(patient.fate == "transplanted" for patient in filter(group, run.patients))
 
-    name = "share_" + "_".join(title.lower().replace("–", " ").replace("+", "").split())
+    name = name or "share_" + "_".join(title.lower().replace("–", " ").replace("+", "").split())
     return Indicator(name, f"Share transplanted: {title}", share, is_share=True, group=title)
 
 
@@ -94,7 +114,7 @@ NO_CHANCE = Indicator(
 LEFT = Indicator(
     "left", "Left without a transplant", _count(lambda p: p.fate == "left"), more_is_better=False
 )
-SHARES = tuple(_share(title, group) for title, group in (BY_PRA | BY_BLOOD).items())
+SHARES = tuple(share_of(title, group) for title, group in (BY_PRA | BY_BLOOD).items())
 MEASURES: Sequence[Indicator] = (
     TRANSPLANTS,
     SENSITISED,

@@ -1,15 +1,25 @@
 """Several policies on the same histories, each against the first."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from kepfair.errors import InputError
 from kepfair.fairness.policy import Policy
+from kepfair.pool.values import name_key
+from kepfair.simulation.causes import steps
 from kepfair.simulation.design import MONTHS_A_YEAR, Design
 from kepfair.simulation.differences import Difference, paired
-from kepfair.simulation.measures import MEASURES, MEASURES_BY_DATE, Indicator
-from kepfair.simulation.record import Run
+from kepfair.simulation.measures import (
+    MEASURES,
+    MEASURES_BY_DATE,
+    Group,
+    Indicator,
+    by_column,
+    share_of,
+)
+from kepfair.simulation.option import Option
+from kepfair.simulation.record import PatientRecord, Run
 
 
 @dataclass(frozen=True, repr=False)
@@ -18,11 +28,17 @@ class Outcomes:
 
     Every figure is over the same `histories`, so that policies can be compared. In a simulation
     by date each name also has one of the `designs`, and waits are in months.
+
+    The `references` are further options that explain the others, and `by_key` has every run by
+    its history and its option's key. Shares are also given by any `column` of the pool.
     """
 
     policies: Mapping[str, Policy]
     runs: Mapping[tuple[str, str], Run]
     designs: Mapping[str, Design] = field(default_factory=dict)
+    references: Sequence[Option] = ()
+    by_key: Mapping[tuple[str, str], Run] = field(default_factory=dict)
+    column: str | None = None
 
     def __repr__(self) -> str:
         return f"<Outcomes of {len(self.compared)} policies in {len(self.histories)} histories>"
@@ -31,9 +47,37 @@ class Outcomes:
     def current(self) -> str:
         return next(iter(self.policies))
 
-    @property
+    def option(self, name: str) -> Option:
+        return Option(self.policies[name], self.designs.get(name))
+
+    @cached_property
     def measures(self) -> Sequence[Indicator]:
-        return MEASURES_BY_DATE if self.designs else MEASURES
+        further = (share_of(title, one, f"share {title}") for title, one in self.groups.items())
+        return (*(MEASURES_BY_DATE if self.designs else MEASURES), *further)
+
+    @property
+    def shares(self) -> list[Indicator]:
+        return [measure for measure in self.measures if measure.group]
+
+    @cached_property
+    def columns(self) -> list[str]:
+        """The further columns of the pool by which results can be shown."""
+        return sorted({name for patient in self._patients for name, _ in patient.details})
+
+    def by(self, column: str | None) -> "Outcomes":
+        """The same outcomes, with the shares transplanted by this column of the pool too."""
+        if column is None:
+            return self
+        return replace(self, column=column_among(column, self.columns))
+
+    @cached_property
+    def groups(self) -> dict[str, Group]:
+        """Those of the `column`, by title."""
+        return by_column(self._patients, self.column) if self.column else {}
+
+    @property
+    def _patients(self) -> Iterator[PatientRecord]:
+        return (patient for run in self.of(self.current) for patient in run.patients)
 
     @property
     def years(self) -> float:
@@ -50,9 +94,11 @@ class Outcomes:
 
     @cached_property
     def histories(self) -> list[str]:
-        """Those in which every policy that is compared has finished."""
+        """Those in which every policy that is compared has finished, and every reference ended."""
         done = {key for key, run in self.runs.items() if run.is_finished}
-        names = dict.fromkeys(history for history, _ in self.runs) if self.compared else {}
+        keys = [option.key() for option in self.references]
+        begun = dict.fromkeys(history for history, _ in self.runs) if self.compared else {}
+        names = [one for one in begun if all((one, key) in self.by_key for key in keys)]
         return [one for one in names if all((one, name) in done for name in self.compared)]
 
     def of(self, policy: str) -> list[Run]:
@@ -64,19 +110,58 @@ class Outcomes:
             if name not in self.compared:
                 known = ", ".join(self.compared) or "none"
                 raise InputError(f"There are no results for {name!r}. There are some for: {known}.")
-        if measure not in (names := [known.name for known in self.measures]):
-            raise InputError(f"There is no measure {measure!r}. Choose from {', '.join(names)}.")
-        ours, theirs = (self._values(name, measure) for name in (policy, base or self.current))
-        both = zip(ours, theirs, strict=True)
-        pairs = [(one, other) for one, other in both if one is not None and other is not None]
-        return paired(pairs) if pairs else None
+        return _paired(*(self._values(name, measure) for name in (policy, base or self.current)))
+
+    def causes(self, policy: str, measure: str) -> dict[str, Difference]:
+        """The parts of a policy's `difference`: "criteria", "caps", "lottery" and "design".
+
+        They add up to it. A cause in which the two do not differ is left out, and there are none
+        unless the steps between the two were run.
+        """
+        if self.difference(policy, measure) is None:
+            return {}
+        found, before = {}, self._values(self.current, measure)
+        for cause, step in steps(self.option(policy), self.option(self.current)).items():
+            after = [self._indicator(measure).of(run) for run in self.runs_of(step)]
+            if not after or (part := _paired(after, before)) is None:
+                return {}
+            found[cause], before = part, after
+        return found
+
+    def runs_of(self, option: Option) -> list[Run]:
+        """An option's run in each of the `histories`, or none unless all have finished."""
+        key = option.key()
+        runs = [self.by_key.get((history, key)) for history in self.histories]
+        finished = [run for run in runs if run and run.is_finished]
+        return finished if len(finished) == len(runs) else []
+
+    def _indicator(self, measure: str) -> Indicator:
+        known = {one.name: one for one in self.measures}
+        if measure not in known:
+            raise InputError(f"There is no measure {measure!r}. Choose from {', '.join(known)}.")
+        return known[measure]
 
     def _values(self, policy: str, measure: str) -> list[float | None]:
         if (policy, measure) not in self._known:
-            of = next(known.of for known in self.measures if known.name == measure)
+            of = self._indicator(measure).of
             self._known[policy, measure] = [of(run) for run in self.of(policy)]
         return self._known[policy, measure]
 
     @cached_property
     def _known(self) -> dict[tuple[str, str], list[float | None]]:
         return {}
+
+
+def column_among(wanted: str, columns: Sequence[str]) -> str:
+    """The column of this name, in any spelling."""
+    for column in columns:
+        if name_key(column) == name_key(wanted):
+            return column
+    known = f"Name one of these: {', '.join(columns)}." if columns else "They have no such column."
+    raise InputError(f"The patients make no groups by {wanted}. {known}")
+
+
+def _paired(ours: Sequence[float | None], theirs: Sequence[float | None]) -> Difference | None:
+    both = zip(ours, theirs, strict=True)
+    pairs = [(one, other) for one, other in both if one is not None and other is not None]
+    return paired(pairs) if pairs else None

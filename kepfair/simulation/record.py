@@ -1,6 +1,6 @@
 """What one policy did in one history. Simulations store these fields."""
 
-from collections.abc import Container
+from collections.abc import Container, Mapping
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -36,6 +36,7 @@ class PatientRecord:
     `best_chance` is their highest chance of being in a round's plan, or None if they were never
     in any cycle or chain within the caps. In a run by date, they `came` and `went` so many months
     after its start, and their transplant may have been `across_groups` of blood.
+    `details` has each further column of the pool that makes groups, with their value in it.
     """
 
     id: str
@@ -48,6 +49,7 @@ class PatientRecord:
     came: float | None = None
     went: float | None = None
     across_groups: bool | None = None
+    details: tuple[tuple[str, str], ...] = ()
 
     @property
     def wait(self) -> float:
@@ -84,6 +86,13 @@ class Run:
             added=tuple(one for one in self.added if one.id not in names),
             compatible=tuple(one for one in self.everybody if one.id in names),
         )
+
+    def with_details(self, details: Mapping[str, tuple[tuple[str, str], ...]]) -> "Run":
+        patients, added = (
+            tuple(replace(one, details=details[one.id]) for one in records)
+            for records in (self.patients, self.added)
+        )
+        return replace(self, patients=patients, added=added)
 
     @property
     def everybody(self) -> tuple[PatientRecord, ...]:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import TypeVar
 
+from kepfair.pool.columns import grouping_columns
 from kepfair.pool.history import History, with_rounds
 from kepfair.pool.model import Donor, Patient, Pool, Transplant
 from kepfair.pool.values import name_key
@@ -11,6 +12,7 @@ from kepfair.programme.carrying import carried_pool
 
 # Columns that tell the future.
 _WITHHELD = {name_key(name) for name in ("departure", "temporary_departures")}
+_ARRIVAL = name_key("arrival")
 Person = TypeVar("Person", Patient, Donor)
 
 
@@ -65,6 +67,16 @@ class Register:
 
     def drop_bridges(self, leaves: Callable[[str], bool]) -> None:
         self._bridges = {name for name in self._bridges if not leaves(name)}
+
+
+def details_of(history: History) -> dict[str, tuple[tuple[str, str], ...]]:
+    """For each patient, their value in each column by which results can be shown."""
+    patients = [_shown(patient) for patient in history.pool.patients]
+    columns = [name for name in grouping_columns(patients) if name_key(name) != _ARRIVAL]
+    return {
+        one.id: tuple((name, one.attributes[name]) for name in columns if name in one.attributes)
+        for one in patients
+    }
 
 
 def _shown(person: Person) -> Person:

@@ -1,4 +1,4 @@
-"""A generated history by date, so that every design meets the same people.
+"""A history by date, so that every design meets the same people.
 
 The people are those of the history by rounds, whose rounds are three months apart. Each also gets
 a day in the quarter, on which they arrive and, whole quarters later, go away, come back or leave.
@@ -20,6 +20,7 @@ from kepfair.pool.model import Patient, Pool, Transplant
 from kepfair.pool.own_donors import giving_to_own
 from kepfair.simulation.design import QUARTER, Design, in_all
 from kepfair.simulation.generator import Generated, draw_stay, failure_risk, free_prefix, score_at
+from kepfair.simulation.given import gap
 from kepfair.simulation.population import (
     draw_acceptance,
     draw_altruist,
@@ -109,7 +110,7 @@ class _People:
 
     def __init__(self, generated: Generated) -> None:
         self._generated, history = generated, generated.history
-        self._prefix = f"{free_prefix(generated.start)}more-"
+        self._prefix = f"{free_prefix(generated.model)}more-"
         self._patients, self._donors = list(history.pool.patients), list(history.pool.donors)
         self._stays, self._gifts = dict(history.patient_stays), dict(history.donor_stays)
         self._acceptance = dict(generated.acceptance)
@@ -130,7 +131,7 @@ class _People:
         random, programme = Random(f"{self._generated.seed} {name}"), self._generated.programme
         patient, donor = draw_compatible_pair(name, random)
         self._patients.append(patient)
-        self._donors.append(giving_to_own(donor, score_at(random.random(), self._generated.start)))
+        self._donors.append(giving_to_own(donor, score_at(random.random(), self._generated.model)))
         first = between(0, programme.rounds - 1, random)
         self._stays[name] = Stay(first, first + 1)
         self._acceptance[name] = draw_acceptance(patient.pra or 0, random)
@@ -146,7 +147,9 @@ class _People:
     def timeline(self, design: Design, months: int) -> Timeline:
         start, known = self._generated.start, self._generated.history
         dates = {k: self._dates(k, s, k in start.patient_by_id) for k, s in self._stays.items()}
-        gifts = {k: self._dates(k, s, k in start.donor_by_id) for k, s in self._gifts.items()}
+        # A paired donor with a stay of their own comes and goes on their patient's day.
+        days = {donor.id: donor.patient or donor.id for donor in self._donors}
+        gifts = {k: self._dates(days[k], s, k in start.donor_by_id) for k, s in self._gifts.items()}
         comes = {
             d.id: (dates[d.patient] if d.patient else gifts[d.id]).arrival for d in self._donors
         }
@@ -182,21 +185,22 @@ class _People:
         lowest = design.across_from_pra
         accepts_any = lowest is not None and (patient.pra or 0) >= lowest
         accepts_any &= patient.id not in self._compatible
-        # The history has drawn its own donors who arrive in a quarter before this patient's last.
-        is_known, last = patient.id in known.patient_by_id, self._stays[patient.id].departure or 0
-        drawn_until = QUARTER * last if is_known else float("-inf")
-        risk = generated.failure_scale * failure_risk(patient)
+        known_donors = known.donor_by_id if patient.id in known.patient_by_id else {}
+        risk = generated.failure_scale * failure_risk(patient, generated.failure_rates)
         for donor in self._donors:
             if comes[donor.id] >= dates.departure or donor.patient == patient.id:
                 continue
             if groups_forbid(donor, patient):
                 if not accepts_any or (donor.id, patient.id) in known.transplant_by_ids:
                     continue
-            elif donor.id in known.donor_by_id and comes[donor.id] < drawn_until:
+            elif (
+                donor.id in known_donors
+                and gap(generated.history, donor, patient.id) in generated.known_gaps
+            ):
                 continue
             fits, score, fails = self._chances(donor.id, patient.id)
             if fits < self._acceptance[patient.id]:
-                points = score_at(score, generated.start)
+                points = score_at(score, generated.model)
                 yield Transplant(donor.id, patient.id, points), fails < risk
 
     def _chances(self, first: str, second: str) -> list[float]:

@@ -13,20 +13,18 @@ from kepfair.importing.reading.record import ReadingOptions
 from kepfair.pool.history import History
 from kepfair.simulation.design import Design
 from kepfair.simulation.generator import (
+    USUAL_RATES,
     Generated,
     Programme,
     generate,
     require_failure_scale,
     with_failures,
 )
+from kepfair.simulation.given import as_generated
 from kepfair.simulation.timeline import Timeline, timeline
 from kepfair.study.sources import PoolFiles, find_pools
 
 MOST_HISTORIES = 10_000
-ONLY_GENERATED = (
-    "Years and designs are for generated histories, since a history from a file has its own rounds "
-    "and people. Leave them out, or start a generated history from your pool."
-)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,7 +33,7 @@ class Histories:
     Otherwise each UK file is a history, and tables make one together.
 
     There are `count` of them, or so many runs through a single one, with seeds from `seed` on.
-    Crossmatches fail at `failure_scale` times the usual rate, beside any that a history lists.
+    Crossmatches fail at `failure_scale` times the `failure_rates`, beside any that a history lists.
     `notes` say what a reader of the results should know about the files.
     """
 
@@ -47,6 +45,7 @@ class Histories:
     reading: ReadingOptions = field(default_factory=ReadingOptions)
     round_dates: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    failure_rates: str = USUAL_RATES
 
     def __post_init__(self) -> None:
         require(bool(self.programme or self.files), "Name a history, or generate some.")
@@ -55,7 +54,7 @@ class Histories:
             f"The number of histories is {self.count}. Give 1 to {MOST_HISTORIES:,}.",
         )
         count(self.seed, "The seed")
-        require_failure_scale(self.failure_scale)
+        require_failure_scale(self.failure_scale, self.failure_rates)
 
     def sources(self, folder: Path) -> list["HistorySource"]:
         """Paths that are not absolute start from the folder."""
@@ -101,16 +100,17 @@ class HistoryContent:
         """It leaves out the number of histories, so that a simulation can be given more."""
         how = self.histories
         facts = self.files.key, how.programme, how.failure_scale, how.reading, how.round_dates
-        profile = [how.reading.profile] if how.reading.profile else []
-        return hashlib.sha256(ascii((*facts, self.seed, *profile)).encode()).hexdigest()
+        # What later releases added counts only where it is given, so stored runs keep their keys.
+        later = [how.reading.profile, how.failure_rates != USUAL_RATES and how.failure_rates]
+        return hashlib.sha256(ascii((*facts, self.seed, *filter(None, later))).encode()).hexdigest()
 
     def load(self) -> LoadedHistory:
         return self._made()[0]
 
-    def timeline(self, design: Design) -> Timeline:
-        if (generated := self._made()[1]) is None:
-            raise InputError(ONLY_GENERATED)
-        return timeline(generated, design)
+    def timeline(self, design: Design, rounds: int | None) -> Timeline:
+        loaded, generated = self._made()
+        rates = self.histories.failure_rates
+        return timeline(generated or as_generated(loaded.history, self.seed, rates, rounds), design)
 
     def _made(self) -> tuple[LoadedHistory, Generated | None]:
         # Policies follow each other through a history, so the last one is worth keeping.
@@ -123,13 +123,14 @@ class HistoryContent:
     def _read(self) -> LoadedHistory:
         how = self.histories
         loaded = parse_history(dict(self.files.files), how.reading, how.round_dates)
-        history = with_failures(loaded.history, how.failure_scale, self.seed)
+        history = with_failures(loaded.history, how.failure_scale, self.seed, how.failure_rates)
         return LoadedHistory(history, loaded.warnings + _NO_FAILURES * (not history.failing))
 
     def _generated(self, programme: Programme) -> tuple[LoadedHistory, Generated]:
         how, files = self.histories, dict(self.files.files)
         start = parse_pool(files, **vars(how.reading)) if files else None
-        made = generate(programme, self.seed, start.pool if start else None, how.failure_scale)
+        pool = start.pool if start else None
+        made = generate(programme, self.seed, pool, how.failure_scale, how.failure_rates)
         return LoadedHistory(made.history, start.warnings if start else ()), made
 
 
@@ -149,8 +150,8 @@ class GivenHistory:
     def load(self) -> LoadedHistory:
         return LoadedHistory(self.history)
 
-    def timeline(self, design: Design) -> Timeline:
-        raise InputError(ONLY_GENERATED)
+    def timeline(self, design: Design, rounds: int | None) -> Timeline:
+        return timeline(as_generated(self.history, self.seed, USUAL_RATES, rounds), design)
 
 
 _LAST: dict[str, tuple[LoadedHistory, Generated | None]] = {}

@@ -13,14 +13,18 @@ from kepfair.fairness.policy import Policy
 from kepfair.importing.drafts import remove_drafts
 from kepfair.importing.files import read_bytes, write_bytes
 from kepfair.pool.history import History
-from kepfair.records.policy_json import policy_document, policy_key
+from kepfair.records.policy_json import policy_document
+from kepfair.simulation.causes import steps
 from kepfair.simulation.design import QUARTER, Design, compounded
 from kepfair.simulation.duration import generated_sizes, replayed_sizes, run_seconds
+from kepfair.simulation.generator import USUAL_RATES
+from kepfair.simulation.option import Option
 from kepfair.simulation.outcomes import Outcomes
 from kepfair.simulation.record import Run
+from kepfair.simulation.register import details_of
 from kepfair.simulation.replay import Rounds, replay
 from kepfair.stored_json import StoredFormat, json_bytes, strict
-from kepfair.study.histories import ONLY_GENERATED, GivenHistory, Histories, HistoryContent
+from kepfair.study.histories import GivenHistory, Histories, HistoryContent
 from kepfair.study.journal import Journal
 from kepfair.study.local import run_locally
 from kepfair.study.runner import Batch, Executor, Tally, results_so_far, run_batch, run_here
@@ -29,23 +33,6 @@ from kepfair.study.task import Cancel, failure_words
 SIMULATION = StoredFormat("simulation", 2, "histories", "Start it again in another folder.")
 # A missing licence or an unreadable file may have been put right.
 _UNFINISHED = ("failed", "not_applicable")
-
-
-@dataclass(frozen=True)
-class Option:
-    """An option is what one run tries: a policy and, in a simulation by date, a design."""
-
-    policy: Policy
-    design: Design | None = None
-
-    def __post_init__(self) -> None:
-        # Under any other policy they would count as patients who need an exchange.
-        if self.design and self.design.compatible_share:
-            object.__setattr__(self, "policy", replace(self.policy, compatible_pairs=True))
-
-    def key(self) -> str:
-        key = policy_key(self.policy)
-        return key if self.design is None else f"{key} by date {self.design.key}"
 
 
 @dataclass(frozen=True)
@@ -61,7 +48,7 @@ class Replaying:
         loaded = source.load()
         require_rounds(loaded.history, self.rounds)
         for option in policies:
-            dated = source.timeline(option.design) if option.design else None
+            dated = source.timeline(option.design, self.rounds.count) if option.design else None
             history, how = dated.history if dated else loaded.history, self._rounds_of(option)
             rounds, patients = replay(history, option.policy, how, source.seed, cancel)
             run = Run(
@@ -71,15 +58,16 @@ class Replaying:
                 patients=patients,
                 warnings=loaded.warnings,
             )
-            run = dated.dated(run) if dated else run
+            run = (dated.dated(run) if dated else run).with_details(details_of(history))
             yield run.with_compatible(compatible_pairs(history.pool, option.policy))
 
     def _rounds_of(self, option: Option) -> Rounds:
-        """By date, bridge donors leave as fast under any interval."""
-        if option.design is None or not (attrition := self.rounds.bridge_attrition):
+        """By date, a timeline has its own number of rounds, and bridge donors leave as fast."""
+        if option.design is None:
             return self.rounds
-        quarters = option.design.interval / QUARTER
-        return replace(self.rounds, bridge_attrition=compounded(attrition, quarters))
+        attrition, quarters = self.rounds.bridge_attrition, option.design.interval / QUARTER
+        leaving = attrition and compounded(attrition, quarters)
+        return replace(self.rounds, count=None, bridge_attrition=leaving)
 
     def failed(self, policy: Option, error: BaseException) -> Run:
         """A policy that a history cannot take, for want of a column, has not failed."""
@@ -96,6 +84,7 @@ class Simulation:
     """`policies` are by name. The first is the current rule, which the others are told against.
 
     A simulation by date has one of the `designs` for each of those names. The first is today's.
+    With `causes`, the steps from the current rule to each other option are run too.
     """
 
     name: str
@@ -103,39 +92,55 @@ class Simulation:
     histories: Histories
     rounds: Rounds
     designs: dict[str, Design] = field(default_factory=dict)
+    causes: bool = False
 
     def __post_init__(self) -> None:
         require(bool(self.policies), "A simulation needs a policy. Choose one.")
         if self.designs:
-            require(self.histories.programme is not None, ONLY_GENERATED)
             require(self.designs.keys() == self.policies.keys(), "Each policy needs a design.")
+        if programme := self.histories.programme:
+            self.require_fit(programme.rounds)
+
+    def require_fit(self, quarters: int) -> None:
         for design in self.designs.values():
-            design.require_fit(self.months)
+            design.require_fit(quarters * QUARTER)
 
     @classmethod
     def of(
-        cls, name: str, options: Mapping[str, Option], histories: Histories, rounds: Rounds
+        cls,
+        name: str,
+        options: Mapping[str, Option],
+        histories: Histories,
+        rounds: Rounds,
+        causes: bool = True,
     ) -> "Simulation":
-        return cls(name, _policies_of(options), histories, rounds, _designs_of(options))
-
-    @property
-    def months(self) -> int:
-        """The length of a simulation by date, and 0 for any other."""
-        programme = self.histories.programme
-        return programme.rounds * QUARTER if programme and self.designs else 0
+        return cls(name, _policies_of(options), histories, rounds, _designs_of(options), causes)
 
     @property
     def options(self) -> dict[str, Option]:
         return {name: Option(one, self.designs.get(name)) for name, one in self.policies.items()}
 
+    @property
+    def references(self) -> list[Option]:
+        return _references(self.options, self.causes)
+
+    @property
+    def every_option(self) -> list[Option]:
+        """All that is run in each history."""
+        return list(dict.fromkeys([*self.options.values(), *self.references]))
+
+    def outcomes(self, results: Iterable[tuple[str, Run]]) -> Outcomes:
+        return _outcomes(self.options, self.references, results)
+
     def seconds(self, cores: int, history: History | None = None, start: int = 0) -> float:
         """Roughly how long it takes, through a given `history` or from `start` patients."""
         programme, each = self.histories.programme, []
-        for option in set(self.options.values()):
+        for option in self.every_option:
             if programme:
                 sizes = list(generated_sizes(programme, option.design or Design(), start))
             elif history:
                 sizes = list(replayed_sizes(history, self.rounds.count or history.rounds))
+                sizes *= max(1, round(QUARTER / (option.design or Design()).interval))
             else:
                 sizes = []
             each.append(run_seconds(option.policy, sizes))
@@ -151,7 +156,7 @@ class Simulation:
         return is_alike and self.rounds == old.rounds and len(firsts) == 1
 
     def batch(self, folder: Path, journal: Journal[Run] | None = None) -> Batch[Run]:
-        sources, options = self.histories.sources(folder), list(self.options.values())
+        sources, options = self.histories.sources(folder), self.every_option
         work = Replaying(self.rounds)
         return Batch(sources, options, work, journal, tried_again=_UNFINISHED, key=Option.key)
 
@@ -187,8 +192,8 @@ class SimulationFolder:
             self.path.mkdir(mode=0o700, parents=True, exist_ok=True)
         policies = {name: policy_document(one) for name, one in simulation.policies.items()}
         document = {"format": SIMULATION.version, **asdict(simulation), "policies": policies}
-        if not simulation.designs:
-            # Format 2 adds only the designs, so earlier releases can go on with this one.
+        if not simulation.designs and simulation.histories.failure_rates == USUAL_RATES:
+            # It needs nothing that format 2 adds, so earlier releases can go on with it.
             del document["designs"]
             document["format"] = 1
         write_bytes(self._definition, json_bytes(strict(document)))
@@ -199,12 +204,12 @@ class SimulationFolder:
         simulation = self.simulation()
         remove_drafts(self.path, is_ours=True)
         results = run_batch(self._batch(simulation), execute, progress)
-        return outcomes_of(simulation.options, results)
+        return simulation.outcomes(results)
 
     def outcomes(self) -> Outcomes:
         """Of the runs that have finished."""
         simulation = self.simulation()
-        return outcomes_of(simulation.options, results_so_far(self._batch(simulation)))
+        return simulation.outcomes(results_so_far(self._batch(simulation)))
 
     def _batch(self, simulation: Simulation) -> Batch[Run]:
         return simulation.batch(self.path, Journal(self.path, Run))
@@ -223,10 +228,20 @@ def require_rounds(history: History, rounds: Rounds) -> None:
     )
 
 
-def outcomes_of(options: Mapping[str, Option], results: Iterable[tuple[str, Run]]) -> Outcomes:
+def _references(options: Mapping[str, Option], causes: bool) -> list[Option]:
+    """The further options that explain these."""
+    first, *others = options.values()
+    between = (step for option in others * causes for step in steps(option, first).values())
+    return [option for option in dict.fromkeys(between) if option not in options.values()]
+
+
+def _outcomes(
+    options: Mapping[str, Option], references: Sequence[Option], results: Iterable[tuple[str, Run]]
+) -> Outcomes:
     keys = {name: option.key() for name, option in options.items()}
-    runs = {(one, name): run for one, run in results for name in keys if keys[name] == run.policy}
-    return Outcomes(_policies_of(options), runs, _designs_of(options))
+    by_key = {(history, run.policy): run for history, run in results}
+    runs = {(one, n): run for (one, key), run in by_key.items() for n in keys if keys[n] == key}
+    return Outcomes(_policies_of(options), runs, _designs_of(options), references, by_key)
 
 
 def _policies_of(options: Mapping[str, Option]) -> dict[str, Policy]:
@@ -247,6 +262,8 @@ def simulate(
     seed: int = 0,
     time_limit: float | None = None,
     jobs: int = 1,
+    designs: Mapping[str, Design] | None = None,
+    causes: bool = False,
 ) -> Outcomes:
     """Run each policy through each history, round by round.
 
@@ -261,6 +278,11 @@ def simulate(
         seed: It settles the draws.
         time_limit: The most seconds for each solve.
         jobs: The number of processes, which changes no result.
+        designs: Changes to the programme, by name. One with a policy's name is that policy's, and
+            any other keeps the current rule. A history's rounds then count as three months apart,
+            and waits are in months. Its people need blood groups and PRA.
+        causes: Whether to run the steps between the current rule and each policy too, so that
+            `causes(policy, measure)` can say where a difference comes from.
 
     Returns:
         The outcomes. They have the `runs` by history and policy, and `difference(policy, measure)`
@@ -288,11 +310,29 @@ def simulate(
     )
     here: Executor[Run] = partial(run_here, cancel=lambda: False)
     execute = partial(run_locally, jobs=jobs) if count(jobs, "The number of jobs") > 1 else here
-    options = {name: Option(policy) for name, policy in named.items()}
-    batch = Batch(sources, list(options.values()), Replaying(how), key=Option.key)
-    outcomes = outcomes_of(options, run_batch(batch, execute))
-    for (history, name), run in outcomes.runs.items():
+    options = _given_options(named, designs)
+    references = _references(options, bool(causes))
+    batch = Batch(sources, [*options.values(), *references], Replaying(how), key=Option.key)
+    outcomes = _outcomes(options, references, run_batch(batch, execute))
+    names = {option.key(): name for name, option in options.items()}
+    for (history, key), run in outcomes.by_key.items():
         if not run.is_finished:
+            name = names.get(key, "A further run that explains the others")
             kind = InputError if run.status == "not_applicable" else SolverError
             raise kind(f"{name}, {history.lower()}: {run.message}")
     return outcomes
+
+
+def _given_options(
+    policies: Mapping[str, Policy], designs: Mapping[str, Design] | None
+) -> dict[str, Option]:
+    if designs is None:
+        return {name: Option(policy) for name, policy in policies.items()}
+    require(
+        isinstance(designs, Mapping) and all(isinstance(one, Design) for one in designs.values()),
+        "Give designs by name, such as {'Monthly': kepfair.Design(interval=1)}.",
+    )
+    first, rule = next(iter(policies.items()))
+    today = designs.get(first, Design())
+    names = [*policies, *designs]
+    return {name: Option(policies.get(name, rule), designs.get(name, today)) for name in names}

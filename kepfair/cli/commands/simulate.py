@@ -20,6 +20,7 @@ _NOT_SETTINGS = (
     "out",
     "histories",
     "json",
+    "results_by",
     "report",
     "excel",
     "jobs",
@@ -50,6 +51,7 @@ def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
         help="UK JSON files with arrivals and departures, each a history, or the tables of one",
     )
     add("--json", action="store_true", help="print every round's transplants, not a summary")
+    add("--results-by", metavar="COLUMN", help="also give the shares transplanted by this column")
     add("--report", type=Path, metavar="FILE", help="write a printable report, as HTML")
     add("--excel", type=Path, metavar="FILE", help="write a workbook")
     add(
@@ -77,6 +79,7 @@ def run(args: argparse.Namespace) -> int:
         raise (KepfairError if "failed" in statuses else InputError)("\n".join(cautions))
     for text in cautions:
         warn(text)
+    outcomes = outcomes.by(args.results_by)
     if args.json:
         sys.stdout.buffer.write(outcomes_json(outcomes))
     else:
@@ -88,8 +91,10 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _simulate(args: argparse.Namespace) -> tuple["Simulation", "Outcomes"]:
+    from kepfair.simulation.outcomes import column_among
+    from kepfair.simulation.register import details_of
     from kepfair.study.runner import run_batch, run_here
-    from kepfair.study.simulation import SimulationFolder, outcomes_of, require_rounds
+    from kepfair.study.simulation import SimulationFolder, require_rounds
 
     folder, execute = args.out and SimulationFolder(args.out), running.executor(args)
     settings = {name: value for name, value in vars(args).items() if name not in _NOT_SETTINGS}
@@ -103,6 +108,10 @@ def _simulate(args: argparse.Namespace) -> tuple["Simulation", "Outcomes"]:
     # Questions about the files come now, and not once for each run.
     history = batch.sources[0].fetch().load().history
     require_rounds(history, simulation.rounds)
+    simulation.require_fit(simulation.rounds.count or history.rounds)
+    if args.results_by is not None:
+        details = details_of(history).values()
+        column_among(args.results_by, sorted({name for own in details for name, _ in own}))
     if args.scheduler is None and not (folder and folder.is_begun):
         _forecast(simulation.with_count(len(batch.sources)), history, args.jobs)
     if len(batch.sources) * len(batch.policies) == 1 and args.scheduler is None:
@@ -112,7 +121,7 @@ def _simulate(args: argparse.Namespace) -> tuple["Simulation", "Outcomes"]:
     with running.progress_bar("run") as show:
         if folder:
             return simulation, folder.run(execute, show)
-        return simulation, outcomes_of(simulation.options, run_batch(batch, execute, show))
+        return simulation, simulation.outcomes(run_batch(batch, execute, show))
 
 
 def _forecast(simulation: "Simulation", history: "History", jobs: int | None) -> None:

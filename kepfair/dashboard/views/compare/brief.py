@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 
 import streamlit as st
 
-from kepfair.dashboard.components.grouping import pick_column
+from kepfair.dashboard.components.grouping import chosen_column, pick_column
 from kepfair.dashboard.components.over_time import last_simulation
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.components.widgets import download
@@ -28,6 +28,7 @@ from kepfair.lottery.comparison import Comparison, is_one_plan
 from kepfair.lottery.occasion import moment
 from kepfair.lottery.solution import Solution
 from kepfair.programme.roles import Permission
+from kepfair.reports import outcome_words
 from kepfair.reports.brief import MOST_OPTIONS, Brief, BriefOption, brief_bytes
 from kepfair.reports.brief_over_time import Simulated, is_against, simulated
 from kepfair.reports.comparison_words import causes_words
@@ -106,7 +107,11 @@ def _simulation(session: Session, options: Mapping[str, Option]) -> Simulated | 
         )
         return None
     same_people = (o for o in reversed(others) if not (o.scenario and o.scenario.changes_pool))
-    return simulated(*found, today.name, {o.policy: o.public_name for o in same_people})
+    simulation, outcomes = found
+    outcomes = outcomes.by(chosen_column(session, outcomes.columns))
+    return simulated(
+        simulation, outcomes, today.name, {o.policy: o.public_name for o in same_people}
+    )
 
 
 def _answer(
@@ -136,7 +141,7 @@ def _answer_over_time(session: Session, choices: Choices, found: Simulated) -> _
     return _Answer(
         BriefOption(names[lead], found.words(lead)),
         conclusion_over_time(outcomes, lead),
-        [f"The simulation: {found.basis()}", why],
+        [outcome_words.causes_words(outcomes, lead), f"The simulation: {found.basis()}", why],
         simulated=lead,
     )
 

@@ -9,8 +9,8 @@ from kepfair.dashboard.views.over_time import fields
 from kepfair.fairness.policy import Policy
 from kepfair.reports.design_words import interval_words
 from kepfair.simulation.design import MOST_COMPATIBLE_SHARE, USUAL_COMPATIBLE_SHARE, Design
+from kepfair.simulation.option import Option
 from kepfair.simulation.standard import ACROSS_FROM_PRA
-from kepfair.study.simulation import Option
 
 INTERVALS = (1, 2, 3, 4, 6, 12)
 _LONGEST = 6

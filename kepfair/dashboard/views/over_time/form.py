@@ -26,10 +26,11 @@ from kepfair.simulation.design import (
     quarters_in,
 )
 from kepfair.simulation.generator import Programme, require_pairs, usual_programme
+from kepfair.simulation.option import Option
 from kepfair.simulation.replay import Rounds
 from kepfair.simulation.standard import standard_changes
 from kepfair.study.histories import Histories
-from kepfair.study.simulation import Option, Simulation
+from kepfair.study.simulation import Simulation
 
 _USUAL_HISTORIES, _MOST_ON_A_PAGE = 10, 1000
 _SCHEME_PAGE = "The Scheme page's policy"
