@@ -5,6 +5,7 @@ from itertools import cycle
 from textwrap import wrap
 
 import plotly.graph_objects as go
+from plotly.colors import hex_to_rgb
 
 from kepfair.charts.style import BLUE, GREY, INK, ORANGE, PALETTE, figure, plain
 from kepfair.reports.outcome_words import gain_measures, ranked
@@ -116,6 +117,33 @@ def make_up_chart(outcomes: Outcomes, policy: str, groups: Mapping[str, Group]) 
             hovertemplate=hover,
         )
     return _whole_rounds(chart.update_layout(barmode="stack", legend_traceorder="normal"))
+
+
+def balance_chart(outcomes: Outcomes, policy: str) -> go.Figure:
+    """Each member's mean balance over time, in a band from the lowest history to the highest."""
+    chart = figure(_step(outcomes).capitalize(), "Kidneys given less received", 360)
+    for member, colour in zip(outcomes.members, cycle(_HUES), strict=False):
+        balances = outcomes.balances(policy, member)
+        shared = {
+            "x": list(range(1, len(balances) + 1)),
+            "mode": "lines",
+            "legendgroup": plain(member),
+        }
+        edge = {"line": {"width": 0, "shape": "hv"}, "showlegend": False, "hoverinfo": "skip"}
+        shade = "rgba({}, {}, {}, 0.15)".format(*hex_to_rgb(colour))
+        chart.add_scatter(y=[one.lowest for one in balances], **shared, **edge)
+        chart.add_scatter(
+            y=[one.highest for one in balances], fill="tonexty", fillcolor=shade, **shared, **edge
+        )
+        chart.add_scatter(
+            name=plain(member),
+            y=[one.mean for one in balances],
+            line={"color": colour, "shape": "hv"},
+            hovertemplate="%{y:+.1f} after " + _step(outcomes) + " %{x}",
+            **shared,
+        )
+    chart.update_yaxes(zeroline=True, zerolinecolor=GREY)
+    return _whole_rounds(chart.update_layout(showlegend=True, legend_traceorder="normal"))
 
 
 def _step(outcomes: Outcomes) -> str:

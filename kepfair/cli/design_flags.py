@@ -26,7 +26,7 @@ def add_date_flags(parser: argparse.ArgumentParser) -> None:
         "then takes a design: --interval MONTHS, --max-cycle N, --max-chain N, --more-altruists N "
         "and --more-pairs N (a year), --compatible-pairs, or --across-blood-groups PRA "
         "(patients from this PRA up "
-        "accept any blood group). A design keeps today's rule unless it has a policy's flags.",
+        "accept any blood group), or a rule for members. A design keeps today's rule unless it has a policy's flags.",
     ).add_argument
     add("--years", type=float, metavar="Y", help="in whole quarters (default: 5)")
     add("--interval", type=float, metavar="MONTHS", help="between today's rounds (default: 3)")
@@ -72,7 +72,8 @@ def is_by_date(args: argparse.Namespace, further: list[argparse.Namespace]) -> b
     )
     # Without a file, only a design can bring compatible pairs.
     brings_compatible = takes_compatible and not args.history and not args.start
-    if not given and not brings_compatible and not any(map(has_change, further)):
+    has_countries = bool(args.member_size) and args.rounds is None
+    if not (given or brings_compatible or has_countries or any(map(has_change, further))):
         return False
     if args.history and given and given[0] in _GENERATED:
         raise InputError(

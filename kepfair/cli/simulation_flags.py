@@ -7,19 +7,30 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 from kepfair import shell
 from kepfair.cli import design_flags, policy_flags, pool_flags
+from kepfair.cli.member_flags import member_fields
 from kepfair.cli.rule_flags import only_given, parse_rate
 from kepfair.errors import InputError
+from kepfair.fairness.checks import plain
 from kepfair.fairness.concepts import CONCEPTS
-from kepfair.fairness.policy import SCHEMES, CurrentRule, Policy, current_policy
+from kepfair.fairness.policy import (
+    SCHEMES,
+    CurrentRule,
+    Policy,
+    current_policy,
+    without_guarantees,
+    without_idle_members,
+    without_members,
+)
 
 if TYPE_CHECKING:
     from kepfair.pool.history import History
     from kepfair.simulation.generator import Programme
+    from kepfair.simulation.member_sizes import Members
     from kepfair.simulation.option import Option
     from kepfair.study.histories import Histories
     from kepfair.study.simulation import Simulation
 
-_GENERATED = ("pairs", "altruists", "leaving", "absence", "altruist_stay", "start")
+_GENERATED = ("pairs", "altruists", "leaving", "absence", "altruist_stay", "start", "member_size")
 _HISTORIES, _RECOURSE = 10, "internal"
 
 
@@ -83,6 +94,13 @@ def add_simulation_flags(parser: argparse.ArgumentParser) -> None:
     add("--absence", metavar="RATE", help="the pairs who miss a round (default: 0.05)")
     add("--altruist-stay", type=int, metavar="N", help="in rounds (default: 1)")
     add("--start", nargs="+", type=Path, metavar="POOL", help="those who are there at first")
+    add(
+        "--member-size",
+        nargs=2,
+        action="append",
+        metavar=("MEMBER", "SIZE"),
+        help="a centre or country, and its size relative to the others; give it for each",
+    )
     policy_flags.add_policy_flags(parser)
     policy_flags.add_solver_flags(parser)
     pool_flags.add_reading_options(parser)
@@ -91,10 +109,13 @@ def add_simulation_flags(parser: argparse.ArgumentParser) -> None:
 def simulation_from(args: argparse.Namespace) -> "Simulation":
     from kepfair.reports.design_words import named_options
     from kepfair.simulation.given import programme_of
+    from kepfair.simulation.member_sizes import USUAL_COLUMN
     from kepfair.simulation.option import Option
     from kepfair.simulation.replay import Rounds
     from kepfair.study.simulation import Simulation
 
+    if args.member_size and args.members is None:
+        args = argparse.Namespace(**vars(args) | {"members": USUAL_COLUMN})
     rounds = Rounds(
         # A generated history has its own length.
         count=args.rounds if args.history else None,
@@ -143,6 +164,7 @@ def _options(
             takes_in = design.compatible_share > 0 or also.compatible_pairs
             terms = {"better_by": also.better_by, "compatible_pairs": takes_in}
             policy = replace(rule, **only_given(_caps(also) | terms))
+            policy = _with_member_rules(policy, also, args)
         options.append((also.name, Option(policy, design)))
     share = design_flags.compatible_share(args)
     standard = standard_changes(rule, today, programme, share) if args.what_helps else []
@@ -150,22 +172,42 @@ def _options(
     return options + [(None, Option(*one)) for one in standard if Option(*one) not in known]
 
 
+def _with_member_rules(rule: Policy, also: argparse.Namespace, outer: argparse.Namespace) -> Policy:
+    """Today's rule with these flags' rules for members too."""
+    own = member_fields(_with_member_facts(also, outer))
+    return without_idle_members(replace(rule, **only_given(own)))
+
+
+def _with_member_facts(also: argparse.Namespace, outer: argparse.Namespace) -> argparse.Namespace:
+    """The members, balances, capacities and bars that are given outside hold for every policy."""
+    own = {plain(member) for member, _ in also.capacity}
+    facts = {
+        "members": also.members or outer.members,
+        "balance": also.balance or outer.balance,
+        "capacity": [*also.capacity, *(one for one in outer.capacity if plain(one[0]) not in own)],
+        "barred": [*also.barred, *outer.barred],
+    }
+    return argparse.Namespace(**vars(also) | facts)
+
+
 def _is_change(also: argparse.Namespace) -> bool:
     return design_flags.has_change(also) or also.compatible_pairs or not _has_policy(also)
 
 
 def _has_policy(args: argparse.Namespace) -> bool:
-    """Whether some flag says how a plan is chosen, beyond the caps and compatible pairs."""
+    """Whether some flag says how a plan is chosen, beyond caps, compatible pairs and members."""
     blank = vars(_parse_also(""))
     apart = {"name", "max_cycle", "max_chain", *design_flags.CHANGES}
     apart |= {"compatible_pairs", "compatible_share", "better_by"}
+    apart |= {"members", "no_member_loses", "max_imbalance", "balance", "capacity", "barred"}
     return any(getattr(args, name) != blank[name] for name in blank.keys() - apart)
 
 
 def _has_own_policy(args: argparse.Namespace) -> bool:
     if args.concept or args.scheme or args.name:
         return True
-    return replace(_policy(args, None, ""), current=None, must_match=(), ruled_out=()) != Policy()
+    policy = replace(_policy(args, None, ""), current=None, must_match=(), ruled_out=())
+    return without_members(policy) != Policy() or policy != without_guarantees(policy)
 
 
 def _policies(
@@ -203,7 +245,7 @@ def _policy(
 ) -> Policy:
     """`--recourse` is what happens, and a policy plans for it only if it expects failures."""
     without = argparse.Namespace(**vars(args) | {"recourse": None})
-    policy = policy_flags.policy_from(without, concept, scheme, like)
+    policy = without_idle_members(policy_flags.policy_from(without, concept, scheme, like))
     return replace(policy, recourse=args.recourse or _RECOURSE) if policy.can_fail else policy
 
 
@@ -226,7 +268,7 @@ def _parse_also(text: str) -> argparse.Namespace:
 
 
 def _also(also: argparse.Namespace, first: Policy, outer: argparse.Namespace) -> Policy:
-    args = argparse.Namespace(**vars(also))
+    args = _with_member_facts(also, outer)
     args.recourse = args.recourse or outer.recourse
     args.rule_out = [*args.rule_out, *outer.rule_out]
     policy = _policy(args, args.concept, args.scheme or "", first)
@@ -259,5 +301,18 @@ def _histories(args: argparse.Namespace, by_date: bool) -> "Histories":
         seed=args.seed,
         reading=pool_flags.reading_options(args),
         round_dates=tuple(args.round_dates),
+        members=_members(args),
         **usual | only_given({"count": args.histories, **chosen}),
     )
+
+
+def _members(args: argparse.Namespace) -> "Members | None":
+    from kepfair.simulation.member_sizes import Members
+
+    sizes = []
+    for name, size in args.member_size or ():
+        try:
+            sizes.append((name, float(size)))
+        except ValueError:
+            raise InputError(f"--member-size {name} ends in {size!r}. Give a number.") from None
+    return None if args.members is None else Members(args.members, tuple(sizes))

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from kepfair.fairness.policy import CurrentRule, Policy, current_policy
+from kepfair.fairness.policy import CurrentRule, Policy, current_policy, without_idle_members
 from kepfair.lottery.comparison import is_one_plan
 from kepfair.pool.listing import counted
 from kepfair.reports.brief import MOST_OPTIONS, OverTime
@@ -97,4 +97,6 @@ def is_against(outcomes: Outcomes, shared: Policy, comparator: Policy) -> bool:
 def _bare(policy: Policy) -> Policy:
     """Without what holds for this round alone, or has no say in the plan."""
     weights = Policy.weights if policy.scheme == "single" else policy.weights
-    return replace(policy, current=None, ruled_out=(), must_match=(), weights=weights)
+    return replace(
+        without_idle_members(policy), current=None, ruled_out=(), must_match=(), weights=weights
+    )

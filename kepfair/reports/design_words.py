@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from kepfair.fairness.member_settings import MEMBER_SETTINGS
 from kepfair.fairness.policy import Policy
 from kepfair.reports.number_words import number, percent
-from kepfair.reports.policy_names import named_policies, short_name
+from kepfair.reports.policy_names import member_rule_labels, named_policies, short_name
 from kepfair.simulation.design import MONTHS_A_YEAR, Design
 from kepfair.simulation.measures import ACROSS_GROUPS, COMPATIBLE, EXCHANGED, Indicator
 from kepfair.simulation.option import Option
@@ -34,7 +35,7 @@ def _name(option: Option, first: Option) -> str:
     if policy.better_by != rule.better_by:
         changes.append(f"for a kidney that is better by {policy.better_by:g}")
     if _is_rule_with_other_caps(policy, rule):
-        changes = [*_cap_changes(policy, rule), *changes]
+        changes = [*_cap_changes(policy, rule), *_member_changes(policy, rule), *changes]
     else:
         changes.insert(0, short_name(policy))
     text = ", ".join(changes) or "no change"
@@ -48,6 +49,8 @@ def asks_words(outcomes: Outcomes, name: str) -> str:
     policy, rule = outcomes.policies[name], outcomes.policies[outcomes.current]
     design, today = outcomes.designs[name], outcomes.designs[outcomes.current]
     asks = [*_cap_changes(policy, rule), *_arrivals(design, today)]
+    if _member_changes(policy, rule):
+        asks.append("an agreement between the members")
     if not _is_rule_with_other_caps(policy, rule):
         asks.insert(0, "another way to choose each round's plan")
     if design.interval != today.interval:
@@ -88,8 +91,14 @@ def design_words(design: Design) -> str:
 
 def _is_rule_with_other_caps(policy: Policy, rule: Policy) -> bool:
     """Whether it takes compatible pairs in goes with the design, and is told there."""
-    names = ("max_cycle", "max_chain", "compatible_pairs", "better_by")
+    names = ("max_cycle", "max_chain", "compatible_pairs", "better_by", *MEMBER_SETTINGS)
     return replace(policy, **{name: getattr(rule, name) for name in names}) == rule
+
+
+def _member_changes(policy: Policy, rule: Policy) -> list[str]:
+    ours, theirs = member_rule_labels(policy), member_rule_labels(rule)
+    dropped = [f"without “{label}”" for label in theirs if label not in ours]
+    return [label for label in ours if label not in theirs] or dropped
 
 
 def _cap_changes(policy: Policy, rule: Policy) -> Iterator[str]:

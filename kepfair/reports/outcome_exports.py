@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
+from itertools import product
 from typing import Any
 
 from kepfair.importing.spreadsheet import EXCEL_ROWS, workbook_bytes
@@ -15,6 +16,7 @@ from kepfair.reports.outcome_words import (
     proof_words,
     verdict,
 )
+from kepfair.reports.pooling_words import BALANCE_METHOD, gain_method
 from kepfair.simulation.curves import cumulative_incidence
 from kepfair.simulation.measures import GROUPS, Indicator
 from kepfair.simulation.outcomes import Outcomes
@@ -35,6 +37,8 @@ def outcomes_json(outcomes: Outcomes) -> bytes:
     ]
     runs = [_run(*names, run, outcomes.measures) for names, run in outcomes.runs.items()]
     parts = {"differences": [*_differences(outcomes)], "causes": [*_causes(outcomes)]}
+    if outcomes.members:
+        parts |= {"members": [*_gains(outcomes)], "balances": [*_balances(outcomes)]}
     return json_bytes(strict({"format": FORMAT, "policies": policies, **parts, "runs": runs}))
 
 
@@ -53,15 +57,18 @@ def outcomes_workbook(outcomes: Outcomes, assumptions: Sequence[str]) -> bytes:
     ]
     about = [*assumptions, METHOD, proof_words(outcomes), *cautions(outcomes)]
     about += history_warnings(outcomes)
+    about += [gain_method(outcomes), BALANCE_METHOD] * bool(outcomes.members)
     about += (f"{name}: {option_words(outcomes, name)}" for name in outcomes.policies)
     if len(patients) > _MOST_PATIENTS:
         about.append(f"The patients' sheet is left out, as it would have {len(patients):,} rows.")
     sheets = {
         "Differences": [*_differences(outcomes)],
         "Causes": [*_causes(outcomes)],
+        "Members": [*_gains(outcomes)],
+        "Balances": [*_balances(outcomes)],
         "Runs": [names | {m.title: m.of(run) for m in outcomes.measures} for names, run in runs],
         "Rounds": [
-            names | {"round": k} | asdict(one) | {"transplants": _counted(one, run)}
+            names | {"round": k} | _round(one) | {"transplants": _counted(one, run)}
             for names, run in runs
             for k, one in enumerate(run.rounds, 1)
         ],
@@ -73,6 +80,10 @@ def outcomes_workbook(outcomes: Outcomes, assumptions: Sequence[str]) -> bytes:
     return workbook_bytes({title: _grid(records) for title, records in sheets.items() if records})
 
 
+def _round(round: RoundRecord) -> Record:
+    return {name: value for name, value in asdict(round).items() if name != "balances"}
+
+
 def _counted(round: RoundRecord, run: Run) -> int:
     """A round's transplants, without those of compatible pairs."""
     return len({patient for _, patient in round.transplants} - {one.id for one in run.compatible})
@@ -82,6 +93,8 @@ def _patient(patient: PatientRecord, columns: Sequence[str]) -> Record:
     """With their first and last round, counted from 1, or by date with their months."""
     row, details = asdict(patient), dict(patient.details)
     del row["details"]
+    if patient.member is None:
+        del row["member"]
     row |= {f"{column} (from the pool)": details.get(column) for column in columns}
     came, went, across = (row.pop(name) for name in ("came", "went", "across_groups"))
     if came is None:
@@ -98,7 +111,9 @@ def _grid(records: Sequence[Record]) -> list[list[object]]:
 
 def _run(history: str, policy: str, run: Run, measures: Sequence[Indicator]) -> Record:
     rounds = [
-        asdict(one) | {"transplants": [{"donor": d, "patient": p} for d, p in one.transplants]}
+        _round(one)
+        | {"transplants": [{"donor": d, "patient": p} for d, p in one.transplants]}
+        | ({"balances": dict(one.balances)} if one.balances else {})
         for one in run.rounds
     ]
     return {
@@ -139,6 +154,24 @@ def _causes(outcomes: Outcomes) -> Iterator[Record]:
                 low, high = part.interval or (None, None)
                 names = {"policy": policy, "measure": measure.name, "cause": cause}
                 yield names | {"difference": part.change, "low": low, "high": high}
+
+
+def _gains(outcomes: Outcomes) -> Iterator[Record]:
+    for policy, member, measure in product(
+        outcomes.compared, outcomes.members, gain_measures(outcomes)
+    ):
+        if found := outcomes.gain(policy, member, measure.name):
+            low, high = found.interval or (None, None)
+            names = {"policy": policy, "member": member, "measure": measure.name}
+            means = {"alone": found.base, "pooled": found.mean, "gain": found.change}
+            yield names | means | {"low": low, "high": high}
+
+
+def _balances(outcomes: Outcomes) -> Iterator[Record]:
+    step = "after_month" if outcomes.designs else "after_round"
+    for policy, member in product(outcomes.compared, outcomes.members):
+        for number, balance in enumerate(outcomes.balances(policy, member), 1):
+            yield {"policy": policy, "member": member, step: number, **asdict(balance)}
 
 
 def _curves(outcomes: Outcomes) -> Iterator[Record]:

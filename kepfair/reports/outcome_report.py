@@ -6,6 +6,7 @@ from itertools import cycle
 
 from kepfair import __version__
 from kepfair.reports import outcome_words as words
+from kepfair.reports import pooling_words
 from kepfair.reports.templates import rendered
 from kepfair.simulation.curves import cumulative_incidence, pool_sizes
 from kepfair.simulation.measures import BY_PRA, GROUPS, Group
@@ -48,6 +49,10 @@ def outcome_report(
         title: {policy: pool_sizes(outcomes.of(policy), group) for policy in policies}
         for title, group in (everybody | (outcomes.groups or BY_PRA)).items()
     }
+    balances = {
+        member: {name: [one.mean for one in outcomes.balances(name, member)] for name in policies}
+        for member in outcomes.members
+    }
     return rendered(
         "outcomes.html",
         name=name,
@@ -63,6 +68,8 @@ def outcome_report(
         is_ranked=words.is_ranked(outcomes),
         incidence=_panels(incidence),
         sizes=_panels(sizes),
+        pooling=pooling_words,
+        balances=_panels(balances),
     )
 
 

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
+from kepfair.fairness.concepts import BASELINE
 from kepfair.pool.listing import counted
 from kepfair.reports.design_words import asks_words, design_words
 from kepfair.reports.number_words import number, percent, signed
@@ -217,10 +218,11 @@ def headline(outcomes: Outcomes, policy: str) -> str:
 
 
 def causes_words(outcomes: Outcomes, policy: str) -> str:
-    """Where the difference in transplants comes from, unless only the design or the caps differ."""
+    """Where the difference in transplants comes from, unless the option's name says it all."""
     measure = gain_measures(outcomes)[0]
     parts = outcomes.causes(policy, measure.name)
-    if parts.keys() <= {"design"} or list(parts) == ["caps"]:
+    is_rule = list(parts) == ["lottery"] and outcomes.policies[policy].concept == BASELINE.name
+    if is_rule or list(parts) in ([], ["design"], ["caps"]):
         return ""
     if len(parts) == 1:
         return f"It differs from the current rule only in {_CAUSES[next(iter(parts))]}."
@@ -269,9 +271,10 @@ def cautions(outcomes: Outcomes) -> Iterator[str]:
         if unproven := sum(not one.proven for one in rounds):
             yield f"{policy}: in {unproven:,} {of_all} the lottery was not proven optimal."
         if dropped := sum(one.rules_dropped for one in rounds):
+            guarded = ", or a member had to lose" * bool(outcomes.policies[policy].no_member_loses)
             yield (
                 f"{policy}: in {dropped:,} {of_all} its floors or its patients who must be "
-                "matched could not all be served."
+                f"matched could not all be served{guarded}."
             )
 
 

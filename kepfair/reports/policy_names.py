@@ -5,13 +5,23 @@ from dataclasses import replace
 
 from kepfair.fairness.concepts import BASELINE, CONCEPTS
 from kepfair.fairness.criteria import TRANSPLANTS
-from kepfair.fairness.policy import Policy, recommended
+from kepfair.fairness.policy import Policy, recommended, without_members
 from kepfair.fairness.presets import PRESETS, preset
+from kepfair.reports.member_words import member_labels
 from kepfair.reports.policy_words import policy_title
 
 
 def short_name(policy: Policy) -> str:
-    """A preset's title where the policy is that, or is built on it."""
+    """A preset's title where the policy is that, or is built on it, and any rules for members."""
+    return ", ".join([_title(without_members(policy)), *member_rule_labels(policy)])
+
+
+def member_rule_labels(policy: Policy) -> list[str]:
+    """All of `member_labels` but the first, which only names the members' column."""
+    return member_labels(policy)[1:]
+
+
+def _title(policy: Policy) -> str:
     # A current rule ends on the most transplants, which its plan would have in any case.
     is_spare = policy.criteria[1:] and policy.criteria[-1].measure is TRANSPLANTS
     plain = replace(policy, criteria=policy.criteria[:-1]) if is_spare else policy

@@ -13,6 +13,7 @@ from kepfair.reports.outcome_report import outcome_report
 from kepfair.reports.outcome_words import histories_words
 from kepfair.simulation.design import QUARTER, ROUNDS_A_YEAR, Design, compounded
 from kepfair.simulation.generator import Programme
+from kepfair.simulation.member_sizes import Members
 from kepfair.simulation.outcomes import Outcomes
 from kepfair.study.simulation import Simulation
 
@@ -81,12 +82,23 @@ def _histories(simulation: Simulation) -> Iterator[str]:
                 "That one history is run several times, so the intervals cover only the luck of "
                 "the draws and of any drawn crossmatches, and not who happens to arrive."
             )
+    if members := histories.members:
+        yield _members(members, bool(histories.programme or simulation.designs))
     if scale := histories.failure_scale:
         times = "" if scale == 1 else f"{scale:g} times "
         rates = f"the published {histories.failure_rates} rates"
         yield f"Crossmatches fail at {times}{rates} for each patient's PRA."
     elif histories.programme:
         yield "No crossmatch fails."
+
+
+def _members(members: Members, some_arrive: bool) -> str:
+    words = f"The members that share the pool are named in the column {members.column}."
+    if not members.sizes:
+        return words + " Generated people are spread over them as the given ones are." * some_arrive
+    total = sum(size for _, size in members.sizes)
+    shares = ", ".join(f"{name} {percent(size / total)}" for name, size in members.sizes)
+    return f"Those who arrive are spread over the members, who are otherwise alike: {shares}."
 
 
 def _programme(programme: Programme) -> Iterator[str]:

@@ -12,6 +12,7 @@ from kepfair.pool.blood import can_give
 from kepfair.pool.generator import MAX_PAIRS, between
 from kepfair.pool.history import MAX_ROUNDS, History, Stay, rounds_in_pool
 from kepfair.pool.model import Donor, Patient, Pool, Transplant
+from kepfair.simulation.member_sizes import USUAL_COLUMN, Joining, Members
 from kepfair.simulation.population import draw_acceptance, draw_altruist, draw_family
 
 # Scores are spread evenly over so many points, and so finely that ties are rare.
@@ -70,6 +71,7 @@ class Generated:
     failure_scale: float
     failure_rates: str
     acceptance: Mapping[str, float]
+    members: Members | None = None
     known_gaps: frozenset[int] = frozenset({-1, 0})
 
 
@@ -87,6 +89,7 @@ def generate_history(
     start: Pool | None = None,
     failure_scale: float = 1.0,
     failure_rates: str = USUAL_RATES,
+    members: Mapping[str, float] | None = None,
     **programme: float,
 ) -> History:
     """Make a random history of UK-like people. The same arguments always give the same one.
@@ -96,6 +99,8 @@ def generate_history(
         start: A pool whose people are all there in round 0. They need blood groups and PRA.
         failure_scale: Crossmatches fail at this multiple of the published rate for the PRA.
         failure_rates: Which published rates: "baseline" or "living-donor".
+        members: The countries that share the pool, each with its relative size. Those who arrive
+            get one in the column `country`.
         **programme: The number of `rounds` (20); the `pairs` (40 a round) and `altruists` (a tenth
             as many) who arrive in all; a pair's chances of `leaving` (0.08) and of `absence` (0.05)
             in a round; and the rounds of an `altruist_stay` (1).
@@ -106,11 +111,22 @@ def generate_history(
     Raises:
         InputError: An argument is out of range, or `start` lacks a blood group or a PRA.
     """
-    return generate(usual_programme(**programme), seed, start, failure_scale, failure_rates).history
+    require(
+        members is None or isinstance(members, Mapping),
+        "Give each member with its size, such as {'North': 3, 'South': 1}.",
+    )
+    sized = Members(USUAL_COLUMN, tuple(members.items())) if members else None
+    shape = usual_programme(**programme)
+    return generate(shape, seed, start, failure_scale, failure_rates, sized).history
 
 
 def generate(
-    shape: Programme, seed: int, start: Pool | None, failure_scale: float, rates: str = USUAL_RATES
+    shape: Programme,
+    seed: int,
+    start: Pool | None,
+    failure_scale: float,
+    rates: str = USUAL_RATES,
+    members: Members | None = None,
 ) -> Generated:
     random, start = Random(count(seed, "The seed")), start or Pool([], [], [])
     require_pairs(shape, start)
@@ -118,8 +134,10 @@ def generate(
     prefix = free_prefix(start)
     families = [draw_family(f"{prefix}P{k}", random) for k in range(1, shape.pairs + 1)]
     altruists = [draw_altruist(f"{prefix}A{k}", random) for k in range(1, shape.altruists + 1)]
-    patients = [*start.patients, *(patient for patient, _ in families)]
-    donors = [*start.donors, *(donor for _, own in families for donor in own), *altruists]
+    members = members and members.sized_like(start)
+    patients = [*start.patients, *map(Joining(members), (patient for patient, _ in families))]
+    donors = [*start.donors, *(donor for _, own in families for donor in own)]
+    donors += map(Joining(members), altruists)
 
     def arrival(person: Patient | Donor, is_there: bool) -> int:
         return 1 - rounds_in_pool(person) if is_there else between(0, shape.rounds - 1, random)
@@ -148,6 +166,7 @@ def generate(
         failure_scale=failure_scale,
         failure_rates=rates,
         acceptance=acceptance,
+        members=members,
     )
 
 

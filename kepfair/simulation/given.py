@@ -13,12 +13,15 @@ from kepfair.pool.blood import groups_forbid
 from kepfair.pool.history import History, Stay
 from kepfair.pool.model import Donor, Patient, Pool
 from kepfair.simulation.generator import Generated, Programme, failure_risk, require_typed
+from kepfair.simulation.member_sizes import Members
 from kepfair.simulation.population import draw_acceptance
 
 _MOST_LEAVING = 0.99
 
 
-def as_generated(history: History, seed: int, rates: str, rounds: int | None = None) -> Generated:
+def as_generated(
+    history: History, seed: int, rates: str, rounds: int | None, members: Members | None
+) -> Generated:
     """The first `rounds` of a history, or all of them.
 
     Raises:
@@ -39,6 +42,7 @@ def as_generated(history: History, seed: int, rates: str, rounds: int | None = N
         failure_scale=len(history.failing) / risks if risks else 0.0,
         failure_rates=rates,
         acceptance={p.id: _acceptance(p, history, known, random) for p in pool.patients},
+        members=members and members.sized_like(pool),
         known_gaps=known,
     )
 

@@ -5,7 +5,9 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from kepfair.errors import InputError
+from kepfair.fairness.checks import plain
 from kepfair.fairness.policy import Policy
+from kepfair.pool.model import id_order
 from kepfair.pool.values import name_key
 from kepfair.simulation.causes import steps
 from kepfair.simulation.design import MONTHS_A_YEAR, Design
@@ -19,6 +21,7 @@ from kepfair.simulation.measures import (
     share_of,
 )
 from kepfair.simulation.option import Option
+from kepfair.simulation.pooling import Balance, balances_over, own_part
 from kepfair.simulation.record import PatientRecord, Run
 
 
@@ -106,10 +109,7 @@ class Outcomes:
 
     def difference(self, policy: str, measure: str, base: str | None = None) -> Difference | None:
         """A policy against the current rule, or against `base`. None if nobody can be counted."""
-        for name in (policy, base or self.current):
-            if name not in self.compared:
-                known = ", ".join(self.compared) or "none"
-                raise InputError(f"There are no results for {name!r}. There are some for: {known}.")
+        self._require_known(policy, base or self.current)
         return _paired(*(self._values(name, measure) for name in (policy, base or self.current)))
 
     def causes(self, policy: str, measure: str) -> dict[str, Difference]:
@@ -127,6 +127,53 @@ class Outcomes:
                 return {}
             found[cause], before = part, after
         return found
+
+    @cached_property
+    def members(self) -> list[str]:
+        """The centres or countries that share the pool, if any. One may have only altruists."""
+        runs = [run for name in self.compared for run in self.of(name)]
+        names = {patient.member for run in runs for patient in run.patients if patient.member}
+        names |= {name for run in runs for one in run.rounds for name, _ in one.balances}
+        return sorted(names, key=id_order)
+
+    def gain(
+        self, policy: str, member: str | None, measure: str = "transplants", base: str | None = None
+    ) -> Difference | None:
+        """A member pooled under a policy, against itself alone under the current rule.
+
+        Args:
+            policy: The policy's name.
+            member: Whose patients are counted. With None all are. A design's further pairs never
+                are, since no member has them alone.
+            measure: A measure of patients, such as "transplants", "sensitised" or "wait".
+            base: Another policy, to compare with that one pooled.
+
+        Returns:
+            The difference, or None if nobody can be counted or a run alone has failed.
+        """
+        self._require_known(policy, base or policy, member=member)
+        theirs = self.of(base) if base else self.runs_of(self.option(self.current).as_alone())
+        of = self._indicator(measure).of
+        values = ([of(own_part(run, member)) for run in runs] for runs in (self.of(policy), theirs))
+        return _paired(*values) if theirs else None
+
+    def balances(self, policy: str, member: str) -> list[Balance]:
+        """A member's kidneys given less received, after each round or by date each month.
+
+        It starts from the policy's earlier balances, or else from those of another policy.
+        """
+        self._require_known(policy, member=member)
+        policies = (self.policies[policy], *self.policies.values())
+        earlier = next((one.balances for one in policies if one.balances), ())
+        opening = sum(number for name, number in earlier if plain(name) == plain(member))
+        return balances_over(self.of(policy), member, opening)
+
+    def _require_known(self, *policies: str, member: str | None = None) -> None:
+        wanted = [(name, self.compared) for name in policies]
+        for name, known in wanted + ([(member, self.members)] if member else []):
+            if name not in known:
+                some = ", ".join(known) or "none"
+                raise InputError(f"There are no results for {name!r}. There are some for: {some}.")
 
     def runs_of(self, option: Option) -> list[Run]:
         """An option's run in each of the `histories`, or none unless all have finished."""

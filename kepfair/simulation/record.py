@@ -1,8 +1,8 @@
 """What one policy did in one history. Simulations store these fields."""
 
-from collections.abc import Container, Mapping
-from dataclasses import dataclass, replace
-from typing import Literal
+from collections.abc import Container, Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any, Literal
 
 Fate = Literal["transplanted", "left", "waiting"]
 # From this chance of being in a round's plan, a patient has a real one.
@@ -14,7 +14,9 @@ class RoundRecord:
     """`transplants` went ahead, each as (donor, patient). `planned` and `exchanges` count the
     drawn plan, and `with_real_chance` the patients who might well have been in it.
 
-    In a round with `rules_dropped`, the floors and the patients who must be matched could not hold.
+    In a round with `rules_dropped`, the floors, the patients who must be matched or the rule that
+    no member loses could not hold. `balances` has each member who gave more or fewer kidneys than
+    it received in this round, with the difference.
     """
 
     transplants: tuple[tuple[str, str], ...] = ()
@@ -27,6 +29,19 @@ class RoundRecord:
     failed_exchanges: int = 0
     proven: bool = True
     rules_dropped: bool = False
+    balances: tuple[tuple[str, int], ...] = ()
+
+
+def side_by_side(rounds: Sequence[RoundRecord]) -> RoundRecord:
+    """The rounds that separate pools held at one time, as one. No kidney passed between them."""
+    counts = (field.name for field in fields(RoundRecord) if field.type is int)
+    totals: dict[str, Any] = {name: sum(getattr(one, name) for one in rounds) for name in counts}
+    return RoundRecord(
+        transplants=tuple(transplant for one in rounds for transplant in one.transplants),
+        proven=all(one.proven for one in rounds),
+        rules_dropped=any(one.rules_dropped for one in rounds),
+        **totals,
+    )
 
 
 @dataclass(frozen=True)
@@ -50,6 +65,7 @@ class PatientRecord:
     went: float | None = None
     across_groups: bool | None = None
     details: tuple[tuple[str, str], ...] = ()
+    member: str | None = None
 
     @property
     def wait(self) -> float:
@@ -87,9 +103,12 @@ class Run:
             compatible=tuple(one for one in self.everybody if one.id in names),
         )
 
-    def with_details(self, details: Mapping[str, tuple[tuple[str, str], ...]]) -> "Run":
+    def described(
+        self, details: Mapping[str, tuple[tuple[str, str], ...]], members: Mapping[str, str]
+    ) -> "Run":
+        """The run with each patient's details and member, which are given by id."""
         patients, added = (
-            tuple(replace(one, details=details[one.id]) for one in records)
+            tuple(replace(p, details=details[p.id], member=members.get(p.id)) for p in records)
             for records in (self.patients, self.added)
         )
         return replace(self, patients=patients, added=added)

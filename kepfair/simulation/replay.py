@@ -1,12 +1,15 @@
 """One policy through one history, round by round."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import takewhile
 
 from kepfair.errors import InputError, KepfairError, RulesConflict
-from kepfair.fairness.checks import count, is_number, require, require_choice
+from kepfair.fairness.checks import count, is_number, plain, require, require_choice
 from kepfair.fairness.compatible_pairs import compatible_pairs
+from kepfair.fairness.members import membership
 from kepfair.fairness.policy import RECOURSES, Policy
 from kepfair.lottery.audit import usable_pool
 from kepfair.lottery.solution import Solution
@@ -15,7 +18,7 @@ from kepfair.pool.history import MAX_ROUNDS, History
 from kepfair.pool.model import Pool, Transplant
 from kepfair.pool.plan import Exchange, Plan
 from kepfair.pool.reach import unmatchable
-from kepfair.simulation.record import REAL_CHANCE, Fate, PatientRecord, RoundRecord
+from kepfair.simulation.record import REAL_CHANCE, Fate, PatientRecord, RoundRecord, side_by_side
 from kepfair.simulation.register import Register
 from kepfair.simulation.round_policy import (
     among,
@@ -23,11 +26,13 @@ from kepfair.simulation.round_policy import (
     require_columns,
     require_named,
     scored,
+    with_bars_settled,
+    with_fewer_demands,
     with_terms_settled,
-    without_demands,
 )
 
 _CHANCE_DECIMALS = 9
+Replayed = tuple[tuple[RoundRecord, ...], tuple[PatientRecord, ...]]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,11 +73,15 @@ def replay(
     rounds: Rounds,
     seed: int,
     cancel: Callable[[], bool] | None = None,
-) -> tuple[tuple[RoundRecord, ...], tuple[PatientRecord, ...]]:
-    """The seed alone settles each draw and each bridge donor's leaving, for every policy alike."""
+    members: str | None = None,
+) -> Replayed:
+    """The seed alone settles each draw and each bridge donor's leaving, for every policy alike.
+
+    With the column of `members`, each round's record has their balances.
+    """
     require_named(history.pool, policy)
-    history, policy = with_terms_settled(history, policy)
-    register = Register(history)
+    history, policy = with_bars_settled(*with_terms_settled(history, policy))
+    register = Register(history, members or policy.members)
     require_columns(register.everybody(), policy)
     last = rounds.count or history.rounds
     require(last <= MAX_ROUNDS, f"The history has {last:,} rounds. Replay {MAX_ROUNDS:,} at most.")
@@ -84,6 +93,30 @@ def replay(
             kind = InputError if isinstance(error, InputError) else KepfairError
             raise kind(f"In round {number + 1} of {last}: {error}") from None
     return tuple(records), tuple(_patients(history, last, run.register.received, run.chances))
+
+
+def replay_alone(
+    history: History,
+    policy: Policy,
+    rounds: Rounds,
+    seed: int,
+    cancel: Callable[[], bool] | None,
+    members: str,
+) -> Replayed:
+    """Each member through the history with only its own people, and their records together."""
+    people, parts = membership(history.pool, members), []
+    for name in people.names:
+        own = replace(
+            history,
+            patient_stays={
+                k: s for k, s in history.patient_stays.items() if people.patients[k] == name
+            },
+            donor_stays={k: s for k, s in history.donor_stays.items() if people.donors[k] == name},
+            length=history.rounds,
+        )
+        parts.append(replay(own, policy, rounds, seed, cancel))
+    each_round = zip(*(records for records, _ in parts), strict=True)
+    return tuple(map(side_by_side, each_round)), tuple(p for _, own in parts for p in own)
 
 
 class _Replay:
@@ -118,6 +151,8 @@ class _Replay:
         plan = solution.plans[plan_holding(self._ticket(f"draw {number}"), tickets)]
         done, failures = self._carry_out(plan, pool)
         self._record(done, pool, number)
+        balances = self.register.balances(Plan(tuple(done)).transplants)
+        self._carry_over(balances)
         return replace(
             empty,
             transplants=tuple((t.donor, t.patient) for t in Plan(tuple(done)).transplants),
@@ -128,7 +163,15 @@ class _Replay:
             failed_exchanges=failures,
             proven=self._is_proven,
             rules_dropped=rules_dropped,
+            balances=tuple(balances.items()),
         )
+
+    def _carry_over(self, balances: dict[str, int]) -> None:
+        """Add what took place to the balances by which a limit on imbalance goes."""
+        if self._policy.max_imbalance is not None:
+            totals = Counter({plain(name): number for name, number in self._policy.balances})
+            totals.update({plain(name): number for name, number in balances.items()})
+            self._policy = replace(self._policy, balances=list(totals.items()))
 
     def _matchable(self, pool: Pool) -> set[str]:
         policy = self._policy
@@ -142,10 +185,11 @@ class _Replay:
         """The lottery on a scored pool, and whether some demand had to be dropped for it."""
         policy = replace(among(pool, policy), points=())
         possible = replace(policy, must_match=sorted(matchable.intersection(policy.must_match)))
-        try:
-            return self._solve(pool, possible), possible != policy
-        except RulesConflict:
-            return self._solve(pool, without_demands(policy)), True
+        *demanding, last = with_fewer_demands(possible)
+        for tried in demanding:
+            with suppress(RulesConflict):
+                return self._solve(pool, tried), tried != policy
+        return self._solve(pool, last), last != policy
 
     def _carry_out(self, plan: Plan, pool: Pool) -> tuple[list[Exchange], int]:
         """The exchanges that go ahead, and how many of the planned ones had a failure."""

@@ -4,10 +4,12 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from kepfair.errors import InputError
+from kepfair.fairness.checks import require
 from kepfair.fairness.compatible_pairs import compatible_pairs, require_none_demanded
 from kepfair.fairness.concepts import BASELINE, CONCEPTS
 from kepfair.fairness.groups import floor_members, has_members, priority_weights, require_patients
-from kepfair.fairness.policy import Policy, Priority
+from kepfair.fairness.members import membership_under, unusable_transplants, with_present_members
+from kepfair.fairness.policy import Policy, Priority, without_idle_members, without_members
 from kepfair.pool.history import History
 from kepfair.pool.model import Patient, Pool
 from kepfair.pool.own_donors import (
@@ -29,6 +31,20 @@ def require_named(everybody: Pool, policy: Policy) -> None:
         floor_members(everybody, floor)
     if policy.ruled_out:
         everybody.without(transplants=policy.ruled_out)
+    people = membership_under(everybody, policy)
+    for name, _ in policy.balances:
+        require(
+            people is not None and people.find(name) is not None,
+            f"Nobody has {policy.members} {name}. Correct the balance.",
+        )
+
+
+def with_bars_settled(history: History, policy: Policy) -> tuple[History, Policy]:
+    """The history less the transplants between barred members, and the policy that is left."""
+    if policy.barred:
+        barred = unusable_transplants(history.pool, replace(policy, ruled_out=()))
+        history = replace(history, pool=history.pool.without(transplants=barred))
+    return history, without_idle_members(replace(policy, barred=()))
 
 
 def require_columns(everybody: Pool, policy: Policy) -> None:
@@ -84,7 +100,7 @@ def among(pool: Pool, policy: Policy) -> Policy:
         if uses_priority:
             policy = replace(policy, concept=BASELINE.name)
     return replace(
-        policy,
+        with_present_members(pool, policy),
         priority=Priority(patients=present) if present else policy.priority,
         must_match=[name for name in policy.must_match if name in pool.patient_by_id],
         ruled_out=[arc for arc in policy.ruled_out if arc in pool.transplant_by_ids],
@@ -93,15 +109,21 @@ def among(pool: Pool, policy: Policy) -> Policy:
     )
 
 
-def without_demands(policy: Policy) -> Policy:
-    """Less the rules that a pool may be unable to meet."""
-    return replace(policy, must_match=(), floors=())
+def with_fewer_demands(policy: Policy) -> list[Policy]:
+    """The policy, and then less the rules that a pool may be unable to meet. The last has none."""
+    without = replace(policy, must_match=(), floors=())
+    unguarded = (replace(one, no_member_loses=None) for one in (policy, without))
+    return list(dict.fromkeys([policy, without, *unguarded]))
 
 
 def for_recourse(policy: Policy) -> Policy:
-    """The policy's utilitarian plan, for a few people whose transplants have their points."""
+    """The policy's utilitarian plan, for a few people whose transplants have their points.
+
+    No member receives more by it than was planned, so capacities hold. What members are promised
+    is about the whole round, and a balance that a failure has moved counts in the next.
+    """
     return replace(
-        policy,
+        without_members(policy),
         floors=(),
         concept=BASELINE.name,
         points=(),

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from kepfair.fairness.criteria import Criterion
+from kepfair.fairness.member_settings import MEMBER_SETTINGS
 from kepfair.fairness.policy import Policy
 from kepfair.fairness.presets import preset
 from kepfair.simulation.design import QUARTER, ROUNDS_A_YEAR, USUAL_COMPATIBLE_SHARE, Design
@@ -31,10 +32,8 @@ def standard_changes(
     ]
     if not today.compatible_share:
         designs.append(replace(today, compatible_share=compatible_share))
-    same = {
-        name: getattr(rule, name)
-        for name in ("max_cycle", "max_chain", "ruled_out", "compatible_pairs", "better_by")
-    }
+    kept = ("max_cycle", "max_chain", "ruled_out", "compatible_pairs", "better_by")
+    same = {name: getattr(rule, name) for name in (*kept, *MEMBER_SETTINGS)}
     policies = [_with_longer_exchanges(rule), preset("over-time", **same)]
     return [(rule, one) for one in designs] + [(one, today) for one in policies if one != rule]
 

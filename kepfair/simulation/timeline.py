@@ -21,6 +21,7 @@ from kepfair.pool.own_donors import giving_to_own
 from kepfair.simulation.design import QUARTER, Design, in_all
 from kepfair.simulation.generator import Generated, draw_stay, failure_risk, free_prefix, score_at
 from kepfair.simulation.given import gap
+from kepfair.simulation.member_sizes import Joining
 from kepfair.simulation.population import (
     draw_acceptance,
     draw_altruist,
@@ -115,12 +116,14 @@ class _People:
         self._stays, self._gifts = dict(history.patient_stays), dict(history.donor_stays)
         self._acceptance = dict(generated.acceptance)
         self._compatible: set[str] = set()
+        # Each kind has its own turns, so that one's members do not depend on the others' numbers.
+        self._join = {kind: Joining(generated.members) for kind in "PCA"}
 
     def add_pair(self, number: int) -> None:
         name = f"{self._prefix}P{number}"
         random, programme = Random(f"{self._generated.seed} {name}"), self._generated.programme
         patient, donors = draw_family(name, random)
-        self._patients.append(patient)
+        self._patients.append(self._join["P"](patient))
         self._donors += donors
         self._stays[name] = draw_stay(between(0, programme.rounds - 1, random), programme, random)
         self._acceptance[name] = draw_acceptance(patient.pra or 0, random)
@@ -130,7 +133,7 @@ class _People:
         name = f"{self._prefix}C{number}"
         random, programme = Random(f"{self._generated.seed} {name}"), self._generated.programme
         patient, donor = draw_compatible_pair(name, random)
-        self._patients.append(patient)
+        self._patients.append(self._join["C"](patient))
         self._donors.append(giving_to_own(donor, score_at(random.random(), self._generated.model)))
         first = between(0, programme.rounds - 1, random)
         self._stays[name] = Stay(first, first + 1)
@@ -140,7 +143,7 @@ class _People:
     def add_altruist(self, number: int) -> None:
         name = f"{self._prefix}A{number}"
         random, programme = Random(f"{self._generated.seed} {name}"), self._generated.programme
-        self._donors.append(draw_altruist(name, random))
+        self._donors.append(self._join["A"](draw_altruist(name, random)))
         first = between(0, programme.rounds - 1, random)
         self._gifts[name] = Stay(first, first + programme.altruist_stay)
 

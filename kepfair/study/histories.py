@@ -11,6 +11,7 @@ from kepfair.importing.history.files import LoadedHistory, parse_history
 from kepfair.importing.pools import parse_pool, pool_paths
 from kepfair.importing.reading.record import ReadingOptions
 from kepfair.pool.history import History
+from kepfair.pool.model import Pool
 from kepfair.simulation.design import Design
 from kepfair.simulation.generator import (
     USUAL_RATES,
@@ -21,6 +22,7 @@ from kepfair.simulation.generator import (
     with_failures,
 )
 from kepfair.simulation.given import as_generated
+from kepfair.simulation.member_sizes import Members
 from kepfair.simulation.timeline import Timeline, timeline
 from kepfair.study.sources import PoolFiles, find_pools
 
@@ -34,6 +36,7 @@ class Histories:
 
     There are `count` of them, or so many runs through a single one, with seeds from `seed` on.
     Crossmatches fail at `failure_scale` times the `failure_rates`, beside any that a history lists.
+    The `members` are the centres or countries that share the pool.
     `notes` say what a reader of the results should know about the files.
     """
 
@@ -46,6 +49,7 @@ class Histories:
     round_dates: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     failure_rates: str = USUAL_RATES
+    members: Members | None = None
 
     def __post_init__(self) -> None:
         require(bool(self.programme or self.files), "Name a history, or generate some.")
@@ -54,6 +58,8 @@ class Histories:
             f"The number of histories is {self.count}. Give 1 to {MOST_HISTORIES:,}.",
         )
         count(self.seed, "The seed")
+        if self.members and self.programme and not self.files:
+            self.members.sized_like(Pool([], [], []))  # It refuses members without sizes.
         require_failure_scale(self.failure_scale, self.failure_rates)
 
     def sources(self, folder: Path) -> list["HistorySource"]:
@@ -101,8 +107,16 @@ class HistoryContent:
         how = self.histories
         facts = self.files.key, how.programme, how.failure_scale, how.reading, how.round_dates
         # What later releases added counts only where it is given, so stored runs keep their keys.
-        later = [how.reading.profile, how.failure_rates != USUAL_RATES and how.failure_rates]
+        later = [
+            how.reading.profile,
+            how.failure_rates != USUAL_RATES and how.failure_rates,
+            how.members,
+        ]
         return hashlib.sha256(ascii((*facts, self.seed, *filter(None, later))).encode()).hexdigest()
+
+    @property
+    def members(self) -> Members | None:
+        return self.histories.members
 
     def load(self) -> LoadedHistory:
         return self._made()[0]
@@ -110,7 +124,8 @@ class HistoryContent:
     def timeline(self, design: Design, rounds: int | None) -> Timeline:
         loaded, generated = self._made()
         rates = self.histories.failure_rates
-        return timeline(generated or as_generated(loaded.history, self.seed, rates, rounds), design)
+        made = generated or as_generated(loaded.history, self.seed, rates, rounds, self.members)
+        return timeline(made, design)
 
     def _made(self) -> tuple[LoadedHistory, Generated | None]:
         # Policies follow each other through a history, so the last one is worth keeping.
@@ -130,7 +145,9 @@ class HistoryContent:
         how, files = self.histories, dict(self.files.files)
         start = parse_pool(files, **vars(how.reading)) if files else None
         pool = start.pool if start else None
-        made = generate(programme, self.seed, pool, how.failure_scale, how.failure_rates)
+        made = generate(
+            programme, self.seed, pool, how.failure_scale, how.failure_rates, how.members
+        )
         return LoadedHistory(made.history, start.warnings if start else ()), made
 
 
@@ -139,6 +156,7 @@ class GivenHistory:
     name: str
     history: History
     seed: int
+    members: Members | None = None
 
     @property
     def key(self) -> str:
@@ -151,7 +169,8 @@ class GivenHistory:
         return LoadedHistory(self.history)
 
     def timeline(self, design: Design, rounds: int | None) -> Timeline:
-        return timeline(as_generated(self.history, self.seed, USUAL_RATES, rounds), design)
+        made = as_generated(self.history, self.seed, USUAL_RATES, rounds, self.members)
+        return timeline(made, design)
 
 
 _LAST: dict[str, tuple[LoadedHistory, Generated | None]] = {}

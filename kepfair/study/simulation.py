@@ -7,8 +7,9 @@ from pathlib import Path
 
 from kepfair.disk import writing
 from kepfair.errors import InputError, SolverError, StorageError
-from kepfair.fairness.checks import count, require
+from kepfair.fairness.checks import count, plain, require
 from kepfair.fairness.compatible_pairs import compatible_pairs
+from kepfair.fairness.members import membership
 from kepfair.fairness.policy import Policy
 from kepfair.importing.drafts import remove_drafts
 from kepfair.importing.files import read_bytes, write_bytes
@@ -18,11 +19,12 @@ from kepfair.simulation.causes import steps
 from kepfair.simulation.design import QUARTER, Design, compounded
 from kepfair.simulation.duration import generated_sizes, replayed_sizes, run_seconds
 from kepfair.simulation.generator import USUAL_RATES
+from kepfair.simulation.member_sizes import Members
 from kepfair.simulation.option import Option
 from kepfair.simulation.outcomes import Outcomes
 from kepfair.simulation.record import Run
 from kepfair.simulation.register import details_of
-from kepfair.simulation.replay import Rounds, replay
+from kepfair.simulation.replay import Rounds, replay, replay_alone
 from kepfair.stored_json import StoredFormat, json_bytes, strict
 from kepfair.study.histories import GivenHistory, Histories, HistoryContent
 from kepfair.study.journal import Journal
@@ -47,10 +49,14 @@ class Replaying:
     ) -> Iterator[Run]:
         loaded = source.load()
         require_rounds(loaded.history, self.rounds)
+        column = source.members.column if source.members else None
         for option in policies:
             dated = source.timeline(option.design, self.rounds.count) if option.design else None
             history, how = dated.history if dated else loaded.history, self._rounds_of(option)
-            rounds, patients = replay(history, option.policy, how, source.seed, cancel)
+            replayed = replay_alone if option.alone else replay
+            rounds, patients = replayed(
+                history, option.policy, how, source.seed, cancel, column or ""
+            )
             run = Run(
                 policy=option.key(),
                 status="optimal" if all(one.proven for one in rounds) else "unproven",
@@ -58,7 +64,8 @@ class Replaying:
                 patients=patients,
                 warnings=loaded.warnings,
             )
-            run = (dated.dated(run) if dated else run).with_details(details_of(history))
+            members = membership(history.pool, column).patients if column else {}
+            run = (dated.dated(run) if dated else run).described(details_of(history), members)
             yield run.with_compatible(compatible_pairs(history.pool, option.policy))
 
     def _rounds_of(self, option: Option) -> Rounds:
@@ -98,6 +105,7 @@ class Simulation:
         require(bool(self.policies), "A simulation needs a policy. Choose one.")
         if self.designs:
             require(self.designs.keys() == self.policies.keys(), "Each policy needs a design.")
+        require_same_members(self.policies.values(), self.histories.members)
         if programme := self.histories.programme:
             self.require_fit(programme.rounds)
 
@@ -122,7 +130,7 @@ class Simulation:
 
     @property
     def references(self) -> list[Option]:
-        return _references(self.options, self.causes)
+        return _references(self.options, self.causes, self.histories.members)
 
     @property
     def every_option(self) -> list[Option]:
@@ -192,7 +200,8 @@ class SimulationFolder:
             self.path.mkdir(mode=0o700, parents=True, exist_ok=True)
         policies = {name: policy_document(one) for name, one in simulation.policies.items()}
         document = {"format": SIMULATION.version, **asdict(simulation), "policies": policies}
-        if not simulation.designs and simulation.histories.failure_rates == USUAL_RATES:
+        histories = simulation.histories
+        if not (simulation.designs or histories.members or histories.failure_rates != USUAL_RATES):
             # It needs nothing that format 2 adds, so earlier releases can go on with it.
             del document["designs"]
             document["format"] = 1
@@ -228,11 +237,23 @@ def require_rounds(history: History, rounds: Rounds) -> None:
     )
 
 
-def _references(options: Mapping[str, Option], causes: bool) -> list[Option]:
+def _references(
+    options: Mapping[str, Option], causes: bool, members: Members | None
+) -> list[Option]:
     """The further options that explain these."""
     first, *others = options.values()
     between = (step for option in others * causes for step in steps(option, first).values())
-    return [option for option in dict.fromkeys(between) if option not in options.values()]
+    further = [option for option in dict.fromkeys(between) if option not in options.values()]
+    return [*further, first.as_alone()] if members else further
+
+
+def require_same_members(policies: Iterable[Policy], members: Members | None) -> None:
+    for column in filter(None, (policy.members for policy in policies)):
+        require(
+            members is not None and plain(members.column) == plain(column),
+            f"A policy has its members by {column}, and the simulation does not. All policies "
+            "must have the same members, so name their column once.",
+        )
 
 
 def _outcomes(
@@ -264,6 +285,7 @@ def simulate(
     jobs: int = 1,
     designs: Mapping[str, Design] | None = None,
     causes: bool = False,
+    members: str | None = None,
 ) -> Outcomes:
     """Run each policy through each history, round by round.
 
@@ -283,6 +305,9 @@ def simulate(
             and waits are in months. Its people need blood groups and PRA.
         causes: Whether to run the steps between the current rule and each policy too, so that
             `causes(policy, measure)` can say where a difference comes from.
+        members: The column of each person's centre or country, by default that of the policies.
+            Each member is then run alone too, for `gain(policy, member)` and `balances(policy,
+            member)`.
 
     Returns:
         The outcomes. They have the `runs` by history and policy, and `difference(policy, measure)`
@@ -304,14 +329,19 @@ def simulate(
         "Give a Policy, or several by name with the current rule first.",
     )
     first = count(seed, "The seed")
-    sources = [GivenHistory(f"History {k}", one, first + k) for k, one in enumerate(listed)]
+    column = next(filter(None, (members, *(policy.members for policy in named.values()))), None)
+    sharing = Members(column) if column else None
+    require_same_members(named.values(), sharing)
+    sources = [
+        GivenHistory(f"History {k}", one, first + k, sharing) for k, one in enumerate(listed)
+    ]
     how = Rounds(
         count=rounds, recourse=recourse, bridge_attrition=bridge_donors, time_limit=time_limit
     )
     here: Executor[Run] = partial(run_here, cancel=lambda: False)
     execute = partial(run_locally, jobs=jobs) if count(jobs, "The number of jobs") > 1 else here
     options = _given_options(named, designs)
-    references = _references(options, bool(causes))
+    references = _references(options, bool(causes), sharing)
     batch = Batch(sources, [*options.values(), *references], Replaying(how), key=Option.key)
     outcomes = _outcomes(options, references, run_batch(batch, execute))
     names = {option.key(): name for name, option in options.items()}

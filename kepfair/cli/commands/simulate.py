@@ -91,6 +91,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _simulate(args: argparse.Namespace) -> tuple["Simulation", "Outcomes"]:
+    from kepfair.fairness.members import membership
     from kepfair.simulation.outcomes import column_among
     from kepfair.simulation.register import details_of
     from kepfair.study.runner import run_batch, run_here
@@ -109,6 +110,8 @@ def _simulate(args: argparse.Namespace) -> tuple["Simulation", "Outcomes"]:
     history = batch.sources[0].fetch().load().history
     require_rounds(history, simulation.rounds)
     simulation.require_fit(simulation.rounds.count or history.rounds)
+    if members := simulation.histories.members:
+        membership(history.pool, members.column)  # It refuses a blank.
     if args.results_by is not None:
         details = details_of(history).values()
         column_among(args.results_by, sorted({name for own in details for name, _ in own}))
@@ -176,7 +179,25 @@ def _summary(simulation: "Simulation", outcomes: "Outcomes") -> str:
     if words.is_ranked(outcomes):
         parts.append(f"## What would help most\n{fill(words.leader_words(outcomes), 100)}")
         parts.append(markdown_table(words.ranking_rows(outcomes)))
+    if outcomes.members:
+        parts += _pooling(outcomes)
     for policy in others or outcomes.compared:
         parts.append(f"## {policy}\n{fill(words.headline(outcomes, policy), 100)}")
         parts.append(markdown_table(words.policy_rows(outcomes, policy)))
     return "\n\n".join([*parts, fill(f"{words.METHOD} {words.proof_words(outcomes)}", 100)])
+
+
+def _pooling(outcomes: "Outcomes") -> list[str]:
+    from textwrap import fill
+
+    from kepfair.reports import pooling_words as words
+    from kepfair.reports.study_printout import markdown_table
+
+    method = fill(f"{words.gain_method(outcomes)} {words.BALANCE_METHOD}", 100)
+    parts = [f"## What each member gains from pooling\n{method}"]
+    for policy in outcomes.compared:
+        parts.append(f"### {policy}\n{fill(words.pooling_words(outcomes, policy), 100)}")
+        if rows := words.gain_rows(outcomes, policy):
+            parts.append(markdown_table(rows))
+        parts += ["Balances:", markdown_table(words.balance_rows(outcomes, policy))]
+    return parts

@@ -7,15 +7,26 @@ import streamlit as st
 
 from kepfair.dashboard.components.scenarios import scenario_tasks
 from kepfair.dashboard.components.text import say
+from kepfair.dashboard.components.widgets import page_words
 from kepfair.dashboard.session import Session
 from kepfair.dashboard.views.over_time import fields
 from kepfair.dashboard.views.over_time.designs import INTERVALS, designs_form, interval_label
+from kepfair.dashboard.views.over_time.members import member_names, members_form, rules_form
 from kepfair.dashboard.views.over_time.sources import Source, source_form
+from kepfair.errors import InputError
 from kepfair.fairness.concepts import BASELINE, CONCEPTS, DEFAULT
-from kepfair.fairness.policy import Policy, Priority, current_policy, recommended
+from kepfair.fairness.member_settings import MEMBER_SETTINGS
+from kepfair.fairness.policy import (
+    Policy,
+    Priority,
+    current_policy,
+    recommended,
+    without_idle_members,
+    without_members,
+)
 from kepfair.fairness.presets import OVER_TIME, RULES, preset
 from kepfair.reports.design_words import named_options
-from kepfair.reports.policy_names import short_name
+from kepfair.reports.policy_names import member_rule_labels, short_name
 from kepfair.simulation.design import (
     QUARTER,
     ROUNDS_A_YEAR,
@@ -25,7 +36,16 @@ from kepfair.simulation.design import (
     in_all,
     quarters_in,
 )
-from kepfair.simulation.generator import Programme, require_pairs, usual_programme
+from kepfair.simulation.generator import (
+    FAILURE_RATES,
+    USUAL_RATES,
+    Programme,
+    require_pairs,
+    require_typed,
+    usual_programme,
+)
+from kepfair.simulation.given import programme_of
+from kepfair.simulation.member_sizes import Members
 from kepfair.simulation.option import Option
 from kepfair.simulation.replay import Rounds
 from kepfair.simulation.standard import standard_changes
@@ -50,28 +70,37 @@ def simulation_form(session: Session) -> Choice | None:
     if (source := source_form(session)) is None:
         return None
     left, right = st.columns(2, gap="large")
+    changes, sharing = st.expander("Changes to the programme"), st.expander("Centres or countries")
+    with sharing:
+        members = members_form(source, session.policy.members if session.programmes else None)
     with left:
-        name, current = _current(session, source)
-        tried = _tried(session, source, current)
+        name, current = _current(session, source, members)
+        tried = _tried(session, source, current, members)
     with right:
         count, length = _size(source)
         title = st.text_input("Name", placeholder="Optional", max_chars=80, **fields.kept("Name"))
-    changes = None if source.history else st.expander("Changes to the programme")
     with st.expander("How the programme runs"):
         left, right = st.columns(2, gap="large")
         with left:
             arrivals = None if source.history else _arrivals()
-            scale = _failure_scale(source)
+            scale, rates = _failures(source)
         with right:
-            today = None if source.history else _todays_design()
+            today = Design() if source.history else _todays_design()
             rounds = _rounds(int(length) if source.history else None)
             seed = fields.number("First seed", 0, 10**9, 0, 1)
     options: list[tuple[str | None, Option]] = [
         (given, Option(policy, today)) for given, policy in ((name, current), *tried.items())
     ]
-    if changes and today:
-        with changes:
-            options += [(None, option) for option in designs_form(current, today)]
+    with changes:
+        can_change = _can_change(source)
+        options += [(None, one) for one in (designs_form(current, today) if can_change else ())]
+    if members:
+        with sharing:
+            rules = rules_form(current, members.column, member_names(members, source))
+        options += [(None, Option(_with_balances(one, session, source), today)) for one in rules]
+    if source.history and all(option.design == today for _, option in options):
+        # Nothing needs dates, so the history keeps its own rounds, however far apart they were.
+        options = [(given, Option(option.policy)) for given, option in options]
     histories = Histories(
         programme=arrivals.programme(length, source) if arrivals else None,
         files=(source.file,) if source.file else (),
@@ -79,12 +108,28 @@ def simulation_form(session: Session) -> Choice | None:
         seed=seed,
         failure_scale=scale,
         notes=source.notes,
+        failure_rates=rates,
+        members=members,
     )
     named, title = named_options(options), " ".join(title.split())
     chosen = Simulation.of(title or _usual_name(source, list(named)), named, histories, rounds)
-    return Choice(
-        source, chosen, _standard(chosen, title or f"{source.name}: what would help most")
-    )
+    if source.history:
+        chosen.require_fit(int(length))
+    title = title or f"{source.name}: what would help most"
+    return Choice(source, chosen, _standard(chosen, source, title) if can_change else None)
+
+
+def _can_change(source: Source) -> bool:
+    """Whether people can be added to these histories. If not, the page says why."""
+    if source.history is None:
+        return True
+    try:
+        require_typed(source.history.pool, "this history")
+    except InputError as error:
+        say(page_words(error), "small")
+        return False
+    st.caption("For a change of the interval or the people, its rounds count as 3 months apart.")
+    return True
 
 
 def _usual_name(source: Source, names: list[str]) -> str:
@@ -92,51 +137,73 @@ def _usual_name(source: Source, names: list[str]) -> str:
     return f"{source.name}: {tried[0]}" + f" and {len(tried) - 1} more" * bool(tried[1:])
 
 
-def _standard(chosen: Simulation, title: str) -> Simulation | None:
+def _standard(chosen: Simulation, source: Source, title: str) -> Simulation:
     name, first = next(iter(chosen.options.items()))
-    if first.design is None or (programme := chosen.histories.programme) is None:
-        return None
-    changes = standard_changes(first.policy, first.design, programme)
-    options = named_options([(name, first), *((None, Option(*one)) for one in changes)])
+    today, programme = first.design or Design(), chosen.histories.programme
+    if source.history:
+        programme = programme_of(source.history, chosen.rounds.count)
+    assert programme is not None
+    changes = [(None, Option(*one)) for one in standard_changes(first.policy, today, programme)]
+    options = named_options([(name, Option(first.policy, today)), *changes])
     return Simulation.of(title, options, chosen.histories, chosen.rounds)
 
 
-def _own(policy: Policy, source: Source) -> Policy:
-    """Rules that name people go along only to the pool that they are about."""
+def _own(policy: Policy, source: Source, members: Members | None) -> Policy:
+    """Rules that name people or members go along only to the pool that they are about."""
     policy = replace(policy, current=None, ruled_out=())
+    if members is None:
+        policy = without_members(policy)
+    elif not (source.is_in_use and members.column == policy.members):
+        policy = replace(policy, members=members.column, balances=(), capacities=(), barred=())
+    policy = without_idle_members(policy)
     if source.is_in_use:
         return policy
     priority = Priority() if policy.priority.patients else policy.priority
     return replace(policy, must_match=(), floors=(), priority=priority)
 
 
-def _current(session: Session, source: Source) -> tuple[str, Policy]:
+def _with_balances(policy: Policy, session: Session, source: Source) -> Policy:
+    """From the pool in use, a limit on imbalance starts at the programme's own balances."""
+    if not (source.is_in_use and policy.members == session.policy.members):
+        return policy
+    return without_idle_members(replace(policy, balances=session.policy.balances))
+
+
+def _current(session: Session, source: Source, members: Members | None) -> tuple[str, Policy]:
     rules = {known.title: preset(name, concept=BASELINE.name) for name, known in RULES.items()}
     most = Policy(BASELINE.name, max_chain=OVER_TIME.rule.max_chain)
     rules[short_name(most)] = most
     first = RULES["uk-waiting"].title if source.has_scores else short_name(most)
-    if session.programmes and (own := current_policy(_own_with_rule(session.policy, source))):
+    if session.programmes and (
+        own := current_policy(_own_with_rule(session.policy, source, members))
+    ):
         first = short_name(own) if short_name(own) in rules else "Our own rule"
         rules[first] = own
     name = fields.one_of("Current rule", list(rules), first)
     return name, rules[name]
 
 
-def _own_with_rule(policy: Policy, source: Source) -> Policy:
-    return replace(_own(policy, source), current=policy.current, must_match=())
+def _own_with_rule(policy: Policy, source: Source, members: Members | None) -> Policy:
+    return replace(_own(policy, source, members), current=policy.current, must_match=())
 
 
-def _tried(session: Session, source: Source, current: Policy) -> dict[str, Policy]:
+def _tried(
+    session: Session, source: Source, current: Policy, members: Members | None
+) -> dict[str, Policy]:
     caps: dict[str, Any] = {"max_cycle": current.max_cycle, "max_chain": current.max_chain}
-    lottery = preset("over-time", **caps)
+    # The members' capacities and bars bind any policy as they bind the current rule.
+    shared = caps | {name: getattr(current, name) for name in MEMBER_SETTINGS}
+    lottery = preset("over-time", **shared)
     offered = {OVER_TIME.title: lottery}
     if session.programmes:
-        offered[_SCHEME_PAGE] = _own(session.policy, source)
-        offered |= {name: _own(task[1], source) for name, task in scenario_tasks(session).items()}
+        offered[_SCHEME_PAGE] = _own(session.policy, source, members)
+        offered |= {
+            name: _own(task[1], source, members) for name, task in scenario_tasks(session).items()
+        }
     others = [
         replace(lottery, concept=BASELINE.name),
-        recommended(Policy(DEFAULT.name, **caps)),
-        *(Policy(name, **caps) for name in CONCEPTS),
+        recommended(Policy(DEFAULT.name, **shared)),
+        *(Policy(name, **shared) for name in CONCEPTS),
     ]
     offered |= {short_name(policy): policy for policy in others}
     label = "Policies to try"
@@ -151,6 +218,10 @@ def _tried(session: Session, source: Source, current: Policy) -> dict[str, Polic
         )
     if not source.is_in_use and _SCHEME_PAGE in tried and _names_people(session.policy):
         say("Its rules for this round, which are about the pool in use, stay behind.", "small")
+    if _SCHEME_PAGE in tried and member_rule_labels(tried[_SCHEME_PAGE]) != member_rule_labels(
+        session.policy
+    ):
+        say("Some of its rules for members stay behind: see “Centres or countries”.", "warning")
     if OVER_TIME.title in tried:
         say(f"{OVER_TIME.title}: {OVER_TIME.words[0].lower()}{OVER_TIME.words[1:]}", "small")
     st.caption("To try a policy of your own, set it on the Scheme page and choose it here.")
@@ -214,12 +285,20 @@ def _todays_design() -> Design:
     return Design(interval=months)
 
 
-def _failure_scale(source: Source) -> float:
+def _failures(source: Source) -> tuple[float, str]:
+    """The scale of failures, and the published rates that it multiplies."""
     label = "Further crossmatches" if source.history else "Crossmatches"
     usual = 0.0 if source.history else 1.0
     scale = fields.number(f"{label} that fail, times the published rates", 0.0, 2.0, usual, 0.5)
-    st.caption("At 1, they fail at the baseline rates: from 5% at a low PRA to 50% at a high one.")
-    return scale
+    rates = fields.one_of(
+        "Published rates", list(FAILURE_RATES), USUAL_RATES, format_func=_rates_label
+    )
+    return scale, rates
+
+
+def _rates_label(rates: str) -> str:
+    (_, low), *_, (_, high) = FAILURE_RATES[rates]
+    return f"{rates.capitalize()}: {low:.0%} at a low PRA to {high:.0%} at a high one"
 
 
 def _rounds(count: int | None) -> Rounds:

@@ -6,10 +6,13 @@ from functools import partial
 import streamlit as st
 
 from kepfair.charts import rounds as charts
+from kepfair.dashboard.components.grouping import chosen_column, pick_column
 from kepfair.dashboard.components.text import say, table
 from kepfair.dashboard.components.widgets import chart, download, tabs
+from kepfair.dashboard.session import Session
 from kepfair.programme.roles import Permission
 from kepfair.reports import outcome_words as words
+from kepfair.reports import pooling_words as pooling
 from kepfair.reports.simulation_words import (
     assumptions,
     basis_words,
@@ -24,18 +27,23 @@ from kepfair.study.simulation import Simulation
 _GROUPINGS = {"PRA": BY_PRA, "Blood group": BY_BLOOD}
 
 
-def show_outcomes(simulation: Simulation, outcomes: Outcomes, is_running: bool) -> None:
+def show_outcomes(
+    session: Session, simulation: Simulation, outcomes: Outcomes, is_running: bool
+) -> None:
     for caution in words.cautions(outcomes):
         say(caution, "warning")
     if not outcomes.histories:
         if is_running:
             say("The results appear here as soon as the first history has been run.", "small")
         return
+    outcomes = outcomes.by(chosen_column(session, outcomes.columns))
     _answer(simulation, outcomes, is_running)
     for note in dict.fromkeys((*words.history_warnings(outcomes), *simulation.histories.notes)):
         say(note, "small")
+    pick_column(session, outcomes.columns)
     views: dict[str, Callable[[Outcomes], None]] = {
         "Gains": _ranking if words.is_ranked(outcomes) else _gains,
+        "Members": _members,
         "Who is transplanted, and when": _incidence,
         "The pool": _pool,
         "Every measure": _measures,
@@ -43,6 +51,8 @@ def show_outcomes(simulation: Simulation, outcomes: Outcomes, is_running: bool) 
     }
     if not outcomes.compared[1:]:
         del views["Gains"]
+    if not outcomes.members:
+        del views["Members"]
     tabs("over time", {label: partial(view, outcomes) for label, view in views.items()})
     with st.container(horizontal=True):
         download(
@@ -69,6 +79,11 @@ def _answer(simulation: Simulation, outcomes: Outcomes, is_running: bool) -> Non
         say(words.leader_words(outcomes), title="What would help most.")
     else:
         _headlines(outcomes)
+    if outcomes.members:
+        say(
+            pooling.pooling_words(outcomes, outcomes.current),
+            title="Pooling, under the current rule.",
+        )
     if doubt := doubt_words(simulation, outcomes):
         say(doubt, "info")
 
@@ -102,12 +117,29 @@ def _gains(outcomes: Outcomes) -> None:
     st.caption("The first row has the current rule's means, and the others the change from them.")
 
 
-def _grouping(key: str) -> Mapping[str, Group]:
+def _members(outcomes: Outcomes) -> None:
+    policy, names = outcomes.current, outcomes.compared
+    if names[1:]:
+        policy = st.selectbox("Pooled under", names, key=f"members under {names}", width=380)
+    say(pooling.pooling_words(outcomes, policy))
+    if rows := pooling.gain_rows(outcomes, policy):
+        table(rows, list(rows[0])[1:])
+        st.caption(pooling.gain_method(outcomes))
+    say("", title="Each member's balance")
+    chart(charts.balance_chart(outcomes, policy), "balances")
+    rows = pooling.balance_rows(outcomes, policy)
+    table(rows, list(rows[0])[1:])
+    st.caption(f"{pooling.BALANCE_METHOD} The chart shades that range.")
+
+
+def _grouping(outcomes: Outcomes, key: str) -> Mapping[str, Group]:
+    if outcomes.groups:
+        return outcomes.groups
     return _GROUPINGS[st.radio("Group by", list(_GROUPINGS), horizontal=True, key=key)]
 
 
 def _incidence(outcomes: Outcomes) -> None:
-    groups = _grouping("incidence by")
+    groups = _grouping(outcomes, "incidence by")
     found = {title: charts.incidence_chart(outcomes, group) for title, group in groups.items()}
     figures = {title: figure for title, figure in found.items() if figure is not None}
     if not figures:
@@ -136,7 +168,7 @@ def _policy(outcomes: Outcomes, key: str) -> str:
 
 def _pool(outcomes: Outcomes) -> None:
     policy = _policy(outcomes, "pool under")
-    figure = charts.make_up_chart(outcomes, policy, _grouping("pool by"))
+    figure = charts.make_up_chart(outcomes, policy, _grouping(outcomes, "pool by"))
     say("", title=f"Who is in the pool, under: {policy}")
     chart(figure, "make-up")
 

@@ -78,25 +78,28 @@ def _results(session: Session, kept: Kept, id: str, folder: SimulationFolder) ->
     # Looked at before the results, so that none of them is missed if it ends in between.
     is_running, done = job is not None and job.active, _done(job)
     simulation, outcomes = folder.simulation(), folder.outcomes()
-    total = len(simulation.histories.sources(folder.path)) * len(simulation.policies)
+    keys = {option.key() for option in simulation.every_option}
+    total, ended = len(simulation.histories.sources(folder.path)) * len(keys), outcomes.by_key
     if job and is_running:
-        watch(job, partial(_progress, shown=done, step=len(set(simulation.options.values()))))
+        watch(job, partial(_progress, shown=done, step=len(keys)))
     elif job and job.error:
         say(str(job.error), "error")
-    has_failed = any(run.status == "failed" for run in outcomes.runs.values())
-    if not is_running and (len(outcomes.runs) < total or has_failed):
-        if len(outcomes.runs) < total:
-            say(f"It stopped at {len(outcomes.runs):,} of {total:,} runs, which are saved.", "info")
-        label = "Go on" if len(outcomes.runs) < total else "Try the failed runs again"
+    has_failed = any(run.status == "failed" for run in ended.values())
+    if not is_running and (len(ended) < total or has_failed):
+        if len(ended) < total:
+            say(f"It stopped at {len(ended):,} of {total:,} runs, which are saved.", "info")
+        label = "Go on" if len(ended) < total else "Try the failed runs again"
         if st.button(label, type="primary"):
             kept.start(id, folder)
-    show_outcomes(simulation, outcomes, is_running)
+    show_outcomes(session, simulation, outcomes, is_running)
     if not is_running and outcomes.histories and session.programmes:
         # A design is more than a policy, so it cannot be put to use from here.
         today = outcomes.designs.get(outcomes.current)
         names = [name for name in outcomes.compared[1:] if outcomes.designs.get(name) == today]
-        _adoption(session, {name: outcomes.policies[name] for name in names})
-    if not is_running and len(outcomes.runs) == total and outcomes.histories:
+        fitting = (None, session.policy.members)
+        policies = {name: outcomes.policies[name] for name in names}
+        _adoption(session, {name: one for name, one in policies.items() if one.members in fitting})
+    if not is_running and len(ended) == total and outcomes.histories:
         _more(kept, id, folder, simulation)
 
 

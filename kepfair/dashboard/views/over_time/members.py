@@ -1,0 +1,101 @@
+"""The part of the form for centres or countries that share the pool, and the rules between them."""
+
+from dataclasses import replace
+from itertools import combinations
+from typing import Any
+
+import streamlit as st
+
+from kepfair.dashboard.components.text import say
+from kepfair.dashboard.views.over_time import fields
+from kepfair.dashboard.views.over_time.sources import Source
+from kepfair.fairness.checks import plain
+from kepfair.fairness.member_settings import AVERAGE, EVERY_PLAN
+from kepfair.fairness.members import membership
+from kepfair.fairness.policy import Policy
+from kepfair.pool.columns import column_title, grouping_columns
+from kepfair.pool.model import Pool
+from kepfair.simulation.member_sizes import USUAL_COLUMN, Members
+
+_MOST_MEMBERS = 12
+_USUAL_SIZES = (6, 1)
+_GUARANTEES = {"": "No such rule", AVERAGE: "On average", EVERY_PLAN: "In every plan"}
+
+
+def members_form(source: Source, column_in_use: str | None) -> Members | None:
+    st.caption(
+        "Each member is also run alone, on the same people, to show what it gains from pooling."
+    )
+    if source.people is not None:
+        return _of_column(source.people, column_in_use if source.is_in_use else None)
+    if not fields.switch("Several countries share the pool"):
+        return None
+    sizes = []
+    for k in range(fields.number("How many", 2, _MOST_MEMBERS, 3, 1)):
+        left, right = st.columns(2, gap="large")
+        label = f"Name of country {k + 1}"
+        name = left.text_input(label, f"Country {k + 1}", max_chars=40, **fields.kept(label))
+        with right:
+            size = fields.number(f"Size of country {k + 1}", 1, 1000, _USUAL_SIZES[k > 0], 1)
+        sizes.append((name, size))
+    st.caption("Sizes are relative: the pairs and altruists who arrive are shared out by them.")
+    return Members(USUAL_COLUMN, tuple(sizes))
+
+
+def member_names(members: Members, source: Source) -> list[str]:
+    if source.people is None:
+        return [name for name, _ in members.sizes]
+    return list(membership(source.people, members.column).names)
+
+
+def rules_form(rule: Policy, column: str, names: list[str]) -> list[Policy]:
+    """The current rule with each chosen rule alone, and on request with all of them."""
+    st.caption("Each rule between members is tried alone, added to the current rule.")
+    left, right = st.columns(2, gap="large")
+    changes: dict[str, Any] = {}
+    with left:
+        label = "No member receives less than it could alone"
+        if guarantee := fields.one_of(label, list(_GUARANTEES), "", format_func=_GUARANTEES.get):
+            changes["no_member_loses"] = guarantee
+        if fields.switch("Limit each member's balance of kidneys given less received"):
+            changes["max_imbalance"] = fields.number("To at most, either way", 0, 1000, 2, 1)
+    with right:
+        limited = _pick("Members with a capacity", {name: name for name in names})
+        most = {name: _capacity(name) for name in limited}
+        pairs = {f"{one} and {other}": (one, other) for one, other in combinations(names, 2)}
+        barred = _pick("Members between which no kidney passes", pairs)
+    if most:
+        others = [one for one in rule.capacities if plain(one[0]) not in map(plain, most)]
+        changes["capacities"] = [*others, *most.items()]
+    if barred:
+        changes["barred"] = [*rule.barred, *barred]
+    tried = [{name: value} for name, value in changes.items()]
+    if tried[1:] and fields.switch("Also try these rules together"):
+        tried.append(changes)
+    return [replace(rule, members=column, **change) for change in tried]
+
+
+def _of_column(people: Pool, in_use: str | None) -> Members | None:
+    columns = ["", *dict.fromkeys([*filter(None, [in_use]), *grouping_columns(people.patients)])]
+    if not columns[1:]:
+        st.caption("These people have no column that could name a centre or a country.")
+        return None
+    column = fields.one_of(
+        "Column that names each person's member",
+        columns,
+        in_use or "",
+        format_func=lambda name: column_title(name) or "None",
+        width=380,
+    )
+    return Members(column) if column else None
+
+
+def _capacity(member: str) -> int:
+    say(f"The most kidneys that {member} receives in a round", "small")
+    kept = fields.kept("Capacity", member)
+    return st.number_input("Capacity", 0, 1000, 5, label_visibility="collapsed", **kept)
+
+
+def _pick(label: str, options: dict[str, Any]) -> list[Any]:
+    kept = fields.kept(label, list(options))
+    return [options[k] for k in st.multiselect(label, list(options), placeholder="None", **kept)]
