@@ -2,6 +2,7 @@
 
 import random
 from dataclasses import replace
+from functools import partial
 
 from kepfair import Donor, Patient, Pool, Transplant
 from kepfair.pool.history import History, Stay
@@ -48,7 +49,7 @@ def history_of(arcs, stays, failing=()):
     return History(pool, *own, frozenset(tuple(arc.split()) for arc in failing))
 
 
-def best_plan(patients, donors, arcs, policy):
+def best_plan(patients, donors, arcs, policy, allowed=None):
     names = {donor.id for donor in donors}
     pool = Pool(
         patients, donors, [t for t in arcs if t.donor in names and Patient(t.patient) in patients]
@@ -58,19 +59,23 @@ def best_plan(patients, donors, arcs, policy):
         people = {name for t in exchange for name in (t.donor, t.patient)}
         free = [p for p in plans if not any({t.donor, t.patient} & people for e in p for t in e)]
         plans += [[*plan, exchange] for plan in free]
+    plans = allowed(plans) if allowed else plans
     return max(plans, key=lambda plan: sum(t.score for exchange in plan for t in exchange))
 
 
-def true_replay(history, policy, recourse, bridges=False):
-    """Each round's transplants under the highest score. Bridge donors never leave."""
+def true_replay(history, policy, recourse, bridges=False, allowed=None):
+    """Each round's transplants under the highest score. Bridge donors never leave.
+
+    Given the earlier rounds and all of a round's plans, `allowed` returns those that may be drawn.
+    """
     arcs, done, staying, rounds = set(history.pool.compatibilities), set(), set(), []
     own = history.pool.donor_by_id
 
     def is_here(stay, number):
         return stay.arrival <= number < stay.departure and number not in stay.away
 
-    def attempt(patients, donors):
-        plan, went = best_plan(patients, donors, arcs, policy), []
+    def attempt(patients, donors, allowed=None):
+        plan, went = best_plan(patients, donors, arcs, policy, allowed), []
         failed = {t for e in plan for t in e if (t.donor, t.patient) in history.failing}
         arcs.difference_update(failed)
         for exchange in plan:
@@ -89,7 +94,9 @@ def true_replay(history, policy, recourse, bridges=False):
         gifts = {n for n, s in history.donor_stays.items() if is_here(s, number)} - done
         donors = [d for d in own.values() if d.patient in here or d.id in gifts]
         donors += [replace(own[name], patient=None) for name in staying - done]
-        went = attempt([Patient(name) for name in here], donors)
+        went = attempt(
+            [Patient(name) for name in here], donors, allowed and partial(allowed, rounds)
+        )
         rounds.append(sorted((t.donor, t.patient) for _, e in went for t in e))
         done |= {name for pair in rounds[-1] for name in pair}
         for last in (e[-1].patient for is_chain, e in went if is_chain and bridges):

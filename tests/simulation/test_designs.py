@@ -3,26 +3,30 @@
 import json
 import math
 from dataclasses import replace
+from itertools import pairwise
 
 import pytest
 from openpyxl import load_workbook
 
-from kepfair import Donor, Patient, Policy, Pool, Transplant, read_pool, simulate
+from kepfair import Donor, Patient, Policy, Pool, Transplant, generate_history, read_pool, simulate
 from kepfair.cli import main
+from kepfair.importing.history.files import history_bytes
 from kepfair.pool.blood import groups_forbid
 from kepfair.pool.history import History, Stay
 from kepfair.pool.own_donors import giving_to_own
 from kepfair.pool.points import PointsRule
-from kepfair.reports.outcome_words import cautions, change_text, relative_text
+from kepfair.reports.outcome_words import cautions, change_text, headline, relative_text
 from kepfair.samples import sample_pool
 from kepfair.simulation.curves import cumulative_incidence, pool_sizes
 from kepfair.simulation.design import Design
 from kepfair.simulation.differences import paired
 from kepfair.simulation.generator import Programme, generate
+from kepfair.simulation.given import as_generated
 from kepfair.simulation.measures import TRANSPLANTS
 from kepfair.simulation.record import PatientRecord, RoundRecord, Run
 from kepfair.simulation.timeline import timeline
 from kepfair.study.simulation import SimulationFolder
+from tests.simulation.histories import small_history
 
 SMALL = ["--pairs", 40, "--altruists", 4, "--histories", 2, "--concept", "utilitarian"]
 MADE = generate(Programme(rounds=8, pairs=160, altruists=12, leaving=0.4, absence=0.3), 1, None, 1)
@@ -251,9 +255,83 @@ def test_curves_go_by_the_month():
         (["--compatible-share", "0.3"], "Give --compatible-pairs too"),
         (["--also", "--compatible-share 90%"], "Give 0 to 0.8"),
         (["--pairs-a-year", "0"], "needs pairs"),
+        (["--failure-rates", "living-donor", "--failure-scale", "2"], "Give 0 to 1.66"),
         (["data/sparse.csv", "--years", "1"], "for generated histories"),
     ],
 )
 def test_bad_input_exits_2(capfd, words, message):
     assert main(["simulate", *words]) == 2
     assert message in capfd.readouterr().err
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_given_history_keeps_its_own_rounds_at_an_interval_of_3(seed):
+    history, policy = small_history(seed), Policy("utilitarian", utility="score")
+    stays = history.patient_stays | {"P0": Stay(-2), "P1": Stay(9)}
+    history = replace(
+        history, patient_stays=stays, donor_stays=history.donor_stays | {"D2": Stay(2)}
+    )
+    designs = {"Monthly": Design(interval=1), "More": Design(more_altruists=8)}
+    dated = simulate(history, {"Now": policy}, designs=designs, rounds=4)
+    (plain,) = simulate(history, {"Now": policy}, rounds=4).of("Now")
+    (now,), (monthly,), (more,) = map(dated.of, dated.compared)
+    assert now.rounds == plain.rounds and len(monthly.rounds) == 12
+    assert {p.id for p in monthly.patients} == {p.id for p in plain.patients}
+    further = {donor for one in more.rounds for donor, _ in one.transplants}
+    assert further - history.pool.donor_by_id.keys()
+
+
+def test_a_given_historys_rates_are_estimated_from_it():
+    found = as_generated(MADE.history, 0, "baseline", None, None)
+    assert found.failure_scale == pytest.approx(1, abs=0.1)
+    assert found.programme.leaving == pytest.approx(MADE.programme.leaving, abs=0.07)
+    assert found.known_gaps == MADE.known_gaps
+    errors = [abs(found.acceptance[name] - true) for name, true in MADE.acceptance.items()]
+    assert sum(errors) / len(errors) < 0.05
+
+
+def test_a_history_from_a_file_takes_designs(simulated, tmp_path):
+    (path := tmp_path / "history.json").write_bytes(history_bytes(small_history(0)))
+    flags = [path, "--concept", "utilitarian", "--rounds", 4]
+    found = simulated(*flags, *also("--interval 6", "--pairs 30"))
+    today, rare, more = found["runs"]
+    assert today["rounds"] == simulated(*flags)["runs"][0]["rounds"] and len(rare["rounds"]) == 2
+    assert sum(more["measures"][fate] for fate in ("transplants", "left", "waiting")) >= 12
+    assert main(["simulate", str(path), *also("--interval 6")]) == 2
+
+
+def test_crossmatches_can_fail_at_the_living_donor_rates(simulated, tmp_path):
+    usual, living = (
+        generate_history(3, rounds=6, failure_rates=name) for name in ("baseline", "living-donor")
+    )
+    assert usual.pool == living.pool and usual.failing < living.failing
+    low = [t for t in usual.pool.compatibilities if usual.pool.patient_by_id[t.patient].pra < 25]
+    failed = sum((t.donor, t.patient) in living.failing for t in low)
+    assert failed / len(low) == pytest.approx(0.15, abs=0.02)
+    flags = ["--rounds", 3, *SMALL, "--out", tmp_path / "out", "--report", tmp_path / "it.html"]
+    found = simulated(*flags, "--failure-rates", "living-donor")
+    assert "the published living-donor rates" in (tmp_path / "it.html").read_text()
+    assert simulated("--out", tmp_path / "out") == found != simulated("--rounds", 3, *SMALL)
+
+
+def test_a_difference_is_split_into_causes_that_add_up():
+    histories, caps = [small_history(seed) for seed in range(4)], {"max_cycle": 2, "max_chain": 1}
+    rule, most = Policy("utilitarian", utility="score", **caps), Policy("utilitarian", **caps)
+    policies = {"Rule": rule, "Both": Policy("rawls", "single")}
+    designs = {"Both": Design(more_altruists=4)}
+    outcomes = simulate(histories, policies, designs=designs, causes=True)
+    assert list(outcomes.policies) == ["Rule", "Both"] and len(outcomes.runs) == 8
+    each = [rule, most, Policy("utilitarian"), policies["Both"]]
+    means = [simulate(histories, {"It": one}).difference("It", "transplants").mean for one in each]
+    means.append(outcomes.difference("Both", "transplants").mean)
+    parts = {name: one.change for name, one in outcomes.causes("Both", "transplants").items()}
+    assert list(parts) == ["criteria", "caps", "lottery", "design"]
+    assert list(parts.values()) == pytest.approx([b - a for a, b in pairwise(means)])
+    assert parts["caps"] > 0 and "from its caps" in headline(outcomes, "Both")
+    assert simulate(histories[0], policies).causes("Both", "transplants") == {}
+
+
+def test_a_lottery_under_the_current_rules_criteria_needs_no_further_run(simulated):
+    flags = ["--rounds", 2, *SMALL[:-2], "--current", "uk-waiting", "--preset", "uk-waiting"]
+    assert {one["cause"] for one in simulated(*flags)["causes"]} == {"lottery"}
+    assert {one["cause"] for one in simulated(*flags, "--no-causes")["causes"]} == {"lottery"}
