@@ -293,7 +293,7 @@ def _histories(args: argparse.Namespace, by_date: bool) -> "Histories":
     given |= {name: parse_rate(getattr(args, name), f"--{name}") for name in ("leaving", "absence")}
     given |= design_flags.yearly_fields(args) if by_date and not args.history else {}
     scale = 0.0 if args.history and not args.failure_rates else 1.0
-    usual = {"count": 1 if args.history else _HISTORIES, "failure_scale": scale}
+    usual: dict[str, Any] = {"count": 1 if args.history else _HISTORIES, "failure_scale": scale}
     chosen = {"failure_scale": args.failure_scale, "failure_rates": args.failure_rates}
     return Histories(
         programme=None if args.history else usual_programme(**only_given(given)),

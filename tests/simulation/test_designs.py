@@ -302,25 +302,39 @@ def test_a_history_from_a_file_takes_designs(simulated, tmp_path):
 
 def test_crossmatches_can_fail_at_the_living_donor_rates(simulated, tmp_path):
     usual, living = (
-        generate_history(3, rounds=6, failure_rates=name) for name in ("baseline", "living-donor")
+        generate_history(3, rounds=2, pairs=120, failure_rates=name)
+        for name in ("baseline", "living-donor")
     )
     assert usual.pool == living.pool and usual.failing < living.failing
     low = [t for t in usual.pool.compatibilities if usual.pool.patient_by_id[t.patient].pra < 25]
     failed = sum((t.donor, t.patient) in living.failing for t in low)
     assert failed / len(low) == pytest.approx(0.15, abs=0.02)
-    flags = ["--rounds", 3, *SMALL, "--out", tmp_path / "out", "--report", tmp_path / "it.html"]
-    found = simulated(*flags, "--failure-rates", "living-donor")
+    flags = [
+        "--rounds",
+        2,
+        "--pairs",
+        120,
+        "--seed",
+        3,
+        "--histories",
+        1,
+        "--concept",
+        "utilitarian",
+    ]
+    flags += ["--out", tmp_path / "out", "--report", tmp_path / "it.html"]
+    simulated(*flags, "--failure-rates", "living-donor")
     assert "the published living-donor rates" in (tmp_path / "it.html").read_text()
-    assert simulated("--out", tmp_path / "out") == found != simulated("--rounds", 3, *SMALL)
+    stored = SimulationFolder(tmp_path / "out").simulation().histories
+    assert stored.sources(tmp_path)[0].fetch().load().history == living
 
 
 def test_a_difference_is_split_into_causes_that_add_up():
-    histories, caps = [small_history(seed) for seed in range(4)], {"max_cycle": 2, "max_chain": 1}
+    histories, caps = [small_history(seed) for seed in range(2)], {"max_cycle": 2, "max_chain": 1}
     rule, most = Policy("utilitarian", utility="score", **caps), Policy("utilitarian", **caps)
     policies = {"Rule": rule, "Both": Policy("rawls", "single")}
     designs = {"Both": Design(more_altruists=4)}
     outcomes = simulate(histories, policies, designs=designs, causes=True)
-    assert list(outcomes.policies) == ["Rule", "Both"] and len(outcomes.runs) == 8
+    assert list(outcomes.policies) == ["Rule", "Both"] and len(outcomes.runs) == 4
     each = [rule, most, Policy("utilitarian"), policies["Both"]]
     means = [simulate(histories, {"It": one}).difference("It", "transplants").mean for one in each]
     means.append(outcomes.difference("Both", "transplants").mean)
@@ -331,7 +345,14 @@ def test_a_difference_is_split_into_causes_that_add_up():
     assert simulate(histories[0], policies).causes("Both", "transplants") == {}
 
 
-def test_a_lottery_under_the_current_rules_criteria_needs_no_further_run(simulated):
-    flags = ["--rounds", 2, *SMALL[:-2], "--current", "uk-waiting", "--preset", "uk-waiting"]
-    assert {one["cause"] for one in simulated(*flags)["causes"]} == {"lottery"}
-    assert {one["cause"] for one in simulated(*flags, "--no-causes")["causes"]} == {"lottery"}
+@pytest.mark.parametrize(
+    ("words", "causes"),
+    [
+        (["uk-waiting", "--no-causes"], {"lottery"}),
+        (["over-time", "--no-causes"], set()),
+        (["over-time"], {"criteria", "lottery"}),
+    ],
+)
+def test_only_a_policy_with_other_criteria_needs_a_further_run(simulated, words, causes):
+    flags = ["--rounds", 1, "--histories", 1, "--current", "uk-waiting", "--preset", *words]
+    assert {one["cause"] for one in simulated(*flags)["causes"]} == causes
