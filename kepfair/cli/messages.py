@@ -1,5 +1,6 @@
 """What a command says beside its answer. It goes to standard error, which scripts do not parse."""
 
+import re
 import sys
 
 
@@ -9,3 +10,8 @@ def warn(message: str) -> None:
 
 def note(message: str) -> None:
     print(f"Note: {message}", file=sys.stderr)
+
+
+def printable(text: str) -> str:
+    """Text from a file with its control characters spelt out, so that it cannot forge a line."""
+    return re.sub("[\\x00-\\x1f\\x7f-\\x9f]", lambda found: ascii(found[0])[1:-1], text)

@@ -44,6 +44,13 @@ def add_news_flags(parser: argparse.ArgumentParser) -> None:
         news.add_argument(flag, action="append", default=[], metavar=who, help=meaning)
 
 
+def require_pool_for_optimal(args: argparse.Namespace) -> None:
+    if args.optimal and not args.pool:
+        raise InputError(
+            "--optimal solves the policy again, so it needs the pool. Add --pool FILE."
+        )
+
+
 def output_formats(args: argparse.Namespace, inputs: Sequence[Path]) -> dict[Path, str]:
     """The format of each file to write. None may be the pool, or one of the `inputs`."""
     from kepfair.importing.files import is_among

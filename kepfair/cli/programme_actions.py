@@ -95,8 +95,9 @@ def _show(programme: OpenProgramme, args: Arguments) -> None:
     if args.pool:
         files[args.pool] = pool_bytes(kept.pool, output_format(args.pool), to_verify=True)
     if record:
+        is_proven = programme.results.was_solved_here(draw_of(record).fingerprint)
         files |= plan_files(
-            args, {p: _suffix(p) for p in args.export}, record, kept.data, kept.pool
+            args, {p: _suffix(p) for p in args.export}, record, kept.data, kept.pool, is_proven
         )
         _plan(programme, record)
     for path, data in files.items():

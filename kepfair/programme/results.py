@@ -96,6 +96,14 @@ class Results:
         """An import gets a new id, so what it claims about its lotteries is not taken on trust."""
         return fingerprint_of(f"{__version__} {self.repository.id}".encode())[:16]
 
+    def was_solved_here(self, fingerprint: str) -> bool:
+        """Whether this version made the lottery for this programme, so that its status is known."""
+        with self.repository.open() as rows:
+            origin = _record(rows, f"origin {fingerprint}", Origin)
+            check = read_confirmation(rows, fingerprint, self.stamp)
+        is_faulty = check is not None and check.outcome == "fault"
+        return origin is not None and origin.stamp == self.stamp and not is_faulty
+
     def policies(self, pool: Pool) -> list[Policy]:
         """Those that have a lottery on this pool."""
         rows = self.repository.find("results", "policy", pool_fingerprint=pool.fingerprint)

@@ -1,16 +1,18 @@
 """What can be wrong with the record of a draw."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from kepfair.errors import InputError
 from kepfair.fairness.groups import holds_dates
 from kepfair.lottery.tickets import ALGORITHM, fingerprint_of, plan_holding, winning_ticket
 from kepfair.pool.model import Pool
 from kepfair.pool.plan import Exchange
+from kepfair.records.announcement import Announcement
 from kepfair.records.draw_record import Draw, last_donors_of, seed_problem
 from kepfair.records.lottery_checks import PoolCheck, check_pool, own_faults
 from kepfair.records.lottery_file import LotteryFile, lottery_document, read_lottery
+from kepfair.records.optimality_checks import NOT_CHECKED, OPTIMAL, Cancel, check_optimality
 from kepfair.stored_json import json_bytes
 
 
@@ -26,9 +28,29 @@ class Verdict:
     def __bool__(self) -> bool:
         return not self.differences
 
+    @property
+    def is_optimal(self) -> bool:
+        """Whether the policy was solved again, and the lottery was found to be optimal."""
+        return OPTIMAL in self.checked
+
+
+@dataclass(frozen=True)
+class Scope:
+    """How far a check goes beyond the files themselves.
+
+    Attributes:
+        time_limit: The seconds that CBC gets for the whole pool.
+        optimal: Whether to solve the policy again, which needs the pool.
+        announced: What to compare the record with.
+    """
+
+    time_limit: float | None = None
+    optimal: bool = False
+    announced: Announcement = field(default_factory=Announcement)
+
 
 def check_draw(
-    drawn: Draw, data: bytes, name: str, pool: Pool | None, time_limit: float | None = None
+    drawn: Draw, data: bytes, name: str, pool: Pool | None, scope: Scope, cancel: Cancel = None
 ) -> Verdict:
     """Check the record of a draw.
 
@@ -37,7 +59,8 @@ def check_draw(
         data: The lottery file.
         name: What to call that file.
         pool: The pool to check the lottery against, if any.
-        time_limit: The seconds that CBC gets for that.
+        scope: What else to check.
+        cancel: Stops the solve of the policy once it returns true.
     """
     require_algorithm(drawn.algorithm, ALGORITHM)
     fingerprint = fingerprint_of(data)
@@ -60,20 +83,24 @@ def check_draw(
             "file as it was announced."
         )
     differences += [*_record_faults(drawn, stored), *own_faults(stored)]
-    check = PoolCheck(())
+    differences += scope.announced.differences(drawn)
+    check, optimum = PoolCheck(()), PoolCheck((), unchecked=(NOT_CHECKED,))
     if pool is not None:
-        check = check_pool(stored.solution, pool, time_limit)
+        check = check_pool(stored.solution, pool, scope.time_limit)
         differences += check.faults
         if drawn.last_donors not in (None, last_donors_of(drawn.exchanges, pool)):
             differences.append("The record's last donors are not those of the pool.")
+        if scope.optimal and not differences:
+            optimum = check_optimality(stored.solution, pool, scope.time_limit, cancel)
+            differences += optimum.faults
     if differences:
         return Verdict(differences=tuple(differences))
-    holds = _holds(drawn, pool)
+    holds = _holds(drawn, pool, scope.announced)
     return replace(
         holds,
-        checked=(*holds.checked, *check.checked),
-        unchecked=(*holds.unchecked, *check.unchecked),
-        notes=(*check.warnings, *_dates_as_weights(stored, pool)),
+        checked=(*holds.checked, *check.checked, *optimum.checked),
+        unchecked=(*holds.unchecked, *optimum.unchecked, *check.unchecked),
+        notes=(*check.warnings, *optimum.warnings, *_dates_as_weights(stored, pool)),
     )
 
 
@@ -137,21 +164,20 @@ def only_in(file: str, these: tuple[Exchange, ...], those: tuple[Exchange, ...])
             yield f"Only the {file} has the {exchange.kind} {steps}."
 
 
-def _holds(drawn: Draw, pool: Pool | None) -> Verdict:
+def _holds(drawn: Draw, pool: Pool | None, announced: Announcement) -> Verdict:
     checked = [
         "The record names this lottery file's fingerprint.",
         "The seed gives the record's ticket, which gives its plan and exchanges.",
         "The tickets follow from the probabilities, and the stated figures from the plans.",
+        *announced.checked(),
     ]
-    unchecked = [
-        "That this fingerprint was announced before the seed was known, and that the seed came "
-        "from the announced source: compare both with the announcement.",
-        "That the lottery is optimal for its policy.",
-    ]
+    unchecked = [*announced.unchecked(), "That the lottery's policy is the one that was agreed."]
     if pool is None:
         unchecked.append("That the plans are possible and obey the rules: that needs the pool.")
     else:
         checked.append("The lottery is for this pool; every plan is possible and obeys the rules.")
     if drawn.occasion:
-        unchecked.append("Who drew, when and how often: the workspace's log has that.")
+        unchecked.append(
+            "The kind of draw, and who drew, when and how often: the workspace's log has that."
+        )
     return Verdict(differences=(), checked=tuple(checked), unchecked=tuple(unchecked))

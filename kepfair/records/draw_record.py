@@ -15,6 +15,7 @@ from kepfair.pool.model import Pool, donors_of
 from kepfair.pool.plan import Exchange, Plan
 from kepfair.records.lottery_checks import PoolCheck, check_pool, own_faults
 from kepfair.records.lottery_file import (
+    LotteryFile,
     exchange_documents,
     read_lottery,
 )
@@ -82,23 +83,7 @@ def draw(lottery: Source, seed: str, *, pool: Pool | None = None) -> Draw:
     """
     if problem := seed_problem(seed):
         raise InputError(f"{problem} Give the seed that the announced source produced.")
-    data, name = read_source(lottery, "The lottery")
-    stored = read_lottery(data, name)
-    check = check_pool(stored.solution, pool) if pool else PoolCheck(())
-    if faults := [*own_faults(stored), *check.faults]:
-        more = f" There are {len(faults) - 3} more faults." if len(faults) > 3 else ""
-        raise InputError(
-            f"{name} fails its checks, so nothing was drawn. {' '.join(faults[:3])}{more} "
-            "Use the files that were announced, unedited."
-        )
-    for warning in check.warnings:
-        warnings.warn(warning, stacklevel=2)
-    if json_bytes(stored.document) != data:
-        warnings.warn(
-            f"{name} was saved again by another program, which gave it a new fingerprint and so "
-            "another draw. Go on only if this fingerprint is the one that was announced.",
-            stacklevel=2,
-        )
+    data, stored = sound_lottery(lottery, pool, "nothing was drawn")
     fingerprint = fingerprint_of(data)
     ticket = winning_ticket(fingerprint, seed)
     plan = plan_holding(ticket, stored.tickets)
@@ -112,6 +97,31 @@ def draw(lottery: Source, seed: str, *, pool: Pool | None = None) -> Draw:
         last_donors=last_donors_of(exchanges, pool) if pool else None,
         version=__version__,
     )
+
+
+def sound_lottery(lottery: Source, pool: Pool | None, refusal: str) -> tuple[bytes, LotteryFile]:
+    """A lottery file's bytes and content, once it has passed its checks.
+
+    `refusal` is a clause that says what was not done, for the error if it fails them.
+    """
+    data, name = read_source(lottery, "The lottery")
+    stored = read_lottery(data, name)
+    check = check_pool(stored.solution, pool) if pool else PoolCheck(())
+    if faults := [*own_faults(stored), *check.faults]:
+        more = f" There are {len(faults) - 3} more faults." if len(faults) > 3 else ""
+        raise InputError(
+            f"{name} fails its checks, so {refusal}. {' '.join(faults[:3])}{more} "
+            "Use the files that were announced, unedited."
+        )
+    for warning in check.warnings:
+        warnings.warn(warning, stacklevel=3)
+    if json_bytes(stored.document) != data:
+        warnings.warn(
+            f"{name} was saved again by another program, which gave it a new fingerprint and so "
+            "another draw. Go on only if this fingerprint is the one that was announced.",
+            stacklevel=3,
+        )
+    return data, stored
 
 
 def parse_record(data: bytes, name: str) -> Draw:

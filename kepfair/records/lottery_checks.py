@@ -15,10 +15,11 @@ from kepfair.lottery.solution import MATCHABLE_UNSETTLED, RULES_UNPROVEN, Soluti
 from kepfair.lottery.tickets import TOTAL_TICKETS, allot_tickets
 from kepfair.pool.model import Pool
 from kepfair.pool.reach import unmatchable
+from kepfair.records.contradictions import contradictions
 from kepfair.records.lottery_file import LotteryFile, lottery_document
 
 # The seconds that CBC gets unless the caller says otherwise, and the least that a fresh solve gets.
-CHECK_SECONDS, _SOLVE_SECONDS = 30.0, 600.0
+CHECK_SECONDS, SOLVE_SECONDS = 30.0, 600.0
 
 _BY_CBC = (
     "On the whole pool, CBC agrees with what the lottery states of the largest plan, of each "
@@ -56,7 +57,7 @@ _FIGURES = (
 
 
 def own_faults(lottery: LotteryFile) -> Iterator[str]:
-    """A sentence for each ticket count or stated figure that does not follow from the plans."""
+    """A sentence for each ticket count, figure or status that the rest of the file contradicts."""
     probabilities = lottery.solution.probabilities
     if sum(lottery.tickets) != TOTAL_TICKETS:
         yield f"The tickets total {sum(lottery.tickets):,}, not {TOTAL_TICKETS:,}."
@@ -70,6 +71,7 @@ def own_faults(lottery: LotteryFile) -> Iterator[str]:
     for key in _FIGURES:
         yield from _misstated(key, lottery.document.get(key), computed.get(key))
     yield from _wrong_total(lottery.solution)
+    yield from contradictions(lottery.solution)
 
 
 def _wrong_total(solution: Solution) -> Iterator[str]:
@@ -85,8 +87,8 @@ class PoolCheck:
 
     Attributes:
         faults: What differs.
-        checked: What CBC has checked, if it finished.
-        unchecked: What the lottery does not claim, or what CBC could not finish.
+        checked: What a solver has checked, if it finished.
+        unchecked: What the lottery does not claim, or what a solver could not finish.
         warnings: What a reader must be told even if there is no fault.
     """
 
@@ -128,7 +130,7 @@ def check_pool(solution: Solution, pool: Pool, time_limit: float | None = None) 
     return replace(check, faults=(mismatch, *check.faults))
 
 
-def allowed_by(pool: Pool, policy: Policy, seconds: float = _SOLVE_SECONDS) -> Allowed:
+def allowed_by(pool: Pool, policy: Policy, seconds: float = SOLVE_SECONDS) -> Allowed:
     """What a policy's rules allow, from a fresh solve that may take so many seconds."""
     best = _solved(pool, rules := plan_rules(policy), seconds)
     if rules.max_loss is not None and (rules.can_fail or rules.utility == "score"):
@@ -198,7 +200,7 @@ def _takes_fresh_solve(solution: Solution) -> bool:
 
 
 def _allowed_by_solver(solution: Solution, pool: Pool, seconds: float) -> Allowed:
-    policy, seconds = solution.policy, max(seconds, _SOLVE_SECONDS)
+    policy, seconds = solution.policy, max(seconds, SOLVE_SECONDS)
     if _takes_fresh_solve(solution):
         allowed = allowed_by(pool, policy, seconds)
     elif narrows_plans(policy):

@@ -12,9 +12,11 @@ from kepfair.importing.first_release.pools import pool_as_drawn
 from kepfair.importing.pools import pool_contents
 from kepfair.importing.reading.record import ReadingOptions
 from kepfair.pool.model import Pool
-from kepfair.records.draw_checks import Verdict, check_draw
+from kepfair.records.announcement import Announcement
+from kepfair.records.draw_checks import Scope, Verdict, check_draw
 from kepfair.records.draw_record import Draw, Source, parse_record, read_source
 from kepfair.records.lottery_file import parse_lottery
+from kepfair.records.optimality_checks import NEEDS_POOL, Cancel
 from kepfair.records.repair_checks import check_repair
 from kepfair.records.repair_record import REPAIR, Record, Repair, draw_of, next_repair, parse_repair
 from kepfair.repairs.news import News
@@ -26,21 +28,41 @@ def verify(
     *,
     pool: Pool | FilePath | Sequence[FilePath] | None = None,
     time_limit: float | None = None,
+    optimal: bool = False,
+    fingerprint: str | None = None,
+    seed: str | None = None,
 ) -> Verdict:
-    """Check the record of a draw or a repair against its lottery file, each a path or bytes.
+    """Check the record of a draw or a repair against its lottery file.
 
-    With the pool, which a repair needs, also check that every plan is possible in it and obeys
-    the recorded rules. Given its file or files instead, a draw also holds if an earlier release
-    misread them and that reading can be repeated: `notes` says so.
+    Args:
+        record: The draw or the repair, or its file's path or bytes.
+        lottery: The lottery file's path or bytes.
+        pool: With it, which a repair needs, also check that every plan is possible and obeys the
+            recorded rules. Given its file or files instead, a draw also holds if an earlier release
+            misread them and that reading can be repeated: `notes` says so.
+        time_limit: The seconds, by default 30, in which CBC checks on the whole pool the largest
+            plan, each criterion's best and who is matchable. If it does not finish, `notes` says
+            so. A solve gets ten minutes, or this if it is longer.
+        optimal: Also solve the policy again on the pool, and compare the objectives.
+        fingerprint: The one that was announced, to compare with the record's.
+        seed: The one that the announced source gave, likewise.
 
-    CBC then checks on the whole pool the largest plan, each criterion's best and who is matchable.
-    It gets `time_limit` seconds, by default 30. If it does not finish, `notes` says so.
+    Returns:
+        The verdict, which is true if there are no `differences`. It lists what was `checked` and
+            what is `unchecked`. `is_optimal` is true only if `optimal` showed that.
+
+    Raises:
+        InputError: A file cannot be read, or `optimal` lacks the pool.
+        SolverError: A solve that the check needs did not finish.
     """
+    if optimal and pool is None:
+        raise InputError(NEEDS_POOL)
+    scope = Scope(time_limit, optimal, Announcement(fingerprint, seed))
     if pool is not None and not isinstance(pool, Pool):
         paths = [pool] if isinstance(pool, str | os.PathLike) else pool
         files = pool_contents(paths)
-        return verify_with_files(record, lottery, files, ReadingOptions(), time_limit)[0]
-    return _verdict(read_record(record), *read_source(lottery, "The lottery"), pool, time_limit)
+        return verify_with_files(record, lottery, files, ReadingOptions(), scope)[0]
+    return check_record(read_record(record), *read_source(lottery, "The lottery"), pool, scope)
 
 
 def verify_with_files(
@@ -48,17 +70,18 @@ def verify_with_files(
     lottery: Source,
     files: Mapping[str, bytes],
     options: ReadingOptions,
-    time_limit: float | None = None,
+    scope: Scope,
+    cancel: Cancel = None,
 ) -> tuple[Verdict, tuple[str, ...]]:
     """The verdict against a pool's files, and the warnings from reading them."""
     data, name = read_source(lottery, "The lottery")
     try:
         fingerprint = parse_lottery(data, name).pool_fingerprint
     except InputError:
-        return check_draw(draw_of(read_record(record)), data, name, None), ()
+        return check_draw(draw_of(read_record(record)), data, name, None, scope), ()
     made = read_record(record)
     found = pool_as_drawn(files, options, fingerprint, draw_of(made).version)
-    verdict = _verdict(made, data, name, found.pool, time_limit)
+    verdict = check_record(made, data, name, found.pool, scope, cancel)
     if found.mismatch:
         verdict = replace(verdict, differences=(*verdict.differences, found.mismatch))
     return replace(verdict, notes=(*found.misreadings, *verdict.notes)), found.warnings
@@ -96,7 +119,7 @@ def repair(
         raise InputError("Give a Pool, such as the one that kepfair.read_pool(path) returns.")
     news, before = News(failed, withdrawn, withdrawn_donors), read_record(record)
     data, name = read_source(lottery, "The lottery")
-    if faults := _verdict(before, data, name, pool).differences:
+    if faults := check_record(before, data, name, pool, Scope()).differences:
         raise InputError(
             f"The {before.noun} does not hold, so nothing was repaired. {' '.join(faults[:3])} "
             "Give the lottery and the pool just as they were at the draw."
@@ -119,10 +142,16 @@ def _is_repair(data: bytes) -> bool:
     return False
 
 
-def _verdict(
-    record: Record, lottery: bytes, name: str, pool: Pool | None, time_limit: float | None = None
+def check_record(
+    record: Record,
+    lottery: bytes,
+    name: str,
+    pool: Pool | None,
+    scope: Scope,
+    cancel: Cancel = None,
 ) -> Verdict:
-    verdict = check_draw(draw_of(record), lottery, name, pool, time_limit)
+    """The verdict on a record that has been read. The arguments are those of `check_draw`."""
+    verdict = check_draw(draw_of(record), lottery, name, pool, scope, cancel)
     if not verdict or not isinstance(record, Repair):
         return verdict
     if pool is None:

@@ -31,11 +31,13 @@ def export_draw(
     pool: Pool | None = None,
     *,
     centre: str | None = None,
+    is_proven: bool = False,
 ) -> bytes:
     """The plan as it now stands. The JSON is the record itself, so that it can be verified.
 
     With the `pool`, each transplant across blood groups is marked, and everybody's centre is named.
     With a `centre` too, it is that centre's own list, which has only its exchanges.
+    The lottery is called proven optimal only if `is_proven` says that this has been checked.
     """
     if format not in EXPORT_FORMATS:
         raise InputError(f"A plan cannot be exported as {format}. Use {', '.join(EXPORT_FORMATS)}.")
@@ -55,11 +57,13 @@ def export_draw(
         return _csv(record, crossings, compatible, centres)
     facts = _facts(draw_of(record), stored)
     if format == "xlsx":
-        return _workbook(record, stored.solution, facts, crossings, compatible, centres)
+        status = status_words(stored.solution, is_proven)
+        return _workbook(record, stored.solution, facts, crossings, compatible, centres, status)
     from kepfair.reports.report import report_bytes
 
+    rows = plan_rows(record)[1:]
     return report_bytes(
-        record, stored.solution, facts, plan_rows(record)[1:], crossings, compatible, centres
+        record, stored.solution, facts, rows, crossings, compatible, centres, is_proven
     )
 
 
@@ -192,6 +196,7 @@ def _workbook(
     crossings: Mapping[str, str],
     compatible: Mapping[str, str],
     centres: Centres | None,
+    status: str,
 ) -> bytes:
     sheets: dict[str, Sequence[Sequence[object]]] = {
         "Plan": _table(record, {"draw": _kind(record)}, crossings, centres)
@@ -209,7 +214,7 @@ def _workbook(
         sheets["Repairs"] = [("item", "value"), *repair_facts(record).items()]
     if compatible:
         sheets["Compatible pairs"] = [("patient", "outcome"), *compatible.items()]
-    policy = [policy_title(solution.policy), *policy_words(solution.policy), status_words(solution)]
+    policy = [policy_title(solution.policy), *policy_words(solution.policy), status]
     sheets["Draw"] = [("item", "value"), *facts.items()]
     sheets["Policy"] = [["policy"], *([sentence] for sentence in policy)]
     return workbook_bytes(sheets)

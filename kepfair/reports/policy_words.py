@@ -72,7 +72,13 @@ def setting_words(policy: Policy, with_ids: bool = True) -> dict[str, str]:
     return {subject: " ".join(sentences) for subject, sentences in settings.items()}
 
 
-def status_words(solution: Solution) -> str:
+def status_words(solution: Solution, is_checked: bool = True) -> str:
+    """`is_checked` is false for a lottery whose status is only what its file says."""
+    if solution.status == "optimal" and not is_checked:
+        return (
+            "The lottery file calls itself optimal for this policy. That has not been checked "
+            "here, and `kepfair verify --pool --optimal` checks it."
+        )
     if solution.status == "optimal":
         return "The lottery is proven optimal for this policy."
     why = _STOPS[solution.status]

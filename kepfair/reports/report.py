@@ -26,12 +26,13 @@ def report_bytes(
     rows: Sequence[Sequence[object]],
     crossings: Mapping[str, str],
     compatible: Mapping[str, str],
-    centres: Centres | None = None,
+    centres: Centres | None,
+    is_proven: bool,
 ) -> bytes:
     """`rows` are the plan's transplants, each starting with its exchange's number.
 
     `crossings` marks, by patient, those that are across blood groups. `compatible` says what
-    each compatible pair gets.
+    each compatible pair gets. `is_proven` is whether the lottery's optimality was checked.
     """
     return rendered(
         "report.html",
@@ -49,7 +50,8 @@ def report_bytes(
         exchanges=[list(steps) for _, steps in groupby(rows, key=lambda row: row[0])],
         title=policy_title(solution.policy),
         sentences=policy_words(solution.policy),
-        status=status_words(solution),
+        status=status_words(solution, is_proven),
+        is_proven=is_proven,
         difference=difference_words(solution),
         fewest=measure(solution).fewest_transplants,
         chances=sorted(solution.chances.items(), key=lambda item: round(item[1], 9)),

@@ -11,9 +11,11 @@ from kepfair.cli.plan_output import (
     output_formats,
     plan_files,
     record_in,
+    require_pool_for_optimal,
     show_exchanges,
 )
 from kepfair.cli.pool_flags import add_reading_options, load_and_warn
+from kepfair.errors import InputError
 
 if TYPE_CHECKING:
     from kepfair.lottery.solution import Solution
@@ -40,6 +42,12 @@ def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
         help="check every plan against it, and name each chain's last donor; repeat the flag for a "
         "pool in several files",
     )
+    parser.add_argument(
+        "--optimal",
+        action="store_true",
+        help="with --pool, first solve the policy again and refuse a lottery that it beats; only "
+        "then does a report call the lottery proven optimal",
+    )
     add_reading_options(parser)
     return parser
 
@@ -51,6 +59,7 @@ def run(args: argparse.Namespace) -> int:
     from kepfair.records.lottery_file import parse_lottery
     from kepfair.reports.drawn_plan import empty_plan_warning
 
+    require_pool_for_optimal(args)
     formats = output_formats(args, [args.lottery])
     pool = load_and_warn(args).pool if args.pool else None
     lottery = read_bytes(args.lottery)
@@ -63,13 +72,14 @@ def run(args: argparse.Namespace) -> int:
     if args.seed != args.seed.strip():
         warn("The seed starts or ends with a space or a line end, which is part of it.")
     solution = parse_lottery(lottery, str(args.lottery))
+    is_proven = bool(args.optimal and pool and _is_optimal(solution, pool))
     doubts = [
         empty_plan_warning(solution),
         *(n.text for n in solution.notes if n.code in ("not_proven", "across_groups", *DOUBTS)),
     ]
     for doubt in filter(None, doubts):
         warn(doubt)
-    files = plan_files(args, formats, drawn, lottery, pool)
+    files = plan_files(args, formats, drawn, lottery, pool, is_proven)
     for path, data in files.items():
         replaced = _redraw_words(path, drawn)
         write_bytes(path, data)
@@ -77,6 +87,17 @@ def run(args: argparse.Namespace) -> int:
             warn(replaced)
     _show(drawn, solution, pool)
     return 0
+
+
+def _is_optimal(solution: "Solution", pool: "Pool") -> bool:
+    from kepfair.records.optimality_checks import OPTIMAL, check_optimality
+
+    check = check_optimality(solution, pool)
+    if check.faults:
+        raise InputError(f"{' '.join(check.faults)} Nothing was drawn. Solve the policy again.")
+    for warning in check.warnings:
+        warn(warning)
+    return OPTIMAL in check.checked
 
 
 def _redraw_words(path: Path, drawn: "Draw") -> str:

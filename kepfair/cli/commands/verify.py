@@ -3,7 +3,8 @@
 import argparse
 from pathlib import Path
 
-from kepfair.cli.messages import warn
+from kepfair.cli.messages import printable, warn
+from kepfair.cli.plan_output import require_pool_for_optimal
 from kepfair.cli.pool_flags import add_reading_options, reading_options
 
 
@@ -12,7 +13,7 @@ def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
         "verify",
         help="check the record of a draw or a repair against its lottery file",
         description="Check a draw or a repair. Exits 0 if all of it holds, 1 if something differs, "
-        "2 if a file cannot be read, and 3 if no solver can tell what the rules allow.",
+        "2 if a file cannot be read, and 3 if a solve that it needs does not finish.",
     )
     parser.add_argument(
         "record", type=Path, help="the file from `kepfair draw` or `kepfair repair`"
@@ -25,35 +26,52 @@ def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
         "repeat the flag for a pool in several files",
     )
     parser.add_argument(
+        "--optimal",
+        action="store_true",
+        help="with --pool, also solve the policy again and check that no lottery is better",
+    )
+    parser.add_argument("--fingerprint", help="the announced one, to compare with the record's")
+    parser.add_argument("--seed", metavar="TEXT", help="the announced source's seed, likewise")
+    parser.add_argument(
         "--time-limit",
         type=float,
         metavar="SECONDS",
         help="the time that CBC gets to check the largest plan, each criterion's best and who is "
-        "matchable on the whole pool (default: 30)",
+        "matchable on the whole pool (default: 30); a solve gets this or 600, whichever is more",
     )
     add_reading_options(parser)
     return parser
 
 
 def run(args: argparse.Namespace) -> int:
+    from kepfair.importing.files import read_bytes
     from kepfair.importing.pools import pool_contents
-    from kepfair.records.verify_and_repair import read_record, verify, verify_with_files
+    from kepfair.records.announcement import Announcement
+    from kepfair.records.draw_checks import Scope
+    from kepfair.records.verify_and_repair import check_record, read_record, verify_with_files
+    from kepfair.reports.verdict_words import plan_heading, plan_sentences, record_facts
 
-    record = read_record(args.record)
+    require_pool_for_optimal(args)
+    scope = Scope(args.time_limit, args.optimal, Announcement(args.fingerprint, args.seed))
+    record, lottery = read_record(args.record), read_bytes(args.lottery)
     if args.pool:
+        source = args.lottery if args.lottery.is_file() else lottery  # a pipe can be read only once
         files, options = pool_contents(args.pool), reading_options(args)
-        verdict, warnings = verify_with_files(record, args.lottery, files, options, args.time_limit)
+        verdict, warnings = verify_with_files(record, source, files, options, scope)
         for warning in warnings:
             warn(warning)
     else:
-        verdict = verify(record, args.lottery)
+        verdict = check_record(record, lottery, str(args.lottery), None, scope)
+    facts = [f"{item}: {value}" for item, value in record_facts(record, lottery).items()]
     sections = {
         f"The {record.noun} does NOT hold. What differs:": verdict.differences,
         f"The {record.noun} holds. Checked:": verdict.checked,
         "Not checked:": verdict.unchecked,
         "Note:": verdict.notes,
+        "The files state:": facts,
+        f"{plan_heading(record)}:": plan_sentences(record),
     }
     for heading, sentences in sections.items():
         if sentences:
-            print(heading, *sentences, sep="\n  - ")
+            print(heading, *map(printable, sentences), sep="\n  - ")
     return 0 if verdict else 1

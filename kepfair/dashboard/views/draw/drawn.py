@@ -81,12 +81,13 @@ def _downloads(session: Session, record: Record) -> None:
     kind = "official" if drawn.occasion and drawn.occasion.official else "practice"
     first = f"{kind}-draw-{drawn.ticket}"
     stem = f"{first}-repair-{len(steps_of(record))}" if steps_of(record) else first
+    is_proven = session.results.was_solved_here(drawn.fingerprint)
     with st.container(horizontal=True):
         for suffix, label in _EXPORTS.items():
             download(
                 label,
                 f"{stem}.{suffix}",
-                partial(export_draw, record, lottery, suffix, pool),
+                partial(export_draw, record, lottery, suffix, pool, is_proven=is_proven),
                 needs=Permission.SEE_IDS,
             )
         download(

@@ -117,8 +117,9 @@ def _announce(session: Session, seal: Seal) -> None:
     lottery, solution = kept.data, kept.solution
     by = f" by {seal.sealed_by}" if seal.sealed_by else ""
     by += f", at the request of {seal.asked_by}," if seal.asked_by else ""
+    status = status_words(solution, session.results.was_solved_here(seal.fingerprint))
     say(
-        f"{policy_label(solution.policy)}. {status_words(solution)}",
+        f"{policy_label(solution.policy)}. {status}",
         "good" if solution.status == "optimal" and solution.policy == session.policy else "warning",
         f"Sealed{by} at {moment(seal.sealed_at)}.",
     )

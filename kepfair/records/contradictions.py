@@ -1,0 +1,94 @@
+"""Where a lottery file contradicts its own claim to be optimal. No solver is needed to see it."""
+
+import math
+from collections.abc import Iterator
+
+from kepfair.fairness.concepts import CONCEPTS
+from kepfair.lottery.solution import Point, Solution
+from kepfair.pool.listing import first_few
+from kepfair.records.objective import Objective, exceeds
+
+# The largest gaps at which any release has called a lottery optimal. They can never be lowered.
+OPTIMAL_GAP, OPTIMAL_SMOOTH_GAP = 1e-6, 1e-4
+
+
+def contradictions(solution: Solution) -> Iterator[str]:
+    """Yield a sentence for each figure of the lottery that rules out its stated status."""
+    if solution.status != "optimal":
+        if solution.confirmed:
+            yield "The lottery calls itself confirmed, but not optimal."
+        return
+    for clause in (*_wide_gap(solution), *_beaten(solution)):
+        yield f"The lottery calls itself optimal, but {clause}."
+
+
+def widest_gap(solution: Solution) -> float:
+    """The largest gap that an optimal lottery of this concept can have."""
+    return OPTIMAL_SMOOTH_GAP if CONCEPTS[solution.policy.concept].is_smooth else OPTIMAL_GAP
+
+
+def point_of(solution: Solution) -> Point:
+    return solution.utility, solution.fairness or 0.0
+
+
+def point_words(point: Point) -> str:
+    return f"utility {point[0]:.7g} and fairness {point[1]:.7g}"
+
+
+def _wide_gap(solution: Solution) -> Iterator[str]:
+    if solution.gap is None:
+        yield "states no gap"
+    elif solution.gap > (widest := widest_gap(solution)):
+        yield f"states a gap of {solution.gap:g}, where at most {widest:g} counts as optimal"
+
+
+def _beaten(solution: Solution) -> Iterator[str]:
+    if not solution.matchable:
+        return
+    yield from _without_chance(solution)
+    yield from _against_baseline(solution)
+    if CONCEPTS[solution.policy.concept].has_schemes:
+        yield from _against_front(solution)
+
+
+def _without_chance(solution: Solution) -> Iterator[str]:
+    """A lottery over one plan for each patient gives all a chance, unless a floor forbids it."""
+    policy, concept = solution.policy, CONCEPTS[solution.policy.concept]
+    raises_lowest = concept.rests_on_lowest and policy.scheme == "single" and not policy.floors
+    # With claims far apart, the best lowest chance can be within the gap of none.
+    if concept.needs_chance_for_all or (raises_lowest and not solution.claims):
+        left_out = [name for name, chance in solution.planned_chances.items() if not chance]
+        if left_out:
+            yield (
+                f"{concept.title} gives every matchable patient a chance, and these have none: "
+                f"{first_few(left_out)}"
+            )
+
+
+def _against_baseline(solution: Solution) -> Iterator[str]:
+    best, gap = solution.utility_under(solution.baseline), widest_gap(solution)
+    if exceeds(solution.utility, best, gap):
+        yield f"its utility of {solution.utility:.7g} is above its baseline's {best:.7g}"
+    if solution.policy.floors:
+        return  # The baseline need not meet them.
+    if CONCEPTS[solution.policy.concept].is_baseline and exceeds(best, solution.utility, gap):
+        yield f"its utility of {solution.utility:.7g} is below its own baseline's {best:.7g}"
+
+
+def _against_front(solution: Solution) -> Iterator[str]:
+    ideal, reference, point = solution.ideal, solution.reference, point_of(solution)
+    if ideal is None or reference is None or not all(map(math.isfinite, (*ideal, *reference))):
+        yield "lacks an ideal or a reference"
+        return
+    if math.isinf(point[1]):
+        return  # Somebody has no chance, which has been said.
+    gap, objective = widest_gap(solution), Objective(solution.policy, ideal, reference)
+    if any(exceeds(value, best, gap) for value, best in zip(point, ideal, strict=True)):
+        yield f"its {point_words(point)} lie beyond its own ideal, with {point_words(ideal)}"
+    elif solution.policy.scheme == "single" and exceeds(ideal[1], point[1], gap):
+        yield f"its fairness of {point[1]:.7g} is below its own ideal of {ideal[1]:.7g}"
+    elif better := [rival for rival in solution.front if objective.beats(rival, point, gap)]:
+        yield (
+            f"its own front has a better lottery, with {point_words(better[0])} against its "
+            f"{point_words(point)}"
+        )
