@@ -31,6 +31,8 @@ _HOMES = {
     "records.lottery_file": ["lottery_bytes"],
     "records.draw_record": ["draw"],
     "records.verify_and_repair": ["verify", "repair"],
+    "reports.letters": ["letters"],
+    "reports.notice": ["notice"],
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names}
 __all__ = list(_HOME_OF)

@@ -49,3 +49,13 @@ def plan_holding(ticket: int, tickets: Sequence[int]) -> int:
 def tickets_held(plan: int, tickets: Sequence[int]) -> range:
     first = sum(tickets[:plan])
     return range(first, first + tickets[plan])
+
+
+def tickets_of(is_chosen: Sequence[bool], tickets: Sequence[int]) -> list[range]:
+    """The tickets of the chosen plans, in rising order and in as few runs as possible."""
+    runs: list[range] = []
+    for chosen, count, end in zip(is_chosen, tickets, accumulate(tickets), strict=True):
+        if chosen and count:
+            is_joined = runs and runs[-1].stop == end - count
+            runs.append(range(runs.pop().start if is_joined else end - count, end))
+    return runs

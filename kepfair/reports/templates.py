@@ -7,7 +7,7 @@ from jinja2 import Environment, FunctionLoader, StrictUndefined
 
 def rendered(template: str, **values: object) -> bytes:
     environment = Environment(
-        loader=FunctionLoader(_source),
+        loader=FunctionLoader(source_of),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
@@ -16,5 +16,5 @@ def rendered(template: str, **values: object) -> bytes:
     return environment.get_template(template).render(**values).encode(errors="backslashreplace")
 
 
-def _source(template: str) -> str:
+def source_of(template: str) -> str:
     return (files("kepfair.reports") / template).read_text(encoding="utf-8")

@@ -1,0 +1,58 @@
+"""How `letters` and `programme letters` choose their patients and write their files."""
+
+import argparse
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from kepfair.errors import InputError
+
+if TYPE_CHECKING:
+    from kepfair.pool.model import Pool
+
+
+def add_letter_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--out", type=Path, required=True, help="the .html file to write, or with --by a folder"
+    )
+    who = parser.add_mutually_exclusive_group()
+    who.add_argument(
+        "--patient", action="append", metavar="ID", help="only this patient; may be repeated"
+    )
+    who.add_argument(
+        "--by", metavar="COLUMN", help="a file for each value, as of the column centre"
+    )
+
+
+def write_letters(
+    args: argparse.Namespace, pool: "Pool", page: Callable[[Sequence[str]], bytes]
+) -> None:
+    """Write the files that the flags ask for. `page` gives the letters of some patients."""
+    from kepfair.disk import writing
+    from kepfair.importing.files import write_bytes
+    from kepfair.pool.listing import counted
+    from kepfair.reports.letters import file_names, patients_by
+
+    if args.by is not None:
+        groups = patients_by(pool, args.by)
+        paths = (args.out / name for name in file_names(list(groups)))
+        files = dict(zip(paths, groups.values(), strict=True))
+        if args.out.is_file():
+            raise InputError(f"{args.out} is a file, and --by writes several. Name a folder.")
+    else:
+        files = {require_html(args.out): args.patient or list(pool.patient_by_id)}
+    pages = {path: page(patients) for path, patients in files.items()}
+    if args.by is not None:
+        with writing(args.out):
+            args.out.mkdir(parents=True, exist_ok=True)
+    for path, data in pages.items():
+        write_bytes(path, data)
+        print(f"Wrote {counted(len(set(files[path])), 'letter')} to {path}.")
+    print("Give each patient only their own letter, before the seed is known.")
+
+
+def require_html(path: Path) -> Path:
+    """The path, if it names a web page. So it cannot be a lottery, a record or a pool."""
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{path} would hold a web page. Give it a name that ends in .html.")
+    return path
