@@ -70,6 +70,7 @@ def plan_files(
     record: "Record",
     lottery: bytes,
     pool: "Pool | None",
+    is_proven: bool = False,
 ) -> dict[Path, bytes]:
     """The content of each file. `--centre` narrows the exports, and never the record."""
     from kepfair.reports.drawn_plan import export_draw
@@ -78,7 +79,9 @@ def plan_files(
         raise InputError("--centre chooses what is exported. Add --export FILE.")
     centres = dict.fromkeys(args.export, args.centre)
     return {
-        path: export_draw(record, lottery, format, pool, centre=centres.get(path))
+        path: export_draw(
+            record, lottery, format, pool, centre=centres.get(path), is_proven=is_proven
+        )
         for path, format in formats.items()
     }
 

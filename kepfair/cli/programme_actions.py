@@ -2,10 +2,12 @@
 
 import argparse
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from warnings import catch_warnings
 
 from kepfair.cli import policy_flags, pool_flags
+from kepfair.cli.letter_output import require_html, write_letters
 from kepfair.cli.messages import warn
 from kepfair.cli.plan_output import plan_files, show_exchanges
 from kepfair.errors import InputError
@@ -14,7 +16,7 @@ from kepfair.importing.pools import output_format, parse_pool, pool_bytes, pool_
 from kepfair.pool.listing import counted
 from kepfair.pool.people_words import reasons_words
 from kepfair.programme import corrections, draws, facts, lookup
-from kepfair.programme.api import Programme
+from kepfair.programme.api import Programme, seal_named
 from kepfair.programme.next_round import Arrivals, NextRound, start_round
 from kepfair.programme.opened import OpenProgramme
 from kepfair.programme.policies import adopt_with_facts
@@ -29,8 +31,10 @@ from kepfair.programme.team import change_role, parse_address
 from kepfair.records.repair_record import Record, draw_of
 from kepfair.reports.checklist import reading_words
 from kepfair.reports.ledger_words import ledger_bytes, ledger_text
+from kepfair.reports.letters import LATE_LETTER, letters_page
 from kepfair.reports.log_words import difference_words, line_words, log_bytes, when_words
 from kepfair.reports.lottery_summary import lottery_summary
+from kepfair.reports.notice import notice_page
 from kepfair.reports.policy_words import policy_title, policy_words
 from kepfair.reports.repair_words import change_words
 from kepfair.study.library import Library
@@ -86,7 +90,7 @@ def _show(programme: OpenProgramme, args: Arguments) -> None:
     state, number = programme.state, args.round or programme.state.round
     record = _record_of(programme, number)
     seals = [seal.fingerprint for seal in state.seals if seal.round == number]
-    if (args.export and not record) or ((args.lottery or args.pool) and not seals):
+    if ((args.export or args.notice) and not record) or ((args.lottery or args.pool) and not seals):
         raise InputError(f"Round {number} has no {'draw' if seals else 'seal'} yet to write.")
     if not seals:
         return
@@ -99,6 +103,8 @@ def _show(programme: OpenProgramme, args: Arguments) -> None:
         files |= plan_files(
             args, {p: _suffix(p) for p in args.export}, record, kept.data, kept.pool, is_proven
         )
+        if args.notice:
+            files[require_html(args.notice)] = notice_page(draw_of(record))
         _plan(programme, record)
     for path, data in files.items():
         write_bytes(path, data)
@@ -196,6 +202,16 @@ def _seal(programme: OpenProgramme, args: Arguments) -> None:
     )
 
 
+def _letters(programme: OpenProgramme, args: Arguments) -> None:
+    seal = seal_named(programme, args.fingerprint)
+    kept = draws.kept_lottery(programme, seal.fingerprint)
+    for warning in stale_warnings(programme, kept.pool, kept.solution):
+        warn(warning)
+    if draws.was_drawn_from(programme.state, seal):
+        warn(LATE_LETTER)
+    write_letters(args, kept.pool, partial(letters_page, kept.data, kept.pool, seal.seed_source))
+
+
 def _draw(programme: OpenProgramme, args: Arguments) -> None:
     with catch_warnings(record=True, action="always") as caught:
         drawn = Programme(programme).draw(
@@ -264,6 +280,7 @@ _ACTIONS: dict[str, Callable[[OpenProgramme, Arguments], None]] = {
     "hold": _hold,
     "resume": _resume,
     "seal": _seal,
+    "letters": _letters,
     "draw": _draw,
     "repair": _repair,
     "record": _record,

@@ -150,7 +150,7 @@ class Programme:
             fingerprint: The announced one, or its start, if the round has several seals.
             reason: Why another draw is needed, if this is a redraw.
         """
-        sealed = _seal_named(self._opened, fingerprint)
+        sealed = seal_named(self._opened, fingerprint)
         after = draws.draws_before(self._opened, sealed, seed)
         drawn = draws.draw_officially(self._opened, sealed, seed, after=after, reason=reason)
         kept = draws.kept_lottery(self._opened, sealed.fingerprint)
@@ -251,7 +251,7 @@ def _loaded(pool: Pool | FilePath, waiting: Pool | None = None) -> LoadedPool:
     return loaded
 
 
-def _seal_named(programme: OpenProgramme, fingerprint: str) -> Seal:
+def seal_named(programme: OpenProgramme, fingerprint: str) -> Seal:
     seals = [s for s in programme.state.round_seals if s.fingerprint.startswith(fingerprint)]
     if len(names := sorted({seal.fingerprint[:12] for seal in seals})) > 1:
         raise InputError(

@@ -218,6 +218,10 @@ def entry_of(state: State, drawn: Draw) -> OfficialDraw | None:
     return _entry(state, drawn.fingerprint, drawn.seed)
 
 
+def was_drawn_from(state: State, sealed: Seal) -> bool:
+    return any(entry.fingerprint == sealed.fingerprint for entry in state.round_draws)
+
+
 def digest_of(record: Record) -> str:
     return fingerprint_of(record.to_bytes())
 

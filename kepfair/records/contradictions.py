@@ -52,9 +52,11 @@ def _beaten(solution: Solution) -> Iterator[str]:
 
 
 def _without_chance(solution: Solution) -> Iterator[str]:
-    """A lottery over one plan for each patient gives all a chance, unless a floor forbids it."""
+    """A lottery over one plan for each patient gives all a chance, if no rule binds its average."""
     policy, concept = solution.policy, CONCEPTS[solution.policy.concept]
-    raises_lowest = concept.rests_on_lowest and policy.scheme == "single" and not policy.floors
+    raises_lowest = (
+        concept.rests_on_lowest and policy.scheme == "single" and not policy.binds_average
+    )
     # With claims far apart, the best lowest chance can be within the gap of none.
     if concept.needs_chance_for_all or (raises_lowest and not solution.claims):
         left_out = [name for name, chance in solution.planned_chances.items() if not chance]
@@ -69,8 +71,8 @@ def _against_baseline(solution: Solution) -> Iterator[str]:
     best, gap = solution.utility_under(solution.baseline), widest_gap(solution)
     if exceeds(solution.utility, best, gap):
         yield f"its utility of {solution.utility:.7g} is above its baseline's {best:.7g}"
-    if solution.policy.floors:
-        return  # The baseline need not meet them.
+    if solution.policy.binds_average:
+        return  # The baseline need not keep such a rule.
     if CONCEPTS[solution.policy.concept].is_baseline and exceeds(best, solution.utility, gap):
         yield f"its utility of {solution.utility:.7g} is below its own baseline's {best:.7g}"
 

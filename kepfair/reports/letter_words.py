@@ -106,7 +106,8 @@ class Explainer:
                 yield f"{whom} could instead give to {counted(rivals, 'other patient')}."
         served = sum(bool(own & theirs) for theirs in self._givers.values())
         whose = "Your own donor" + "s" * (len(own) > 1)
-        yield f"{whose} can give to {counted(served, 'other patient') if served else 'nobody else'}."
+        whom = counted(served, "other patient") if served else "nobody else"
+        yield f"{whose} can give to {whom}."
 
     def _place(self, patient: str, matched: float) -> Iterator[str]:
         reason = self.solution.unmatchable.get(patient)
@@ -135,6 +136,8 @@ class Explainer:
                 f"Patients are weighted by “{policy.claims}”, and your weight is "
                 f"{solution.claims[patient]:.2g} times the average."
             )
+        if policy.binds_average or policy.has_member_quotas:
+            yield "Some groups or centres have set numbers of transplants, which the lottery keeps."
         if solution.status != "optimal":
             yield "The search for the best lottery did not finish, so this is the best one found."
         average = in_100(round(fmean(solution.planned_chances.values()), 9))
@@ -148,7 +151,8 @@ class Explainer:
                 if remedy.cycle_cap:
                     yield f"The programme allowing swaps among {remedy.cycle_cap} pairs."
                 if remedy.chain_cap:
-                    yield f"The programme allowing chains of {counted(remedy.chain_cap, 'patient')}."
+                    length = counted(remedy.chain_cap, "patient")
+                    yield f"The programme allowing chains of {length}."
         elif reason:
             yield "A change in the programme's rules for which plans are allowed."
         if reason != NO_DONOR and policy.max_cycle > 1:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from kepfair.errors import InputError
-from kepfair.fairness.checks import ids
+from kepfair.fairness.checks import ids, plain
 from kepfair.fairness.groups import column_cells, require_patients
 from kepfair.lottery.tickets import TOTAL_TICKETS, fingerprint_of, tickets_of
 from kepfair.pool.listing import counted
@@ -16,6 +16,10 @@ from kepfair.records.lottery_file import read_lottery
 from kepfair.reports.letter_words import Explainer, dots, in_100
 from kepfair.reports.templates import rendered
 
+LATE_LETTER = (
+    "This lottery has been drawn from. A letter that is printed after its seed is known proves "
+    "nothing to its patient."
+)
 NO_VALUE = "not given"
 _LONGEST_NAME = 60
 
@@ -94,8 +98,10 @@ def letters_page(
 def patients_by(pool: Pool, column: str) -> dict[str, list[str]]:
     """The patients with each value of a column, such as a centre. Nobody is left out."""
     cells, groups = column_cells(pool, column), defaultdict(list)
+    spellings: dict[str, str] = {}
     for name in pool.patient_by_id:
-        groups[cells.get(name, NO_VALUE)].append(name)
+        cell = cells.get(name, NO_VALUE)
+        groups[spellings.setdefault(plain(cell), cell)].append(name)
     return {value: groups[value] for value in sorted(groups, key=id_order)}
 
 

@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from kepfair.cli import policy_flags, pool_flags
+from kepfair.cli.letter_output import add_letter_options
 from kepfair.cli.plan_output import add_export_option, add_news_flags
 from kepfair.fairness.concepts import CONCEPTS
 from kepfair.fairness.policy import SCHEMES
@@ -48,6 +49,7 @@ def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
     _person(add("hold", "put somebody on hold")).add_argument("--reason", required=True)
     _person(add("resume", "bring back somebody who is on hold, or who withdrew"))
     _seal(add("seal", "solve the policy, confirm its lottery and fix it for this round"))
+    _letters(add("letters", "write the patients' letters for the round's sealed lottery"))
     _draw(add("draw", "make the round's official draw"))
     add_news_flags(add("repair", "mend the plan, and record the news"))
     _record(add("record", "record what took place, which ends the round"))
@@ -73,6 +75,7 @@ def _files(parser: argparse.ArgumentParser) -> None:
     add_export_option(parser)
     parser.add_argument("--lottery", type=Path, metavar="FILE", help="write the sealed lottery")
     parser.add_argument("--pool", type=Path, metavar="FILE", help="write its pool, for verify")
+    parser.add_argument("--notice", type=Path, metavar="FILE", help="write the public notice")
 
 
 def _policy(parser: argparse.ArgumentParser) -> None:
@@ -100,6 +103,11 @@ def _seal(parser: argparse.ArgumentParser) -> None:
         "--accept-doubts", action="store_true", help="even if it is not proven, or not confirmed"
     )
     policy_flags.add_solver_flags(parser)
+
+
+def _letters(parser: argparse.ArgumentParser) -> None:
+    add_letter_options(parser)
+    parser.add_argument("--fingerprint", default="", help="the announced one, of several seals")
 
 
 def _draw(parser: argparse.ArgumentParser) -> None:

@@ -19,6 +19,7 @@ from kepfair.records.draw_record import Draw
 from kepfair.records.repair_record import Record, Repair, draw_of, news_of, steps_of
 from kepfair.reports.drawn_plan import exchange_numbers, export_draw
 from kepfair.reports.labels import plan_size, policy_label
+from kepfair.reports.notice import notice_page
 from kepfair.reports.number_words import percent
 from kepfair.reports.repair_words import change_rows, change_words
 
@@ -83,6 +84,8 @@ def _downloads(session: Session, record: Record) -> None:
     stem = f"{first}-repair-{len(steps_of(record))}" if steps_of(record) else first
     is_proven = session.results.was_solved_here(drawn.fingerprint)
     with st.container(horizontal=True):
+        notice = partial(notice_page, drawn)
+        download("Public notice", f"notice-of-{first}.html", notice, needs=Permission.VIEW)
         for suffix, label in _EXPORTS.items():
             download(
                 label,
@@ -103,7 +106,8 @@ def _downloads(session: Session, record: Record) -> None:
             needs=Permission.SEE_IDS,
         )
     st.caption(
-        "The last three let anyone check this. The pool is for checking only: it still lists "
-        "whatever failed, withdrew or was ruled out."
+        "Only the notice is free of ids: patients check their letters with it. The last three "
+        "let an auditor check the draw. The pool is for checking only: it still lists whatever "
+        "failed, withdrew or was ruled out."
     )
     centre_lists_view(kept, record, stem)

@@ -13,6 +13,7 @@ from kepfair.dashboard.views.draw.common import (
     lottery_name,
 )
 from kepfair.dashboard.views.draw.confirm import confirm_view, confirmation_view
+from kepfair.dashboard.views.draw.letters import letters_view
 from kepfair.lottery.occasion import moment
 from kepfair.programme.approvals import ask_to_seal
 from kepfair.programme.corrections import confirm_reading
@@ -150,3 +151,4 @@ def _announce(session: Session, seal: Seal) -> None:
             needs=Permission.SEE_IDS,
         )
         st.caption("It holds patients' ids. Give it only to those who will check the draw.")
+    letters_view(session, seal, kept)
