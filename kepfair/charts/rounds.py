@@ -120,25 +120,21 @@ def make_up_chart(outcomes: Outcomes, policy: str, groups: Mapping[str, Group]) 
 
 
 def balance_chart(outcomes: Outcomes, policy: str) -> go.Figure:
-    """Each member's mean balance over time, in a band from the lowest history to the highest."""
+    """Each member's mean balance after each round, in a band from its lowest to its highest."""
     chart = figure(_step(outcomes).capitalize(), "Kidneys given less received", 360)
+    interval = outcomes.designs[policy].interval if outcomes.designs else 1
     for member, colour in zip(outcomes.members, cycle(_HUES), strict=False):
-        balances = outcomes.balances(policy, member)
-        shared = {
-            "x": list(range(1, len(balances) + 1)),
-            "mode": "lines",
-            "legendgroup": plain(member),
-        }
-        edge = {"line": {"width": 0, "shape": "hv"}, "showlegend": False, "hoverinfo": "skip"}
-        shade = "rgba({}, {}, {}, 0.15)".format(*hex_to_rgb(colour))
-        chart.add_scatter(y=[one.lowest for one in balances], **shared, **edge)
-        chart.add_scatter(
-            y=[one.highest for one in balances], fill="tonexty", fillcolor=shade, **shared, **edge
-        )
+        balances = outcomes.balances(policy, member)[interval - 1 :: interval]
+        shared = {"x": [interval * k for k, _ in enumerate(balances, 1)], "legendgroup": member}
+        edge = shared | {"mode": "lines", "line_width": 0, "showlegend": False, "hoverinfo": "skip"}
+        shade = "rgba({}, {}, {}, 0.12)".format(*hex_to_rgb(colour))
+        chart.add_scatter(y=[one.lowest for one in balances], **edge)
+        chart.add_scatter(y=[b.highest for b in balances], fill="tonexty", fillcolor=shade, **edge)
         chart.add_scatter(
             name=plain(member),
             y=[one.mean for one in balances],
-            line={"color": colour, "shape": "hv"},
+            mode="lines+markers",
+            line_color=colour,
             hovertemplate="%{y:+.1f} after " + _step(outcomes) + " %{x}",
             **shared,
         )

@@ -4,7 +4,7 @@ from math import ceil
 
 from kepfair.reports.number_words import number, signed
 from kepfair.reports.outcome_words import change_text, gain_measures, relative_text, value_text
-from kepfair.simulation.design import MONTHS_A_YEAR
+from kepfair.simulation.design import MONTHS_A_YEAR, QUARTER
 from kepfair.simulation.outcomes import Outcomes
 from kepfair.simulation.pooling import Balance
 
@@ -41,7 +41,7 @@ def pooling_words(outcomes: Outcomes, policy: str) -> str:
         for name, one in known.items()
         if one.is_clear
     ]
-    unclear = ", ".join(name for name, one in known.items() if not one.is_clear)
+    unclear = " or ".join(name for name, one in known.items() if not one.is_clear)
     parts = clear + [f"there is no clear difference for {unclear}"] * bool(unclear)
     return f"Against running alone, {'; '.join(parts)}."
 
@@ -72,7 +72,8 @@ def balance_rows(outcomes: Outcomes, policy: str) -> list[dict[str, str]]:
     """Each member's balance at a few times, of which the last is the end."""
     series = {name: outcomes.balances(policy, name) for name in outcomes.members}
     last = max(map(len, series.values()), default=0)
-    unit, noun = (MONTHS_A_YEAR, "month") if outcomes.designs else (1, "round")
+    months = MONTHS_A_YEAR if last > MONTHS_A_YEAR else QUARTER
+    unit, noun = (months, "month") if outcomes.designs else (1, "round")
     step = unit * max(1, ceil(last / unit / _MOST_COLUMNS))
     return [
         {"Member": name}

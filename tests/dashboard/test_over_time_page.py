@@ -6,10 +6,12 @@ import pytest
 
 from kepfair import CurrentRule, Policy, Programme, preset
 from kepfair.dashboard.components.kept import delete_made_from
+from kepfair.fairness.members import membership
 from kepfair.importing.pools import parse_pool
 from kepfair.pool.model import Pool
 from kepfair.programme.policies import edit_policy
 from kepfair.programme.store import Store
+from kepfair.samples import sample_pool
 from kepfair.study.library import POOLS, Library
 from tests.dashboard.pages import finish, plain, put, text_of, widget
 from tests.dashboard.rivals import save_solved
@@ -101,3 +103,28 @@ def test_a_study_gets_saved_pools_without_what_failed_or_is_ruled_out(run_page, 
     ):
         given = parse_pool({"pool.json": (folder.path / POOLS / f"{name}.json").read_bytes()}).pool
         assert pool.transplant_by_ids.keys() - given.transplant_by_ids.keys() == set(gone)
+
+
+@pytest.mark.slow
+def test_the_members_of_the_pool_in_use_are_run_alone_and_under_a_rule(run_page, tmp_path):
+    workspace = Store(tmp_path).create("", "Programme")
+    pool = sample_pool("countries")
+    first, *_ = names = membership(pool, "country").names
+    start(
+        workspace, pool, Policy(members="country", capacities=[(first, 3)], current=CurrentRule())
+    )
+    page = run_page("pages/5_Over_time.py", f"?workspace={workspace.id}")
+    put(page, "Who comes and goes", "The pool in use, then generated arrivals")
+    for label, value in (("Years", 0.25), ("Histories", 2), ("Policies to try", [])):
+        put(page, label, value)
+    put(page, "No member receives less than it could alone", "average")
+    put(page, "Run the simulation")
+    (folder,) = Library("").simulations().values()
+    outcomes = folder.outcomes()
+    assert outcomes.members == list(names) and "Against running alone" in text_of(page)
+    assert outcomes.compared[1:] == ["No member loses on average"]
+    assert all(0 < outcomes.gain(name, first).mean <= 3 for name in outcomes.compared)
+    assert not [button for button in page.button if button.label == "Use this policy"]
+    put(page, "Show results by", "centre")
+    page.session_state["over time"] = "Every measure"
+    assert "Share transplanted: Centre: " in text_of(finish(page))

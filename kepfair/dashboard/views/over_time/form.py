@@ -11,7 +11,12 @@ from kepfair.dashboard.components.widgets import page_words
 from kepfair.dashboard.session import Session
 from kepfair.dashboard.views.over_time import fields
 from kepfair.dashboard.views.over_time.designs import INTERVALS, designs_form, interval_label
-from kepfair.dashboard.views.over_time.members import member_names, members_form, rules_form
+from kepfair.dashboard.views.over_time.members import (
+    may_have_members,
+    member_names,
+    members_form,
+    rules_form,
+)
 from kepfair.dashboard.views.over_time.sources import Source, source_form
 from kepfair.errors import InputError
 from kepfair.fairness.concepts import BASELINE, CONCEPTS, DEFAULT
@@ -70,9 +75,12 @@ def simulation_form(session: Session) -> Choice | None:
     if (source := source_form(session)) is None:
         return None
     left, right = st.columns(2, gap="large")
-    changes, sharing = st.expander("Changes to the programme"), st.expander("Centres or countries")
-    with sharing:
-        members = members_form(source, session.policy.members if session.programmes else None)
+    changes = st.expander("Changes to the programme")
+    in_use = session.policy.members if session.programmes else None
+    sharing, members = st.container(), None
+    if may_have_members(source, in_use):
+        with (sharing := sharing.expander("Centres or countries")):
+            members = members_form(source, in_use)
     with left:
         name, current = _current(session, source, members)
         tried = _tried(session, source, current, members)

@@ -14,12 +14,17 @@ from kepfair.fairness.member_settings import AVERAGE, EVERY_PLAN
 from kepfair.fairness.members import membership
 from kepfair.fairness.policy import Policy
 from kepfair.pool.columns import column_title, grouping_columns
-from kepfair.pool.model import Pool
+from kepfair.pool.history import is_count_of_rounds
 from kepfair.simulation.member_sizes import USUAL_COLUMN, Members
 
-_MOST_MEMBERS = 12
+_MOST_MEMBERS, _MOST_IN_A_COLUMN = 12, 40
+_USUAL_NAMES = ("North", "South", "East", "West")
 _USUAL_SIZES = (6, 1)
 _GUARANTEES = {"": "No such rule", AVERAGE: "On average", EVERY_PLAN: "In every plan"}
+
+
+def may_have_members(source: Source, column_in_use: str | None) -> bool:
+    return source.people is None or bool(_columns(source, column_in_use))
 
 
 def members_form(source: Source, column_in_use: str | None) -> Members | None:
@@ -27,14 +32,14 @@ def members_form(source: Source, column_in_use: str | None) -> Members | None:
         "Each member is also run alone, on the same people, to show what it gains from pooling."
     )
     if source.people is not None:
-        return _of_column(source.people, column_in_use if source.is_in_use else None)
+        return _of_column(source, column_in_use)
     if not fields.switch("Several countries share the pool"):
         return None
     sizes = []
     for k in range(fields.number("How many", 2, _MOST_MEMBERS, 3, 1)):
         left, right = st.columns(2, gap="large")
         label = f"Name of country {k + 1}"
-        name = left.text_input(label, f"Country {k + 1}", max_chars=40, **fields.kept(label))
+        name = left.text_input(label, _usual_name(k), max_chars=40, **fields.kept(label))
         with right:
             size = fields.number(f"Size of country {k + 1}", 1, 1000, _USUAL_SIZES[k > 0], 1)
         sizes.append((name, size))
@@ -75,19 +80,33 @@ def rules_form(rule: Policy, column: str, names: list[str]) -> list[Policy]:
     return [replace(rule, members=column, **change) for change in tried]
 
 
-def _of_column(people: Pool, in_use: str | None) -> Members | None:
-    columns = ["", *dict.fromkeys([*filter(None, [in_use]), *grouping_columns(people.patients)])]
-    if not columns[1:]:
-        st.caption("These people have no column that could name a centre or a country.")
-        return None
+def _columns(source: Source, in_use: str | None) -> list[str]:
+    """Those that could name members, with the programme's own first."""
+    if (people := source.people) is None:
+        return []
+    named = [in_use] if in_use and source.is_in_use else []
+    for column in grouping_columns(people.patients):
+        cells = (patient.attributes.get(column, "") for patient in people.patients)
+        if len({plain(cell) for cell in cells}) <= _MOST_IN_A_COLUMN and not is_count_of_rounds(
+            column
+        ):
+            named.append(column)
+    return list(dict.fromkeys(named))
+
+
+def _of_column(source: Source, in_use: str | None) -> Members | None:
     column = fields.one_of(
         "Column that names each person's member",
-        columns,
-        in_use or "",
+        ["", *_columns(source, in_use)],
+        in_use if in_use and source.is_in_use else "",
         format_func=lambda name: column_title(name) or "None",
         width=380,
     )
     return Members(column) if column else None
+
+
+def _usual_name(number: int) -> str:
+    return _USUAL_NAMES[number] if number < len(_USUAL_NAMES) else f"Member {number + 1}"
 
 
 def _capacity(member: str) -> int:

@@ -19,6 +19,7 @@ from kepfair.dashboard.views.over_time.results import show_outcomes
 from kepfair.dashboard.views.over_time.sources import OWN_FILES, Source
 from kepfair.errors import InputError
 from kepfair.fairness.policy import Policy
+from kepfair.reports.policy_names import member_rule_labels
 from kepfair.reports.simulation_words import duration_words
 from kepfair.solver.threads import usable_cores
 from kepfair.study.histories import MOST_HISTORIES
@@ -96,9 +97,10 @@ def _results(session: Session, kept: Kept, id: str, folder: SimulationFolder) ->
         # A design is more than a policy, so it cannot be put to use from here.
         today = outcomes.designs.get(outcomes.current)
         names = [name for name in outcomes.compared[1:] if outcomes.designs.get(name) == today]
-        fitting = (None, session.policy.members)
-        policies = {name: outcomes.policies[name] for name in names}
-        _adoption(session, {name: one for name, one in policies.items() if one.members in fitting})
+        # Nor can a rule between members, which is their agreement and no choice of policy.
+        agreed = member_rule_labels(outcomes.policies[outcomes.current])
+        names = [name for name in names if member_rule_labels(outcomes.policies[name]) == agreed]
+        _adoption(session, {name: outcomes.policies[name] for name in names})
     if not is_running and len(ended) == total and outcomes.histories:
         _more(kept, id, folder, simulation)
 
