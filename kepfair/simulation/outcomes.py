@@ -64,8 +64,10 @@ class Outcomes:
 
     @cached_property
     def columns(self) -> list[str]:
-        """The further columns of the pool by which results can be shown."""
-        return sorted({name for patient in self._patients for name, _ in patient.details})
+        """The further columns of the pool by which every history's results can be shown."""
+        runs = self.of(self.current)
+        each = [{name for one in run.patients for name, _ in one.details} for run in runs]
+        return sorted(set.intersection(*each)) if each else []
 
     def by(self, column: str | None) -> "Outcomes":
         """The same outcomes, with the shares transplanted by this column of the pool too."""

@@ -26,6 +26,7 @@ from kepfair.fairness.policy import (
     Priority,
     current_policy,
     recommended,
+    without_guarantees,
     without_idle_members,
     without_members,
 )
@@ -188,7 +189,11 @@ def _current(session: Session, source: Source, members: Members | None) -> tuple
         first = short_name(own) if short_name(own) in rules else "Our own rule"
         rules[first] = own
     name = fields.one_of("Current rule", list(rules), first)
-    return name, rules[name]
+    if not session.programmes:
+        return name, rules[name]
+    # The members' capacities and bars are facts, which bind whichever rule is named.
+    facts = without_idle_members(without_guarantees(_own(session.policy, source, members)))
+    return name, replace(rules[name], **{field: getattr(facts, field) for field in MEMBER_SETTINGS})
 
 
 def _own_with_rule(policy: Policy, source: Source, members: Members | None) -> Policy:
