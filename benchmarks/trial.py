@@ -23,7 +23,7 @@ IN_HIGHS = "our simplex, with HiGHS instead"
 
 def cold(pool, concept, method="fast", time_limit=None, option=None, confirm=False, **settings):
     """An NSWP solve from nothing, and when its first usable lottery came."""
-    _import_all(method)
+    import_all(method)
     pool, policy = _policy(pool, concept, option, settings)
     firsts = []
 
@@ -58,7 +58,7 @@ def attempt(pool, **arguments):
 
 def without(pool, tier, time_limit, concept, option=None, **settings):
     """A cold solve without one pricing tier, in processor time, which counts CBC's too."""
-    _import_all()
+    import_all()
     pool, policy = _policy(pool, concept, option, settings)
     if tier == IN_HIGHS:
         import_module("benchmarks.stand_ins").branch_in_highs()
@@ -82,7 +82,7 @@ def each_cold(pool, concepts, time_limit):
 
 def reweighed(pool, concept):
     """The slower of two changes of weight after a cold solve, without and with the whole front."""
-    _import_all()
+    import_all()
     planner = Planner(pool)
     first = _seconds(planner, Policy(concept))
     direct = max(_seconds(planner, Policy(concept, weights=w)) for w in ((2, 1), (1, 2)))
@@ -92,14 +92,14 @@ def reweighed(pool, concept):
 
 
 def thirteen(pool):
-    _import_all()
+    import_all()
     start = time.perf_counter()
     results = [result for _, result in Planner(pool).solve_all(paper_policies(Policy()))]
     optimal = sum(getattr(result, "status", None) == "optimal" for result in results)
     return {"seconds": time.perf_counter() - start, "optimal": optimal}
 
 
-def _pool(source):
+def named_pool(source):
     if os.path.exists(source):
         return kepfair.read_pool(source)
     profile, pairs = source.split(":")
@@ -150,7 +150,7 @@ def with_option(pool, policy, option):
     }[option]
 
 
-def _import_all(method="fast"):
+def import_all(method="fast"):
     """Import what a solve otherwise imports once it needs it."""
     fast = (
         "solver.backends.cbc",
@@ -171,4 +171,4 @@ if __name__ == "__main__":
     work, path, arguments = sys.argv[1:]
     works = cold, attempt, without, least_squares, each_cold, reweighed, thirteen
     trial = {function.__name__: function for function in works}[work]
-    print(json.dumps(trial(_pool(path), **json.loads(arguments))))
+    print(json.dumps(trial(named_pool(path), **json.loads(arguments))))
