@@ -48,7 +48,7 @@ def write_letters(
     for path, data in pages.items():
         write_bytes(path, data)
         print(f"Wrote {counted(len(set(files[path])), 'letter')} to {path}.")
-    print("Give each patient only their own letter, before the seed is known.")
+    print("Print single-sided. Give each patient only their own letter, before the seed is known.")
 
 
 def require_html(path: Path) -> Path:

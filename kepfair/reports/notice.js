@@ -69,10 +69,23 @@ function answer(ticket) {
   show("answer", hit ? "good" : "", [outcome, entered, compared].join("\n"));
 }
 
+// A seed that only looks like the announced one would let somebody choose among many tickets.
+function spelling(seed) {
+  const characters = [...seed];
+  const code = (one) => `U+${one.codePointAt(0).toString(16).toUpperCase().padStart(4, "0")}`;
+  const unusual = characters.filter((one) => !/[ -~]/.test(one)).map(code);
+  const spaces = characters.filter((one) => one === " ").length;
+  const counts = `Characters: ${characters.length}. Spaces among them: ${spaces}.`;
+  if (!unusual.length) return counts;
+  return `${counts} These are accents, or other marks that may be hard to see or to tell apart: ` +
+    `${unusual.join(", ")}.`;
+}
+
 async function start() {
   // What the reader compares with their letter must be what the ticket is worked out from.
   element("fingerprint").textContent = draw.fingerprint.match(/.{1,8}/g).join(" ");
   element("seed").textContent = draw.seed;
+  element("spelling").textContent = spelling(draw.seed);
   element("ticket").textContent = written(draw.ticket);
   if (!window.crypto?.subtle) {
     show("redone", "warning", "Your browser will not redo the draw at this address. Save this " +

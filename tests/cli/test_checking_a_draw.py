@@ -13,6 +13,7 @@ from kepfair.lottery.occasion import Occasion
 from kepfair.records.verify_and_repair import read_record
 from tests.lottery.forged import forged_draw
 from tests.lottery.test_optimality import RIVALS, favouring
+from tests.programme.filled import programme_in, with_team
 
 VERIFY = ("verify", "record.json", "lottery.json")
 DRAW = ("draw", "lottery.json", "--seed", "7", "--pool", "pool.json")
@@ -110,3 +111,14 @@ def test_a_programme_writes_letters_and_its_notice(run):
     assert run(*show)[0] == 0 and "proven optimal" in Path("plan.html").read_text("utf-8")
     assert f"{drawn.ticket:,}" in Path("notice.html").read_text("utf-8")
     assert "proves nothing" in run(*letters)[1]
+
+
+def test_a_viewer_gets_no_letters(run, tmp_path):
+    Programme.create("Ours", RIVALS, owner="one@example.org").seal("Saturday")
+    team = {role: f"{role}@example.org" for role in ("viewer", "coordinator")}
+    with_team(programme_in(tmp_path / "data", "one@example.org"), **team)
+    letters = ("programme", "letters", "Ours", "--out", "letters.html", "--owner")
+    code, printed = run(*letters, team["viewer"])
+    assert code == 2 and "may not see its patients" in printed
+    assert not Path("letters.html").exists()
+    assert run(*letters, team["coordinator"])[0] == 0

@@ -24,7 +24,7 @@ def letters_view(session: Session, seal: Seal, kept: KeptLottery) -> None:
     with st.expander("Letters for patients", key=key):
         st.caption(
             "A letter gives one patient's chance and tickets, and names nobody else. Open the file "
-            "and print it. Give each patient only their own, before the seed is known."
+            "and print it single-sided. Give each patient only their own, before the seed is known."
         )
         if was_drawn_from(session.programme.state, seal):
             say(LATE_LETTER, "warning")

@@ -39,6 +39,9 @@ def verify_view(session: Session) -> None:
     facts = record_facts(record, lottery).items()
     table([{"Item": item, "The files state": value} for item, value in facts])
     table([{plan_heading(record): sentence} for sentence in plan_sentences(record)])
+    if verdict:
+        table([{"Checked": sentence} for sentence in verdict.checked])
+        table([{"Not checked here": sentence} for sentence in verdict.unchecked])
 
 
 def _pool_files() -> dict[str, bytes]:
@@ -95,8 +98,6 @@ def _show(verdict: Verdict, record: Record, programme: str) -> None:
     say(kind_words(draw_of(record)), "info" if is_first_official else "warning")
     for note in verdict.notes:
         say(note, "warning")
-    table([{"Checked": sentence} for sentence in verdict.checked])
-    table([{"Not checked here": sentence} for sentence in verdict.unchecked])
 
 
 def _find_pool(session: Session, lottery: bytes) -> tuple[str, Pool | None]:
