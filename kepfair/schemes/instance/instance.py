@@ -50,7 +50,7 @@ class Instance:
         """Whether a proof may take so long that a good answer should come before it."""
         method, graph = self.maximiser.method, self.graph
         # Where only the patients count, a dense pool has so many ties that its proofs are quick.
-        is_easy = graph.density >= method.params.pricing.sparse and self.values.size == graph.n
+        is_easy = graph.density >= method.params.pricing.sparse and self.values.counts_only_patients
         fewest = method.params.rough_from * (_MORE_IF_EASY if is_easy else 1)
         return method.name == "fast" and graph.n >= fewest
 

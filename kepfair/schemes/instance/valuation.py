@@ -108,12 +108,12 @@ class PolicyValuation:
         measures += [c.measure for c in policy.criteria if c.measure not in (TRANSPLANTS, EXPECTED)]
         self.measures = tuple(dict.fromkeys(measures))
         self._units = np.array([_unit(measure, graph) for measure in self.measures])
-        self._members = 0
+        self.members = 0
         if policy.members is not None and policy.max_imbalance is not None:
-            self._members = len(membership(people.pool, policy.members).names)
-        is_whole = [measure.is_count for measure in self.measures] + [True] * self._members
+            self.members = len(membership(people.pool, policy.members).names)
+        is_whole = [measure.is_count for measure in self.measures] + [True] * self.members
         self.is_whole = np.array(is_whole, dtype=bool)
-        self.tops = graph.n * np.append(1 + _MOST_A_TRANSPLANT / self._units, [1] * self._members)
+        self.tops = graph.n * np.append(1 + _MOST_A_TRANSPLANT / self._units, [1] * self.members)
         self.is_additive = not policy.has_recourse and all(m.is_additive for m in self.measures)
         # The best score is the best donor, unless ages count too.
         self._chooses_donors = any(measure.needs_ages for measure in self.measures)
@@ -135,11 +135,11 @@ class PolicyValuation:
         table = self._table(exchanges)
         chances, totals = self._evaluated(table)
         totals = totals / self._units
-        if self._members:
+        if self.members:
             rows, givers, _ = exchanges.transplants
-            cells = rows * self._members + members_of(exchanges.graph)[givers]
-            given = np.bincount(cells, minlength=len(totals) * self._members)
-            totals = np.hstack([totals, given.reshape(len(totals), self._members)])
+            cells = rows * self.members + members_of(exchanges.graph)[givers]
+            given = np.bincount(cells, minlength=len(totals) * self.members)
+            totals = np.hstack([totals, given.reshape(len(totals), self.members)])
         return chances[table.patients != NOBODY], totals
 
     def chosen(self, exchanges: Exchanges) -> Mapping[str, Transplant]:

@@ -53,6 +53,10 @@ class Valuation(Protocol):
         """Which totals are whole numbers."""
 
     @property
+    def members(self) -> int:
+        """How many of the totals, the last ones, only count the kidneys that a member gives."""
+
+    @property
     def is_additive(self) -> bool:
         """Whether a chain's values are the sum of its segments', given each one's reach."""
 
@@ -118,6 +122,11 @@ class Values:
     def size(self) -> int:
         """The number of entries in an outcome."""
         return self.blank.outcomes
+
+    @property
+    def counts_only_patients(self) -> bool:
+        """Whether exchanges with the same patients are equally good, so that many plans tie."""
+        return self.size == self.graph.n + (self.valuation.members if self.valuation else 0)
 
     @cached_property
     def covers(self) -> slice:

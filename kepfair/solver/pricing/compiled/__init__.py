@@ -22,7 +22,7 @@ def pays_off(values: Values, params: PricingParams) -> bool:
     """
     graph = values.graph
     fits = graph.n >= params.compiled_from and graph.widest <= params.compiled_width
-    return fits and (graph.density < params.sparse or values.size > graph.n)
+    return fits and (graph.density < params.sparse or not values.counts_only_patients)
 
 
 def load(module: str, clock: Clock) -> ModuleType:
