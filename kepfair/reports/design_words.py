@@ -62,7 +62,8 @@ def asks_words(outcomes: Outcomes, name: str) -> str:
     if design.compatible_share != today.compatible_share:
         joining, exchanged = (_a_year(outcomes, name, one) for one in (COMPATIBLE, EXCHANGED))
         asks.append(
-            f"{joining} compatible pairs a year, of whom about {exchanged} receive from an exchange"
+            f"{joining} compatible pair{'s' * (joining != '1')} a year, of whom about {exchanged} "
+            "receive from an exchange"
         )
     return "; ".join(asks)
 

@@ -17,7 +17,7 @@ from kepfair.dashboard.components.current import with_comparator
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.components.widgets import refusal_words
 from kepfair.dashboard.session import Session
-from kepfair.dashboard.views.compare.counting import plans_for_words
+from kepfair.dashboard.views.compare.counting import CountedOtherwise, plans_for_words
 from kepfair.dashboard.views.compare.options import Option
 from kepfair.dashboard.views.compare.scenario_editor import BUTTON_WIDTH, save_as_pool
 from kepfair.dashboard.views.compare.tables import Lotteries
@@ -200,6 +200,8 @@ def _refused(option: Option, error: KepfairError) -> str:
     title, words = refusal_words(error)
     if type(error) is InputError:
         title = "This pool cannot take it."
+    elif isinstance(error, CountedOtherwise):
+        title = "Not shown yet."
     first, _, rest = words.partition("\n")
     first = f"{first[:-1]}." if first.endswith(":") else first  # its list is out of sight
     more = f"<details><summary>Details</summary>{escape(rest)}</details>" if rest else ""

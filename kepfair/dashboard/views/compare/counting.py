@@ -21,6 +21,10 @@ from kepfair.programme.results import Result
 from kepfair.reports.labels import programme_labels
 
 
+class CountedOtherwise(InputError):
+    """A row has a lottery, but it counts other patients than the rest."""
+
+
 def counted_alike(
     shared: Policy, tasks: Mapping[str, Task], results: Mapping[str, Result]
 ) -> dict[str, Solution]:
@@ -57,7 +61,7 @@ def same_patients(
     kept: dict[str, Any] = {"key": "compatible pairs apart", "persist_state": "session"}
     if shared.compatible_pairs or (others and st.checkbox(label, **kept)):
         return {label: setting_apart(one, pairs) for label, one in lotteries.items()}, {}
-    refusal = InputError(
+    refusal = CountedOtherwise(
         "This counts only the patients who need an exchange, and the other rows count compatible "
         f"pairs too. To compare them, tick “{label}”."
     )
