@@ -17,6 +17,7 @@ def test_a_colleague_is_added_asks_for_a_seal_is_demoted_and_is_removed(visit, p
         workspace = Store(server.data).create(OWNER, "Shared")
         start(workspace, SECRET_POOL, SECRET_POLICY)
         owner, colleague = browser_of(OWNER), browser_of(COLLEAGUE)
+        colleague.go("Workspaces")
         colleague.see("Nothing is saved yet")
         owner.open("Team", f"?workspace={workspace.id}")
         owner.field("E-mail address").fill(COLLEAGUE)
