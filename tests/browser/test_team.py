@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 
 from kepfair.programme.store import Store
 from tests.browser.signed_in import server_with_sign_in
+from tests.dashboard.rivals import save_solved
 from tests.programme.filled import start
 from tests.programme.team import SECRET, SECRET_POLICY, SECRET_POOL
 
@@ -15,7 +16,7 @@ OWNER, COLLEAGUE = "one@example.org", "two@clinic.example"
 def test_a_colleague_is_added_asks_for_a_seal_is_demoted_and_is_removed(visit, provider, tmp_path):
     with server_with_sign_in(tmp_path, provider, visit) as (server, browser_of):
         workspace = Store(server.data).create(OWNER, "Shared")
-        start(workspace, SECRET_POOL, SECRET_POLICY)
+        save_solved(start(workspace, SECRET_POOL, SECRET_POLICY), SECRET_POOL, SECRET_POLICY)
         owner, colleague = browser_of(OWNER), browser_of(COLLEAGUE)
         colleague.go("Workspaces")
         colleague.see("Nothing is saved yet")
@@ -27,8 +28,6 @@ def test_a_colleague_is_added_asks_for_a_seal_is_demoted_and_is_removed(visit, p
 
         colleague.refresh()
         colleague.click("Open")
-        colleague.go("Scheme")
-        colleague.headline()
         colleague.go("Draw")
         colleague.confirm()
         colleague.ask_to_seal("Saturday")
