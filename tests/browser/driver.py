@@ -24,7 +24,9 @@ class App:
         self.url, self.folder, self.troubles = url, folder, []
         self.provider = None
         self.context = browser.new_context(
-            viewport={"width": 1366, "height": 850}, reduced_motion="reduce"
+            viewport={"width": 1366, "height": 850},
+            reduced_motion="reduce",
+            ignore_https_errors=True,
         )
         self.context.set_default_timeout(PATIENCE)
         self.context.on("request", self._note_request)

@@ -44,6 +44,6 @@ class Server:
         with self.process.stdout as lines:
             for line in lines:
                 self.output.append(line)
-                if url := re.search(r"(?:is at|URL:) (http://\S+:\d+)", line):
+                if url := re.search(r"(?:is at|URL:) (https?://\S+:\d+)", line):
                     found.put(url[1])
         found.put(None)
