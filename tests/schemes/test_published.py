@@ -46,3 +46,18 @@ def test_the_methods_agree(concept):
         (*paper.ideal, *paper.reference), **close
     )
     assert (fast.utility, fast.fairness) == pytest.approx((paper.utility, paper.fairness), **close)
+
+
+def test_the_papers_table_for_pool_32_is_that_of_21_patients(shared):
+    pool = read_pool(shared / "pools" / "preflib" / "00036-00000032.wmd")
+    whole, best = solve(pool, Policy("if")), solve(pool, Policy("if", max_loss=0))
+    assert (len(whole.matchable), len(best.matchable)) == (29, 18)
+    assert whole.reference == pytest.approx((0, -12.345), abs=1e-3)
+    assert (whole.transplants, whole.fairness) == pytest.approx((8.464, -4.172), abs=1e-3)
+    swp = solve(pool, Policy("if", "swp"))
+    assert (swp.transplants, swp.fairness) == pytest.approx((8.056, -3.778), abs=1e-3)
+    planner = Planner(pool.without(pool.patient_by_id.keys() - {*best.matchable, "4", "5", "6"}))
+    nswp, swp = (planner.solve(Policy("if", scheme)) for scheme in ("nswp", "swp"))
+    assert nswp.reference == pytest.approx((0, -5.714), abs=1e-3)
+    assert (nswp.transplants, nswp.fairness) == pytest.approx((10.5, -2.333), abs=1e-3)
+    assert (swp.transplants, swp.fairness) == pytest.approx((12, -2.857), abs=1e-3)
