@@ -7,7 +7,7 @@ import pytest
 from kepfair import InputError, Policy, SolverError, solve
 from kepfair.cli import main
 from kepfair.samples import sample_pool
-from kepfair.solver.backends.choice import mosek_status
+from kepfair.solver.backends.choice import error_words, mosek_status
 from tests.conftest import ROOT
 
 POOL = sample_pool("seven-vertex")
@@ -77,7 +77,7 @@ def test_under_auto_a_failure_is_told_and_open_solvers_go_on(licensed, options):
     assert solution.status == "optimal" and "MOSEK" not in solution.solvers
     assert solution.transplants == pytest.approx(solve(POOL, master="open").transplants, abs=1e-2)
     [warning] = fallbacks(solution)
-    assert "1008" in warning
+    assert "it found no licence file" in warning
 
 
 @pytest.mark.parametrize("method", ["fast", "paper"])
@@ -85,7 +85,8 @@ def test_a_failure_of_the_named_master_exits_3(licensed, capsys, method):
     pool = str(ROOT / "data" / "seven-vertex.csv")
     assert main(["solve", pool, "--master", "mosek", "--method", method]) == 3
     message = capsys.readouterr().err
-    assert "MOSEK failed" in message and "1008" in message and "--master open" in message
+    assert "MOSEK failed" in message and "no licence file" in message and "--master open" in message
+    assert "1008" not in message and "err_" not in message
 
 
 def test_a_licence_for_linear_problems_alone(monkeypatch, mosek):
@@ -102,7 +103,15 @@ def test_without_a_licence(mosek):
     with pytest.raises(InputError, match=r"mosek\.com.*--master open"):
         solve(POOL, master="mosek")
     assert "MOSEK refused" in fallbacks(solve(POOL))[0]
-    assert "no licence" in mosek_status()
+    assert "no licence here (it found no licence file)" in mosek_status()
+
+
+def test_only_the_log_has_moseks_licence_codes(mosek, caplog):
+    caplog.set_level("INFO", "kepfair")
+    codes = [getattr(mosek.rescode, name) for name in dir(mosek.rescode) if "license" in name]
+    said = [error_words(mosek.Error(code, "Its own text")) for code in codes]
+    assert len(codes) > 10 and all("licence" in words and "_" not in words for words in said)
+    assert all(str(code) in caplog.text for code in codes)
 
 
 def test_where_mosek_cannot_be_installed(monkeypatch):
@@ -123,7 +132,7 @@ def test_a_process_has_one_environment_and_asking_keeps_no_token(licensed, monke
     monkeypatch.setattr(mosek.Env, "__init__", noted)
     monkeypatch.setattr(mosek.Env, "checkinall", lambda environment: returned.append(environment))
     for _ in range(2):
-        assert "1008" in fallbacks(solve(POOL, method="paper"))[0]
+        assert "no licence file" in fallbacks(solve(POOL, method="paper"))[0]
     assert made in ([], [{"globalenv": True}])
     assert len(returned) == 4 and len(set(returned)) == 1
 

@@ -17,6 +17,18 @@ CBC_FAILED = "HiGHS after CBC failed"
 _NOT_INSTALLED = "it is not installed"
 _LINEAR_ONLY = "MOSEK's licence lacks the feature PTON, so it solves only linear masters."
 _GO_ON = "use --master open, which gives the same optimal values"
+# By a part of MOSEK's code. The first that fits counts.
+_MOSEK_CAUSES = {
+    "missing_license_file": "it found no licence file",
+    "license_expired": "its licence has expired",
+    "license_version": "its licence is for another version",
+    "license_max": "all its licences are in use",
+    "license_server": "its licence server cannot be used",
+    "license_cannot_connect": "its licence server cannot be reached",
+    "hostid": "its licence is for another machine",
+    "license": "its licence does not allow this",
+    "flexlm": "its licence cannot be read",
+}
 
 logger = logging.getLogger(__name__)
 
@@ -67,7 +79,7 @@ def choose_masters(master: str) -> Masters:
     if master == "mosek" and linear_refusal:
         raise InputError(f"{_unavailable(linear_refusal)} To go on without it, {_GO_ON}.")
     if linear_refusal:
-        warning = f"MOSEK refused its licence ({linear_refusal}), so open solvers stood in."
+        warning = f"MOSEK refused to run ({linear_refusal}), so open solvers stood in."
         return Masters(warnings=[warning])
     if conic_refusal and master == "mosek":
         return Masters("MOSEK", is_required=True)
@@ -92,10 +104,13 @@ def mosek_errors() -> tuple[type[Exception], ...]:
 
 
 def error_words(error: Exception) -> str:
-    """A solver's error in a few words, with MOSEK's number for it if there is one."""
-    if (code := getattr(error, "errno", None)) is None:
+    """A solver's error in a few words. MOSEK's code is shown only where we have no words."""
+    if not isinstance(error, mosek_errors()) or not hasattr(error, "errno"):
         return str(error)
-    return f"error {int(code)}, {str(code).removeprefix('rescode.')}"
+    code = str(error.errno)
+    logger.info("MOSEK's code is %s: %s", code, error)
+    causes = (words for part, words in _MOSEK_CAUSES.items() if part in code)
+    return next(causes, f"error {int(error.errno)}, {code.removeprefix('rescode.')}")
 
 
 def _unavailable(refusal: str) -> str:
@@ -128,7 +143,7 @@ def _refusals() -> tuple[str | None, str | None]:
             # A process that only asks, such as the dashboard's, must not keep a floating token.
             _mosek_environment().checkinall()
         except mosek.Error as error:
-            return str(error.errno).removeprefix("rescode.")
+            return error_words(error)
         return None
 
     linear = refusal(mosek.feature.pts)
