@@ -13,6 +13,7 @@ from importlib import import_module
 from kepfair import __version__
 from kepfair.cli import commands
 from kepfair.cli.code_pages import spell_out_missing_characters
+from kepfair.cli.messages import notes_afterwards
 from kepfair.disk import cannot_write, is_failed_write
 from kepfair.errors import OUT_OF_MEMORY, KepfairError
 
@@ -25,6 +26,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     spell_out_missing_characters()
     words = list(sys.argv[1:] if argv is None else argv)
     args = _parser().parse_args(_joined(words) or ["dashboard"])
+    with notes_afterwards():
+        return _run(args)
+
+
+def _run(args: argparse.Namespace) -> int:
+    """Run the command, and turn any failure into a sentence and an exit code."""
     try:
         code = args.run(args)
         sys.stdout.flush()  # now, while a failure can still be explained

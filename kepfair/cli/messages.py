@@ -2,6 +2,10 @@
 
 import re
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+_notes: list[str] = []
 
 
 def warn(message: str) -> None:
@@ -9,7 +13,19 @@ def warn(message: str) -> None:
 
 
 def note(message: str) -> None:
-    print(f"Note: {message}", file=sys.stderr)
+    """A note waits until the command has given its answer."""
+    _notes.append(message)
+
+
+@contextmanager
+def notes_afterwards() -> Iterator[None]:
+    _notes.clear()
+    try:
+        yield
+    finally:
+        with suppress(OSError):  # The command has already reported a full disk.
+            for message in _notes:
+                print(f"Note: {message}", file=sys.stderr)
 
 
 def printable(text: str) -> str:

@@ -1,6 +1,7 @@
 """What the commands say on standard error when they do something that may not be meant."""
 
 import hashlib
+import sys
 from dataclasses import replace
 
 import pytest
@@ -9,6 +10,7 @@ from kepfair import Policy, solve, write_pool
 from kepfair.cli import main
 from kepfair.records.lottery_file import lottery_bytes
 from kepfair.schemes.result.notes import pool_notes
+from tests.conftest import ROOT
 from tests.dashboard.rivals import RIVALS
 
 
@@ -51,3 +53,11 @@ def test_a_draw_repeats_what_is_wrong_with_its_lottery(said, tmp_path):
     (tmp_path / "weak.json").write_bytes(lottery_bytes(stopped))
     warnings = said("draw weak.json --seed 1")
     assert "nobody gets a kidney" in warnings and "not proven optimal" in warnings
+
+
+@pytest.mark.parametrize(("flags", "start"), [([], "Nash"), (["--must-match", "x"], "kepfair: ")])
+def test_the_answer_comes_before_the_note_on_the_reading(capsys, monkeypatch, flags, start):
+    monkeypatch.setattr(sys, "stderr", sys.stdout)
+    main(["solve", str(ROOT / "data" / "trade-off.csv"), *flags])
+    said = capsys.readouterr().out
+    assert said.startswith(start) and said.count("are left out.") == 1
