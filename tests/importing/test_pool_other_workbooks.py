@@ -1,5 +1,6 @@
 """Excel 97-2003 and OpenDocument. The files are the usual small pool, saved by LibreOffice."""
 
+import sys
 from pathlib import Path
 
 import pytest
@@ -49,3 +50,9 @@ def test_hidden_and_struck_rows_in_open_document_are_asked_about():
 def test_a_row_that_is_repeated_without_end_is_refused():
     data = in_last_row(row=b'table:number-rows-repeated="900000000" ')
     assert "which is the limit" in str(refusal(data))
+
+
+def test_a_reader_that_does_not_load_is_not_blamed_on_the_workbook(monkeypatch):
+    monkeypatch.setitem(sys.modules, "python_calamine", None)
+    said = str(refusal(ODS))
+    assert "does not load here" in said and "damaged" not in said

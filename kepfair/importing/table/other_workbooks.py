@@ -27,6 +27,9 @@ def other_workbook_sheets(name: str, data: bytes, report: Report) -> list[Sheet]
         )
     except (KepfairError, MemoryError, KeyboardInterrupt, SystemExit):
         raise
+    except ImportError as error:
+        fault = f"the library that reads this kind of workbook does not load here ({error})"
+        report.stop(name, fault, "Save a copy as .xlsx, or install kepfair again")
     except BaseException:  # on a damaged file calamine may panic, which is no Exception
         fault = "this is a damaged workbook, or has a password"
         report.stop(
