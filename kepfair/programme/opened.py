@@ -21,7 +21,7 @@ from kepfair.programme.settings import added_balances, policy_for, without_rates
 from kepfair.programme.state import State, parse_state, state_text
 from kepfair.programme.versions import PoolVersion, read_version, version_row
 
-_RESTORED = "The programme was restored from a backup, which lacks its latest changes."
+_RESTORED = "was restored from a backup, which lacks its latest changes."
 
 
 @dataclass(frozen=True)
@@ -127,7 +127,7 @@ class OpenProgramme:
         with self.repository.open() as rows:
             if _was_restored(rows, self.state):
                 self.seen = read_snapshot(rows, None)
-                return [Line(self.state.version, "", now(), _RESTORED, (), "")]
+                return [Line(self.state.version, "", now(), f"It {_RESTORED}", (), "")]
             known, self.seen = self.state.version, read_snapshot(rows, self.seen)
             numbers = range(known + 1, self.state.version + 1)
             return [parse_line(r[0]) for n in numbers for r in rows.find("log", "line", number=n)]
@@ -140,7 +140,7 @@ class OpenProgramme:
         """All that is done inside is saved, or none of it is. The user's role must permit it."""
         with self.repository.write(needs) as rows:
             if _was_restored(rows, self.state):
-                raise Conflict(f"{_RESTORED} Nothing was saved. Look at it as it now stands.")
+                raise Conflict(f"The programme {_RESTORED} Nothing was saved. Look at it again.")
             action = Action(rows, self.repository.user, self.seen, read_snapshot(rows, self.seen))
             yield action
         self.seen = action.current

@@ -69,11 +69,11 @@ def test_the_dashboard_works_behind_the_manuals_nginx(visit, provider, tmp_path)
         app.load(large)
         assert programme_in(server.data, user).pool == read_pool(sample)
         app.go("Scheme")
+        app.click("Find the lottery")
         assert "This policy gives up" in app.headline()
 
         saved = back_up(server.data, tmp_path).path
         app.fill("Cycle cap", 2)
-        app.headline()
         restore(server.data, saved)
         app.go("Pool")
         app.see("restored from a backup")
@@ -81,4 +81,5 @@ def test_the_dashboard_works_behind_the_manuals_nginx(visit, provider, tmp_path)
         app.go("Workspaces")
         assert b"P40" in app.download("Export").read_bytes()
         assert set(sockets) == {f"wss://kep.test:{port}/_stcore/stream"}
+        assert {cookie["secure"] for cookie in app.context.cookies(server.url)} == {True}
         app.page.goto("about:blank")
