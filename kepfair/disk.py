@@ -74,7 +74,7 @@ def with_few_names(create: Callable[[], T]) -> T:
     On Windows, older Pythons take that refusal for a name in use, and try two billion other names
     (cpython#66305). The lower limit stays, as another thread may rely on it.
     """
-    tempfile.TMP_MAX = _TEMPORARY_NAMES_TRIED
+    tempfile.TMP_MAX = _TEMPORARY_NAMES_TRIED  # type: ignore[misc]
     try:
         return create()
     except FileExistsError:
@@ -86,7 +86,7 @@ def probe(folder: Path, offset: int = 0, size: int = _PROBE_BYTES) -> None:
 
     It finds the cause where SQLite or another program only says that it failed.
     """
-    with with_few_names(partial(tempfile.TemporaryFile, dir=folder)) as file:
+    with with_few_names(lambda: tempfile.TemporaryFile(dir=folder)) as file:
         file.seek(offset)
         file.write(bytes(size))
 

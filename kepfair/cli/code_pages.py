@@ -9,6 +9,7 @@ _IN_ASCII = {
     **dict.fromkeys("−–—‐", "-"),
     **dict.fromkeys("“”„", '"'),
     **dict.fromkeys("‘’", "'"),
+    "\N{NO-BREAK SPACE}": " ",
     "±": "+/-",
     "×": "x",
     "·": "-",

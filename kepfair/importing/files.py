@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterable
-from functools import partial
 from pathlib import Path
 
 from kepfair.disk import probe, when_released, writing
@@ -17,7 +16,7 @@ def read_bytes(path: FilePath) -> bytes:
     if os.path.isdir(path):
         raise InputError(f"{path} is a folder. Name a file in it.")
     try:
-        with when_released(partial(open, path, "rb")) as file:
+        with when_released(lambda: open(path, "rb")) as file:
             require_size(str(path), os.fstat(file.fileno()).st_size)
             data = file.read(limits.MAX_BYTES + 1)  # a pipe does not know its size
     except FileNotFoundError:

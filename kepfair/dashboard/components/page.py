@@ -48,7 +48,7 @@ def open_page(
     Whoever lacks what the page `needs` in the programme in use gets its results without ids.
     """
     # The icon is the left end of the logo.
-    logo = (_HERE / "logo.svg").read_text()
+    logo = (_HERE / "logo.svg").read_text("utf-8")
     st.set_page_config(f"{title} · kepfair", logo, "wide", initial_sidebar_state=230)
     st.logo(logo.replace("0 0 32 32", "0 0 120 32"), size="large", icon_image=logo)
     st.html(_HERE / "style.css")
