@@ -95,8 +95,13 @@ def flows_page(flows: Flows) -> str:
     legend: dict[str, _Look] = {}
 
     def add(name: str, size: int, kind: tuple[str, _Look], **node: Any) -> None:
-        legend.update([kind])
-        network.add_node(name, size=6 + 22 * math.sqrt(size / largest), **kind[1], **node)
+        words, look = kind
+        if flows.colours:
+            words = "Donors and altruists" if kind == _DONORS else words
+            look = {**look, "color": INK}
+        legend[words] = look
+        node |= {**look, "color": flows.colours.get(name, look["color"])}
+        network.add_node(name, size=6 + 22 * math.sqrt(size / largest), **node)
 
     for k, (name, size) in enumerate(flows.donors.items()):
         kind = _ALTRUIST if name == ALTRUISTS else _DONORS

@@ -134,6 +134,7 @@ def _ledger(programme: OpenProgramme, args: Arguments) -> None:
 
 
 def _policy(programme: OpenProgramme, args: Arguments) -> None:
+    args.members = args.members or programme.policy.members  # The rules for members need it.
     policy = policy_flags.policy_from(args, args.concept, args.scheme or "")
     adopt_with_facts(programme, policy, [rate for rate in RATES if getattr(args, rate) is not None])
     policy_flags.warn_of_caps(programme.policy)

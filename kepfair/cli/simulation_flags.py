@@ -10,7 +10,6 @@ from kepfair.cli import design_flags, policy_flags, pool_flags
 from kepfair.cli.member_flags import member_fields
 from kepfair.cli.rule_flags import only_given, parse_rate
 from kepfair.errors import InputError
-from kepfair.fairness.checks import plain
 from kepfair.fairness.concepts import CONCEPTS
 from kepfair.fairness.policy import (
     SCHEMES,
@@ -21,6 +20,7 @@ from kepfair.fairness.policy import (
     without_idle_members,
     without_members,
 )
+from kepfair.pool.columns import plain
 
 if TYPE_CHECKING:
     from kepfair.pool.history import History

@@ -97,11 +97,6 @@ def transplant_ids(pairs: Sequence[tuple[str, str]]) -> tuple[tuple[str, str], .
     return tuple(sorted({(donor, patient) for donor, patient in pairs}))
 
 
-def plain(text: str) -> str:
-    """A name as it is compared: without its case, its underscores or any spare spaces."""
-    return " ".join(str(text).replace("_", " ").casefold().split())
-
-
 def some(names: Sequence[str], noun: str, most: int = 10) -> str:
     """As in "patients P1, P2 and 3 more"."""
     return f"{noun}{'s' * (len(names) > 1)} {first_few(names, most)}"

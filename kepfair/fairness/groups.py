@@ -4,8 +4,8 @@ import math
 import re
 
 from kepfair.errors import InputError
-from kepfair.fairness.checks import plain
 from kepfair.fairness.policy import Floor, Priority
+from kepfair.pool.columns import plain
 from kepfair.pool.model import Patient, Pool
 
 _YEAR, _MONTH, _DAY = "(?:19[5-9]|20[0-9])[0-9]", "(?:0[1-9]|1[0-2])", "(?:0[1-9]|[12][0-9]|3[01])"

@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from numbers import Integral
 from typing import Any
 
-from kepfair.fairness.checks import count, plain, require, require_choice
+from kepfair.fairness.checks import count, require, require_choice
+from kepfair.pool.columns import plain
 
 AVERAGE, EVERY_PLAN = GUARANTEES = ("average", "every-plan")
 # Each setting, with its value while it is not in use.

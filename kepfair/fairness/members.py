@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from kepfair.errors import InputError
-from kepfair.fairness.checks import plain, require, some
+from kepfair.fairness.checks import require, some
 from kepfair.fairness.groups import column_cells, patient_cell
 from kepfair.fairness.policy import Policy, alone_rules
+from kepfair.pool.columns import plain
 from kepfair.pool.listing import first_few
 from kepfair.pool.model import Donor, Pool, Transplant, id_order
 from kepfair.pool.values import is_blank

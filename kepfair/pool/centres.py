@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 
-from kepfair.pool.columns import cell_of, plain_words
+from kepfair.pool.columns import cell_of, plain
 from kepfair.pool.model import Donor, Pool, id_order
 from kepfair.pool.plan import Exchange
 
@@ -46,7 +46,7 @@ class Centres:
 
 def centre_column(pool: Pool, members: str | None = None) -> str | None:
     """The patients' column that is headed centre or the like, or else that of the `members`."""
-    known = {plain_words(name): name for p in pool.patients for name in p.attributes}
+    known = {plain(name): name for p in pool.patients for name in p.attributes}
     return next((known[heading] for heading in _HEADINGS if heading in known), members)
 
 
@@ -67,7 +67,7 @@ def centres_of(pool: Pool, members: str | None = None) -> Centres | None:
     spelling: dict[str, str] = {}
     owners: dict[str, set[str]] = {}
     for place in places.values():
-        place[:] = (spelling.setdefault(plain_words(cell), cell) for cell in place)
+        place[:] = (spelling.setdefault(plain(cell), cell) for cell in place)
         owners.setdefault(place[0], set()).update(filter(None, place[1:]))
 
     def name(centre: str, owner: str) -> str:
@@ -89,9 +89,9 @@ def as_altruist(pool: Pool, donor: Donor, columns: Collection[str]) -> Donor:
     """The donor without their patient, from whom they keep the values in these columns."""
     if donor.patient is None:
         return donor
-    wanted = set(map(plain_words, columns))
+    wanted = set(map(plain, columns))
     theirs = pool.patient_by_id[donor.patient].attributes.items()
-    kept = {name: cell for name, cell in theirs if cell and plain_words(name) in wanted}
-    replaced = set(map(plain_words, kept))
-    own = {k: cell for k, cell in donor.attributes.items() if plain_words(k) not in replaced}
+    kept = {name: cell for name, cell in theirs if cell and plain(name) in wanted}
+    replaced = set(map(plain, kept))
+    own = {k: cell for k, cell in donor.attributes.items() if plain(k) not in replaced}
     return replace(donor, patient=None, attributes=own | kept)

@@ -67,19 +67,18 @@ def column_title(column: str) -> str:
 
 
 def cell_of(person: Patient | Donor, column: str) -> str:
-    cells = (
-        cell for name, cell in person.attributes.items() if plain_words(name) == plain_words(column)
-    )
+    cells = (cell for name, cell in person.attributes.items() if plain(name) == plain(column))
     return next(cells, "").strip()
 
 
-def plain_words(text: str) -> str:
-    return " ".join(text.replace("_", " ").casefold().split())
+def plain(text: str) -> str:
+    """A name as it is compared: without its case, its underscores or any spare spaces."""
+    return " ".join(str(text).replace("_", " ").casefold().split())
 
 
 def _makes_groups(cells: Iterable[str]) -> bool:
     given = [cell for cell in cells if cell]
-    words = [plain_words(cell) for cell in given if NUMBER.read(cell) is None]
+    words = [plain(cell) for cell in given if NUMBER.read(cell) is None]
     return bool(given) and 4 * len(set(words)) <= 3 * len(given)
 
 
@@ -88,7 +87,7 @@ def _by_value(cells: dict[str, str], names: Collection[str]) -> Groups:
     groups: Groups = {}
     for name, cell in cells.items():
         if name in names:
-            groups.setdefault(spelling.setdefault(plain_words(cell), cell), []).append(name)
+            groups.setdefault(spelling.setdefault(plain(cell), cell), []).append(name)
     return {label: groups[label] for label in sorted(groups, key=id_order)}
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cached_property, lru_cache
 
 from kepfair.errors import Conflict, InputError
+from kepfair.fairness.members import unusable_transplants
 from kepfair.lottery.occasion import Occasion
 from kepfair.lottery.solution import Solution
 from kepfair.lottery.tickets import fingerprint_of
@@ -274,10 +275,11 @@ def require_sealable(action: Action, result: Result, stamp: str, accept_doubts: 
     require_open(action.state, action.state.round)
     if action.current.pool.fingerprint != result.solution.pool_fingerprint:
         raise conflict("The pool was")
-    if barred := sorted(_used(result.solution) & action.state.ruled_out.keys()):
+    unusable = unusable_transplants(action.current.pool, action.current.policy)
+    if barred := sorted(_used(result.solution) & unusable):
         raise InputError(
             f"This lottery cannot be sealed, as its plans use {transplants_words(barred)}, which "
-            "is ruled out. Solve the current policy."
+            "is ruled out or barred. Solve the current policy."
         )
     action.require_unchanged("The policy was", lambda s: (s.policy, s.plans_for_failures))
     doubts = doubts_about(result, read_confirmation(action.rows, result.fingerprint, stamp))

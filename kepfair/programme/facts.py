@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from kepfair.errors import InputError
+from kepfair.fairness.members import unusable_transplants
 from kepfair.importing.reading.explanation import why
 from kepfair.pool.changes import Person, people
 from kepfair.programme.opened import OpenProgramme, Snapshot
@@ -70,6 +71,8 @@ def obstacles(snapshot: Snapshot, donor: str, patient: str) -> Iterator[str]:
     state, giver = snapshot.state, snapshot.version.pool.donor_by_id.get(donor)
     if (reason := state.ruled_out.get((donor, patient))) is not None:
         yield f"it is ruled out ({reason})" if reason else "it is ruled out"
+    elif (donor, patient) in unusable_transplants(snapshot.pool, snapshot.policy):
+        yield "no transplant is allowed between their two members"
     concerned = [("donor", donor), ("patient", patient), ("patient", giver and giver.patient)]
     for absence in (absence for absence in state.absences if absence.who in concerned):
         yield f"{absence.who} takes no part ({absence})"

@@ -7,7 +7,7 @@ from kepfair.errors import InputError
 from kepfair.fairness.groups import floor_members, require_patients
 from kepfair.fairness.members import membership
 from kepfair.fairness.policy import Policy, Priority
-from kepfair.pool.columns import plain_words
+from kepfair.pool.columns import plain
 from kepfair.pool.listing import first_few
 from kepfair.programme.ledger import with_carried_balances
 from kepfair.programme.log import difference_of
@@ -123,11 +123,11 @@ def _with_agreed_balances(state: State, policy: Policy, changes: Sequence[Change
     stated = [c for c in changes if c.setting == "balances" and (c.after or not is_new_column)]
     if policy.members is None or not stated:
         return policy
-    names = {plain_words(change.item[0]) for change in stated}
+    names = {plain(change.item[0]) for change in stated}
     balances = added_balances(
-        (item for item in policy.balances if plain_words(item[0]) not in names),
+        (item for item in policy.balances if plain(item[0]) not in names),
         ((change.item[0], change.after or 0) for change in stated),
-        ((name, -n) for name, n in state.carried_balances if plain_words(name) in names),
+        ((name, -n) for name, n in state.carried_balances if plain(name) in names),
     )
     return replace(policy, balances=list(balances.items()))
 

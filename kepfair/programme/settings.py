@@ -12,7 +12,7 @@ from kepfair.fairness.groups import has_members
 from kepfair.fairness.member_settings import MEMBER_SETTINGS
 from kepfair.fairness.members import with_present_members
 from kepfair.fairness.policy import DEFAULT_PRA, FAILURE_BANDS, Policy
-from kepfair.pool.columns import plain_words
+from kepfair.pool.columns import plain
 from kepfair.pool.model import Pool
 from kepfair.records.policy_json import parse_policy
 from kepfair.stored_json import strict
@@ -119,7 +119,7 @@ def added_balances(*parts: Iterable[tuple[str, int]]) -> dict[str, int]:
     spelling: dict[str, str] = {}
     totals: dict[str, int] = {}
     for member, amount in (item for part in parts for item in part):
-        name = spelling.setdefault(plain_words(member), member)
+        name = spelling.setdefault(plain(member), member)
         totals[name] = totals.get(name, 0) + amount
     return totals
 

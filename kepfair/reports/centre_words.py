@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from kepfair.errors import InputError
 from kepfair.pool.centres import Centres
-from kepfair.pool.columns import plain_words
+from kepfair.pool.columns import plain
 from kepfair.pool.listing import first_few
 from kepfair.pool.model import Transplant
 from kepfair.pool.plan import Exchange
@@ -59,6 +59,6 @@ def centre_named(centres: Centres | None, wanted: str) -> str:
             "policy names for its members. Give such a pool, or export the whole plan."
         )
     for name in centres.names:
-        if plain_words(name) == plain_words(wanted):
+        if plain(name) == plain(wanted):
             return name
     raise InputError(f"The pool has no centre {wanted}. Name one of: {first_few(centres.names)}.")

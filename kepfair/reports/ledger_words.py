@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from kepfair.errors import InputError
 from kepfair.importing.spreadsheet import csv_bytes, workbook_bytes
-from kepfair.pool.columns import plain_words
+from kepfair.pool.columns import plain
 from kepfair.programme.ledger import RoundFlows, ledger_of
 from kepfair.programme.opened import OpenProgramme
 from kepfair.programme.settings import added_balances
@@ -29,10 +29,10 @@ def ledger_rows(state: State, rounds: Sequence[RoundFlows]) -> list[list[object]
     totals = dict(agreed)
     for flows in rounds:
         totals = added_balances(totals.items(), flows.changes)
-        balances = {plain_words(name): balance for name, balance in totals.items()}
+        balances = {plain(name): balance for name, balance in totals.items()}
         for name, change in flows.changes:
             counts = flows.kidneys.get((name, name), 0), flows.given(name), flows.received(name)
-            rows.append([flows.number, name, *counts, change, balances[plain_words(name)]])
+            rows.append([flows.number, name, *counts, change, balances[plain(name)]])
     return rows
 
 

@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from kepfair.errors import InputError
-from kepfair.fairness.checks import ids, plain
+from kepfair.fairness.checks import ids
 from kepfair.fairness.groups import column_cells, require_patients
 from kepfair.lottery.tickets import TOTAL_TICKETS, fingerprint_of, tickets_of
+from kepfair.pool.columns import plain
 from kepfair.pool.listing import counted
 from kepfair.pool.model import Pool, id_order
 from kepfair.records.draw_record import Source, seed_problem, sound_lottery

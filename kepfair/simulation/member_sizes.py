@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
-from kepfair.fairness.checks import is_number, plain, require
+from kepfair.fairness.checks import is_number, require
 from kepfair.fairness.members import membership
+from kepfair.pool.columns import plain
 from kepfair.pool.model import Donor, Patient, Pool
 from kepfair.pool.values import is_blank
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from kepfair.errors import InputError
-from kepfair.fairness.checks import plain
 from kepfair.fairness.policy import Policy
+from kepfair.pool.columns import plain
 from kepfair.pool.model import id_order
 from kepfair.pool.values import name_key
 from kepfair.simulation.causes import steps

@@ -3,9 +3,8 @@
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 
-from kepfair.fairness.checks import plain
 from kepfair.fairness.members import membership
-from kepfair.pool.columns import grouping_columns
+from kepfair.pool.columns import grouping_columns, plain
 from kepfair.pool.history import History, with_rounds
 from kepfair.pool.model import Donor, Patient, Pool, Transplant
 from kepfair.pool.values import name_key

@@ -7,13 +7,14 @@ from dataclasses import dataclass, replace
 from itertools import takewhile
 
 from kepfair.errors import InputError, KepfairError, RulesConflict
-from kepfair.fairness.checks import count, is_number, plain, require, require_choice
+from kepfair.fairness.checks import count, is_number, require, require_choice
 from kepfair.fairness.compatible_pairs import compatible_pairs
 from kepfair.fairness.members import membership
 from kepfair.fairness.policy import RECOURSES, Policy
 from kepfair.lottery.audit import usable_pool
 from kepfair.lottery.solution import Solution
 from kepfair.lottery.tickets import TOTAL_TICKETS, allot_tickets, plan_holding, winning_ticket
+from kepfair.pool.columns import plain
 from kepfair.pool.history import MAX_ROUNDS, History
 from kepfair.pool.model import Pool, Transplant
 from kepfair.pool.plan import Exchange, Plan

@@ -7,12 +7,13 @@ from pathlib import Path
 
 from kepfair.disk import writing
 from kepfair.errors import InputError, SolverError, StorageError
-from kepfair.fairness.checks import count, plain, require
+from kepfair.fairness.checks import count, require
 from kepfair.fairness.compatible_pairs import compatible_pairs
 from kepfair.fairness.members import membership
 from kepfair.fairness.policy import Policy
 from kepfair.importing.drafts import remove_drafts
 from kepfair.importing.files import read_bytes, write_bytes
+from kepfair.pool.columns import plain
 from kepfair.pool.history import History
 from kepfair.records.policy_json import policy_document
 from kepfair.simulation.causes import steps

@@ -8,6 +8,8 @@ import pytest
 
 from kepfair import Conflict, Donor, InputError, Patient, Policy, Pool, Programme, Transplant
 from kepfair.cli import main
+from kepfair.programme.draws import seal_lottery
+from kepfair.programme.facts import why_or_why_not
 from kepfair.programme.rounds import take_back
 from kepfair.reports.ledger_words import ledger_bytes
 
@@ -151,3 +153,13 @@ def test_a_repair_does_not_take_a_bar_for_a_failure(programme):
     programme.seal("Saturday")
     programme.draw("seed")
     assert programme.repair(failed=[("D5", "P6")]).news.failed == (("D5", "P6"),)
+
+
+def test_a_lottery_from_before_a_bar_cannot_be_sealed(programme):
+    programme.solve()
+    opened = programme._opened
+    earlier = opened.results.find(programme.pool, programme.policy)
+    programme.change(barred=[("East", "West")])
+    with pytest.raises(InputError, match="ruled out or barred"):
+        seal_lottery(opened, earlier, "Saturday", accept_doubts=True)
+    assert "between their two members" in why_or_why_not(opened.seen, "D5", "P6")

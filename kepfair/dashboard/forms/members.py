@@ -27,7 +27,8 @@ def members_form(key: str, pool: Pool, start: Policy) -> Policy:
     st.caption(
         "Members are the centres or countries that share this pool. Name their column to see what "
         "each gets, to set rules between them, and to keep their balances. Every patient and "
-        "altruist needs a value in it."
+        "altruist needs a value in it. Another column starts without capacities, bars or agreed "
+        "balances."
     )
     names = {"": "No members"} | {c: column_title(c) for c in member_columns(pool, start)}
     column = pick_one(

@@ -10,7 +10,7 @@ from kepfair.dashboard.jobs.solving import policy_tasks
 from kepfair.dashboard.session import Session
 from kepfair.errors import InputError
 from kepfair.fairness.concepts import BASELINE, CONCEPTS
-from kepfair.fairness.member_settings import MEMBER_SETTINGS
+from kepfair.fairness.member_settings import AVERAGE, MEMBER_SETTINGS
 from kepfair.fairness.policy import Policy, current_policy, without_guarantees
 from kepfair.fairness.presets import PRESETS, Preset
 from kepfair.lottery.comparison import is_one_plan
@@ -75,6 +75,8 @@ def comparator_option(pool: Pool, shared: Policy) -> dict[str, Option]:
     """The row of the current rule, or else of the baseline. Its plan comes with every lottery."""
     if shared.current is None or (rule := current_policy(shared)) is None:
         one_plan = replace(shared, concept=BASELINE.name, scheme="", even_ties=False, floors=())
+        if one_plan.no_member_loses == AVERAGE:
+            one_plan = replace(one_plan, no_member_loses=None)
         return {BASELINE.title: _concept(pool, one_plan, shared)}
     fields = {
         name: getattr(rule, name) for name in ("criteria", "points", "max_cycle", "max_chain")
@@ -129,7 +131,8 @@ def _what_if(session: Session, scenario: WhatIf) -> Option:
 
 def _baseline_words(policy: Policy) -> str:
     kind = "One plan" if is_one_plan(policy) else "A lottery"
-    return f"{kind} with {best_plan_words(policy)}" + " that its floors allow" * bool(policy.floors)
+    limit = " that its floors allow" if policy.floors else " that lets no member lose on average"
+    return f"{kind} with {best_plan_words(policy)}" + limit * bool(policy.binds_average)
 
 
 def _aims(policy: Policy) -> str:

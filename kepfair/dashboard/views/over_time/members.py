@@ -9,11 +9,10 @@ import streamlit as st
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.views.over_time import fields
 from kepfair.dashboard.views.over_time.sources import Source
-from kepfair.fairness.checks import plain
 from kepfair.fairness.member_settings import AVERAGE, EVERY_PLAN
 from kepfair.fairness.members import membership
 from kepfair.fairness.policy import Policy
-from kepfair.pool.columns import column_title, grouping_columns
+from kepfair.pool.columns import column_title, grouping_columns, plain
 from kepfair.pool.history import is_count_of_rounds
 from kepfair.simulation.member_sizes import USUAL_COLUMN, Members
 

@@ -23,6 +23,7 @@ from kepfair.dashboard.views.pool.reading import (
     undecided_view,
 )
 from kepfair.fairness.concepts import CONCEPTS
+from kepfair.fairness.members import membership
 from kepfair.fairness.policy import Policy
 from kepfair.importing.reading.record import ReadingRecord
 from kepfair.pool.bands import BY_BLOOD, BY_PRA_BAND, SENSITISED, groupings, sensitised
@@ -103,7 +104,7 @@ def _graph(
         is_large = patient is None and len(pool.compatibilities) > MAX_ARCS
         by_group = is_large and not st.toggle("Show single pairs", key="single pairs")
     if by_group:
-        _flows(pool, reasons)
+        _flows(pool, reasons, policy.members)
         return
     if patient is not None and patient in reasons:
         unmatchable_note(pool, policy, patient, reasons[patient])
@@ -114,14 +115,15 @@ def _graph(
             _compatibilities(pool, patient)
 
 
-def _flows(pool: Pool, reasons: Mapping[str, str]) -> None:
+def _flows(pool: Pool, reasons: Mapping[str, str], members: str | None) -> None:
     say(
         f"All {len(pool.compatibilities):,} compatibilities, by group. A wider arrow means more "
         "of those donors for each patient. Each group of patients shows its size, and how many "
         "donors can give to its median patient.",
         "small",
     )
-    st.iframe(flows_page(flows(pool, reasons)), height=620, alt="Who can give to whom, by group")
+    grouped = flows(pool, reasons, membership(pool, members) if members else None)
+    st.iframe(flows_page(grouped), height=620, alt="Who can give to whom, by group")
 
 
 def _compatibilities(pool: Pool, patient: str) -> None:

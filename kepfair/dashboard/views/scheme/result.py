@@ -36,8 +36,12 @@ from kepfair.reports.comparison_words import matchable_words
 from kepfair.reports.compatible_words import COMPATIBLE_HEADING, compatible_pair_words
 from kepfair.reports.difference_words import difference_words
 from kepfair.reports.fairness_axis import FairnessAxis
-from kepfair.reports.group_words import GROUP_CELLS, against_comparator, floor_results, group_rows
-from kepfair.reports.number_words import percent
+from kepfair.reports.group_words import (
+    against_comparator,
+    floor_results,
+    groups_of,
+)
+from kepfair.reports.number_words import number, percent
 
 _WEAKNESSES = ("large_loss", "not_maximal", "uneven_ties")
 _CAUTIONS = (
@@ -182,7 +186,11 @@ def _by_group(pool: Pool, solution: Solution, column: str | None) -> None:
     for place, (title, groups) in zip(places, known.items(), strict=False):
         with place:
             chart(group_chart(groups, contrast(solution), title), f"chances by {title}")
-    with st.expander("Each group's transplants", expanded=column is not None):
+    with st.expander("Each group's expected transplants", expanded=column is not None):
         both = against_comparator(pool, solution)
-        table(group_rows(both, column), numbers=list(both.outcomes))
-        st.caption(f"{GROUP_CELLS} The chart leaves such patients out.")
+        rows = [
+            {"Group": f"{group.title}: {group.label}"}
+            | {name: number(group.transplants(it), 2) for name, it in both.outcomes.items()}
+            for group in groups_of(both, column)
+        ]
+        table(rows, numbers=list(both.outcomes))

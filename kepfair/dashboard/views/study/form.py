@@ -20,6 +20,7 @@ from kepfair.fairness.policy import (
     Priority,
     chosen_policies,
     recommended,
+    without_members,
 )
 from kepfair.importing.pools import pool_bytes
 from kepfair.pool.generator import PROFILES
@@ -71,13 +72,13 @@ def study_form(session: Session) -> Callable[[], tuple[Study, Files]]:
 
 
 def _start(session: Session) -> tuple[str, Policy]:
-    """The key and the policy that the form starts from. Rules that name people never come along."""
+    """The key and the policy that the form starts from, with no rule for people or members."""
     has_own = session.programmes and programme_labels(session.policy)
     if not (has_own and st.checkbox("Start from the Scheme page's programme settings and caps")):
         return "new study", Policy()
     unnamed = replace(session.policy, must_match=(), ruled_out=(), floors=(), priority=Priority())
     plain = replace(unnamed, weights=Policy.weights, max_loss=None, maximal=False, even_ties=False)
-    return f"study of {session.form_key}", plain
+    return f"study of {session.form_key}", without_members(plain)
 
 
 def _family() -> dict[str, Any]:

@@ -1,0 +1,78 @@
+"""From the sample of three countries to a draw in which no member loses, and on into round 2."""
+
+import csv
+from collections import Counter
+
+from kepfair.cli import main
+from kepfair.samples import sample_pool
+from tests.browser.test_journey import column, sheet_rows
+
+POOL = sample_pool("countries")
+
+
+def home(person, place):
+    """A patient's or an altruist's own, and for any other donor their patient's."""
+    donor = POOL.donor_by_id.get(person)
+    if donor and not donor.patient:
+        return donor.attributes[place]
+    return POOL.patient_by_id[donor.patient if donor else person].attributes[place]
+
+
+def listed(path):
+    return list(csv.DictReader(path.read_text(encoding="utf-8-sig").splitlines()))
+
+
+def test_no_member_loses_and_balances_carry_over(app):
+    app.sample("Three countries")
+    app.go("Scheme")
+    app.click("Find the lottery")
+    app.see("A member loses by pooling.")
+    app.expand("Rules between members")
+    app.choose("No member loses", "In every plan")
+    app.headline()
+    app.tab("Members")
+    app.see("In every draw, every member gets at least what it could have alone.")
+    alone = {name: int(k) for name, k in column(app.rows("Alone"), "Member", "Alone").items()}
+    assert alone == {"Eastland": 6, "Northland": 6, "Westland": 0}
+    app.click("Work out what each rule costs")
+    app.see("and shuts out")
+
+    app.go("Draw")
+    app.confirm()
+    app.seal("Saturday")
+    app.draw("4 8 15")
+    plan = listed(app.download("CSV"))
+    received = Counter(home(row["patient"], "country") for row in plan)
+    assert all(received[name] >= least for name, least in alone.items())
+    assert all(
+        row[f"{who}_centre"] == home(row[who], "centre")
+        for row in plan
+        for who in ("donor", "patient")
+    )
+    record, lottery = app.download("Record (JSON)"), app.download("Its lottery file")
+    assert main(["verify", str(record), str(lottery), "--pool", "data/countries.csv"]) == 0
+    app.expand("Each centre's own list")
+    app.choose("Centre", "Dunmere")
+    own = {r["exchange"] for r in plan if "Dunmere" in (r["donor_centre"], r["patient_centre"])}
+    theirs = listed(app.download("This centre's list as CSV"))
+    assert [r["patient"] for r in theirs] == [r["patient"] for r in plan if r["exchange"] in own]
+
+    app.expand("Record what took place")
+    app.click("Record it")
+    app.click("Start round 2")
+    balances = Counter(home(row["donor"], "country") for row in plan)
+    balances.subtract(received)
+    assert any(balances.values())
+    app.go("Draw")
+    app.tab("Balances")
+    ledger = sheet_rows(app.download("Ledger as Excel"), "Ledger")
+    assert column(ledger, "Member", "Balance") == {name: balances[name] for name in alone}
+
+    app.go("Scheme")
+    app.click("Find the lottery")
+    app.headline()
+    app.tab("Members")
+    shown = column(app.rows("Alone"), "Member", "Balance so far")
+    assert {name: int(k.replace("−", "-")) for name, k in shown.items()} == {
+        name: balances[name] for name in alone
+    }
