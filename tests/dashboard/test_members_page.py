@@ -1,12 +1,11 @@
 """Members and results by column on the pages."""
 
 import io
-from dataclasses import replace
 
 import pytest
 from openpyxl import load_workbook
 
-from kepfair import Policy, Pool, solve
+from kepfair import Policy, solve
 from kepfair.charts.flows import flows
 from kepfair.charts.graph import graph_page
 from kepfair.charts.layouts import overview
@@ -83,7 +82,11 @@ def test_the_workbook_has_the_members_and_the_chosen_column():
 
 def test_a_what_ifs_altruists_have_a_member():
     pool = chain_pool()
-    bare = Pool(pool.patients, [replace(d, attributes={}) for d in pool.donors[1:]], [])
+    bare = pool.without(donors=["A"])
     what_if = WhatIf("More", additions=Additions(altruists=3))
     (more,) = what_if_samples(what_if, bare, 1, "country").pools
-    assert len(more.altruists) == 3 and set(membership(more, "country").names) == {*HOMES.values()}
+    assert len(more.altruists) == 3 and membership(more, "country").names == (
+        "East",
+        "North",
+        "West",
+    )

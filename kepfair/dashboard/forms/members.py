@@ -8,6 +8,7 @@ import streamlit as st
 
 from kepfair.dashboard.components.text import plain_label, say
 from kepfair.dashboard.components.widgets import pick_one
+from kepfair.errors import InputError
 from kepfair.fairness.member_settings import AVERAGE, EVERY_PLAN
 from kepfair.fairness.members import Membership, membership
 from kepfair.fairness.policy import Policy, without_members
@@ -45,9 +46,12 @@ def member_rules_form(key: str, pool: Pool, start: Policy) -> Policy:
     """It shows nothing while the policy has no members."""
     if start.members is None:
         return start
+    try:
+        members = membership(pool, start.members)
+    except InputError:
+        return start  # The column was only just chosen. The programme refuses it, and says why.
     key = f"{key}.between {start.members}"
     with st.expander("Rules between members"):
-        members = membership(pool, start.members)
         guarantee = pick_one(
             "No member loses", _GUARANTEES, start.no_member_loses or "", f"{key}.loses"
         )

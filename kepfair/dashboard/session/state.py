@@ -134,8 +134,7 @@ class Session:
         is_experiment: bool = False,
     ) -> None:
         """Start a programme and work on it. Rerun the page, or go to another, after this."""
-        has_policy = self.programmes and self.may(Permission.SEE_IDS)
-        policy = policy or (starting_policy(self.policy) if has_policy else Policy())
+        policy = policy or self._starting_policy()
         if not self.workspace.is_own:
             self.open(None)
         added = self.workspace.add_programme(name, loaded, policy, is_experiment=is_experiment)
@@ -148,8 +147,8 @@ class Session:
             if self.workspace.programme(id).pool == loaded.pool:
                 self.choose(id)
                 return
-        policy = starting_policy(self.policy) if self.programmes else Policy()
-        self.add_programme(name, loaded, replace(policy, members=members), is_experiment=True)
+        policy = replace(self._starting_policy(), members=members)
+        self.add_programme(name, loaded, policy, is_experiment=True)
 
     def choose(self, id: str) -> None:
         self.workspace.set_setting(IN_USE, self.programmes[id])
@@ -208,6 +207,10 @@ class Session:
         if options != self.options:
             self.workspace.set_setting("options", asdict(options))
             self.memory["options"] = options
+
+    def _starting_policy(self) -> Policy:
+        has_policy = self.programmes and self.may(Permission.SEE_IDS)
+        return starting_policy(self.policy) if has_policy else Policy()
 
     def _catch_up(self) -> None:
         self.programmes = self.workspace.programmes()

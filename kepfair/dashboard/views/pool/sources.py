@@ -105,7 +105,7 @@ def _samples(session: Session) -> None:
         button, words = st.columns([2, 4], vertical_alignment="center")
         words.caption(sample.description)
         if button.button(sample.title, width="stretch"):
-            loaded = load_sample(sample.key)
+            loaded = replace(load_sample(sample.key), is_reviewed=True)
             # A sample's warnings are news only where it shows what typings leave open.
             shown = loaded if loaded.record.typings else replace(loaded, warnings=())
             session.try_out(sample.title, shown, sample.members)
