@@ -11,6 +11,7 @@ import sys
 import time
 from dataclasses import replace
 from importlib import import_module
+from importlib.util import find_spec
 
 import kepfair
 from kepfair import Floor, Planner, Policy, Pool, Priority
@@ -154,10 +155,11 @@ def import_all(method="fast"):
     """Import what a solve otherwise imports once it needs it."""
     fast = (
         "solver.backends.cbc",
-        *(f"solver.pricing.compiled.{m}" for m in ("core", "tree", "paths", "patching")),
+        *(f"solver.pricing.compiled.{m}" for m in ("core", "overlay", "tree", "paths", "patching")),
     )
     for module in ("schemes.pareto.conic", "solver.backends.cbc") if method == "paper" else fast:
-        import_module(f"kepfair.{module}")
+        if find_spec(f"kepfair.{module}"):  # An earlier release may lack one.
+            import_module(f"kepfair.{module}")
 
 
 def _seconds(planner, policy, **options):

@@ -8,6 +8,8 @@ from collections.abc import Callable
 from kepfair.lottery.progress import Progress
 from kepfair.lottery.solution import Solution
 
+# The phase in which a good answer is sought before any proof.
+FIRST_LOTTERY = "a first lottery"
 _SECONDS_BETWEEN_REPORTS, _SECONDS_BETWEEN_LOTTERIES = 0.05, 0.5
 # Putting lotteries together for reports takes at most about this share of the time, and these
 # seconds besides, so that a crude first lottery does not hold back the good one after it.

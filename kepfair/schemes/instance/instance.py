@@ -20,6 +20,8 @@ from kepfair.solver.model.plans import Mixture
 
 # An easy pool needs this many times the patients before a rough solve is worth its time.
 _MORE_IF_EASY = 8
+# Up to this cap all exchanges are listed whole, and are few.
+_SHORT = 3
 
 
 class Instance:
@@ -53,6 +55,17 @@ class Instance:
         is_easy = graph.density >= method.params.pricing.sparse and self.values.counts_only_patients
         fewest = method.params.rough_from * (_MORE_IF_EASY if is_easy else 1)
         return method.name == "fast" and graph.n >= fewest
+
+    @property
+    def has_tight_relaxation(self) -> bool:
+        """Whether the cut relaxation is likely to be quick, and a lottery to reach its optimum.
+
+        Long exchanges, failures and rules that it keeps only on average each make that unlikely.
+        """
+        graph, rules = self.graph, self.model.rules
+        has_rules = rules.limits or rules.fewest or rules.maximal
+        is_short = max(graph.max_cycle, graph.max_chain) <= _SHORT
+        return is_short and not (has_rules or self.values.can_fail)
 
     def utility(self, mixture: Mixture) -> float:
         return float(self.values.unit * self.values.utility @ mixture.outcome)

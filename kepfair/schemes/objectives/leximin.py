@@ -13,6 +13,7 @@ from kepfair.lottery.solution import Accuracy
 from kepfair.schemes.instance.instance import Instance
 from kepfair.schemes.objectives.incumbent import Incumbent, Utility, room_up_to
 from kepfair.schemes.objectives.levels import Levels
+from kepfair.schemes.reporter import FIRST_LOTTERY
 from kepfair.solver.engines.confirm import Certificate
 from kepfair.solver.engines.engine import Depth, PlanBound, Prices, Search
 from kepfair.solver.engines.fast import FastEngine
@@ -94,7 +95,7 @@ class Leximin:
         instance, n = self._instance, self._instance.graph.n
         program = self._levels.program.scaled(n).weighing(_TILT * instance.values.utility)
         instance.store_plan_for_each()
-        instance.maximiser.reporter.begin("a first lottery")
+        instance.maximiser.reporter.begin(FIRST_LOTTERY)
         maximise = partial(instance.maximiser.maximise, program, record=self._keep_lottery)
         # The best first level is seldom below this, so the gaps are at most these shares of it.
         scale = _LOW_LEVEL * n * self._scale

@@ -6,6 +6,7 @@ from kepfair.schemes.pareto.ends import Ends
 from kepfair.schemes.pareto.front import FAIRNESS, UTILITY, Direction, Front, Point
 from kepfair.schemes.pareto.rectangle import Rectangle
 from kepfair.schemes.pareto.tangents import TangentSearch
+from kepfair.schemes.reporter import FIRST_LOTTERY
 from kepfair.solver.engines.engine import Depth
 from kepfair.solver.tolerances import ROUGH, ROUGH_SMOOTH
 
@@ -26,11 +27,15 @@ class RoughSolve:
     lotteries are then sought at that one point only. An error in an end moves the point a little,
     and what that costs of the rectangle is only the square of it.
 
+    Where the relaxation is likely to be tight, that point is reached exactly at once, so that its
+    proof needs no more plans. Otherwise, or if that fails, it is approached at each `Depth` in turn.
+
     Args:
         search: The search of the concept's front. It keeps the lotteries and the bounds found.
         scheme: `single`, `swp` or `nswp`.
         weights: The scheme's weights, which total 2.
         reference: Given for a concept that does not take it from the ends of its front.
+        rests_on_lowest: Whether one patient without a chance leaves a lottery no fairness at all.
     """
 
     def __init__(
@@ -39,9 +44,10 @@ class RoughSolve:
         scheme: str,
         weights: tuple[float, float],
         reference: tuple[float, float] | None,
+        rests_on_lowest: bool,
     ) -> None:
         self._search, self._scheme, self._weights = search, scheme, weights
-        self._reference = reference
+        self._reference, self._rests_on_lowest = reference, rests_on_lowest
         # Only a rectangle over a given reference rests on neither end.
         self._needs_ends = scheme != "nswp" or reference is None
         self._precision = ROUGH if search.fairness.is_linear else ROUGH_SMOOTH
@@ -57,14 +63,20 @@ class RoughSolve:
 
     def refine(self, front: Front) -> bool:
         """Improve the answer if it leaves much doubt, and tell whether there was anything to do."""
+        instance = self._search.instance
         if self._target is None:
             self._estimate_ends()
+            if instance.has_tight_relaxation:
+                self._aim_exactly()
+                return True
         elif self._has_moved(front):
             self._depths = [Depth.QUICK, Depth.THOROUGH]
         elif not self._depths or self.choice(front)[1] <= self._precision.enough:
             return False
-        self._search.instance.maximiser.reporter.begin("a first lottery")
         if self._depths[0] is Depth.QUICK:
+            if self._rests_on_lowest:
+                instance.store_plan_for_each()
+            instance.maximiser.reporter.begin(FIRST_LOTTERY)
             self._target = self._locate(self.ends(self._search.with_most_useful()))
         assert self._target is not None
         target, depth = self._target, self._depths.pop(0)
@@ -97,19 +109,41 @@ class RoughSolve:
         return point, max(0.0, front.bound(direction) - point.along(direction))
 
     def _estimate_ends(self) -> None:
-        search = self._search
-        search.instance.maximiser.reporter.begin("a first lottery")
+        search, instance = self._search, self._search.instance
+        # Relaxations that the proofs are to use again need its row on the largest plan, and cuts.
+        if is_cut := instance.has_tight_relaxation:
+            instance.find_most_useful()
+        elif self._rests_on_lowest:
+            instance.store_plan_for_each()
+            search.front.points["start"] = search.point(instance.known[-1])
+        search.front = search.with_most_useful()
+        instance.maximiser.reporter.begin(FIRST_LOTTERY)
         if self._needs_ends:
-            self._estimates[FAIRNESS] = search.relaxed_corner(FAIRNESS, UTILITY)
+            self._estimates[FAIRNESS] = search.relaxed_corner(FAIRNESS, UTILITY, is_cut)
         if self._needs_ends and self._scheme != "single":
-            self._estimates[UTILITY] = search.relaxed_corner(UTILITY, FAIRNESS)
+            self._estimates[UTILITY] = search.relaxed_corner(UTILITY, FAIRNESS, is_cut)
         for end, point in self._estimates.items():
             self._relaxed.points["relaxed", end] = point
+
+    def _aim_exactly(self) -> None:
+        search, ends = self._search, self.ends(self._search.front)
+        if self._scheme != "nswp" or self._takes_fairest(ends):
+            self._target = self._locate(ends)
+            search.aim_at(self._target.direction, None, search.precision, Depth.RELAXATION)
+            return
+        rectangle = Rectangle(ends.reference, self._weights)
+        self._relaxed = Front(self._relaxed.points | search.front.points)
+        self._target = _Target(rectangle.tangency(self._relaxed).tangent, rectangle)
+        search.predict(rectangle, self._relaxed)
+        self._target = _Target(rectangle.tangency(search.front).tangent, rectangle)
+
+    def _takes_fairest(self, ends: Ends) -> bool:
+        return self._scheme == "single" or (self._needs_ends and ends.only_choice is not None)
 
     def _locate(self, ends: Ends) -> _Target:
         """Each direction is scaled so that a gap along it is a share of the scheme's value."""
         search = self._search
-        if self._scheme == "single" or (self._needs_ends and ends.only_choice is not None):
+        if self._takes_fairest(ends):
             size = max(abs(ends.ideal[1]), 1 / search.balanced()[1])
             a, b = search.tilted(FAIRNESS, UTILITY)
             return _Target((a / size, b / size))

@@ -60,10 +60,8 @@ class TradeOff:
         if (start := self._fair_start()) is not None:
             search.front.points["start"] = search.point(start)
         if search.instance.is_worth_a_rough_solve and not search.has_ends:
-            if self._concept.rests_on_lowest:
-                search.instance.store_plan_for_each()
-                search.front.points["start"] = search.point(search.instance.known[-1])
-            self._rough = RoughSolve(search, self._scheme, self._weights, self._reference)
+            scheme = self._scheme, self._weights, self._reference
+            self._rough = RoughSolve(search, *scheme, self._concept.rests_on_lowest)
         search.front = search.with_most_useful()
         proofs: list[Callable[[], None]] = [self._prove_most_useful, self._prove_fairest]
         if self._reference is None:

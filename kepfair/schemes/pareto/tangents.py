@@ -26,7 +26,7 @@ class TangentSearch(WeightedSums):
 
     def prove_rectangle(self, rectangle: Rectangle) -> None:
         if isinstance(self.instance.maximiser.engine, FastEngine):
-            self._predict(rectangle)
+            self.predict(rectangle)
         # Solve along the tangent at the best point so far, until that point stays the best.
         for _ in range(_TANGENTS):
             if self._is_largest(rectangle, self.front, self.precision.enough):
@@ -34,13 +34,18 @@ class TangentSearch(WeightedSums):
             if not self._approach(rectangle.tangency(self.front).tangent):
                 return
 
-    def relaxed_corner(self, direction: Direction, then: Direction) -> Point:
+    def relaxed_corner(self, direction: Direction, then: Direction, is_cut: bool) -> Point:
         """The relaxation's best point along `direction`, with ties broken along `then`."""
         tilted = self.tilted(direction, then)
-        return self._relax(tilted, _ROUGH_END * float(np.dot(tilted, self._units)))
+        return self._relax(tilted, _ROUGH_END * float(np.dot(tilted, self._units)), is_cut)
 
     def relaxed_tangency(
-        self, rectangle: Rectangle, relaxed: Front, gap: float, tries: int = _TANGENTS
+        self,
+        rectangle: Rectangle,
+        relaxed: Front,
+        gap: float,
+        tries: int = _TANGENTS,
+        is_cut: bool = False,
     ) -> Tangency:
         """Where the relaxation has its largest rectangle, to within this share of its area.
 
@@ -49,13 +54,14 @@ class TangentSearch(WeightedSums):
             relaxed: Points of the relaxation, with this front's lines. It gets those found.
             gap: The share of the area that may be missed.
             tries: The most relaxations to solve.
+            is_cut: Whether each gets new cuts, which would otherwise move the point later.
         """
         tried: list[Direction] = []
         best = rectangle.tangency(relaxed)
         while len(tried) < tries and best.tangent not in tried:
             if self._is_largest(rectangle, relaxed, gap):
                 break
-            relaxed.points[best.tangent] = self._relax(best.tangent, gap / 2)
+            relaxed.points[best.tangent] = self._relax(best.tangent, gap / 2, is_cut)
             tried, best = [*tried, best.tangent], rectangle.tangency(relaxed)
             # On a curve, the error of a tangent counts only squared.
             is_near = np.allclose(tried[-1], best.tangent, rtol=np.sqrt(gap), atol=0)
@@ -113,8 +119,11 @@ class TangentSearch(WeightedSums):
             bound = PlanBound(prices, most).on(free)
             self._limit(self.front, (price, direction[1]), bound, prices, divisor)
 
-    def _predict(self, rectangle: Rectangle) -> None:
-        """Find the rectangle on the relaxation's front, which is cheap, and solve only there."""
+    def predict(self, rectangle: Rectangle, estimates: Front | None = None) -> None:
+        """Find the rectangle on the relaxation's front, which is cheap, and solve only there.
+
+        `estimates` are points of the relaxation that stand in for ends which are not yet proven.
+        """
         precision, is_linear = self.precision, self.fairness.is_linear
         fineness = min(1.0, self.instance.graph.n / _LARGE) ** 2
         gap = precision.aim if is_linear else fineness * precision.enough / 4
@@ -122,8 +131,8 @@ class TangentSearch(WeightedSums):
         for _ in range(2):
             if self._is_largest(rectangle, self.front, precision.enough):
                 return
-            relaxed = Front(dict(self.front.points), self.front.lines)
-            best = self.relaxed_tangency(rectangle, relaxed, gap)
+            relaxed = Front((estimates or Front()).points | self.front.points, self.front.lines)
+            best = self.relaxed_tangency(rectangle, relaxed, gap, is_cut=is_linear)
             if not is_linear:
                 self._approach(best.tangent)
                 return
@@ -132,11 +141,11 @@ class TangentSearch(WeightedSums):
             if not self.aim_at(best.tangent, best.values[0], scaled, Depth.RELAXATION):
                 return
 
-    def _relax(self, direction: Direction, gap: float) -> Point:
+    def _relax(self, direction: Direction, gap: float, is_cut: bool = False) -> Point:
         """The relaxation's best point, which may be no lottery's. Its line bounds the front."""
         maximiser, (program, divisor) = self.instance.maximiser, self._program(direction)
         assert isinstance(maximiser.engine, FastEngine)
-        optimum = maximiser.engine.relax(program, gap / divisor)
+        optimum = maximiser.engine.relax(program, gap / divisor, is_cut)
         self._limit(self.front, direction, optimum.bound, Prices.of(optimum), divisor)
         maximiser.reporter.step(np.nan, optimum.bound, len(self.instance.plans))
         return self.point(Mixture(np.zeros(0), np.zeros(0), optimum.outcome))

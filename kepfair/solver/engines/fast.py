@@ -1,7 +1,8 @@
 """The fast method: bound first, aim at the bound's optimum, and generate columns for the rest."""
 
+from collections import deque
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cache, partial
 
 import numpy as np
@@ -34,6 +35,22 @@ _ROUGH_STAGES = [(4, 0.3), (32, _SLOW_PROGRESS)]
 # The augmented Lagrangian's penalty, against the typical slope. The less it is, the closer
 # the search keeps to optimal plans.
 _PENALTY = 0.2
+# So many of the latest cut relaxations are kept. Each holds a number for every column.
+_REMEMBERED = 8
+
+
+@dataclass(frozen=True, eq=False)
+class _Solved:
+    """The cut relaxation of a linear program, solved when its model had so many `rows`."""
+
+    model: Model
+    rows: int
+    program: Program
+    relaxed: Relaxed
+
+    def serves(self, model: Model, program: Program) -> bool:
+        is_same = self.program.shares_rows(program) and (self.program.cost == program.cost).all()
+        return model is self.model and len(model.rows) == self.rows and bool(is_same)
 
 
 class FastEngine:
@@ -71,13 +88,19 @@ class FastEngine:
         self._statistics, self._params, self._tiers = statistics, params, tiers
         self._master: AugmentedMaster | None = None
         self._pricers: dict[Model, Pricer] = {}
+        self._foreseen: deque[_Solved] = deque(maxlen=_REMEMBERED)
         self._caps_bind = self.has_stalled = False
 
     def relax(self, program: Program, tolerance: float, is_cut: bool = False) -> Relaxed:
         """Solve a program's relaxation. Unless it `is_cut`, it has only the cuts found before."""
         patience = self._params.relaxation.patience if is_cut else 0
         self.model.state_most(self.model.values.counting, self.model.most_transplants)
-        return self._pricer(self._flow or self.model).relax(program, tolerance / 4, patience)
+        model = self._flow or self.model
+        relaxed = self._pricer(model).relax(program, tolerance / 4, patience)
+        if is_cut and program.is_linear:
+            # The ends of a front are relaxed to place the scheme's point, and are proven later.
+            self._foreseen.append(_Solved(model, len(model.rows), program, relaxed))
+        return relaxed
 
     def reach_all(self, rows: Program, optima: Sequence[Relaxed], gap: float) -> Mixture | None:
         """A lottery that meets these rows and reaches each relaxed optimum, if one is found.
@@ -146,7 +169,11 @@ class FastEngine:
         ColumnGeneration(self.model, pricer, master, library, search, tuning).run()
 
     def _bound(self, model: Model, search: Search, patience: int) -> Relaxed:
-        relaxed = self._pricer(model).relax(search.program, search.tolerance / 4, patience)
+        solved = next((one for one in self._foreseen if one.serves(model, search.program)), None)
+        if solved and patience <= self._params.relaxation.patience:
+            self._pricer(model).work_around(relaxed := solved.relaxed)
+        else:
+            relaxed = self._pricer(model).relax(search.program, search.tolerance / 4, patience)
         search.limit(relaxed.bound, Prices.of(relaxed))
         return relaxed
 

@@ -93,7 +93,7 @@ class Core:
         noises = typical_need * random.random(len(firsts))
         leeway = float(np.std(weights - self.focus.slope))
         eject(state, firsts, noises, leeway, int(random.integers(_RANDOM_NUMBERS)))
-        variants = np.r_[0, self._exchanges.variants, own.variants]
+        variants = np.concatenate([[0], self._exchanges.variants, own.variants])
         in_plan = np.unique(state.owner[:-1])
         return Exchanges(self._graph, state.members, variants).take(in_plan).donors
 
@@ -117,7 +117,7 @@ class Core:
             sizes=np.concatenate([[0], core.sizes, own.sizes]),
             worth=worth,
             totals=totals,
-            slack=np.r_[0, [row.high for row in rows]] + owned[:, 1:].sum(axis=0),
+            slack=np.array([0, *(row.high for row in rows)]) + owned[:, 1:].sum(axis=0),
             starts=self._starts,
             choices=self._choices,
             need=np.maximum(gains - self.focus.prices, 0),
