@@ -53,6 +53,11 @@ class Exchanges:
         """Return the table of these rows alone. It does not keep `reach`."""
         return Exchanges(self.graph, self.members[rows], self.variants[rows])
 
+    def followed_by(self, other: "Exchanges") -> "Exchanges":
+        """Return the table of these rows and then the other's. It does not keep `reach`."""
+        members = np.vstack([self.members, other.members])
+        return Exchanges(self.graph, members, np.append(self.variants, other.variants))
+
     @cached_property
     def is_chain(self) -> Array:
         return (self.members[:, 0] >= self.graph.n) | (self.reach is not None)

@@ -10,6 +10,7 @@ from kepfair.solver.model.constraints import Constraint, on_outcome
 from kepfair.solver.model.exchanges import Exchanges
 from kepfair.solver.model.formulation import Formulation
 from kepfair.solver.model.graph import NOBODY
+from kepfair.solver.model.joining import joined_chains
 from kepfair.solver.params import EjectionParams
 from kepfair.solver.pricing.compiled.ejection import DEPTH, State, eject
 from kepfair.solver.relaxation.relaxed import Relaxed
@@ -22,6 +23,8 @@ _MIN_COLUMNS_PER_PATIENT = 1.5
 _EXCHANGES_PER_VERTEX = 100
 # A wide core also has so many of each patient's cheapest columns.
 _WIDE_COLUMNS_PER_PATIENT = 8
+# Of the chains with each number of segments, it has at most so many for each patient.
+_JOINED_PER_PATIENT = 10
 # One call of `improve` tries so many ejection chains for each patient.
 _CHAINS_PER_PATIENT = 1.5
 
@@ -56,6 +59,12 @@ class Core:
             columns = np.union1d(columns, _cheapest_of_each(formulation, focus, params))
         columns = self._random.permutation(columns)
         listed = formulation.exchanges(columns)
+        if formulation.position[columns].max(initial=0) > 1:
+            most = _JOINED_PER_PATIENT * graph.n
+            for segments in (focus.support, columns):
+                listed = listed.followed_by(
+                    joined_chains(formulation, segments, most, self._random)
+                )
         # A vertex with few exchanges keeps them all.
         vertices, exchanges = _by_vertex(listed.members)
         ranks = np.arange(len(vertices)) - np.searchsorted(vertices, vertices)
