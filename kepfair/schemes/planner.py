@@ -23,7 +23,12 @@ from kepfair.schemes.reporter import Reporter
 from kepfair.schemes.result.confirmation import with_second_opinion
 from kepfair.schemes.result.current import current_plan
 from kepfair.schemes.result.difference import Differences
-from kepfair.schemes.result.request import SolveRequest, with_shorter_chains
+from kepfair.schemes.result.request import SolveRequest
+from kepfair.schemes.shorter_chains import (
+    for_first_lottery,
+    solve_after_shorter_chains,
+    with_shorter_chains,
+)
 from kepfair.solver.backends.choice import choose_masters
 from kepfair.solver.backends.highs import released_afterwards
 from kepfair.solver.clock import Clock, Stopped
@@ -133,6 +138,8 @@ class Planner:
                 raise
             return early, None
         request = asking(built)
+        if built.instance and (shorter := for_first_lottery(policy, built.instance)):
+            return solve_after_shorter_chains(request, shorter, self._instances)
         try:
             return self._run(request)
         except TooManyChains:

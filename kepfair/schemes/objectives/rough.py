@@ -28,7 +28,7 @@ class RoughSolve:
     and what that costs of the rectangle is only the square of it.
 
     Where the relaxation is likely to be tight, that point is reached exactly at once, so that its
-    proof needs no more plans. Otherwise, or if that fails, it is approached at each `Depth` in turn.
+    proof needs no more plans. Otherwise, or if that fails, it is approached ever more thoroughly.
 
     Args:
         search: The search of the concept's front. It keeps the lotteries and the bounds found.
@@ -57,9 +57,14 @@ class RoughSolve:
         self._depths = [Depth.QUICK, Depth.THOROUGH]
 
     @property
+    def has_target(self) -> bool:
+        """Whether the scheme's point has been located on the relaxation."""
+        return self._target is not None
+
+    @property
     def has_answer(self) -> bool:
         """Whether `choice` is better than what the ends found so far would give."""
-        return self._target is not None and self._scheme != "single"
+        return self.has_target and self._scheme != "single"
 
     def refine(self, front: Front) -> bool:
         """Improve the answer if it leaves much doubt, and tell whether there was anything to do."""

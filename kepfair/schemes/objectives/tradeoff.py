@@ -57,12 +57,7 @@ class TradeOff:
         So the point is refined first, and again whenever a proven end has moved it.
         """
         search = self.search
-        if (start := self._fair_start()) is not None:
-            search.front.points["start"] = search.point(start)
-        if search.instance.is_worth_a_rough_solve and not search.has_ends:
-            scheme = self._scheme, self._weights, self._reference
-            self._rough = RoughSolve(search, *scheme, self._concept.rests_on_lowest)
-        search.front = search.with_most_useful()
+        self._start()
         proofs: list[Callable[[], None]] = [self._prove_most_useful, self._prove_fairest]
         if self._reference is None:
             proofs.append(self._prove_reference)
@@ -74,6 +69,17 @@ class TradeOff:
                 proofs.pop(0)()
         self._rough, search.has_ends = None, True
         self._prove_scheme()
+
+    def solve_roughly(self) -> None:
+        """Find a good answer, and prove nothing."""
+        self._start()
+        while self._rough and self._rough.refine(self.search.front):
+            pass
+
+    @property
+    def knows_its_point(self) -> bool:
+        """Whether it knows about where on the front the scheme's point lies."""
+        return self.search.has_ends or bool(self._rough and self._rough.has_target)
 
     def incumbent(self) -> Incumbent:
         front = self.search.with_most_useful()
@@ -107,6 +113,15 @@ class TradeOff:
     def certificates(self, mixture: Mixture) -> list[Certificate]:
         front = self.search.front
         return [self.search.certificate(self._choice(front, self._ends(front))[2], mixture)]
+
+    def _start(self) -> None:
+        search = self.search
+        if (start := self._fair_start()) is not None:
+            search.front.points["start"] = search.point(start)
+        if search.instance.is_worth_a_rough_solve and not search.has_ends:
+            scheme = self._scheme, self._weights, self._reference
+            self._rough = RoughSolve(search, *scheme, self._concept.rests_on_lowest)
+        search.front = search.with_most_useful()
 
     def _prove_most_useful(self) -> None:
         self.search.instance.find_most_useful()

@@ -1,6 +1,6 @@
 """What a reader should be told about a result: its ordinary cases and its weaknesses."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from kepfair.fairness.checks import some
 from kepfair.fairness.concepts import CONCEPTS
@@ -62,13 +62,15 @@ def levels_note(levels: int, fixed: int, matchable: int) -> Note:
     )
 
 
-def shorter_chains_note(short: Solution) -> Note:
-    cap = short.policy.max_chain
+def shorter_chains_note(short: Solution, matchable: Sequence[str]) -> Note:
+    """The note on a lottery with shorter chains that stands in for the one that was asked for."""
+    left_out = " A patient whom only a longer chain reaches has no chance in it."
     return Note(
         SHORTER_CHAINS,
-        f"Chains this long can fail in more ways than fit in memory, so this is the lottery for "
-        f"chains of at most {cap}. A patient whom only a longer chain reaches has no chance in it. "
-        f"For a proven lottery, lower the chain cap.",
+        "Chains this long can fail in more ways than there was time or memory to work through, so "
+        f"this lottery has chains of at most {short.policy.max_chain}."
+        f"{left_out if len(short.matchable) < len(matchable) else ''} "
+        "For a proven lottery, lower the chain cap.",
     )
 
 

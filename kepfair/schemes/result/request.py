@@ -34,19 +34,6 @@ from kepfair.solver import tolerances
 from kepfair.solver.engines.method import Method
 
 
-def with_shorter_chains(policy: Policy) -> Policy | None:
-    """A stand-in for a policy under which chains can fail in too many ways to list.
-
-    There is none if a rule looks at other plans or demands somebody, since the cap changes that.
-    """
-    has_rules = policy.max_loss is not None or policy.maximal or policy.criteria
-    has_rules = has_rules or policy.has_member_quotas
-    if not policy.can_fail or has_rules or policy.must_match or policy.binds_average:
-        return None
-    cap = Policy().max_chain
-    return replace(policy, max_chain=cap) if policy.max_chain > cap else None
-
-
 @dataclass(frozen=True, eq=False)
 class SolveRequest:
     """A policy on a pool, with what is known before any lottery is."""
@@ -116,7 +103,7 @@ class SolveRequest:
         return replace(solution, notes=(*solution.notes, *early_notes(self.built.doubt)))
 
     def answer_from(self, short: Solution) -> Solution:
-        """The lottery of `with_shorter_chains`, which is allowed here too, but has no bound."""
+        """A lottery with shorter chains, which is allowed here too, but has no bound."""
         solution = replace(
             self._blank(),
             status="unproven" if short.status == "optimal" else short.status,
@@ -126,7 +113,7 @@ class SolveRequest:
             baseline=short.baseline,
             solvers=short.solvers,
         )
-        return self._finished(solution, shorter_chains_note(short))
+        return self._finished(solution, shorter_chains_note(short, self.matchable))
 
     def _solution(
         self, instance: Instance, incumbent: Incumbent, unfinished: Status | None
