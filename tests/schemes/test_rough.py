@@ -1,18 +1,22 @@
 """The answer that comes before the proofs: it is good, and it changes no optimum."""
 
 import math
+from dataclasses import replace
 
 import pytest
 
 from kepfair import Policy, generate_pool, solve
+from kepfair.records.lottery_checks import pool_faults
 from kepfair.samples import sample_pool
-from kepfair.solver.params import Params
+from kepfair.schemes.reporter import FIRST_LOTTERY
+from kepfair.solver.params import FormulationParams, Params
 from tests.schemes.agreement import assert_agrees
 from tests.schemes.stops import ever_later
 from tests.schemes.test_accuracy import true_room
 from tests.solver.parts import tuned
 from tests.truth import Truth, random_pool
 
+ROUGH_PHASES = (FIRST_LOTTERY, "a chance for everybody")
 ON_ANY_POOL = Params(rough_from=0)
 OPTIONS = [{}, {"failure": 0.3}, {"utility": "score"}, {"max_loss": 1, "maximal": True}]
 SEEDS = [*range(4), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(4, 16))]
@@ -41,13 +45,14 @@ def test_a_rough_answer_never_overstates_its_accuracy(concept, seed):
 
 
 def stopped_before_any_proof(pool, policy):
-    phases = set()
-    return solve(
-        pool,
-        policy,
-        progress=lambda report: phases.add(report.phase),
-        cancel=lambda: "most transplants" in phases,
-    )
+    phases = [""]
+
+    def is_past_first_lottery():
+        return FIRST_LOTTERY in phases and phases[-1] not in ROUGH_PHASES
+
+    progress = lambda report: phases.append(report.phase)  # noqa: E731
+    planner = tuned(pool, params=ON_ANY_POOL)
+    return planner.solve(policy, progress=progress, cancel=is_past_first_lottery)
 
 
 def area(solution, reference):
@@ -56,11 +61,34 @@ def area(solution, reference):
 
 
 @pytest.mark.parametrize(("concept", "share"), [("rawls", 0.95), ("if", 0.95), ("nash", 0.995)])
-def test_most_of_the_rectangle_is_there_before_any_proof(concept, share):
-    pool, policy = generate_pool(150, 7, profile="sparse", seed=4), Policy(concept)
+@pytest.mark.parametrize("failure", [0.0, 0.2], ids=["tight", "loose"])
+def test_most_of_the_rectangle_is_there_before_any_proof(concept, share, failure):
+    pool, policy = generate_pool(150, 7, profile="sparse", seed=4), Policy(concept, failure=failure)
     early, best = stopped_before_any_proof(pool, policy), solve(pool, policy)
     assert early.status == "cancelled"
     assert area(early, best.reference) > share * area(best, best.reference) > 0
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("concept", ["rawls", "if", "nash"])
+def test_a_first_lottery_with_shorter_chains_changes_no_optimum(concept, seed):
+    pool, policy = random_pool(seed, (8, 10)), Policy(concept, max_chain=7, failure=0.3)
+    assert_agrees(tuned(pool, params=ON_ANY_POOL), pool, policy)
+
+
+@pytest.mark.parametrize("concept", ["rawls", "nash"])
+def test_a_stop_before_long_chains_that_fail_are_listed_gives_everybody_a_chance(concept):
+    pool = generate_pool(60, 2, profile="sparse", seed=3)
+    policy = Policy(concept, max_chain=12, failure="pra")
+    early = stopped_before_any_proof(pool, policy)
+    assert (early.status, early.gap, early.policy) == ("cancelled", None, policy)
+    assert "shorter_chains" in {note.code for note in early.notes}
+    assert min(early.chances.values()) > 0
+    assert not list(pool_faults(early, pool))
+    cramped = replace(ON_ANY_POOL, formulation=FormulationParams(max_columns=2000))
+    kept = tuned(pool, params=cramped).solve(replace(policy, max_chain=20))
+    assert (kept.status, kept.gap) == ("unproven", None)
+    assert min(kept.chances.values()) > 0
 
 
 def test_leximin_raises_the_lowest_chance_first_and_says_how_far_it_has_come():

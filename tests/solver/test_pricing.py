@@ -10,14 +10,15 @@ from kepfair import Policy, generate_pool
 from kepfair.solver.clock import Clock
 from kepfair.solver.model import columns as listed
 from kepfair.solver.model.exchanges import Exchanges
+from kepfair.solver.model.joining import joined_chains
 from kepfair.solver.model.listing import estimate_cycles
 from kepfair.solver.model.rules import PlanRules
 from kepfair.solver.params import DiveParams, FormulationParams, Params, PricingParams
-from kepfair.solver.pricing.compiled import tree
+from kepfair.solver.pricing.compiled import overlay, tree
 from kepfair.solver.pricing.compiled.core import Core
 from kepfair.solver.pricing.exact import ExactPricing
 from kepfair.solver.pricing.heuristics.local_search import AssignmentNeighbourhood
-from kepfair.solver.pricing.heuristics.recombination import recombine
+from kepfair.solver.pricing.heuristics.recombination import components, recombine
 from kepfair.solver.pricing.lp import PricingLP
 from kepfair.solver.pricing.neighbourhood import NeighbourhoodDive
 from kepfair.solver.statistics import Statistics
@@ -239,3 +240,32 @@ def test_the_tree_searches_on_when_its_cutoff_is_already_enough():
         assert model.values.weigh(model.formulation.donors(plan), weights) > truth - 0.1
         searched += relaxed.bound > truth + 0.02
     assert searched >= 2
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_compiled_components_are_scipys(seed):
+    plans = np.random.default_rng(seed).integers(-30, 45, size=(6, 40)).clip(-1)
+    count, labels = overlay.components(plans[0], plans[1:], 45)
+    expected_count, expected = components(plans[0], plans[1:], 45)
+    assert count == expected_count
+    assert len(set(zip(labels.ravel(), expected.ravel(), strict=True))) == count
+
+
+@pytest.mark.parametrize("seed", range(7))
+@pytest.mark.parametrize("segments_per_arc", [0, 3])
+def test_joined_segments_are_exactly_the_longer_chains(seed, segments_per_arc):
+    model = model_of(generate_pool(9, 2, seed=seed), (2, 5))
+    params = FormulationParams(segments_per_arc=segments_per_arc)
+    formulation, graph = listed.formulate(model.values, Clock(), params), model.graph
+    columns, random = np.arange(len(formulation.heads)), np.random.default_rng(0)
+    table = formulation.exchanges(columns).followed_by(
+        joined_chains(formulation, columns, 10**6, random)
+    )
+    found = [tuple(row[row >= 0]) for row in table.members[table.is_chain]]
+    chains = [(altruist,) for altruist in range(graph.n, len(graph.arcs))]
+    for chain in chains:
+        onward = np.flatnonzero(graph.arcs[chain[-1]]) if len(chain) <= graph.max_chain else ()
+        chains += [(*chain, patient) for patient in onward if patient not in chain]
+    # Of the last segments through the same patients, one stands for all.
+    assert set(found) <= set(chains)
+    assert set(map(frozenset, found)) == {frozenset(chain) for chain in chains if len(chain) > 1}
