@@ -55,7 +55,7 @@ def test_results_come_while_it_runs_and_it_goes_on_after_a_cancel(app):
     app.page.reload()
     for step in ("Cancel", "Go on", "Cancel"):
         app.button(step).click()
-    app.see("of 1,000 runs, which are saved")
+    app.see("of 1,500 runs, which are saved")
 
 
 def test_a_table_with_dates_is_asked_about_and_replayed(app, tmp_path):
