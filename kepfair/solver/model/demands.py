@@ -51,7 +51,8 @@ class Demand:
         if quotas is None:
             return self
         patients = np.array(list(self.patients))
-        first, *others = quotas.full_at(graph, patients) or [None]
+        full = quotas.full_at(graph, patients)
+        first, others = next(iter(full), None), full[1:]
         giver, taker = False, False
         if self.donor is not None:
             giver, taker = quotas.can_block(graph, self.donor, patients[0])
@@ -60,7 +61,7 @@ class Demand:
             return replace(self, full_at=first) if is_linear else None
         members = members_of(graph)
         is_tip = np.isin(np.arange(len(members)), tips(graph, plan))
-        could_fill = np.isin(members[: graph.n], [other[0] for other in others if other])
+        could_fill = np.isin(members[: graph.n], [member for member, _ in others])
         return Demand(
             self.patients | _vertices(could_fill & (plan == NOBODY)),
             self.donor,
