@@ -19,6 +19,7 @@ from kepfair.programme.repository import Repository, Rows
 from kepfair.programme.results import Results
 from kepfair.programme.roles import Permission
 from kepfair.programme.state import OfficialDraw, Seal, State
+from kepfair.records.draw_record import Draw
 from kepfair.records.repair_record import draw_of, steps_of
 
 # The starts of the log's lines that hold nothing that a user typed.
@@ -58,15 +59,13 @@ class LotteryFigures:
 
 @dataclass(frozen=True)
 class DrawFigures:
-    """`planned` counts the transplants after any repairs. `took_place` is None until recorded."""
+    """`draw` lacks its exchanges and any reason.
+
+    `planned` counts the transplants after any repairs. `took_place` is None until it is recorded.
+    """
 
     round: int
-    kind: str
-    made_by: str
-    made_at: str
-    fingerprint: str
-    seed: str
-    ticket: int
+    draw: Draw
     repairs: int
     planned: int
     took_place: int | None
@@ -148,12 +147,7 @@ def _draw(rows: Rows, state: State, entry: OfficialDraw) -> DrawFigures:
     recorded = (round for round in state.rounds if (round.fingerprint, round.seed) == key)
     return DrawFigures(
         round=entry.round,
-        kind=drawn.occasion.kind + ", imported" * drawn.occasion.imported,
-        made_by=drawn.occasion.made_by,
-        made_at=drawn.occasion.made_at,
-        fingerprint=entry.fingerprint,
-        seed=entry.seed,
-        ticket=drawn.ticket,
+        draw=Draw(*key, drawn.ticket, drawn.plan, (), occasion=replace(drawn.occasion, reason="")),
         repairs=len(steps_of(record)),
         planned=len(Plan(record.exchanges).transplants),
         took_place=next((len(round.took_place) for round in recorded), None),

@@ -59,11 +59,15 @@ def _settings(programme: OpenProgramme, policy: Policy) -> list[dict[str, str]]:
         usual = kept_lottery(programme, last.fingerprint).solution.policy
         mark = f"Changed since round {last.number}"
     ours, theirs = setting_words(policy), setting_words(usual)
+    changed = {subject for subject in ours | theirs if ours.get(subject) != theirs.get(subject)}
+    # The words only count the lines of a points table.
+    changed |= {"Points"} if policy.points != usual.points else set()
+    changed |= {"Rule today"} if policy.current != usual.current else set()
     return [
         {
             "Setting": subject,
             "In this lottery": ours.get(subject, "Not used."),
-            "Unusual": mark if ours.get(subject) != theirs.get(subject) else "No",
+            "Unusual": mark if subject in changed else "",
         }
         for subject in ours | theirs
         if subject != RULED_OUT  # Those are among the exclusions.

@@ -29,6 +29,14 @@ def line_words(line: Line) -> str:
     return f"{line.action} {changes.replace('., ', '. ')}".strip()
 
 
+def news_words(lines: Sequence[Line], reader: str) -> str:
+    """Each line, with its author unless that is the reader."""
+    return " ".join(
+        f"By {line.made_by}: " * (line.made_by not in ("", reader)) + line_words(line)
+        for line in lines
+    )
+
+
 def when_words(by: str, at: str) -> str:
     return moment(at) + (f", by {by}" if by else "")
 

@@ -65,16 +65,17 @@ def draw_rows(overview: Overview) -> Rows:
     return [
         {
             "Round": drawn.round,
-            "Kind": drawn.kind,
-            "When": when_words(drawn.made_by, drawn.made_at),
-            "Lottery": drawn.fingerprint[:12],
-            "Seed": drawn.seed,
-            "Ticket": f"{drawn.ticket:,}",
+            "Kind": occasion.kind + ", imported" * occasion.imported,
+            "When": when_words(occasion.made_by, occasion.made_at),
+            "Lottery": drawn.draw.fingerprint[:12],
+            "Seed": drawn.draw.seed,
+            "Ticket": f"{drawn.draw.ticket:,}",
             "Repairs": drawn.repairs,
             "Transplants planned": drawn.planned,
             "Took place": "Not recorded" if drawn.took_place is None else drawn.took_place,
         }
         for drawn in overview.draws
+        if (occasion := drawn.draw.occasion)
     ]
 
 

@@ -13,6 +13,7 @@ from kepfair.dashboard.server.hosting import SIGN_IN_VARIABLE
 from kepfair.errors import InputError
 from kepfair.programme.store import Store
 from kepfair.programme.team import change_role, require_second_person
+from kepfair.reports.notice import notice_page
 from kepfair.samples import app_folder
 from kepfair.study.library import Library
 from tests.dashboard.pages import buttons, enter_seed, finish, put, text_of, widget
@@ -68,7 +69,8 @@ def test_no_page_or_download_gives_a_viewer_an_id(tab, files, tmp_path):
     assert [title for title, page in pages.items() if SECRET in all_that_is_sent(page)] == []
     assert "1 patient must be matched" in text_of(pages["Scheme"])
     assert pages["Scheme"].get("plotly_chart") and "Official REDRAW" in text_of(pages["Draw"])
-    assert list(files) == ["Results as Excel"]
+    assert list(files) == ["Results as Excel", "Public notice of the last draw"]
+    assert files["Public notice of the last draw"]() == notice_page(official(programme)[-1])
     workbook = unzipped(files["Results as Excel"]())
     assert SECRET not in workbook and "Put somebody on hold." in workbook
     assert SECRET in all_that_is_sent(tab(APPROVER, "Draw", programme))
@@ -121,6 +123,8 @@ def test_a_seal_and_a_redraw_each_wait_for_the_approver(tab, shared):
     approve(approver, "redraw")
     assert [d.seed for d in official(shared)] == ["6", "7"]
     assert "Another tab" not in text_of(approver)
+    text = text_of(finish(coordinator))
+    assert f"By {APPROVER}: Official REDRAW" in text and "Another tab" not in text
 
 
 def test_a_click_on_a_checklist_that_is_out_of_date_seals_nothing(tab, shared):

@@ -3,6 +3,7 @@
 import pytest
 
 from kepfair import Conflict, InputError, Policy, Programme, draw, solve
+from kepfair.importing.points_file import points_from_rows
 from kepfair.programme import approvals, draws
 from kepfair.programme.approvals import approve, ask_to_redraw, ask_to_seal, is_request_void
 from kepfair.programme.results import Confirmation, Solver
@@ -153,7 +154,7 @@ def test_a_draw_on_the_pool_elsewhere_makes_a_first_draw_need_approval(store, pr
 
 def unusual(programme):
     found = checklist(programme, programme.pool, checked(programme).solution)
-    return {row["Setting"]: row["Unusual"] for row in found.settings if row["Unusual"] != "No"}
+    return {row["Setting"]: row["Unusual"] for row in found.settings if row["Unusual"]}
 
 
 def test_the_checklist_marks_what_is_unusual_and_names_who_is_left_out(programme):
@@ -173,3 +174,14 @@ def test_the_checklist_marks_what_is_unusual_and_names_who_is_left_out(programme
     script.next_round()
     script.change(maximal=False)
     assert unusual(programme) == {"Maximal plans": "Changed since round 1"}
+
+
+def test_the_checklist_marks_a_points_table_that_changed_and_kept_its_length(programme):
+    script = Programme(programme)
+    script.change(points=points_from_rows([{"label": "Any", "points": 1}], "points"))
+    drawn(programme)
+    script.record(took_place=[])
+    script.next_round()
+    assert unusual(programme) == {}
+    script.change(points=points_from_rows([{"label": "Any", "points": 2}], "points"))
+    assert unusual(programme) == {"Points": "Changed since round 1"}

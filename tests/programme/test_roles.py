@@ -190,7 +190,7 @@ def test_a_viewer_gets_figures_and_no_id_or_note(store):
     assert overview.chosen.transplants == solution.transplants
     assert sum(overview.chosen.chances) == pytest.approx(solution.transplants)
     took_place = len(programme.state.outcome.took_place)
-    assert [(d.seed, d.took_place) for d in overview.draws] == [("6", None), ("7", took_place)]
+    assert [(d.draw.seed, d.took_place) for d in overview.draws] == [("6", None), ("7", took_place)]
     assert [line.made_by for line in overview.log] == [OWNER] * programme.state.version
     assert "Changed the programme." not in [line.action for line in overview.log]
 

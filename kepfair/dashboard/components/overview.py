@@ -13,6 +13,7 @@ from kepfair.programme.overview import Overview, overview_of
 from kepfair.programme.roles import Permission
 from kepfair.reports import overview_words
 from kepfair.reports.log_words import log_rows
+from kepfair.reports.notice import notice_page
 
 
 def overview_view(session: Session, page: str) -> None:
@@ -27,8 +28,12 @@ def overview_view(session: Session, page: str) -> None:
     say(f"Round {overview.round}", "lead", overview.name)
     say(f"As this programme's {session.role}, you see its results here without ids.", "small")
     _SECTIONS[page](overview)
-    content = partial(overview_words.overview_bytes, overview)
-    download("Results as Excel", "results.xlsx", content, needs=Permission.VIEW)
+    with st.container(horizontal=True):
+        content = partial(overview_words.overview_bytes, overview)
+        download("Results as Excel", "results.xlsx", content, needs=Permission.VIEW)
+        if page == "Draw" and overview.draws:
+            notice = partial(notice_page, overview.draws[-1].draw)
+            download("Public notice of the last draw", "notice.html", notice, needs=Permission.VIEW)
 
 
 def _pool(overview: Overview) -> None:

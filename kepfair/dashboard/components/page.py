@@ -16,7 +16,7 @@ from kepfair.dashboard.jobs.workers import WORKERS
 from kepfair.dashboard.server.pauses import shorten_pauses
 from kepfair.dashboard.session import Session
 from kepfair.programme.roles import Permission
-from kepfair.reports.log_words import line_words
+from kepfair.reports.log_words import news_words
 from kepfair.samples import app_folder
 
 _HERE = Path(__file__).parent
@@ -62,7 +62,7 @@ def open_page(
         shorten_pauses()
         session = Session(owner)
         with top:
-            show_failures(" ".join(map(line_words, session.news[-_NEWS_SHOWN:])))
+            show_failures(news_words(session.news[-_NEWS_SHOWN:], session.owner))
             if session.notice:
                 say(session.notice, "warning")
         with st.sidebar:

@@ -31,11 +31,9 @@ def request_view(session: Session) -> bool:
         say(f"{who} Any change to the pool, the facts or the policy makes the request void.")
         _what_is_asked(request)
         pool, result = approvals.requested_lottery(programme)
-        checklist_view(session, pool, result)
+        checklist_view(session, pool, result, request.doubts)
         if confirmation := session.results.confirmation(request.fingerprint):
             confirmation_view(confirmation)
-        if request.doubts:
-            say(f"This lottery is not {' or '.join(request.doubts)}.", "warning")
         if session.may(Permission.APPROVE) and request.asked_by != session.owner:
             _answer(session, request)
         else:

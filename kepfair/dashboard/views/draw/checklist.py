@@ -1,5 +1,7 @@
 """What to look at before a seal or a redraw: the lottery's figures, and its checklist."""
 
+from collections.abc import Sequence
+
 import streamlit as st
 
 from kepfair.dashboard.components.figures import key_figures
@@ -21,22 +23,26 @@ from kepfair.reports.policy_words import comparator_name
 PARTS = ("settings", "exclusions", "warnings")
 
 
-def checklist_view(session: Session, pool: Pool, result: Result) -> None:
+def checklist_view(
+    session: Session, pool: Pool, result: Result, doubts: Sequence[str] = ()
+) -> None:
+    """`doubts` are what the lottery is not, if somebody else has accepted that already."""
     solution = result.solution
-    with st.container():
-        warn_of_other_policy(session, solution, "This lottery")
     say(headline(solution), "lead")
     key_figures(result)
     with st.container():
         _worst_plan(pool, solution)
     found = checklist(session.programme, pool, solution)
     warnings = [*found.warnings, *_other_programmes(session)]
+    warnings += [f"This lottery is not {' or '.join(doubts)}."] if doubts else []
     with st.container(key="checklist"):
-        say("", title="Settings")
+        say("", title="Settings:")
         table(found.settings, whole=True)
-        say("" if found.exclusions else "There are none.", title="Exclusions")
+        say("" if found.exclusions else "there are none.", title="Exclusions:")
         table(found.exclusions)
-        say("" if warnings else "There are none.", title="Warnings")
+        has_any = warnings or solution.policy != session.policy
+        say("" if has_any else "there are none.", title="Warnings:")
+        warn_of_other_policy(session, solution, "This lottery")
         for warning in warnings:
             say(warning, "warning")
 

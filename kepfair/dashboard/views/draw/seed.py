@@ -30,9 +30,10 @@ def tell_of_other_tab(session: Session) -> None:
         entry = session.memory.pop("seed", None)
         is_unused = entry and all(drawn.seed != entry.seed for drawn in draws)
         ours = f" Nothing was drawn with your seed “{entry.seed}”." if is_unused else ""
-        say(
-            f"It is shown below.{ours}", "error", "Another tab has made an official draw meanwhile."
-        )
+        # A colleague's draw is no mishap, and the news at the top of the page tells of it.
+        if entry or all(line.made_by == session.owner for line in session.news):
+            title = "Another tab has made an official draw meanwhile."
+            say(f"It is shown below.{ours}", "error", title)
     session.memory[_seen_key(session)] = len(draws)
 
 

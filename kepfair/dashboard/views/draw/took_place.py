@@ -18,6 +18,7 @@ from kepfair.dashboard.views.draw.news import (
 from kepfair.lottery.occasion import made_words
 from kepfair.pool.listing import counted, first_few
 from kepfair.pool.model import Pool
+from kepfair.programme.roles import Permission
 from kepfair.programme.rounds import (
     left_to_own_donors,
     owed_patients,
@@ -73,7 +74,8 @@ def recorded_view(session: Session, round: Round, record: Record) -> None:
     )
     table(outcome_rows(round, record))
     _warn_of_owed(lottery_of(session, record).pool, round.took_place)
-    st.button("Take this record back", on_click=action(take_back), args=[session.programme])
+    if session.may(Permission.EDIT):
+        st.button("Take this record back", on_click=action(take_back), args=[session.programme])
 
 
 def _pick_failed(labels: Mapping[Arc, str], missed: list[Arc], key: str) -> list[Arc]:
