@@ -147,7 +147,14 @@ def _draw(rows: Rows, state: State, entry: OfficialDraw) -> DrawFigures:
     recorded = (round for round in state.rounds if (round.fingerprint, round.seed) == key)
     return DrawFigures(
         round=entry.round,
-        draw=Draw(*key, drawn.ticket, drawn.plan, (), occasion=replace(drawn.occasion, reason="")),
+        draw=Draw(
+            fingerprint=entry.fingerprint,
+            seed=entry.seed,
+            ticket=drawn.ticket,
+            plan=drawn.plan,
+            exchanges=(),
+            occasion=replace(drawn.occasion, reason=""),
+        ),
         repairs=len(steps_of(record)),
         planned=len(Plan(record.exchanges).transplants),
         took_place=next((len(round.took_place) for round in recorded), None),

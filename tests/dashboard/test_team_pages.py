@@ -82,6 +82,8 @@ def test_an_open_tab_loses_its_ids_actions_and_downloads(tab, files, tmp_path, r
     page = tab(COORDINATOR, "Draw", programme)
     assert SECRET.encode() in files["Its lottery file"]() and SECRET in all_that_is_sent(page)
     change_role(programme, COORDINATOR, "coordinator", role)
+    if role:
+        assert SECRET.encode() not in files.pop("Public notice")()
     for content in list(files.values()):
         with pytest.raises(InputError):
             content()
