@@ -32,8 +32,8 @@ def with_shorter_chains(policy: Policy, cap: int = Policy().max_chain) -> Policy
     That is not so if a rule looks at other plans or demands somebody, since the cap changes that.
     """
     has_rules = policy.max_loss is not None or policy.maximal or policy.criteria
-    has_rules = has_rules or policy.has_member_quotas
-    if not policy.can_fail or has_rules or policy.must_match or policy.binds_average:
+    has_demands = policy.must_match or policy.binds_average or policy.has_member_quotas
+    if not policy.can_fail or has_rules or has_demands:
         return None
     return replace(policy, max_chain=cap) if policy.max_chain > cap else None
 
