@@ -1,7 +1,6 @@
 """How `letters` and `programme letters` choose their patients and write their files."""
 
 import argparse
-from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -24,24 +23,23 @@ def add_letter_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def write_letters(
-    args: argparse.Namespace, pool: "Pool", page: Callable[[Sequence[str]], bytes]
-) -> None:
-    """Write the files that the flags ask for. `page` gives the letters of some patients."""
+def write_letters(args: argparse.Namespace, lottery: bytes, pool: "Pool", seed_source: str) -> None:
+    """Write the files that the flags ask for, from a lottery that has passed its checks."""
     from kepfair.disk import writing
     from kepfair.importing.files import write_bytes
     from kepfair.pool.listing import counted
-    from kepfair.reports.letters import file_names, patients_by
+    from kepfair.records.lottery_file import parse_lottery
+    from kepfair.reports.letters import file_names, letters_page, patients_by
 
     if args.by is not None:
-        groups = patients_by(pool, args.by)
+        groups = patients_by(pool, args.by, parse_lottery(lottery).policy.members)
         paths = (args.out / name for name in file_names(list(groups)))
         files = dict(zip(paths, groups.values(), strict=True))
         if args.out.is_file():
             raise InputError(f"{args.out} is a file, and --by writes several. Name a folder.")
     else:
         files = {require_html(args.out): args.patient or list(pool.patient_by_id)}
-    pages = {path: page(patients) for path, patients in files.items()}
+    pages = {path: letters_page(lottery, pool, seed_source, who) for path, who in files.items()}
     if args.by is not None:
         with writing(args.out):
             args.out.mkdir(parents=True, exist_ok=True)

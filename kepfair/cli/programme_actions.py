@@ -2,7 +2,6 @@
 
 import argparse
 from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from warnings import catch_warnings
 
@@ -31,7 +30,7 @@ from kepfair.programme.team import change_role, parse_address
 from kepfair.records.repair_record import Record, draw_of
 from kepfair.reports.checklist import reading_words
 from kepfair.reports.ledger_words import ledger_bytes, ledger_text
-from kepfair.reports.letters import LATE_LETTER, letters_page
+from kepfair.reports.letters import LATE_LETTER
 from kepfair.reports.log_words import difference_words, line_words, log_bytes, when_words
 from kepfair.reports.lottery_summary import lottery_summary
 from kepfair.reports.notice import notice_page
@@ -210,7 +209,7 @@ def _letters(programme: OpenProgramme, args: Arguments) -> None:
         warn(warning)
     if draws.was_drawn_from(programme.state, seal):
         warn(LATE_LETTER)
-    write_letters(args, kept.pool, partial(letters_page, kept.data, kept.pool, seal.seed_source))
+    write_letters(args, kept.data, kept.pool, seal.seed_source)
 
 
 def _draw(programme: OpenProgramme, args: Arguments) -> None:

@@ -26,7 +26,7 @@ _AIMS = {
     "rawls": "aims to raise the chance of the patient who is worst off",
     "aristotle": "aims to raise the chances of the patients who have priority",
     "nash": "aims to give a chance to everybody who can be matched, and favours those with the "
-    "lowest",
+    "lowest chances",
     "leximin": "raises the lowest chance as far as it can, then the next lowest, and so on",
 }
 _ANOTHER_DONOR = (
@@ -95,15 +95,15 @@ class Explainer:
         better = " a kidney that you would accept" * (patient in self.solution.compatible_pairs)
         verb = f"can give you{better}" if better else "can give to you"
         yield f"Of the {others} in this round, {len(suitable) or 'none'} {verb}."
-        if (person.pra or 0) >= _SENSITISED:
-            yield f"Your antibodies rule out many donors: your PRA is {person.pra:g}%."
-        if person.blood_group == "O":
-            yield "Your blood group is O, which usually needs a donor of group O."
         if suitable:
             rivals = sum(bool(suitable & theirs) for theirs in self._givers.values()) - 1
             if rivals:
                 whom = "That donor" if len(suitable) == 1 else "Those donors"
                 yield f"{whom} could instead give to {counted(rivals, 'other patient')}."
+        if (person.pra or 0) >= _SENSITISED:
+            yield f"Your antibodies rule out many donors: your PRA is {person.pra:g}%."
+        if person.blood_group == "O":
+            yield "Your blood group is O, which usually needs a donor of group O."
         served = sum(bool(own & theirs) for theirs in self._givers.values())
         whose = "Your own donor" + "s" * (len(own) > 1)
         whom = counted(served, "other patient") if served else "nobody else"

@@ -2,13 +2,14 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from kepfair.errors import InputError
 from kepfair.fairness.checks import ids
 from kepfair.fairness.groups import column_cells, require_patients
 from kepfair.lottery.tickets import TOTAL_TICKETS, fingerprint_of, tickets_of
+from kepfair.pool.centres import centre_column, centres_of
 from kepfair.pool.columns import plain
 from kepfair.pool.listing import counted
 from kepfair.pool.model import Pool, id_order
@@ -96,9 +97,15 @@ def letters_page(
     )
 
 
-def patients_by(pool: Pool, column: str) -> dict[str, list[str]]:
-    """The patients with each value of a column, such as a centre. Nobody is left out."""
-    cells, groups = column_cells(pool, column), defaultdict(list)
+def patients_by(pool: Pool, column: str, members: str | None = None) -> dict[str, list[str]]:
+    """The patients with each value of a column, such as a centre. Nobody is left out.
+
+    Centres of one name are kept apart by their country, or by the column of the `members`.
+    """
+    cells: Mapping[str, str] = column_cells(pool, column)
+    if plain(column) == plain(centre_column(pool) or "") and (centres := centres_of(pool, members)):
+        cells = centres.patients
+    groups = defaultdict(list)
     spellings: dict[str, str] = {}
     for name in pool.patient_by_id:
         cell = cells.get(name, NO_VALUE)

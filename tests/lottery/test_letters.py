@@ -137,7 +137,16 @@ def test_centres_leave_nobody_out_and_get_files_of_their_own():
     cells = [{"centre": "North"}, {"centre": "north"}, {"centre": "../S"}, {}, {"centre": "S"}]
     people = [replace(p, attributes=cell) for p, cell in zip(POOL.patients, cells, strict=True)]
     groups = patients_by(Pool(people, POOL.donors, POOL.compatibilities), "Centre")
-    assert groups == {"../S": ["p3"], "North": ["p1", "p2"], "S": ["p5"], "not given": ["p4"]}
+    assert groups == {
+        "../S": ["p3"],
+        "North": ["p1", "p2"],
+        "S": ["p5"],
+        "centre not given": ["p4"],
+    }
+    cells = [{"centre": "Royal", "country": country} for country in "AABBB"]
+    people = [replace(p, attributes=cell) for p, cell in zip(POOL.patients, cells, strict=True)]
+    groups = patients_by(Pool(people, POOL.donors, POOL.compatibilities), "centre")
+    assert groups == {"Royal, A": ["p1", "p2"], "Royal, B": ["p3", "p4", "p5"]}
     assert file_names(["../S", "s"]) == ["letters-S.html", "letters-s-2.html"]
 
 

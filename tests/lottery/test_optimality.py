@@ -111,6 +111,19 @@ def test_a_floor_can_leave_somebody_no_chance(concept):
     assert solution.chances["b"] == 0 and verdict_on(solution, optimal=True).is_optimal
 
 
+@pytest.mark.parametrize("concept", ["utilitarian", "rawls", "leximin"])
+def test_so_can_what_a_member_is_promised_on_average(concept):
+    # The North's own swap takes h away from a cycle of three.
+    pool = Pool(
+        [Patient(n, attributes={"centre": "North" if n in "ah" else "South"}) for n in "abch"],
+        [Donor(f"d{name}", name) for name in "abch"],
+        [Transplant(f"d{giver}", taker) for giver, taker in ("ah", "ha", "hb", "bc", "ch")],
+    )
+    solution = solve(pool, Policy(concept, "single", members="centre", no_member_loses="average"))
+    assert solution.transplants == pytest.approx(2) and solution.size_of(solution.baseline) == 3
+    assert verdict_on(solution, pool, optimal=True).is_optimal
+
+
 @pytest.mark.parametrize("policy", POLICIES[1:], ids=lambda policy: policy.name)
 def test_a_favour_that_is_well_hidden_fails_only_when_solved_again(policy):
     altered = favouring(replace(policy, even_ties=True), 0.6)

@@ -2,7 +2,6 @@
 
 import argparse
 import warnings
-from functools import partial
 from pathlib import Path
 
 from kepfair.cli.letter_output import add_letter_options, write_letters
@@ -38,7 +37,6 @@ def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
 
 def run(args: argparse.Namespace) -> int:
     from kepfair.records.draw_record import sound_lottery
-    from kepfair.reports.letters import letters_page
 
     pool = load_and_warn(args).pool
     with warnings.catch_warnings(record=True) as caught:
@@ -46,5 +44,5 @@ def run(args: argparse.Namespace) -> int:
         lottery, _ = sound_lottery(args.lottery, pool, "no letter was written")
     for warning in caught:
         warn(str(warning.message))
-    write_letters(args, pool, partial(letters_page, lottery, pool, args.seed_source))
+    write_letters(args, lottery, pool, args.seed_source)
     return 0

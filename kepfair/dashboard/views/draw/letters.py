@@ -8,6 +8,8 @@ from kepfair.dashboard.components.text import say
 from kepfair.dashboard.components.widgets import download, pick_patient
 from kepfair.dashboard.session import Session
 from kepfair.fairness.groups import patient_columns
+from kepfair.pool.centres import centre_column
+from kepfair.pool.columns import plain
 from kepfair.pool.listing import counted
 from kepfair.pool.model import Pool
 from kepfair.programme.draws import KeptLottery, was_drawn_from
@@ -16,7 +18,6 @@ from kepfair.programme.state import Seal
 from kepfair.reports.letters import LATE_LETTER, file_names, letters_page, patients_by
 
 _ONE, _CENTRE, _ALL = "One patient", "A centre", "Everybody"
-_CENTRE_WORDS = ("centre", "center", "hospital", "country")
 
 
 def letters_view(session: Session, seal: Seal, kept: KeptLottery) -> None:
@@ -53,17 +54,14 @@ def _chosen(whose: str, kept: KeptLottery, key: str) -> tuple[str, list[str]] | 
 
 def _centre(pool: Pool, members: str | None, key: str) -> tuple[str, list[str]] | None:
     columns = patient_columns(pool)
-    likely = (
-        k
-        for k, name in enumerate(columns)
-        if name == members or any(word in name.casefold() for word in _CENTRE_WORDS)
-    )
+    usual = plain(centre_column(pool, members) or "")
+    likely = (k for k, name in enumerate(columns) if plain(name) == usual)
     left, right = st.columns(2)
     column = left.selectbox(
         "Column that names the centre", columns, next(likely, None), key=f"{key} column"
     )
     if column is None:
         return None
-    groups = patients_by(pool, column)
+    groups = patients_by(pool, column, members)
     centre = right.selectbox("Centre", list(groups), key=f"{key} centre {column}")
     return centre, groups[centre]
