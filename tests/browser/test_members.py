@@ -3,8 +3,10 @@
 import csv
 from collections import Counter
 
+from playwright.sync_api import expect
+
 from kepfair.cli import main
-from kepfair.samples import sample_pool
+from kepfair.samples import app_folder, sample_pool
 from tests.browser.test_journey import column, sheet_rows
 
 POOL = sample_pool("countries")
@@ -20,6 +22,14 @@ def home(person, place):
 
 def listed(path):
     return list(csv.DictReader(path.read_text(encoding="utf-8-sig").splitlines()))
+
+
+def balances_of(plan, missed=None):
+    balances = dict.fromkeys(("Eastland", "Northland", "Westland"), 0)
+    for row in (row for row in plan if row is not missed):
+        balances[home(row["donor"], "country")] += 1
+        balances[home(row["patient"], "country")] -= 1
+    return balances
 
 
 def test_no_member_loses_and_balances_carry_over(app):
@@ -50,29 +60,46 @@ def test_no_member_loses_and_balances_carry_over(app):
         for who in ("donor", "patient")
     )
     record, lottery = app.download("Record (JSON)"), app.download("Its lottery file")
-    assert main(["verify", str(record), str(lottery), "--pool", "data/countries.csv"]) == 0
+    assert (
+        main(
+            [
+                "verify",
+                str(record),
+                str(lottery),
+                "--pool",
+                str(app_folder() / "data/countries.csv"),
+            ]
+        )
+        == 0
+    )
     app.expand("Each centre's own list")
     app.choose("Centre", "Dunmere")
     own = {r["exchange"] for r in plan if "Dunmere" in (r["donor_centre"], r["patient_centre"])}
     theirs = listed(app.download("This centre's list as CSV"))
     assert [r["patient"] for r in theirs] == [r["patient"] for r in plan if r["exchange"] in own]
 
+    # One kidney that should have crossed a border does not, so that the plan alone would mislead.
+    missed = next(
+        r for r in plan if any(balances_of([r]).values()) and any(balances_of(plan, r).values())
+    )
     app.expand("Record what took place")
+    app.pick(
+        "Transplants that did not take place",
+        f"donor {missed['donor']} to patient {missed['patient']}",
+    )
+    app.tick("The rest of their exchanges went ahead")
     app.click("Record it")
     app.click("Start round 2")
-    balances = Counter(home(row["donor"], "country") for row in plan)
-    balances.subtract(received)
-    assert any(balances.values())
+    balances = balances_of(plan, missed)
     app.go("Draw")
     app.tab("Balances")
-    ledger = sheet_rows(app.download("Ledger as Excel"), "Ledger")
-    assert column(ledger, "Member", "Balance") == {name: balances[name] for name in alone}
+    assert (
+        column(sheet_rows(app.download("Ledger as Excel"), "Ledger"), "Member", "Balance")
+        == balances
+    )
 
     app.go("Scheme")
-    app.click("Find the lottery")
-    app.headline()
-    app.tab("Members")
-    shown = column(app.rows("Alone"), "Member", "Balance so far")
-    assert {name: int(k.replace("−", "-")) for name, k in shown.items()} == {
-        name: balances[name] for name in alone
-    }
+    app.expand("Rules between members")
+    expect(app.field("No member loses")).to_have_value("In every plan")
+    owed = ", ".join(f"{name} {balance:+d}" for name, balance in balances.items() if balance)
+    app.see(f"Balances from earlier rounds: {owed.replace('-', '−')}.")
