@@ -30,7 +30,8 @@ def allowed_points(model):
     return rows[is_kept], np.array(plans)[is_kept]
 
 
-@pytest.mark.parametrize("seed", seeds(30, quick=12))
+# In these a maximal plan needs the excuse of a full member, of an old tip, and of a new tip.
+@pytest.mark.parametrize("seed", [8, 9, 17, 49, 37, 74, *seeds(8)])
 def test_a_row_cuts_off_the_plan_that_broke_it_and_no_maximal_plan(seed):
     pool, policy, _ = case(seed, [["capacity"], ["imbalance"], ["capacity", "imbalance"]][seed % 3])
     values = values_of(pool, list(pool.patient_by_id), policy)
