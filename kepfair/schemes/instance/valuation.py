@@ -132,14 +132,13 @@ class PolicyValuation:
         return np.bincount(self._choices(self._by_score(exchanges))[1])
 
     def evaluate(self, exchanges: Exchanges) -> tuple[Array, Array]:
+        if self.members and not (self.can_fail or self.measures):
+            return np.ones(len(exchanges.transplants[0])), self._given(exchanges)
         table = self._table(exchanges)
         chances, totals = self._evaluated(table)
         totals = totals / self._units
         if self.members:
-            rows, givers, _ = exchanges.transplants
-            cells = rows * self.members + members_of(exchanges.graph)[givers]
-            given = np.bincount(cells, minlength=len(totals) * self.members)
-            totals = np.hstack([totals, given.reshape(len(totals), self.members)])
+            totals = np.hstack([totals, self._given(exchanges)])
         return chances[table.patients != NOBODY], totals
 
     def chosen(self, exchanges: Exchanges) -> Mapping[str, Transplant]:
@@ -149,6 +148,12 @@ class PolicyValuation:
         numbers = np.column_stack([table.donors.ravel(), table.patients.ravel()]).tolist()
         ids = [(pool.donors[d].id, pool.patients[p].id) for d, p in numbers if p != NOBODY]
         return {patient: pool.transplant_by_ids[donor, patient] for donor, patient in ids}
+
+    def _given(self, exchanges: Exchanges) -> Array:
+        """Return, for each exchange, the kidneys that each member gives in it."""
+        (rows, givers, _), count = exchanges.transplants, len(exchanges.members)
+        cells = rows * self.members + members_of(exchanges.graph)[givers]
+        return np.bincount(cells, minlength=count * self.members).reshape(count, self.members)
 
     def _evaluated(self, table: ExchangeTable) -> tuple[Array, Array]:
         """Return each row's chances, and its totals in the measures' own units."""
