@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from kepfair import Policy, generate_pool
+from kepfair.solver.backends import highs
 from kepfair.solver.clock import Clock
 from kepfair.solver.model import columns as listed
 from kepfair.solver.model.exchanges import Exchanges
@@ -269,3 +270,16 @@ def test_joined_segments_are_exactly_the_longer_chains(seed, segments_per_arc):
     # Of the last segments through the same patients, one stands for all.
     assert set(found) <= set(chains)
     assert set(map(frozenset, found)) == {frozenset(chain) for chain in chains if len(chain) > 1}
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_basis_from_the_interior_point_method_gives_the_same_bound(seed, monkeypatch):
+    pool, solvers, run = generate_pool(40, 3, seed=seed), [], highs.Highs._run_watched
+    expected = weighed(pool, (3, 3), seed)[2].solve().bound
+    monkeypatch.setattr(highs, "_INTERIOR_FROM", 0)
+    monkeypatch.setattr(highs, "_ITERATIONS_PER_COLUMN", 0)
+    monkeypatch.setattr(
+        highs.Highs, "_run_watched", lambda lp, solver: (solvers.append(solver), run(lp, solver))
+    )
+    assert weighed(pool, (3, 3), seed)[2].solve().bound == pytest.approx(expected)
+    assert "ipm" in solvers

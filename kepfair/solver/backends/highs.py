@@ -15,6 +15,10 @@ from kepfair.solver.clock import Clock
 
 _Status = highspy.HighsModelStatus
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
+# The interior-point method serves programs with so many rows, and so few entries in a column.
+_INTERIOR_FROM, _SPARSE = 400, 20
+# It costs about as much as so many iterations of the simplex method for each column.
+_ITERATIONS_PER_COLUMN = 0.35
 
 
 class Highs:
@@ -175,24 +179,47 @@ class Highs:
             self._tolerate(tolerances.SIMPLEX)
 
     def _run(self, strategy: int) -> highspy.HighsModelStatus:
-        """Run the simplex method, and watch the clock only if it takes many iterations.
+        """Run the simplex method from the last basis, or from a better one if that is far off.
 
-        Most solves end within a few, and so do not pay for a callback.
+        These programs are so degenerate that it can stall for tens of thousands of iterations. So
+        once it has cost about as much as the interior-point method would, that finds the basis.
         """
-        highs, clock = self._highs, self._clock
-        clock.check()
+        highs, columns = self._highs, self._highs.getNumCol()
+        self._clock.check()
         highs.setOptionValue("simplex_strategy", strategy)
-        highs.setOptionValue("simplex_iteration_limit", self._unwatched_iterations)
+        suits = highs.getNumRow() >= _INTERIOR_FROM and highs.getNumNz() < _SPARSE * columns
+        limit = int(_ITERATIONS_PER_COLUMN * columns) if suits else highspy.kHighsIInf
+        # Most solves end within a few iterations, and so do not pay for watching the clock.
+        highs.setOptionValue("simplex_iteration_limit", min(limit, self._unwatched_iterations))
         highs.run()
-        if highs.getModelStatus() == _Status.kIterationLimit:
-            highs.setOptionValue("simplex_iteration_limit", highspy.kHighsIInf)
-            highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(clock.has_stopped()))
-            try:
-                highs.run()
-            finally:
-                highs.cbSimplexInterrupt.clear()
-            clock.check()
+        if self._is_unfinished and limit > self._unwatched_iterations:
+            self._run_watched("simplex", limit - self._unwatched_iterations)
+        if self._is_unfinished:
+            highs.clearSolver()  # Or else the simplex method would go on from its own basis.
+            self._run_watched("ipm")
+            # The simplex method has the last word, with its own tolerances.
+            highs.setOptionValue("simplex_strategy", _DUAL_SIMPLEX)
+            self._run_watched("simplex")
         return highs.getModelStatus()
+
+    @property
+    def _is_unfinished(self) -> bool:
+        return self._highs.getModelStatus() == _Status.kIterationLimit
+
+    def _run_watched(self, solver: str, iterations: int = highspy.kHighsIInf) -> None:
+        highs, clock = self._highs, self._clock
+        highs.setOptionValue("solver", solver)
+        highs.setOptionValue("simplex_iteration_limit", iterations)
+        callbacks = highs.cbSimplexInterrupt, highs.cbIpmInterrupt
+        for callback in callbacks:
+            callback.subscribe(lambda event: event.interrupt(clock.has_stopped()))
+        try:
+            highs.run()
+        finally:
+            highs.setOptionValue("solver", "simplex")
+            for callback in callbacks:
+                callback.clear()
+        clock.check()
 
 
 @contextmanager
