@@ -13,7 +13,7 @@ from tests.conftest import ROOT
 PAGE = ROOT / "docs" / "cli-and-api.md"
 
 
-@pytest.mark.parametrize(("page", "count"), [(PAGE, 5), (PAGE.with_name("programme.md"), 12)])
+@pytest.mark.parametrize(("page", "count"), [(PAGE, 5), (PAGE.with_name("programme.md"), 13)])
 def test_the_commands(tmp_path, monkeypatch, page, count):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("KEPFAIR_DATA", str(tmp_path / "data"))

@@ -20,6 +20,7 @@ server_metadata_url = "https://login.example.org/.well-known/openid-configuratio
 allowed = ["a@example.org"]
 """
 SCRIPTS = [app_folder() / "app.py", *sorted((app_folder() / "pages").glob("*.py"))]
+WORKSPACES = app_folder() / "pages" / "7_Workspaces.py"
 
 
 def test_only_this_machines_own_names_are_loopback():
@@ -119,11 +120,11 @@ def test_started_by_hand_on_another_address_every_page_refuses(run_at, address, 
 
 def test_the_open_flag_lets_people_in_with_a_warning(run_at, monkeypatch):
     monkeypatch.setenv(OPEN_VARIABLE, "1")
-    page, text = run_at("0.0.0.0", SCRIPTS[-1])
+    page, text = run_at("0.0.0.0", WORKSPACES)
     assert "open to everyone" in text and page.button
 
 
 def test_a_broken_sign_in_file_lets_nobody_in(run_at, tmp_path):
     (tmp_path / "secrets.toml").write_text("[auth")
-    page, text = run_at("127.0.0.1", SCRIPTS[-1])
+    page, text = run_at("127.0.0.1", WORKSPACES)
     assert "cannot be read" in text and not page.button

@@ -182,7 +182,7 @@ def test_the_pool_page_knows_what_is_ruled_out(run_page, tmp_path):
 def test_two_rounds_from_the_command_line_show_in_the_dashboard(run_page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     write_files(tmp_path)
-    assert [main(["programme", *shlex.split(line)]) for line in TWO_ROUNDS.splitlines()] == [0] * 10
+    assert [main(["programme", *shlex.split(line)]) for line in TWO_ROUNDS.splitlines()] == [0] * 12
     page = run_page(DRAW, f"?workspace={programme_in(tmp_path).repository.workspace}")
     assert "Round 2 is over" in text_of(page) and "Start round 3" in buttons(page)
     log = text_of(on_tab(page, "draw tabs", "Log"))

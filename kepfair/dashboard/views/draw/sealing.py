@@ -73,7 +73,12 @@ def _reading(session: Session) -> None:
         "A seal needs a confirmed reading of the pool.",
     )
     table([{"As read": sentence} for sentence in reading_words(session.programme.seen.version)])
-    st.button("Confirm this reading", on_click=action(confirm_reading), args=[session.programme])
+    st.button(
+        "Confirm this reading",
+        "saved reading",
+        on_click=action(confirm_reading),
+        args=[session.programme],
+    )
 
 
 def _seal(session: Session, result: Result, doubts: list[str]) -> None:
