@@ -25,7 +25,7 @@ _HOMES = {
     "simulation.generator": ["generate_history"],
     "simulation.design": ["Design"],
     "importing.history.files": ["read_history"],
-    "study.simulation": ["simulate"],
+    "study.simulating": ["simulate"],
     "importing.pools": ["read_pool", "write_pool"],
     "importing.points_file": ["read_points"],
     "records.lottery_file": ["lottery_bytes"],

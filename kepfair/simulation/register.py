@@ -4,9 +4,9 @@ from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
 
 from kepfair.fairness.members import membership
-from kepfair.pool.columns import grouping_columns, plain
+from kepfair.pool.columns import grouping_columns
 from kepfair.pool.history import History, with_rounds
-from kepfair.pool.model import Donor, Patient, Pool, Transplant
+from kepfair.pool.model import Patient, Pool, Transplant
 from kepfair.pool.values import name_key
 from kepfair.programme.carrying import carried_pool
 from kepfair.simulation.member_sizes import Person
@@ -20,7 +20,7 @@ class Register:
     """`received` has the round of each patient's transplant."""
 
     def __init__(self, history: History, members: str | None = None) -> None:
-        self._history, self._column = history, members
+        self._history, self._places = history, [members] if members else []
         self._people = membership(history.pool, members) if members else None
         pool = history.pool
         self._pool = Pool(
@@ -41,22 +41,12 @@ class Register:
         def rounds(patient: Patient) -> int:
             return round - stays[patient.id].arrival + 1
 
-        pool = carried_pool(self._pool, gone, self._bridges, rounds, self._failed)
-        if not (self._people and self._bridges):
-            return pool
-        return Pool(pool.patients, map(self._with_member, pool.donors), pool.compatibilities)
+        return carried_pool(self._pool, gone, self._bridges, rounds, self._failed, self._places)
 
     def balances(self, transplants: Collection[Transplant]) -> dict[str, int]:
         """Each member who gives more or fewer kidneys in these transplants than it receives."""
         balances = self._people.balances(transplants) if self._people else {}
         return {member: balance for member, balance in balances.items() if balance}
-
-    def _with_member(self, donor: Donor) -> Donor:
-        """A bridge donor stays with the member of the patient for whom they came."""
-        if not (self._people and self._column and donor.id in self._bridges):
-            return donor
-        others = {k: v for k, v in donor.attributes.items() if plain(k) != plain(self._column)}
-        return replace(donor, attributes=others | {self._column: self._people.donors[donor.id]})
 
     def everybody(self) -> Pool:
         """All who ever take part, with the columns that a policy is shown. No compatibilities."""

@@ -10,12 +10,18 @@ from kepfair.dashboard.components.text import say
 from kepfair.dashboard.components.widgets import page_words
 from kepfair.dashboard.session import Session
 from kepfair.dashboard.views.over_time import fields
-from kepfair.dashboard.views.over_time.designs import INTERVALS, designs_form, interval_label
+from kepfair.dashboard.views.over_time.designs import designs_form
 from kepfair.dashboard.views.over_time.members import (
     may_have_members,
     member_names,
     members_form,
     rules_form,
+)
+from kepfair.dashboard.views.over_time.running import (
+    arrivals_form,
+    design_form,
+    failures_form,
+    rounds_form,
 )
 from kepfair.dashboard.views.over_time.sources import Source, source_form
 from kepfair.errors import InputError
@@ -34,26 +40,15 @@ from kepfair.fairness.presets import OVER_TIME, RULES, preset
 from kepfair.reports.design_words import named_options
 from kepfair.reports.policy_names import member_rule_labels, short_name
 from kepfair.simulation.design import (
-    QUARTER,
-    ROUNDS_A_YEAR,
     USUAL_YEARS,
     Design,
-    compounded,
-    in_all,
-    quarters_in,
 )
 from kepfair.simulation.generator import (
-    FAILURE_RATES,
-    USUAL_RATES,
-    Programme,
-    require_pairs,
     require_typed,
-    usual_programme,
 )
 from kepfair.simulation.given import programme_of
 from kepfair.simulation.member_sizes import Members
 from kepfair.simulation.option import Option
-from kepfair.simulation.replay import Rounds
 from kepfair.simulation.standard import standard_changes
 from kepfair.study.histories import Histories
 from kepfair.study.simulation import Simulation
@@ -91,11 +86,11 @@ def simulation_form(session: Session) -> Choice | None:
     with st.expander("How the programme runs"):
         left, right = st.columns(2, gap="large")
         with left:
-            arrivals = None if source.history else _arrivals()
-            scale, rates = _failures(source)
+            arrivals = None if source.history else arrivals_form()
+            scale, rates = failures_form(source)
         with right:
-            today = Design() if source.history else _todays_design()
-            rounds = _rounds(int(length) if source.history else None)
+            today = Design() if source.history else design_form()
+            rounds = rounds_form(int(length) if source.history else None)
             seed = fields.number("First seed", 0, 10**9, 0, 1)
     options: list[tuple[str | None, Option]] = [
         (given, Option(policy, today)) for given, policy in ((name, current), *tried.items())
@@ -256,73 +251,3 @@ def _size(source: Source) -> tuple[int, float]:
     count = fields.number("Histories", 1, _MOST_ON_A_PAGE, _USUAL_HISTORIES, 1)
     st.caption("Each has other people. More histories take longer, and settle smaller differences.")
     return count, years
-
-
-@dataclass(frozen=True)
-class _Arrivals:
-    """The rates are by the year, and an altruist's stay is in months."""
-
-    pairs: float
-    altruists: float
-    leaving: float
-    absence: float
-    altruist_stay: int
-
-    def programme(self, years: float, source: Source) -> Programme:
-        quarters = quarters_in(years)
-        programme = Programme(
-            rounds=quarters,
-            pairs=in_all(self.pairs, quarters * QUARTER),
-            altruists=in_all(self.altruists, quarters * QUARTER),
-            leaving=round(compounded(self.leaving, 1 / ROUNDS_A_YEAR), 12),
-            absence=self.absence,
-            altruist_stay=self.altruist_stay // QUARTER,
-        )
-        require_pairs(programme, source.people)
-        return programme
-
-
-def _arrivals() -> _Arrivals:
-    usual = usual_programme(rounds=ROUNDS_A_YEAR)
-    return _Arrivals(
-        fields.number("Pairs who arrive in a year", 0, 1000, usual.pairs, 10),
-        fields.number("Altruists who arrive in a year", 0, 1000, usual.altruists, 1),
-        fields.percent("Pairs who leave in a year (%)", compounded(usual.leaving, ROUNDS_A_YEAR)),
-        fields.percent("Time for which a pair is away (%)", usual.absence),
-        fields.one_of("Months that an altruist stays", (3, 6, 9, 12, 24, 60), QUARTER),
-    )
-
-
-def _todays_design() -> Design:
-    months = fields.one_of("Today we match", INTERVALS, QUARTER, format_func=interval_label)
-    return Design(interval=months)
-
-
-def _failures(source: Source) -> tuple[float, str]:
-    """The scale of failures, and the published rates that it multiplies."""
-    label = "Further crossmatches" if source.history else "Crossmatches"
-    usual = 0.0 if source.history else 1.0
-    scale = fields.number(f"{label} that fail, times the published rates", 0.0, 2.0, usual, 0.5)
-    rates = fields.one_of(
-        "Published rates", list(FAILURE_RATES), USUAL_RATES, format_func=_rates_label
-    )
-    return scale, rates
-
-
-def _rates_label(rates: str) -> str:
-    (_, low), *_, (_, high) = FAILURE_RATES[rates]
-    return f"{rates.capitalize()}: {low:.0%} at a low PRA to {high:.0%} at a high one"
-
-
-def _rounds(count: int | None) -> Rounds:
-    falls_back = fields.switch("A failed exchange falls back on its own people", True)
-    bridges = fields.switch("A chain's last donor stays on as an altruist")
-    when = "before each round" if count else f"in {QUARTER} months"
-    attrition = fields.percent(f"Of those, who leave {when} (%)", 0.1) if bridges else None
-    limit = fields.number("Time limit for each round, in seconds", 1, 86_400, 120, 10)
-    return Rounds(
-        count=count,
-        recourse="internal" if falls_back else "none",
-        bridge_attrition=attrition,
-        time_limit=float(limit),
-    )
