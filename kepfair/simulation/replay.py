@@ -176,7 +176,7 @@ class _Replay:
 
     def _matchable(self, pool: Pool) -> set[str]:
         policy = self._policy
-        usable = usable_pool(pool, policy) if policy.ruled_out else pool
+        usable = usable_pool(pool, policy) if policy.ruled_out or policy.barred else pool
         counted = pool.patient_by_id.keys() - compatible_pairs(pool, policy).keys()
         return counted.difference(unmatchable(usable, policy.max_cycle, policy.max_chain))
 
