@@ -94,10 +94,10 @@ def main():
     headline("Generated histories", outcomes("usual", OURS, usual))
     rows = []
     for title, (histories, rounds) in WRONG_MODELS.items():
-        found = outcomes(title, OURS[:2], replace(usual, **histories), **rounds)
+        found = outcomes(title, OURS[:2], replace(usual, count=args.fewer, **histories), **rounds)
         rows.append(row(found, found.compared[1]) | {"Policy": title})
     print_table("The lottery where the model is wrong", rows)
-    found = outcomes("usual", [RULE, *OTHERS], replace(usual, count=args.fewer))
+    found = outcomes("usual", [RULE, *OTHERS], replace(usual, count=args.paper))
     print_table("The paper's policies", [row(found, name) for name in found.compared])
 
 
@@ -105,7 +105,8 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="python -m benchmarks.over_time", description=__doc__)
     parser.add_argument("folder", type=Path, metavar="FOLDER")
     parser.add_argument("--histories", type=int, default=40, help="default: 40")
-    parser.add_argument("--fewer", type=int, default=20, help="for the paper's (default: 20)")
+    parser.add_argument("--fewer", type=int, default=20, help="for wrong models (default: 20)")
+    parser.add_argument("--paper", type=int, default=10, help="for the paper's (default: 10)")
     parser.add_argument("--files", nargs="+", type=Path, help="further histories, as UK JSON")
     parser.add_argument("--time-limit", type=float, default=300, help="a round (default: 300)")
     running.add_running_flags(parser)
