@@ -189,10 +189,10 @@ def test_the_command_says_when_its_time_ran_out(monkeypatch, tmp_path, capsys):
     words = ["verify", record, lottery, "--pool", pool, "--time-limit"]
     assert main([*words, "0"]) == 2
     tick_by_seconds(monkeypatch)
-    monkeypatch.setattr(lottery_checks, "_SOLVE_SECONDS", 1e9)
+    monkeypatch.setattr(lottery_checks, "SOLVE_SECONDS", 1e9)
     assert main([*words, "0.5"]) == 0
     assert "did not finish: its 0.5 s ran out" in capsys.readouterr().out
-    monkeypatch.setattr(lottery_checks, "_SOLVE_SECONDS", 0.5)
+    monkeypatch.setattr(lottery_checks, "SOLVE_SECONDS", 0.5)
     assert main([*words, "0.5"]) == 3
     assert "not checked" in capsys.readouterr().err
 
