@@ -168,7 +168,7 @@ def test_the_command_states_every_setting(written, priority):
         compatible_pairs=True,
         better_by=2.5,
         members="centre",
-        no_member_loses="average",
+        no_member_loses="every-plan",
         max_imbalance=0,
         balances={"Far west": -2},
         capacities={"North": 9},
