@@ -128,7 +128,7 @@ def test_designs_keep_todays_rule_count_the_same_people_and_are_stored(simulated
     out, book = tmp_path / "out", tmp_path / "book.xlsx"
     found = simulated(*flags, "--out", out, "--excel", book, "--report", tmp_path / "report.html")
     assert simulated("--out", out) == found
-    assert json.loads((out / "simulation.json").read_text())["format"] == 2
+    assert json.loads((out / "simulation.json").read_text("utf-8"))["format"] == 2
     outcomes = SimulationFolder(out).outcomes()
     rule, rare, more, short, across = outcomes.policies
     assert (rare, more) == ("Matching every 6 months", "20 more pairs a year")
@@ -147,7 +147,7 @@ def test_designs_keep_todays_rule_count_the_same_people_and_are_stored(simulated
         assert all(0 < p.wait <= 12 for p in run.everybody)
     crossing = outcomes.difference(across, "across_blood_groups")
     assert crossing.base == 0 < crossing.mean
-    report = (tmp_path / "report.html").read_text()
+    report = (tmp_path / "report.html").read_text("utf-8")
     assert f"about {crossing.mean:g} transplants a year across blood groups" in report
     assert "in months" in report and "in rounds" not in report
     assert "wait in months" in next(load_workbook(book)["Patients"].values)
@@ -323,7 +323,7 @@ def test_crossmatches_can_fail_at_the_living_donor_rates(simulated, tmp_path):
     ]
     flags += ["--out", tmp_path / "out", "--report", tmp_path / "it.html"]
     simulated(*flags, "--failure-rates", "living-donor")
-    assert "the published living-donor rates" in (tmp_path / "it.html").read_text()
+    assert "the published living-donor rates" in (tmp_path / "it.html").read_text("utf-8")
     stored = SimulationFolder(tmp_path / "out").simulation().histories
     assert stored.sources(tmp_path)[0].fetch().load().history == living
 

@@ -248,7 +248,7 @@ def test_uk_json_goes_round(tmp_path):
         again = read_history(path)
     assert (present(again), again.failing) == (present(history), history.failing)
     assert again.pool.compatibilities == history.pool.compatibilities
-    document = json.loads(path.read_text())
+    document = json.loads(path.read_text("utf-8"))
     document["recipients"]["P1"] |= {"arrival": 2, "departure": 1}
     path.write_text(json.dumps(document))
     with pytest.raises(InputError, match="departure is before the arrival"):

@@ -180,7 +180,7 @@ def test_the_command_tries_rules_under_todays_rule_and_exports_each_members_figu
     small = next(d for d in found["differences"] if d["measure"] == "share Country: Small")
     assert small["current_mean"] == pytest.approx(pooled[1] / 2 / 10)
     assert len(found["balances"]) == 2 * 2 * 6 == load_workbook(book)["Balances"].max_row - 1
-    assert "Country: Small" in (report := (tmp_path / "it.html").read_text())
+    assert "Country: Small" in (report := (tmp_path / "it.html").read_text("utf-8"))
     assert "Against running alone" in report
 
 

@@ -40,7 +40,7 @@ def test_each_round_is_what_a_listing_of_every_plan_gives(recourse, bridges):
 
 
 def test_the_published_replays(shared):
-    cases = map(json.loads, (shared / "expected/histories.jsonl").read_text().splitlines())
+    cases = map(json.loads, (shared / "expected/histories.jsonl").read_text("utf-8").splitlines())
     case = next(c for c in cases if "altruists" in c["history"] and "uk-score" in c["flags"])
     history = kepfair.read_history(shared / "pools" / case["history"])
     found = transplants(history, preset("uk", concept="utilitarian"), rounds=case["rounds"])
