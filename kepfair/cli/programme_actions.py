@@ -18,12 +18,12 @@ from kepfair.programme import corrections, draws, facts, lookup
 from kepfair.programme.api import Programme, seal_named
 from kepfair.programme.next_round import Arrivals, NextRound, start_round
 from kepfair.programme.opened import OpenProgramme
-from kepfair.programme.policies import adopt_with_facts
+from kepfair.programme.policies import adopt_with_facts, remove_rules
 from kepfair.programme.results import Solver
 from kepfair.programme.roles import Permission, permits
 from kepfair.programme.rounds import owed_patients, took_place_words
 from kepfair.programme.sealing import seal_policy
-from kepfair.programme.settings import RATES
+from kepfair.programme.settings import GUARANTEES, RATES, Key
 from kepfair.programme.staleness import stale_warnings
 from kepfair.programme.store import Store
 from kepfair.programme.team import change_role, parse_address
@@ -135,8 +135,20 @@ def _ledger(programme: OpenProgramme, args: Arguments) -> None:
 def _policy(programme: OpenProgramme, args: Arguments) -> None:
     args.members = args.members or programme.policy.members  # The rules for members need it.
     policy = policy_flags.policy_from(args, args.concept, args.scheme or "")
-    adopt_with_facts(programme, policy, [rate for rate in RATES if getattr(args, rate) is not None])
+    stated: list[Key] = [(rate, ()) for rate in RATES if getattr(args, rate) is not None]
+    stated += [("balances", (member,)) for member, _ in args.balance]
+    stated += [("capacities", (member,)) for member, _ in args.capacity]
+    adopt_with_facts(programme, policy, stated)
     policy_flags.warn_of_caps(programme.policy)
+
+
+def _remove_rule(programme: OpenProgramme, args: Arguments) -> None:
+    rules: list[Key] = [(name, ()) for name in ("members", *GUARANTEES) if getattr(args, name)]
+    for name in ("capacities", "barred", "floors", "must_match"):
+        rules += [(name, tuple(item)) for item in getattr(args, name)]
+    if not rules:
+        raise InputError("Name the rule to remove, such as --max-imbalance or --capacity MEMBER.")
+    remove_rules(programme, rules)
 
 
 def _correct(programme: OpenProgramme, args: Arguments) -> None:
@@ -273,6 +285,7 @@ _ACTIONS: dict[str, Callable[[OpenProgramme, Arguments], None]] = {
     "log": _log,
     "ledger": _ledger,
     "policy": _policy,
+    "remove-rule": _remove_rule,
     "correct": _correct,
     "reading": _reading,
     "team": _team,

@@ -19,6 +19,7 @@ from kepfair.programme.settings import (
     MEMBER_LISTS,
     RATES,
     Change,
+    Key,
     added_balances,
     changes_between,
     settings_of,
@@ -46,19 +47,33 @@ def adopt_policy(programme: OpenProgramme, policy: Policy, name: str = "") -> li
     return [difference_of(change).subject for change in others if change.setting in RATES]
 
 
-def adopt_with_facts(programme: OpenProgramme, policy: Policy, stated: Collection[str]) -> None:
+def adopt_with_facts(programme: OpenProgramme, policy: Policy, stated: Collection[Key]) -> None:
     """Take the policy's choices, and each fact that it has. A fact that it lacks stays, unless it
-    is among the settings that the user has `stated`."""
-    unstated = settings_of(Policy())
+    is among those that the user has `stated`, such as a rate or a balance of 0."""
+    unstated, named = settings_of(Policy()), set(map(_plain_key, stated))
     changes = [
         change
         for change in changes_between(programme.policy, policy)
         if change.setting not in FACTS
-        or change.setting in stated
+        or _plain_key(change.key) in named
         or change.after != unstated.get(change.key)
     ]
     with programme.action(Permission.EDIT) as action:
         _apply(action, "Changed the policy.", changes, True if policy.can_fail else None)
+
+
+def remove_rules(programme: OpenProgramme, rules: Collection[Key]) -> None:
+    """End these rules and change nothing else, even if those whom they name take no part now."""
+    settings = settings_of(programme.state.policy)
+    kept = {_plain_key(key): key for key, value in settings.items() if value is not None}
+    changes = []
+    for rule in rules:
+        if (key := kept.get(_plain_key(rule))) is None:
+            subject = difference_of(Change(*rule, None, None)).subject
+            raise InputError(f"The programme has no rule “{subject}”, so nothing was removed.")
+        changes.append(Change(*key, settings[key], None))
+    with programme.action(Permission.EDIT) as action:
+        _apply(action, "Changed the policy.", changes, None)
 
 
 def adopt_changes(
@@ -74,6 +89,14 @@ def plan_for_failures(programme: OpenProgramme, is_planned: bool) -> None:
     """The rates stay on record either way."""
     with programme.action(Permission.EDIT) as action:
         _apply(action, "Changed the policy.", [], is_planned)
+
+
+def _plain_key(key: Key) -> Key:
+    """One key for every spelling of a member or a group, and for a bar in either order."""
+    setting, item = key
+    if setting in MEMBER_LISTS:
+        return setting, tuple(sorted(map(plain, item)))
+    return (setting, tuple(map(plain, item))) if setting == "floors" else key
 
 
 def _choices_in(action: Action, changes: Sequence[Change]) -> list[Change]:

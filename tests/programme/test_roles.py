@@ -69,6 +69,7 @@ ACTIONS = {
     "edit the policy": ("open", EDITORS, lambda p: Programme(p).change(max_cycle=2)),
     "adopt a policy": ("open", EDITORS, lambda p: Programme(p).adopt(Policy("if"))),
     "adopt with facts": ("open", EDITORS, lambda p: policies.adopt_with_facts(p, Policy("if"), [])),
+    "remove rules": ("open", EDITORS, lambda p: policies.remove_rules(p, [])),
     "plan for failures": ("open", EDITORS, lambda p: policies.plan_for_failures(p, False)),
     "correct": ("open", EDITORS, lambda p: Programme(p).correct(POOL.without(["P6"]))),
     "confirm the reading": ("open", EDITORS, corrections.confirm_reading),

@@ -35,6 +35,7 @@ def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
         "--out", type=Path, metavar="FILE", help="write it as .xlsx or .csv instead"
     )
     _policy(add("policy", "choose the policy, and add any facts that the flags give"))
+    _rules(add("remove-rule", "end a rule, and leave the rest of the policy as it is"))
     correct = add("correct", "show how a file differs from the pool, and make it the next version")
     pool_flags.add_pool_arguments(correct)
     correct.add_argument("--accept", action="store_true", help="save it, and not only show it")
@@ -79,10 +80,37 @@ def _files(parser: argparse.ArgumentParser) -> None:
 
 
 def _policy(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = "A choice that no flag gives goes back to its default. No fact is removed."
+    parser.epilog = (
+        "A choice that no flag gives goes back to its default. No fact is removed: "
+        "`kepfair programme remove-rule` ends a rule."
+    )
     parser.add_argument("--concept", choices=CONCEPTS, help="what fair means")
     parser.add_argument("--scheme", choices=SCHEMES, help="how it is weighed against transplants")
     policy_flags.add_policy_flags(parser)
+
+
+def _rules(parser: argparse.ArgumentParser) -> None:
+    for flag, meaning in (
+        ("--members", "the members' column, with every rule and agreed balance of its members"),
+        ("--no-member-loses", "the guarantee that no member loses"),
+        ("--max-imbalance", "the limit on imbalance"),
+    ):
+        parser.add_argument(flag, action="store_true", help=meaning)
+    for flag, setting, names, meaning in (
+        ("--capacity", "capacities", ("MEMBER",), "its capacity"),
+        ("--barred", "barred", ("MEMBER", "MEMBER"), "the bar between these two"),
+        ("--floor", "floors", ("COLUMN", "VALUE"), "this group's floor"),
+        ("--must-match", "must_match", ("PATIENT",), "that this patient must be matched"),
+    ):
+        parser.add_argument(
+            flag,
+            dest=setting,
+            nargs=len(names),
+            action="append",
+            default=[],
+            metavar=names,
+            help=f"{meaning}; may be repeated",
+        )
 
 
 def _person(parser: argparse.ArgumentParser) -> argparse.ArgumentParser:
