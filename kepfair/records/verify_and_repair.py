@@ -72,19 +72,20 @@ def verify_with_files(
     options: ReadingOptions,
     scope: Scope,
     cancel: Cancel = None,
-) -> tuple[Verdict, tuple[str, ...]]:
-    """The verdict against a pool's files, and the warnings from reading them."""
+) -> tuple[Verdict, tuple[str, ...], Pool | None]:
+    """The verdict against a pool's files, the warnings from reading them, and the pool as read."""
     data, name = read_source(lottery, "The lottery")
     try:
         fingerprint = parse_lottery(data, name).pool_fingerprint
     except InputError:
-        return check_draw(draw_of(read_record(record)), data, name, None, scope), ()
+        return check_draw(draw_of(read_record(record)), data, name, None, scope), (), None
     made = read_record(record)
     found = pool_as_drawn(files, options, fingerprint, draw_of(made).version)
     verdict = check_record(made, data, name, found.pool, scope, cancel)
     if found.mismatch:
         verdict = replace(verdict, differences=(*verdict.differences, found.mismatch))
-    return replace(verdict, notes=(*found.misreadings, *verdict.notes)), found.warnings
+    verdict = replace(verdict, notes=(*found.misreadings, *verdict.notes))
+    return verdict, found.warnings, found.pool
 
 
 def repair(

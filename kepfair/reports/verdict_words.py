@@ -3,7 +3,9 @@
 from contextlib import suppress
 
 from kepfair.errors import InputError
+from kepfair.pool.centres import centres_of
 from kepfair.pool.listing import counted
+from kepfair.pool.model import Pool
 from kepfair.pool.plan import Plan
 from kepfair.records.draw_record import Draw
 from kepfair.records.lottery_file import parse_lottery
@@ -42,7 +44,12 @@ def plan_heading(record: Record) -> str:
     return "The record's plan" + " after its repairs" * bool(steps_of(record))
 
 
-def plan_sentences(record: Record) -> list[str]:
-    """A sentence for each exchange of the plan as it stands."""
+def plan_sentences(record: Record, lottery: bytes, pool: Pool | None) -> list[str]:
+    """A sentence for each exchange of the plan as it stands.
+
+    With the `pool` against which the record was found to hold, they name everybody's centre.
+    """
+    centres = centres_of(pool, parse_lottery(lottery).policy.members) if pool else None
     exchanges = (exchange for exchange in record.exchanges if exchange.transplants)
-    return [exchange_words(e, record.last_donors) for e in exchanges] or ["It has no exchanges."]
+    sentences = [exchange_words(e, record.last_donors, pool, centres) for e in exchanges]
+    return sentences or ["It has no exchanges."]

@@ -73,3 +73,14 @@ def test_centres_of_one_name_in_two_countries_stay_apart():
 
 def test_a_pool_without_the_column_has_no_centres():
     assert centres_of(sample_pool("dense")) is None
+
+
+def test_verify_names_the_centres_only_from_the_pool_of_the_draw(lottery, tmp_path, capsys):
+    record, file, pool = (tmp_path / f"{name}.json" for name in ("record", "lottery", "pool"))
+    record.write_bytes(draw(lottery, "1", pool=POOL).to_bytes())
+    file.write_bytes(lottery)
+    for given, status in ((POOL, 0), (POOL.without(donors=["A"]), 1)):
+        write_pool(given, pool)
+        assert main(["verify", str(record), str(file), "--pool", str(pool)]) == status
+        gift = "donor A gives to patient P1" if status else "A (C4) gives to patient P1 (C1)"
+        assert gift in capsys.readouterr().out

@@ -57,11 +57,11 @@ def run(args: argparse.Namespace) -> int:
     if args.pool:
         source = args.lottery if args.lottery.is_file() else lottery  # a pipe can be read only once
         files, options = pool_contents(args.pool), reading_options(args)
-        verdict, warnings = verify_with_files(record, source, files, options, scope)
+        verdict, warnings, pool = verify_with_files(record, source, files, options, scope)
         for warning in warnings:
             warn(warning)
     else:
-        verdict = check_record(record, lottery, str(args.lottery), None, scope)
+        verdict, pool = check_record(record, lottery, str(args.lottery), None, scope), None
     facts = [f"{item}: {value}" for item, value in record_facts(record, lottery).items()]
     sections = {
         f"The {record.noun} does NOT hold. What differs:": verdict.differences,
@@ -69,7 +69,7 @@ def run(args: argparse.Namespace) -> int:
         "Not checked:": verdict.unchecked,
         "Note:": verdict.notes,
         "The files state:": facts,
-        f"{plan_heading(record)}:": plan_sentences(record),
+        f"{plan_heading(record)}:": plan_sentences(record, lottery, pool if verdict else None),
     }
     for heading, sentences in sections.items():
         if sentences:

@@ -41,11 +41,12 @@ class Verification:
     def start(self, lane: Hashable) -> Job:
         return JOBS.start(object(), partial(in_worker, work=self._verdict), lane=lane)
 
-    def _verdict(self, cancel: Callable[[], bool]) -> Verdict:
+    def _verdict(self, cancel: Callable[[], bool]) -> tuple[Verdict, Pool | None]:
+        """The verdict, and the pool that it was reached against."""
         record, lottery, scope = self.record, self.lottery, self.scope
         if not self.pool_files:
-            return check_record(record, lottery, "The lottery", self.pool, scope, cancel)
-        verdict, warnings = verify_with_files(
+            return check_record(record, lottery, "The lottery", self.pool, scope, cancel), self.pool
+        verdict, warnings, pool = verify_with_files(
             record, lottery, self.pool_files, ReadingOptions(), scope, cancel
         )
-        return replace(verdict, notes=(*verdict.notes, *warnings))
+        return replace(verdict, notes=(*verdict.notes, *warnings)), pool

@@ -34,11 +34,13 @@ def verify_view(session: Session) -> None:
         return
     check = Verification(record, lottery, pool, files, _scope(has_pool=bool(pool or files)))
     with st.container():
-        if (verdict := _verdict(session, check)) is not None:
+        verdict, checked = _verdict(session, check)
+        if verdict is not None:
             _show(verdict, record, name)
     facts = record_facts(record, lottery).items()
     table([{"Item": item, "The files state": value} for item, value in facts])
-    table([{plan_heading(record): sentence} for sentence in plan_sentences(record)])
+    plan = plan_sentences(record, lottery, checked if verdict else None)
+    table([{plan_heading(record): sentence} for sentence in plan])
     if verdict:
         table([{"Checked": sentence} for sentence in verdict.checked])
         table([{"Not checked here": sentence} for sentence in verdict.unchecked])
@@ -64,8 +66,8 @@ def _scope(has_pool: bool) -> Scope:
     return Scope(None, optimal, Announcement(fingerprint.strip() or None, seed or None))
 
 
-def _verdict(session: Session, check: Verification) -> Verdict | None:
-    """The verdict, once its job has ended well. Until then the page says how the job stands."""
+def _verdict(session: Session, check: Verification) -> tuple[Verdict | None, Pool | None]:
+    """The verdict and its pool, once the job has ended well. Until then, the page says why not."""
     key, job = session.memory.get("verification", (None, None))
     if key != check.key:
         if job:
@@ -81,7 +83,7 @@ def _verdict(session: Session, check: Verification) -> Verdict | None:
         if st.button("Check again"):
             del session.memory["verification"]
             st.rerun()
-    return job.result
+    return job.result or (None, None)
 
 
 def _show(verdict: Verdict, record: Record, programme: str) -> None:
