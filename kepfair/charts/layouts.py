@@ -94,7 +94,7 @@ def plan_view(pool: Pool, plan: Plan) -> View:
         return View(whole.places, whole.arcs, plan.transplants, left_out=whole.left_out)
     shapes = [_shape(pool, exchange) for exchange in plan.exchanges]
     waiting = len(pool.patients) - len(plan.patients)
-    note = f"Only the plan is drawn: not other compatibilities, nor the {waiting:,} not in it."
+    note = f"Only the plan is shown. It leaves out {waiting:,} of {len(pool.patients):,} patients."
     return View(_packed(shapes), (), plan.transplants, left_out=note)
 
 

@@ -15,6 +15,7 @@ from kepfair.programme.opened import OpenProgramme, Snapshot
 from kepfair.programme.staleness import stale_warnings
 from kepfair.programme.versions import PoolVersion
 from kepfair.reports.drawn_plan import empty_plan_warning
+from kepfair.reports.member_words import losing_words
 from kepfair.reports.policy_words import RULED_OUT, setting_words, status_words
 
 _MOST_NAMED = 200
@@ -101,6 +102,7 @@ def _warnings(programme: OpenProgramme, pool: Pool, solution: Solution) -> Itera
         doubts = (note.text for note in solution.notes if note.code in DOUBTS)
         yield " ".join([status_words(solution), *doubts])
     yield empty_plan_warning(solution)
+    yield from losing_words(solution)
     yield from stale_warnings(programme, pool, solution)
     for warning in programme.seen.version.warnings:
         yield f"When the pool was read: {warning}"

@@ -21,7 +21,7 @@ from kepfair.pool.remedies import remedies
 # From this PRA on, a letter names antibodies as a reason why few donors suit.
 _SENSITISED = 50
 _AIMS = {
-    "utilitarian": "looks only for the best result in all, and does not share out the chances",
+    "utilitarian": "looks only for the best overall result, and does not share out the chances",
     "if": "aims to make patients' chances as alike as possible",
     "rawls": "aims to raise the chance of the patient who is worst off",
     "aristotle": "aims to raise the chances of the patients who have priority",
@@ -126,7 +126,7 @@ class Explainer:
             return
         solution, policy = self.solution, self.solution.policy
         concept = CONCEPTS[policy.concept]
-        weighs = " It weighs that against the best result in all." * (policy.scheme != "single")
+        weighs = " It weighs that against the best overall result." * (policy.scheme != "single")
         yield f"The programme's policy {_AIMS[policy.concept]}.{weighs}"
         if concept.uses_priority:
             has = (solution.priority or {}).get(patient)
@@ -137,7 +137,7 @@ class Explainer:
                 f"{solution.claims[patient]:.2g} times the average."
             )
         if policy.binds_average or policy.has_member_quotas:
-            yield "Some groups or centres have set numbers of transplants, which the lottery keeps."
+            yield "The lottery also keeps to agreed numbers of transplants for groups or centres."
         if solution.status != "optimal":
             yield "The search for the best lottery did not finish, so this is the best one found."
         average = in_100(round(fmean(solution.planned_chances.values()), 9))

@@ -90,3 +90,16 @@ def test_a_what_ifs_altruists_have_a_member():
         "North",
         "West",
     )
+
+
+def test_opening_balances_are_set_on_the_page_and_stay_when_their_fields_are_shut(opened):
+    page, programme = opened(chain_pool())
+    put(page, "The members' column", "country")
+    put(page, "Set the balances by hand", True)
+    put(page, "Balance of East", 2)
+    assert "The balances add up to +2" in text_of(page)
+    put(page, "Balance of West", -2)
+    assert "The balances add up" not in text_of(page)
+    put(page, "Set the balances by hand", False)
+    programme.refresh()
+    assert dict(programme.policy.balances) == {"East": 2, "West": -2}

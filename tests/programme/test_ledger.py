@@ -6,12 +6,14 @@ from dataclasses import replace
 
 import pytest
 
-from kepfair import Conflict, Donor, InputError, Patient, Policy, Pool, Programme, Transplant
+from kepfair import Conflict, Donor, Floor, InputError, Patient, Policy, Pool, Programme, Transplant
 from kepfair.cli import main
 from kepfair.programme.draws import seal_lottery
 from kepfair.programme.facts import why_or_why_not
 from kepfair.programme.rounds import take_back
+from kepfair.reports.checklist import checklist
 from kepfair.reports.ledger_words import ledger_bytes
+from kepfair.samples import sample_pool
 
 HOMES = {"1": "East", "2": "West", "3": "West", "4": "North", "5": "East", "6": "West"}
 
@@ -163,3 +165,57 @@ def test_a_lottery_from_before_a_bar_cannot_be_sealed(programme):
     with pytest.raises(InputError, match="ruled out or barred"):
         seal_lottery(opened, earlier, "Saturday", accept_doubts=True)
     assert "between their two members" in why_or_why_not(opened.seen, "D5", "P6")
+
+
+@pytest.fixture
+def command(programme, tmp_path, monkeypatch):
+    monkeypatch.setenv("KEPFAIR_DATA", str(tmp_path))
+
+    def run(action, flags):
+        status = main(["programme", action, "Shared", *flags.split()])
+        programme.refresh()
+        return status
+
+    return run
+
+
+def test_the_command_removes_the_named_rules_and_nothing_else(programme, command, capsys):
+    programme.change(capacities={"West": 2}, no_member_loses="average")
+    kept = programme.policy
+    programme.change(
+        capacities={"West": 2, "North": 1},
+        barred=[("East", "West")],
+        max_imbalance=0,
+        must_match=["P1"],
+        floors=[Floor("country", "East", 1)],
+    )
+    programme.hold("Unwell", patient="P4")
+    programme.hold("Away", donor="A")
+    assert command("remove-rule", "--max-imbalance --capacity East") == 2
+    assert "no rule “Capacity of East”" in capsys.readouterr().err
+    assert programme.policy.max_imbalance == 0 and command("remove-rule", "") == 2
+    flags = "--max-imbalance --capacity north --barred West East --must-match P1"
+    assert command("remove-rule", f"{flags} --floor country east") == 0
+    programme.resume(patient="P4")
+    assert programme.policy == kept and command("remove-rule", flags) == 2
+    assert command("remove-rule", "--members --no-member-loses") == 0
+    assert programme.policy == Policy("utilitarian", max_chain=2)
+
+
+def test_the_command_sets_a_balance_to_0_and_a_capacity_in_any_spelling(programme, command):
+    programme.change(capacities={"West": 5})
+    run_round(programme)
+    programme.next_round()
+    assert command("policy", "--balance north 0 --capacity west 2") == 0
+    assert programme.policy.balances == (("West", -1),)
+    assert programme.policy.capacities == (("west", 2),)
+
+
+def test_the_checklist_warns_of_a_member_that_loses_by_pooling(tmp_path):
+    programme = Programme.create("Three", sample_pool("countries"), folder=tmp_path)
+    programme.change(members="country", max_cycle=2, max_chain=1, concept="if", scheme="single")
+    solution = programme.solve()
+    losers = [name for name, its in solution.members.items() if its.fewest < its.alone]
+    warnings = checklist(programme._opened, programme.pool, solution).warnings
+    losses = [warning for warning in warnings if "could have alone" in warning]
+    assert losers and all(name in loss for name, loss in zip(losers, losses, strict=True))

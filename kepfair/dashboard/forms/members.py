@@ -15,6 +15,7 @@ from kepfair.fairness.policy import Policy, without_members
 from kepfair.pool.columns import column_title, named_columns
 from kepfair.pool.model import Pool
 from kepfair.reports.member_results import balance_words
+from kepfair.reports.number_words import signed
 
 _GUARANTEES = {"": "No guarantee", AVERAGE: "On average", EVERY_PLAN: "In every plan"}
 
@@ -57,12 +58,14 @@ def member_rules_form(key: str, pool: Pool, start: Policy) -> Policy:
         )
         st.caption("Each member receives at least as many transplants as it could have alone.")
         limit = _imbalance(key, start)
+        balances = _balances(key, members, start)
         capacities = _capacities(key, members, start)
         barred = _barred(key, members, start.barred)
     return replace(
         start,
         no_member_loses=guarantee or None,
         max_imbalance=limit,
+        balances=balances,
         capacities=capacities,
         barred=barred,
     )
@@ -78,9 +81,28 @@ def _imbalance(key: str, start: Policy) -> int | None:
         "After any plan, each member's kidneys given less received, with its balance from earlier "
         "rounds, is within this of 0. A balance that is already further off may not grow."
     )
-    if start.balances:
-        say(balance_words(start), "small")
     return int(limit) if limit else None
+
+
+def _balances(key: str, members: Membership, start: Policy) -> Sequence[tuple[str, int]]:
+    """A member keeps its saved spelling, and one with nobody in the pool keeps its balance."""
+    if not st.checkbox("Set the balances by hand", key=f"{key}.by hand"):
+        if start.balances:
+            say(balance_words(start), "small")
+        return start.balances
+    st.caption(
+        "Give each member's kidneys given less received before this round, such as those from "
+        "before this record began. The ledger shows the change as agreed."
+    )
+    saved = {members.find(name) or name: (name, balance) for name, balance in start.balances}
+    for member in members.names:
+        name, balance = saved.get(member, (member, 0))
+        label, field = f"Balance of {plain_label(member)}", f"{key}.balance {member}"
+        saved[member] = name, st.number_input(label, value=balance, key=field)
+    if total := sum(balance for _, balance in saved.values()):
+        why = "Each kidney that one member gave, another received."
+        say(f"The balances add up to {signed(total, 0)}, and not to 0. {why}", "warning")
+    return list(saved.values())
 
 
 def _capacities(key: str, members: Membership, start: Policy) -> list[tuple[str, int]]:

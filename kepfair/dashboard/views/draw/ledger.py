@@ -28,7 +28,11 @@ def ledger_view(session: Session) -> None:
     for words in uncounted_words(rounds):
         say(words, "warning")
     if not (rows := ledger_rows(programme.state, rounds)):
-        say("Every balance is 0. They change when you record what took place in a round.", "info")
+        say(
+            "Every balance is 0. They change when you record what took place in a round. Opening "
+            "balances are set on the Scheme page, under “Rules between members”.",
+            "info",
+        )
         return
     table([dict(zip(LEDGER_HEADINGS, row, strict=True)) for row in rows], LEDGER_HEADINGS[2:])
     st.caption(f"{BALANCE_MEANS} A round's changes count from the next round on.")

@@ -29,6 +29,11 @@ from kepfair.reports.member_results import (
 )
 from kepfair.reports.member_words import rule_cost_words
 
+_ONE_BASELINE = (
+    " The **baseline** is one best plan. Another that is as good may divide its transplants "
+    "differently between the members."
+)
+
 
 def losing_note(session: Session, solution: Solution) -> None:
     """A warning with its remedy, if some member would be better off alone."""
@@ -72,6 +77,7 @@ def _figures(solution: Solution) -> None:
         "lottery's figures are averages over its plans. All count planned transplants"
         + ", of which some will fail" * solution.policy.can_fail
         + ", and not a chain's gift to the waiting list."
+        + _ONE_BASELINE * (solution.current is None)
     )
     chart(members_chart(solution), "members")
 
