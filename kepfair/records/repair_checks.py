@@ -36,11 +36,12 @@ def _holds(repair: Repair, of_draw: Verdict) -> Verdict:
         "their transplant, and then the most patients. The draw's seed settled its ties."
     )
     unchecked = "That the news is true and whole: compare it with the clinical records."
+    broken = (f"The repair breaks a rule. {note.text}" for note in repair.broken_rules)
     return replace(
         of_draw,
         checked=(*of_draw.checked, checked),
         unchecked=(*of_draw.unchecked, unchecked),
-        notes=(*of_draw.notes, *(f"No longer holds: {note.text}" for note in repair.broken_rules)),
+        notes=(*of_draw.notes, *broken),
     )
 
 

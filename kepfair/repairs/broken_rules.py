@@ -32,7 +32,8 @@ def broken_rules(
     if (people := solution.membership) is not None:
         quotas = MemberQuotas.of(policy, people, solution.alone)
         for code, words in quotas.broken_by(plan.transplants, solution.compatible_pairs):
-            yield Note(code, f"In this plan {words}.")
+            when = ", in the pool as it was at the draw" * (code == "no_member_loses")
+            yield Note(code, f"In this plan {words}{when}.")
     if policy.maximal:
         for fault in room_left(plan, remaining, gifts_by_donor(remaining), policy):
             yield Note("maximal", f"{fault[0].upper()}{fault[1:]}.")
