@@ -5,12 +5,15 @@ are typed by users and may name a patient, so they stay out too.
 """
 
 import re
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 
 from kepfair.fairness.policy import Policy
 from kepfair.lottery.comparison import counted_patients, with_zeros
 from kepfair.lottery.measures import measure
+from kepfair.lottery.member_figures import MemberFigures
 from kepfair.lottery.solution import Solution
+from kepfair.pool.columns import plain
 from kepfair.pool.plan import Plan
 from kepfair.programme.draws import read_lottery, read_record
 from kepfair.programme.log import Line, checked_log
@@ -45,6 +48,9 @@ class LotteryFigures:
         chances: Those of the patients who can be matched, lowest first.
         comparator: The transplants that the current rule's plan expects, or else the baseline.
         fewest: The transplants of its smallest plan.
+        members: What each member gets. One with fewer than two patients is left out here, and has
+            a number for its name in `policy`.
+        unnamed_members: How many are left out.
     """
 
     fingerprint: str
@@ -55,6 +61,8 @@ class LotteryFigures:
     comparator: float
     fewest: int
     chances: tuple[float, ...]
+    members: Mapping[str, MemberFigures]
+    unnamed_members: int
 
 
 @dataclass(frozen=True)
@@ -115,15 +123,23 @@ def _counts(snapshot: Snapshot) -> dict[str, int]:
 
 
 def _figures(solution: Solution, fingerprint: str) -> LotteryFigures:
+    people = solution.membership
+    members = {
+        name: its
+        for name, its in solution.members.items()
+        if people and len(people.patients_of(name)) > 1
+    }
     return LotteryFigures(
         fingerprint=fingerprint,
-        policy=_numbered(solution.policy),
+        policy=_with_named_members(_numbered(solution.policy), members),
         floors=len(solution.policy.floors),
         is_proven=solution.status == "optimal",
         transplants=solution.transplants,
         comparator=solution.transplants_under(solution.comparator),
         fewest=measure(solution).fewest_transplants,
         chances=tuple(sorted(with_zeros(solution.chances, counted_patients([solution])).values())),
+        members=members,
+        unnamed_members=len(solution.members) - len(members),
     )
 
 
@@ -137,6 +153,23 @@ def _numbered(policy: Policy) -> Policy:
         ruled_out=[(number, number) for number in numbers(len(policy.ruled_out))],
         priority=replace(policy.priority, patients=numbers(len(policy.priority.patients))),
         floors=(),
+    )
+
+
+def _with_named_members(policy: Policy, named: Collection[str]) -> Policy:
+    """Numbers stand for all other members, since such a name may be that of one patient."""
+    known = set(map(plain, named))
+    numbers: dict[str, str] = {}
+
+    def shown(member: str) -> str:
+        key = plain(member)
+        return member if key in known else numbers.setdefault(key, f"member #{len(numbers) + 1}")
+
+    return replace(
+        policy,
+        balances=[(shown(member), balance) for member, balance in policy.balances],
+        capacities=[(shown(member), most) for member, most in policy.capacities],
+        barred=[(shown(first), shown(second)) for first, second in policy.barred],
     )
 
 

@@ -1,10 +1,12 @@
 """What each member gets, as sentences and as rows for pages and exports."""
 
 import math
+from collections.abc import Mapping
 
 from kepfair.fairness.policy import Policy
 from kepfair.lottery.averaged import Averaged
 from kepfair.lottery.comparison import SAME, Comparison
+from kepfair.lottery.member_figures import MemberFigures
 from kepfair.lottery.solution import Solution
 from kepfair.reports.member_words import losing_words
 from kepfair.reports.number_words import number, signed
@@ -19,9 +21,16 @@ MEMBER_CELLS = (
 
 def member_rows(solution: Solution) -> list[dict[str, str]]:
     """A row for each member. The share and the balance so far are there only if they are known."""
-    earlier, rows = _earlier_balances(solution), []
-    comparator = "baseline" if solution.current is None else "current rule"
-    for name, its in solution.members.items():
+    return figure_rows(solution.members, _earlier_balances(solution))
+
+
+def figure_rows(
+    members: Mapping[str, MemberFigures], earlier: Mapping[str, int]
+) -> list[dict[str, str]]:
+    """The same from the figures alone, and any balances from `earlier` rounds."""
+    rows = []
+    for name, its in members.items():
+        comparator = "baseline" if its.current is None else "current rule"
         row = {
             "Member": name,
             "Alone": str(its.alone),

@@ -8,6 +8,7 @@ from kepfair.pool.listing import counted
 from kepfair.programme.overview import LotteryFigures, Overview
 from kepfair.reports.labels import policy_label, worst_plan_label
 from kepfair.reports.log_words import log_rows, sheet_of, when_words
+from kepfair.reports.member_results import figure_rows
 from kepfair.reports.number_words import number, percent, signed
 from kepfair.reports.policy_words import comparator_name, setting_words
 
@@ -87,6 +88,8 @@ def overview_bytes(overview: Overview) -> bytes:
         "Draws": draw_rows(overview),
         "Log": log_rows(overview.log),
     }
+    if overview.chosen and overview.chosen.members:
+        sheets["Members"] = figure_rows(overview.chosen.members, {})
     return workbook_bytes(
         {name: sheet_of(rows) or [["None yet."]] for name, rows in sheets.items()}
     )

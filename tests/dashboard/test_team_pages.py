@@ -11,6 +11,7 @@ from kepfair.dashboard.components import widgets
 from kepfair.dashboard.components.page import PAGES
 from kepfair.dashboard.server.hosting import SIGN_IN_VARIABLE
 from kepfair.errors import InputError
+from kepfair.fairness.policy import Policy
 from kepfair.programme.store import Store
 from kepfair.programme.team import change_role, require_second_person
 from kepfair.reports.notice import notice_page
@@ -20,6 +21,7 @@ from tests.dashboard.pages import buttons, enter_seed, finish, put, text_of, wid
 from tests.dashboard.test_hosting import SIGN_IN
 from tests.programme.filled import OWNER, checked, official, start, with_team
 from tests.programme.team import APPROVER, COLLEAGUES, COORDINATOR, SECRET, VIEWER, with_secrets
+from tests.programme.test_ledger import HOMES, chain_pool
 from tests.programme.two_rounds import FIRST, POLICY, POOL, table
 
 
@@ -74,6 +76,24 @@ def test_no_page_or_download_gives_a_viewer_an_id(tab, files, tmp_path):
     workbook = unzipped(files["Results as Excel"]())
     assert SECRET not in workbook and "Put somebody on hold." in workbook
     assert SECRET in all_that_is_sent(tab(APPROVER, "Draw", programme))
+
+
+def test_a_viewer_sees_what_members_get_but_none_that_is_one_patient(tab, files, tmp_path):
+    policy = Policy(
+        "rawls",
+        members="country",
+        capacities={SECRET: 1, "west": 3},
+        balances={SECRET: 1},
+        barred=[(SECRET, "East")],
+    )
+    pool = chain_pool(HOMES | {"4": SECRET}, altruist=SECRET)
+    programme = with_team(start(Store(tmp_path).create(OWNER, "Ours"), pool, policy), **COLLEAGUES)
+    checked(programme)
+    page = tab(VIEWER, "Scheme", programme)
+    for words in ("Fewest in any draw", "West", "leaves out 1 member", "#1 receives at most 1"):
+        assert words in text_of(page)
+    workbook = unzipped(files["Results as Excel"]())
+    assert "Fewest in any draw" in workbook and SECRET not in workbook + all_that_is_sent(page)
 
 
 @pytest.mark.parametrize(("role", "words"), [("viewer", "without ids"), (None, "somebody else")])

@@ -9,10 +9,12 @@ from kepfair.charts.chances import chances_outline
 from kepfair.dashboard.components.text import say, table
 from kepfair.dashboard.components.widgets import chart, download
 from kepfair.dashboard.session import Session
-from kepfair.programme.overview import Overview, overview_of
+from kepfair.pool.listing import counted
+from kepfair.programme.overview import LotteryFigures, Overview, overview_of
 from kepfair.programme.roles import Permission
 from kepfair.reports import overview_words
 from kepfair.reports.log_words import log_rows
+from kepfair.reports.member_results import figure_rows
 from kepfair.reports.notice import notice_page
 
 
@@ -50,6 +52,17 @@ def _scheme(overview: Overview) -> None:
     table(overview_words.setting_rows(lottery), whole=True)
     chart(chances_outline(lottery.chances, lottery.policy.can_fail), "chances without ids")
     st.caption("The chart and the lowest chance count the patients who can be matched.")
+    _members(lottery)
+
+
+def _members(lottery: LotteryFigures) -> None:
+    if rows := figure_rows(lottery.members, {}):
+        st.subheader("What each member gets")
+        table(rows, numbers=list(rows[0])[1:])
+        st.caption("**Alone** is the most transplants among a member's own people.")
+    if lottery.unnamed_members:
+        count = counted(lottery.unnamed_members, "member")
+        say(f"This page leaves out {count} with fewer than two patients.", "small")
 
 
 def _compare(overview: Overview) -> None:
