@@ -32,16 +32,18 @@ class RulesConflict(InputError):
 
     Attributes:
         rules: The rules that are in conflict, each in words.
+        advice: A sentence on a change with which they would hold, if one is known.
     """
 
-    def __init__(self, rules: tuple[str, ...]) -> None:
+    def __init__(self, rules: tuple[str, ...], advice: str = "") -> None:
         super().__init__(rules)
-        self.rules = rules
+        self.rules, self.advice = rules, advice
 
     def __str__(self) -> str:
         if len(self.rules) == 1:
             return f"This rule cannot hold in this pool: {self.rules[0]}. Ease or drop it."
-        return f"These rules cannot all hold: {'; '.join(self.rules)}. Ease or drop one of them."
+        words = f"These rules cannot all hold: {'; '.join(self.rules)}. Ease or drop one of them."
+        return f"{words} {self.advice}".rstrip()
 
 
 class SolverError(KepfairError):

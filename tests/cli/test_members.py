@@ -225,3 +225,13 @@ def test_a_round_without_a_member_drops_only_its_rules():
     kept = replace(PLAIN, capacities={"west": 1}, barred=[("North", "West")])
     more = {"capacities": {"west": 1, "East": 1}, "barred": [*kept.barred, ("East", "West")]}
     assert with_present_members(pool, replace(kept, **more)) == kept
+
+
+def test_a_conflict_offers_the_stricter_promise_only_where_that_has_a_lottery():
+    nash = Policy(members="country", no_member_loses="average")
+    with pytest.raises(RulesConflict, match="Or require that no member loses in any plan"):
+        kepfair.solve(loaded(), nash)
+    stricter = kepfair.solve(loaded(), replace(nash, no_member_loses="every-plan"))
+    assert set(stricter.unmatchable) == {"W1", "W2"}
+    with pytest.raises(RulesConflict, match=r"drop one of them\.$"):
+        kepfair.solve(loaded(), replace(nash, must_match=["W1"]))

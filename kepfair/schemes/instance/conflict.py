@@ -6,6 +6,7 @@ from dataclasses import replace
 from kepfair.errors import RulesConflict
 from kepfair.fairness.concepts import BASELINE, CONCEPTS
 from kepfair.fairness.member_rules import Rule, listed_rule, member_rules
+from kepfair.fairness.member_settings import AVERAGE, EVERY_PLAN
 from kepfair.fairness.policy import Policy
 
 
@@ -22,13 +23,23 @@ def conflict(policy: Policy, holds: Callable[[Policy], bool]) -> RulesConflict:
     Returns:
         The error that names those rules, for the caller to raise.
     """
-    needed = []
+    advice, needed = _advice(policy, holds), []
     for rule in _rules(policy):
         if holds(eased := rule.drop(policy)):
             needed.append(rule.words)
         else:
             policy = eased
-    return RulesConflict(tuple(needed))
+    return RulesConflict(tuple(needed), advice)
+
+
+def _advice(policy: Policy, holds: Callable[[Policy], bool]) -> str:
+    """The stricter promise can hold where the weaker cannot, as it leaves fewer matchable."""
+    if policy.no_member_loses != AVERAGE or not holds(replace(policy, no_member_loses=EVERY_PLAN)):
+        return ""
+    return (
+        "Or require that no member loses in any plan, and not only on average. A lottery then "
+        "exists, without the patients who can only be matched at a member's loss."
+    )
 
 
 def _rules(policy: Policy) -> list[Rule]:
