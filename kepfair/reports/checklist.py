@@ -103,6 +103,9 @@ def _warnings(programme: OpenProgramme, pool: Pool, solution: Solution) -> Itera
         yield " ".join([status_words(solution), *doubts])
     yield empty_plan_warning(solution)
     yield from losing_words(solution)
+    if agreed := programme.state.policy.balances:
+        amounts = ", ".join(f"{member} {amount:+d}" for member, amount in agreed)
+        yield f"The balances include amounts that were set by hand: {amounts}."
     yield from stale_warnings(programme, pool, solution)
     for warning in programme.seen.version.warnings:
         yield f"When the pool was read: {warning}"

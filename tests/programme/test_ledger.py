@@ -219,3 +219,15 @@ def test_the_checklist_warns_of_a_member_that_loses_by_pooling(tmp_path):
     warnings = checklist(programme._opened, programme.pool, solution).warnings
     losses = [warning for warning in warnings if "could have alone" in warning]
     assert losers and all(name in loss for name, loss in zip(losers, losses, strict=True))
+
+
+def test_the_checklist_tells_a_balance_that_was_set_by_hand_from_one_that_was_carried(programme):
+    def by_hand():
+        warnings = checklist(programme._opened, programme.pool, programme.solve()).warnings
+        return [warning.split(": ")[1] for warning in warnings if "set by hand" in warning]
+
+    run_round(programme)
+    programme.next_round()
+    assert programme.policy.balances and by_hand() == []
+    programme.change(balances={"North": 3, "West": -1})
+    assert by_hand() == ["North +2."]
