@@ -79,7 +79,11 @@ def remove_rules(programme: OpenProgramme, rules: Collection[Key]) -> None:
 def adopt_changes(
     programme: OpenProgramme, what: str, changes: Sequence[Change], plans_for_failures: bool | None
 ) -> None:
-    """Take the choices among these changes, and each rule or guarantee that they add."""
+    """Take the choices among these changes, and each rule or guarantee that they add.
+
+    A balance is no rule, so one that was only tried out never enters the ledger.
+    """
+    changes = [change for change in changes if change.setting != "balances"]
     with programme.action(Permission.EDIT) as action:
         additions = [c for c in changes if c.before is None and (c.item or c.setting in GUARANTEES)]
         _apply(action, what, [*_choices_in(action, changes), *additions], plans_for_failures)

@@ -11,6 +11,9 @@ from kepfair.cli import main
 from kepfair.programme.draws import seal_lottery
 from kepfair.programme.facts import why_or_why_not
 from kepfair.programme.rounds import take_back
+from kepfair.programme.settings import changes_between
+from kepfair.programme.state import WhatIf
+from kepfair.programme.what_ifs import adopt_what_if
 from kepfair.reports.checklist import checklist
 from kepfair.reports.ledger_words import ledger_bytes
 from kepfair.samples import sample_pool
@@ -231,3 +234,10 @@ def test_the_checklist_tells_a_balance_that_was_set_by_hand_from_one_that_was_ca
     assert programme.policy.balances and by_hand() == []
     programme.change(balances={"North": 3, "West": -1})
     assert by_hand() == ["North +2."]
+
+
+def test_adopting_a_what_if_takes_its_rule_and_leaves_the_ledger_alone(programme):
+    tried = replace(programme.policy, max_imbalance=1, balances={"East": 2, "West": -2})
+    what_if = WhatIf("Owing", tuple(changes_between(programme.policy, tried)))
+    staying = adopt_what_if(programme._opened, what_if)
+    assert programme.policy.max_imbalance == 1 and ledger(programme) == {} and len(staying) == 2

@@ -29,10 +29,12 @@ _CRITERIA, _POINTS, _FAILURES, _CLAIMS = "Criteria", "Points", "Failures", "Wait
 _COMPATIBLE, _MEMBERS = "Compatible pairs", "Centres and countries"
 SETTINGS = _CRITERIA, _POINTS, _FAILURES, _CLAIMS, _COMPATIBLE
 _TITLE = "Your programme: today's rule, criteria, points, failures and waiting"
+_MEMBERS_TITLE = "Your programme: today's rule, criteria, points, failures, waiting and centres"
 
 
-def programme_panel(tabs: Sequence[str] = (TODAY, *SETTINGS), title: str = _TITLE) -> Panel:
+def programme_panel(tabs: Sequence[str] = (TODAY, *SETTINGS), title: str = "") -> Panel:
     """Every tab is drawn, open or not, since a widget that is not drawn loses its value."""
+    title = title or (_MEMBERS_TITLE if _MEMBERS in tabs else _TITLE)
     return dict(zip(tabs, st.expander(title).tabs(tabs), strict=True))
 
 
