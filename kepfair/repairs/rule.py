@@ -1,4 +1,4 @@
-"""The rule that gives one repaired plan, as docs/draws.md states it.
+"""The rule that gives one repaired plan, as docs/verifying.md states it.
 
 Published repairs depend on every step here, so none may ever change. The steps leave exactly one
 plan, so it does not matter which optimum a solver finds on the way.

@@ -35,7 +35,7 @@ def edited(data, **changes):
 
 @pytest.mark.parametrize("seed", ["1", "4-11-23", " Zoë:🎲 ", "b", "c"])
 def test_the_recipe_in_the_docs_gives_the_same_draw(folder, seed):
-    manual = (ROOT / "docs" / "draws.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs" / "verifying.md").read_text(encoding="utf-8")
     (folder / "redo.py").write_text(re.search(r"```python\n(.*?)```", manual, re.S)[1])
     redone = subprocess.check_output([sys.executable, "-IS", "redo.py", "lottery.json", seed])
     assert main(["draw", "lottery.json", "--seed", seed, "--out", "record.json"]) == 0

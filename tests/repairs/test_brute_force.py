@@ -1,4 +1,4 @@
-"""Repairs against the rule in docs/draws.md, applied to every plan there is."""
+"""Repairs against the rule in docs/verifying.md, applied to every plan there is."""
 
 import hashlib
 import random

@@ -49,7 +49,7 @@ def test_a_repair_and_its_repair_tell_losses_against_the_draw():
 
 
 def test_the_commands_in_the_manual(folder, capsys):
-    manual = (ROOT / "docs" / "draws.md").read_text("utf-8").partition("## Repairs")[2]
+    manual = (ROOT / "docs" / "verifying.md").read_text("utf-8").partition("## Repairs")[2]
     ours = {"pool.xlsx": "pool.json", "D4": "d4", "P7": "p3", "P12": "p1", "A1": "alt"}
     for line in re.findall(r"^kepfair (.*)$", manual, re.MULTILINE):
         assert main([ours.get(word, word) for word in shlex.split(line)]) == 0
