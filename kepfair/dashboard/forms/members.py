@@ -120,7 +120,7 @@ def _capacities(key: str, members: Membership, start: Policy) -> list[tuple[str,
     capacities = []
     for member in chosen:
         name, most = saved.get(member, (member, len(members.patients_of(member))))
-        label = f"Most transplants for {plain_label(member)}"
+        label = f"The most that {plain_label(member)} can receive"
         capacities.append((name, st.number_input(label, 0, None, most, key=f"{key}.most {member}")))
     return capacities
 
