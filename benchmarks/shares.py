@@ -150,7 +150,8 @@ def main(args, folder):
     release = Bench(folder, python, args.time_limit, args.release.resolve())
     with ThreadPoolExecutor(args.jobs) as threads:
         work = partial(run, today, release, args.peer_limit)
-        results = list(threads.map(work, requests(args.sizes)))
+        asked = [one for one in requests(args.sizes) if one.chain in args.chains]
+        results = list(threads.map(work, asked))
     print(share_table(results), proof_table(results), sep="\n\n", end="\n\n")
     for result in results:
         if result.shares[0] < TARGETS[result.row]:
@@ -164,6 +165,7 @@ if __name__ == "__main__":
     parser.add_argument("--kep-solver", required=True, help="the Python of its environment")
     parser.add_argument("--seed", type=int, default=0, help="tune on one, and report on another")
     parser.add_argument("--sizes", type=int, nargs="+", default=SIZES, help="each pool's pairs")
+    parser.add_argument("--chains", type=int, nargs="+", default=CHAIN_CAPS, help="the chain caps")
     parser.add_argument("--peer-limit", type=float, default=8, help="in seconds (default: 8)")
     parser.add_argument("--time-limit", type=float, default=40, help="of a long run (default: 40)")
     parser.add_argument("--jobs", type=int, default=1, help="requests at a time (default: 1)")

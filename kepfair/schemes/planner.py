@@ -182,8 +182,9 @@ class Planner:
 
     def _answer(self, request: SolveRequest, run: PolicyRun) -> Solution:
         def best_so_far() -> Solution | None:
-            solution = request.answer(run, "unproven")
-            return None if solution.gap is None else solution
+            # Checking a lottery's plans takes far longer than finding that it has no bound yet.
+            is_bounded = math.isfinite(run.incumbent().gap)
+            return request.answer(run, "unproven") if is_bounded else None
 
         self._reporter.best = best_so_far
         stop = None

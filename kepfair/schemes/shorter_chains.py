@@ -11,8 +11,10 @@ from kepfair.errors import StoppedEarly
 from kepfair.fairness.concepts import CONCEPTS
 from kepfair.fairness.policy import Policy
 from kepfair.lottery.solution import Solution
+from kepfair.pool.model import Pool
 from kepfair.schemes.instance.cache import Instances
 from kepfair.schemes.instance.instance import Instance
+from kepfair.schemes.instance.member_limits import joined
 from kepfair.schemes.objectives.choice import new_run
 from kepfair.schemes.objectives.run import PolicyRun
 from kepfair.schemes.objectives.tradeoff import TradeOff
@@ -24,6 +26,8 @@ from kepfair.solver.model.plans import Mixture
 
 # The first lottery's chain cap is at least this, and at least so far below the policy's.
 _LEAST_CAP, _LEAST_SAVED = 4, 2
+# With fewer patients than this it may be one more. Beyond that its own relaxation takes too long.
+_LARGE = 300
 
 
 def with_shorter_chains(policy: Policy, cap: int = Policy().max_chain) -> Policy | None:
@@ -39,7 +43,7 @@ def with_shorter_chains(policy: Policy, cap: int = Policy().max_chain) -> Policy
 
 
 def for_first_lottery(policy: Policy, instance: Instance) -> Policy | None:
-    """The policy with the shortest chains that reach all its patients, if that saves much."""
+    """The policy with short chains, which reach everybody if they can, where that saves much."""
     is_trade_off = CONCEPTS[policy.concept].program is not None
     if not (policy.can_fail and is_trade_off and instance.is_worth_a_rough_solve):
         return None
@@ -49,6 +53,7 @@ def for_first_lottery(policy: Policy, instance: Instance) -> Policy | None:
         return None
     shortest = map(graph.shortest_exchange, range(graph.n))
     cap = max(_LEAST_CAP, *(int((plan != NOBODY).sum()) for plan in shortest if plan is not None))
+    cap = min(cap, _LEAST_CAP + 1 if graph.n < _LARGE else _LEAST_CAP)
     return with_shorter_chains(policy, cap) if cap + _LEAST_SAVED <= policy.max_chain else None
 
 
@@ -80,12 +85,14 @@ def solve_after_shorter_chains(
 
     reporter.best = best_so_far
     try:
+        reporter.step(math.nan, math.nan, len(first.instance.plans))
         _trade_off(first).solve_roughly()
         reporter.begin("listing exchanges")
         reporter.step(math.nan, math.nan, len(first.instance.plans))
         run = _new_run(request)
         search = _trade_off(run).search
-        search.front.points["shorter chains"] = search.point(_carried_over(first, run.instance))
+        start = _carried_over(short.answer(first, "unproven"), run.instance, request.pool)
+        search.front.points["shorter chains"] = search.point(start)
         run.solve()
     except (Stopped, TooManyChains):
         return best_so_far(), own_run()
@@ -104,9 +111,7 @@ def _trade_off(run: PolicyRun) -> TradeOff:
     return run.objective
 
 
-def _carried_over(run: PolicyRun, instance: Instance) -> Mixture:
-    """The run's best lottery, as one of an instance with longer chains and the same patients."""
-    short, mixture = run.instance, run.incumbent().mixture
-    assert short.graph.patients == instance.graph.patients
-    numbers = [instance.plans.add(plan) for plan in short.plans.donors(mixture.plans)]
-    return instance.plans.mix(numbers, mixture.shares)
+def _carried_over(short: Solution, instance: Instance, pool: Pool) -> Mixture:
+    """A lottery with shorter chains, as one of this instance."""
+    numbers = [instance.plans.add(joined([plan], instance.graph, pool)) for plan in short.plans]
+    return instance.plans.mix(numbers, short.probabilities)
