@@ -59,7 +59,8 @@ def checked(programme, solution=None, outcome="confirmed"):
 
 
 def sealed(programme, solution=None, source="dice"):
-    confirm_reading(programme)
+    if not programme.state.is_reading_confirmed:  # Any action also shows what others have done.
+        confirm_reading(programme)
     return seal_lottery(programme, checked(programme, solution), source)
 
 
