@@ -56,9 +56,10 @@ def test_results_are_the_librarys_whatever_the_workers_and_after_a_kill(printed,
     with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
         wait_until(lambda: journal_lines(tmp_path) >= 1, "the first run")
         process.kill()
-    assert journal_lines(tmp_path) < 8
+    runs = 4 * 3  # Each history has both policies, and a further run for the causes.
+    assert journal_lines(tmp_path) < runs
     assert printed("simulate", "--out", tmp_path, "--json") == whole
-    assert journal_lines(tmp_path) == 8
+    assert journal_lines(tmp_path) == runs
     printed(*BOTH, "--histories", 5, "--out", tmp_path)
     assert journal_lines(tmp_path) == 10
     assert "another way" in printed(*BOTH, "--recourse", "none", "--out", tmp_path, code=2)
