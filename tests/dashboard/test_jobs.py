@@ -1,4 +1,5 @@
 import threading
+from unittest.mock import Mock
 
 import pytest
 
@@ -79,7 +80,10 @@ def test_a_spare_job_gives_way_only_when_it_is_in_the_way(gates, limit, lane, yi
     assert spare.cancelled() == yields
 
 
-def test_a_long_solve_keeps_a_short_history_of_its_plans():
+@pytest.mark.parametrize("does_tick", [True, False])
+def test_a_long_solve_keeps_a_short_history_of_its_plans(does_tick, monkeypatch):
+    if not does_tick:
+        monkeypatch.setattr("kepfair.dashboard.jobs.progress.time", Mock(monotonic=lambda: 1.0))
     log = ProgressLog()
     for count in range(5000):
         log(Progress("phase", count, None, None, count))

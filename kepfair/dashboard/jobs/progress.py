@@ -55,4 +55,6 @@ class ProgressLog:
 
 def _thinned(found: tuple[Point, ...], seconds: float) -> tuple[Point, ...]:
     """The last point of every so many seconds."""
+    if not seconds:
+        return found[-1:]  # Windows's clock may not have ticked yet.
     return tuple({point[0] // seconds: point for point in found}.values())
