@@ -61,7 +61,7 @@ def test_results_are_the_librarys_whatever_the_workers_and_after_a_kill(printed,
     assert printed("simulate", "--out", tmp_path, "--json") == whole
     assert journal_lines(tmp_path) == runs
     printed(*BOTH, "--histories", 5, "--out", tmp_path)
-    assert journal_lines(tmp_path) == 10
+    assert journal_lines(tmp_path) == runs + 3
     assert "another way" in printed(*BOTH, "--recourse", "none", "--out", tmp_path, code=2)
 
 
