@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from kepfair.dashboard.components.page import link, open_page
+from kepfair.dashboard.components.navigation import link
+from kepfair.dashboard.components.page import open_page
 from kepfair.dashboard.components.starting import first_steps
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.views.home import worked_example
@@ -15,7 +16,7 @@ STEPS = {
     "Draw": "Confirm and seal the lottery, then draw one plan in a way that anyone can check.",
 }
 
-with open_page("Fair lotteries for kidney exchange", needs=Permission.VIEW) as session:
+with open_page("Home", needs=Permission.VIEW) as session:
     say(
         "A pool of patients and donors allows many exchange plans, and whichever is chosen leaves "
         "somebody out. A lottery over plans shares the chances by a rule that you can state and "

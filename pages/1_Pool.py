@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from kepfair.dashboard.components.page import link, open_page
+from kepfair.dashboard.components.navigation import link
+from kepfair.dashboard.components.page import open_page
 from kepfair.dashboard.components.starting import offer_last_workspace
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.views.pool.overview import pool_view

@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from kepfair.dashboard.components.page import PAGES, open_page
+from kepfair.dashboard.components.navigation import PAGES
+from kepfair.dashboard.components.page import open_page
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.views.workspaces import importer, workspace_card
 from kepfair.programme.roles import Permission

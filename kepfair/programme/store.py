@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from kepfair.errors import InputError
-from kepfair.fairness.policy import Policy, Priority, without_members
+from kepfair.fairness.policy import Policy, Priority, recommended, without_members
 from kepfair.importing.pools import LoadedPool
 from kepfair.programme.archive import archive_bytes, check_archive, restore
 from kepfair.programme.database import DATABASE, Database, data_folder, now
@@ -235,11 +235,12 @@ def rename_programme(programme: OpenProgramme, name: str) -> None:
 
 
 def starting_policy(other: Policy) -> Policy:
-    """What a new programme takes from the one in use. An id or a column may mean something else
-    in another pool, so whatever needs one stays behind."""
-    bare = replace(
-        without_members(other), must_match=(), ruled_out=(), floors=(), priority=Priority()
-    )
+    """The policy of a new programme: the recommended setting, with the choices of the one in use.
+
+    An id or a column may mean something else in another pool, so whatever needs one stays behind.
+    """
+    shared = recommended(without_members(other))
+    bare = replace(shared, must_match=(), ruled_out=(), floors=(), priority=Priority())
     return replace(bare, criteria=(), points=(), claims=None, current=None, utility="transplants")
 
 

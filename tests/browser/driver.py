@@ -5,6 +5,8 @@ from urllib.parse import urlsplit
 
 from playwright.sync_api import TimeoutError, expect
 
+from kepfair.dashboard.components.navigation import label_of, title_of
+
 PATIENCE = 90_000
 SETTLED = """() => {
     const app = document.querySelector('[data-testid=stApp]');
@@ -70,9 +72,10 @@ class App:
         self.settle()
 
     def go(self, name):
-        """Follow the sidebar's link."""
-        self.page.locator(".st-key-navigation").get_by_role("link", name=name).click()
-        expect(self.page.locator("h1")).to_have_text(name)
+        """Follow the sidebar's link to the page that has this name in its address."""
+        link = self.page.locator(".st-key-navigation").get_by_role("link", name=label_of(name))
+        link.click()
+        expect(self.page.locator("h1")).to_have_text(title_of(name))
         self.settle()
 
     def button(self, label, within=None):

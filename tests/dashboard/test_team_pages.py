@@ -8,7 +8,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from kepfair.dashboard.components import widgets
-from kepfair.dashboard.components.page import PAGES
+from kepfair.dashboard.components.navigation import PAGES
 from kepfair.dashboard.server.hosting import SIGN_IN_VARIABLE
 from kepfair.errors import InputError
 from kepfair.fairness.policy import Policy

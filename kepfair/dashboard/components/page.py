@@ -9,6 +9,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from kepfair.dashboard.components.actions import action, guarded, point_to_the_top, show_failures
 from kepfair.dashboard.components.guard import is_shared, require_owner, sign_out_button, visitor
+from kepfair.dashboard.components.navigation import PAGES, help_link, navigation, title_of
 from kepfair.dashboard.components.overview import overview_view
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.jobs.queue import explained
@@ -17,31 +18,17 @@ from kepfair.dashboard.server.pauses import shorten_pauses
 from kepfair.dashboard.session import Session
 from kepfair.programme.roles import Permission
 from kepfair.reports.log_words import news_words
-from kepfair.samples import app_folder
 
 _HERE = Path(__file__).parent
+_SHEETS = sorted((_HERE / "styles").glob("*.css"))
+_STYLE = f"<style>{''.join(sheet.read_text('utf-8') for sheet in _SHEETS)}</style>"
 _SECONDS_BETWEEN_CHECKS = 10
 _NEWS_SHOWN = 5
-_ICONS = {
-    "Home": "home",
-    "Pool": "hub",
-    "Scheme": "balance",
-    "Compare": "compare_arrows",
-    "Draw": "confirmation_number",
-    "Over time": "timeline",
-    "Study": "query_stats",
-    "Workspaces": "folder_open",
-    "Team": "group",
-}
-PAGES = {"Home": "app.py"} | {
-    path.stem.partition("_")[2].replace("_", " "): f"pages/{path.name}"
-    for path in sorted((app_folder() / "pages").glob("*.py"))
-}
 
 
 @contextmanager
 def open_page(
-    title: str, purpose: str = "", needs: Permission = Permission.EDIT
+    page: str, purpose: str = "", needs: Permission = Permission.EDIT
 ) -> Iterator[Session]:
     """Check who is there, draw what all pages share, and show any failure in plain words.
 
@@ -49,10 +36,12 @@ def open_page(
     """
     # The icon is the left end of the logo.
     logo = (_HERE / "logo.svg").read_text("utf-8")
+    title = title_of(page)
     st.set_page_config(f"{title} · kepfair", logo, "wide", initial_sidebar_state=230)
     st.logo(logo.replace("0 0 32 32", "0 0 120 32"), size="large", icon_image=logo)
-    st.html(_HERE / "style.css")
-    st.title(title, anchor=False)
+    st.html(_STYLE)
+    heading = st.container(horizontal=True, vertical_alignment="center", key="heading")
+    heading.title(title, anchor=False)
     if purpose:
         st.caption(purpose)
     top = st.container()
@@ -61,24 +50,21 @@ def open_page(
         WORKERS.keep_warm()
         shorten_pauses()
         session = Session(owner)
+        with heading:
+            help_link(session, page)
         with top:
             show_failures(news_words(session.news[-_NEWS_SHOWN:], session.owner))
             if session.notice:
                 say(session.notice, "warning")
         with st.sidebar:
             _sidebar(session)
-        if page := session.memory.pop("go to", None):
-            session.go(PAGES[page])
+        if wanted := session.memory.pop("go to", None):
+            session.go(PAGES[wanted])
         if not session.may(needs):
-            overview_view(session, title)
+            overview_view(session, page)
             st.stop()
         yield session
         session.replace_stale_form()
-
-
-def link(session: Session, page: str, label: str = "") -> None:
-    icon = f":material/{_ICONS.get(page, 'description')}:"
-    st.page_link(PAGES[page], label=label or page, icon=icon, query_params=session.address)
 
 
 @contextmanager
@@ -101,10 +87,7 @@ def _watch_sign_in() -> None:
 
 
 def _sidebar(session: Session) -> None:
-    with st.container(gap="xsmall", key="navigation"):
-        for page in PAGES:
-            if session.owner or page != "Team":
-                link(session, page)
+    navigation(session)
     if names := session.programmes:
         key = f"programme {session.programme_id} {list(names.values())}"
         st.selectbox(

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from kepfair.dashboard.components.page import PAGES, link
+from kepfair.dashboard.components.navigation import PAGES, link
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.session import Session
 from kepfair.importing.pools import LoadedPool

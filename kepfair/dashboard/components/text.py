@@ -11,7 +11,7 @@ from typing import Literal
 
 import streamlit as st
 
-Tone = Literal["plain", "lead", "small", "info", "good", "warning", "error"]
+Tone = Literal["plain", "lead", "small", "group", "info", "good", "warning", "error"]
 _ROWS_AT_ONCE = 24
 _LONG_WORD = re.compile(r"\S{40}")
 _ROLES = {"info": "status", "good": "status", "warning": "alert", "error": "alert"}

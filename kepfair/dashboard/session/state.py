@@ -210,7 +210,7 @@ class Session:
 
     def _starting_policy(self) -> Policy:
         has_policy = self.programmes and self.may(Permission.SEE_IDS)
-        return starting_policy(self.policy) if has_policy else Policy()
+        return starting_policy(self.policy if has_policy else Policy())
 
     def _catch_up(self) -> None:
         self.programmes = self.workspace.programmes()

@@ -6,7 +6,7 @@ import streamlit as st
 
 from kepfair.dashboard.components.actions import guarded
 from kepfair.dashboard.components.kept import delete_made_from
-from kepfair.dashboard.components.page import PAGES
+from kepfair.dashboard.components.navigation import PAGES
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.components.widgets import download
 from kepfair.dashboard.jobs.solving import forget

@@ -5,7 +5,7 @@ from uuid import uuid4
 import streamlit as st
 
 from kepfair.dashboard.components.actions import action
-from kepfair.dashboard.components.page import PAGES
+from kepfair.dashboard.components.navigation import PAGES
 from kepfair.dashboard.components.scenarios import edited_pool, scenario_task, scenario_words
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.forms.policy import policy_form

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import streamlit as st
 
-from kepfair.dashboard.components.page import link
+from kepfair.dashboard.components.navigation import link
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.jobs.solving import Task
 from kepfair.dashboard.session import Session

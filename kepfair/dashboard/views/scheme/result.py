@@ -10,7 +10,7 @@ from kepfair.dashboard.components.figures import key_figures
 from kepfair.dashboard.components.grouping import pick_column
 from kepfair.dashboard.components.headline import headline
 from kepfair.dashboard.components.live import rerun_after
-from kepfair.dashboard.components.page import link
+from kepfair.dashboard.components.navigation import link
 from kepfair.dashboard.components.patients import patient_facts, unmatchable_table
 from kepfair.dashboard.components.plan import plans_view
 from kepfair.dashboard.components.text import say, table
