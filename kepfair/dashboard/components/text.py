@@ -11,6 +11,8 @@ from typing import Literal
 
 import streamlit as st
 
+from kepfair.reports.glossary import TERMS
+
 Tone = Literal["plain", "lead", "small", "group", "info", "good", "warning", "error"]
 _ROWS_AT_ONCE = 24
 _LONG_WORD = re.compile(r"\S{40}")
@@ -24,11 +26,15 @@ def say(text: str, tone: Tone = "plain", title: str = "") -> None:
 
 
 def table(
-    rows: Sequence[Mapping[str, object]], numbers: Sequence[str] = (), whole: bool = False
+    rows: Sequence[Mapping[str, object]],
+    numbers: Sequence[str] = (),
+    whole: bool = False,
+    terms: Sequence[str] = (),
 ) -> None:
     """A table with the first row's keys as headings. Columns in `numbers` align right.
 
-    A long one scrolls, and says so, unless it must be seen `whole`.
+    A long one scrolls, and says so, unless it must be seen `whole`. The glossary's `terms`
+    are defined under it.
     """
     if not rows:
         return
@@ -43,8 +49,21 @@ def table(
     note = f'<div class="kep-small">{len(rows):,} rows: scroll for the rest.</div>' if long else ""
     st.html(
         f'<div class="kep-table{scrolls}"><table><thead><tr>{head}</tr></thead>'
-        f"<tbody>{body}</tbody></table></div>{note}"
+        f"<tbody>{body}</tbody></table></div>{note}{_meanings(terms)}"
     )
+
+
+def meanings(*terms: str) -> None:
+    """The glossary's definitions of these terms, folded, for what can have no tooltip."""
+    st.html(_meanings(terms))
+
+
+def _meanings(terms: Sequence[str]) -> str:
+    entries = "".join(
+        f"<dt>{escape(TERMS[key].label)}</dt><dd>{escape(TERMS[key].meaning)}</dd>" for key in terms
+    )
+    summary = "<summary>What the words mean</summary>"
+    return f'<details class="kep-meanings">{summary}<dl>{entries}</dl></details>' if terms else ""
 
 
 def _cell(value: object) -> str:
