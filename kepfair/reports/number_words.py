@@ -33,7 +33,7 @@ def signed(change: float, digits: int = 2) -> str:
 
 def points(change: float) -> str:
     """A change in a chance, in percentage points."""
-    return f"{signed(100 * change, 1)} points"
+    return f"{signed(100 * change, 1)} percentage points"
 
 
 def _significant(value: float, digits: int) -> str:

@@ -1,78 +1,94 @@
 """A lottery's key figures."""
 
+from typing import NamedTuple
+
 import streamlit as st
 
-from kepfair.dashboard.components.origin import origin_words
 from kepfair.dashboard.components.text import say
-from kepfair.fairness.policy import Policy
-from kepfair.lottery.comparison import counted_patients
+from kepfair.lottery.comparison import SAME, counted_patients, with_zeros
 from kepfair.lottery.measures import measure
 from kepfair.lottery.solution import Solution
 from kepfair.pool.listing import counted
 from kepfair.programme.results import Result
-from kepfair.reports.labels import best_plan_words, lowest_chance, worst_plan_label
+from kepfair.reports.glossary import define
+from kepfair.reports.labels import best_plan_words, worst_plan_label
 from kepfair.reports.number_words import number, percent, signed
-from kepfair.reports.policy_words import comparator_name, rule_name, under_rules
+from kepfair.reports.policy_words import rule_name, under_rules
 
 # More figures than this in a row would have their labels cut short.
 _ACROSS = 4
 
 
+class _Figure(NamedTuple):
+    label: str
+    value: str
+    aside: str
+    meaning: str
+
+
 def figure_rows(solution: Solution) -> None:
-    figures = list(_figures(solution).items())
+    figures = _figures(solution)
     across = len(figures) if len(figures) <= _ACROSS else 3
     for first in range(0, len(figures), across):
-        for column, (label, shown) in zip(st.columns(across), figures[first:], strict=False):
-            column.metric(label, shown[0], shown[1] or None, delta_color="off", delta_arrow="off")
+        row = st.columns(across)
+        for column, (label, value, aside, meaning) in zip(row, figures[first:], strict=False):
+            column.metric(label, value, aside or None, "off", help=meaning, delta_arrow="off")
 
 
 def key_figures(result: Result) -> None:
-    solution = result.solution
+    solution, policy = result.solution, result.solution.policy
     figure_rows(solution)
-    proof = "Proven optimal." if solution.status == "optimal" else "Not proven optimal."
-    say(
-        f"{proof} A lottery over {counted(len(solution.plans), 'plan')}, for "
-        f"{counted(len(solution.matchable), 'matchable patient')}. "
-        f"{_comparator_words(solution.policy)} {origin_words(result)}",
-        "small",
-    )
+    proof = "proven" if solution.status == "optimal" else "not proven"
+    plans = counted(len(solution.plans), "plan")
+    words = f"The lottery has {plans}, and is {proof} best for this policy."
+    if policy.can_fail:
+        words += " Transplants and chances count only those that go ahead."
+    if policy.current is None and under_rules(policy):
+        words += (
+            " The plan that it is compared with keeps your rules too, so their cost is not shown."
+        )
+    say(words, "small")
 
 
-def _figures(solution: Solution) -> dict[str, tuple[str, str]]:
-    """Each figure by its label, with any aside to go under it."""
+def _figures(solution: Solution) -> list[_Figure]:
     can_fail = solution.policy.can_fail
     planned = f"of {number(solution.planned_transplants, 2)} planned" * can_fail
-    figures = {"Expected transplants": (number(solution.transplants, 2), planned)}
-    theirs = solution.transplants_under(solution.comparator)
-    figures |= {
-        f"Against {comparator_name(solution.policy)}": (
-            signed(solution.transplants - theirs),
-            f"which expects {number(theirs, 2)}",
-        ),
-        "Lowest chance": _lowest(solution),
-        worst_plan_label(can_fail): (str(measure(solution).fewest_transplants), ""),
-    }
+    mean, fewest = number(solution.transplants, 2), str(measure(solution).fewest_transplants)
+    figures = [
+        _Figure("Transplants on average", mean, planned, define("transplants on average")),
+        _change(solution),
+        _lowest(solution),
+        _Figure(worst_plan_label(can_fail), fewest, "", define("transplants at worst")),
+    ]
     if solution.policy.utility == "score":
-        figures["Expected score"] = (number(solution.utility, 1), "")
+        figures.append(
+            _Figure("Score on average", number(solution.utility, 1), "", define("score"))
+        )
     return figures
 
 
-def _lowest(solution: Solution) -> tuple[str, str]:
-    lowest, aside = lowest_chance(solution)
-    if solution.policy.can_fail and solution.chances and not aside:
-        patient = min(solution.chances, key=solution.chances.__getitem__)
-        aside = f"{percent(solution.planned_chances[patient])} planned"
-    count = len(counted_patients([solution]))
-    among = f"among the {count:,} who can be matched"
-    is_all = count == len({*solution.matchable, *solution.unmatchable})
-    return lowest, "; ".join(filter(None, ["" if is_all else among, aside]))
-
-
-def _comparator_words(policy: Policy) -> str:
-    ahead = " Transplants and chances are those that go ahead." * policy.can_fail
+def _change(solution: Solution) -> _Figure:
+    policy, theirs = solution.policy, solution.transplants_under(solution.comparator)
+    change = solution.transplants - theirs
     if policy.current is not None:
-        return f"Costs and gains are against the plan of the {rule_name(policy.current)}.{ahead}"
-    best = best_plan_words(policy)
-    if under_rules(policy):
-        best += ", so the difference from it leaves out what the rules cost"
-    return f"The baseline is one plan with {best}.{ahead}"
+        label, plan = "Against the current rule", f"the plan of the {rule_name(policy.current)}"
+    else:
+        label = f"Against the {'top score' if policy.utility == 'score' else 'maximum'}"
+        plan = f"one plan with {best_plan_words(policy)}"
+    share = f" The difference is {percent(abs(change) / theirs)} of those." if theirs else ""
+    meaning = f"This lottery's transplants on average, less those of {plan}.{share}"
+    return _Figure(label, signed(change), f"of {number(theirs, 2)} transplants", meaning)
+
+
+def _lowest(solution: Solution) -> _Figure:
+    """Those whom the policy leaves out count, with a chance of 0."""
+    chances = with_zeros(solution.chances, counted_patients([solution]))
+    some = {name: chance for name, chance in chances.items() if chance > SAME}
+    lowest, aside = min(chances.values(), default=None), ""
+    if without := len(chances) - len(some):
+        others = f"; next {percent(min(some.values()))}" if some else ""
+        aside = f"for {counted(without, 'patient')}{others}"
+    elif solution.policy.can_fail and some:
+        aside = f"{percent(solution.planned_chances[min(some, key=some.__getitem__)])} planned"
+    among = f"The lowest among the {counted(len(chances), 'patient')} who can be in an exchange."
+    return _Figure("Lowest chance", percent(lowest), aside, f"{among}\n\n{define('chance')}")

@@ -8,7 +8,7 @@ from kepfair.charts.front import front_chart
 from kepfair.dashboard.components.actions import action
 from kepfair.dashboard.components.figures import key_figures
 from kepfair.dashboard.components.grouping import pick_column
-from kepfair.dashboard.components.headline import headline
+from kepfair.dashboard.components.headline import headline_view
 from kepfair.dashboard.components.live import rerun_after
 from kepfair.dashboard.components.navigation import link
 from kepfair.dashboard.components.patients import patient_facts, unmatchable_table
@@ -58,7 +58,7 @@ _SAID_ELSEWHERE = ("not_proven", "nobody_matchable", *_WEAKNESSES)
 def result_view(session: Session, result: Result) -> None:
     pool, solution = session.pool, result.solution
     with st.container(key="headline"):
-        say(headline(solution), "lead")
+        headline_view(solution)
         if causes := difference_words(solution):
             say(causes)
     if not solution.matchable:
