@@ -56,7 +56,7 @@ def _uk_score(table: "ExchangeTable") -> "Array":
 TRANSPLANTS = Measure(
     name="transplants",
     label="Most transplants",
-    meaning="The patients who are planned to get a kidney.",
+    meaning="The number of patients who are planned to get a kidney.",
     value=lambda table: table.transplants,
     is_additive=True,
 )
@@ -72,7 +72,7 @@ SCORE = Measure(
 EXPECTED = Measure(
     name="expected",
     label="Most expected to go ahead",
-    meaning="The transplants, or the score, that can be expected once some have failed.",
+    meaning="The transplants, or their score, that go ahead on average once some have failed.",
     value=None,
     is_count=False,
     is_additive=True,
@@ -81,7 +81,7 @@ _OTHERS = (
     Measure(
         name="two-ways",
         label="Most effective two-way exchanges",
-        meaning="Exchanges of two, and those of three that have a back-arc to fall back on.",
+        meaning="Exchanges of two, and those exchanges of three that have a fallback option.",
         value=lambda table: 1 * ((table.width == 2) | (_back_arcs(table) > 0)),
     ),
     Measure(
@@ -93,14 +93,14 @@ _OTHERS = (
     ),
     Measure(
         name="back-arcs",
-        label="Most back-arcs",
-        meaning="The smaller exchanges that three-way ones could fall back on.",
+        label="Most fallback options (back-arcs)",
+        meaning="Ways for part of a three-way exchange to go ahead if one transplant fails.",
         value=_back_arcs,
     ),
     Measure(
         name="uk-score",
         label="Highest UK score",
-        meaning="The score, with the UK's points for donors of like age.",
+        meaning="The score, plus the points that the UK gives when donors are close in age.",
         value=_uk_score,
         is_count=False,
         needs_scores=True,

@@ -60,9 +60,9 @@ RULES = {
 }
 OVER_TIME = Preset(
     "Over-time lottery",
-    "It plans for failed crossmatches, gives most points to those least likely to be matched "
-    "later, and shares chances among the plans within 0.5% of the best. It was fitted to simulated "
-    "UK-like programmes.",
+    "It allows for failed crossmatches, gives most points to the patients who are least likely to "
+    "be matched later, and draws among the plans within 0.5% of the best. It was tuned on "
+    "simulated programmes like the UK's.",
     {
         "concept": "nash",
         "scheme": "single",

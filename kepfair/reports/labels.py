@@ -1,16 +1,25 @@
 """Results in plain words. They hold users' ids, so show them as text."""
 
 from kepfair.fairness.concepts import CONCEPTS
-from kepfair.fairness.policy import BY_PRA, FAILURE_BANDS, LIVING_DONOR_BANDS, Policy, Priority
+from kepfair.fairness.policy import (
+    BY_PRA,
+    FAILURE_BANDS,
+    LIVING_DONOR_BANDS,
+    RECOMMENDED_MAX_LOSS,
+    CurrentRule,
+    Policy,
+    Priority,
+    recommended,
+)
 from kepfair.lottery.comparison import counted_patients, is_one_plan
 from kepfair.lottery.solution import Solution
 from kepfair.pool.listing import counted
 from kepfair.pool.plan import Plan
 from kepfair.reports.member_words import member_labels
 from kepfair.reports.number_words import number, percent
-from kepfair.reports.policy_words import policy_title, rule_name, under_rules
+from kepfair.reports.policy_words import policy_name, policy_title, rule_name, under_rules
 
-PRIORITY_CONCEPTS = " and ".join(c.title for c in CONCEPTS.values() if c.uses_priority)
+PRIORITY_CONCEPTS = " and ".join(f"“{c.label}”" for c in CONCEPTS.values() if c.uses_priority)
 
 
 def lowest_chance(solution: Solution) -> tuple[str, str]:
@@ -53,27 +62,43 @@ def row_label(policy: Policy) -> str:
 
 def policy_label(policy: Policy, *, with_concept: bool = True) -> str:
     """The policy on one line, with whatever differs from the defaults."""
-    parts = [policy_title(policy)] if with_concept else []
+    parts = [policy_name(policy)] if with_concept else []
     if policy.weights != (1, 1) and (policy.scheme != "single" or not with_concept):
         parts.append(f"weights {ratio(policy.weights)}")
-    caps = f"cycle cap {policy.max_cycle}, chain cap {policy.max_chain}"
-    return " · ".join([*parts, caps, *rule_labels(policy)])
+    return " · ".join([*parts, caps_label(policy), *rule_labels(policy)])
+
+
+def caps_label(owner: Policy | CurrentRule) -> str:
+    cycles = f"cycles of up to {owner.max_cycle}" if owner.max_cycle > 1 else "no cycles"
+    return f"{cycles}, " + (
+        f"chains of up to {owner.max_chain}" if owner.max_chain else "no chains"
+    )
 
 
 def rule_labels(policy: Policy) -> list[str]:
     """A few words for each safeguard and rule in use."""
     labels = {
-        f"loss limit {policy.max_loss}": policy.max_loss is not None,
-        "maximal": policy.maximal,
-        "even ties": policy.even_ties,
-        "by score": policy.utility == "score",
-        "own priority": policy.priority != Priority(),
-        f"{len(policy.must_match)} must be matched": policy.must_match,
-        f"{len(policy.ruled_out)} ruled out": policy.ruled_out,
-        counted(len(policy.floors), "floor"): policy.floors,
+        "transplants counted by score": policy.utility == "score",
+        "your own priority group": policy.priority != Priority(),
+        f"{counted(len(policy.must_match), 'patient')} must be matched": policy.must_match,
+        f"{counted(len(policy.ruled_out), 'transplant')} ruled out": policy.ruled_out,
+        f"a minimum for {counted(len(policy.floors), 'group')}": policy.floors,
     }
     own = [label for label, in_use in labels.items() if in_use]
-    return own + programme_labels(policy) + member_labels(policy)
+    return safeguard_labels(policy) + own + programme_labels(policy) + member_labels(policy)
+
+
+def safeguard_labels(policy: Policy) -> list[str]:
+    if policy == recommended(policy) and policy.max_loss == RECOMMENDED_MAX_LOSS:
+        return ["recommended setting"]
+    lost = counted(policy.max_loss or 0, "transplant")
+    labels = {
+        f"at most {lost} given up": policy.max_loss,
+        "no transplant given up": policy.max_loss == 0,
+        "no harmless exchange left out": policy.maximal,
+        "same chance in the same position": policy.even_ties,
+    }
+    return [label for label, in_use in labels.items() if in_use]
 
 
 def programme_labels(policy: Policy) -> list[str]:
@@ -83,18 +108,18 @@ def programme_labels(policy: Policy) -> list[str]:
     rate = policy.failure if isinstance(policy.failure, float) else 0.0
     labels = {
         f"{count} {'criterion' if count == 1 else 'criteria'}{eased}": count,
-        "points": policy.points,
-        "failures by PRA": policy.failure == BY_PRA,
+        "a table of points": policy.points,
+        "crossmatches fail by PRA": policy.failure == BY_PRA,
         "living-donor rates": policy.failure_bands == LIVING_DONOR_BANDS,
-        "own bands": policy.failure_bands not in (FAILURE_BANDS, LIVING_DONOR_BANDS),
-        f"failures {percent(rate)}": rate,
-        f"dropout {percent(policy.dropout)}": policy.dropout,
-        "recourse": policy.has_recourse,
-        f"claims by {policy.claims}": policy.claims,
-        "compatible pairs": policy.compatible_pairs,
-        f"better by {policy.better_by:g}": policy.better_by,
+        "your own failure rates": policy.failure_bands not in (FAILURE_BANDS, LIVING_DONOR_BANDS),
+        f"{percent(rate)} of crossmatches fail": rate,
+        f"{percent(policy.dropout)} withdraw": policy.dropout,
+        "failed exchanges fall back": policy.has_recourse,
+        f"more weight by {policy.claims}": policy.claims,
+        "compatible pairs taken in": policy.compatible_pairs,
+        f"for a kidney that scores {policy.better_by:g} more": policy.better_by,
     }
-    against = [f"measured against the {rule_name(policy.current)}"] if policy.current else []
+    against = [f"compared with the {rule_name(policy.current)}"] if policy.current else []
     return [label for label, in_use in labels.items() if in_use] + against
 
 

@@ -1,5 +1,6 @@
 """Members, their rules and what those cost, in plain words. They hold users' names and ids."""
 
+import re
 from collections.abc import Iterator
 
 from kepfair.fairness.checks import some
@@ -12,28 +13,29 @@ from kepfair.pool.listing import counted
 
 # A smaller difference in expected transplants would be shown as 0.00.
 _SHOWN = 0.005
+_MEMBER = "centre or country"
 
 
 def member_rule_words(policy: Policy) -> Iterator[str]:
     """A sentence for the members, for each of their rules, and for their balances."""
     if policy.members is None:
         return
-    yield f"Each {policy.members} is a member of the pool."
+    yield f"The column “{policy.members}” says which centre or country each person belongs to."
     for rule in member_rules(policy):
-        yield f"{_capitalised(rule.words)}."
+        yield f"{_capitalised(_in_everyday_words(rule.words))}."
     if policy.balances:
         listed = ", ".join(f"{member} {balance:+d}" for member, balance in policy.balances)
-        yield f"Kidneys given less received in earlier rounds: {listed}."
+        yield f"Balances from earlier rounds (kidneys given minus received): {listed}."
         if policy.max_imbalance is not None:
             yield "A balance that is already beyond the limit may stay, but may not grow."
 
 
-def member_labels(policy: Policy) -> list[str]:
+def member_labels(policy: Policy, noun: str = _MEMBER) -> list[str]:
     """A few words for each setting for members that is in use."""
     labels = {
-        f"members by {policy.members}": policy.members,
-        "no member loses on average": policy.no_member_loses == AVERAGE,
-        "no member loses in any plan": policy.no_member_loses == EVERY_PLAN,
+        f"results by {policy.members}": policy.members,
+        f"no {noun} loses on average": policy.no_member_loses == AVERAGE,
+        f"no {noun} loses in any plan": policy.no_member_loses == EVERY_PLAN,
         f"imbalance at most {policy.max_imbalance}": policy.max_imbalance is not None,
         **{f"{member} receives at most {most}": True for member, most in policy.capacities},
         **{f"{first} and {second} barred": True for first, second in policy.barred},
@@ -42,16 +44,16 @@ def member_labels(policy: Policy) -> list[str]:
 
 
 def rule_cost_words(cost: RuleCost) -> str:
-    rule = f"The rule that {cost.rule}"
+    rule = f"The rule that {_in_everyday_words(cost.rule)}"
     if cost.transplants is None:
         return f"{rule} has a cost that is not known. {cost.obstacle}"
-    amount = f"{abs(cost.transplants):.2f} expected transplants"
+    amount = f"{abs(cost.transplants):.2f} transplants on average"
     price = f"costs {amount}" if cost.transplants > 0 else f"adds {amount}"
     if abs(cost.transplants) < _SHOWN:
-        price = "costs no expected transplants"
+        price = "costs no transplants on average"
     names = cost.shut_out
     whom = some(names, "patient", len(names)) if names else "nobody"
-    return f"{rule} {price}, and shuts out {whom}."
+    return f"{rule} {price}, and takes away the chance of {whom}."
 
 
 def losing_words(solution: Solution) -> Iterator[str]:
@@ -59,9 +61,14 @@ def losing_words(solution: Solution) -> Iterator[str]:
     for name, member in solution.members.items():
         alone = f"the {counted(member.alone, 'transplant')} that it could have alone"
         if member.received < member.alone - _SHOWN:
-            yield f"{name} expects {member.received:.2f}, which is fewer than {alone}."
+            yield f"{name} gets {member.received:.2f} on average, which is fewer than {alone}."
         elif member.fewest < member.alone:
             yield f"A draw can leave {name} with {member.fewest}, which is fewer than {alone}."
+
+
+def _in_everyday_words(rule: str) -> str:
+    """A rule's own words are stored with lotteries. Those that name somebody are left alone."""
+    return re.sub(r"^(no|no plan takes a) member(?= receives fewer|'s )", rf"\1 {_MEMBER}", rule)
 
 
 def _capitalised(words: str) -> str:

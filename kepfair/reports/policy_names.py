@@ -17,8 +17,8 @@ def short_name(policy: Policy) -> str:
 
 
 def member_rule_labels(policy: Policy) -> list[str]:
-    """All of `member_labels` but the first, which only names the members' column."""
-    return member_labels(policy)[1:]
+    """All of `member_labels` but the first, in the words that stored simulations are named by."""
+    return member_labels(policy, "member")[1:]
 
 
 def _title(policy: Policy) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import takewhile
 
 from kepfair.fairness.concepts import CONCEPTS
 from kepfair.fairness.criteria import EXPECTED, Criterion
@@ -17,23 +18,24 @@ from kepfair.fairness.presets import RULES
 from kepfair.lottery.solution import Solution
 from kepfair.pool.listing import counted
 from kepfair.reports.accuracy_words import accuracy_words
+from kepfair.reports.glossary import TERMS
 from kepfair.reports.member_words import member_rule_words
 
 CONCEPT_NAMES = {name: concept.title for name, concept in CONCEPTS.items()}
 CONCEPT_WORDS = {name: concept.aim for name, concept in CONCEPTS.items()}
 SCORE_WORDS = {name: c.score_words for name, c in CONCEPTS.items() if c.score_words}
 SCHEME_NAMES = {"single": "Single", "swp": "SWP", "nswp": "NSWP"}
-SCHEME_LABELS = {"single": "Fairness first", "swp": "Add the gains", "nswp": "Balance the gains"}
+SCHEME_LABELS = {"single": "Fairness first", "swp": "Weighted sum", "nswp": "Balanced"}
 SCHEME_WORDS = {
-    "single": "Put fairness first, and let transplants only break ties.",
-    "swp": "Balance transplants and fairness by the sum of their gains.",
-    "nswp": "Balance transplants and fairness by the product of their gains, so both must gain.",
+    "single": "Fairness comes first, and transplants only decide between equally fair lotteries.",
+    "swp": "The gains in transplants and in fairness are added, and the largest sum wins.",
+    "nswp": "The gains in transplants and in fairness are multiplied, so both have to gain.",
 }
 _PUBLISHED_RATES: dict[Sequence[tuple[float, float]], str] = {
-    FAILURE_BANDS: "These are a published study's baseline rates, not its living-donor rates.",
-    LIVING_DONOR_BANDS: "These are a published study's living-donor rates, not its baseline rates.",
+    FAILURE_BANDS: "These are a published study's standard rates, not its living-donor rates.",
+    LIVING_DONOR_BANDS: "These are a published study's living-donor rates, not its standard rates.",
 }
-RULED_OUT = "Ruled out"
+RULED_OUT, CURRENT, FLOORS = "Ruled out", "Current rule", "Minimums for groups"
 _Sentence = tuple[str, str]  # the setting that it is about, and its words
 _STOPS = {
     "time_limit": "the time limit stopped the search",
@@ -43,20 +45,26 @@ _STOPS = {
 
 
 def policy_title(policy: Policy) -> str:
-    """The concept and, where it has a choice of them, the scheme."""
+    """The research name, which stored results and exports have as a key. Show `policy_name`."""
     concept = CONCEPTS[policy.concept]
     scheme = f", {SCHEME_NAMES[policy.scheme]}" if concept.has_schemes else ""
     return concept.title + scheme
 
 
+def policy_name(policy: Policy) -> str:
+    """The everyday name, and then the research name."""
+    return plain_name(policy_title(policy))
+
+
 def plain_name(title: str) -> str:
-    """The everyday name of a concept, a scheme or both, then the paper's. Other text stays."""
+    """The concept, the scheme or both that a title starts with, in everyday words first."""
     labels = {c.title: c.label for c in CONCEPTS.values()}
     labels |= {name: SCHEME_LABELS[scheme] for scheme, name in SCHEME_NAMES.items()}
-    first, *rest = (labels.get(part) for part in title.split(", "))
-    if first is None or None in rest:
+    parts = title.split(", ")
+    if not (known := list(takewhile(labels.__contains__, parts))):
         return title
-    return ": ".join([first, *(str(label).lower() for label in rest)]) + f" ({title})"
+    everyday = ": ".join([labels[known[0]], *(labels[part].lower() for part in known[1:])])
+    return ", ".join([f"{everyday} ({', '.join(known)})", *parts[len(known) :]])
 
 
 def policy_words(policy: Policy, with_ids: bool = True) -> list[str]:
@@ -76,13 +84,13 @@ def status_words(solution: Solution, is_checked: bool = True) -> str:
     """`is_checked` is false for a lottery whose status is only what its file says."""
     if solution.status == "optimal" and not is_checked:
         return (
-            "The lottery file calls itself optimal for this policy. That has not been checked "
-            "here, and `kepfair verify --pool --optimal` checks it."
+            "The lottery file says that it is the best for this policy. That has not been checked "
+            "here. The command `kepfair verify --pool --optimal` checks it."
         )
     if solution.status == "optimal":
-        return "The lottery is proven optimal for this policy."
+        return "The lottery is proven best for this policy."
     why = _STOPS[solution.status]
-    return f"The lottery is not proven optimal: {why}. {accuracy_words(solution)}"
+    return f"The lottery is not proven best: {why}. {accuracy_words(solution)}"
 
 
 def solver_roles(solution: Solution) -> list[str]:
@@ -90,16 +98,16 @@ def solver_roles(solution: Solution) -> list[str]:
     is_fast = solution.method == "fast"
     pricing = "searched all allowed plans for a better one (exact pricing)"
     roles = {
-        "HiGHS": "solved the linear programs that bound every lottery, and whatever was left to it"
+        "HiGHS": "worked out how good a lottery could be, and solved any other linear programs"
         if is_fast
-        else "set the plans' probabilities in the linear masters",
+        else "set the plans' probabilities where the problem was linear",
         "CBC": f"{pricing}, through PuLP",
         "HiGHS in place of CBC": pricing,
         "HiGHS after CBC failed": pricing,
-        "Clarabel": "set the plans' probabilities in the masters with logarithms, squares or cones",
-        "MOSEK": "set the plans' probabilities (the master)",
+        "Clarabel": "set the plans' probabilities where the problem was not linear",
+        "MOSEK": "set the plans' probabilities",
     }
-    own = ["kepfair's own searches found plans, and its least squares set their probabilities."]
+    own = ["kepfair's own methods searched for plans and set their probabilities."]
     named = [f"{name} {roles.get(name, 'took part')}." for name in solution.solvers]
     return named + own if is_fast and solution.solvers else named
 
@@ -115,10 +123,10 @@ def _sentences(policy: Policy, with_ids: bool) -> list[_Sentence]:
         return _without_ids(policy)
     return [
         *_aims(policy),
-        ("Caps", _caps(policy)),
+        ("Longest exchanges", caps_words(policy)),
         *_rules(policy),
         *_programme(policy),
-        *(("Members", sentence) for sentence in member_rule_words(policy)),
+        *(("Centres or countries", sentence) for sentence in member_rule_words(policy)),
     ]
 
 
@@ -139,15 +147,15 @@ def _without_ids(policy: Policy) -> list[_Sentence]:
 
 def _aims(policy: Policy) -> Iterator[_Sentence]:
     concept = CONCEPTS[policy.concept]
-    yield "What fair means", concept.aim
+    yield "What fair means", f"The policy {concept.aim[0].lower()}{concept.aim[1:]}"
     if concept.uses_priority:
         yield "Priority", priority_words(policy.priority)
     if not concept.is_baseline:
-        yield "Against transplants", SCHEME_WORDS[policy.scheme]
+        yield "Fairness against transplants", SCHEME_WORDS[policy.scheme]
     if policy.scheme != "single":
         transplants, fairness = policy.weights
         yield (
-            "Against transplants",
+            "Fairness against transplants",
             f"Transplants have weight {transplants:g} and fairness has weight {fairness:g}.",
         )
     if policy.utility == "score":
@@ -164,7 +172,7 @@ def priority_words(priority: Priority) -> str:
     return f"Patients with a PRA of {priority.pra:g}% or more have priority."
 
 
-def _caps(policy: Policy | CurrentRule) -> str:
+def caps_words(policy: Policy | CurrentRule) -> str:
     cycles = f"A cycle has at most {policy.max_cycle} patients"
     chains = f"a chain has at most {counted(policy.max_chain, 'patient')}"
     return (
@@ -185,7 +193,7 @@ def rule_name(rule: CurrentRule) -> str:
 
 def comparator_name(policy: Policy) -> str:
     """What costs and gains are told against, with its article."""
-    return "the baseline" if policy.current is None else "the current rule"
+    return "the plan with the most transplants" if policy.current is None else "the current rule"
 
 
 def _programme(policy: Policy) -> Iterator[_Sentence]:
@@ -193,40 +201,46 @@ def _programme(policy: Policy) -> Iterator[_Sentence]:
         lines = counted(len(policy.points), "line")
         yield "Points", f"Each transplant's score is its points, from a table of {lines}."
     if policy.criteria:
-        yield "Criteria", f"Only the plans with {_ranked(policy.criteria)} are allowed."
+        yield (
+            "Criteria for the lottery",
+            f"Only the plans with {ranked_words(policy.criteria)} are allowed.",
+        )
     if policy.utility == "score" and any(c.measure is EXPECTED for c in policy.criteria):
         yield (
-            "Criteria",
-            "What is expected is the score, so a plan with fewer transplants can be the best.",
+            "Criteria for the lottery",
+            "What counts is the score after failures, so the best plan may not have the most "
+            "transplants.",
         )
-    yield from (("Criteria", s) for s in _modelled_on(CurrentRule.of(policy), "This rule"))
+    yield from (
+        ("Criteria for the lottery", s) for s in _modelled_on(CurrentRule.of(policy), "This rule")
+    )
     yield from (("Failures", sentence) for sentence in _failures(policy))
     if policy.compatible_pairs:
         better = f"at least {policy.better_by:g} more" if policy.better_by else "more"
         condition = (
             f"A compatible pair takes part only for a kidney that scores {better} than their own "
-            "donor's or, where there are no scores, if they agree."
+            "donor's. If the pool has no scores, they take part if they agree."
         )
         yield "Compatible pairs", condition
         yield (
             "Compatible pairs",
-            "Compatible pairs count neither among the transplants nor in fairness.",
+            "Compatible pairs are not counted in the figures for transplants or for fairness.",
         )
     if policy.claims:
         yield (
-            "Claims",
-            f"Each patient's claim to a chance is in proportion to their {policy.claims}.",
+            "Extra weight",
+            f"Patients are given weight in proportion to their {policy.claims}.",
         )
     if (rule := policy.current) is not None:
         points = ", scored by its own points" * bool(rule.points)
-        picks = _ranked(rule.criteria) if rule.criteria else "the most transplants"
-        caps = _caps(rule)
-        yield "Rule today", f"The current rule takes one plan with {picks}{points}."
-        yield "Rule today", f"Under it, {caps[0].lower()}{caps[1:]}"
-        yield from (("Rule today", s) for s in _modelled_on(rule, "The current rule"))
+        picks = ranked_words(rule.criteria) if rule.criteria else "the most transplants"
+        caps = caps_words(rule)
+        yield CURRENT, f"The current rule takes one plan with {picks}{points}."
+        yield CURRENT, f"Under it, {caps[0].lower()}{caps[1:]}"
+        yield from ((CURRENT, s) for s in _modelled_on(rule, "The current rule"))
 
 
-def _ranked(criteria: Sequence[Criterion]) -> str:
+def ranked_words(criteria: Sequence[Criterion]) -> str:
     return "; then ".join(f"the {criterion_words(criterion)}" for criterion in criteria)
 
 
@@ -249,9 +263,9 @@ def _failures(policy: Policy) -> Iterator[str]:
     if policy.dropout:
         yield f"Each pair and each altruist withdraws with a chance of {100 * policy.dropout:g}%."
     if policy.has_recourse:
-        yield "An exchange that fails is replaced by the best one left among its own people."
+        yield "An exchange that fails is replaced by the best one left among the same people."
     if policy.can_fail:
-        yield "Chances and transplants are those that go ahead."
+        yield "The figures count only the transplants that go ahead."
 
 
 def _rules(policy: Policy) -> Iterator[_Sentence]:
@@ -261,15 +275,15 @@ def _rules(policy: Policy) -> Iterator[_Sentence]:
         fewer = counted(policy.max_loss, "transplant")
         yield (
             "Loss limit",
-            f"Every plan has at most {fewer} fewer than the most possible{under_rules(policy)}.",
+            f"No plan gives up more than {fewer} against the most possible{under_rules(policy)}.",
         )
     if policy.maximal:
         yield (
-            "Maximal plans",
+            TERMS["maximal"].name,
             "No plan leaves out a cycle or chain that could be added, or stops a chain early.",
         )
     if policy.even_ties:
-        yield "Ties", "Among equally good lotteries, take the one with the most even chances."
+        yield "Equally good lotteries", TERMS["even ties"].meaning
     if policy.must_match:
         yield (
             "Must be matched",
@@ -279,4 +293,6 @@ def _rules(policy: Policy) -> Iterator[_Sentence]:
         gifts = "; ".join(f"donor {donor} to patient {to}" for donor, to in policy.ruled_out)
         yield RULED_OUT, f"These transplants are ruled out: {gifts}."
     for floor in policy.floors:
-        yield "Floors", f"The lottery gives {floor}."
+        group = f"{floor.attribute.replace('_', ' ')} {floor.value}"
+        least = f"{floor.transplants:g} transplant{'s' * (floor.transplants != 1)}"
+        yield FLOORS, f"The patients of {group} get at least {least} on average."

@@ -11,7 +11,7 @@ ARISTOTLE = Concept(
     name="aristotle",
     title="Aristotle",
     label="Help a priority group",
-    aim="Raise the chances of the patients who have priority.",
+    aim="Raises the chances of the patients who have priority.",
     score_words="priority patients' chances, summed",
     formula=r"f_2 = \sum_v \text{priority}_v \, z_v",
     score=lambda chances, priority: math.fsum(

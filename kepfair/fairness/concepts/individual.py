@@ -37,7 +37,7 @@ INDIVIDUAL = Concept(
     name="if",
     title="Individual fairness",
     label="Equal chances",
-    aim="Make patients' chances as alike as possible.",
+    aim="Makes patients' chances as alike as possible.",
     score_words="minus the spread of chances",
     formula=r"f_2 = -\sum_v \lvert z_v - \bar z \rvert",
     claims_formula=r"f_2 = -\sum_v \lvert z_v - w_v \bar z \rvert",
@@ -45,7 +45,7 @@ INDIVIDUAL = Concept(
     program=_program,
     as_chance=ChanceScale(
         "Distance from equal chances",
-        "The distance is how far a patient's chance lies from the mean, on average.",
+        "The distance is the average difference between a patient's chance and the mean chance.",
         lambda f2, n: -f2 / n,
         lambda z, n: -z * n,
     ),

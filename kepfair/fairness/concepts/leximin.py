@@ -7,7 +7,7 @@ LEXIMIN = Concept(
     name="leximin",
     title="Leximin",
     label="Worst off, in turn",
-    aim="Raise the worst chance, then the next worst, and so on.",
+    aim="Raises the lowest chance, then the next lowest, and so on.",
     score_words="the lowest chance",
     formula=r"f_2 = (z_{(1)} \le z_{(2)} \le \dots), \text{ compared in that order}",
     claims_formula=r"f_2 = ((z/w)_{(1)} \le (z/w)_{(2)} \le \dots), \text{ compared in that order}",

@@ -38,7 +38,7 @@ NASH = Concept(
     name="nash",
     title="Nash",
     label="A chance for all",
-    aim="Raise every chance, counting a gain for more the smaller the chance was.",
+    aim="Gives every matchable patient a chance, and favours those with the lowest.",
     score_words="sum of log chances",
     formula=r"f_2 = \sum_v \log z_v",
     claims_formula=r"f_2 = \sum_v w_v \log z_v",
@@ -48,8 +48,8 @@ NASH = Concept(
     per_patient=("Geometric mean of the chances", _geometric_mean),
     as_chance=ChanceScale(
         "Typical chance",
-        "The typical chance is the geometric mean of the patients' chances. It rises most when a "
-        "small chance does, and is 0 as soon as one patient has none.",
+        "The typical chance is an average of the patients' chances (their geometric mean). It "
+        "rises most when a small chance does, and is 0 if any patient has none.",
         _geometric_mean,
         lambda z, n: n * math.log(z),
         is_logarithmic=True,

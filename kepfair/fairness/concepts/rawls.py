@@ -32,7 +32,7 @@ RAWLS = Concept(
     name="rawls",
     title="Rawls",
     label="Help the worst off",
-    aim="Raise the chance of the patient who is worst off.",
+    aim="Raises the chance of the patient who is worst off.",
     score_words="the lowest chance",
     formula=r"f_2 = \min_v z_v",
     claims_formula=r"f_2 = \min_v z_v / w_v",

@@ -6,5 +6,5 @@ UTILITARIAN = Concept(
     name="utilitarian",
     title="Utilitarian",
     label="Most transplants",
-    aim="Take one best plan, with no regard to fairness.",
+    aim="Takes one best plan, with no regard to fairness.",
 )

@@ -1,0 +1,1 @@
+"""The Programme rules page: the facts that no choice of policy changes."""
