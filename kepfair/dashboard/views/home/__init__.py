@@ -1,0 +1,1 @@
+"""Home: an introduction on a first visit, and from then on where the programme stands."""
