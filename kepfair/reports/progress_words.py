@@ -16,7 +16,7 @@ STEP_NAMES = {
 _TO_DO = {
     Step.POOL: "No patient takes part now. Add some, or bring back those who are on hold.",
     Step.LOTTERY: "Choose what fair means, and see what it costs and whom it helps.",
-    Step.SEAL: "Check the lottery, and fix it so that nobody can change it before the draw.",
+    Step.SEAL: "Check the lottery, and lock it so that nobody can change it before the draw.",
     Step.DRAW: "Announce the sealed lottery, and then enter the public value that picks one plan.",
     Step.RECORD: "Repair the plan if a crossmatch fails, and say which transplants went ahead.",
     Step.NEXT_ROUND: "Carry over those who still wait, and add the newcomers.",

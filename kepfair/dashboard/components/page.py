@@ -99,7 +99,7 @@ def _sidebar(session: Session) -> None:
             on_change=action(lambda: session.choose(st.session_state[key])),
         )
     if session.opened:
-        say(f"Saved as you go, in: {session.opened.name}", "small")
+        say(f"Your work is saved as you go, in “{session.opened.name}”.", "small")
     if session.owner:
         role = f", this programme's {session.role}" if session.role else ""
         say(f"Signed in as {session.owner}{role}", "small")
@@ -107,4 +107,7 @@ def _sidebar(session: Session) -> None:
         _watch_sign_in()
     elif is_shared():
         say("This server is open to everyone. Put no patient data on it.", "warning")
-    say("Decision support only. It does not replace crossmatching or clinical review.", "small")
+    say(
+        "kepfair supports a decision. It does not replace crossmatching or clinical review.",
+        "small",
+    )

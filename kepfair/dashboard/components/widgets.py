@@ -1,5 +1,7 @@
 """Small pieces that several pages use."""
 
+import html
+import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
@@ -31,7 +33,7 @@ _ON_A_PAGE = {
     "`kepfair convert IN OUT --wait-column COLUMN` adds it for you": (
         "name it on the Pool page, under People: “Say which column is the wait”"
     ),
-    "use --master open": "set the Scheme page's master solver to Open source",
+    "use --master open": "choose the open-source solver on the Fair lottery page, under “Method and time limit”",
     " To edit a preset, save it with `kepfair points --preset NAME --out FILE`.": "",
     "`kepfair points --preset canada-2014 --out FILE` saves": "“Points as Excel” saves",
 }
@@ -40,12 +42,19 @@ _ON_A_PAGE = {
 def chart(figure: go.Figure, key: str) -> None:
     # Naming the buttons keeps out any that would send the chart to Plotly's own site.
     buttons = {"displaylogo": False, "modeBarButtons": [["toImage", "resetScale2d"]]}
-    st.plotly_chart(figure, theme=None, key=key, config=buttons)
+    st.plotly_chart(figure, theme=None, key=key, config=buttons, alt=_description(figure))
 
 
 def live_chart(figure: go.Figure, height: int) -> None:
     """For a chart that changes at every refresh, which `chart` would leave blank in between."""
-    st.image(picture(figure, height), width="stretch")
+    st.image(picture(figure, height), width="stretch", alt=_description(figure))
+
+
+def _description(figure: go.Figure) -> str:
+    """For a screen reader. The figures themselves stand beside each chart."""
+    axes = (figure.layout.yaxis.title.text, figure.layout.xaxis.title.text)
+    titles = [html.unescape(re.sub(r"<[^>]*>", " ", title)) for title in axes if title]
+    return f"Chart: {', against '.join(titles)}" if titles else "Chart"
 
 
 def graph(
