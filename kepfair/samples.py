@@ -22,17 +22,18 @@ SAMPLES = (
     Sample(
         "trade-off",
         "Fairness at a price",
-        "40 patients and 2 altruists, where every concept of fairness costs transplants.",
+        "40 patients and 2 altruists, where every way of being fairer costs some transplants.",
     ),
     Sample(
         "seven-vertex",
-        "The paper's example",
+        "A small example",
         "6 pairs and 1 altruist: small enough to work out by hand. It has no PRA values.",
     ),
     Sample(
         "dense",
         "A dense pool",
-        "64 pairs and 3 altruists from Saidman's model, like the pools that the paper studies.",
+        "64 pairs and 3 altruists with many compatibilities, as is usual in research (Saidman's "
+        "model).",
     ),
     Sample(
         "sparse",
@@ -43,14 +44,14 @@ SAMPLES = (
     Sample(
         "typed",
         "From HLA typings",
-        "24 pairs and 1 altruist with typings and unacceptable antigens instead of a list. A few "
-        "transplants wait for a finer typing.",
+        "24 pairs and 1 altruist whose compatibilities are worked out from HLA typings and "
+        "unacceptable antigens. A few transplants need a more detailed typing.",
     ),
     Sample(
         "countries",
         "Three countries",
         "60 patients and 3 altruists at six centres in three countries. Unless a rule protects "
-        "it, one country gets less from the shared pool than it would alone.",
+        "it, one country gets fewer transplants in the shared pool than it would alone.",
         members="country",
     ),
 )

@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from kepfair.dashboard.components.navigation import link
 from kepfair.dashboard.components.page import open_page
 from kepfair.dashboard.components.starting import offer_last_workspace
 from kepfair.dashboard.components.text import say
@@ -10,9 +9,11 @@ from kepfair.dashboard.views.pool.overview import pool_view
 from kepfair.dashboard.views.pool.sources import pool_sources
 from kepfair.programme.roles import Permission
 
-PURPOSE = "The patients, their donors, and who can give to whom."
+PURPOSE = "The pool is your patients, their donors, and who can give to whom."
 
 with open_page("Pool", PURPOSE, Permission.SEE_IDS) as session:
+    if not session.programmes:
+        say("Upload a pool, pick a sample or generate one to begin.")
     if session.may(Permission.EDIT) and pool_sources(session):
         if session.programmes:
             say(
@@ -21,13 +22,6 @@ with open_page("Pool", PURPOSE, Permission.SEE_IDS) as session:
             )
         st.stop()
     if not session.programmes:
-        say("Upload a pool, pick a sample or generate one to begin.", "info")
         offer_last_workspace(session)
         st.stop()
-    with st.container(horizontal=True, vertical_alignment="center"):
-        state = session.programme.state
-        is_first = (state.round, state.pool_version) == (1, 1)
-        stage = "" if is_first else f"Round {state.round}, version {state.pool_version} of the pool"
-        say(stage, "lead", title=state.name)
-        link(session, "Scheme", "Next: choose a policy")
     pool_view(session)

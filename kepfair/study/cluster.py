@@ -87,7 +87,7 @@ def _connect(address: str) -> Any:
     except (OSError, ValueError, TypeError, RuntimeError) as error:
         raise InputError(
             f"No Dask scheduler can be reached at {address} ({error}). Start one as "
-            "docs/study.md shows, and give the address that it prints."
+            "the manual's page on studies shows, and give the address that it prints."
         ) from None
 
 

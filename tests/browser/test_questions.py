@@ -23,7 +23,11 @@ Dc|O|A3 B7 DR15 DQ6|Pc|A|B7
 """
 TYPED_ROLES = (
     *("Donor's id", "Donor's blood group", "Donor's HLA typing"),
-    *("Their own patient's id", "Patient's blood group", "Patient's unacceptable antigens"),
+    *(
+        "Patient's id (the donor's own patient)",
+        "Patient's blood group",
+        "Patient's unacceptable antigens",
+    ),
 )
 
 
@@ -46,7 +50,7 @@ def pool_in_use(app):
 def test_questions_are_answered_changed_and_kept(app, add):
     add("people.csv", PEOPLE)
     add("mfi.csv", MFI)
-    app.see("Answer in the marked rows below how to read people.csv and mfi.csv")
+    app.see("questions about people.csv and mfi.csv")
     app.never("Next: choose a policy")
     app.answer("no patient is given for donor 'Da2'", "Another donor of patient Pa")
     app.fill("Or a number", 2000)

@@ -17,7 +17,7 @@ Total|||||||||
 """
 ROLES = {
     "A": "Donor's id",
-    "G": "Their own patient's id",
+    "G": "Patient's id (the donor's own patient)",
     "B": "Donor's blood group",
     "H": "Patient's blood group",
     "I": "Patient's unacceptable antigens",
@@ -45,14 +45,17 @@ def pool_in_use(app):
 def test_a_sheet_is_reviewed_and_its_correction_read_by_the_profile(app, save):
     app.open("Pool")
     app.upload("Pool file", save("spring.xlsx", SHEET))
-    app.see("Some columns of spring.xlsx need a role")
+    app.see("cannot tell what some columns of spring.xlsx hold")
     for letter, role in ROLES.items():
         app.choose(f"Role of column {letter}", role)
     expect(app.field("Role of column D")).to_have_value("Donor's HLA typing")
     expect(app.button("Confirm this reading")).to_be_disabled()
-    assert "review-doubt" in app.review_row("names A24").get_attribute("class")
+    question = app.page.locator('[class*="st-key-open-question"]').filter(has_text="names A24")
+    expect(question).to_contain_text("column J (Comments)")
+    assert question.bounding_box()["y"] < app.button("Confirm this reading").bounding_box()["y"]
     app.answer("no id of its own", "It goes on from the row above")
     app.answer("names A24", "Add to what patient P1 cannot accept")
+    expect(app.review_row("names A24")).to_contain_text("Answered:")
     assert [row["Why"] for row in app.rows("Left out")] == [
         "It is a title or a note",
         "It holds totals",
@@ -66,7 +69,7 @@ def test_a_sheet_is_reviewed_and_its_correction_read_by_the_profile(app, save):
     app.refresh()
     app.expand("Load a pool")
     app.upload("Pool file", corrected)
-    app.see("It has the roles and answers from spring.xlsx")
+    app.see("answers that you gave for spring.xlsx")
     app.never("Needs an answer")
     app.accept()
     pool = pool_in_use(app)

@@ -1,6 +1,7 @@
 """The upload: its questions, companion files, bad files, the template and the downloads."""
 
 import pytest
+from playwright.sync_api import expect
 
 from kepfair.importing.pools import load_pool
 from tests.importing.saved_forms import (
@@ -40,9 +41,9 @@ def test_it_asks_which_sheet_and_which_columns(app, add):
     header = ["Spender", "Donor ABO", "Empfänger", "Patient ABO", "![](x)", "Passt zu"]
     add("lauf.xlsx", as_xlsx(Notizen=[["geprüft"]], Paare=[header, *ROWS[1:]]))
     app.choose("Role of sheet 2", "Table of donors")
-    app.see("Some columns of lauf.xlsx need a role")
+    app.see("cannot tell what some columns of lauf.xlsx hold")
     app.choose("Role of column A of sheet 2", "Donor's id")
-    app.choose("Role of column C of sheet 2", "Their own patient's id")
+    app.choose("Role of column C of sheet 2", "Patient's id (the donor's own patient)")
     app.choose("Role of column F of sheet 2", "Patients they can give to")
     app.choose("Role of column E of sheet 2", "Patient's PRA")
     app.accept()
@@ -63,8 +64,8 @@ def test_companions_join_a_pool_and_a_bad_file_leaves_it_as_it_was(app, add):
 
     add("bad.csv", as_csv(ROWS).replace("85,P2", "185,![](x)"))
     app.see("nothing has changed")
-    assert [row["Where"] for row in app.rows("Remedy")] == ["bad.csv, row 2, column E (pra)"]
-    assert "review-doubt" in app.review_row("'![](x)'").get_attribute("class")
+    assert [row["Where"] for row in app.rows("What to do")] == ["bad.csv, row 2, column E (pra)"]
+    expect(app.page.locator('[class*="st-key-open-question"]')).to_contain_text("'![](x)'")
     app.never("Next: choose a policy")
     app.click("Cancel the upload")
     assert current_pool(app, "CSV") == POOL
@@ -72,7 +73,7 @@ def test_companions_join_a_pool_and_a_bad_file_leaves_it_as_it_was(app, add):
 
 def test_the_template_loads_and_a_code_page_can_be_chosen(app, add):
     add("wrong.csv", "name,price\ntea,3\n")
-    app.see("Some columns of wrong.csv need a role")
+    app.see("cannot tell what some columns of wrong.csv hold")
     add("filled.xlsx", app.download("Excel template").read_bytes())
     app.accept()
     add("kyiv.csv", as_csv(with_column("centre", ["Київ"] * 5)).encode("cp1251"))

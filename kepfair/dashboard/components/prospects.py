@@ -30,28 +30,30 @@ def patient_prospects(
     found = _prospects(
         pool.fingerprint, pool, policy.max_cycle, policy.max_chain, tuple(policy.ruled_out), patient
     )
-    st.subheader("The exchanges they can be in")
+    st.header("The exchanges they can be in")
     if not found.donors:
-        say("None, within these caps.")
+        say("They can be in no cycle or chain of the allowed length.")
         return
-    more = "" if found.all_listed else " There may be more: the search stops at the shortest."
+    more = "" if found.all_listed else " There may be more, as only the shortest are listed."
     say(
-        f"{counted(len(found.donors), 'donor')} can give to them within the caps. Listed here: "
-        f"{counted(len(found.cycles), 'cycle')} and {counted(len(found.chains), 'chain')}.{more}"
+        f"{counted(len(found.donors), 'donor')} can give to this patient in an exchange of the "
+        f"allowed length. The list has {counted(len(found.cycles), 'cycle')} and "
+        f"{counted(len(found.chains), 'chain')}.{more}"
     )
     with st.expander("List the exchanges", expanded=len(found.cycles + found.chains) <= 10):
         table(
             [
                 {"Kind": e.kind.title(), "Who gives to whom": gifts(pool, e)}
                 for e in found.cycles + found.chains
-            ]
+            ],
+            terms=["cycle", "chain"],
         )
         st.caption(
             "A chain is listed up to this patient, and may go on. If a pair has several suitable "
-            "donors, one is named. A loss limit, a criterion or a rule may keep an exchange "
-            "out of every plan."
+            "donors, only one is named. The policy's other rules may keep a listed exchange out "
+            "of every plan."
         )
-    st.subheader("Whom they compete with")
+    st.header("Whom they compete with")
     _rivals(found, patient, solution)
 
 
@@ -67,7 +69,7 @@ def _rivals(found: Prospects, patient: str, solution: Solution | None) -> None:
     verb = "are planned to get" if solution and solution.policy.can_fail else "get"
     column = f"Chance that they {verb} a shared donor instead"
     rows = [
-        {"Patient": name, "Shared donors": len(donors), "Which": first_few(donors, 5)}
+        {"Patient": name, "Shared donors": len(donors), "Which donors": first_few(donors, 5)}
         | ({column: percent(instead.get(name, 0.0))} if solution else {})
         for name, donors in sorted(found.rivals.items(), key=lambda item: -instead.get(item[0], 0))
     ]

@@ -43,7 +43,9 @@ def _form(
             if answer is not None and answer != before:
                 given[question.key] = answer
         if len(questions) > _MOST_AT_ONCE:
-            say(f"There are {len(questions) - _MOST_AT_ONCE:,} more after these.", "small")
+            say(
+                f"There are {len(questions) - _MOST_AT_ONCE:,} more questions after these.", "small"
+            )
         return given if st.form_submit_button(button, type="primary") else {}
 
 

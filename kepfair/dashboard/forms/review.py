@@ -1,4 +1,4 @@
-"""The review of an uploaded table: each sheet and column with its role, and each doubt in place."""
+"""The review of an uploaded table: the open questions, then each sheet and column with its role."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -13,6 +13,7 @@ from kepfair.importing.reading.questions import Question
 from kepfair.importing.reading.record import ReadingRecord
 from kepfair.importing.reading.review import Review, ReviewedSheet
 from kepfair.importing.table import roles
+from kepfair.pool.listing import counted
 
 _WIDTHS = [3, 4, 4]
 _MOST_COLUMNS, _MOST_DOUBTS, _MOST_ROWS = 120, 30, 200
@@ -23,7 +24,7 @@ Place = tuple[str | None, int | None]  # a sheet's name, and a column or None fo
 
 @dataclass(frozen=True)
 class ReviewForm:
-    """Draws the table, and writes what the user changes into `changes` and `answers`.
+    """Draws the review, and writes what the user changes into `changes` and `answers`.
 
     Attributes:
         questions: All that the reading put. The `waiting` ones have no answer yet.
@@ -38,31 +39,36 @@ class ReviewForm:
     answers: dict[str, str]
     key: Key
 
-    def draw(self) -> None:
+    def draw_questions(self) -> None:
+        """Those that must be answered. Once one is, it moves to its column's row."""
+        for number, question in enumerate(self.waiting[:_MOST_DOUBTS]):
+            with st.container(key=f"open-question-{number}", gap="xsmall"):
+                say(question.place, "small")
+                self._doubts([question])
+        if (more := len(self.waiting) - _MOST_DOUBTS) > 0:
+            say(f"After these there will be {counted(more, 'more question')}.", "small")
+
+    def draw_columns(self) -> None:
         assumed = [q for q in self.questions if q not in self.waiting and q.key not in self.settled]
-        label = f"Show the {len(assumed)} things that kepfair assumed, to change them"
-        label = "Show what kepfair assumed, to change it" if len(assumed) == 1 else label
+        label = f"Show and change the {counted(len(assumed), 'assumption')} that kepfair made"
         shows_all = bool(assumed) and st.toggle(label, key=self.key("assumed"))
         doubts: dict[Place, list[Question]] = {}
         settled = [
             q for q in self.questions if q not in self.waiting and (shows_all or q not in assumed)
         ]
-        shown = [*self.waiting[:_MOST_DOUBTS], *settled[:_MOST_DOUBTS]]
-        for question in (question for question in self.questions if question in shown):
+        for question in settled[:_MOST_DOUBTS]:
             doubts.setdefault(self.review.locate(question.place), []).append(question)
         numbers = count()
         with st.container(key="review", gap=None):
             with st.container(key="review-head"):
-                headings = ("Sheet or column", "Some of its values", "Its role")
+                headings = ("Sheet or column", "Some of its values", "What it holds (its role)")
                 for place, heading in zip(st.columns(_WIDTHS), headings, strict=True):
                     place.markdown(f"**{heading}**")
             for position, sheet in enumerate(self.review.sheets.values(), 1):
                 self._sheet(sheet, position, doubts, numbers)
             if elsewhere := doubts.get((None, None)):
-                with self._row("row", elsewhere, numbers):
-                    self._doubts(elsewhere, with_preview=True)
-        if len(self.waiting) > _MOST_DOUBTS:
-            say(f"{len(self.waiting) - _MOST_DOUBTS:,} more doubts follow after these.", "small")
+                with self._row("row", numbers):
+                    self._doubts(elsewhere)
 
     def _sheet(
         self,
@@ -83,20 +89,20 @@ class ReviewForm:
             if name == sheet.name and k not in listed
             for q in found
         ]
-        with self._row("sheet", own, numbers):
+        with self._row("sheet", numbers):
             name, values, role = st.columns(_WIDTHS, vertical_alignment="center")
             with name:
                 say("", title=sheet.name)
             with values:
                 if in_matrix:
                     first, last = (sheet.columns[k].letter for k in (in_matrix[0], in_matrix[-1]))
-                    say(f"Columns {first} to {last} are a matrix of transplants.", "small")
+                    say(f"Columns {first} to {last} are a grid of who can give to whom.", "small")
             with role:
                 self._role((sheet.name, None), sheet.role, f"Role of sheet {position}")
-            self._doubts(own, with_preview=True)
+            self._doubts(own)
         for number in listed:
             column, questions = sheet.columns[number], doubts.get((sheet.name, number), [])
-            with self._row("row", questions, numbers):
+            with self._row("row", numbers):
                 name, values, role = st.columns(_WIDTHS, vertical_alignment="center")
                 with name:
                     say(column.heading or "(no heading)", title=column.letter)
@@ -106,15 +112,10 @@ class ReviewForm:
                     self._role(
                         (sheet.name, number), column.role, f"Role of column {column.letter}{where}"
                     )
-                self._doubts(questions, with_preview=False)
+                self._doubts(questions)
 
-    def _row(
-        self, kind: str, questions: Sequence[Question], numbers: count
-    ) -> st.delta_generator.DeltaGenerator:
-        is_marked = any(question in self.waiting for question in questions)
-        return st.container(
-            key=f"review-{'doubt' if is_marked else kind}-{next(numbers)}", gap="xsmall"
-        )
+    def _row(self, kind: str, numbers: count) -> st.delta_generator.DeltaGenerator:
+        return st.container(key=f"review-{kind}-{next(numbers)}", gap="xsmall")
 
     def _role(self, place: tuple[str, int | None], role: str, label: str) -> None:
         is_sheet = place[1] is None
@@ -139,7 +140,7 @@ class ReviewForm:
         elif picked != role:
             self.changes[place] = picked
 
-    def _doubts(self, questions: Sequence[Question], with_preview: bool) -> None:
+    def _doubts(self, questions: Sequence[Question]) -> None:
         for question in questions:
             is_waiting = question in self.waiting
             before = None if is_waiting else self.settled.get(question.key, question.assumed)
@@ -153,7 +154,7 @@ class ReviewForm:
             words, field = st.columns([sum(_WIDTHS[:2]), _WIDTHS[2]])
             with words:
                 say(f"{question.doubt}.", title=title)
-                if with_preview and is_waiting:
+                if is_waiting:
                     preview_table(question)
             with field:
                 answer = answer_field(question, "", before, self.key(f"{question.key} {before}"))
@@ -165,10 +166,13 @@ def left_out_view(review: Review, record: ReadingRecord | None) -> None:
     """Every row that gives nobody to the pool, and everybody who takes no part."""
     skipped = list(review.skipped.values())
     rows = [
-        {"Left out": r.place, "It holds": r.text, "Why": r.reason} for r in skipped[:_MOST_ROWS]
+        {"Left out": r.place, "What the row says": r.text, "Why": r.reason}
+        for r in skipped[:_MOST_ROWS]
     ]
     for reason, people in left_out_groups(record).items() if record else ():
-        rows.append({"Left out": people, "It holds": "", "Why": reason[0].upper() + reason[1:]})
+        rows.append(
+            {"Left out": people, "What the row says": "", "Why": reason[0].upper() + reason[1:]}
+        )
     table(rows)
     if len(skipped) > _MOST_ROWS:
-        say(f"kepfair check lists all {len(skipped):,} rows that were left out.", "small")
+        say(f"To list all {len(skipped):,} rows that were left out, run: kepfair check", "small")

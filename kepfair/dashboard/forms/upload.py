@@ -22,6 +22,7 @@ from kepfair.dashboard.session import Session
 from kepfair.errors import InputError
 from kepfair.importing.pools import LoadedPool
 from kepfair.importing.reading.explanation import read_back
+from kepfair.importing.reading.questions import Question
 from kepfair.importing.reading.report import PoolFileError
 from kepfair.importing.table.headings import LISTED
 from kepfair.importing.table.layout import UnclearColumns
@@ -34,6 +35,11 @@ from kepfair.pool.model import Pool
 from kepfair.programme.profiles import NamedProfile, offered_profile, remember_profile
 
 _CANCELLED = "uploads cancelled"
+_FORMATS = (
+    "kepfair reads Excel, OpenDocument and CSV tables, the UK's JSON and XML, PrefLib files and "
+    "arc lists. If your data is in several files, upload them together: further tables, a reading "
+    "profile, a .dat or a .ndds."
+)
 _CODE_PAGES = {
     "cp1252": "Western European",
     "cp1250": "Central European",
@@ -64,15 +70,19 @@ def upload_pool(
     session: Session, label: str = "Pool file", waiting: Pool | None = None
 ) -> Upload | None:
     """Draw the upload and its review. With `waiting`, the files add arrivals to those people."""
-    uploaded = st.file_uploader(label, accept_multiple_files=True, key=_box_key(label)) or []
+    key = _box_key(label)
+    uploaded = st.file_uploader(label, accept_multiple_files=True, key=key, help=_FORMATS) or []
     if waiting is None:
-        _formats()
+        _template(with_advice=not uploaded)
     profiles = [file for file in uploaded if is_profile(file.getvalue())]
     files = files_in_use([file for file in uploaded if file not in profiles])
     if not files:
         forget_reading()
         if profiles:
-            say("That is a reading profile. Add the pool's file beside it.", "info")
+            say(
+                "That file only says how to read a pool (a reading profile). Add the pool's file.",
+                "info",
+            )
         return None
     reading = reading_of(files, waiting)
     _read(reading, files, profiles[-1:], session)
@@ -105,13 +115,15 @@ def _box_key(label: str) -> str:
     return f"upload {label} {st.session_state.get(_CANCELLED, 0)}"
 
 
-def _formats() -> None:
+def _template(with_advice: bool) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         download("Excel template", "kepfair-template.xlsx", template_bytes, needs=None)
-        st.caption(
-            "Excel, OpenDocument, CSV, UK JSON or XML, PrefLib or an arc list, with any companion "
-            "file: further tables, a reading profile, a .dat or a .ndds."
-        )
+        if with_advice:
+            st.caption(
+                "Upload your laboratory's Excel or CSV sheet as it is, or fill in this template. "
+                "It needs the donors and their patients, with either HLA typings and unacceptable "
+                "antigens or a list of who can give to whom. You will check it before it is used."
+            )
 
 
 def _read(
@@ -143,7 +155,7 @@ def _read(
 
 
 def _show_confirmed(reading: Reading, names: str) -> None:
-    say(f"Read {names}, as you confirmed.", "good")
+    say(f"kepfair has read {names} as you confirmed.", "good")
     if st.button("Review it again"):
         reading.outcome, reading.is_confirmed = None, False
         st.rerun()
@@ -153,11 +165,19 @@ def _review(reading: Reading, names: str, session: Session) -> None:
     said = (reading.encoding, reading.uses_profile, dict(reading.answers), dict(reading.changes))
     outcome = reading.outcome
     _show_outcome(reading, names)
+    form = _review_form(reading)
+    if form:
+        form.draw_questions()
     if not reading.is_done:
         _buttons(reading, names, session)
     _choose_profile_and_alphabet(reading)
-    if isinstance(outcome, LoadedPool | PoolFileError):
-        _ask(reading, outcome)
+    if form:
+        form.draw_columns()
+        left_out_view(reading.review, outcome.record if isinstance(outcome, LoadedPool) else None)
+    elif isinstance(outcome, LoadedPool | PoolFileError):
+        reading.answers = ask_questions(
+            outcome.questions, _waiting(outcome), reading.answers, reading.key
+        )
     if said[:2] != (reading.encoding, reading.uses_profile):
         reading.answers, reading.changes = {}, {}  # they were about another reading
     if said != (reading.encoding, reading.uses_profile, reading.answers, reading.changes):
@@ -188,7 +208,10 @@ def _choose_profile_and_alphabet(reading: Reading) -> None:
             reading.uses_profile = st.checkbox(
                 "Use the saved reading profile", reading.uses_profile, key
             )
-            say(f"It has the roles and answers from {reading.offered.name}.", "small")
+            say(
+                f"It repeats the choices and answers that you gave for {reading.offered.name}.",
+                "small",
+            )
     if reading.code_page_unknown:
         pages = list(_CODE_PAGES)
         reading.encoding = st.selectbox(
@@ -200,52 +223,62 @@ def _choose_profile_and_alphabet(reading: Reading) -> None:
         )
 
 
-def _ask(reading: Reading, outcome: LoadedPool | PoolFileError) -> None:
-    loaded = outcome if isinstance(outcome, LoadedPool) else None
-    waiting = outcome.unanswered if isinstance(outcome, PoolFileError) else ()
-    if not reading.review.sheets:
-        reading.answers = ask_questions(outcome.questions, waiting, reading.answers, reading.key)
-        return
+def _waiting(outcome: LoadedPool | PoolFileError) -> Sequence[Question]:
+    return outcome.unanswered if isinstance(outcome, PoolFileError) else ()
+
+
+def _review_form(reading: Reading) -> ReviewForm | None:
+    """Only a table has one."""
+    outcome = reading.outcome
+    if not (isinstance(outcome, LoadedPool | PoolFileError) and reading.review.sheets):
+        return None
     settled = outcome.record.options.answers if isinstance(outcome, LoadedPool) else outcome.answers
 
     def key(widget: str) -> str:
         return reading.key(widget if widget == "assumed" else f"{widget} {reading.edition}")
 
-    ReviewForm(
-        reading.review, outcome.questions, waiting, settled, reading.changes, reading.answers, key
-    ).draw()
-    left_out_view(reading.review, loaded.record if loaded else None)
-    for warning in loaded.warnings if loaded else ():
+    said = settled, reading.changes, reading.answers
+    return ReviewForm(reading.review, outcome.questions, _waiting(outcome), *said, key)
+
+
+def _show_proposal(loaded: LoadedPool, names: str) -> None:
+    say(
+        "Check these counts, and what each column holds in the table below. Then confirm.",
+        "info",
+        f"This is how kepfair would read {names}.",
+    )
+    counts, *examples = read_back(loaded.pool, loaded.record)
+    say(counts, "lead")
+    if examples:
+        say(" ".join(examples), "small", "For example:")
+    for warning in loaded.warnings:
         say(warning, "warning")
 
 
 def _show_outcome(reading: Reading, names: str) -> None:
     outcome = reading.outcome
     if isinstance(outcome, LoadedPool) and reading.is_done:
-        say(f"Read {names} ({outcome.format}).", "good")
+        say(f"kepfair has read {names} ({outcome.format}).", "good")
     elif isinstance(outcome, LoadedPool):
-        count = len(outcome.warnings)
-        warnings = f", and the {counted(count, 'warning')} under it" if count else ""
-        say(
-            f"Check the role of each column in the table below{warnings}. Then confirm.",
-            "info",
-            f"This is how kepfair would read {names}.",
-        )
-        say(" ".join(read_back(outcome.pool, outcome.record)))
+        _show_proposal(outcome, names)
     elif isinstance(outcome, UnclearColumns):
         say(
             " ".join(_role_needed(role, reading) for role in outcome.roles),
             "info",
-            f"Some columns of {names} need a role.",
+            f"kepfair cannot tell what some columns of {names} hold.",
         )
     elif isinstance(outcome, UnclearSheet):
         say(
-            f"Give the role “{SHEET_ROLES[DONORS]}” to the one sheet with a row for each donor.",
+            f"Below, choose “{SHEET_ROLES[DONORS]}” for the one sheet with a row for each donor.",
             "info",
+            f"kepfair cannot tell which sheet of {names} lists the donors.",
         )
     elif isinstance(outcome, PoolFileError) and outcome.only_asks:
-        where = "in the marked rows below" if reading.review.sheets else "below"
-        say(f"Answer {where} how to read {names}. Nothing changes until then.", "info")
+        say(
+            "Answer below to go on. Nothing is saved until then.",
+            "info",
+            f"kepfair has {counted(len(outcome.unanswered), 'question')} about {names}.",
+        )
     elif isinstance(outcome, PoolFileError):
         _show_problems(outcome, names, bool(reading.review.sheets))
     else:
@@ -261,17 +294,17 @@ def _role_needed(role: str, reading: Reading) -> str:
     )
     if role == LISTED and all(column.role != role for column in columns):
         return (
-            f"Nothing says who can give to whom. Give one column the role “{CHOOSABLE[role]}”, or "
-            "mark the donors' typings and the patients' unacceptable antigens. If the "
+            f"Nothing says who can give to whom. Choose “{CHOOSABLE[role]}” for one column, or "
+            "mark the donors' HLA typings and the patients' unacceptable antigens. If the "
             "compatibilities are in another file, add it above."
         )
-    return f"Give exactly one column the role “{CHOOSABLE[role]}”."
+    return f"Choose “{CHOOSABLE[role]}” for one column below."
 
 
 def _show_problems(error: PoolFileError, names: str, has_review: bool) -> None:
-    roles = " If a column has the wrong role, change that below." if has_review else ""
+    roles = " If kepfair has misunderstood a column, change that below." if has_review else ""
     say(
-        f"Could not load {names}, so nothing has changed. Correct it, and add it again.{roles}",
+        f"Could not load {names}, so nothing has changed. Correct it, and upload it again.{roles}",
         "error",
     )
     asked = {(question.place, question.doubt) for question in error.unanswered}
@@ -280,9 +313,9 @@ def _show_problems(error: PoolFileError, names: str, has_review: bool) -> None:
             {
                 "Where": place,
                 "Problem": fault,
-                "Remedy": "Or answer below" if (place, fault) in asked else remedy,
+                "What to do": "Answer the question below" if (place, fault) in asked else remedy,
             }
             for place, fault, remedy in error.problems
-            if not (has_review and (place, fault) in asked)  # the review marks those
+            if not (has_review and (place, fault) in asked)  # the review asks those
         ]
     )

@@ -19,9 +19,9 @@ from kepfair.pool.model import Pool
 _DOUBTS_SHOWN = 10
 _BEFORE_THE_REVIEW = ("1.1.0",)
 _POOL_FILE = (
-    "the pool file that was exported with the draw (“Its pool, as drawn on” on the Draw page, "
-    "pool-as-drawn-TICKET.json), or the pool.json that `kepfair convert TABLE pool.json` writes "
-    "in release 1.1"
+    "the pool file that was exported with the draw (“Pool file for checking this draw” on the "
+    "Draw a plan page, pool-as-drawn-TICKET.json), or the pool.json that `kepfair convert TABLE "
+    "pool.json` writes in release 1.1"
 )
 _LIST_COUNTS = (
     "The table's list of compatibilities disagrees with its typings. Only the list counts here, as "

@@ -168,7 +168,8 @@ class PoolBuilder:
         if undecided := count_undecided(needed_typings(pool, record)):
             self.report.warn(
                 f"{undecided:,} transplant{'s are' if undecided > 1 else ' is'} undecided, and so "
-                "left out. The Pool page and kepfair check list the tests that would tell"
+                "left out, because the file says too little about the donor. The tests that are "
+                "needed are listed under “Undecided” on the Pool page, and by kepfair check"
             )
         return pool, record
 
@@ -235,9 +236,8 @@ class PoolBuilder:
     def _warn_of_own_matches(self, pool: Pool) -> None:
         for t in own_transplants(pool.donors):
             self.report.warn(
-                "Compatibilities between a donor and their own patient are not exchanges, and "
-                "count only under a policy with compatible pairs. Any other lottery may give such "
-                "a patient nothing",
+                "Some patients are compatible with their own donor. That is not an exchange, so "
+                "a lottery may give them no kidney unless the policy allows for compatible pairs",
                 f"patient {t.patient} could have the kidney of their own donor {t.donor}",
             )
 

@@ -13,7 +13,7 @@ Owner = Literal["donor", "patient"]
 # the main roles is no attribute. One with another role is, as it is part of the fingerprint.
 MAIN_ROLES = {
     "donor": "Donor's id",
-    "patient": "Their own patient's id",
+    "patient": "Patient's id (the donor's own patient)",
     "compatible_with": "Patients they can give to",
     "donor_blood_group": "Donor's blood group",
     "patient_blood_group": "Patient's blood group",

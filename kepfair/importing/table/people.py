@@ -99,8 +99,8 @@ def add_people(
                 _add_donor(table, person, donors, builder)
     if all(patient.pra is None for patient in builder.patients.values()):
         report.warn(
-            f"{builder.name} gives no PRA, so the pool was read without. Priority by PRA needs a "
-            "column pra"
+            f"{builder.name} gives no PRA. The pool can be used, but to give priority by PRA you "
+            "must add a column headed pra"
         )
 
 

@@ -16,7 +16,7 @@ CHOOSABLE = {
     **ROLES,
     OWN_TYPING: "Patient's own HLA typing",
     **NAMING_ROLES,
-    DETAIL: "Detail that decides nothing",
+    DETAIL: "Other information only",
     NOT_USED: "Not used, whatever it holds",
 }
 
@@ -52,6 +52,6 @@ SHEET_ROLES = {
     MATRIX: COLUMN_ROLES[MATRIX],
     MORE_PAIRS: "More donors and patients",
     LEAVERS: "People who take no part",
-    NOTES: "Decides nothing",
+    NOTES: "Notes only",
     HIDDEN: "Hidden, and not read",
 }

@@ -19,7 +19,9 @@ def pool_downloads(session: Session) -> None:
     version, name = session.programme.seen.version, session.programme.name
     pool, record, to_verify = session.pool, version.reading, False
     has_absent = len(version.pool.donors) > len(pool.donors)
-    if has_absent and st.checkbox("Also list those who are on hold or have withdrawn, unmarked"):
+    if has_absent and st.checkbox(
+        "Include people who are on hold or have withdrawn (the file will not mark them)"
+    ):
         pool = version.pool
     if barred := sorted(session.programme.state.ruled_out.keys() & pool.transplant_by_ids.keys()):
         listed = transplants_words(barred)

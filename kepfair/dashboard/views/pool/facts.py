@@ -37,7 +37,10 @@ def absences_form(session: Session) -> None:
             facts.bring_back(programme, who)
 
     with st.form(key, border=False):
-        st.caption("A patient takes their donors along. This holds in later rounds and files too.")
+        st.caption(
+            "When a patient is on hold or withdraws, so do their donors. The status stays in later "
+            "rounds, and after you upload a new file."
+        )
         with st.container(horizontal=True):
             st.selectbox("Who", listed, None, key=f"{key} who", filter_mode="contains")
             pick_one("Status", _STATUSES, "on hold", f"{key} why")
@@ -45,7 +48,7 @@ def absences_form(session: Session) -> None:
         st.form_submit_button("Save the status", on_click=action(save))
     table(
         [
-            {"Takes no part": str(who), "Why": str(why)}
+            {"Not taking part": str(who), "Why": str(why)}
             for who, why in absent.items()
             if str(who) in listed
         ]
@@ -76,7 +79,7 @@ def transplants_form(session: Session, save_edit: Callable[[Session, PoolEdit, s
             st.selectbox("To patient", pool.patient_by_id, None, key=f"{key} patient")
             pick_one("What to do", _RULINGS, "out", f"{key} ruling")
             if any(t.score is not None for t in pool.compatibilities):
-                st.number_input("Its score, if it is added", value=None, key=f"{key} score")
+                st.number_input("Score of an added transplant", value=None, key=f"{key} score")
         st.text_input("Reason", key=f"{key} reason", max_chars=300)
         st.form_submit_button("Save the ruling", on_click=action(save))
     table(

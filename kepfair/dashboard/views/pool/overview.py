@@ -9,8 +9,9 @@ from kepfair.charts.flows import flows
 from kepfair.charts.graph import flows_page
 from kepfair.charts.layouts import MAX_ARCS, View, neighbourhood, overview
 from kepfair.dashboard.components.groups import priority_of
+from kepfair.dashboard.components.navigation import link
 from kepfair.dashboard.components.patients import unmatchable_note, unmatchable_table
-from kepfair.dashboard.components.text import say, table
+from kepfair.dashboard.components.text import meanings, say, table
 from kepfair.dashboard.components.widgets import chart, graph, pick_patient, tabs
 from kepfair.dashboard.session import Session
 from kepfair.dashboard.views.pool.downloads import pool_downloads
@@ -27,45 +28,23 @@ from kepfair.fairness.members import membership
 from kepfair.fairness.policy import Policy
 from kepfair.importing.reading.record import ReadingRecord
 from kepfair.pool.bands import BY_BLOOD, BY_PRA_BAND, SENSITISED, groupings, sensitised
+from kepfair.pool.listing import counted
 from kepfair.pool.model import Pool, donors_of
 from kepfair.pool.reach import unmatchable
 from kepfair.pool.summary import summary
+from kepfair.reports.glossary import define
 
 
 def pool_view(session: Session) -> None:
     snapshot, policy = session.programme.seen, session.policy
     pool, reasons = snapshot.usable_pool, _unmatchable_now(session)
     priority = priority_of(pool, policy) if CONCEPTS[policy.concept].uses_priority else None
-    figures = {
-        "Patients": len(pool.patients),
-        "Altruists": len(pool.altruists),
-        "Compatibilities": len(pool.compatibilities),
-        "Matchable": len(pool.patients) - len(reasons),
-    }
-    if priority is not None:
-        figures["With priority"] = len(priority)
-    elif any(patient.pra is not None for patient in pool.patients):
-        figures[SENSITISED] = len(sensitised(pool))
-    columns = st.container(key="counts").columns(len(figures))
-    for column, (label, value) in zip(columns, figures.items(), strict=True):
-        column.metric(label, f"{value:,}", border=True)
-    st.caption(
-        f"Matchable means in some cycle of up to {policy.max_cycle} patients or chain of up to "
-        f"{policy.max_chain}, under the rules on the Scheme page. No figure counts those on hold "
-        "or what is ruled out."
-    )
-    if not figures["Matchable"]:
-        say(
-            "No exchange is possible in this pool within these caps. Raise the caps on the Scheme "
-            "page, or load a pool with more pairs or an altruist.",
-            "warning",
-        )
+    _opening(session, len(reasons))
+    _counts(pool, policy, priority, len(reasons))
     record = snapshot.version.reading
-    if _is_just_read(session):
-        read_back_view(pool, record)
     stale_typings_note(pool, record)
-    for warning in snapshot.version.warnings:
-        say(warning, "warning", "When this pool was read:")
+    if warnings := snapshot.version.warnings:
+        say("\n".join(warnings), "warning", "When this pool was read:")
     views = {
         "Graph": lambda: _graph(pool, policy, priority, reasons),
         "People": lambda: people_view(session),
@@ -80,6 +59,56 @@ def pool_view(session: Session) -> None:
         "Details and download": lambda: _details(session, record),
     }
     tabs("pool tabs", views)
+    if _is_just_read(session):
+        read_back_view(pool, record)
+
+
+def _opening(session: Session, unmatched: int) -> None:
+    state, patients = session.programme.state, len(session.programme.seen.usable_pool.patients)
+    is_first = (state.round, state.pool_version) == (1, 1)
+    stage = "" if is_first else f" (round {state.round}, version {state.pool_version} of the pool)"
+    say(
+        f"has {counted(patients, 'patient')}, of whom {patients - unmatched:,} can be matched in "
+        "at least one plan.",
+        "lead",
+        f"“{state.name}”{stage}",
+    )
+    if patients == unmatched:
+        say(
+            "No exchange is possible in this pool under the present rules. Allow longer cycles or "
+            "chains on the Fair lottery page, or load a pool with more pairs or an altruist.",
+            "warning",
+        )
+    with st.container(horizontal=True, vertical_alignment="center", key="next-steps"):
+        link(session, "Scheme", "Next: choose a policy")
+        link(session, "Programme", "Optional: set your programme rules first")
+
+
+def _counts(
+    pool: Pool, policy: Policy, priority: Mapping[str, float] | None, unmatched: int
+) -> None:
+    figures = {
+        "Patients": (len(pool.patients), "Patients who are on hold or have left are not counted."),
+        "Matchable": (
+            len(pool.patients) - unmatched,
+            f"{define('matchable', 'plan')}\n\nThe Fair lottery page allows cycles of up to "
+            f"{policy.max_cycle} patients and chains of up to {policy.max_chain}. Once it has "
+            "found a lottery, this count follows its other rules too.",
+        ),
+        "Altruists": (len(pool.altruists), define("altruist")),
+        "Compatibilities": (
+            len(pool.compatibilities),
+            "Each is one donor who can give to one patient. Those that are ruled out, or that "
+            "involve somebody on hold, are not counted.",
+        ),
+    }
+    if priority is not None:
+        figures["With priority"] = len(priority), "The patients whom your policy puts first."
+    elif any(patient.pra is not None for patient in pool.patients):
+        figures[SENSITISED] = len(sensitised(pool)), define("pra")
+    with st.container(horizontal=True, gap="medium", key="pool-counts"):
+        for label, (value, meaning) in figures.items():
+            st.metric(label, f"{value:,}", help=meaning, width="content")
 
 
 def _unmatchable_now(session: Session) -> Mapping[str, str]:
@@ -117,9 +146,9 @@ def _graph(
 
 def _flows(pool: Pool, reasons: Mapping[str, str], members: str | None) -> None:
     say(
-        f"All {len(pool.compatibilities):,} compatibilities, by group. A wider arrow means more "
-        "of those donors for each patient. Each group of patients shows its size, and how many "
-        "donors can give to its median patient.",
+        "This pool is large, so people are shown in groups. A wider arrow means that each patient "
+        "can receive from more of those donors. Each group of patients shows its size, and how "
+        "many donors can give to its typical (median) patient.",
         "small",
     )
     grouped = flows(pool, reasons, membership(pool, members) if members else None)
@@ -148,10 +177,11 @@ def _groups(pool: Pool, reasons: Mapping[str, str]) -> None:
             table(rows, numbers=["Patients", "Unmatchable"])
     for lacking in [title for title in (BY_BLOOD, BY_PRA_BAND) if title not in known]:
         say(
-            f"This pool has no values for {lacking.partition(',')[0]}. Add that column, or for "
-            "PrefLib upload the .dat file with the .wmd.",
+            f"This pool has no values for {lacking.partition(',')[0]}. Add that column to your "
+            "file and upload it again. For a PrefLib pool, upload the .dat file with the .wmd.",
             "info",
         )
+    meanings("matchable", "pra")
 
 
 def _details(session: Session, record: ReadingRecord) -> None:
@@ -160,7 +190,10 @@ def _details(session: Session, record: ReadingRecord) -> None:
         read_back_view(session.programme.seen.usable_pool, record)
     answers_view(record)
     facts = summary(pool) | {"Fingerprint": pool.fingerprint}
-    table([{"Item": item, "Value": value} for item, value in facts.items()])
+    table(
+        [{"Item": item, "Value": value} for item, value in facts.items()],
+        terms=["score", "fingerprint"],
+    )
     pool_downloads(session)
 
 
@@ -170,6 +203,6 @@ def _unmatchable(fingerprint: str, _pool: Pool, max_cycle: int, max_chain: int) 
     return unmatchable(_pool, max_cycle, max_chain)
 
 
-@st.cache_resource(max_entries=8, show_spinner="Laying out the graph")
+@st.cache_resource(max_entries=8, show_spinner="Drawing the graph")
 def _overview(fingerprint: str, _pool: Pool) -> View:
     return overview(_pool)

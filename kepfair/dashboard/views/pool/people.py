@@ -81,11 +81,11 @@ def _editor(session: Session, key: str, rows: Sequence[Mapping[str, str]]) -> No
         if any(wanted.strip().casefold() in cell.casefold() for cell in row.values())
     ]
     if not shown:
-        say("No row has that text.", "info")
+        say("No row contains that text.", "info")
         return
     st.caption(
-        "Click a heading to sort. Double-click a cell to correct it, press Enter, and save before "
-        "you search again."
+        "To correct a cell, double-click it, type, and press Enter. Save your corrections before "
+        "you search again. Click a heading to sort."
     )
     editor = f"{key} {wanted}"
     st.data_editor(
@@ -134,7 +134,8 @@ def _add_form(session: Session, key: str, headings: Sequence[str]) -> None:
 
     with st.form(key, border=False, enter_to_submit=False):
         st.caption(
-            "For an altruist, give no patient. For a further donor, give their patient's id."
+            "For an altruist, leave the patient's id empty. To add a donor for a patient who is "
+            "already in the pool, enter that patient's id."
         )
         with st.container(horizontal=True):
             st.text_input("New donor's id", key=f"{key} donor", width=210)
@@ -142,7 +143,7 @@ def _add_form(session: Session, key: str, headings: Sequence[str]) -> None:
             for heading in headings:
                 st.text_input(_label(heading), key=f"{key} cell {heading}", width=210)
         if version.reading.from_typings:
-            st.caption("Who can give to whom is worked out from the typings.")
+            st.caption("Who can give to whom is worked out from the HLA typings.")
         else:
             look: dict = {"placeholder": "Nobody", "select_all": False}
             st.multiselect("The donor can give to", pool.patient_by_id, key=f"{key} takers", **look)

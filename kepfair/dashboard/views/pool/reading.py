@@ -13,6 +13,7 @@ from kepfair.importing.reading.explanation import (
     read_back,
 )
 from kepfair.importing.reading.record import PROFILE_FILE, ReadingRecord
+from kepfair.pool.listing import counted
 from kepfair.pool.model import Pool
 from kepfair.pool.people_words import transplants_words
 from kepfair.programme.facts import why_or_why_not
@@ -23,7 +24,7 @@ _TYPINGS_SHOWN = 500
 
 
 def read_back_view(pool: Pool, record: ReadingRecord) -> None:
-    say(" ".join(read_back(pool, record)), title="As read:")
+    say(" ".join(read_back(pool, record)), "small", "As read:")
     if record.unused:
         say(f"{NOT_USED} {'; '.join(record.unused)}.", "small")
 
@@ -31,10 +32,10 @@ def read_back_view(pool: Pool, record: ReadingRecord) -> None:
 def stale_typings_note(pool: Pool, record: ReadingRecord) -> None:
     if doubtful := no_longer_compatible(pool, record):
         say(
-            f"{transplants_words([(t.donor, t.patient) for t in doubtful])}. Load its file again "
-            "before you draw on it.",
+            f"{transplants_words([(t.donor, t.patient) for t in doubtful])}. Upload the pool's "
+            "file again before you draw a plan.",
             "warning",
-            "An earlier kepfair read this pool, and today's crossmatch would leave these out:",
+            "An older kepfair read this pool. This version would not allow these transplants:",
         )
 
 
@@ -51,7 +52,10 @@ def reasons_view(snapshot: Snapshot) -> None:
         patient = pick_patient("Patient", patients + left_out["patient"], key, first=False)
     if patient is None:
         table(
-            [{"This donor and each patient": why_or_why_not(snapshot, donor, p)} for p in patients]
+            [
+                {"Whom this donor can give to, and why": why_or_why_not(snapshot, donor, p)}
+                for p in patients
+            ]
         )
     else:
         say(why_or_why_not(snapshot, donor, patient), "info")
@@ -60,25 +64,26 @@ def reasons_view(snapshot: Snapshot) -> None:
 def undecided_view(pool: Pool, record: ReadingRecord) -> None:
     needs = needed_typings(pool, record)
     if not needs:
-        say("No transplant is undecided.", "good")
+        say("No transplant is undecided: none is waiting for a further test.", "good")
         return
     say(
-        f"Undecided, and so left out: {count_undecided(needs):,}. These tests of donors would "
-        "settle them. The one that settles the most is first."
+        f"For {counted(count_undecided(needs), 'transplant')}, the file says too little about the "
+        "donor to tell whether they are compatible. Such transplants are left out. These tests "
+        "would decide them, and the most useful test comes first."
     )
     rows = [
         {
             "Donor": need.donor,
             "Test needed": need.test,
-            "Settles": len(need.settles),
-            "Patients settled": ", ".join(need.settles) or "–",
+            "Transplants decided": len(need.settles),
+            "For these patients": ", ".join(need.settles) or "–",
             "Patients who need another test too": ", ".join(need.partly) or "–",
         }
         for need in needs[:_TYPINGS_SHOWN]
     ]
-    table(rows, numbers=["Settles"])
+    table(rows, numbers=["Transplants decided"])
     if len(needs) > _TYPINGS_SHOWN:
-        say(f"kepfair check --undecided lists all {len(needs):,}.", "small")
+        say(f"To list all {len(needs):,} tests, run: kepfair check --undecided", "small")
 
 
 def answers_view(record: ReadingRecord) -> None:
@@ -90,6 +95,6 @@ def answers_view(record: ReadingRecord) -> None:
     if record.profile:
         download("Reading profile", PROFILE_FILE, record.profile.encode, needs=Permission.SEE_IDS)
         st.caption(
-            "The profile has the role of each column, and your answers. Upload it beside the next "
-            "such file, or give it to any command as `--reading`."
+            "The reading profile remembers what each column holds, and your answers. Upload it "
+            "with the next such file, or give it to a command as `--reading`."
         )

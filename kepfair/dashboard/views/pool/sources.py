@@ -14,11 +14,13 @@ from kepfair.pool.generator import generate_pool
 from kepfair.programme.corrections import Correction, correct, file_correction, is_version_of
 from kepfair.programme.opened import OpenProgramme
 from kepfair.programme.roles import Permission
+from kepfair.reports.glossary import define
 from kepfair.reports.log_words import difference_rows
 from kepfair.samples import SAMPLES, load_sample
 
 _PROFILES = {"saidman": "Many compatibilities", "sparse": "Few compatibilities"}
 _MOST_GENERATED = 1024
+_SEED = "Another number gives another pool of the same kind."
 # It outlives the workspace, so that a file left in the box is not saved again after a deletion.
 _TAKEN_UP = "upload taken up"
 
@@ -66,8 +68,9 @@ def _take_up(session: Session, upload: Upload) -> bool:
         _correct(session, upload, programme, correction)
         return True
     say(
-        "Its policy and its facts would stay.",
-        "lead",
+        "The changes are listed below. The programme would keep its policy, its rules, and who "
+        "is on hold or ruled out.",
+        "info",
         f"This would change the pool of “{programme.name}”.",
     )
     with st.container(horizontal=True):
@@ -114,13 +117,15 @@ def _samples(session: Session) -> None:
 
 
 def _generator(session: Session) -> None:
-    st.caption("A random pool, with no real patients. The same settings give the same pool.")
+    st.caption("Make up a pool, with no real patients. The same settings give the same pool.")
     with st.form("generator", border=False):
         columns = st.container(key="steps").columns([3, 2, 2, 2])
         profile = columns[0].selectbox("Kind of pool", list(_PROFILES), 0, _PROFILES.__getitem__)
-        pairs = columns[1].number_input("Pairs", 1, _MOST_GENERATED, 50)
-        altruists = columns[2].number_input("Altruists", 0, _MOST_GENERATED, 2)
-        seed = columns[3].number_input("Random seed", 0, None, 0)
+        pairs = columns[1].number_input("Pairs", 1, _MOST_GENERATED, 50, help=define("pair"))
+        altruists = columns[2].number_input(
+            "Altruists", 0, _MOST_GENERATED, 2, help=define("altruist")
+        )
+        seed = columns[3].number_input("Random seed", 0, None, 0, help=_SEED)
         with st.expander("Compatible pairs"):
             percent = st.number_input("Pairs whose own donor can give to them (%)", 0, 100, 0)
         if st.form_submit_button("Generate the pool", type="primary"):

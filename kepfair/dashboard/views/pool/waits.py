@@ -13,8 +13,9 @@ from kepfair.importing.table.waits import USUAL_INTERVAL, patient_columns, wait_
 def wait_form(session: Session, key: str, save: Callable[[Session, PoolEdit, str], None]) -> None:
     pool = session.programme.seen.version.pool
     st.caption(
-        "Rules with points for waiting count each patient's rounds in the pool. This works them "
-        "out from the months waited, and saves them as the column rounds_in_pool."
+        "Allocation points for waiting depend on how many matching rounds a patient has been in. "
+        "kepfair can work that out from the months waited, and save it as a new column, "
+        "rounds_in_pool."
     )
     columns = patient_columns(pool)
     likely = next((k for k, name in enumerate(columns) if "month" in name.casefold()), None)
