@@ -33,7 +33,9 @@ _ON_A_PAGE = {
     "`kepfair convert IN OUT --wait-column COLUMN` adds it for you": (
         "name it on the Pool page, under People: “Say which column is the wait”"
     ),
-    "use --master open": "choose the open-source solver on the Fair lottery page, under “Method and time limit”",
+    "use --master open": (
+        "choose the open-source solver on the Fair lottery page, under “Method and time limit”"
+    ),
     " To edit a preset, save it with `kepfair points --preset NAME --out FILE`.": "",
     "`kepfair points --preset canada-2014 --out FILE` saves": "“Points as Excel” saves",
 }
