@@ -123,6 +123,11 @@ TERMS = {
         "The lotteries that cannot be made fairer without losing transplants.",
         "Pareto front",
     ),
+    "history": Term(
+        "History",
+        "One possible course of the programme: who arrives, who leaves and which crossmatches "
+        "fail. Every policy is run through the same histories, and the results are averaged.",
+    ),
     "ideal": Term(
         "Best of both",
         "The most transplants together with the most fairness. Usually no lottery reaches both.",
