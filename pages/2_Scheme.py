@@ -1,33 +1,39 @@
-"""Scheme: choose a policy, watch it being solved, and see what it costs and whom it helps."""
+"""Fair lottery: choose a policy, watch it being solved, and see what it costs and whom it helps."""
 
 from functools import partial
 
 import streamlit as st
 
 from kepfair.dashboard.components.adopting import adopted_view
+from kepfair.dashboard.components.compared import compared_with
 from kepfair.dashboard.components.page import open_page
 from kepfair.dashboard.components.starting import has_pool
+from kepfair.dashboard.forms.lottery import folded_row
 from kepfair.dashboard.forms.options import options_form
 from kepfair.dashboard.forms.policy import policy_form
-from kepfair.dashboard.forms.programme import SETTINGS, TODAY, members_tab, programme_panel
+from kepfair.dashboard.views.scheme.advice import advice_view
 from kepfair.dashboard.views.scheme.result import result_view
 from kepfair.dashboard.views.scheme.room import room_view
 from kepfair.dashboard.views.scheme.solve import lottery_for, repeat_refusal
 
-ROOM = "Room for a lottery"
-
-with open_page("Scheme", "Choose what fair means, and how much it may cost.") as session:
+with open_page(
+    "Scheme", "Choose what fair means, and how many transplants it may cost."
+) as session:
     if not has_pool(session):
         st.stop()
-    panel = programme_panel([TODAY, *SETTINGS, *members_tab(session.pool, session.policy), ROOM])
+    compared_with(session)
+    folded = folded_row("lottery")
+    advice = folded.expander("Where should you start?")
     note = st.container()
     form, answer = st.container(key="form and answer").columns([2, 5], gap="medium")
     with form:
-        session.edit_policy(partial(policy_form, panel=panel))
+        session.edit_policy(partial(policy_form, wide=folded))
         session.keep_options(options_form(session.workspace.id, session.options))
+    with advice:
+        advice_view(session)
     with note:
         adopted_view(session)
-    with panel[ROOM]:
+    with folded.expander("Room for a lottery"):
         room_view(session)
     with answer:
         if result := lottery_for(session):

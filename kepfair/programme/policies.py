@@ -6,12 +6,12 @@ from dataclasses import replace
 from kepfair.errors import InputError
 from kepfair.fairness.groups import floor_members, require_patients
 from kepfair.fairness.members import membership
-from kepfair.fairness.policy import Policy, Priority
+from kepfair.fairness.policy import CurrentRule, Policy, Priority
 from kepfair.pool.columns import plain
 from kepfair.pool.listing import first_few
 from kepfair.programme.ledger import with_carried_balances
 from kepfair.programme.log import difference_of
-from kepfair.programme.opened import Action, OpenProgramme, conflict
+from kepfair.programme.opened import Action, OpenProgramme, Snapshot, conflict
 from kepfair.programme.roles import Permission
 from kepfair.programme.settings import (
     FACTS,
@@ -34,6 +34,34 @@ def edit_policy(programme: OpenProgramme, before: Policy, after: Policy) -> None
         with programme.action(Permission.EDIT) as action:
             is_rated = any(change.setting in RATES for change in changes)
             _apply(action, "Changed the policy.", changes, True if is_rated else None)
+
+
+def on_record(snapshot: Snapshot) -> Policy:
+    """The policy with the programme's rates of failure, even if the lottery ignores them."""
+    names = (*RATES, "failure_bands", "recourse")
+    return replace(
+        snapshot.policy, **{name: getattr(snapshot.state.policy, name) for name in names}
+    )
+
+
+def edit_facts(
+    programme: OpenProgramme, before: Policy, after: Policy, is_planned: bool | None = None
+) -> None:
+    """Like `edit_policy`, for two policies that are `on_record`. Whether the lottery plans for
+    failures stays as it is, unless `is_planned` says."""
+    if (changes := changes_between(before, after)) or is_planned is not None:
+        with programme.action(Permission.EDIT) as action:
+            _apply(action, "Changed the policy.", changes, is_planned, on_record(action.current))
+
+
+def with_current_rule(policy: Policy, rule: CurrentRule | None) -> Policy:
+    """The policy with this current rule. So that like is compared with like, it takes the caps of
+    a rule that is newly named, and follows them for as long as the two agree."""
+    last, named = policy.current, replace(policy, current=rule)
+    has_own = last and (last.max_cycle, last.max_chain) != (policy.max_cycle, policy.max_chain)
+    if rule is None or has_own:
+        return named
+    return replace(named, max_cycle=rule.max_cycle, max_chain=rule.max_chain)
 
 
 def adopt_policy(programme: OpenProgramme, policy: Policy, name: str = "") -> list[str]:
@@ -109,10 +137,15 @@ def _choices_in(action: Action, changes: Sequence[Change]) -> list[Change]:
 
 
 def _apply(
-    action: Action, what: str, changes: Sequence[Change], plans_for_failures: bool | None
+    action: Action,
+    what: str,
+    changes: Sequence[Change],
+    plans_for_failures: bool | None,
+    edited: Policy | None = None,
 ) -> None:
-    """With None for `plans_for_failures`, that stays as it is."""
-    current = settings_of(action.current.policy)
+    """With None for `plans_for_failures`, that stays as it is. `edited` is what the changes were
+    made to, as it is now, if that is not the policy in use."""
+    current = settings_of(edited or action.current.policy)
     if any(current.get(change.key) not in (change.before, change.after) for change in changes):
         raise conflict("That setting was")
     _require_known(action, with_changes(Policy(), [c for c in changes if c.item]))
@@ -132,7 +165,9 @@ def _with_members(action: Action, changes: Sequence[Change]) -> State:
     """Limits and balances that name the members of one column mean nothing for another."""
     state = action.state
     if any(change.setting in (*MEMBER_LISTS, *GUARANTEES) for change in changes):
-        action.require_unchanged("The members' column was", lambda s: s.policy.members)
+        action.require_unchanged(
+            "The column of centres or countries was", lambda s: s.policy.members
+        )
     for change in changes:
         if change.setting == "members" and change.after != state.policy.members:
             bare = replace(state.policy, capacities=(), barred=(), balances=())
@@ -167,7 +202,8 @@ def _require_known_members(action: Action, policy: Policy, changes: Sequence[Cha
     for name in (name for change in added for name in change.item):
         if members.find(name) is None:
             raise InputError(
-                f"The pool has no member {name}. Name one of: {first_few(members.names)}."
+                f"The pool has no centre or country called {name}. "
+                f"Name one of: {first_few(members.names)}."
             )
 
 

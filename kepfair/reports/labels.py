@@ -19,6 +19,7 @@ from kepfair.reports.member_words import member_labels
 from kepfair.reports.number_words import number, percent
 from kepfair.reports.policy_words import policy_name, policy_title, rule_name, under_rules
 
+RECOMMENDED = "recommended setting"
 PRIORITY_CONCEPTS = " and ".join(f"“{c.label}”" for c in CONCEPTS.values() if c.uses_priority)
 
 
@@ -90,7 +91,7 @@ def rule_labels(policy: Policy) -> list[str]:
 
 def safeguard_labels(policy: Policy) -> list[str]:
     if policy == recommended(policy) and policy.max_loss == RECOMMENDED_MAX_LOSS:
-        return ["recommended setting"]
+        return [RECOMMENDED]
     lost = counted(policy.max_loss or 0, "transplant")
     labels = {
         f"at most {lost} given up": policy.max_loss,

@@ -9,25 +9,27 @@ from kepfair.fairness.policy import Policy
 from kepfair.pool.listing import counted
 from kepfair.pool.model import Pool
 from kepfair.pool.own_donors import AGREES, best_own_transplants
+from kepfair.reports.glossary import define
 
 
 def compatible_form(key: str, pool: Pool | None, start: Policy) -> dict[str, Any]:
-    st.caption(
-        "A patient whose own donor can give to them has a transplant whatever is drawn, and their "
-        "donor may unlock an exchange for others. Taken in as a compatible pair, they join only "
-        "for a kidney that scores more than their own donor's, and count neither among the "
-        f"transplants nor in fairness. Without scores, the column `{AGREES}` says who joins."
+    hint = (
+        f"{define('compatible pair')} They have a transplant whatever is drawn, and their donor "
+        "may unlock an exchange for others.\n\nOnce taken in, they join an exchange only for a "
+        "kidney that scores more than their own donor's, and are not counted in the figures for "
+        f"transplants or fairness. If the pool has no scores, its column `{AGREES}` says who joins."
     )
-    is_on = st.checkbox(
-        "Take in compatible pairs", start.compatible_pairs, key=f"{key}.compatible_pairs"
-    )
+    label = "Take in compatible pairs"
+    is_on = st.checkbox(label, start.compatible_pairs, f"{key}.compatible_pairs", hint)
     better_by = st.number_input(
-        "The kidney must score more by at least",
+        "Least gain in score for such a pair",
         min_value=0.0,
         value=start.better_by,
         step=1.0,
         format="%g",
         key=f"{key}.better_by",
+        help="The kidney from an exchange must score at least this much more than their own "
+        "donor's. At 0, any higher score will do.",
         disabled=not is_on,
         width=380,
     )
@@ -39,8 +41,8 @@ def compatible_form(key: str, pool: Pool | None, start: Policy) -> dict[str, Any
 def _found_words(count: int, is_on: bool) -> str:
     if not count:
         return (
-            "This pool lists no donor as compatible with their own patient. To see what such "
-            "pairs would bring, add some in a what-if on the Compare page."
+            "This pool has no compatible pairs. To see what they would bring, add some in a "
+            "what-if on the Compare policies page."
         )
-    as_others = " Until they are taken in, they count like any other pair." * (not is_on)
-    return f"This pool has {counted(count, 'compatible pair')}.{as_others}"
+    warning = " Unless taken in, they are treated like any other pair, and may get no kidney."
+    return f"This pool has {counted(count, 'compatible pair')}.{warning * (not is_on)}"

@@ -9,6 +9,7 @@ from kepfair.dashboard.components.actions import action
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.forms.drafts import draft
 from kepfair.fairness.criteria import MEASURES, Criterion
+from kepfair.reports.glossary import define
 
 # A row's widgets are under its own token, so they follow it up and down the list.
 Rows = list[tuple[str, Criterion]]
@@ -34,6 +35,7 @@ def criteria_form(key: str, start: Sequence[Criterion], adding: str) -> list[Cri
         lambda name: MEASURES[name].label,
         key=f"{key}.add",
         on_change=action(add),
+        help=define("criterion", "tolerance", "back-arc", "score"),
         placeholder="Choose one",
         width=380,
     )

@@ -10,6 +10,7 @@ from kepfair.dashboard.components.actions import action
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.components.widgets import pick_one
 from kepfair.fairness.policy import BY_PRA, FAILURE_BANDS, LIVING_DONOR_BANDS, RECOURSES, Policy
+from kepfair.reports.glossary import define
 
 Band = tuple[float, float]
 _NEVER, _ONE_RATE = "never", "rate"
@@ -18,38 +19,36 @@ _WAYS = {
     _ONE_RATE: "At one rate for everybody",
     BY_PRA: "More often at a higher PRA",
 }
-_PUBLISHED = {"baseline": FAILURE_BANDS, "living-donor": LIVING_DONOR_BANDS}
+_PUBLISHED = {"standard": FAILURE_BANDS, "living-donor": LIVING_DONOR_BANDS}
+_FAILING = (
+    "How often a planned transplant fails its final crossmatch. A cycle goes ahead only if all its "
+    f"transplants do, and a chain goes ahead up to its first failure.\n\n{define('pra')}"
+)
+_WITHDRAWING = f"How many withdraw between the draw and the operation.\n\n{define('altruist')}"
 _FIRST_RATE, _HIGHEST_PERCENT, _MOST_BANDS = 0.2, 99.9, 12
 
 
 def failures_form(key: str, start: Policy) -> dict[str, Any]:
-    st.caption(
-        "A cycle goes ahead only whole, and a chain up to its first failure. With failures, every "
-        "chance is that of a transplant that goes ahead, and the planned one is shown beside it."
-    )
-    left, right = st.columns(2, gap="large")
+    left, right = st.container(key=f"halves {key}.failures").columns(2, gap="large")
     with left:
         fields = _crossmatches(key, start)
     with right:
         label = "Pairs and altruists who withdraw (%)"
-        fields["dropout"] = _share(label, start.dropout, f"{key}.dropout")
+        fields["dropout"] = _share(label, start.dropout, f"{key}.dropout", _WITHDRAWING)
         can_fail = bool(fields["failure"] or fields["dropout"])
         falls_back = st.checkbox(
-            "A failed exchange falls back on its own people",
+            "When an exchange fails, what is left of it may go ahead",
             start.has_recourse,
-            key=f"{key}.recourse",
+            f"{key}.recourse",
+            f"{define('recourse')} It has no effect while nothing can fail.",
             disabled=not can_fail,
-        )
-        st.caption(
-            "This is internal recourse: the best exchange left among them takes its place, and "
-            "chances count that too. It has no effect while nothing can fail."
         )
     return fields | {"recourse": RECOURSES[falls_back and can_fail]}
 
 
 def _crossmatches(key: str, start: Policy) -> dict[str, Any]:
     used = BY_PRA if start.failure == BY_PRA else _ONE_RATE if start.failure else _NEVER
-    way = pick_one("Crossmatches fail", _WAYS, used, f"{key}.failure")
+    way = pick_one("Crossmatches fail", _WAYS, used, f"{key}.failure", help=_FAILING)
     if way == BY_PRA:
         return {"failure": BY_PRA, "failure_bands": _bands(key, start.failure_bands)}
     first = float(start.failure) if used == _ONE_RATE else _FIRST_RATE
@@ -68,7 +67,7 @@ def _bands(key: str, start: Sequence[Band]) -> list[Band]:
         bands.append(_band(key, k + 1, first))
     rates = dict(reversed(bands))
     if len(rates) < len(bands):
-        say("Two bands start at the same PRA. Until they differ, the later is left out.", "error")
+        say("Two bands start at the same PRA. The later one is ignored until they differ.", "error")
     with offer:
         _offer_published(key, tuple(sorted(rates.items())))
     return sorted(rates.items())
@@ -77,9 +76,10 @@ def _bands(key: str, start: Sequence[Band]) -> list[Band]:
 def _offer_published(key: str, bands: tuple[Band, ...]) -> None:
     used = next((name for name, known in _PUBLISHED.items() if known == bands), None)
     st.caption(
-        "One study (PMC9171627, table 2) gives baseline rates, which kepfair starts from, and "
-        "higher ones for living donors. Use your own if you have them. "
-        + (f"These are its {used} rates." if used else "These are your own.")
+        (f"These are the {used} rates of a published study." if used else "These are your own.")
+        + " Use your programme's rates if you have them." * bool(used),
+        help="Table 2 of PubMed Central article PMC9171627 gives standard (baseline) rates, which "
+        "kepfair starts from, and higher ones for living donors.",
     )
     with st.container(horizontal=True):
         for name, known in _PUBLISHED.items():
@@ -108,8 +108,8 @@ def _band(key: str, number: int, start: Band) -> Band:
         return pra, _share(f"Band {number}: failures (%)", start[1], f"{widget}.rate")
 
 
-def _share(label: str, start: float, key: str) -> float:
+def _share(label: str, start: float, key: str, hint: str | None = None) -> float:
     """In decimals, so that 7% is 0.07 as on the command line. An untouched share stays exact."""
     shown = float(Decimal(repr(start)) * 100)
-    percent = st.number_input(label, 0.0, max(_HIGHEST_PERCENT, shown), shown, 5.0, "%g", key)
+    percent = st.number_input(label, 0.0, max(_HIGHEST_PERCENT, shown), shown, 5.0, "%g", key, hint)
     return start if percent == shown else float(Decimal(repr(percent)) / 100)

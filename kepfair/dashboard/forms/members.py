@@ -14,6 +14,7 @@ from kepfair.fairness.members import Membership, membership
 from kepfair.fairness.policy import Policy, without_members
 from kepfair.pool.columns import column_title, named_columns
 from kepfair.pool.model import Pool
+from kepfair.reports.glossary import define
 from kepfair.reports.member_results import balance_words
 from kepfair.reports.number_words import signed
 
@@ -26,16 +27,14 @@ def member_columns(pool: Pool, policy: Policy) -> list[str]:
 
 
 def members_form(key: str, pool: Pool, start: Policy) -> Policy:
-    st.caption(
-        "Members are the centres or countries that share this pool. Name their column to see what "
-        "each gets, to set rules between them, and to keep their balances. Every patient and "
-        "altruist needs a value in it. Another column starts without capacities, bars or agreed "
-        "balances."
+    names = {"": "None"} | {c: column_title(c) for c in member_columns(pool, start)}
+    hint = (
+        "Name it to see what each gets, to give them guarantees, and to keep their balances. Every "
+        "patient and altruist needs a value in it. If you change the column, the limits and the "
+        "agreed balances for the old one are removed."
     )
-    names = {"": "No members"} | {c: column_title(c) for c in member_columns(pool, start)}
-    column = pick_one(
-        "The members' column", names, start.members or "", f"{key}.members", width=380
-    )
+    label = "Which column names the centres or countries?"
+    column = pick_one(label, names, start.members or "", f"{key}.members", help=hint, width=380)
     if column == (start.members or ""):
         return start
     if not column:
@@ -52,13 +51,19 @@ def member_rules_form(key: str, pool: Pool, start: Policy) -> Policy:
     except InputError:
         return start  # The column was only just chosen. The programme refuses it, and says why.
     key = f"{key}.between {start.members}"
-    with st.expander("Rules between members"):
+    left, right = st.container(key=f"halves {key}").columns(2, gap="large")
+    with left:
         guarantee = pick_one(
-            "No member loses", _GUARANTEES, start.no_member_loses or "", f"{key}.loses"
+            "Each gets at least what it would alone",
+            _GUARANTEES,
+            start.no_member_loses or "",
+            f"{key}.loses",
+            help="Each centre or country receives at least as many transplants as it could arrange "
+            "by itself. If that holds only on average, one drawn plan may give it fewer.",
         )
-        st.caption("Each member receives at least as many transplants as it could have alone.")
         limit = _imbalance(key, start)
         balances = _balances(key, members, start)
+    with right:
         capacities = _capacities(key, members, start)
         barred = _barred(key, members, start.barred)
     return replace(
@@ -76,23 +81,24 @@ def _imbalance(key: str, start: Policy) -> int | None:
         str(k): str(k) for k in sorted({*range(21), start.max_imbalance or 0})
     }
     first = "" if start.max_imbalance is None else str(start.max_imbalance)
-    limit = pick_one("Largest imbalance", limits, first, f"{key}.imbalance")
-    st.caption(
-        "After any plan, each member's kidneys given less received, with its balance from earlier "
-        "rounds, is within this of 0. A balance that is already further off may not grow."
+    hint = (
+        "After any plan, the kidneys that each has given and received, counting earlier rounds, "
+        "differ by at most this. A difference that is already larger may stay, but may not grow."
     )
+    label = "Largest difference between kidneys given and received"
+    limit = pick_one(label, limits, first, f"{key}.imbalance", help=hint)
     return int(limit) if limit else None
 
 
 def _balances(key: str, members: Membership, start: Policy) -> Sequence[tuple[str, int]]:
     """A member keeps its saved spelling, and one with nobody in the pool keeps its balance."""
-    if not st.checkbox("Set the balances by hand", key=f"{key}.by hand"):
+    if not st.checkbox("Set the balances by hand", key=f"{key}.by hand", help=define("balance")):
         if start.balances:
             say(balance_words(start), "small")
         return start.balances
     st.caption(
-        "Give each member's kidneys given less received before this round, such as those from "
-        "before this record began. The ledger shows the change as agreed."
+        "For each, enter the kidneys given minus those received before this round. The ledger "
+        "marks your change as agreed."
     )
     saved = {members.find(name) or name: (name, balance) for name, balance in start.balances}
     for member in members.names:
@@ -100,7 +106,7 @@ def _balances(key: str, members: Membership, start: Policy) -> Sequence[tuple[st
         label, field = f"Balance of {plain_label(member)}", f"{key}.balance {member}"
         saved[member] = name, st.number_input(label, value=balance, key=field)
     if total := sum(balance for _, balance in saved.values()):
-        why = "Each kidney that one member gave, another received."
+        why = "They should, since every kidney that one gave was received by another."
         say(f"The balances add up to {signed(total, 0)}, and not to 0. {why}", "warning")
     return list(saved.values())
 
@@ -109,12 +115,12 @@ def _capacities(key: str, members: Membership, start: Policy) -> list[tuple[str,
     """A member keeps the spelling under which its capacity was saved."""
     saved = {members.find(name) or name: (name, most) for name, most in start.capacities}
     chosen = st.multiselect(
-        "Members with a capacity",
+        "Limit the transplants of",
         list(dict.fromkeys([*members.names, *saved])),
         list(saved),
         key=f"{key}.limited",
-        placeholder="Choose members",
-        help="A capacity is the most transplants that a member's patients receive in any plan.",
+        placeholder="Choose centres or countries",
+        help="Set the most transplants that its patients can receive in any plan (its capacity).",
         select_all=False,
     )
     capacities = []
@@ -136,6 +142,6 @@ def _barred(
         list(start),
         " and ".join,
         key=f"{key}.barred",
-        placeholder="Choose two members",
+        placeholder="Choose two centres or countries",
         select_all=False,
     )

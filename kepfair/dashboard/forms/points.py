@@ -17,6 +17,7 @@ from kepfair.importing.points_words import EXAMPLES
 from kepfair.pool.model import Pool
 from kepfair.pool.points import PointsRule, PointsTable
 from kepfair.programme.roles import Permission
+from kepfair.reports.glossary import define
 
 _STARTER = (PointsRule("Any transplant", 100),)
 _COLUMNS = {
@@ -43,12 +44,15 @@ def points_form(key: str, pool: Pool | None, start: PointsTable, label: str) -> 
     grid = draft(f"{key}.points", f"{key}.by points", lambda: _grid(start))
     # A grid that leaves the page loses its edits, so it comes back with them as its start.
     restart = partial(_restart, key)
-    if not st.toggle(label, bool(start), key=f"{key}.by points", on_change=action(restart)):
+    hint = (
+        f"{define('points')} A transplant gets the points of every line that applies to it. Their "
+        "sum replaces any score in the pool's file."
+    )
+    if not st.toggle(label, bool(start), f"{key}.by points", hint, on_change=action(restart)):
         return ()
     st.caption(
-        "A transplant's score is the sum of the lines that it meets, in place of any score in the "
-        "pool's file. Double-click a cell to change it. Type in the last row to add a line, or "
-        "tick a line on its left and press Delete."
+        "Double-click a cell to change it. Type in the last row to add a line. To remove one, tick "
+        "it on its left and press Delete."
     )
     _edit(grid)
     _files(key, grid)

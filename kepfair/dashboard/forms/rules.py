@@ -11,6 +11,7 @@ from kepfair.dashboard.components.widgets import pick_one
 from kepfair.fairness.groups import patient_columns
 from kepfair.fairness.policy import DEFAULT_PRA, UTILITIES, Floor, Policy, Priority
 from kepfair.pool.model import BLOOD_GROUPS, Pool, id_order
+from kepfair.reports.glossary import define
 from kepfair.reports.labels import PRIORITY_CONCEPTS
 
 _WAYS = {
@@ -27,9 +28,7 @@ def rules_form(key: str, pool: Pool, start: Policy) -> dict[str, Any]:
     must_match = pick_patients("Must be matched", pool, start.must_match, f"{key}.must_match")
     ruled_out = _ruled_out(key, pool, start.ruled_out)
     floors = _floors(key, pool, start.floors)
-    scored = bool(start.points) or any(t.score is not None for t in pool.compatibilities)
-    utility = utility_form(key, start.utility, scored)
-    return {"must_match": must_match, "ruled_out": ruled_out, "floors": floors, "utility": utility}
+    return {"must_match": must_match, "ruled_out": ruled_out, "floors": floors}
 
 
 def utility_form(key: str, start: str, scored: bool = True) -> str:
@@ -40,13 +39,18 @@ def utility_form(key: str, start: str, scored: bool = True) -> str:
         _UTILITY_NAMES.__getitem__,
         key=f"{key}.utility",
         disabled=not scored and "score" not in (start, st.session_state.get(f"{key}.utility")),
-        help="By score, each patient's best donor is chosen. It needs scores or a points table.",
+        help=f"{define('score')} Counting by score needs one of the two, and picks each patient's "
+        "best donor.",
+        width=380,
     )
 
 
 def priority_form(key: str, pool: Pool, start: Priority) -> Priority:
     used = next(way for way in _WAYS if getattr(start, way) not in (None, ()))
-    hint = f"They gain under {PRIORITY_CONCEPTS}. Other concepts are only scored on it."
+    hint = (
+        f"These patients are favoured only under {PRIORITY_CONCEPTS}. Any other lottery just "
+        f"reports how they fare.\n\n{define('pra')}"
+    )
     way = pick_one("Who has priority", _WAYS, used, f"{key}.way", help=hint)
     value: Any
     if way == "pra":
@@ -118,20 +122,20 @@ def _floors(key: str, pool: Pool, start: Sequence[Floor]) -> list[Floor]:
     groups = {("blood_group", p.blood_group) for p in pool.patients if p.blood_group}
     groups |= {cell for p in pool.patients for cell in p.attributes.items() if cell[1]}
     chosen = st.multiselect(
-        "Groups with a floor",
+        "Groups with a minimum of transplants",
         sorted(groups | set(given), key=lambda g: (g[0] != "blood_group", g[0], id_order(g[1]))),
         list(given),
         _group_name,
         key=f"{key}.floors",
         placeholder="Choose groups" if groups else "This pool has no groups",
-        help="A floor is the least number of transplants that a group gets on average.",
+        help=define("floor"),
         select_all=False,
     )
     floors = []
     for group in chosen:
         say(_group_name(group), "small")
         least = st.number_input(
-            "Expected transplants, at least",
+            "Transplants on average, at least",
             min_value=0.0,
             value=given.get(group, 1.0),
             step=0.5,

@@ -16,12 +16,14 @@ from kepfair.pool.model import Pool
 from kepfair.programme.database import now
 from kepfair.programme.log import Line
 from kepfair.programme.migration import IN_USE
-from kepfair.programme.opened import OpenProgramme
-from kepfair.programme.policies import edit_policy
+from kepfair.programme.opened import OpenProgramme, Snapshot
+from kepfair.programme.policies import edit_facts, edit_policy, on_record
 from kepfair.programme.repository import Repository, no_such
 from kepfair.programme.results import SETTING, Results, Solver
 from kepfair.programme.roles import Permission, Role, permits
 from kepfair.programme.store import Store, Workspace, starting_policy
+
+Form = Callable[[str, Pool, Policy], Policy]
 
 
 class Session:
@@ -159,24 +161,35 @@ class Session:
         if id == self.memory.get("programme id"):
             self._use(None)
 
-    def edit_policy(self, form: Callable[[str, Pool, Policy], Policy]) -> None:
-        """Draw a form, and save just what the user has changed in it.
+    def edit_policy(self, form: Form) -> None:
+        """Draw a form, and save just what the user has changed in it."""
+        self._edit(self.form_key, form, lambda seen: seen.policy, edit_policy)
 
-        Its widgets hold the policy as it was, so they are replaced if that has changed elsewhere.
-        """
-        key, shown = self.memory.get("form", (None, None))
-        shown = shown if key == self.form_key else self.policy
-        entered = form(self.form_key, self.pool, shown)
-        self.memory["form"] = self.form_key, entered
+    def edit_facts(self, form: Form) -> None:
+        """The same, for a form that shows the rates of failure even if the lottery ignores them."""
+        self._edit(f"{self.form_key}.facts", form, on_record, edit_facts)
+
+    def _edit(
+        self,
+        key: str,
+        form: Form,
+        read: Callable[[Snapshot], Policy],
+        save: Callable[[OpenProgramme, Policy, Policy], None],
+    ) -> None:
+        """Widgets hold the policy as it was, so they are replaced if that has changed elsewhere."""
+        last, shown = self.memory.get("form", (None, None))
+        shown = shown if last == key else read(self.programme.seen)
+        entered = form(key, self.pool, shown)
+        self.memory["form"] = key, entered
         try:
-            edit_policy(self.programme, shown, entered)
+            save(self.programme, shown, entered)
         except InputError as error:
             self.renew_forms()
             if isinstance(error, StorageError):
                 raise
             st.session_state.setdefault("failures", []).append(str(error))
             st.rerun()
-        self.has_stale_form = self.policy not in (entered, shown)
+        self.has_stale_form = read(self.programme.seen) not in (entered, shown)
 
     def replace_stale_form(self) -> None:
         """Call it at the end of the page, so that no click on the page is lost."""
