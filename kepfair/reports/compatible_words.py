@@ -14,14 +14,14 @@ def compatible_pair_words(solution: Solution, patient: str) -> str:
     own, chance = _kidney(solution.compatible_pairs[patient]), solution.exchange_chances[patient]
     offers = [t for plan in solution.plans for t in plan.transplants if t.patient == patient]
     if not offers:
-        return f"They have the kidney of their own {own}."
+        return f"They receive the kidney of their own {own}."
     scores = sorted({t.score for t in offers if t.score is not None})
     span = " to ".join(dict.fromkeys(f"{score:g}" for score in scores[:1] + scores[-1:]))
     # Points are on another scale than the score of their own donor's kidney.
     worth = f" (score {span})" if scores and not solution.policy.points else ""
     return (
-        f"Their chance of a kidney from an exchange{worth} is {percent(chance)}. Without one, they "
-        f"have that of their own {own}."
+        f"Their chance of a kidney from an exchange{worth} is {percent(chance)}. Otherwise they "
+        f"receive the kidney of their own {own}."
     )
 
 

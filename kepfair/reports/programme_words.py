@@ -28,7 +28,8 @@ def failures_summary(policy: Policy, is_planned: bool) -> str:
         parts.append(f"{span} of crossmatches fail")
     if policy.dropout:
         parts.append(f"{_percent(policy.dropout)} of pairs and altruists withdraw")
-    return f"{', and '.join(parts)}. The lottery {'allows' if is_planned else 'does not allow'} for this."
+    allows = "allows" if is_planned else "does not allow"
+    return f"{', and '.join(parts)}. The lottery {allows} for this."
 
 
 def members_summary(pool: Pool, policy: Policy) -> str:

@@ -11,10 +11,10 @@ def room_rows(stages: tuple[Stage, ...]) -> list[dict[str, object]]:
             "After": criterion_words(stage.criteria[-1])
             if stage.criteria
             else "the caps and rules",
-            "Best": "" if stage.best is None else f"{stage.best:.10g}",
-            "Certain": len(stage.certain),
-            "Possible": len(stage.possible),
-            "Excluded": len(stage.excluded),
+            "Best value": "" if stage.best is None else f"{stage.best:.10g}",
+            "Always matched": len(stage.certain),
+            "Sometimes matched": len(stage.possible),
+            "Never matched": len(stage.excluded),
         }
         for stage in stages
     ]
@@ -25,22 +25,22 @@ def room_words(room: Room) -> list[str]:
     whole = room.stages[-1]
     if whole.possible:
         many = counted(len(whole.possible), "patient")
-        words = [f"There is room: {many} are in some of this rule's plans and not in others."]
-        words += ["A lottery among those plans costs nothing on any criterion."] * bool(
+        words = [f"A lottery would matter to {many}, whom only some of this rule's plans match."]
+        words += ["Drawing among those plans costs nothing on any criterion."] * bool(
             whole.criteria
         )
     else:
-        words = ["There is no room for a lottery under the whole rule: it settles who is matched."]
-        words += _last_room(room)
+        words = [
+            "Under this rule the same patients are always matched, so a lottery would change "
+            "nothing.",
+            *_last_room(room),
+        ]
     if room.eased:
         eased = room.eased[-1]
         opened = len(eased.possible) - len(whole.possible)
-        effect = (
-            f"open the outcome of {counted(opened, 'more patient')}"
-            if opened > 0
-            else "open nothing more"
-        )
-        words.append(f"Asking for the {criterion_words(eased.criteria[-1])}, would {effect}.")
+        whom = counted(opened, "more patient") if opened > 0 else "no more patients"
+        criterion = criterion_words(eased.criteria[-1])
+        words.append(f"With the {criterion}, a lottery would matter to {whom}.")
     return words
 
 
@@ -48,9 +48,9 @@ def _last_room(room: Room) -> list[str]:
     for stage, following in reversed(list(zip(room.stages, room.stages[1:], strict=False))):
         if stage.possible:
             many = counted(len(stage.possible), "patient")
-            cost = ", at no cost on the criteria before it" * bool(stage.criteria)
+            cost = ", at no cost on the earlier criteria" * bool(stage.criteria)
             return [
-                f"A lottery that takes over from the {criterion_words(following.criteria[-1])} "
-                f"would decide for {many}{cost}."
+                f"If a lottery took over from “{criterion_words(following.criteria[-1])}” "
+                f"onwards, it would matter to {many}{cost}."
             ]
     return []

@@ -18,15 +18,14 @@ from kepfair.programme.policies import adopt_policy
 from kepfair.reports.policy_words import criterion_words
 from kepfair.reports.room_words import room_rows, room_words
 
-_TODAY, _OWN = "Your rule today", "This policy's criteria"
-_NUMBERS = ("Best", "Certain", "Possible", "Excluded")
+_TODAY, _OWN = "The current rule", "The lottery's criteria"
+_NUMBERS = ("Best value", "Always matched", "Sometimes matched", "Never matched")
 
 
 def room_view(session: Session) -> None:
     st.caption(
-        "After each criterion, a patient is **certain** if every plan that is left has them, "
-        "**possible** if only some do, and **excluded** if none does. A lottery can only act on "
-        "the possible."
+        "A lottery can only help the patients whom some of a rule's best plans match and others "
+        "do not. This counts them after each criterion."
     )
     rules = _choose_rules(session.policy)
     job = _current_job(session, rules)
@@ -37,19 +36,24 @@ def room_view(session: Session) -> None:
         _offer_stages(session, rules, job.result)
     else:
         if job and job.cancelled():
-            say("The search was stopped, so the room is not known.", "info")
+            say("The check was stopped before it had an answer.", "info")
         elif job and job.error:
             failure(job.error)
-        st.button("Find the room", type="primary", on_click=action(_start), args=[session, rules])
-        st.caption("It can take from a few seconds to some minutes, and runs in the background.")
+        st.button(
+            "Check whether a lottery would help",
+            help="It takes from a few seconds to some minutes, and runs in the background.",
+            type="primary",
+            on_click=action(_start),
+            args=[session, rules],
+        )
 
 
 def _choose_rules(policy: Policy) -> Policy:
     if policy.current is None:
         if not policy.criteria:
-            say("Name your rule today, or add criteria, to see the room after each.", "info")
+            say("This is most useful once you have a current rule, or criteria.", "info")
         return own_rules(policy)
-    whose = st.selectbox("Room in", [_TODAY, _OWN], key="room in", width=380)
+    whose = st.selectbox("Rule to check", [_TODAY, _OWN], key="room in", width=380)
     return current_rules(policy) if whose == _TODAY else own_rules(policy)
 
 
@@ -68,17 +72,17 @@ def _start(session: Session, rules: Policy) -> None:
 
 def _progress(job: Job) -> None:
     for step in job.progress.steps[-1:] if job.progress else ():
-        say(step.phase, title="Phase:")
+        say(step.phase, title="Now:")
 
 
 def _tables(room: Room) -> None:
     say(" ".join(room_words(room)), "good" if room.stages[-1].possible else "warning")
-    table(room_rows(room.stages), _NUMBERS)
+    table(room_rows(room.stages), _NUMBERS, terms=["criterion", "tolerance", "back-arc"])
     if room.eased:
         say(
-            "Each row eases one criterion, keeps those before it and drops those after it.",
+            "Each row gives one criterion a tolerance, and drops the criteria after it.",
             "small",
-            "What a tolerance would open.",
+            "If plans that come close were allowed too.",
         )
         rows = room_rows(room.eased)
         table([{"With": row.pop("After"), **row} for row in rows], _NUMBERS)
@@ -107,7 +111,7 @@ def _offer_stages(session: Session, rules: Policy, room: Room) -> None:
     if is_in_use:
         say("The policy has these criteria, caps and points. Its lottery is below.", "good")
     else:
-        st.caption("It sets the policy's criteria, caps and points, and finds the lottery below.")
+        st.caption("This sets the lottery's criteria, caps and points. Your current rule stays.")
 
 
 def _policy_at(stage: Stage, rules: Policy, policy: Policy) -> Policy:
@@ -126,4 +130,4 @@ def _use(session: Session, policy: Policy) -> None:
 def _stage_words(stage: Stage) -> str:
     count = len(stage.criteria)
     last = f"{count}. The {criterion_words(stage.criteria[-1])}" if count else "The caps alone"
-    return f"{last}: open for {counted(len(stage.possible), 'patient')}"
+    return f"{last}: the draw decides for {counted(len(stage.possible), 'patient')}"
