@@ -19,7 +19,7 @@ class Aim:
     Attributes:
         words: The aim as a board would state it.
         merit: What is to be as high as possible.
-        max_cost: The most by which expected transplants may fall short of the comparator's.
+        max_cost: The most by which the average transplants may fall short of the comparator's.
     """
 
     words: str
@@ -28,14 +28,14 @@ class Aim:
 
 
 AIMS = {
-    "chances": Aim("No fewer transplants, and a chance for the most patients", "chances"),
+    "chances": Aim("Give the most patients a chance, without losing transplants", "chances"),
     "chances at a cost": Aim(
-        "A chance for the most patients, at a cost of at most one transplant", "chances", 1.0
+        "Give the most patients a chance, losing at most one transplant", "chances", 1.0
     ),
     "sensitised": Aim(
-        "No fewer transplants, and the most for highly sensitised patients", "sensitised"
+        "Help highly sensitised patients most, without losing transplants", "sensitised"
     ),
-    "transplants": Aim("The most transplants", "transplants"),
+    "transplants": Aim("Get the most transplants", "transplants"),
 }
 
 

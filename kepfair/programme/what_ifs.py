@@ -66,11 +66,11 @@ def what_if_samples(
 
 
 def add_what_if(programme: OpenProgramme, what_if: WhatIf) -> None:
-    what_if = replace(what_if, name=require_text(what_if.name, "The scenario's name"))
+    what_if = replace(what_if, name=require_text(what_if.name, "The what-if's name"))
     with programme.action(Permission.EDIT) as action:
         state = action.state
         if what_if.name in (other.name for other in state.what_ifs):
-            raise InputError(f"There is a scenario named {what_if.name}. Give another name.")
+            raise InputError(f"A what-if is already named {what_if.name}. Choose another name.")
         pool, across = action.current.pool, what_if.additions.across_groups
         pool.without((*what_if.patients, *across), what_if.donors)  # It refuses an unknown id.
         if what_if.additions:
@@ -82,7 +82,7 @@ def add_what_if(programme: OpenProgramme, what_if: WhatIf) -> None:
 def delete_what_if(programme: OpenProgramme, what_if: WhatIf) -> None:
     with programme.action(Permission.EDIT) as action:
         if what_if not in action.state.what_ifs:
-            raise conflict("That scenario was")
+            raise conflict("That what-if was")
         others = tuple(other for other in action.state.what_ifs if other != what_if)
         action.save(
             f"Deleted the what-if “{what_if.name}”.", replace(action.state, what_ifs=others)

@@ -33,7 +33,7 @@ class Simulated:
         """What an option is."""
         policy, design = self.outcomes.policies[name], self.outcomes.designs.get(name)
         rule = self.outcomes.policies[self.outcomes.current]
-        how = ["It keeps today's rule."] if policy == rule else policy_words(policy, with_ids=False)
+        how = ["It keeps the current rule."] if policy == rule else policy_words(policy, with_ids=False)
         return " ".join([design_words(design), *how] if design else how)
 
     def basis(self) -> str:
@@ -42,13 +42,13 @@ class Simulated:
         today = outcomes.designs.get(outcomes.current)
         rounds = counted(len(outcomes.of(outcomes.current)[0].rounds), "round")
         length = f"{outcomes.years:g} year{'s' * (outcomes.years != 1)}" if today else rounds
-        people = "generated, UK-like arrivals" if histories.programme else "a given history"
-        people += " after a starting pool" * bool(histories.programme and histories.files)
+        people = "generated patients like the UK's" if histories.programme else "your own history"
+        people += " joining a starting pool" * bool(histories.programme and histories.files)
         sentences = [
             f"{length}, {basis_words(self.simulation, outcomes)}, with {people}.",
             f"Today the programme{design_words(today).removeprefix('It')}" if today else "",
             doubt_words(self.simulation, outcomes),
-            "Some runs or rounds fell short: see the simulation's report."
+            "The simulation's own report has warnings about some runs or rounds."
             * any(cautions(outcomes)),
         ]
         return " ".join(filter(None, sentences))
@@ -65,9 +65,9 @@ class Simulated:
             for name in (outcomes.current, *shown)
         ]
         caption = (
-            f"{self.basis()} The first row has means, and the others each change with its 95% "
-            "interval. An interval that holds 0 shows no clear difference."
-        ) + f" Not shown: {counted(left_out, 'option')} with smaller gains." * bool(left_out)
+            f"{self.basis()} The first row has averages. The others show the change from it, with "
+            "a 95% interval in brackets."
+        ) + f" This leaves out {counted(left_out, 'option')} with smaller gains." * bool(left_out)
         return OverTime(caption, [["Option", *columns], *cells])
 
 

@@ -5,17 +5,20 @@ from dataclasses import asdict, dataclass, replace
 from functools import partial
 
 from kepfair.fairness.policy import Policy
-from kepfair.lottery.comparison import SAME, Comparison, Outcome
+from kepfair.lottery.comparison import SAME, Comparison, Outcome, shift
 from kepfair.lottery.recount import failures_of
 from kepfair.lottery.solution import Difference
-from kepfair.pool.bands import hard_to_match
+from kepfair.pool.bands import SENSITISED, hard_to_match
 from kepfair.pool.listing import counted
 from kepfair.reports.difference_words import difference_words
-from kepfair.reports.number_words import number, percent, points, signed
+from kepfair.reports.glossary import TERMS
+from kepfair.reports.number_words import number, percent, signed
 from kepfair.reports.policy_words import policy_words
 from kepfair.simulation.differences import paired
 
 NO_CHANCE = "Patients with no chance"
+CAUSES = {"criteria": "dropping the rule's criteria", "caps": "other caps", "lottery": "the lottery"}
+_OUT_OF_REACH = "no cycle or chain of the allowed length can include"
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,7 @@ class Figure:
     """One column. `digits` is None for a chance."""
 
     heading: str
+    meaning: str
     of: Callable[[Outcome], float | None]
     digits: int | None = None
     more_is_better: bool = True
@@ -43,11 +47,12 @@ class Figure:
         return change if abs(change) > SAME else 0.0
 
     def change_text(self, outcome: Outcome, comparator: Outcome) -> str:
-        """Nothing where there is no change."""
+        """Such as "2 fewer" or "up from 10%", and nothing where there is no change."""
         if not (change := self.change(outcome, comparator)):
             return ""
-        digits = self.digits_for(outcome)
-        return points(change) if digits is None else signed(change, digits)
+        if (digits := self.digits_for(outcome)) is None:
+            return f"{'up' if change > 0 else 'down'} from {self.text(comparator)}"
+        return f"{number(abs(change), digits)} {'more' if change > 0 else 'fewer'}"
 
 
 def figures(comparison: Comparison) -> list[Figure]:
@@ -55,25 +60,51 @@ def figures(comparison: Comparison) -> list[Figure]:
 
 
 def transplant_figures(comparison: Comparison) -> list[Figure]:
-    average = Figure("Transplants on average", lambda outcome: outcome.lottery.transplants, 2)
+    mean, least = TERMS["transplants on average"], TERMS["transplants at worst"]
+    average = Figure(mean.name, mean.meaning, lambda outcome: outcome.lottery.transplants, 2)
+    worst = Figure(least.name, least.meaning, lambda outcome: outcome.worst, 0)
     if comparison.can_fail:
-        return [average, Figure("Expected from the worst plan", lambda outcome: outcome.worst, 2)]
-    return [average, Figure("Transplants at worst", lambda outcome: outcome.worst, 0)]
+        meaning = (
+            "The transplants that go ahead, on average, if the worst plan is drawn. On the day, "
+            "failures can leave fewer."
+        )
+        worst = Figure("Transplants from the worst plan", meaning, worst.of, 2)
+    return [average, worst]
 
 
 def chance_figures(comparison: Comparison) -> list[Figure]:
     """Each heading says how many it counts. A group that nobody is known to be in has none."""
+    lowest = Figure(
+        f"Lowest chance ({counted(len(comparison.patients), 'matchable patient')})",
+        f"The chance of the patient who is worst off. It leaves out those whom {_OUT_OF_REACH}.",
+        lambda outcome: outcome.lowest,
+    )
+    no_chance = Figure(
+        f"{NO_CHANCE} (of {len(comparison.everybody):,})",
+        "The patients who receive no kidney, whichever plan is drawn.",
+        lambda outcome: len(outcome.shut_out),
+        0,
+        more_is_better=False,
+    )
     groups = comparison.among(hard_to_match(comparison.pool))
-    lowest = f"Lowest chance ({len(comparison.patients):,} matchable)"
-    no_chance = f"{NO_CHANCE} (of {len(comparison.everybody):,})"
-    return [
-        Figure(lowest, lambda outcome: outcome.lowest),
-        Figure(no_chance, lambda outcome: len(outcome.shut_out), 0, more_is_better=False),
-        *(
-            Figure(f"Mean chance, {label} ({len(names):,})", partial(Outcome.mean, patients=names))
-            for label, names in groups.items()
-        ),
-    ]
+    return [lowest, no_chance, *(_group_figure(*group) for group in groups.items())]
+
+
+def _group_figure(label: str, names: list[str]) -> Figure:
+    pra = f" {TERMS['pra'].meaning}" if label == SENSITISED else ""
+    return Figure(
+        f"Average chance, {label} ({counted(len(names), 'patient')})",
+        f"The average chance of a transplant for the patients with {label}.{pra}",
+        partial(Outcome.mean, patients=names),
+    )
+
+
+def shift_words(before: Outcome, after: Outcome) -> str:
+    moved = shift(before.chances, after.chances)
+    if not (moved.gain or moved.lose):
+        return "No patient's chance changes."
+    gain = counted(moved.gain, "patient") if moved.gain else "nobody"
+    return f"Chances rise for {gain} and fall for {f'{moved.lose:,}' if moved.lose else 'nobody'}."
 
 
 def causes_label(comparison: Comparison, label: str) -> str:
@@ -86,9 +117,10 @@ def causes_label(comparison: Comparison, label: str) -> str:
 
 def parts_label(parts: Difference | None) -> str:
     if parts is None:
-        return "causes not known"
-    named = (f"{name} {signed(change)}" for name, change in asdict(parts).items())
-    return ", ".join(named)
+        return "its causes are not known"
+    changes = {cause: change for cause, change in asdict(parts).items() if abs(change) > SAME}
+    named = (f"{signed(change)} from {CAUSES[cause]}" for cause, change in changes.items())
+    return ", ".join(named) or "none from the criteria, the caps or the lottery"
 
 
 def causes_words(comparison: Comparison, label: str) -> str:
@@ -97,12 +129,12 @@ def causes_words(comparison: Comparison, label: str) -> str:
     if twin is None:
         return difference_words(replace(lottery, difference=comparison.causes(label)))
     if twin not in comparison.lotteries:
-        return "The policy in use has no lottery, so the effect of the changes alone is not known."
+        return "The policy in use has no result, so the effect of the changes alone is not known."
     policy, today = comparison.lotteries[twin], comparison.comparator.lottery
     words = (
-        f"The what-if's own changes make a difference of "
-        f"{signed(lottery.transplants - policy.transplants)} transplants, and the policy in use "
-        f"one of {signed(policy.transplants - today.transplants)}"
+        "The what-if's own changes make a difference of "
+        f"{signed(lottery.transplants - policy.transplants)} transplants. The policy in use makes "
+        f"a further difference of {signed(policy.transplants - today.transplants)}"
     )
     parts = causes_label(comparison, twin)
     drawn = sampling_words(comparison.outcomes[label], comparison.outcomes[twin])
@@ -115,16 +147,19 @@ def sampling_words(outcome: Outcome, twin: Outcome) -> str:
     """What an average over generated pools is worth. For any other outcome there is nothing."""
     if not outcome.samples:
         return ""
-    words = f"These are means over {len(outcome.samples)} generated pools."
+    words = f"These figures are averages over {len(outcome.samples)} pools with generated changes."
     if twin is not outcome:
         low, high = _interval(outcome, twin)
         words += (
-            f" All give a change of {low} transplants."
+            f" In all of them, transplants change by {low}."
             if low == high
-            else f" The change in transplants has a 95% interval of {low} to {high}."
+            else f" The change in transplants very likely lies between {low} and {high} (95% interval)."
         )
     if (new := outcome.lottery.transplants - sum(outcome.chances.values())) > SAME:
-        words += f" Generated patients receive {number(new, 2)}, and are in no chance or count."
+        words += (
+            f" Generated patients receive {number(new, 2)} of the transplants. The figures about "
+            "patients count only your own."
+        )
     return words
 
 
@@ -163,28 +198,29 @@ def counted_words(comparison: Comparison) -> str:
     words = f"Every row counts the same {counted(len(patients), 'patient')}."
     if others := len(patients) - len(comparison.patients):
         words += (
-            f" The lowest chance leaves out the {others:,} who can be in no cycle or chain within "
-            "the caps in use."
+            f" The lowest chance leaves out the {others:,} whom {_OUT_OF_REACH}."
         )
     if apart := len(comparison.pool.patients) - len(patients):
-        words += f" Not counted: {counted(apart, 'compatible pair')}, who are sure of a transplant."
+        words += (
+            f" The figures leave out {counted(apart, 'compatible pair')}, because such a patient "
+            "is sure of a transplant."
+        )
     unknown = {
         "PRA": sum(patient.pra is None for patient in patients),
         "blood group": sum(patient.blood_group is None for patient in patients),
     }
-    lacking = " or ".join(f"{what} for {count:,}" for what, count in unknown.items() if count)
-    return words + f" The pool gives no {lacking} of those counted." * bool(lacking)
+    lacking = (f"no {what} for {counted(n, 'patient')}" for what, n in unknown.items() if n)
+    return words + f" The pool gives {' and '.join(lacking)}." * any(unknown.values())
 
 
 def matchable_words(comparison: Comparison) -> str:
     """For charts and scores, which count only the matchable patients."""
     count = len(comparison.patients)
     words = (
-        f"This counts {counted(count, 'patient')}, with a chance of 0 for those whom a policy "
-        "shuts out."
+        f"This counts {counted(count, 'patient')}, including any to whom a policy gives no chance."
     )
     if others := len(comparison.everybody) - count:
-        words += f" Not counted: {others:,} who can be in no cycle or chain within the caps in use."
+        words += f" It leaves out the {others:,} whom {_OUT_OF_REACH}."
     return words
 
 
@@ -192,9 +228,9 @@ def counting_words(comparison: Comparison) -> str:
     """Whether the figures are of planned transplants. All its lotteries are counted alike."""
     if not comparison.can_fail:
         return (
-            "Every policy is counted in planned transplants. Some fail their crossmatch, more "
-            "often for sensitised patients, and some pairs withdraw, so fewer will take place."
+            "The figures count planned transplants. Fewer will take place, because some pairs "
+            "withdraw and some crossmatches fail, more often for sensitised patients."
         )
     failures = failures_of(comparison.comparator.lottery.policy)
     assumed = [words for words in policy_words(failures) if words not in policy_words(Policy())]
-    return " ".join(["Every policy is counted under the same assumed failures.", *assumed])
+    return " ".join(["The same failures are assumed for every policy.", *assumed])

@@ -1,11 +1,12 @@
-"""The brief's answer: what one option gains against today, what it costs, and who loses."""
+"""A comparison's answer: which option to look at, what it gains and costs, and who loses."""
 
+import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from kepfair.lottery.aims import Aim, affordable, merit_of, suggested
 from kepfair.lottery.comparison import SAME, Comparison, Outcome, chance_changes, shift
-from kepfair.pool.bands import HIGH_PRA, hard_to_match
+from kepfair.pool.bands import HIGH_PRA, SENSITISED, hard_to_match
 from kepfair.pool.listing import counted
 from kepfair.reports.number_words import number, percent
 
@@ -46,8 +47,8 @@ def conclusion(comparison: Comparison, label: str, asks: str = "") -> Conclusion
         costs=_costs(ours, today, asks),
         losers=_losers(comparison, ours),
         bars=[_bar(TODAY, today), _bar(OPTION, ours)],
-        parts=("Sure of a place in the plan", "Has a chance", "Has no chance"),
-        caption=f"The {counted(len(comparison.everybody), 'patient')} of the pool, in one round.",
+        parts=("Matched whichever plan is drawn", "Has a chance", "Has no chance"),
+        caption=f"Each bar counts the same {counted(len(comparison.everybody), 'patient')}, in one round.",
     )
 
 
@@ -56,25 +57,68 @@ def suggestion_words(comparison: Comparison, aim: Aim, names: Mapping[str, str])
     stated, limit = aim_words(aim)
     within = affordable(comparison, aim, names)
     if (best := suggested(comparison, aim, names)) is None:
-        why = "none serves it better" if within else f"there are none that {limit}"
-        return f"{stated} kepfair suggests keeping to today's plan: among the options, {why}."
+        why = "no option serves it better" if within else f"there are no options that {limit}"
+        return f"{stated} kepfair suggests keeping to today's plan, because {why}."
     merit = merit_of(aim, comparison, comparison.outcomes[best])
     today = merit_of(aim, comparison, comparison.comparator)
-    ours, theirs = (number(value, 2).removesuffix(".00") for value in (merit, today))
+    ours, theirs = _short(merit), _short(today)
     is_tied = (
         sum(merit_of(aim, comparison, comparison.outcomes[k]) > merit - SAME for k in within) > 1
     )
     return (
         f"{stated} kepfair suggests “{names[best]}”. Among the options that {limit} "
-        f"({len(within)} of {len(names)}), it {BEST_WORDS[aim.merit].format(HIGH_PRA)}: "
+        f"({len(within)} of the {len(names)}), it {BEST_WORDS[aim.merit].format(HIGH_PRA)}: "
         f"{ours}, against {theirs} today."
     ) + " Of those that tie on this, none gives more transplants." * is_tied
+
+
+def advice(
+    comparison: Comparison, aim: Aim, names: Mapping[str, str], today: str
+) -> tuple[str | None, str]:
+    """The option to look at first, and the words that say so with its gain and its cost.
+
+    Where none serves the aim within its limit, it is the one that would at any cost.
+    `today` is what the comparator is called within a sentence.
+    """
+    if best := suggested(comparison, aim, names):
+        start = f"To {_lower(aim.words)}, look at"
+    else:
+        none = f"No policy here does better than {today} if the aim is to {_lower(aim.words)}."
+        if not (best := suggested(comparison, replace(aim, max_cost=math.inf), names)):
+            return None, none
+        start = f"{none} If you can accept a higher cost, look at"
+    return best, f"{start} “{names[best]}”: it {_trade(comparison, aim, best)}."
+
+
+def _trade(comparison: Comparison, aim: Aim, label: str) -> str:
+    ours, today = comparison.outcomes[label], comparison.comparator
+    new, old = (_short(merit_of(aim, comparison, outcome)) for outcome in (ours, today))
+    instead = f" instead of {old}" if new != old else ", as now"
+    more, total = _more(ours, today), _short(today.lottery.transplants)
+    cost = "costs no transplants on average"
+    if more > SAME:
+        cost = f"adds {_short(more)} to the {total} transplants on average"
+    elif more < -SAME:
+        cost = f"costs {_short(-more)} of the {total} transplants on average"
+    gains = {
+        "chances": f"gives a chance to {new} of the patients{instead}, and ",
+        "sensitised": f"gives patients with {SENSITISED} {new} transplants{instead}, and ",
+    }
+    return gains.get(aim.merit, "") + cost
+
+
+def _short(value: float) -> str:
+    return number(value, 2).removesuffix(".00")
 
 
 def aim_words(aim: Aim) -> tuple[str, str]:
     """A sentence that states the aim, and words for its limit, such as "cost no transplants"."""
     limit = f"cost at most {aim.max_cost:g} transplant" if aim.max_cost else "cost no transplants"
-    return f"The aim is “{aim.words[0].lower()}{aim.words[1:]}”.", limit
+    return f"The aim is to {_lower(aim.words)}.", limit
+
+
+def _lower(words: str) -> str:
+    return words[0].lower() + words[1:]
 
 
 def _gains(ours: Outcome, today: Outcome) -> str:
@@ -90,7 +134,7 @@ def _gains(ours: Outcome, today: Outcome) -> str:
 
 
 def _costs(ours: Outcome, today: Outcome, asks: str) -> str:
-    start = f"It asks for {asks}; it" if asks else "It"
+    start = f"It needs {asks}. It" if asks else "It"
     fewer = -_more(ours, today)
     average = (
         f"{start} gives up {number(fewer, 2)} transplants on average ({_totals(ours, today)})"
@@ -103,8 +147,8 @@ def _costs(ours: Outcome, today: Outcome, asks: str) -> str:
     if not risk:
         return f"{average}, and no plan that could be drawn is smaller than today's."
     return (
-        f"{average}; a smaller plan than today's is drawn {percent(risk)} of the time, and the "
-        f"worst gives {number(ours.worst, digits)}."
+        f"{average}. A smaller plan than today's is drawn {percent(risk)} of the time. In the "
+        f"worst plan, the number of transplants is {number(ours.worst, digits)}."
     )
 
 
@@ -119,7 +163,7 @@ def _losers(comparison: Comparison, ours: Outcome) -> str:
     dropped = shift(comparison.comparator.chances, ours.chances).dropped
     left = f"{dropped:,}" if dropped else "none"
     # A mean chance above 0 does not say that the patient had one in every generated pool.
-    end = "" if ours.samples else f", and {left} would be left with no chance"
+    end = "" if ours.samples else f". Of these patients, {left} would have no chance at all"
     return (
         f"Chances fall for {counted(len(losers), 'patient')}{f' ({among})' * bool(among)}, from "
         f"{percent(comparison.comparator.mean(losers))} to {percent(ours.mean(losers))} on "

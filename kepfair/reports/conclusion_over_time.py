@@ -34,9 +34,9 @@ def conclusion_over_time(outcomes: Outcomes, name: str) -> Conclusion:
             )
         ],
         parts=(f"To patients with a {_SENSITISED}", "To the others"),
-        caption="Means over simulated histories, in which every option meets the same people. "
-        "Brackets hold 95% intervals."
-        + f" The further pairs themselves receive {number(further, 1)} a year."
+        caption="These are averages over simulated histories, in which every option meets the same "
+        "people. The ranges in brackets are 95% intervals."
+        + f" The added pairs themselves receive {number(further, 1)} transplants a year."
         * bool(further),
     )
 
@@ -65,12 +65,12 @@ def suggestion_over_time(outcomes: Outcomes, aim: Aim, names: Mapping[str, str])
     limit += " a year" * bool(aim.max_cost and outcomes.designs)
     if (best := suggested_over_time(outcomes, aim)) is None:
         return (
-            f"{stated} kepfair suggests no change: no option clearly serves it better than today, "
-            "though more histories may show one."
+            f"{stated} kepfair suggests no change, because no option clearly serves it better than "
+            "the current rule. Simulating more histories may reveal one."
         )
     merit = _merit(outcomes, aim, best)
     assert merit is not None
-    span = "a year" if outcomes.designs and aim.merit != "chances" else "in a history"
+    span = "a year" if outcomes.designs and aim.merit != "chances" else "over the whole simulation"
     return (
         f"{stated} kepfair suggests “{names[best]}”. Among the options that {limit} and clearly do "
         f"better than today, it {BEST_WORDS[aim.merit].format(_HIGHEST_PRA)}: "
@@ -105,12 +105,12 @@ def _costs(outcomes: Outcomes, name: str) -> str:
     losses = _joined(list(_clear_changes(outcomes, name, is_better=False)))
     effect = f"gives {losses}" if losses else "shows no clear cost in transplants or in waiting"
     asks = asks_words(outcomes, name)
-    return f"It asks for {asks.replace('; ', ' and ')}, and {effect}." if asks else f"It {effect}."
+    return f"It needs {asks.replace('; ', ' and ')}, and {effect}." if asks else f"It {effect}."
 
 
 def _losers(outcomes: Outcomes, name: str) -> str:
     if len(outcomes.histories) == 1:
-        return "One history cannot show whether any group loses."
+        return "Only one history was simulated, which cannot show whether any group loses."
     losses = [
         f"{measure.group}, from {percent(share.base)} to {percent(share.mean)}"
         for measure in outcomes.shares
@@ -121,16 +121,16 @@ def _losers(outcomes: Outcomes, name: str) -> str:
     if not losses:
         further = f", nor by {column_title(outcomes.column).lower()}" if outcomes.column else ""
         groups = f"any blood group or band of PRA{further}"
-        return f"The share transplanted does not clearly fall in {groups}."
-    return f"The share transplanted falls for {'; '.join(losses)}."
+        return f"The share of patients who get a transplant does not clearly fall in {groups}."
+    return f"The share of patients who get a transplant falls for {'; '.join(losses)}."
 
 
 def _clear_changes(outcomes: Outcomes, name: str, *, is_better: bool) -> Iterator[str]:
     total, sensitised = gain_measures(outcomes)
     units: dict[Indicator, str] = {
         total: _unit(outcomes),
-        sensitised: f"{_unit(outcomes)} at a {_SENSITISED}",
-        WAIT: f"{'months' if outcomes.designs else 'rounds'} of mean wait",
+        sensitised: f"{_unit(outcomes)} for patients with a {_SENSITISED}",
+        WAIT: f"{'months' if outcomes.designs else 'rounds'} of waiting on average",
     }
     for measure, unit in units.items():
         found = outcomes.difference(name, measure.name)

@@ -15,16 +15,32 @@ from kepfair.reports.member_words import member_labels
 from kepfair.reports.policy_words import plain_name, policy_title
 
 NO_CHANGE = "no change from the programme as it is now"
-_CAPS = {"max_cycle": "cycle cap", "max_chain": "chain cap"}
-_SWITCHES = {"maximal": "maximal plans", "even_ties": "even ties"}
+_CAPS = {"max_cycle": "longest cycle", "max_chain": "longest chain"}
+# For each switch, the words for off and for on.
+_SWITCHES = {
+    "maximal": ("harmless exchanges may be left out", "no harmless exchange left out"),
+    "even_ties": (
+        "patients in the same position may get different chances",
+        "same chance for patients in the same position",
+    ),
+}
+# For the other settings, the words for one that is cleared and for one that is set.
+_OTHERS = {
+    "scheme": ("another way to weigh fairness against transplants",) * 2,
+    "criteria": ("no criteria for ranking plans", "other criteria for ranking plans"),
+    "points": ("no allocation points", "other allocation points"),
+    "claims": ("no extra weight for any patient", "other extra weights for patients"),
+    "failure_bands": ("other failure rates by PRA",) * 2,
+    "members": ("no centres or countries", "other centres or countries"),
+}
 # For each list, its noun, and the words for an item that is added and for one that is removed.
 _LISTED = {
     "must_match": ("patient", "who must be matched", "who need not be matched"),
     "ruled_out": ("transplant", "ruled out", "allowed again"),
-    "floors": ("floor", "set", "removed"),
-    "capacities": ("limit", "on a member's transplants set", "on a member's transplants removed"),
-    "barred": ("bar", "between members set", "between members lifted"),
-    "balances": ("balance", "changed", "cleared"),
+    "floors": ("minimum", "set for a group", "for a group removed"),
+    "capacities": ("limit", "set for a centre or country", "removed for a centre or country"),
+    "barred": ("ban", "set between centres or countries", "lifted between centres or countries"),
+    "balances": ("balance", "of kidneys owed changed", "of kidneys owed cleared"),
 }
 
 
@@ -66,7 +82,7 @@ def _added(additions: Additions, pool: Pool) -> Iterator[str]:
     }
     yield from (counted(count, noun) for noun, count in more.items() if count)
     if across := sum(name in pool.patient_by_id for name in additions.across_groups):
-        yield f"any blood group for {counted(across, 'patient')}"
+        yield f"donors of any blood group for {counted(across, 'patient')}"
 
 
 def _lists(changes: list[Change]) -> Iterator[str]:
@@ -79,9 +95,9 @@ def _lists(changes: list[Change]) -> Iterator[str]:
 def _setting(change: Change, own: Policy) -> str:
     name, value = change.setting, getattr(own, change.setting)
     if name in _CAPS:
-        return f"{_CAPS[name]} {value} in place of {change.before}"
+        return f"{_CAPS[name]} {value} instead of {change.before}"
     if name in _SWITCHES:
-        return f"{'with' if value else 'without'} {_SWITCHES[name]}"
+        return _SWITCHES[name][value]
     if name in GUARANTEES and value is not None:
         alone = Policy(members=own.members, **{name: value})
         return member_labels(alone)[-1]
@@ -89,13 +105,15 @@ def _setting(change: Change, own: Policy) -> str:
         return ", ".join(programme_labels(failures_of(own))) or "no failures"
     words = {
         "concept": plain_name(policy_title(own)),
-        "weights": f"weights {ratio(own.weights)}",
-        "max_loss": "no loss limit" if value is None else f"loss limit {value}",
+        "weights": f"transplants and fairness weighted {ratio(own.weights)}",
+        "max_loss": "no loss limit" if value is None else f"a loss limit of {value}",
         "utility": "transplants counted by " + ("score" if value == "score" else "number"),
         "compatible_pairs": "compatible pairs " + ("taken in" if value else "like any other pair"),
         "better_by": f"a kidney must be better by {own.better_by:g} for a compatible pair",
-        "no_member_loses": "no guarantee that no member loses",
-        "max_imbalance": "no limit on imbalance",
+        "no_member_loses": "a centre or country may lose by sharing the pool",
+        "max_imbalance": "no limit on the difference between kidneys given and received",
         "priority": "other patients with priority",
     }
+    if name in _OTHERS:
+        return _OTHERS[name][bool(value)]
     return words.get(name) or f"{'other' if value else 'no'} {name.replace('_', ' ')}"

@@ -18,6 +18,7 @@ from kepfair.dashboard.session import Session
 from kepfair.errors import KepfairError
 from kepfair.fairness.policy import Policy
 from kepfair.lottery.solution import Solution
+from kepfair.pool.listing import counted
 from kepfair.programme.results import Result, Solver
 
 
@@ -80,7 +81,7 @@ def solve_on_request(session: Session, name: str, tasks: Mapping[str, Task], but
     keys = {label: _key(task) for label, task in tasks.items() if label not in found}
     batch = Batch(found, {label: errors[key] for label, key in keys.items() if key in errors})
     if solver != Solver():
-        say(f"These are solved by {solver_words(solver)}, as set on the Scheme page.", "small")
+        say(f"The solver is {solver_words(solver)}, as set on the Fair lottery page.", "small")
     if job and running:
         watch(job, partial(_progress, solving, count()))
         coming = (Coming(k, tasks[k], job.progress) for k, key in keys.items() if key == solving)
@@ -105,14 +106,13 @@ def _offer(
         st.rerun()
     if older := sum(not result.is_local for result in found.values()):
         say(
-            f"{NOT_LOCAL} Press “{button}” to solve them here.",
+            f"{NOT_LOCAL} Press “{button}” to work them out here.",
             "info",
-            f"Solved elsewhere: {older}.",
+            f"Results from another computer or release: {older}.",
         )
     if job and job.cancelled() and wanted:
         say(
-            f"Cancelled, with {len(found)} of {len(tasks)} solved. Press “{button}” to solve the "
-            "rest.",
+            f"Cancelled, with {len(found)} of {len(tasks)} finished. Press “{button}” for the rest.",
             "info",
         )
     elif job and job.error:
@@ -130,8 +130,8 @@ def _solving(job: Job | None) -> tuple[str, Policy] | None:
 def _progress(shown: tuple[str, Policy] | None, runs: Iterator[int], job: Job) -> None:
     """Rerun the page when it lags behind the job, but not in the run that is still drawing it."""
     if log := job.progress:
-        st.progress(min(1, log.done / log.total), f"{log.done} of {log.total} solved")
+        st.progress(min(1, log.done / log.total), f"{log.done} of {log.total} finished")
         for step in log.steps[-1:]:
-            say(f"Working on: {step.phase}. Plans found: {step.plans:,}.", "small")
+            say(f"The search for this lottery has found {counted(step.plans, 'plan')}.", "small")
     if next(runs) and _solving(job) != shown:
         st.rerun()

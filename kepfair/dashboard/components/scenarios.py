@@ -50,10 +50,10 @@ def scenario_words(session: Session, scenario: WhatIf) -> str:
     changes = what_if_changes(scenario, session.pool, session.policy)
     barred = [c.item for c in scenario.changes if c.setting == "ruled_out" and c.after]
     named = {
-        "Without the pair of": scenario.patients,
-        "Without donor": scenario.donors,
-        "Any blood group for": scenario.additions.across_groups,
-        "Ruled out:": [f"{d} to {p}" for d, p in (*scenario.transplants, *barred)],
+        "Patients who withdraw, with their donors:": scenario.patients,
+        "Donors who withdraw:": scenario.donors,
+        "Patients who can take any blood group:": scenario.additions.across_groups,
+        "Transplants ruled out:": [f"donor {d} to patient {p}" for d, p in (*scenario.transplants, *barred)],
     }
     parts = [f"{words} {first_few(names)}." for words, names in named.items() if names]
     return " ".join([f"{changes[0].upper()}{changes[1:]}.", *parts])
