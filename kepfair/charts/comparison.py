@@ -26,6 +26,7 @@ from kepfair.lottery.solution import Point, Solution
 from kepfair.pool.bands import SENSITISED
 from kepfair.reports.fairness_axis import FairnessAxis
 from kepfair.reports.number_words import percent
+from kepfair.reports.policy_words import plain_name
 
 Lotteries = Mapping[str, Solution]
 _LEGEND_BELOW = {"yref": "container", "y": 0, "yanchor": "bottom"}
@@ -46,7 +47,10 @@ def trade_off_chart(
     places = {k: (o.lottery.transplants, merit_of(aim, comparison, o)) for k, o in outcomes.items()}
     first, chart = next(iter(names)), figure("Transplants on average", title, 330)
     rest = [label for label in names if label not in (first, best)]
-    series = [("Other policies", rest, "circle", GREY, 10), (names[first], [first], "square", INK, 12)]
+    series = [
+        ("Other policies", rest, "circle", GREY, 10),
+        (names[first], [first], "square", INK, 12),
+    ]
     series += [(names[best], [best], "star", BLUE, 18)] if best else []
     for name, labels, symbol, colour, size in series:
         chart.add_scatter(
@@ -120,7 +124,7 @@ def scores_chart(comparison: Comparison, concept: str) -> go.Figure:
                 "line": {"color": "white", "width": 1},
             }
             chart.add_scatter(
-                name=plain(label),
+                name=plain(plain_name(label)),
                 x=[solution.transplants],
                 y=[axis.value(score)],
                 mode="markers",

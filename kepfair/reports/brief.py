@@ -25,15 +25,28 @@ from kepfair.reports.comparison_words import (
     interval_label,
 )
 from kepfair.reports.conclusion import Conclusion
+from kepfair.reports.glossary import TERMS
 from kepfair.reports.group_words import GROUP_CELLS, group_rows
+from kepfair.reports.labels import ratio
 from kepfair.reports.member_results import MEMBER_CELLS, compared_members
 from kepfair.reports.number_words import number, percent
-from kepfair.reports.policy_words import policy_words
+from kepfair.reports.policy_words import FLOORS, setting_words
 from kepfair.reports.templates import rendered
 
 MOST_OPTIONS = 7
 MOST_COLUMNS = 4
 LONGEST_QUESTION = 160
+_TERMS = (
+    "plan",
+    "cycle",
+    "chain",
+    "altruist",
+    "cap",
+    "chance",
+    "matchable",
+    "pra",
+    "transplants on average",
+)
 
 
 @dataclass(frozen=True)
@@ -95,11 +108,12 @@ def brief_bytes(brief: Brief, over_time: OverTime | None = None) -> bytes:
             option,
             comparison.outcomes[label],
             comparison.against(label) or comparison.outcomes[label],
-            causes_label(comparison, label) or interval_label(comparison, label),
+            _remark(comparison, label),
         )
         for k, (label, option) in enumerate(brief.options.items(), 1)
     ]
     what_ifs = [line for line, k in zip(lines, brief.options, strict=True) if k in comparison.twins]
+    sharing = [line for line in lines if not line.option.has_own_settings]
     return rendered(
         "brief.html",
         brief=brief,
@@ -108,7 +122,9 @@ def brief_bytes(brief: Brief, over_time: OverTime | None = None) -> bytes:
         what_ifs=_named(what_ifs) if what_ifs else "",
         longest_bar=max(sum(bar.values) for bar in brief.conclusion.bars) or 1,
         figures=figures(comparison),
-        settings=" ".join(_settings(brief.shared, lines)),
+        sharing=_named(sharing) if sharing else "",
+        settings=_settings(brief.shared),
+        terms=[TERMS[key] for key in _terms(brief, over_time)],
         counting=counting_words(comparison),
         over_time=over_time,
         annex=list(_annex(brief)),
@@ -119,6 +135,16 @@ def brief_bytes(brief: Brief, over_time: OverTime | None = None) -> bytes:
         percent=percent,
         shift=shift,
     )
+
+
+def _remark(comparison: Comparison, label: str) -> str:
+    words = causes_label(comparison, label) or interval_label(comparison, label)
+    return words and f"Change in transplants: {words}."
+
+
+def _terms(brief: Brief, over_time: OverTime | None) -> list[str]:
+    has_intervals = over_time or any(o.samples for o in brief.comparison.outcomes.values())
+    return [*_TERMS, *["interval"] * bool(has_intervals)]
 
 
 def names_somebody(text: str, pool: Pool) -> bool:
@@ -140,10 +166,11 @@ def _annex(brief: Brief) -> Iterator[tuple[str, list[dict[str, str]], str]]:
     headings = {label: f"Option {k}" for k, label in enumerate(brief.options, 1)}
     if cells := compared_members(brief.comparison):
         rows = [
-            {"Member": name} | {heading: cells[label][name] for label, heading in headings.items()}
+            {"Centre or country": name}
+            | {heading: cells[label][name] for label, heading in headings.items()}
             for name in next(iter(cells.values()))
         ]
-        yield "each member, pooled and alone", rows, MEMBER_CELLS
+        yield "each centre or country, in the shared pool and alone", rows, MEMBER_CELLS
     if brief.column and (rows := group_rows(brief.comparison, brief.column, headings)):
         yield f"results by {brief.column.replace('_', ' ')}", rows, GROUP_CELLS
 
@@ -159,23 +186,15 @@ def _require_room(brief: Brief, over_time: OverTime | None) -> None:
         )
 
 
-def _settings(shared: Policy, lines: Sequence[_Line]) -> Iterator[str]:
-    """The caps and rules in words, with counts in place of patients' ids."""
-    if not (sharing := [line for line in lines if not line.option.has_own_settings]):
-        return
-    yield f"In {_named(sharing)}:"
-    bare = replace(shared, must_match=(), ruled_out=(), floors=(), current=None)
-    bare = replace(bare, concept=BASELINE.name, scheme="")
-    yield from policy_words(with_failures(bare, Policy()))[1:]
-    rules = {
-        "Weights of transplants and fairness: {:g} to {:g}.".format(*shared.weights): (
-            shared.weights != Policy.weights
-        ),
-        f"Must be matched: {counted(len(shared.must_match), 'patient')}.": shared.must_match,
-        f"Ruled out: {counted(len(shared.ruled_out), 'transplant')}.": shared.ruled_out,
-        f"With a floor: {counted(len(shared.floors), 'group')}.": shared.floors,
-    }
-    yield from (words for words, in_use in rules.items() if in_use)
+def _settings(shared: Policy) -> dict[str, str]:
+    """What the policies share, by subject, with counts in place of patients' ids."""
+    bare = replace(shared, concept=BASELINE.name, scheme="", floors=(), current=None)
+    _, *rows = setting_words(with_failures(bare, Policy()), with_ids=False).items()
+    if shared.weights != Policy.weights:
+        rows.append(("Weights", f"Transplants and fairness are weighted {ratio(shared.weights)}."))
+    if shared.floors:
+        rows.append((FLOORS, f"A minimum is set for {counted(len(shared.floors), 'group')}."))
+    return dict(rows)
 
 
 def _named(lines: Sequence[_Line]) -> str:
@@ -189,15 +208,15 @@ def _limits(brief: Brief, lines: Sequence[_Line], over_time: OverTime | None) ->
         "does not by itself become fairness over time."
     ) * (over_time is None)
     if drawn := [line for line in lines if line.outcome.samples]:
-        yield f"Means over generated pools, which rest on a model of who comes: {_named(drawn)}."
+        yield f"The figures for {_named(drawn)} are averages over generated pools, and rest on a model of who joins."
     everybody = set(brief.comparison.everybody)
     cautions = {
-        "One plan, so no lottery: {}. Equally good plans may match other patients, which would "
-        "change who gains and loses.": lambda lottery: len(lottery.plans) == 1,
-        "On a smaller pool: {}. Patients who are withdrawn count as having no chance.": (
+        "There is only one plan in {}. An equally good plan may match other patients, which "
+        "would change who gains and loses.": lambda lottery: len(lottery.plans) == 1,
+        "Some patients withdraw in {}. They count as having no chance.": (
             lambda lottery: not everybody <= {*lottery.matchable, *lottery.unmatchable}
         ),
-        "Not proven optimal: {}.": lambda lottery: lottery.status != "optimal",
+        "The result is not proven best for {}.": lambda lottery: lottery.status != "optimal",
     }
     for words, applies in cautions.items():
         if concerned := [line for line in lines if applies(line.outcome.lottery)]:

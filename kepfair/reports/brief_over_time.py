@@ -33,7 +33,11 @@ class Simulated:
         """What an option is."""
         policy, design = self.outcomes.policies[name], self.outcomes.designs.get(name)
         rule = self.outcomes.policies[self.outcomes.current]
-        how = ["It keeps the current rule."] if policy == rule else policy_words(policy, with_ids=False)
+        how = (
+            ["It keeps the current rule."]
+            if policy == rule
+            else policy_words(policy, with_ids=False)
+        )
         return " ".join([design_words(design), *how] if design else how)
 
     def basis(self) -> str:

@@ -17,7 +17,11 @@ from kepfair.reports.policy_words import policy_words
 from kepfair.simulation.differences import paired
 
 NO_CHANCE = "Patients with no chance"
-CAUSES = {"criteria": "dropping the rule's criteria", "caps": "other caps", "lottery": "the lottery"}
+CAUSES = {
+    "criteria": "dropping the rule's criteria",
+    "caps": "other caps",
+    "lottery": "the lottery",
+}
 _OUT_OF_REACH = "no cycle or chain of the allowed length can include"
 
 
@@ -197,9 +201,7 @@ def counted_words(comparison: Comparison) -> str:
     patients = [comparison.pool.patient_by_id[name] for name in comparison.everybody]
     words = f"Every row counts the same {counted(len(patients), 'patient')}."
     if others := len(patients) - len(comparison.patients):
-        words += (
-            f" The lowest chance leaves out the {others:,} whom {_OUT_OF_REACH}."
-        )
+        words += f" The lowest chance leaves out the {others:,} whom {_OUT_OF_REACH}."
     if apart := len(comparison.pool.patients) - len(patients):
         words += (
             f" The figures leave out {counted(apart, 'compatible pair')}, because such a patient "

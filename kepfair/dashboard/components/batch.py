@@ -46,6 +46,7 @@ class Batch:
     results: Mapping[str, Result]
     failed: Mapping[str, KepfairError]
     coming: Coming | None = None
+    is_running: bool = False
 
     @property
     def lotteries(self) -> dict[str, Solution]:
@@ -85,7 +86,7 @@ def solve_on_request(session: Session, name: str, tasks: Mapping[str, Task], but
     if job and running:
         watch(job, partial(_progress, solving, count()))
         coming = (Coming(k, tasks[k], job.progress) for k, key in keys.items() if key == solving)
-        return replace(batch, coming=next(coming, None))
+        return replace(batch, coming=next(coming, None), is_running=True)
     _offer(session, name, tasks, batch, button)
     return batch
 
@@ -108,7 +109,7 @@ def _offer(
         say(
             f"{NOT_LOCAL} Press “{button}” to work them out here.",
             "info",
-            f"Results from another computer or release: {older}.",
+            f"{counted(older, 'result')} came from elsewhere.",
         )
     if job and job.cancelled() and wanted:
         say(

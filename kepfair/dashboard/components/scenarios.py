@@ -53,7 +53,9 @@ def scenario_words(session: Session, scenario: WhatIf) -> str:
         "Patients who withdraw, with their donors:": scenario.patients,
         "Donors who withdraw:": scenario.donors,
         "Patients who can take any blood group:": scenario.additions.across_groups,
-        "Transplants ruled out:": [f"donor {d} to patient {p}" for d, p in (*scenario.transplants, *barred)],
+        "Transplants ruled out:": [
+            f"donor {d} to patient {p}" for d, p in (*scenario.transplants, *barred)
+        ],
     }
     parts = [f"{words} {first_few(names)}." for words, names in named.items() if names]
     return " ".join([f"{changes[0].upper()}{changes[1:]}.", *parts])

@@ -1,44 +1,32 @@
-"""What a board needs of each policy, against the current rule, with a button to adopt it.
+"""The table of policies, each against the current rule and with a button to adopt it."""
 
-A table cannot hold Streamlit's buttons, so each row is a grid of its own that style.css lines up.
-"""
-
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
-from html import escape
 
 import streamlit as st
 
-from kepfair.charts.comparator import CURRENT_RULE
 from kepfair.dashboard.components.actions import action, guarded
 from kepfair.dashboard.components.adopting import adopt
 from kepfair.dashboard.components.batch import Batch, Coming
 from kepfair.dashboard.components.current import with_comparator
 from kepfair.dashboard.components.text import say
-from kepfair.dashboard.components.widgets import refusal_words
+from kepfair.dashboard.components.widgets import page_words
 from kepfair.dashboard.session import Session
-from kepfair.dashboard.views.compare.counting import CountedOtherwise, plans_for_words
-from kepfair.dashboard.views.compare.options import Option
-from kepfair.dashboard.views.compare.scenario_editor import BUTTON_WIDTH, save_as_pool
+from kepfair.dashboard.views.compare.options import Option, numbered
+from kepfair.dashboard.views.compare.rows import headings, refused_row, row, waiting_row
+from kepfair.dashboard.views.compare.scenario_editor import BUTTON_WIDTH, naming, save_as_pool
 from kepfair.dashboard.views.compare.tables import Lotteries
-from kepfair.errors import InputError, KepfairError
-from kepfair.lottery.comparison import SAME, Comparison, Outcome, shift
+from kepfair.errors import InputError
+from kepfair.lottery.comparison import Comparison
 from kepfair.lottery.recount import recounted
 from kepfair.lottery.solution import Solution
+from kepfair.pool.listing import counted
 from kepfair.pool.model import Pool
-from kepfair.reports.accuracy_words import accuracy_words
-from kepfair.reports.comparison_words import (
-    Figure,
-    across_words,
-    causes_label,
-    counted_words,
-    figures,
-    sampling_words,
-)
+from kepfair.reports.comparison_words import counted_words, figures
+from kepfair.reports.glossary import define
 from kepfair.reports.labels import row_label
-from kepfair.reports.number_words import percent, signed
 
-_OWN_SETTINGS = "Its criteria, points, caps and safeguards take the place of yours."
+_OWN_SETTINGS = "This also replaces your criteria, points, longest exchanges and safeguards."
 
 
 def board_view(
@@ -49,32 +37,34 @@ def board_view(
 ) -> None:
     labels = {*comparison.outcomes, *batch.failed, *([batch.coming.label] if batch.coming else [])}
     known = {label: option for label, option in options.items() if label in labels}
-    comparator = next(iter(comparison.outcomes))
+    unfit = [k for k, o in known.items() if o.is_preset and type(batch.failed.get(k)) is InputError]
     top = st.container(key="board", gap=None)
     show_all = any(option.further for option in known.values()) and st.toggle(
-        "Show every scheme",
-        help="Each concept can weigh fairness against transplants in three ways.",
+        "Show other ways to weigh fairness against transplants",
+        help=f"Adds rows that put fairness first, or use a weighted sum.\n\n{define('nswp', 'swp')}",
         key="every scheme",
         persist_state="session",
     )
-    shown = {label: option for label, option in known.items() if show_all or not option.further}
+    shown = {k: o for k, o in known.items() if (show_all or not o.further) and k not in unfit}
     with top:
-        heading = f"Each policy against “{options[comparator].name}”"
         policies = {label: option for label, option in shown.items() if not option.scenario}
-        _rows(session, heading, policies, comparison, batch)
-    say(f"{_against_words(comparator)}\n{counted_words(comparison)}", "small")
+        _rows(session, "Better (✓) or worse (✗) than row 1", policies, comparison, batch)
     if what_ifs := {label: option for label, option in shown.items() if option.scenario}:
         in_use = row_label(session.policy)
         with st.container(key="board of what-ifs", gap=None):
             heading = f"Each what-if against the policy in use, “{options[in_use].name}”"
             _rows(session, heading, what_ifs, comparison, batch)
         if in_use not in comparison.outcomes:
-            say("The policy in use has no lottery yet, so no change from it is shown.", "info")
-    if comparison.can_fail:
-        st.caption(
-            "Transplants and chances are those that can be expected to go ahead. On the day, "
-            "failures can leave fewer than even the worst plan expects."
-        )
+            say("The policy in use has no result yet, so no change from it is shown.", "info")
+    say(
+        f"{counted_words(comparison)} Row 1 is one plan. An equally good plan may match other "
+        "patients, which would change who gains and loses.",
+        "small",
+    )
+    if unfit:
+        with st.expander(f"Why {counted(len(unfit), 'ready-made rule')} could not be tried"):
+            for label in unfit:
+                say(page_words(batch.failed[label]), title=f"{options[label].name}.")
 
 
 def _rows(
@@ -84,18 +74,18 @@ def _rows(
     comparison: Comparison,
     batch: Batch,
 ) -> None:
-    columns = figures(comparison)
-    st.html(_headings(heading, columns))
+    columns, numbers = figures(comparison), numbered(options, comparison)
+    st.html(headings(heading, columns))
     for label, option in options.items():
         # A user's text could not be part of the class that Streamlit makes of a key.
         with st.container(key=f"option {label.encode().hex()}", horizontal=True, wrap=False):
             if label in comparison.outcomes:
-                st.html(_row(option, label, comparison, columns))
+                st.html(row(option, label, comparison, columns, numbers.get(label)))
                 _button(session, label, option)
             elif batch.coming and label == batch.coming.label:
                 _coming_row(option, batch.coming, comparison, row_label(session.policy))
             else:
-                st.html(_refused(option, batch.failed[label]))
+                st.html(refused_row(option, batch.failed[label]))
 
 
 @st.fragment(run_every=1)
@@ -111,11 +101,11 @@ def first_rows(
         return
     columns = figures(comparison)
     rows = [
-        _row(options[label], label, comparison, columns, label == coming.label)
+        row(options[label], label, comparison, columns, is_coming=label == coming.label)
         for label in comparison.outcomes
     ]
     with st.container(key="live rows", gap=None):
-        st.html(_headings("Policy", columns) + "".join(rows))
+        st.html(headings("Policy", columns) + "".join(rows))
 
 
 @st.fragment(run_every=1)
@@ -129,9 +119,9 @@ def _coming_row(option: Option, coming: Coming, finished: Comparison, in_use: st
             comparison = replace(
                 comparison, twins={coming.label: in_use} if option.scenario else {}
             )
-            st.html(_row(option, coming.label, comparison, figures(finished), is_coming=True))
+            st.html(row(option, coming.label, comparison, figures(finished), is_coming=True))
         else:
-            st.html(_grid("kep-coming", _name(option.name, "It is being solved."), "", 1))
+            st.html(waiting_row(option))
 
 
 def _beside(
@@ -145,105 +135,17 @@ def _beside(
     return Comparison(pool, {**others, label: alike})
 
 
-def _headings(first: str, columns: Sequence[Figure]) -> str:
-    headings = "".join(f"<span>{escape(column.heading)}</span>" for column in columns)
-    return _grid("kep-headings", f"<span>{escape(first)}</span>", headings, len(columns))
-
-
-def _row(
-    option: Option,
-    label: str,
-    comparison: Comparison,
-    columns: Sequence[Figure],
-    is_coming: bool = False,
-) -> str:
-    outcome, asides = comparison.outcomes[label], [option.aside]
-    comparator = comparison.against(label) or outcome
-    if outcome is not comparator:
-        moved = shift(comparator.chances, outcome.chances)
-        asides.append(f"{moved.gain:,} gain, {moved.lose:,} lose")
-    if outcome.lowest == 0 and len(outcome.lottery.plans) > 1 and not outcome.samples:
-        rest = min((chance for chance in outcome.chances.values() if chance > SAME), default=None)
-        asides.append(f"lowest chance above 0: {percent(rest)}")
-    if plans_for := plans_for_words(option, outcome.lottery):
-        asides.append(plans_for)
-    cells = "".join(_cell(column, outcome, comparator) for column in columns)
-    if not is_coming and (causes := causes_label(comparison, label)):
-        change = signed(outcome.lottery.transplants - comparator.lottery.transplants)
-        cells += _remark(f"{change} transplants: {causes}.")
-    if option.samples:
-        drawn = sampling_words(outcome, comparator), across_words(comparison, label), option.caveat
-        cells += _remark(" ".join(filter(None, drawn)))
-    if is_coming or outcome.lottery.status != "optimal":
-        state = "Best so far, and" if is_coming else "This lottery is"
-        mark = f"{state} not proven optimal. {accuracy_words(outcome.lottery)}"
-        cells += _remark(mark)
-    return _grid(
-        "kep-coming" * is_coming, _name(option.name, " · ".join(asides)), cells, len(columns)
-    )
-
-
-def _remark(words: str) -> str:
-    return f'<small class="kep-remark">{escape(words)}</small>'
-
-
-def _cell(column: Figure, outcome: Outcome, comparator: Outcome) -> str:
-    is_better = (column.change(outcome, comparator) > 0) == column.more_is_better
-    return (
-        f'<span><span class="kep-unseen">{escape(column.heading)}: </span>'
-        f'<data>{column.text(outcome)}</data> <small class="kep-{"up" if is_better else "down"}">'
-        f"{column.change_text(outcome, comparator)}</small></span>"
-    )
-
-
-def _refused(option: Option, error: KepfairError) -> str:
-    title, words = refusal_words(error)
-    if type(error) is InputError:
-        title = "This pool cannot take it."
-    elif isinstance(error, CountedOtherwise):
-        title = "Not shown yet."
-    first, _, rest = words.partition("\n")
-    first = f"{first[:-1]}." if first.endswith(":") else first  # its list is out of sight
-    more = f"<details><summary>Details</summary>{escape(rest)}</details>" if rest else ""
-    reason = f'<div class="kep-refusal"><b>{escape(title)}</b> {escape(first)}{more}</div>'
-    return _grid("kep-refused", _name(option.name, option.aside), reason, 1)
-
-
-def _name(name: str, aside: str) -> str:
-    return f"<span><b>{escape(name)}</b> <small>{escape(aside)}</small></span>"
-
-
-def _grid(kind: str, name: str, cells: str, count: int) -> str:
-    return f'<div class="kep-row {kind}" style="--figures: {count}">{name}{cells}</div>'
-
-
 def _button(session: Session, label: str, option: Option) -> None:
-    key, policy = f"use {label}", option.policy
+    key, policy, use = f"use {label}", option.policy, naming("Use this policy", option.name)
     if option.scenario and option.scenario.additions:
-        why = "Its pools are generated, so there is nothing to adopt or to draw on."
-        st.button("Use this policy", key, why, disabled=True, width=BUTTON_WIDTH)
-        return
-    if option.scenario and option.pool.fingerprint != session.pool.fingerprint:
+        why = "This what-if was tried on generated pools, so it cannot be used for a real draw."
+        st.button(use, key, why, disabled=True, width=BUTTON_WIDTH)
+    elif option.scenario and option.pool.fingerprint != session.pool.fingerprint:
         save_as_pool(session, option.scenario, key)
-        return
-    hint = _OWN_SETTINGS if option.has_own_settings else None
-    if policy == session.policy:
-        st.button("In use", key, disabled=True, width=BUTTON_WIDTH, icon=":material/check:")
+    elif policy == session.policy:
+        in_use = naming("In use", option.name)
+        st.button(in_use, key, disabled=True, width=BUTTON_WIDTH, icon=":material/check:")
     else:
+        hint = _OWN_SETTINGS if option.has_own_settings else None
         arguments = [session, option.name, option.scenario or policy]
-        st.button(
-            "Use this policy", key, hint, on_click=action(adopt), args=arguments, width=BUTTON_WIDTH
-        )
-
-
-def _against_words(comparator: str) -> str:
-    words = (
-        "The small figures, and the patients who gain and lose, are against the first row. "
-        "Another of its equally good plans may match other patients."
-    )
-    own = " To compare with your own rule, name it under “Your programme”."
-    causes = (
-        " A difference in transplants comes from dropping the rule's criteria for the most "
-        "transplants, from other caps, and from the lottery with the policy's own rules."
-    )
-    return words + (causes if comparator == CURRENT_RULE else own)
+        st.button(use, key, hint, on_click=action(adopt), args=arguments, width=BUTTON_WIDTH)

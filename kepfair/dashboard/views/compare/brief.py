@@ -20,7 +20,7 @@ from kepfair.dashboard.views.compare.brief_choices import (
     question_form,
     saved_choices,
 )
-from kepfair.dashboard.views.compare.counting import plans_for_words
+from kepfair.dashboard.views.compare.counting import other_failures_words
 from kepfair.dashboard.views.compare.options import Option
 from kepfair.fairness.policy import Policy
 from kepfair.lottery.aims import AIMS, suggested
@@ -85,8 +85,9 @@ def brief_view(session: Session, options: Mapping[str, Option], comparison: Comp
     with st.container(horizontal=True, vertical_alignment="center"):
         download("Printable brief", "brief.html", lambda: page, needs=Permission.SEE_IDS)
         st.caption(
-            "Open it and print it, or save it as PDF. So that it names no patient, a what-if goes "
-            "by its changes, and not by the name that you gave it."
+            "Open the file in a browser to print it or to save it as PDF.",
+            help="The brief describes a what-if by its changes, because the name that you gave it "
+            "might identify a patient.",
         )
     st.iframe(page.decode(), height=900, alt="The brief as it will be printed")
 
@@ -95,14 +96,14 @@ def _simulation(session: Session, options: Mapping[str, Option]) -> Simulated | 
     """The first option is the comparator. Where no simulation can be shown, the page says why."""
     found = last_simulation(session)
     if found is None or not found[1].compared[1:]:
-        st.caption("To add results over many rounds, simulate some options on the Over time page.")
+        st.caption("To add results over many rounds, first use the page Simulate years.")
         return None
     today, *others = options.values()
     if not is_against(found[1], session.policy, today.policy):
         say(
-            f"The last simulation is against “{found[1].current}”, which is not this page's "
-            f"“{today.name}”, so its results are left out. Name that rule as your rule today, "
-            "under “Your programme”, or simulate again against yours.",
+            f"The brief leaves out the last simulation, which compared policies with "
+            f"“{found[1].current}” rather than “{today.name}”. Simulate again, or make that your "
+            "current rule on the page Programme rules.",
             "info",
         )
         return None
@@ -141,7 +142,7 @@ def _answer_over_time(session: Session, choices: Choices, found: Simulated) -> _
     return _Answer(
         BriefOption(names[lead], found.words(lead)),
         conclusion_over_time(outcomes, lead),
-        [outcome_words.causes_words(outcomes, lead), f"The simulation: {found.basis()}", why],
+        [outcome_words.causes_words(outcomes, lead), f"The simulation covers {found.basis()}", why],
         simulated=lead,
     )
 
@@ -155,7 +156,7 @@ def _choose(session: Session, choices: Choices, names: Mapping[str, str]) -> str
     with right:
         pick_lead(session, names, chosen)
     if choices.lead and not chosen:
-        say("The option that you chose to lead with has no result now.", "warning")
+        say("The option that you put first no longer has a result.", "warning")
     return chosen
 
 
@@ -183,6 +184,5 @@ def _rank(option: Option, in_use: Policy) -> tuple[bool, bool]:
 
 
 def _printed(option: Option, as_counted: Solution) -> BriefOption:
-    plans_for = plans_for_words(option, as_counted)
-    words = f"It {plans_for}, unlike the figures here. " * bool(plans_for) + option.words
+    words = f"{other_failures_words(option, as_counted)} {option.words}".strip()
     return BriefOption(option.public_name, words, option.has_own_settings)

@@ -10,8 +10,10 @@ from kepfair.dashboard.components.actions import action
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.session import Session
 from kepfair.lottery.aims import AIMS
+from kepfair.pool.bands import SENSITISED
 from kepfair.programme.results import SETTING
 from kepfair.reports.brief import LONGEST_QUESTION, MOST_OPTIONS, names_somebody
+from kepfair.reports.glossary import define
 
 _SETTING, _EDITING = "brief", "editing the question"
 _QUESTION = "Which policy should decide who receives a kidney through the exchange?"
@@ -57,7 +59,7 @@ def question_form(session: Session, question: str) -> bool:
             "Change the question", on_click=action(session.memory.update), args=[{_EDITING: key}]
         )
     if names_somebody(question, session.pool):
-        say("The question seems to name somebody in the pool. It is printed as it is.", "warning")
+        say("The question seems to name somebody in the pool. That will be printed.", "warning")
     return True
 
 
@@ -66,10 +68,10 @@ def pick_horizon(session: Session, chosen: bool | None, usual: bool) -> bool:
     is_over_time, key = usual if chosen is None else chosen, f"brief horizon {session.programme.id}"
     key += f" {is_over_time}"
     st.selectbox(
-        "Answer from",
+        "Base the answer on",
         (False, True),
         int(is_over_time),
-        lambda later: "The simulation over time" if later else "One round on this pool",
+        lambda later: "The last simulation" if later else "One round on this pool",
         key=key,
         on_change=action(lambda: _save(session, is_over_time=st.session_state[key], lead=None)),
         width=380,
@@ -77,13 +79,15 @@ def pick_horizon(session: Session, chosen: bool | None, usual: bool) -> bool:
     return is_over_time
 
 
-def pick_aim(session: Session, aim: str) -> None:
+def pick_aim(session: Session, aim: str, label: str = "The board's aim") -> None:
+    """The page's answer and the brief each have this widget, for the same saved aim."""
     st.selectbox(
-        "The board's aim",
+        label,
         list(AIMS),
         list(AIMS).index(aim),
         lambda name: AIMS[name].words,
-        **_saving(session, "aim", aim),
+        help=f"In one round, highly sensitised means {SENSITISED}.\n\n{define('pra')}",
+        **_saving(session, "aim", (aim, label)),
     )
 
 
@@ -91,7 +95,7 @@ def pick_lead(session: Session, names: Mapping[str, str], lead: str | None) -> N
     """The empty label stands for whatever kepfair suggests."""
     offered = {"": "The option that kepfair suggests", **names}
     st.selectbox(
-        "Lead with",
+        "Option to put first",
         list(offered),
         list(offered).index(lead or ""),
         offered.__getitem__,
@@ -101,7 +105,7 @@ def pick_lead(session: Session, names: Mapping[str, str], lead: str | None) -> N
 
 def pick_others(session: Session, names: Mapping[str, str], others: list[str]) -> None:
     st.multiselect(
-        f"Options in one round for the second page, at most {MOST_OPTIONS - 2}",
+        f"Other options for the second page (up to {MOST_OPTIONS - 2})",
         list(names),
         others,
         names.__getitem__,

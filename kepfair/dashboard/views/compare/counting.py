@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.components.widgets import page_words
@@ -26,11 +27,14 @@ class CountedOtherwise(InputError):
 
 
 def counted_alike(
-    shared: Policy, tasks: Mapping[str, Task], results: Mapping[str, Result]
+    shared: Policy, tasks: Mapping[str, Task], results: Mapping[str, Result], place: DeltaGenerator
 ) -> dict[str, Solution]:
-    """The lotteries under the shared failures, or under another row's if the user picks those."""
+    """The lotteries under the shared failures, or under another row's if the user picks those.
+
+    The choice is offered in `place`.
+    """
     policies = [shared, *(result.solution.policy for result in results.values())]
-    failures = _choose(list(dict.fromkeys(map(failures_of, policies))))
+    failures = _choose(list(dict.fromkeys(map(failures_of, policies))), place)
 
     def under(failures: Policy) -> dict[str, Solution]:
         return {
@@ -41,9 +45,7 @@ def counted_alike(
     try:
         return under(failures)
     except InputError as error:
-        title = (
-            "Not every row can be counted with these failures, so all count planned transplants."
-        )
+        title = "These failures cannot be applied to every policy, so the figures assume none."
         say(page_words(error), "warning", title)
         return under(Policy())
 
@@ -69,26 +71,30 @@ def same_patients(
     return rest, dict.fromkeys(others, refusal)
 
 
-def plans_for_words(option: Option, as_counted: Solution) -> str:
+def other_failures_words(option: Option, as_counted: Solution) -> str:
     """Nothing, unless the option is counted under other failures than its own."""
-    is_same = failures_of(option.policy) == failures_of(as_counted.policy)
-    return "" if is_same else f"plans for {_failure_words(option.policy)}"
+    own, shown = failures_of(option.policy), failures_of(as_counted.policy)
+    if own == shown:
+        return ""
+    if not own.can_fail:
+        return "This policy does not allow for failures. The figures here assume that some fail."
+    assumed = "other failures" if shown.can_fail else "that no transplant fails"
+    return f"This policy allows for failed transplants. The figures here assume {assumed}."
 
 
-def _failure_words(policy: Policy) -> str:
-    return ", ".join(programme_labels(failures_of(policy))) or "no failures"
-
-
-def _choose(assumptions: list[Policy]) -> Policy:
+def _choose(assumptions: list[Policy], place: DeltaGenerator) -> Policy:
     if len(assumptions) == 1:
         return assumptions[0]
     ways: dict[str, Policy] = {}
     for failures in assumptions:
-        words = f"Transplants that go ahead, with {_failure_words(failures)}"
-        words = words if failures.can_fail else "Planned transplants"
+        words = ", ".join(programme_labels(failures)) or "no transplant fails"
+        words = words[0].upper() + words[1:]
         ways[f"{words} ({len(ways) + 1})" if words in ways else words] = failures
-    hint = "These policies plan for different failures. All rows are counted in the same way."
-    return ways[st.selectbox("In every row, count", list(ways), help=hint, width=480)]
+    hint = (
+        "Some of these policies allow for failed crossmatches or withdrawals. To compare them "
+        "fairly, all figures on this page assume the same failures. No lottery is changed."
+    )
+    return ways[place.selectbox("What the figures assume", list(ways), help=hint, width=480)]
 
 
 @st.cache_resource(max_entries=64, show_spinner=False)

@@ -1,6 +1,6 @@
 """The rows of a comparison: each concept under the shared settings, the presets, and what-ifs."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,7 +13,7 @@ from kepfair.fairness.concepts import BASELINE, CONCEPTS
 from kepfair.fairness.member_settings import AVERAGE, MEMBER_SETTINGS
 from kepfair.fairness.policy import Policy, current_policy, without_guarantees
 from kepfair.fairness.presets import PRESETS, Preset
-from kepfair.lottery.comparison import is_one_plan
+from kepfair.lottery.comparison import Comparison, is_one_plan
 from kepfair.lottery.recount import FAILURE_SETTINGS, with_failures
 from kepfair.pool.listing import counted
 from kepfair.pool.model import Pool
@@ -37,7 +37,10 @@ _KEPT = (
 
 @dataclass(frozen=True)
 class Option:
-    """`words` describe it for a board, and name no patient. A `further` one is shown on request."""
+    """A row. Its `aside` is a line under its name, and its `words` say more and name no patient.
+
+    A `further` one is shown on request.
+    """
 
     name: str
     aside: str
@@ -51,6 +54,10 @@ class Option:
     samples: Sequence[Pool] = ()
     refusal: InputError | None = None
     caveat: str = ""
+
+    @property
+    def is_preset(self) -> bool:
+        return self.has_own_settings and self.scenario is None
 
     @property
     def public_name(self) -> str:
@@ -71,6 +78,12 @@ def options_to_solve(session: Session) -> dict[str, Option]:
     return options | {scenario_label(s): _what_if(session, s) for s in what_ifs}
 
 
+def numbered(options: Mapping[str, Option], comparison: Comparison) -> dict[str, int]:
+    """The number of each policy that the page opens on. The comparator is 1."""
+    usual = (k for k, option in options.items() if not (option.further or option.scenario))
+    return {k: n for n, k in enumerate((k for k in usual if k in comparison.outcomes), 1)}
+
+
 def comparator_option(pool: Pool, shared: Policy) -> dict[str, Option]:
     """The row of the current rule, or else of the baseline. Its plan comes with every lottery."""
     if shared.current is None or (rule := current_policy(shared)) is None:
@@ -84,7 +97,7 @@ def comparator_option(pool: Pool, shared: Policy) -> dict[str, Option]:
     without = policy_words(replace(shared, current=None))
     words = " ".join(sentence for sentence in policy_words(shared) if sentence not in without)
     name = rule_name(shared.current)
-    aside = "One plan" + f", by the {name}" * (name != CURRENT_RULE.lower())
+    aside = f"The one plan that the {name} picks"
     policy = without_guarantees(_own_rule(shared, fields))
     return {CURRENT_RULE: Option(CURRENT_RULE, aside, words, pool, policy, has_own_settings=True)}
 
@@ -92,18 +105,18 @@ def comparator_option(pool: Pool, shared: Policy) -> dict[str, Option]:
 def _concept(pool: Pool, policy: Policy, shared: Policy) -> Option:
     concept = CONCEPTS[policy.concept]
     if concept.is_baseline:
-        name = "Baseline" if is_one_plan(policy) else f"{concept.label}, by lot"
+        name = concept.label + (" (baseline)" if is_one_plan(policy) else ", by lottery")
         return Option(name, _baseline_words(policy), _aims(policy), pool, policy)
     is_usual = policy == replace(policy, scheme="")
     name = concept.label + f": {SCHEME_LABELS[policy.scheme].lower()}" * (not is_usual)
     further = not is_usual and policy != shared
-    return Option(name, policy_title(policy), _aims(policy), pool, policy, further=further)
+    return Option(name, concept.aim, _aims(policy), pool, policy, further=further)
 
 
 def _preset(pool: Pool, preset: Preset, shared: Policy) -> Option:
     policy = _own_rule(shared, dict(preset.fields))
-    kind = "One plan" if is_one_plan(policy) else f"A lottery ({policy_title(policy)})"
-    aside, words = f"Preset: {kind[0].lower()}{kind[1:]}", f"{kind}. {preset.words}"
+    kind = "picks one plan" if is_one_plan(policy) else "draws a plan by lottery"
+    aside, words = f"A ready-made rule that {kind}", f"This rule {kind}. {preset.words}"
     return Option(preset.title, aside, words, pool, policy, has_own_settings=True)
 
 
@@ -131,7 +144,11 @@ def _what_if(session: Session, scenario: WhatIf) -> Option:
 
 def _baseline_words(policy: Policy) -> str:
     kind = "One plan" if is_one_plan(policy) else "A lottery"
-    limit = " that its floors allow" if policy.floors else " that lets no member lose on average"
+    limit = (
+        " that the minimums for groups allow"
+        if policy.floors
+        else " that lets no centre or country lose on average"
+    )
     return f"{kind} with {best_plan_words(policy)}" + limit * bool(policy.binds_average)
 
 
@@ -146,9 +163,9 @@ def _aims(policy: Policy) -> str:
         else priority_words(policy.priority)
     )
     weighing = (
-        "Transplants only break ties"
+        "Transplants only decide between equally fair lotteries"
         if policy.scheme == "single"
-        else "Weigh that against transplants"
+        else "That is weighed against the number of transplants"
     )
     sentences = [concept.aim, *[priority] * concept.uses_priority, weighing]
-    return f"{' '.join(sentences)} ({policy_title(policy)})."
+    return f"{' '.join(sentences)} (research name: {policy_title(policy)})."

@@ -5,18 +5,21 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from kepfair.charts.chances import change_chart
 from kepfair.charts.comparison import patient_chart, transplants_chart
 from kepfair.dashboard.components.batch import Batch
 from kepfair.dashboard.components.current import with_comparator
 from kepfair.dashboard.components.grouping import chosen_column
+from kepfair.dashboard.components.navigation import link
 from kepfair.dashboard.components.patients import patient_facts
 from kepfair.dashboard.components.prospects import choose_patient, patient_prospects
 from kepfair.dashboard.components.scenarios import scenario_notes
 from kepfair.dashboard.components.text import say, table
 from kepfair.dashboard.components.widgets import chart, download, tabs
 from kepfair.dashboard.session import Session
+from kepfair.dashboard.views.compare.answer import answer_view, promise_view
 from kepfair.dashboard.views.compare.board import board_view, first_rows
 from kepfair.dashboard.views.compare.brief import brief_view
 from kepfair.dashboard.views.compare.by_group import by_group_view
@@ -34,58 +37,82 @@ from kepfair.lottery.comparison import (
 )
 from kepfair.pool.listing import counted
 from kepfair.programme.roles import Permission
-from kepfair.reports.labels import chance_words, policy_label, row_label
+from kepfair.reports.labels import chance_words, row_label
 from kepfair.reports.number_words import points
 
 
-def compare_view(session: Session, options: Mapping[str, Option], batch: Batch) -> None:
+def compare_view(
+    session: Session, options: Mapping[str, Option], batch: Batch, top: DeltaGenerator
+) -> None:
+    """The answer goes in `top`, once every policy that it chooses among has been tried."""
     rows = comparator_option(session.pool, session.policy) | dict(options)
     batch = with_rows_failed(options, batch)
     as_solved = _after_comparator(options, by_row(options, batch.lotteries))
-    if len(as_solved) < 2 and batch.coming:
-        first_rows(session.pool, rows, as_solved, batch.coming)
-        return
+    tried = {*as_solved, *batch.failed}
+    is_complete = all(k in tried or o.further or o.scenario for k, o in options.items())
+    if not is_complete:
+        with top:
+            promise_view(batch.is_running)
     if len(as_solved) < 2:
-        batch.report()
-        say(
-            "This sets every fairness concept and the presets side by side on this pool: what "
-            "each costs in transplants, and whom it helps. It runs in the background.",
-            "info",
-        )
+        if batch.coming:
+            first_rows(session.pool, rows, as_solved, batch.coming)
+        else:
+            batch.report()
         return
-    with st.container():
-        alike = by_row(options, counted_alike(session.policy, tasks_of(options), batch.results))
-        alike, withheld = same_patients(session.pool, session.policy, alike)
+    notices, middle = st.container(), st.container()
+    below = st.container(horizontal=True, vertical_alignment="bottom")
+    with notices:
+        alike = counted_alike(session.policy, tasks_of(options), batch.results, below)
+        alike, withheld = same_patients(session.pool, session.policy, by_row(options, alike))
     batch = replace(batch, failed={**batch.failed, **withheld})
     as_solved = {label: one for label, one in as_solved.items() if label not in withheld}
     twins = {label: row_label(session.policy) for label in alike if options[label].scenario}
     comparison = Comparison(session.pool, _after_comparator(options, alike), twins)
-    with st.container():
+    with top:
         if not comparison.patients:
-            say("No exchange is possible, so all policies agree. Try higher caps.", "info")
+            say("No exchange is possible. Try allowing longer cycles or chains.", "info")
+        elif is_complete:
+            answer_view(session, rows, comparison)
     views = {
         "Outcomes": lambda: _outcomes(session, rows, comparison, batch),
         "Who gains and loses": lambda: _gains(rows, comparison),
         "By group": lambda: by_group_view(session, rows, comparison),
         "One patient": lambda: _patient(session, rows, comparison),
         "Brief for a board": lambda: brief_view(session, rows, comparison),
-        "The paper's measures": lambda: paper_view(as_solved, comparison),
+        "Measures for researchers": lambda: paper_view(as_solved, comparison),
     }
-    tabs("compare tabs", views)
-    names = {label: option.name for label, option in rows.items()}
+    with middle:
+        tabs("compare tabs", views)
+    with below:
+        _export(session, rows, comparison, as_solved, batch)
+    _next_step(session)
+
+
+def _export(
+    session: Session,
+    options: Mapping[str, Option],
+    comparison: Comparison,
+    as_solved: Lotteries,
+    batch: Batch,
+) -> None:
+    names = {label: option.name for label, option in options.items()}
     pool_name, notes = session.programme.name, scenario_notes(session)
     refusals = {names[label]: str(error) for label, error in batch.failed.items()}
     solved = {names[label]: lottery for label, lottery in as_solved.items()}
     named, column = comparison.renamed(names), chosen_column(session)
-    with st.container(horizontal=True, vertical_alignment="center"):
-        download(
-            "Export to Excel",
-            "comparison.xlsx",
-            lambda: comparison_bytes(named, solved, pool_name, notes, refusals, column),
-            needs=Permission.SEE_IDS,
-        )
-        shared = policy_label(session.policy, with_concept=False)
-        say(f"Shared settings: {shared}. Presets have their own.", "small")
+    download(
+        "Export to Excel",
+        "comparison.xlsx",
+        lambda: comparison_bytes(named, solved, pool_name, notes, refusals, column),
+        needs=Permission.SEE_IDS,
+    )
+
+
+def _next_step(session: Session) -> None:
+    say("Press “Use this policy” beside the one that you prefer. Then:", title="Next.")
+    with st.container(horizontal=True):
+        link(session, "Draw", "Draw a plan with the policy in use")
+        link(session, "Over time", "Or first simulate it over some years")
 
 
 def _after_comparator(options: Mapping[str, Option], found: Lotteries) -> Lotteries:
@@ -108,30 +135,32 @@ def _outcomes(
 ) -> None:
     board_view(session, options, comparison, batch)
     if comparison.patients:
-        with st.expander("Chart the transplants, from the worst plan to the best"):
+        with st.expander("How much the number of transplants depends on the draw"):
+            st.caption("Each mark is the average. Its line runs from the worst plan to the best.")
             chart(transplants_chart(_by_name(options, comparison)), "transplants")
 
 
 def _gains(options: Mapping[str, Option], comparison: Comparison) -> None:
     lotteries, labels = comparison.lotteries, list(comparison.lotteries)
     left, right = st.columns(2)
-    end = right.selectbox("To", labels, len(labels) - 1, lambda label: options[label].name)
+    end = right.selectbox("Changing to", labels, len(labels) - 1, lambda label: options[label].name)
     after = lotteries[end]
     # Against the baseline, a what-if's effect would be mixed up with that of its policy.
     twin = comparison.twins.get(end)
     start = labels.index(twin) if twin in labels else 0
-    before = lotteries[left.selectbox("Going from", labels, start, lambda k: options[k].name)]
+    before = lotteries[left.selectbox("Changing from", labels, start, lambda k: options[k].name)]
     moves = chance_changes(
         *(with_zeros(lottery.chances, comparison.everybody) for lottery in (before, after))
     )
     if not moves:
-        say("Every patient has the same chance under both. Choose two others.", "info")
+        say("Every patient has the same chance under both. Choose another policy.", "info")
         return
     gains = [move for move in moves.values() if move > 0]
     losses = [-move for move in moves.values() if move < 0]
     say(
-        f"Chances rise for {counted(len(gains), 'patient')}, by {math.fsum(gains):.2f} expected "
-        f"transplants in all, and fall for {len(losses)}, by {math.fsum(losses):.2f}.",
+        f"Chances rise for {counted(len(gains), 'patient')} and fall for {len(losses)}. On "
+        f"average, the first group gains {math.fsum(gains):.2f} transplants and the second loses "
+        f"{math.fsum(losses):.2f}.",
         "lead",
     )
     chart(change_chart(moves), "changes")
@@ -143,9 +172,9 @@ def _gains(options: Mapping[str, Option], comparison: Comparison) -> None:
             else f"0%: {s.unmatchable.get(name, 'withdrawn')}"
             for s in (before, after)
         )
-        cells = {"From": first, "To": second, "Change": points(moves[name])}
+        cells = {"Chance before": first, "Chance after": second, "Change": points(moves[name])}
         rows.append(patient_facts(comparison.pool, name) | cells)
-    table(rows, numbers=["From", "To", "Change"])
+    table(rows, numbers=list(cells), terms=["chance", "pra", "percentage point"])
 
 
 def _patient(session: Session, options: Mapping[str, Option], comparison: Comparison) -> None:

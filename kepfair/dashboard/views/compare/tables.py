@@ -13,31 +13,42 @@ from kepfair.lottery.recount import failures_of
 from kepfair.lottery.solution import Solution
 from kepfair.reports.accuracy_words import accuracy_words
 from kepfair.reports.comparison_words import (
+    CAUSES,
     causes_words,
     counted_words,
     counting_words,
     figures,
     matchable_words,
 )
+from kepfair.reports.glossary import TERMS
 from kepfair.reports.group_words import groups_of
 from kepfair.reports.labels import PRIORITY_CONCEPTS, worst_plan_label
 from kepfair.reports.member_results import member_means
-from kepfair.reports.policy_words import CONCEPT_NAMES, policy_title, policy_words
+from kepfair.reports.policy_words import CONCEPT_NAMES, plain_name, policy_title, policy_words
 
 Lotteries = Mapping[str, Solution]
 Figures = dict[str, dict[str, float | None]]
 PLANNED = "Planned transplants"
+AVERAGES = "Transplants on average", "Score on average"
 GEOMETRY = {
     "Area of rectangle": "area",
-    "Distance to ideal": "distance_to_ideal",
-    "Distance to reference": "distance_to_reference",
+    "Distance to best of both (ideal)": "distance_to_ideal",
+    "Distance to starting point (reference)": "distance_to_reference",
 }
-_CURRENT_WORDS = "The one plan of the current rule, which the other rows' settings describe."
+_CURRENT_WORDS = "The one plan that the current rule picks. The other rows' settings describe it."
 _POLICY_HEADINGS = (
-    *("Policy", "In the paper's terms", "Status", "Gap", "Settings", "Scenario"),
+    *(
+        "Policy",
+        "Research name",
+        "Status",
+        "Most that it could improve (gap)",
+        "Settings",
+        "What-if",
+    ),
     *("Pool fingerprint", "Accuracy"),
 )
 _PRICE = "Price of fairness"
+RESEARCH_TERMS = ("price of fairness", "matchable", "nswp", "swp", "ideal", "reference")
 
 
 def measures_of(lotteries: Lotteries) -> Figures:
@@ -50,9 +61,9 @@ def measures_of(lotteries: Lotteries) -> Figures:
     for label, solution in lotteries.items():
         measures = measure(solution)
         rows[label] = {
-            "Expected transplants": solution.transplants,
+            AVERAGES[0]: solution.transplants,
             **({PLANNED: solution.planned_transplants} if can_fail else {}),
-            **({"Expected score": _expected_score(solution)} if by_score else {}),
+            **({AVERAGES[1]: _expected_score(solution)} if by_score else {}),
             _PRICE: None if solution is today else _shown(measures.price_of_fairness),
             worst_plan_label(can_fail): measures.fewest_transplants,
             "Plans": measures.support_size,
@@ -73,10 +84,8 @@ def outcomes_of(comparison: Comparison) -> Figures:
         rows[label]["Patients who lose"] = moved.lose if moved else None
         if comparison.comparator.lottery.current is not None:
             parts = comparison.causes(label)
-            for cause in ("criteria", "caps", "lottery"):
-                rows[label][f"Transplants from the {cause}"] = _shown(
-                    getattr(parts, cause, None), 2
-                )
+            for cause, words in CAUSES.items():
+                rows[label][f"Transplants from {words}"] = _shown(getattr(parts, cause, None), 2)
     return rows
 
 
@@ -115,18 +124,24 @@ def cautions(lotteries: Lotteries) -> list[str]:
     others = differing(lambda solution: set(solution.matchable))
     priorities = [label for label in differing(_favoured) if label not in others]
     claims = differing(lambda solution: solution.policy.claims)
+    name = plain_name(first)
     found = {
-        f"The matchable patients differ from those of “{first}”, so areas and distances do not "
-        "compare, in": others,
-        f"Priority differs from “{first}”, so {PRIORITY_CONCEPTS} scores do not compare, "
-        "in": priorities,
-        f"Claims differ from “{first}”, so fairness scores do not compare, in": claims,
-        f"Failures differ from “{first}”, and that alone changes these measures, in": differing(
+        f"These have other matchable patients than “{name}”, so their areas and distances cannot "
+        "be compared with its own": others,
+        f"These give priority to other patients than “{name}”, so their {PRIORITY_CONCEPTS} "
+        "scores cannot be compared with its own": priorities,
+        f"These give patients other extra weights than “{name}”, so their fairness scores cannot "
+        "be compared with its own": claims,
+        f"These assume other failures than “{name}”, which alone changes their measures": differing(
             lambda solution: failures_of(solution.policy)
         ),
-        "Not proven optimal": unproven,
+        "These are not proven best": unproven,
     }
-    return [f"{words}: “{'”, “'.join(labels)}”." for words, labels in found.items() if labels]
+    return [
+        f"{words}: “{'”, “'.join(map(plain_name, labels))}”."
+        for words, labels in found.items()
+        if labels
+    ]
 
 
 def comparison_bytes(
@@ -154,15 +169,17 @@ def comparison_bytes(
     ]
     remarks = [
         f"Pool: {pool_name}",
-        f"Patients gain and lose against “{next(iter(as_solved))}”.",
-        *(f"Under “{k}” they do so against “{twin}”." for k, twin in comparison.twins.items()),
+        f"Patients' gains and losses are counted against “{next(iter(as_solved))}”.",
+        *(f"For “{k}”, they are counted against “{twin}”." for k, twin in comparison.twins.items()),
         counted_words(comparison),
         counting_words(comparison),
         *(f"“{label}”: {causes_words(comparison, label)}" for label in comparison.twins),
-        f"The sheet Scores: {matchable_words(comparison)}",
-        "The sheet Measures alone has each policy as it was solved, over its own patients.",
+        f"The sheet “Scores” rates each policy on every meaning of fair. {matchable_words(comparison)}",
+        "Only the sheet “Measures” counts each policy with its own failures and its own patients.",
         *cautions(as_solved),
-        *(f"“{label}” has no lottery. {why}" for label, why in refusals.items()),
+        *(f"“{label}” has no result. {why}" for label, why in refusals.items()),
+        *(f"{figure.heading}: {figure.meaning}" for figure in figures(comparison)),
+        *(f"{TERMS[key].label}: {TERMS[key].meaning}" for key in RESEARCH_TERMS),
     ]
     planned = _by_patient(comparison, attrgetter("planned_chances"))
     sheets: dict[str, list] = {
@@ -207,7 +224,14 @@ def _by_member(comparison: Comparison) -> dict[str, list]:
     for label, lottery in comparison.lotteries.items():
         means = [member_means(lottery, figure) for figure in figures]
         rows += [[label, name, *(_shown(of[name], 2) for of in means)] for name in means[0]]
-    header = ["Policy", "Member", "Alone", "Received", "Given", "Fewest in any draw"]
+    header = [
+        "Policy",
+        "Centre or country",
+        "Transplants alone",
+        "Kidneys received",
+        "Kidneys given",
+        "Fewest in any draw",
+    ]
     return {"Members": [header, *rows]} if rows else {}
 
 
@@ -223,7 +247,7 @@ def _by_patient(comparison: Comparison, chances: Callable[[Solution], Chances]) 
         ]
         for name in comparison.everybody
     ]
-    return [["Patient", *lotteries, "Why not matchable within the caps in use"], *rows]
+    return [["Patient", *lotteries, "Why no plan can match this patient"], *rows]
 
 
 def _expected_score(solution: Solution) -> float | None:
