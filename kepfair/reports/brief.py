@@ -208,7 +208,7 @@ def _limits(brief: Brief, lines: Sequence[_Line], over_time: OverTime | None) ->
         "does not by itself become fairness over time."
     ) * (over_time is None)
     if drawn := [line for line in lines if line.outcome.samples]:
-        yield f"The figures for {_named(drawn)} are averages over generated pools, and rest on a model of who joins."
+        yield f"The averages for {_named(drawn)} rest on generated pools, and so on a model."
     everybody = set(brief.comparison.everybody)
     cautions = {
         "There is only one plan in {}. An equally good plan may match other patients, which "

@@ -157,7 +157,7 @@ def sampling_words(outcome: Outcome, twin: Outcome) -> str:
         words += (
             f" In all of them, transplants change by {low}."
             if low == high
-            else f" The change in transplants very likely lies between {low} and {high} (95% interval)."
+            else f" The change in transplants has a 95% interval of {low} to {high}."
         )
     if (new := outcome.lottery.transplants - sum(outcome.chances.values())) > SAME:
         words += (

@@ -48,7 +48,7 @@ def conclusion(comparison: Comparison, label: str, asks: str = "") -> Conclusion
         losers=_losers(comparison, ours),
         bars=[_bar(TODAY, today), _bar(OPTION, ours)],
         parts=("Matched whichever plan is drawn", "Has a chance", "Has no chance"),
-        caption=f"Each bar counts the same {counted(len(comparison.everybody), 'patient')}, in one round.",
+        caption=f"Each bar has the same {counted(len(comparison.everybody), 'patient')}.",
     )
 
 

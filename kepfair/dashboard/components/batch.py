@@ -113,7 +113,7 @@ def _offer(
         )
     if job and job.cancelled() and wanted:
         say(
-            f"Cancelled, with {len(found)} of {len(tasks)} finished. Press “{button}” for the rest.",
+            f"Cancelled, with {len(found)} of {len(tasks)} done. Press “{button}” for the rest.",
             "info",
         )
     elif job and job.error:
@@ -131,7 +131,7 @@ def _solving(job: Job | None) -> tuple[str, Policy] | None:
 def _progress(shown: tuple[str, Policy] | None, runs: Iterator[int], job: Job) -> None:
     """Rerun the page when it lags behind the job, but not in the run that is still drawing it."""
     if log := job.progress:
-        st.progress(min(1, log.done / log.total), f"{log.done} of {log.total} finished")
+        st.progress(min(1, log.done / log.total), f"{log.done} of {log.total} done")
         for step in log.steps[-1:]:
             say(f"The search for this lottery has found {counted(step.plans, 'plan')}.", "small")
     if next(runs) and _solving(job) != shown:

@@ -9,7 +9,7 @@ from kepfair.dashboard.components.actions import action, guarded
 from kepfair.dashboard.components.adopting import adopt
 from kepfair.dashboard.components.batch import Batch, Coming
 from kepfair.dashboard.components.current import with_comparator
-from kepfair.dashboard.components.text import say
+from kepfair.dashboard.components.text import meanings, say
 from kepfair.dashboard.components.widgets import page_words
 from kepfair.dashboard.session import Session
 from kepfair.dashboard.views.compare.options import Option, numbered
@@ -41,7 +41,7 @@ def board_view(
     top = st.container(key="board", gap=None)
     show_all = any(option.further for option in known.values()) and st.toggle(
         "Show other ways to weigh fairness against transplants",
-        help=f"Adds rows that put fairness first, or use a weighted sum.\n\n{define('nswp', 'swp')}",
+        help=f"Adds rows that put fairness first or use a weighted sum.\n\n{define('nswp', 'swp')}",
         key="every scheme",
         persist_state="session",
     )
@@ -54,6 +54,8 @@ def board_view(
         with st.container(key="board of what-ifs", gap=None):
             heading = f"Each what-if against the policy in use, “{options[in_use].name}”"
             _rows(session, heading, what_ifs, comparison, batch)
+        if any(option.samples for option in what_ifs.values()):
+            meanings("interval")
         if in_use not in comparison.outcomes:
             say("The policy in use has no result yet, so no change from it is shown.", "info")
     say(

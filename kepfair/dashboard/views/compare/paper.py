@@ -81,7 +81,8 @@ def _scores(comparison: Comparison) -> None:
     _table(rows)
     say(
         f"Higher is fairer. {matchable_words(comparison)} A score in brackets counts only the "
-        "patients whom that policy can match, as the research does. A score of −∞ means that somebody has no chance. "
+        "patients whom that policy can match, as the research does. A score of −∞ means that "
+        "somebody has no chance. "
         f"The {PRIORITY_CONCEPTS} score is missing if the pool does not say who has priority.",
         "small",
     )

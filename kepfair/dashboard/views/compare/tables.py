@@ -174,7 +174,8 @@ def comparison_bytes(
         counted_words(comparison),
         counting_words(comparison),
         *(f"“{label}”: {causes_words(comparison, label)}" for label in comparison.twins),
-        f"The sheet “Scores” rates each policy on every meaning of fair. {matchable_words(comparison)}",
+        "The sheet “Scores” rates each policy on every meaning of fair. "
+        f"{matchable_words(comparison)}",
         "Only the sheet “Measures” counts each policy with its own failures and its own patients.",
         *cautions(as_solved),
         *(f"“{label}” has no result. {why}" for label, why in refusals.items()),
