@@ -1,8 +1,9 @@
 """The brief for a board: two printed pages, in one HTML file that names no patient.
 
 The first page has the answer: one option against today. The others follow on the second.
-It stays two pages because its tables have a largest size, and brief.html ends any text that runs
-past its lines with an ellipsis. Results by member or by a chosen column follow as an annex.
+It stays two pages because its tables have a largest size, a crowded second page is set smaller,
+and brief.html ends any text that runs past its lines with an ellipsis. Results by member or by a
+chosen column follow as an annex.
 """
 
 import re
@@ -36,6 +37,7 @@ from kepfair.reports.templates import rendered
 MOST_OPTIONS = 7
 MOST_COLUMNS = 4
 LONGEST_QUESTION = 160
+_LINES_ON_A_PAGE = 44
 _TERMS = (
     "plan",
     "cycle",
@@ -113,6 +115,7 @@ def brief_bytes(brief: Brief, over_time: OverTime | None = None) -> bytes:
         for k, (label, option) in enumerate(brief.options.items(), 1)
     ]
     what_ifs = [line for line, k in zip(lines, brief.options, strict=True) if k in comparison.twins]
+    settings = _settings(brief.shared)
     sharing = [line for line in lines if not line.option.has_own_settings]
     return rendered(
         "brief.html",
@@ -123,7 +126,8 @@ def brief_bytes(brief: Brief, over_time: OverTime | None = None) -> bytes:
         longest_bar=max(sum(bar.values) for bar in brief.conclusion.bars) or 1,
         figures=figures(comparison),
         sharing=_named(sharing) if sharing else "",
-        settings=_settings(brief.shared),
+        settings=settings,
+        is_crowded=_is_crowded(len(lines), len(settings), over_time),
         terms=[TERMS[key] for key in _terms(brief, over_time)],
         counting=counting_words(comparison),
         over_time=over_time,
@@ -135,6 +139,12 @@ def brief_bytes(brief: Brief, over_time: OverTime | None = None) -> bytes:
         percent=percent,
         shift=shift,
     )
+
+
+def _is_crowded(options: int, settings: int, over_time: OverTime | None) -> bool:
+    """An option takes about five lines, and the results over time seven above their rows."""
+    later = 7 + len(over_time.cells) if over_time else 0
+    return 5 * options + settings + later > _LINES_ON_A_PAGE
 
 
 def _remark(comparison: Comparison, label: str) -> str:

@@ -2,11 +2,12 @@
 
 import re
 from dataclasses import replace
+from functools import partial
 
 import pytest
 from playwright.sync_api import expect
 
-from kepfair import Floor, Policy, Pool, preset, solve
+from kepfair import CurrentRule, Floor, Policy, Pool, preset, solve
 from kepfair.fairness.policy import recommended
 from kepfair.lottery.comparison import Comparison
 from kepfair.reports.brief import (
@@ -42,18 +43,19 @@ def smallest():
     )
 
 
-def largest():
+def largest(count=MOST_OPTIONS, simulated=MOST_OPTIONS):
     """Every group, every caution and every setting, with the longest names."""
     sample = sample_pool("trade-off")
     patients = [replace(p, blood_group=None) if p.id == "P3" else p for p in sample.patients]
     pool = Pool(patients, sample.donors, sample.compatibilities)
-    failing = Policy("rawls", failure="pra", dropout=0.1, recourse="internal")
+    rule = CurrentRule(["two-ways"], max_cycle=2)
+    failing = Policy("rawls", failure="pra", dropout=0.1, recourse="internal", current=rule)
     lottery = replace(solve(pool, failing), status="time_limit")
     one_plan = solve(pool.without(["P6"]), replace(failing, concept="utilitarian"))
-    lotteries = {str(k): lottery if k % 2 else one_plan for k in range(MOST_OPTIONS)}
+    lotteries = {str(k): lottery if k % 2 else one_plan for k in range(count)}
     floors = [Floor("blood_group", group, 1) for group in ("O", "A", "B")]
     shared = preset("uk", points=POINTS, claims="months", utility="score", floors=floors)
-    comparison = Comparison(pool, lotteries, dict.fromkeys("23456", "1"))
+    comparison = Comparison(pool, lotteries, dict.fromkeys(list(lotteries)[-1:], "1"))
     brief = Brief(
         question=LONG,
         pool_name=LONG,
@@ -67,12 +69,12 @@ def largest():
     )
     cells = [
         [LONG] * MOST_COLUMNS,
-        *[[LONG, *["+14.7 (−13.0 to +22.3)"] * (MOST_COLUMNS - 1)]] * MOST_OPTIONS,
+        *[[LONG, *["+14.7 (−13.0 to +22.3)"] * (MOST_COLUMNS - 1)]] * simulated,
     ]
     return brief_bytes(brief, OverTime("Wide words " * 40, cells))
 
 
-@pytest.mark.parametrize("make", [smallest, largest])
+@pytest.mark.parametrize("make", [smallest, largest, partial(largest, 4, 5)])
 def test_it_prints_on_two_pages(chromium, make):
     page = chromium.new_page(viewport={"width": 688, "height": 900})  # A4, less its margins
     page.set_content(make().decode())
