@@ -163,7 +163,7 @@ def _losers(comparison: Comparison, ours: Outcome) -> str:
     dropped = shift(comparison.comparator.chances, ours.chances).dropped
     left = f"{dropped:,}" if dropped else "none"
     # A mean chance above 0 does not say that the patient had one in every generated pool.
-    end = "" if ours.samples else f". Of these patients, {left} would have no chance at all"
+    end = "" if ours.samples else f". Of these patients, {left} would lose their chance altogether"
     return (
         f"Chances fall for {counted(len(losers), 'patient')}{f' ({among})' * bool(among)}, from "
         f"{percent(comparison.comparator.mean(losers))} to {percent(ours.mean(losers))} on "

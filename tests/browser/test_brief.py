@@ -114,14 +114,14 @@ def test_from_a_sample_to_a_brief_on_monthly_rounds_and_more_altruists(app, serv
     expect(app.button("Printable brief")).to_have_count(0)
     app.field("The question for the board").fill(question)
     app.click("Save the question")
-    app.choose("Lead with", both := "Matching every month, 5 more altruists a year")
+    app.choose("Option to put first", both := "Matching every month, 5 more altruists a year")
     app.refresh()
     app.tab("Brief for a board")
     printed = app.context.new_page()
     printed.goto(app.download("Printable brief").as_uri())
     first, second = (" ".join(t.split()) for t in printed.locator("section").all_inner_texts())
     assert question in first and f"“{both}”, against “Current rule”" in first
-    assert "It asks for 5 more altruists a year and 12 rounds a year in place of 4" in first
+    assert "It needs 5 more altruists a year and 12 rounds a year in place of 4" in first
 
     monkeypatch.setenv("KEPFAIR_DATA", str(server.data))
     (folder,) = Library("").simulations().values()

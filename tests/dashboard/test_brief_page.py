@@ -18,6 +18,7 @@ from kepfair.reports.brief import (
     names_somebody,
 )
 from kepfair.reports.conclusion import conclusion
+from kepfair.reports.glossary import TERMS
 from tests.dashboard.pages import finish, plain, text_of, widget
 from tests.dashboard.rivals import (
     FORMULA,
@@ -62,12 +63,15 @@ def test_it_leads_with_the_answer_and_names_no_patient(brief_page, tmp_path):
         "of 2 patients, of whom 2 would otherwise have none.",
         "no plan that could be drawn is smaller than today's.",
         "Chances fall for 1 patient (1 with PRA 80% or more and 1 with blood group O), from 100% "
-        "to 25% on average, and none would be left with no chance.",
+        "to 25% on average. Of these patients, none would lose their chance altogether.",
         "Today: 3.00 transplants on average 3 4 This option: 3.75 transplants on average 2 3 2",
         "it gives a chance to the most patients: 5, against 3 today.",
-        "criteria 0.00, caps +1.00, lottery −0.25 3.75+0.75| 3| 25%+25.0 points| 2−2|",
-        "3 What if: without 1 patient 3.00−0.75|",
-        "Must be matched: 1 patient. Ruled out: 1 transplant.",
+        "3.750.75 more| 3| 25%up from 0%| 22 fewer|",
+        "Change in transplants: +1.00 from other caps, −0.25 from the lottery.",
+        "3 What if: without 1 patient 3.000.75 fewer|",
+        "Must be matched1 patient must be matched.|",
+        "Ruled out: 1 transplant.|",
+        f"PRA: {TERMS['pra'].meaning}",
     ):
         assert words in text
     assert not any(name in text for name in (HUB, IMAGE, LINK, FORMULA, SCRIPT, "solo"))
@@ -76,7 +80,7 @@ def test_it_leads_with_the_answer_and_names_no_patient(brief_page, tmp_path):
 def test_the_question_and_the_aim_outlive_a_reload(brief_page, tmp_path):
     page = brief_page(query := saved_rivals(tmp_path))
     assert "kepfair suggests keeping to today's plan" in text_of(page)
-    assert "a smaller plan than today's is drawn 25% of the time" in printed(page)
+    assert "A smaller plan than today's is drawn 25% of the time" in printed(page)
     on_the_brief(page, "The board's aim", "chances at a cost")
     on_the_brief(page, "Change the question")
     assert "Printable brief" not in [b.proto.label for b in page.get("download_button")]

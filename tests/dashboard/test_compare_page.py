@@ -1,5 +1,6 @@
 """The Compare page, without a browser, against the figures worked by hand."""
 
+import re
 from dataclasses import replace
 from io import BytesIO
 
@@ -7,8 +8,10 @@ import pytest
 from openpyxl import load_workbook
 
 from kepfair import CurrentRule, Policy, solve
+from kepfair.charts.comparison import trade_off_chart
 from kepfair.dashboard.views.compare.tables import comparison_bytes
 from kepfair.fairness.presets import PRESETS, Preset
+from kepfair.lottery.aims import AIMS
 from kepfair.lottery.comparison import Comparison
 from kepfair.pool.model import Donor, Patient, Pool, Transplant
 from kepfair.programme.facts import rule_out
@@ -18,6 +21,7 @@ from kepfair.programme.what_ifs import add_what_if
 from tests.dashboard.pages import board_of, buttons, finish, put, text_of, widget
 from tests.dashboard.rivals import (
     FORMULA,
+    HUB,
     IMAGE,
     LINK,
     RIVALS,
@@ -29,6 +33,7 @@ from tests.programme.filled import programme_in
 
 COMPARE, ALL = "pages/3_Compare.py", "Compare all policies"
 PAIRWISE = CurrentRule(max_cycle=2)
+BASELINE = "Most transplants (baseline)"
 
 
 @pytest.fixture
@@ -57,10 +62,45 @@ def test_it_opens_on_the_policy_in_use_against_the_current_rule(run_page, tmp_pa
         "Help the worst off": ["3.75", "3", "25%", "2", "12.5%", "33.3%"],
     }
     text = text_of(page)
-    assert "2 gain, 1 lose" in text and "3.75 +0.75" in text and "12.5% −37.5 points" in text
-    assert "+0.75 transplants: criteria 0.00, caps +1.00, lottery −0.25." in text
+    assert "Chances rise for 2 patients and fall for 1." in text
+    assert "Transplants on average: 3.75 ✓\xa00.75 more, which is better." in text
+    assert "(2 patients): 12.5% ✗\xa0down from 50%, which is worse." in text
+    assert "(of 7): 2 ✓\xa02 fewer, which is better." in text
+    assert "Use this policy *Current rule*" in buttons(page)
+    assert "+0.75 transplants: +1.00 from other caps, −0.25 from the lottery." in text
     assert "Area of rectangle" not in text
-    assert "Area of rectangle" in text_of(open_tab(page, "The paper's measures"))
+    assert "Area of rectangle" in text_of(open_tab(page, "Measures for researchers"))
+
+
+def test_it_answers_for_the_stated_aim_only_once_the_policies_are_compared(run_page, tmp_path):
+    page = run_page(COMPARE, saved_rivals(tmp_path))
+    assert "and which to look at first" in text_of(page) and "look at “" not in text_of(page)
+    put(page, ALL)
+    # A chance for FORMULA is the only one to add, and it always costs transplants.
+    text = text_of(page)
+    assert "No policy here does better than the plan with the most transplants if" in text
+    assert "If you can accept a higher cost, look at “" in text
+    put(page, "Your aim", "chances at a cost")
+    found = re.search(
+        "losing at most one transplant, look at “(.*?)”: it gives a chance to 5 of the patients "
+        r"instead of 4, and costs ([\d.]+) of the 4 transplants on average",
+        text_of(page),
+    )
+    board = board_of(page)
+    most = max(float(row[0]) for row in board.values() if row[3] == "2")
+    assert float(board[found[1]][0]) == most == pytest.approx(4 - float(found[2]))
+    assert widget(open_tab(page, "Brief for a board"), "The board's aim").value == "chances at a cost"
+    put(page, "Your aim", "transplants")
+    assert "is to get the most transplants." in text_of(page) and "look at “" not in text_of(page)
+
+
+def test_the_picture_numbers_the_rows_and_gives_those_that_coincide_one_label():
+    policies = {"a": Policy("utilitarian"), "b": Policy("rawls"), "c": Policy("utilitarian")}
+    comparison = Comparison(RIVALS, {k: solve(RIVALS, policy) for k, policy in policies.items()})
+    chart = trade_off_chart(comparison, AIMS["chances"], {"a": "A", "b": HUB, "c": "C"}, "b")
+    places = {note.text: (note.x, note.y) for note in chart.layout.annotations}
+    assert places == {"1, 3": (4, 4), "2": pytest.approx((3.75, 5))}
+    assert HUB not in str(chart.to_dict())
 
 
 def test_presets_are_rows_and_all_rows_are_counted_alike(run_page, tmp_path, presets):
@@ -69,21 +109,21 @@ def test_presets_are_rows_and_all_rows_are_counted_alike(run_page, tmp_path, pre
     board = board_of(page)
     assert board["Worst off, in turn"][:3] == ["3.50", "3", "50%"]
     assert board["Pairs only"] == ["3.00", "3", "0%", "4", "50%", "33.3%"]
-    assert board["UK rule"] == [] and "This pool cannot take it. The criterion uk-score" in text_of(
-        page
-    )
+    assert "UK rule" not in board
+    (unfit,) = (box for box in page.expander if box.label.startswith("Why 1 ready-made rule"))
+    assert text_of(unfit).startswith("UK rule. ") and "score" in text_of(unfit)
     assert ALL not in buttons(page)
     # It gives the cycle of two 1 draw in 3, since the cycle of three fails more often.
-    assert (board["Baseline"][0], board["Wary"][0]) == ("4.00", "3.67")
-    assert "plans for failures 50%" in text_of(page)
-    put(page, "In every row, count", "Transplants that go ahead, with failures 50%")
+    assert (board[BASELINE][0], board["Wary"][0]) == ("4.00", "3.67")
+    assert "allows for failed transplants. The figures here assume that no" in text_of(page)
+    put(page, "What the figures assume", "50% of crossmatches fail")
     board = board_of(page)
-    assert [board[name][0] for name in ("Baseline", "Pairs only", "Wary")] == [
+    assert [board[name][0] for name in (BASELINE, "Pairs only", "Wary")] == [
         "0.88",
         "1.00",
         "0.92",
     ]
-    put(page, "Show every scheme")
+    put(page, "Show other ways to weigh fairness against transplants")
     assert len(board_of(page)) == len(board) + 8
 
 
@@ -104,19 +144,19 @@ def test_a_what_if_is_set_against_its_own_policy(run_page, tmp_path):
     page = run_page(COMPARE, with_scenario(tmp_path))
     put(page, ALL)
     assert board_of(page)["What if: ill"] == ["3.00", "3", "0%", "4", "50%", "33.3%"]
-    assert "3.00 −0.75" in text_of(page)
+    assert "3.00 ✗\xa00.75 fewer" in text_of(page)
     assert "Each what-if against the policy in use, “Help the worst off”" in text_of(page)
     open_tab(page, "Who gains and loses")
-    assert widget(page, "To").value == "What if: ill"
-    assert widget(page, "Going from").value == "Rawls, NSWP"
+    assert widget(page, "Changing to").value == "What if: ill"
+    assert widget(page, "Changing from").value == "Rawls, NSWP"
     page.session_state["compare tabs"] = "Who gains and loses"
-    put(page, "To", "Rawls, Single")
-    assert widget(page, "Going from").value == "Utilitarian"
+    put(page, "Changing to", "Rawls, Single")
+    assert widget(page, "Changing from").value == "Utilitarian"
 
 
 def test_every_tab_opens_where_nobody_can_be_matched(run_page, tmp_path):
     page = run_page(COMPARE, saved_rivals(tmp_path, policy=Policy(max_cycle=0, max_chain=0)))
-    assert board_of(page)["Baseline"] == ["0.00", "0", "–", "7", "0%", "0%"]
+    assert board_of(page)[BASELINE] == ["0.00", "0", "–", "7", "0%", "0%"]
     for label in [tab.label for tab in page.tabs][-5:]:
         assert "No exchange is possible" in text_of(open_tab(page, label))
 
@@ -136,7 +176,7 @@ def test_an_average_in_excel_counts_the_same_patients_in_every_column():
     assert book["Chances"]["B2"].number_format == book["Outcomes"]["D2"].number_format == "0.0%"
     assert list(book["Outcomes"].values)[2] == ("strict", 4, 4, 0, 3, 0, pytest.approx(1 / 3), 2, 1)
     assert [row[2] for row in book["Scores"].values] == ["Rawls", pytest.approx(0.25), 0]
-    assert ("“UK” has no lottery. No ages.",) in book["Notes"].values
+    assert ("“UK” has no result. No ages.",) in book["Notes"].values
 
 
 def test_a_preset_never_stands_in_for_the_comparator(run_page, tmp_path, presets):
@@ -159,8 +199,8 @@ def test_the_baseline_stays_one_plan_under_even_ties(run_page, tmp_path):
     )
     policy = Policy("utilitarian", even_ties=True)
     assert board_of(run_page(COMPARE, saved_rivals(tmp_path, policy=policy, pool=twins))) == {
-        "Baseline": ["1.00", "1", "0%", "1"],
-        "Most transplants, by lot": ["1.00", "1", "50%", "0"],
+        BASELINE: ["1.00", "1", "0%", "1"],
+        "Most transplants, by lottery": ["1.00", "1", "50%", "0"],
     }
 
 
@@ -173,5 +213,6 @@ def test_a_what_if_gains_nothing_from_a_transplant_that_is_since_ruled_out(run_p
     for policy in (programme.policy, replace(programme.policy, max_cycle=3)):
         save_solved(programme, RIVALS, policy)
     page = run_page(COMPARE, query)
-    assert board_of(page)["What if: threes"] == board_of(page)["Baseline"]
-    assert "cycle cap 3 in place of 2 · 0 gain, 0 lose" in text_of(page)
+    assert board_of(page)["What if: threes"] == board_of(page)[BASELINE]
+    assert "Longest cycle 3 instead of 2." in text_of(page)
+    assert text_of(page).count("No patient's chance changes.") == 1

@@ -30,10 +30,10 @@ T = 2.2622
 def test_more_altruists_give_a_mean_and_an_interval(run_page, tmp_path):
     query = saved_rivals(tmp_path, policy=MOST, pool=POOL)
     page = run_page(COMPARE, query)
-    put(page, "Add a scenario")
-    widget(page, "Name of the scenario").set_value("appeal")
+    put(page, "Add a what-if")
+    widget(page, "Name of the what-if").set_value("appeal")
     widget(page, "More altruists").set_value(2)
-    put(page, "Save the scenario")
+    put(page, "Save the what-if")
     pools = [with_newcomers(POOL, altruists=2, seed=seed) for seed in range(SAMPLES)]
     for pool in pools:
         assert "What if: appeal" not in board_of(page)
@@ -44,7 +44,7 @@ def test_more_altruists_give_a_mean_and_an_interval(run_page, tmp_path):
     row = board_of(page)["What if: appeal"]
     assert (row[0], row[3]) == (f"{fmean(sizes):.2f}", f"{10 - fmean(sizes):.1f}")
     assert f"95% interval of {gain - margin:+.2f} to {gain + margin:+.2f}" in text_of(page)
-    for tab in ("Who gains and loses", "One patient", "The paper's measures", "Brief for a board"):
+    for tab in ("Who gains and loses", "One patient", "Measures for researchers", "Brief for a board"):
         page.session_state["compare tabs"] = tab
         finish(page)
     brief = " ".join(plain(page.get("iframe")[0].proto.srcdoc).split())
@@ -71,10 +71,10 @@ def test_generated_people_are_in_no_patients_figure():
 def test_a_what_if_takes_compatible_pairs_in_and_both_sides_are_counted_alike(run_page, tmp_path):
     pool, today = generate_pool(8, seed=1, compatible_share=0.25), Policy("rawls")
     page = run_page(COMPARE, saved_rivals(tmp_path, policy=today, pool=pool))
-    put(page, "Add a scenario")
-    widget(page, "Name of the scenario").set_value("in")
+    put(page, "Add a what-if")
+    widget(page, "Name of the what-if").set_value("in")
     [box for box in page.checkbox if box.label == "Take in compatible pairs"][-1].check()
-    put(page, "Save the scenario")
+    put(page, "Save the what-if")
     assert programme_in(tmp_path).policy == today
     taken_in = replace(today, compatible_pairs=True)
     for policy in (today, taken_in):
@@ -82,7 +82,7 @@ def test_a_what_if_takes_compatible_pairs_in_and_both_sides_are_counted_alike(ru
     assert "no chance (of 8)" in text_of(finish(page)) and board_of(page)["What if: in"] == []
     put(page, "Leave the pool's 2 compatible pairs out of every row's figures")
     assert "no chance (of 6)" in text_of(page)
-    assert "Not counted: 2 compatible pairs" in text_of(page)
+    assert "leave out 2 compatible pairs" in text_of(page)
     after = solve(pool, taken_in)
     before = sum(
         p for n, p in solve(pool, today).chances.items() if n not in after.compatible_pairs
@@ -90,7 +90,7 @@ def test_a_what_if_takes_compatible_pairs_in_and_both_sides_are_counted_alike(ru
     assert before < solve(pool, today).transplants
     shown = [row[0] for row in board_of(page).values() if row]
     assert shown[-2:] == [f"{before:.2f}", f"{after.transplants:.2f}"]
-    for tab in ("Who gains and loses", "One patient", "The paper's measures", "Brief for a board"):
+    for tab in ("Who gains and loses", "One patient", "Measures for researchers", "Brief for a board"):
         page.session_state["compare tabs"] = tab
         finish(page)
     brief = " ".join(plain(page.get("iframe")[0].proto.srcdoc).split())

@@ -31,13 +31,13 @@ def test_somebody_who_drops_out_stays_in_their_groups_with_0():
     assert texts(comparison, "strict") == {
         "Transplants on average": "4.00",
         "Transplants at worst": "4",
-        "Lowest chance (5 matchable)": "0%",
+        "Lowest chance (5 matchable patients)": "0%",
         "Patients with no chance (of 7)": "3",
-        "Mean chance, PRA 80% or more (2)": "0%",
-        "Mean chance, blood group O (3)": "33.3%",
+        "Average chance, PRA 80% or more (2 patients)": "0%",
+        "Average chance, blood group O (3 patients)": "33.3%",
     }
     assert "the same 7 patients" in counted_words(comparison)
-    assert "lowest chance leaves out the 2 who" in counted_words(comparison)
+    assert "lowest chance leaves out the 2 whom" in counted_words(comparison)
 
 
 def test_lower_caps_and_a_smaller_pool_do_not_shrink_the_denominator():
@@ -130,7 +130,7 @@ def test_the_summary_counts_those_who_are_shut_out_and_says_what_would_help():
     assert {
         "Fairness score 1 (over the 4 matchable patients)",
         "Patients with no chance (of 7) 3 3",
-        "Mean chance, blood group O (3) 33.3% 33.3%",
+        "Average chance, blood group O (3 patients) 33.3% 33.3%",
         "Chances of the 5 patients",
         f"0.0% {FORMULA}",
     } <= set(lines)
