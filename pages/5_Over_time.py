@@ -1,9 +1,13 @@
-"""Over time: policies through years of rounds, against the current rule."""
+"""Simulate years: policies through years of rounds, against the current rule."""
 
 from kepfair.dashboard.components.page import open_page
 from kepfair.dashboard.views.over_time.simulations import show_simulations
 
-PURPOSE = "Had we used this for five years, who would have been transplanted, and who would wait?"
+PURPOSE = (
+    "Over years of matching rounds, who would be transplanted under each policy, and who would be "
+    "left waiting? Compare policies looks at one round on today's pool. Use this page for the "
+    "long-term effect, or to try a change such as monthly rounds."
+)
 
 with open_page("Over time", PURPOSE) as session:
     show_simulations(session)

@@ -1,20 +1,22 @@
 """The charts of a simulation. A policy has one colour in all of them."""
 
 from collections.abc import Mapping
-from itertools import cycle
+from itertools import chain, cycle
 from textwrap import wrap
 
 import plotly.graph_objects as go
 from plotly.colors import hex_to_rgb
 
 from kepfair.charts.style import BLUE, GREY, INK, ORANGE, PALETTE, figure, plain
-from kepfair.reports.outcome_words import gain_measures, ranked
+from kepfair.reports.outcome_words import gain_measures, option_name, ranked
 from kepfair.simulation.curves import cumulative_incidence, pool_sizes
 from kepfair.simulation.measures import Group
 from kepfair.simulation.outcomes import Outcomes
 
 _HUES = [colour for colour in PALETTE if colour != GREY]
-_DASHES = ("solid", "dot", "dashdot")
+_DASHES = ("solid", "dot", "dashdot", "longdash", "longdashdot")
+_SYMBOLS = ("circle", "square", "triangle-up", "x", "star", "triangle-down", "cross")
+_PATTERNS = ("", "/", ".", "x", "-", "\\", "|")
 # From light to dark, as the PRA rises.
 _SHADES = ("#c6dbef", "#6baed6", "#2171b5", "#08306b")
 
@@ -23,7 +25,8 @@ def gains_chart(outcomes: Outcomes) -> go.Figure | None:
     """Each policy's transplants against those to the most sensitised. None without PRA."""
     measures = gain_measures(outcomes)
     chart = figure(measures[0].title, "Of them, at a PRA of 95% or more", 380)
-    for policy in outcomes.compared:
+    symbols = chain(["diamond"], cycle(_SYMBOLS))
+    for policy, symbol in zip(outcomes.compared, symbols, strict=False):
         x, y = (outcomes.difference(policy, m.name) for m in measures)
         if x is None or y is None:
             return None
@@ -31,14 +34,14 @@ def gains_chart(outcomes: Outcomes) -> go.Figure | None:
         bars = [{"array": [one.margin or 0], "color": colour, "width": 4} for one in (x, y)]
         is_current = policy == outcomes.current
         chart.add_scatter(
-            name=plain(policy),
+            name=plain(option_name(policy)),
             x=[x.mean],
             y=[y.mean],
             error_x=None if is_current else bars[0],
             error_y=None if is_current else bars[1],
             mode="markers",
-            marker={"size": 13, "color": colour, "symbol": "diamond" if is_current else "circle"},
-            hovertemplate="%{x:.1f} transplants, %{y:.1f} of them sensitised",
+            marker={"size": 13, "color": colour, "symbol": symbol},
+            hovertemplate="%{x:.1f} transplants, %{y:.1f} at a PRA of 95% or more",
         )
         if is_current:
             guide = {"color": GREY, "dash": "dot", "width": 1}
@@ -47,26 +50,29 @@ def gains_chart(outcomes: Outcomes) -> go.Figure | None:
 
 
 def ranking_chart(outcomes: Outcomes) -> go.Figure:
-    """Each change's gain over today's design, in all and for the most sensitised."""
-    names = ranked(outcomes)
-    chart = figure("Transplants gained a year", "Change", 110 + 52 * len(names))
-    series = zip(("In all", "At a PRA of 95% or more"), (BLUE, ORANGE), strict=True)
-    for measure, (title, colour) in zip(gain_measures(outcomes), series, strict=True):
+    """Each option's gain over the current rule, in all and for the most sensitised."""
+    names, yearly = ranked(outcomes), " a year" * bool(outcomes.designs)
+    chart = figure(f"Transplants gained{yearly}", "Option", 130 + 60 * len(names))
+    series = (("All patients", BLUE, ""), ("PRA of 95% or more", ORANGE, "/"))
+    for measure, (title, colour, pattern) in zip(gain_measures(outcomes), series, strict=True):
         found = [outcomes.difference(name, measure.name) for name in names]
+        if not any(found):
+            continue
         chart.add_bar(
             name=title,
             orientation="h",
             y=list(range(len(names))),
             x=[one and one.change for one in found],
             error_x={"array": [one and one.margin for one in found], "color": INK, "thickness": 1},
-            marker_color=colour,
-            hovertemplate="%{x:+.1f} a year",
+            marker={"color": colour, "pattern_shape": pattern},
+            hovertemplate="%{x:+.1f}" + yearly,
         )
-    labels = ["<br>".join(map(plain, wrap(name, 30))) for name in names]
+    labels = ["<br>".join(map(plain, wrap(option_name(name), 22))) for name in names]
     chart.update_yaxes(
         tickvals=list(range(len(names))), ticktext=labels, autorange="reversed", showgrid=False
     )
     chart.update_xaxes(zeroline=True, zerolinecolor=GREY)
+    chart.update_layout(legend_xref="container")
     return chart.update_layout(barmode="group", showlegend=True, yaxis_ticklabelstandoff=8)
 
 
@@ -78,7 +84,7 @@ def incidence_chart(outcomes: Outcomes, group: Group) -> go.Figure | None:
     for policy in outcomes.compared:
         if curve := cumulative_incidence(outcomes.of(policy), group):
             chart.add_scatter(
-                name=plain(policy),
+                name=plain(option_name(policy)),
                 x=list(range(len(curve) + 1)),
                 y=[0, *curve],
                 mode="lines",
@@ -97,13 +103,13 @@ def make_up_chart(outcomes: Outcomes, policy: str, groups: Mapping[str, Group]) 
     colours = cycle(_HUES) if outcomes.column else _SHADES
     runs, shades = outcomes.of(policy), dict(zip(groups, colours, strict=False))
     rest: dict[str, Group] = {"Not known": lambda one: not any(g(one) for g in groups.values())}
-    for title, group in {**groups, **rest}.items():
+    for (title, group), pattern in zip((*groups.items(), *rest.items()), cycle(_PATTERNS)):
         if any(sizes := pool_sizes(runs, group)):
             chart.add_bar(
                 name=plain(title),
                 x=list(range(1, len(sizes) + 1)),
                 y=sizes,
-                marker_color=shades.get(title, GREY),
+                marker={"color": shades.get(title, GREY), "pattern_shape": pattern},
                 hovertemplate=hover,
             )
     if policy != outcomes.current:
@@ -121,9 +127,9 @@ def make_up_chart(outcomes: Outcomes, policy: str, groups: Mapping[str, Group]) 
 
 def balance_chart(outcomes: Outcomes, policy: str) -> go.Figure:
     """Each member's mean balance after each round, in a band from its lowest to its highest."""
-    chart = figure(_step(outcomes).capitalize(), "Kidneys given less received", 360)
+    chart = figure(_step(outcomes).capitalize(), "Kidneys given minus received", 360)
     interval = outcomes.designs[policy].interval if outcomes.designs else 1
-    for member, colour in zip(outcomes.members, cycle(_HUES), strict=False):
+    for member, colour, symbol in zip(outcomes.members, cycle(_HUES), cycle(_SYMBOLS)):
         balances = outcomes.balances(policy, member)[interval - 1 :: interval]
         shared = {"x": [interval * k for k, _ in enumerate(balances, 1)], "legendgroup": member}
         edge = shared | {"mode": "lines", "line_width": 0, "showlegend": False, "hoverinfo": "skip"}
@@ -135,6 +141,7 @@ def balance_chart(outcomes: Outcomes, policy: str) -> go.Figure:
             y=[one.mean for one in balances],
             mode="lines+markers",
             line_color=colour,
+            marker={"symbol": symbol, "size": 8},
             hovertemplate="%{y:+.1f} after " + _step(outcomes) + " %{x}",
             **shared,
         )
@@ -154,5 +161,5 @@ def _whole_rounds(chart: go.Figure) -> go.Figure:
 def _line(outcomes: Outcomes, policy: str) -> dict[str, str]:
     if policy == outcomes.current:
         return {"color": GREY, "dash": "dash"}
-    turn, place = divmod(list(outcomes.policies).index(policy) - 1, len(_HUES))
-    return {"color": _HUES[place], "dash": _DASHES[turn % len(_DASHES)]}
+    place = list(outcomes.policies).index(policy) - 1
+    return {"color": _HUES[place % len(_HUES)], "dash": _DASHES[place % len(_DASHES)]}

@@ -11,18 +11,18 @@ from kepfair.charts.style import (
     INK,
     ORANGE,
     SCHEME_SYMBOLS,
-    SIDE_LEGEND,
     SKY,
     concept_colour,
     figure,
 )
 from kepfair.fairness.concepts import BASELINE
 from kepfair.fairness.policy import Policy
-from kepfair.reports.policy_words import SCHEME_NAMES, plain_name, policy_title
+from kepfair.reports.policy_words import SCHEME_NAMES, plain_name, policy_name, policy_title
 from kepfair.reports.study_questions import SHARES
 from kepfair.study.averages import Average, Grid
 
 _SCHEME_COLOURS = dict(zip(SCHEME_NAMES.values(), (ORANGE, SKY, BLUE), strict=True))
+_SCHEME_PATTERNS = dict(zip(SCHEME_NAMES.values(), ("/", ".", ""), strict=True))
 _DASHES = {"single": "dot", "swp": "dash", "nswp": "solid"}
 _HOVER = "%{customdata}<extra>%{fullData.name}</extra>"
 _LOG_AXIS = {"type": "log", "dtick": "D2", "minorloglabels": "complete"}
@@ -30,20 +30,23 @@ _LOG_AXIS = {"type": "log", "dtick": "D2", "minorloglabels": "complete"}
 
 def scheme_bars(grid: Grid) -> go.Figure:
     """Every concept side by side, for a measure that has one scale."""
-    chart = figure("Fairness concept", grid.title, 340)
+    chart = figure(grid.title, "What fair means", 140 + 62 * len(grid.units))
     for scheme, cells in grid.lines.items():
         chart.add_bar(
             name=plain_name(scheme),
-            x=list(map(_two_lines, cells)),
-            y=[cell.mean for cell in cells.values()],
-            marker_color=_SCHEME_COLOURS[scheme],
+            orientation="h",
+            y=list(map(_two_lines, cells)),
+            x=[cell.mean for cell in cells.values()],
+            marker={"color": _SCHEME_COLOURS[scheme], "pattern_shape": _SCHEME_PATTERNS[scheme]},
             **_details(list(cells.values()), grid.title),
         )
     order = list(map(_two_lines, grid.units))
-    chart.update_xaxes(categoryorder="array", categoryarray=order, tickangle=0)
-    chart.update_yaxes(tickformat=_format(grid.title))
+    chart.update_yaxes(categoryorder="array", categoryarray=order, autorange="reversed")
+    chart.update_yaxes(showgrid=False, ticklabelstandoff=8)
     has_losses = any(cell.mean < 0 for cells in grid.lines.values() for cell in cells.values())
-    chart.update_yaxes(rangemode="normal" if has_losses else "nonnegative")
+    chart.update_xaxes(rangemode="normal" if has_losses else "nonnegative")
+    chart.update_xaxes(tickformat=_format(grid.title))
+    chart.update_layout(legend_xref="container")
     return chart.update_layout(showlegend=True)
 
 
@@ -66,7 +69,7 @@ def score_dots(grid: Grid, concept: str) -> go.Figure:
 
 
 def time_by_size(grid: Grid, policies: Sequence[Policy]) -> go.Figure:
-    chart = figure("Patients in the pool", "Mean seconds (log scale)", 400)
+    chart = figure("Patients in the pool", "Average seconds (log scale)", 320 + 20 * len(policies))
     for policy in policies:
         if cells := grid.lines.get(policy_title(policy)):
             chart.add_scatter(
@@ -79,12 +82,13 @@ def time_by_size(grid: Grid, policies: Sequence[Policy]) -> go.Figure:
                 **_look(policy),
             )
     chart.update_xaxes(type="category", categoryorder="array", categoryarray=list(grid.units))
-    return chart.update_yaxes(**_LOG_AXIS).update_layout(legend=SIDE_LEGEND)
+    below = {"orientation": "v", "xref": "container", "yref": "container", "y": 0, "maxheight": 0.5}
+    return chart.update_yaxes(**_LOG_AXIS).update_layout(legend=below)
 
 
 def performance_profile(times: Mapping[Policy, tuple[list[float], int]]) -> go.Figure:
     """The share of pools solved within each time. A line that ends short of 100% missed some."""
-    chart = figure("Seconds (log scale)", "Pools fully solved", 320)
+    chart = figure("Seconds (log scale)", "Pools with a proven result", 320)
     longest = max((seconds[-1] for seconds, _ in times.values() if seconds), default=1.0)
     for policy, (seconds, pools) in times.items():
         shares = [solved / pools for solved in range(len(seconds) + 1)]
@@ -118,7 +122,7 @@ def _two_lines(title: str) -> str:
 def _details(cells: Sequence[Average], unit: str) -> dict[str, object]:
     deviations = [cell.deviation or 0 for cell in cells]
     return {
-        "error_y": {"array": deviations, "color": INK, "thickness": 1, "width": 3},
+        "error_x": {"array": deviations, "color": INK, "thickness": 1, "width": 3},
         "customdata": [average_words(cell, unit) for cell in cells],
         "hovertemplate": _HOVER,
     }
@@ -126,4 +130,4 @@ def _details(cells: Sequence[Average], unit: str) -> dict[str, object]:
 
 def _look(policy: Policy) -> dict[str, object]:
     line = {"color": concept_colour(policy.concept), "dash": _DASHES[policy.scheme]}
-    return {"name": policy_title(policy), "line": line}
+    return {"name": policy_name(policy), "line": line}

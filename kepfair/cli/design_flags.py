@@ -23,10 +23,11 @@ def add_date_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group(
         "years and designs",
         "With any of these, people come and go by date, and waits are in months. --also then takes "
-        "a design: --interval MONTHS, --max-cycle N, --max-chain N, --more-altruists N and "
+        "a change to the programme (a design): "
+        "--interval MONTHS, --max-cycle N, --max-chain N, --more-altruists N and "
         "--more-pairs N (a year), --compatible-pairs, --across-blood-groups PRA (patients from "
-        "this PRA up accept any blood group), or a rule for members. A design keeps today's rule "
-        "unless it has a policy's flags.",
+        "this PRA up accept any blood group), or a rule for centres or countries. A design keeps "
+        "the current rule unless it has a policy's flags.",
     ).add_argument
     add("--years", type=float, metavar="Y", help="in whole quarters (default: 5)")
     add("--interval", type=float, metavar="MONTHS", help="between today's rounds (default: 3)")

@@ -38,22 +38,21 @@ def add_simulation_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("policies").add_argument
     add("--concept", nargs="+", action="extend", choices=CONCEPTS, help="default: nash")
     add("--scheme", nargs="+", action="extend", choices=SCHEMES, help="default: nswp")
-    add("--name", help="of the policy, in the results")
-    add("--title", help="of the simulation, in its report (default: its folder's name)")
+    add("--name", help="the policy's name in the results")
+    add("--title", help="the title of the report (default: its folder's name)")
     add(
         "--also",
         action="append",
         default=[],
         metavar="'FLAGS'",
-        help="a further design or policy in quotation marks, with any --name; a policy has the "
-        "flags of solve, "
-        "the first one's ruled-out transplants, and its caps unless it gives its own; "
-        "it may be repeated",
+        help="another policy, or a change to the programme, as flags in quotation marks with any "
+        "--name; a policy takes the flags of solve, and keeps the first policy's ruled-out "
+        "transplants and, unless it gives its own, its caps; may be repeated",
     )
     add(
         "--no-causes",
         action="store_true",
-        help="skip the further runs that split a difference into criteria, caps and lottery",
+        help="skip the extra runs that show where each difference comes from",
     )
 
     design_flags.add_date_flags(parser)
@@ -66,7 +65,13 @@ def add_simulation_flags(parser: argparse.ArgumentParser) -> None:
         help="a chain's last donor stays on as an altruist, and leaves before each round with "
         "this chance",
     )
-    add("--seed", type=int, default=0, metavar="S", help="of the first history (default: 0)")
+    add(
+        "--seed",
+        type=int,
+        default=0,
+        metavar="S",
+        help="the random seed of the first history (default: 0)",
+    )
     add(
         "--histories",
         type=int,
@@ -85,15 +90,21 @@ def add_simulation_flags(parser: argparse.ArgumentParser) -> None:
         choices=("baseline", "living-donor"),
         help="which published rates those are (default: baseline)",
     )
-    add("--round-dates", nargs="+", default=[], metavar="DATE", help="for a table with dates")
+    add(
+        "--round-dates",
+        nargs="+",
+        default=[],
+        metavar="DATE",
+        help="the dates of the rounds, for a history with dates",
+    )
 
     add = parser.add_argument_group("generated histories").add_argument
-    add("--pairs", type=int, metavar="N", help="who arrive in all (default: 40 a round)")
-    add("--altruists", type=int, metavar="N", help="who arrive in all (default: 1 for 10 pairs)")
+    add("--pairs", type=int, metavar="N", help="total arrivals (default: 40 a round)")
+    add("--altruists", type=int, metavar="N", help="total arrivals (default: 1 for 10 pairs)")
     add("--leaving", metavar="RATE", help="the pairs who leave before each round (default: 0.08)")
     add("--absence", metavar="RATE", help="the pairs who miss a round (default: 0.05)")
     add("--altruist-stay", type=int, metavar="N", help="in rounds (default: 1)")
-    add("--start", nargs="+", type=Path, metavar="POOL", help="those who are there at first")
+    add("--start", nargs="+", type=Path, metavar="POOL", help="the pool in the first round")
     add(
         "--member-size",
         nargs=2,

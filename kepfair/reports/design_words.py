@@ -50,12 +50,12 @@ def asks_words(outcomes: Outcomes, name: str) -> str:
     design, today = outcomes.designs[name], outcomes.designs[outcomes.current]
     asks = [*_cap_changes(policy, rule), *_arrivals(design, today)]
     if _member_changes(policy, rule):
-        asks.append("an agreement between the members")
+        asks.append("an agreement between the centres or countries")
     if not _is_rule_with_other_caps(policy, rule):
         asks.insert(0, "another way to choose each round's plan")
     if design.interval != today.interval:
         ours, theirs = (f"{MONTHS_A_YEAR / one.interval:.3g}" for one in (design, today))
-        asks.append(f"{ours} round{'s' * (ours != '1')} a year in place of {theirs}")
+        asks.append(f"{ours} round{'s' * (ours != '1')} a year instead of {theirs}")
     if design.across_from_pra != today.across_from_pra:
         across = _a_year(outcomes, name, ACROSS_GROUPS)
         asks.append(f"about {across} transplants a year across blood groups, whatever the titres")
@@ -76,7 +76,7 @@ def _a_year(outcomes: Outcomes, name: str, measure: Indicator) -> str:
 def design_words(design: Design) -> str:
     """The whole design, as a sentence."""
     further = "".join(f", with {one}" for one in _arrivals(design, Design()))
-    text = f"It matches {interval_words(design.interval)}{further}."
+    text = f"A matching round is held {interval_words(design.interval)}{further}."
     if design.across_from_pra is not None:
         text += (
             f" Any blood group is accepted {_whose(design)}, though nobody then receives from "

@@ -7,6 +7,7 @@ from itertools import cycle
 from kepfair import __version__
 from kepfair.reports import outcome_words as words
 from kepfair.reports import pooling_words
+from kepfair.reports.glossary import TERMS
 from kepfair.reports.templates import rendered
 from kepfair.simulation.curves import cumulative_incidence, pool_sizes
 from kepfair.simulation.measures import BY_PRA, GROUPS, Group
@@ -38,7 +39,7 @@ class _Scale:
 
 
 def outcome_report(
-    outcomes: Outcomes, name: str, basis: str, assumptions: Sequence[str], made: str
+    outcomes: Outcomes, name: str, basis: str, assumptions: Sequence[Mapping[str, str]], made: str
 ) -> bytes:
     policies = outcomes.compared
     styles = dict(zip(policies, zip(cycle(_COLOURS), cycle(_DASHES)), strict=False))
@@ -62,6 +63,7 @@ def outcome_report(
         outcomes=outcomes,
         assumptions=assumptions,
         words=words,
+        terms=[TERMS[key] for key in (*words.TERMS_USED, "altruist", "cycle", "chain")],
         step="Month" if outcomes.designs else "Round",
         styles=styles,
         points=_points(outcomes),

@@ -7,7 +7,7 @@ from kepfair.fairness.concepts import BASELINE
 from kepfair.pool.listing import counted
 from kepfair.reports.design_words import asks_words, design_words
 from kepfair.reports.number_words import number, percent, signed
-from kepfair.reports.policy_words import policy_words
+from kepfair.reports.policy_words import plain_name, policy_words
 from kepfair.simulation.differences import Difference
 from kepfair.simulation.measures import (
     LEFT,
@@ -24,20 +24,28 @@ from kepfair.simulation.measures import (
 from kepfair.simulation.outcomes import Outcomes
 from kepfair.simulation.standard import shuns_long_chains
 
-CHANGE, VERDICT, ASKS = "Difference (95% interval)", "Verdict", "What it asks"
+CHANGE, VERDICT, ASKS = "Difference (95% interval)", "Verdict", "What it would need"
 METHOD = (
-    "Every policy meets the same people and the same failed crossmatches, and sees only the round "
-    "in hand. Figures are means over the histories, and an interval is for the mean of the "
-    "differences within each. The wait of everybody counts those who left or still wait. Among "
-    "many measures, about one in twenty will seem clear by luck."
+    "Every policy meets the same people and the same failed crossmatches, and none can see into "
+    "later rounds. The figures are averages over the histories. Each interval is for the average "
+    "of the differences within each history. The mean wait of everybody includes those who left or "
+    "are still waiting. Among many measures, about one in twenty will look clear by luck alone."
 )
+TERMS_USED = ("history", "interval", "pra", "current rule", "matchable", "percentage point")
+_BASELINE, _HARD_TO_MATCH = "Baseline", "for patients with a PRA of 95% or more"
 _MOST_NAMED = 10_000
 _CAUSES = {
-    "criteria": "its criteria, points and plans for failure",
-    "caps": "its caps",
+    "criteria": "how it ranks plans (criteria, points and allowing for failures)",
+    "caps": "the length of its cycles and chains",
     "lottery": "its lottery, safeguards and rules",
     "design": "its change to the programme",
 }
+
+
+def option_name(name: str) -> str:
+    """The name under which an option is stored, as it is shown."""
+    first, comma, rest = name.partition(", ")
+    return f"Most transplants (baseline){comma}{rest}" if first == _BASELINE else plain_name(name)
 
 
 def histories_words(count: int) -> str:
@@ -62,9 +70,10 @@ def value_text(measure: Indicator, value: float) -> str:
 
 
 def change_text(measure: Indicator, difference: Difference) -> str:
-    """In the measure's own units, or in points of a share."""
+    """In the measure's own units, or in percentage points of a share."""
     scale, digits = 100 if measure.is_share else 1, _digits(measure)
-    text = signed(round(scale * difference.change, digits), digits) + " points" * measure.is_share
+    text = signed(round(scale * difference.change, digits), digits)
+    text += " percentage points" * measure.is_share
     if difference.interval is None:
         return text
     if _is_too_alike(difference):
@@ -106,9 +115,9 @@ def policy_rows(outcomes: Outcomes, policy: str) -> list[dict[str, str]]:
     """Every measure of one policy, beside the current rule's unless it is that."""
     rows = []
     for measure, difference in _known(outcomes, policy, outcomes.measures):
-        row = {"Indicator": measure.title, "Current rule": value_text(measure, difference.base)}
+        row = {"Measure": measure.title, "Current rule": value_text(measure, difference.base)}
         if policy == outcomes.current:
-            rows.append({"Indicator": measure.title, "Mean": row["Current rule"]})
+            rows.append({"Measure": measure.title, "Average": row["Current rule"]})
             continue
         row["This policy"] = value_text(measure, difference.mean)
         rows.append(
@@ -127,7 +136,7 @@ def summary_rows(outcomes: Outcomes) -> list[dict[str, str]]:
 
     measures = (*gain_measures(outcomes), WAIT, LEFT, NO_CHANCE)
     return [
-        {"Option" if outcomes.designs else "Policy": policy}
+        {"Option" if outcomes.designs else "Policy": option_name(policy)}
         | {m.title: cell(policy, m, found) for m, found in _known(outcomes, policy, measures)}
         for policy in outcomes.compared
     ]
@@ -152,18 +161,33 @@ def ranking_rows(outcomes: Outcomes) -> list[dict[str, str]]:
     """What each design gains against today's, with the 95% interval, and what it asks."""
     measures = (*gain_measures(outcomes), WAIT)
     return [
-        {"Change": name}
+        {"Change": option_name(name)}
         | {m.title: change_text(m, found) for m, found in _known(outcomes, name, measures)}
         | {ASKS: asks_words(outcomes, name) or "nothing"}
         for name in ranked(outcomes)
     ]
 
 
+def answer_words(outcomes: Outcomes) -> str:
+    """The sentence that the results open with."""
+    others = outcomes.compared[1:]
+    if not others:
+        return _rule_words(outcomes, f"“{option_name(outcomes.current)}”")
+    if others[1:]:
+        return leader_words(outcomes)
+    subject = f"Compared with the current rule, “{option_name(others[0])}”"
+    return _gain_words(outcomes, others[0], subject) + _luck_words(outcomes)
+
+
+def current_words(outcomes: Outcomes) -> str:
+    return _rule_words(outcomes, f"The current rule, “{option_name(outcomes.current)}”,")
+
+
 def leader_words(outcomes: Outcomes) -> str:
-    """Which change gains most, in all and for the most sensitised, and whether that is clear."""
+    """Which option gains most, in all and for the most sensitised, and whether that is clear."""
     if len(outcomes.histories) == 1:
-        return "One history gives no interval, so this order may be luck. Run more histories."
-    whose = ("in all", "at a PRA of 95% or more")
+        return "With only one history, the order of the options may be luck. Run more histories."
+    whose = ("in all", _HARD_TO_MATCH)
     found = (_leader(outcomes, *one) for one in zip(gain_measures(outcomes), whose, strict=True))
     return " ".join(filter(None, found))
 
@@ -174,36 +198,42 @@ def _leader(outcomes: Outcomes, measure: Indicator, whose: str) -> str:
         return ""
     best = max(gains, key=lambda name: gains[name].change)
     if not any(one.is_clear and one.change > 0 for one in gains.values()):
-        return f"No change clearly gains transplants {whose}."
+        return f"No option clearly gains transplants {whose}."
     text = (
-        f"“{best}” gains the most transplants {whose}: {change_text(measure, gains[best])} a year"
+        f"“{option_name(best)}” gains the most transplants {whose}: "
+        f"{_amount(gains[best].change)} more{_yearly(outcomes)}"
     )
     if not gains[best].is_clear:
         return f"{text}, which may be luck."
     leads = {name: outcomes.difference(best, measure.name, name) for name in gains if name != best}
-    close = [f"“{name}”" for name, lead in leads.items() if lead and not lead.is_clear]
+    close = [f"“{option_name(name)}”" for name, lead in leads.items() if lead and not lead.is_clear]
     return f"{text}. It is not clearly ahead of {' or '.join(close)}." if close else f"{text}."
 
 
 def headline(outcomes: Outcomes, policy: str) -> str:
     """What a policy would have changed, and who would have lost by it."""
-    found = {m.name: one for m, one in _known(outcomes, policy, outcomes.measures)}
-    words = _mean_words if policy == outcomes.current else _change_words
-    text = " ".join(
-        f"{m.title}: {words(found[m.name])}." for m in gain_measures(outcomes) if m.name in found
-    )
     if policy == outcomes.current:
-        return text
-    text = f"{text} {causes_words(outcomes, policy)}".strip()
+        return _rule_words(outcomes, "It")
+    gain = _gain_words(outcomes, policy, "It")
+    return f"{gain} {details_words(outcomes, policy)}".strip() + _luck_words(outcomes)
+
+
+def details_words(outcomes: Outcomes, policy: str) -> str:
+    """Why its transplants differ, what it does to waits and to groups, and what it asks."""
+    found = {m.name: one for m, one in _known(outcomes, policy, outcomes.measures)}
+    total = found.get(gain_measures(outcomes)[0].name)
+    sentences = [causes_words(outcomes, policy)]
+    if total and total.change and total.base:
+        sentences.insert(0, f"The number of transplants changes by {relative_text(total)}.")
     if (added := found.get(TO_ADDED.name)) and added.mean:
-        text += (
-            f" The further pairs themselves receive {number(added.mean / outcomes.years, 1)} a "
-            "year, and count in no wait or share."
+        sentences.append(
+            f"The extra pairs themselves receive {number(added.mean / outcomes.years, 1)} a year, "
+            "and are left out of the waits and the shares."
         )
     if (wait := found.get(WAIT.name)) and wait.is_clear:
         unit = "months" if outcomes.designs else "rounds"
-        text += (
-            f" Everybody's mean wait is {abs(wait.change):.2f} {unit} {_LENGTH[wait.change > 0]}."
+        sentences.append(
+            f"The average wait is {abs(wait.change):.2f} {unit} {_LENGTH[wait.change > 0]}."
         )
     losses = [
         f"{measure.group}, from {percent(share.base)} to {percent(share.mean)}"
@@ -211,10 +241,10 @@ def headline(outcomes: Outcomes, policy: str) -> str:
         if (share := found.get(measure.name)) and share.is_clear and share.change < 0
     ]
     if losses:
-        text += f" The share transplanted falls for: {'; '.join(losses)}."
+        sentences.append(f"Fewer patients are transplanted in these groups: {'; '.join(losses)}.")
     if asks := asks_words(outcomes, policy):
-        text += f" It asks for {asks}."
-    return text + " In a single history, that may be luck." * (len(outcomes.histories) == 1)
+        sentences.append(f"It would need {asks}.")
+    return " ".join(filter(None, sentences))
 
 
 def causes_words(outcomes: Outcomes, policy: str) -> str:
@@ -228,8 +258,8 @@ def causes_words(outcomes: Outcomes, policy: str) -> str:
         return f"It differs from the current rule only in {_CAUSES[next(iter(parts))]}."
     *some, last = (f"{change_text(measure, one)} from {_CAUSES[c]}" for c, one in parts.items())
     return (
-        f"The difference in {measure.title.lower()} is made up of {', '.join(some)}, and {last}."
-        + " The caps are the same." * ("caps" not in parts)
+        f"The difference in {measure.title.lower()} has these parts: {'; '.join(some)}; and {last}."
+        + " Both allow the same length of cycle and chain." * ("caps" not in parts)
     )
 
 
@@ -241,8 +271,8 @@ def cautions(outcomes: Outcomes) -> Iterator[str]:
             reasons[policy, run.status].append(f"{history}: {run.message}")
     for (policy, status), found in reasons.items():
         what = "failed" if status == "failed" else "cannot be used"
-        out = "Those are left out for every policy." * (policy in outcomes.compared)
-        yield f"{policy} {what} in {histories_words(len(found))}. {out} {found[0]}".replace(
+        out = "Those histories are left out for every policy." * (policy in outcomes.compared)
+        yield f"{option_name(policy)} {what} in {histories_words(len(found))}. {out} {found[0]}".replace(
             "  ", " "
         )
     keys = {option.key() for option in outcomes.references}
@@ -251,30 +281,34 @@ def cautions(outcomes: Outcomes) -> Iterator[str]:
         (h, run) for h, _, run in further if h in outcomes.histories and not run.is_finished
     ]:
         yield (
-            "A further run that explains the differences did not finish, so not all are explained. "
+            "An extra run that shows where the differences come from did not finish, so some are "
+            "not explained. "
             f"{failed[0][0]}: {failed[0][1].message}"
         )
     for policy in outcomes.compared:
         rounds = [one for run in outcomes.of(policy) for one in run.rounds]
+        name = option_name(policy)
         if shuns_long_chains(outcomes.policies[policy]):
             yield (
-                f"{policy}: its first criterion is two-way exchanges, which always prefers a short "
-                "chain to one of three or more patients. To gain from those, change the criteria."
+                f"{name}: its first criterion is the number of two-way exchanges, so it always "
+                "prefers a short chain to one of three or more patients. To gain from longer "
+                "chains, change the criteria."
             )
         both = zip(outcomes.of(policy), outcomes.of(outcomes.current), strict=True)
         if any(len(ours.patients) != len(theirs.patients) for ours, theirs in both):
             yield (
-                f"{policy} and the current rule do not count the same patients, since only one of "
+                f"{name} and the current rule do not count the same patients, since only one of "
                 "them sets the pool's compatible pairs apart. Their transplants cannot be compared."
             )
         of_all = f"of {counted(len(rounds), 'round')}"
         if unproven := sum(not one.proven for one in rounds):
-            yield f"{policy}: in {unproven:,} {of_all} the lottery was not proven optimal."
+            yield f"{name}: in {unproven:,} {of_all} the lottery was not proven best."
         if dropped := sum(one.rules_dropped for one in rounds):
-            guarded = ", or a member had to lose" * bool(outcomes.policies[policy].no_member_loses)
+            guarded = ", or a centre or country had to lose"
+            guarded *= bool(outcomes.policies[policy].no_member_loses)
             yield (
-                f"{policy}: in {dropped:,} {of_all} its floors or its patients who must be "
-                f"matched could not all be served{guarded}."
+                f"{name}: in {dropped:,} {of_all} its minimums for groups or its patients who "
+                f"must be matched could not all be served{guarded}."
             )
 
 
@@ -283,7 +317,7 @@ def proof_words(outcomes: Outcomes) -> str:
     runs += (run for option in outcomes.references for run in outcomes.runs_of(option))
     rounds = [one for run in runs for one in run.rounds]
     proven = sum(one.proven for one in rounds)
-    return f"Rounds that were proven optimal: {proven:,} of {len(rounds):,}."
+    return f"The lottery or plan was proven best in {proven:,} of {counted(len(rounds), 'round')}."
 
 
 def history_warnings(outcomes: Outcomes) -> list[str]:
@@ -293,23 +327,44 @@ def history_warnings(outcomes: Outcomes) -> list[str]:
 _LENGTH = {True: "longer", False: "shorter"}
 
 
-def _mean_words(difference: Difference) -> str:
-    return number(difference.mean, 1).removesuffix(".0")
+def _amount(value: float) -> str:
+    return number(abs(value), 1).removesuffix(".0")
 
 
-def _change_words(difference: Difference) -> str:
-    share = f" ({relative_text(difference)})" * bool(difference.base)
+def _yearly(outcomes: Outcomes) -> str:
+    return " a year" * bool(outcomes.designs)
+
+
+def _luck_words(outcomes: Outcomes) -> str:
+    return " With only one history, that may be luck." * (len(outcomes.histories) == 1)
+
+
+def _rule_words(outcomes: Outcomes, subject: str) -> str:
+    total, hard = (outcomes.difference(outcomes.current, m.name) for m in gain_measures(outcomes))
+    amount = _amount(total.mean if total else 0)
+    text = f"{subject} gives {amount} transplant{'s' * (amount != '1')}{_yearly(outcomes)}"
+    return f"{text}, {_amount(hard.mean)} of them {_HARD_TO_MATCH}." if hard else f"{text}."
+
+
+def _gain_words(outcomes: Outcomes, policy: str, subject: str) -> str:
+    total, hard = (outcomes.difference(policy, m.name) for m in gain_measures(outcomes))
+    if total is None:
+        return ""
+    text = f"{subject} gives {_change_words(total, 'transplants', _yearly(outcomes))}"
+    return f"{text}, and {_change_words(hard)} {_HARD_TO_MATCH}." if hard else f"{text}."
+
+
+def _change_words(difference: Difference, noun: str = "", period: str = "") -> str:
+    """The object of "gives". Without a `noun` it follows one that has named it."""
     if not difference.change and not difference.deviation:
-        return "as many"
-    more = "more" if difference.change > 0 else "fewer"
-    amount = f"{number(abs(difference.change), 1).removesuffix('.0')} {more}"
+        return f"just as many {noun}".strip()
+    size, more = _amount(difference.change), "more" if difference.change > 0 else "fewer"
+    amount = f"{size} {more} {noun.removesuffix('s') if size == '1' else noun}".strip() + period
     if _is_too_alike(difference):
-        return (
-            f"{amount} in each of the {difference.histories} histories, which are too few to tell"
-        )
+        return f"{amount} (in each of only {difference.histories} histories, too few to be sure)"
     if difference.margin is not None and not difference.is_clear:
-        return f"no clear difference{share}"
-    return amount + share
+        return "no clear change" + f" in the number of {noun}" * bool(noun)
+    return amount
 
 
 def _is_too_alike(difference: Difference) -> bool:

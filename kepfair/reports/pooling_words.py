@@ -9,19 +9,20 @@ from kepfair.simulation.outcomes import Outcomes
 from kepfair.simulation.pooling import Balance
 
 GAIN = "Gain (95% interval)"
+MEMBER = "Centre or country"
 BALANCE_METHOD = (
-    "A balance is the kidneys that a member's donors have given, less those that its patients have "
-    "received. Only chains move it. Each figure is the mean over the histories, with the lowest "
-    "and the highest."
+    "A balance is the kidneys that the donors of a centre or country have given, minus those that "
+    "its patients have received. Only chains change it. Each figure is the average over the "
+    "histories, with the lowest and the highest in brackets."
 )
 _MOST_COLUMNS = 5
 
 
 def gain_method(outcomes: Outcomes) -> str:
     return (
-        f"The figures are {gain_measures(outcomes)[0].title.lower()} to each member's own "
-        "patients. Alone, each member runs the current rule among its own people. The same people "
-        "are then pooled."
+        f"The figures are {gain_measures(outcomes)[0].title.lower()} for the patients of each "
+        "centre or country. “Alone” uses the current rule among its own people only, and “Pooled” "
+        "puts the same people in one shared pool."
     )
 
 
@@ -31,7 +32,7 @@ def pooling_words(outcomes: Outcomes, policy: str) -> str:
     gains = {name: outcomes.gain(policy, name, total.name) for name in outcomes.members}
     known = {name: one for name, one in gains.items() if one is not None}
     if not known:
-        return "What each member would get alone is not known."
+        return "It is not known what each centre or country would get alone."
     if len(outcomes.histories) == 1:
         return "One history cannot show who gains from pooling. Run more histories."
     unit = "transplants a year" if outcomes.designs else "transplants"
@@ -43,7 +44,7 @@ def pooling_words(outcomes: Outcomes, policy: str) -> str:
     ]
     unclear = " or ".join(name for name, one in known.items() if not one.is_clear)
     parts = clear + [f"there is no clear difference for {unclear}"] * bool(unclear)
-    return f"Against running alone, {'; '.join(parts)}."
+    return f"Compared with running alone, {'; '.join(parts)}."
 
 
 def gain_rows(outcomes: Outcomes, policy: str) -> list[dict[str, str]]:
@@ -55,7 +56,7 @@ def gain_rows(outcomes: Outcomes, policy: str) -> list[dict[str, str]]:
             continue
         hard = outcomes.gain(policy, member, sensitised.name)
         row = {
-            "Member": member or "All together",
+            MEMBER: member or "All together",
             "Alone": value_text(total, found.base),
             "Pooled": value_text(total, found.mean),
             GAIN: change_text(total, found),
@@ -63,7 +64,7 @@ def gain_rows(outcomes: Outcomes, policy: str) -> list[dict[str, str]]:
         }
         against = outcomes.gain(policy, member, total.name, outcomes.current)
         if against and policy != outcomes.current:
-            row["Against the current rule, pooled"] = change_text(total, against)
+            row["Gain over the current rule, when both are pooled"] = change_text(total, against)
         rows.append(row)
     return rows
 
@@ -76,7 +77,7 @@ def balance_rows(outcomes: Outcomes, policy: str) -> list[dict[str, str]]:
     unit, noun = (months, "month") if outcomes.designs else (1, "round")
     step = unit * max(1, ceil(last / unit / _MOST_COLUMNS))
     return [
-        {"Member": name}
+        {MEMBER: name}
         | {f"After {noun} {k}": _balance_text(own[k - 1]) for k in (*range(step, last, step), last)}
         for name, own in series.items()
     ]

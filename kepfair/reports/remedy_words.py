@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from kepfair.fairness.compatible_pairs import without_declined
 from kepfair.fairness.members import unusable_transplants
 from kepfair.fairness.policy import Policy
+from kepfair.pool.listing import counted
 from kepfair.pool.model import Pool
 from kepfair.pool.remedies import Remedies, remedies
 
@@ -26,8 +27,8 @@ def what_would_help(pool: Pool, policy: Policy, patients: Collection[str]) -> di
 
 def _sentence(found: Remedies, policy: Policy) -> str:
     caps = {"cycle": found.cycle_cap, "chain": found.chain_cap}
-    ways = [f"a {kind} cap of {cap}" for kind, cap in caps.items() if cap]
-    no_cap = "" if ways else " Higher caps alone would not help."
+    ways = [f"allowing {kind}s of {counted(cap, 'patient')}" for kind, cap in caps.items() if cap]
+    no_cap = "" if ways else " Longer cycles or chains alone would not help."
     if found.own_donor_to:
         ways.append(f"another donor of their own who can give to {_any_of(found.own_donor_to)}")
     if found.altruist_to:
@@ -55,6 +56,6 @@ def _eased(policy: Policy) -> str:
         "the loss limit": policy.max_loss is not None,
         "the criteria": policy.criteria,
         "the list of those who must be matched": policy.must_match,
-        "the rules for members": policy.has_member_quotas or policy.barred,
+        "the rules for centres or countries": policy.has_member_quotas or policy.barred,
     }
-    return f"Easing {' and '.join(rule for rule, in_use in rules.items() if in_use)}."
+    return f"Relaxing {' and '.join(rule for rule, in_use in rules.items() if in_use)}."

@@ -19,10 +19,43 @@ from kepfair.study.simulation import Simulation
 
 # With fewer, counts often differ by just the same in each, and an interval shrinks to nothing.
 _FEW_HISTORIES = 5
+_ADDED_TO_A_HISTORY = (
+    (
+        "Dates",
+        "Its rounds are taken to be three months apart, and each person comes and goes on a random "
+        "day between two rounds.",
+    ),
+    (
+        "Extra people",
+        "Extra people are like the UK's, and leave as fast as the history's own. Where the history "
+        "does not say whether a donor can give to a patient, that is as likely as for the "
+        "patient's other donors, and the transplant fails as often.",
+    ),
+)
+_REPEATED = (
+    "That one history is run several times, so the intervals cover only the luck of the draws and "
+    "of any random crossmatch failures, and not who happens to arrive."
+)
+_FALLS_BACK = "If a crossmatch fails, the best exchange left among the same people goes ahead."
+_IS_LOST = "A cycle with a failed crossmatch is lost, and a chain stops at its first failure."
+
+
+_Assumption = tuple[str, str]  # what it is about, and its words
 
 
 def assumptions(simulation: Simulation) -> list[str]:
-    return [*_histories(simulation), *_rounds(simulation), *simulation.histories.notes]
+    return [sentence for _, sentence in _assumptions(simulation)]
+
+
+def assumption_rows(simulation: Simulation) -> list[dict[str, str]]:
+    return [
+        {"Subject": about, "What was assumed": text} for about, text in _assumptions(simulation)
+    ]
+
+
+def _assumptions(simulation: Simulation) -> list[_Assumption]:
+    notes = (("Note", note) for note in simulation.histories.notes)
+    return [*_histories(simulation), *_rounds(simulation), *notes]
 
 
 def duration_words(seconds: float) -> str:
@@ -53,92 +86,97 @@ def doubt_words(simulation: Simulation, outcomes: Outcomes) -> str:
         return ""
     if is_one_history(simulation, outcomes):
         return (
-            "The intervals cover only the luck of the runs: other arrivals may give another answer."
+            "Every run has the same people, so the intervals cover only the luck of the runs: "
+            "other arrivals may give another answer."
         )
     is_few = 1 < len(outcomes.histories) < _FEW_HISTORIES
-    return "So few histories are only a first look: even a clear difference may be luck." * is_few
+    return "With so few histories, even a clear difference may be luck. Run more." * is_few
 
 
-def _histories(simulation: Simulation) -> Iterator[str]:
+def _histories(simulation: Simulation) -> Iterator[_Assumption]:
     histories = simulation.histories
     names = [PurePath(name).name for name in histories.files]
     files = ", ".join(names) if len(names) <= 3 else counted(len(names), "file")
     if histories.programme:
         start = f"a given pool ({files})" if names else "an empty pool"
-        yield f"Each history is generated, with UK-like people, and starts from {start}."
+        yield "People", f"Each history starts from {start}, and adds made-up people like the UK's."
         today = next(iter(simulation.designs.values()), None)
         yield from _dated(histories.programme, today) if today else _programme(histories.programme)
     else:
-        yield f"People come and go as in {files}."
+        yield "People", f"People come and go as in {files}."
         if simulation.designs:
-            yield (
-                "Its rounds are taken to be three months apart, and each person comes and goes on "
-                "a random day between two. Further people are UK-like, and leave as fast as its "
-                "own. A patient is as often compatible with a donor whom the history does not "
-                "cover as with those whom it does, and such transplants fail as often."
-            )
+            yield from _ADDED_TO_A_HISTORY
         if histories.count > 1:
-            yield (
-                "That one history is run several times, so the intervals cover only the luck of "
-                "the draws and of any drawn crossmatches, and not who happens to arrive."
-            )
+            yield "Luck", _REPEATED
     if members := histories.members:
-        yield _members(members, bool(histories.programme or simulation.designs))
+        some_arrive = bool(histories.programme or simulation.designs)
+        yield "Centres or countries", _members(members, some_arrive)
     if scale := histories.failure_scale:
         times = "" if scale == 1 else f"{scale:g} times "
-        rates = f"the published {histories.failure_rates} rates"
-        yield f"Crossmatches fail at {times}{rates} for each patient's PRA."
+        rates = f"the published {rates_name(histories.failure_rates)} rates"
+        yield "Failures", f"Crossmatches fail at {times}{rates} for each patient's PRA."
     elif histories.programme:
-        yield "No crossmatch fails."
+        yield "Failures", "No crossmatch fails."
+
+
+def rates_name(rates: str) -> str:
+    """Elsewhere the baseline is a plan, so the rates that are stored as such are not called so."""
+    return "standard" if rates == "baseline" else rates
 
 
 def _members(members: Members, some_arrive: bool) -> str:
-    words = f"The members that share the pool are named in the column {members.column}."
+    words = f"The column “{members.column}” names each person's centre or country."
     if not members.sizes:
-        return words + " Generated people are spread over them as the given ones are." * some_arrive
+        return words + " Made-up people are spread over them as the given ones are." * some_arrive
     total = sum(size for _, size in members.sizes)
     shares = ", ".join(f"{name} {percent(size / total)}" for name, size in members.sizes)
-    return f"Those who arrive are spread over the members, who are otherwise alike: {shares}."
+    return f"The centres or countries differ only in their share of those who arrive: {shares}."
 
 
-def _programme(programme: Programme) -> Iterator[str]:
-    yield (
-        f"Over {counted(programme.rounds, 'round')}, {counted(programme.pairs, 'pair')} and "
-        f"{counted(programme.altruists, 'altruist')} arrive. Before each round "
-        f"{percent(programme.leaving)} of pairs leave, and {percent(programme.absence)} miss it. "
-        f"An altruist stays for {counted(programme.altruist_stay, 'round')}."
-    )
+def _programme(programme: Programme) -> Iterator[_Assumption]:
+    arrive = f"{counted(programme.pairs, 'pair')} and {counted(programme.altruists, 'altruist')}"
+    leaving, absence = percent(programme.leaving), percent(programme.absence)
+    yield "Arrivals", f"Over {counted(programme.rounds, 'round')}, {arrive} arrive."
+    yield "Pairs", f"Before each round {leaving} of pairs leave, and {absence} miss it."
+    yield "Altruists", f"An altruist stays for {counted(programme.altruist_stay, 'round')}."
 
 
-def _dated(programme: Programme, today: Design) -> Iterator[str]:
+def _dated(programme: Programme, today: Design) -> Iterator[_Assumption]:
     years = programme.rounds / ROUNDS_A_YEAR
+    length = f"{years:g} year{'s' * (years != 1)}"
+    pairs, altruists = (f"{count / years:.4g}" for count in (programme.pairs, programme.altruists))
+    leaving = percent(compounded(programme.leaving, ROUNDS_A_YEAR))
+    yield "Length", f"It lasts {length}. Today a round is held {interval_words(today.interval)}."
+    yield "Arrivals", f"Pairs arrive at {pairs} a year, and altruists at {altruists}."
     yield (
-        f"It lasts {years:g} year{'s' * (years != 1)}, and today's design matches "
-        f"{interval_words(today.interval)}. Pairs arrive at {programme.pairs / years:.4g} a year, "
-        f"and altruists at {programme.altruists / years:.4g}. Pairs stay for at least {QUARTER} "
-        f"months, then leave at {percent(compounded(programme.leaving, ROUNDS_A_YEAR))} a year, "
-        f"and are away for {percent(programme.absence)} of the time. An altruist stays for "
-        f"{programme.altruist_stay * QUARTER} months, and is lost if no round uses them by then."
+        "Pairs",
+        f"Pairs stay for at least {QUARTER} months, and then {leaving} of them leave each year. "
+        f"They are unavailable for {percent(programme.absence)} of the time.",
+    )
+    yield (
+        "Altruists",
+        f"An altruist stays for {programme.altruist_stay * QUARTER} months, and leaves if no round "
+        "has used them by then.",
     )
 
 
-def _rounds(simulation: Simulation) -> Iterator[str]:
+def _rounds(simulation: Simulation) -> Iterator[_Assumption]:
     rounds = simulation.rounds
-    if rounds.recourse == "internal":
-        yield "An exchange with a failed crossmatch falls back on the best among its own people."
-    else:
-        yield "A cycle with a failed crossmatch is lost, and a chain stops at its first failure."
+    yield "After a failure", _FALLS_BACK if rounds.recourse == "internal" else _IS_LOST
     if rounds.bridge_attrition is None:
-        yield "A chain's last donor gives to the waiting list, which is not counted."
+        fate = "gives to the waiting list, and that transplant is not counted"
     else:
         leaves = percent(rounds.bridge_attrition)
         when = f"in {QUARTER} months" if simulation.designs else "before each round"
-        yield f"A chain's last donor stays on as an altruist; {leaves} leave {when}."
+        fate = f"stays on as an altruist, and {leaves} of such donors leave {when}"
+    yield "Chains", f"A chain's last donor {fate}."
 
 
 def report_of(simulation: Simulation, outcomes: Outcomes) -> bytes:
     basis = f"{basis_words(simulation, outcomes)}. {doubt_words(simulation, outcomes)}"
-    return outcome_report(outcomes, simulation.name, basis, assumptions(simulation), moment(now()))
+    return outcome_report(
+        outcomes, simulation.name, basis, assumption_rows(simulation), moment(now())
+    )
 
 
 def workbook_of(simulation: Simulation, outcomes: Outcomes) -> bytes:

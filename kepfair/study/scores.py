@@ -38,9 +38,9 @@ def scored_words(rows: Sequence[Row]) -> str:
     beyond = sum(row.patients or 0 for row in pools) - counted
     return (
         f"Every policy is scored over the same {counted:,} patients in these pools."
-        + f" The study's rules shut out {shut_out:,} of them, who count with a chance of 0."
+        + f" The study's rules shut out {shut_out:,} of them, who count as having no chance."
         * bool(shut_out)
-        + f" Not counted: {beyond:,} who can be in no cycle or chain within the caps."
+        + f" Another {beyond:,} are not counted, as no cycle or chain of allowed length has them."
         * bool(beyond)
     )
 

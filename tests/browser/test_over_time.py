@@ -1,4 +1,4 @@
-"""The Over time page: from a sample to the report, and a programme's own history."""
+"""The Simulate years page: from a sample to the report, and a programme's own history."""
 
 import re
 
@@ -14,12 +14,12 @@ LOTTERY, CURRENT = "Over-time lottery", "UK rule with waiting points"
 def test_from_a_sample_to_the_report(app):
     app.sample("A highly sensitised pool")
     app.go("Over time")
-    app.never("First seed")
-    app.choose("Who comes and goes", "The pool in use, then generated arrivals")
+    app.never("Random seed")
+    app.choose("Patients and donors to simulate", "My pool, then made-up arrivals")
     app.fill("Years", 0.5)
-    app.fill("Histories", 3)
+    app.fill("Simulated histories", 3)
     app.click("Run the simulation")
-    app.see("These are means over 3 histories.")
+    app.see("These are averages over 3 histories.")
 
     start = sample_pool("sparse")
     histories = [kepfair.generate_history(seed, start=start, rounds=2) for seed in range(3)]
@@ -27,9 +27,10 @@ def test_from_a_sample_to_the_report(app):
     outcomes = kepfair.simulate(histories, {CURRENT: rule, LOTTERY: kepfair.preset("over-time")})
     app.refresh()
     # Half a year has the two rounds that the library runs, so its rates are twice their counts.
-    answer = f"Transplants a year: {2 * outcomes.difference(CURRENT, 'transplants').mean:.1f}"
-    app.see(answer := answer.removesuffix(".0") + ".")
-    for tab in ("Gains", "Who is transplanted, and when", "The pool"):
+    yearly = f"{2 * outcomes.difference(CURRENT, 'transplants').mean:.1f}".removesuffix(".0")
+    app.see(answer := f"gives {yearly} transplants a year")
+    app.see(f"Compared with the current rule, “{LOTTERY}” gives")
+    for tab in ("Gains", "Who is transplanted, and when", "Who is waiting"):
         app.tab(tab)
         expect(app.page.locator(".js-plotly-plot").filter(visible=True).first).to_be_visible()
     app.tab("Every measure")
@@ -38,6 +39,9 @@ def test_from_a_sample_to_the_report(app):
         f"{2 * mean:.1f}",
         f"{mean:.1f}",
     ]
+    app.tab("What was assumed")
+    assumed = {row["Subject"]: row["What was assumed"] for row in app.rows("Subject")}
+    assert assumed["Length"] == "It lasts 0.5 years. Today a round is held every 3 months."
     assert load_workbook(app.download("Results as Excel"))["Runs"].max_row == 7
 
     report = app.context.new_page()
@@ -49,7 +53,7 @@ def test_from_a_sample_to_the_report(app):
 def test_results_come_while_it_runs_and_it_goes_on_after_a_cancel(app):
     app.open("Over_time")
     app.fill("Years", 0.5)
-    app.fill("Histories", 500)
+    app.fill("Simulated histories", 500)
     app.button("Run the simulation").click()
     app.see("so far.")
     app.page.reload()
@@ -60,7 +64,7 @@ def test_results_come_while_it_runs_and_it_goes_on_after_a_cancel(app):
 
 def test_a_table_with_dates_is_asked_about_and_replayed(app, tmp_path):
     app.open("Over_time")
-    app.choose("Who comes and goes", "Our own history, from a file")
+    app.choose("Patients and donors to simulate", "Our past rounds, from a file")
     book = load_workbook(app.download("Example table"))
     book["History"]["G2"] = "03/01/2024"
     book.save(path := tmp_path / "![](x).xlsx")
@@ -69,9 +73,9 @@ def test_a_table_with_dates_is_asked_about_and_replayed(app, tmp_path):
     app.choose("Answer 1", "Day 3 of month 1")
     app.click("Use these answers")
     app.see("It has 4 rounds, 5 patients, 1 altruist and 1 transplant that would fail.")
-    app.fill("Runs through it", 2)
+    app.fill("Times to replay it", 2)
     app.click("Run the simulation")
-    app.see(f"Current rule: {CURRENT}. Transplants: 5.")
+    app.see(f"The current rule, “{CURRENT}”, gives 5 transplants")
     app.choose("Simulation", "Start a new simulation")
     app.see("It has 4 rounds, 5 patients")
 
@@ -80,30 +84,30 @@ def test_designs_are_ranked_and_the_form_keeps_its_settings(app):
     app.open("Over_time")
     app.never("More altruists a year")
     app.fill("Years", 0.5)
-    app.fill("Histories", 2)
+    app.fill("Simulated histories", 2)
+    app.expand("More settings")
     app.fill("Name", "For the <b>board</b>")
-    app.expand("How the programme runs")
     app.fill("Pairs who arrive in a year", 0)
     app.see("A programme needs pairs")
     expect(app.button("Run the simulation")).to_be_disabled()
     app.fill("Pairs who arrive in a year", 60)
     app.see("It should take under a minute.")
     app.click("What would help most")
-    app.see("These are means over 2 histories.")
+    app.see("These are averages over 2 histories.")
     expect(app.field("Simulation")).to_have_value(re.compile("^For the <b>board</b>"))
-    asks = {row["Change"]: row["What it asks"] for row in app.rows("What it asks")}
-    assert asks["Matching every month"] == "12 rounds a year in place of 4"
+    asks = {row["Change"]: row["What it would need"] for row in app.rows("What it would need")}
+    assert asks["Matching every month"] == "12 rounds a year instead of 4"
     assert asks["5 more altruists a year"] == "5 more altruists a year"
 
     # The current rule alone has no tab of gains, which is the one that was open.
     app.choose("Simulation", "Start a new simulation")
     expect(app.field("Years")).to_have_value("0.5")
-    app.expand("How the programme runs")
+    app.expand("More settings")
     expect(app.field("Pairs who arrive in a year")).to_have_value("60")
     app.field("Policies to try").press("Backspace")
     app.page.keyboard.press("Escape")
     app.settle()
     app.click("Run the simulation")
-    app.see("These are means over 2 histories.")
+    app.see("These are averages over 2 histories.")
     app.see("A higher line means more transplants")
     expect(app.page.get_by_role("tab", name="Gains")).to_have_count(0)

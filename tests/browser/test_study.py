@@ -1,4 +1,4 @@
-"""The Study page: start, follow, cancel, resume, open and delete."""
+"""The Study many pools page: start, follow, cancel, resume, open and delete."""
 
 import csv
 
@@ -14,8 +14,8 @@ QUESTIONS = {
     "3. Worst plan": "How bad is the worst plan",
     "4. Time": "solved within each time",
     "5. Number of plans": "How many plans",
-    "6. Balance": "Relative distance to the reference",
-    "7. Every concept": "How does each policy score",
+    "6. Both aims": "Distance from the starting point",
+    "7. Every meaning of fair": "How does each policy score",
 }
 
 
@@ -26,17 +26,18 @@ def test_a_study_of_uploaded_pools_answers_every_question_and_reopens(app, tmp_p
         write_pool(pool, path)
     paths[2].write_text("{")
     app.open("Study")
+    app.expand("More settings")
     app.fill("Name", "<b>x</b> ![](x)")
     app.choose("Pools", "Upload files")
     app.click("Start the study")
     app.see("A study needs pools")
     app.upload("Pool files", *paths)
     app.click("Start the study")
-    app.see("39 results on 3 pools: 26 optimal, 13 failed")
+    app.see("39 results on 3 pools: 26 proven best, 13 failed")
     app.refresh()
     assert [row["Status"] for row in app.rows("Why")] == ["failed"]
     prices = [solve(pool, Policy("if", "nswp")).price_of_fairness for pool in pools]
-    assert app.rows("Scheme")[2]["Equal chances (Individual fairness)"].startswith(
+    assert app.rows("Way of weighing")[2]["Equal chances (Individual fairness)"].startswith(
         f"{50 * sum(prices):.1f}% ±"
     )
     for tab, text in QUESTIONS.items():
@@ -50,7 +51,7 @@ def test_a_study_of_uploaded_pools_answers_every_question_and_reopens(app, tmp_p
     app.page.get_by_role("button", name="Delete this study").click()
     app.click("Delete for good")
     app.see("Start the study")
-    app.choose("Study", "Open the table of another study")
+    app.choose("Study", "Open the results of a study from a file")
     app.upload("table.csv", table)
     app.see("39 results on 3 pools")
 

@@ -1,4 +1,4 @@
-"""The Over time page on a programme's own rounds, and where its results lead."""
+"""The Simulate years page on a programme's own rounds, and where its results lead."""
 
 from dataclasses import replace
 
@@ -50,13 +50,13 @@ def test_its_rounds_are_replayed_reported_in_the_brief_and_lead_to_a_policy(run_
     assert "Over many rounds" not in brief_of(run_page, workspace)
 
     page = run_page("pages/5_Over_time.py", f"?workspace={workspace.id}")
-    put(page, "Who comes and goes", "This programme's rounds")
+    put(page, "Patients and donors to simulate", "This programme's rounds")
     assert "It has 1 round, 8 patients, 1 altruist and 2 transplants that would" in text_of(page)
-    put(page, "Runs through it", 2)
+    put(page, "Times to replay it", 2)
     put(page, "Run the simulation")
     # Both fall back on the swap of P1 and P2, beside the chain of two.
-    assert "Transplants: 4." in text_of(page) and "Transplants: as many." in text_of(page)
-    assert "means over 2 runs through one history" in text_of(page)
+    assert "gives 4 transplants" in text_of(page) and "just as many transplants" in text_of(page)
+    assert "averages over 2 runs through one history" in text_of(page)
     assert "other arrivals may give another answer" in text_of(page)
 
     brief = brief_of(run_page, workspace)
@@ -94,7 +94,7 @@ def test_a_study_gets_saved_pools_without_what_failed_or_is_ruled_out(run_page, 
     start(workspace, second, Policy(ruled_out=[("D1", "P2")]), "April")
     page = run_page("pages/6_Study.py", f"?workspace={workspace.id}")
     put(page, "Pools", "This workspace's pools")
-    put(page, "Fairness concepts", [])
+    put(page, "What fair means", [])
     put(page, "Start the study")
     (folder,) = Library("").folders().values()
     for name, pool, gone in (
@@ -114,14 +114,14 @@ def test_the_members_of_the_pool_in_use_are_run_alone_and_under_a_rule(run_page,
         workspace, pool, Policy(members="country", capacities=[(first, 3)], current=CurrentRule())
     )
     page = run_page("pages/5_Over_time.py", f"?workspace={workspace.id}")
-    put(page, "Who comes and goes", "The pool in use, then generated arrivals")
-    for label, value in (("Years", 0.25), ("Histories", 2), ("Policies to try", [])):
+    put(page, "Patients and donors to simulate", "My pool, then made-up arrivals")
+    for label, value in (("Years", 0.25), ("Simulated histories", 2), ("Policies to try", [])):
         put(page, label, value)
-    put(page, "No member receives less than it could alone", "average")
+    put(page, "No centre or country gets fewer transplants than it could alone", "average")
     put(page, "Run the simulation")
     (folder,) = Library("").simulations().values()
     outcomes = folder.outcomes()
-    assert outcomes.members == list(names) and "Against running alone" in text_of(page)
+    assert outcomes.members == list(names) and "Compared with running alone" in text_of(page)
     assert outcomes.compared[1:] == ["No member loses on average"]
     assert all(0 < outcomes.gain(name, first).mean <= 3 for name in outcomes.compared)
     assert not [button for button in page.button if button.label == "Use this policy"]

@@ -49,7 +49,7 @@ def test_a_remedy_is_named_if_and_only_if_it_works(seed):
                 if other != owner and name in matched(with_donor(pool, owner, other), policy)
             }
         is_hopeless = name not in matched(pool, replace(policy, max_cycle=9, max_chain=9))
-        assert ("Higher caps alone would not" in words[name]) == is_hopeless
+        assert ("Longer cycles or chains alone would not" in words[name]) == is_hopeless
         if "a new pair" in words[name]:
             assert name in matched(with_swap(pool, name), policy)
 
@@ -61,22 +61,22 @@ def test_a_remedy_is_named_if_and_only_if_it_works(seed):
             Policy(),
             "alone",
             "An altruist who can give to them; or a new pair that can swap with them. "
-            "Higher caps alone would not help.",
+            "Longer cycles or chains alone would not help.",
         ),
         (
             Policy(),
             SCRIPT,
             "Another donor of their own who can give to patient alone; or an altruist who can "
-            "give to them or to patient alone. Higher caps alone would not help.",
+            "give to them or to patient alone. Longer cycles or chains alone would not help.",
         ),
         (
             Policy(max_cycle=2, max_chain=0),
             IMAGE,
-            f"A cycle cap of 3; or another donor of their own who can give to patient {HUB}; or "
-            "allowing chains, with an altruist who can give to them.",
+            f"Allowing cycles of 3 patients; or another donor of their own who can give to "
+            f"patient {HUB}; or allowing chains, with an altruist who can give to them.",
         ),
-        (Policy(max_loss=0), FORMULA, "Easing the loss limit."),
-        (Policy(must_match=[IMAGE]), FORMULA, "Easing the list of those who must be matched."),
+        (Policy(max_loss=0), FORMULA, "Relaxing the loss limit."),
+        (Policy(must_match=[IMAGE]), FORMULA, "Relaxing the list of those who must be matched."),
     ],
 )
 def test_the_words(policy, patient, words):

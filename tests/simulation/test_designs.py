@@ -341,7 +341,9 @@ def test_a_difference_is_split_into_causes_that_add_up():
     parts = {name: one.change for name, one in outcomes.causes("Both", "transplants").items()}
     assert list(parts) == ["criteria", "caps", "lottery", "design"]
     assert list(parts.values()) == pytest.approx([b - a for a, b in pairwise(means)])
-    assert parts["caps"] > 0 and "from its caps" in headline(outcomes, "Both")
+    assert parts["caps"] > 0 and "from the length of its cycles and chains" in headline(
+        outcomes, "Both"
+    )
     assert simulate(histories[0], policies).causes("Both", "transplants") == {}
 
 

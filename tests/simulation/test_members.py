@@ -181,7 +181,7 @@ def test_the_command_tries_rules_under_todays_rule_and_exports_each_members_figu
     assert small["current_mean"] == pytest.approx(pooled[1] / 2 / 10)
     assert len(found["balances"]) == 2 * 2 * 6 == load_workbook(book)["Balances"].max_row - 1
     assert "Country: Small" in (report := (tmp_path / "it.html").read_text("utf-8"))
-    assert "Against running alone" in report
+    assert "Compared with running alone" in report
 
 
 def test_results_go_by_any_column_of_a_history():

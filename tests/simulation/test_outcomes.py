@@ -4,7 +4,7 @@ import pytest
 from scipy import stats
 
 from kepfair import InputError, Policy, simulate
-from kepfair.reports.outcome_words import cautions, headline, verdict
+from kepfair.reports.outcome_words import answer_words, cautions, headline, verdict
 from kepfair.simulation.curves import cumulative_incidence, pool_sizes
 from kepfair.simulation.differences import paired
 from kepfair.simulation.measures import GROUPS, MEASURES, TRANSPLANTS, WAIT
@@ -132,7 +132,11 @@ def test_the_headline_names_who_loses():
     made = sum(len(r.transplants) for run in outcomes.of("Now") for r in run.rounds) / 8
     assert outcomes.difference("None", "transplants").change == -made
     text = headline(outcomes, "None")
-    assert "fewer (−100.0%" in text and "longer" in text and "PRA under 20" in text
+    assert "changes by −100.0%" in text and "longer" in text and "PRA under 20" in text
+    fewer = f"{made:.1f}".removesuffix(".0")
+    assert answer_words(outcomes).startswith(
+        f"Compared with the current rule, “None” gives {fewer} fewer transplants"
+    )
 
 
 @pytest.mark.parametrize(("histories", "is_clear"), [(2, False), (5, False), (6, True)])

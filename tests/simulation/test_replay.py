@@ -178,7 +178,7 @@ def test_a_round_that_is_not_proven_is_counted_and_shown(monkeypatch):
     outcomes = simulate(small_history(1), {"Ours": MOST})
     assert [run.status for run in outcomes.runs.values()] == ["unproven"]
     assert list(cautions(outcomes)) == [
-        f"Ours: in 1 of {ROUNDS} rounds the lottery was not proven optimal."
+        f"Ours: in 1 of {ROUNDS} rounds the lottery was not proven best."
     ]
 
 

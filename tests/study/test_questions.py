@@ -4,13 +4,15 @@ from dataclasses import replace
 
 import pytest
 
-from kepfair import InputError, Policy, solve
+from kepfair import Donor, InputError, Patient, Policy, Pool, Transplant, solve
 from kepfair.lottery.solution import Accuracy
 from kepfair.reports.study_printout import printout
-from kepfair.reports.study_questions import answers, coverage, problems, solve_times
+from kepfair.reports.study_questions import answers, conclusion, coverage, problems, solve_times
 from kepfair.study.row import Row, outcome_row
 from kepfair.study.table import parse_table, table_bytes, table_rows
 from tests.dashboard.rivals import RIVALS
+
+SCORED = Pool([Patient("P")], [Donor("D", "P"), Donor("A")], [Transplant("A", "P", 5)])
 
 
 def row(pool, concept, scheme="single", status="optimal", **values):
@@ -73,6 +75,14 @@ TABLE = [
 def test_averages_equal_those_worked_by_hand(question, grid, line, column, expected):
     assert str(answers(TABLE)[question - 1].grids[grid].lines[line][column]) == expected
     assert expected in printout(TABLE)
+
+
+def test_the_results_open_with_the_range_of_prices():
+    opening = "On average over the pools, the fair policies give up between 20% and 50% of the"
+    assert printout(TABLE).startswith(f"{opening} most transplants possible.")
+    scored = [outcome_row(p := Policy(utility="score"), solve(SCORED, p), SCORED)]
+    assert "policy gives up 0% of the highest total score" in conclusion(answers(scored), scored)
+    assert "no results" in conclusion(answers(TABLE[:1]), TABLE[:1])
 
 
 def test_a_pool_that_is_not_finished_counts_in_no_average():

@@ -18,14 +18,15 @@ def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
     parser.add_argument(
         "--wait-column",
         metavar="COLUMN",
-        help="the months waited, from which rounds_in_pool is counted for the points for waiting",
+        help="the column with the months waited; it is turned into rounds_in_pool, which "
+        "allocation points for waiting use",
     )
     parser.add_argument(
         "--interval",
         type=float,
         default=3,
         metavar="MONTHS",
-        help="between those rounds (default: 3)",
+        help="the months between rounds (default: 3)",
     )
     return parser
 

@@ -14,7 +14,9 @@ def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
     )
     parser.add_argument("out", metavar="OUT", help="the file to write: .xlsx, .csv or .json")
     parser.add_argument("--pairs", type=int, default=50, help="patients with donors (default 50)")
-    parser.add_argument("--altruists", type=int, default=0, help="(default 0)")
+    parser.add_argument(
+        "--altruists", type=int, default=0, help="donors with no patient (default 0)"
+    )
     parser.add_argument(
         "--profile",
         choices=PROFILES,
@@ -26,10 +28,12 @@ def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
         "--compatible-share",
         default="0",
         metavar="SHARE",
-        help="of the pairs, such as 0.2 or 20%%, whose own donor can give to the patient; solve "
-        "such a pool with --compatible-pairs (default 0)",
+        help="the share of pairs, such as 0.2 or 20%%, whose own donor can give to the patient; "
+        "solve such a pool with --compatible-pairs (default 0)",
     )
-    parser.add_argument("--seed", type=int, default=0, help="(default 0)")
+    parser.add_argument(
+        "--seed", type=int, default=0, help="another gives another pool (default 0)"
+    )
     return parser
 
 

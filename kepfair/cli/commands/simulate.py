@@ -34,9 +34,10 @@ def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
     parser = commands.add_parser(
         "simulate",
         help="run policies over many rounds, against the current rule",
-        description="Replay a history, or generate UK-like ones, under each policy. With "
-        "--current, or with several policies, every measure is a paired difference with its "
-        "interval. --recourse (default: internal) is what follows a failed crossmatch.",
+        description="Show who would be transplanted over many rounds under each policy. It "
+        "replays a history of arrivals and departures, or makes up some like the UK's. With "
+        "--current, or with several policies, it gives each difference with its 95% interval. "
+        "--recourse (default: internal) says what happens after a failed crossmatch.",
         # The description would be wrapped in the middle of a flag.
         usage="%(prog)s [HISTORY ...] [flags]\n"
         "  try: %(prog)s --preset over-time --current uk-waiting --rounds 4\n"
@@ -170,20 +171,23 @@ def _summary(simulation: "Simulation", outcomes: "Outcomes") -> str:
     from kepfair.reports.study_printout import markdown_table
 
     others, count = outcomes.compared[1:], basis_words(simulation, outcomes)
-    parts = [fill(" ".join(assumptions(simulation)), 100)]
+    basis = f"These are averages over {count}."
     if others:
-        parts.append(f"Means over {count}, against the current rule: {outcomes.current}.")
+        basis = f"{words.current_words(outcomes)} {basis} {doubt_words(simulation, outcomes)}"
     else:
-        parts.append(f"Means over {count}. To compare with a current rule, give --current.")
-    parts += filter(None, [doubt_words(simulation, outcomes)])
+        basis += " To compare with a current rule, give --current."
+    parts = [fill(words.answer_words(outcomes), 100), fill(basis, 100)]
     if words.is_ranked(outcomes):
-        parts.append(f"## What would help most\n{fill(words.leader_words(outcomes), 100)}")
-        parts.append(markdown_table(words.ranking_rows(outcomes)))
+        parts.append(f"## What would help most\n{markdown_table(words.ranking_rows(outcomes))}")
     if outcomes.members:
         parts += _pooling(outcomes)
     for policy in others or outcomes.compared:
-        parts.append(f"## {policy}\n{fill(words.headline(outcomes, policy), 100)}")
+        parts.append(
+            f"## {words.option_name(policy)}\n{fill(words.headline(outcomes, policy), 100)}"
+        )
         parts.append(markdown_table(words.policy_rows(outcomes, policy)))
+    assumed = (fill(f"- {one}", 100, subsequent_indent="  ") for one in assumptions(simulation))
+    parts.append("\n".join(["## What was assumed", *assumed]))
     return "\n\n".join([*parts, fill(f"{words.METHOD} {words.proof_words(outcomes)}", 100)])
 
 
@@ -194,7 +198,7 @@ def _pooling(outcomes: "Outcomes") -> list[str]:
     from kepfair.reports.study_printout import markdown_table
 
     method = fill(f"{words.gain_method(outcomes)} {words.BALANCE_METHOD}", 100)
-    parts = [f"## What each member gains from pooling\n{method}"]
+    parts = [f"## What each centre or country gains from pooling\n{method}"]
     for policy in outcomes.compared:
         parts.append(f"### {policy}\n{fill(words.pooling_words(outcomes, policy), 100)}")
         if rows := words.gain_rows(outcomes, policy):

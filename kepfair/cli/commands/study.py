@@ -40,16 +40,40 @@ def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
     add("pools", nargs="*", type=Path, metavar="POOLS", help="files, or folders of them")
     add("--out", required=True, type=Path, metavar="FOLDER", help="where the study is kept")
     add("--averages", action="store_true", help="solve nothing; print the averages so far")
-    add("--concept", nargs="+", action="extend", choices=CONCEPTS, help="default: the paper's")
-    add("--scheme", nargs="+", action="extend", choices=SCHEMES, help="default: all")
+    add(
+        "--concept",
+        nargs="+",
+        action="extend",
+        choices=CONCEPTS,
+        help=f"what fair means (default: {' '.join(PAPER_CONCEPTS)})",
+    )
+    add(
+        "--scheme",
+        nargs="+",
+        action="extend",
+        choices=SCHEMES,
+        help="how fairness is weighed against transplants (default: all)",
+    )
     pool_flags.add_profile_option(parser)
 
-    add = parser.add_argument_group("a generated family").add_argument
-    add("--generate", nargs="+", type=int, metavar="PAIRS", help="the sizes of its pools")
+    add = parser.add_argument_group("made-up pools").add_argument
+    add(
+        "--generate",
+        nargs="+",
+        type=int,
+        metavar="PAIRS",
+        help="the number of pairs in each kind of pool",
+    )
     add("--altruist-percent", nargs="+", type=float, default=[5], metavar="P", help="default: 5")
     add("--count", type=int, default=10, metavar="N", help="pools of each kind (default: 10)")
     add("--profile", choices=PROFILES, default="saidman", help="default: saidman")
-    add("--seed", type=int, default=0, metavar="N", help="of the first pool (default: 0)")
+    add(
+        "--seed",
+        type=int,
+        default=0,
+        metavar="N",
+        help="the random seed of the first pool (default: 0)",
+    )
 
     running.add_running_flags(parser).add_argument(
         "--share-plans",

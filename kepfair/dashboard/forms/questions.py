@@ -67,7 +67,7 @@ def answer_field(question: Question, number: str, before: str | None, key: str) 
             choices.index(before) if before in choices else None,
             lambda choice: question.choices[choice][0].upper() + question.choices[choice][1:],
             key=key,
-            placeholder="Choose an answer",
+            placeholder="Choose how kepfair should read this",
             label_visibility="visible" if number else "collapsed",
         )
     if question.quantity:

@@ -8,6 +8,7 @@ import streamlit as st
 from kepfair.dashboard.views.over_time import fields
 from kepfair.fairness.policy import Policy
 from kepfair.reports.design_words import interval_words
+from kepfair.reports.glossary import define
 from kepfair.simulation.design import MOST_COMPATIBLE_SHARE, USUAL_COMPATIBLE_SHARE, Design
 from kepfair.simulation.option import Option
 from kepfair.simulation.standard import ACROSS_FROM_PRA
@@ -23,12 +24,16 @@ def interval_label(months: int) -> str:
 
 def designs_form(rule: Policy, today: Design) -> list[Option]:
     """Each change alone under today's rule, and on request all of them together."""
-    st.caption("Each change is tried alone, under the current rule and on the same people.")
+    st.caption("Each change is tried by itself, with the current rule and the same people.")
     left, right = st.columns(2, gap="large")
     with left:
-        label, others = "Also match", [one for one in INTERVALS if one != today.interval]
+        label, others = "Try holding a round", [one for one in INTERVALS if one != today.interval]
         intervals = st.multiselect(
-            label, others, format_func=interval_label, **fields.kept(label, today.interval)
+            label,
+            others,
+            format_func=interval_label,
+            placeholder="As often as today",
+            **fields.kept(label, today.interval),
         )
         people = _people()
     with right:
@@ -46,18 +51,19 @@ def designs_form(rule: Policy, today: Design) -> list[Option]:
 
 def _people() -> list[Change]:
     given = {
-        "more_altruists": fields.number("More altruists a year", 0, 1000, 0, 1),
+        "more_altruists": fields.number("More altruists a year", 0, 1000, 0, 1, define("altruist")),
         "more_pairs": fields.number("More pairs a year", 0, 1000, 0, 5),
     }
     return [{name: value} for name, value in given.items() if value]
 
 
 def _caps(rule: Policy) -> list[Change]:
-    labels = {"max_cycle": "Most patients in a cycle", "max_chain": "Most patients in a chain"}
+    labels = {"max_cycle": "Longest cycle (cap)", "max_chain": "Longest chain (cap)"}
     changes = []
     for name, label in labels.items():
         todays = getattr(rule, name)
-        if (cap := fields.number(label, 0, max(todays, _LONGEST), todays, 1)) != todays:
+        meaning = define(name.removeprefix("max_"), "cap")
+        if (cap := fields.number(label, 0, max(todays, _LONGEST), todays, 1, meaning)) != todays:
             changes.append({name: cap})
     return changes
 
@@ -65,12 +71,14 @@ def _caps(rule: Policy) -> list[Change]:
 def _across() -> list[Change]:
     if not fields.switch("Match some patients across blood groups"):
         return []
-    lowest = fields.number("Those with a PRA of at least (%)", 0, 100, ACROSS_FROM_PRA, 5)
+    lowest = fields.number(
+        "Patients with a PRA of at least (%)", 0, 100, ACROSS_FROM_PRA, 5, define("pra")
+    )
     return [{"across_from_pra": lowest}]
 
 
 def _compatible() -> list[Change]:
-    if not fields.switch("Bring in compatible pairs"):
+    if not fields.switch("Bring in compatible pairs", help=define("compatible pair")):
         return []
     most, usual = (round(100 * one) for one in (MOST_COMPATIBLE_SHARE, USUAL_COMPATIBLE_SHARE))
     share = fields.number("Their share of the pairs who arrive (%)", 1, most, usual, 5)

@@ -14,9 +14,12 @@ def kept(label: str, *context: object) -> dict[str, Any]:
     return {"key": f"simulation form {label} {context}", "persist_state": "session"}
 
 
-def number(label: str, least: Number, most: Number, start: Number, step: Number) -> Number:
+def number(
+    label: str, least: Number, most: Number, start: Number, step: Number, help: str | None = None
+) -> Number:
     shown = "%g" if isinstance(start, float) else None
-    return st.number_input(label, least, most, start, step, shown, **kept(label, most, start))
+    keeping = kept(label, most, start)
+    return st.number_input(label, least, most, start, step, shown, help=help, **keeping)
 
 
 def percent(label: str, start: float) -> float:
@@ -26,8 +29,8 @@ def percent(label: str, start: float) -> float:
     return start if given == shown else given / 100
 
 
-def switch(label: str, start: bool = False) -> bool:
-    return st.checkbox(label, start, **kept(label))
+def switch(label: str, start: bool = False, help: str | None = None) -> bool:
+    return st.checkbox(label, start, help=help, **kept(label))
 
 
 def one_of(label: str, options: Sequence[T], start: T, **look: Any) -> T:

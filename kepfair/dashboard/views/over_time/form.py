@@ -38,6 +38,8 @@ from kepfair.fairness.policy import (
 )
 from kepfair.fairness.presets import OVER_TIME, RULES, preset
 from kepfair.reports.design_words import named_options
+from kepfair.reports.glossary import define
+from kepfair.reports.outcome_words import option_name
 from kepfair.reports.policy_names import member_rule_labels, short_name
 from kepfair.simulation.design import (
     USUAL_YEARS,
@@ -54,7 +56,8 @@ from kepfair.study.histories import Histories
 from kepfair.study.simulation import Simulation
 
 _USUAL_HISTORIES, _MOST_ON_A_PAGE = 10, 1000
-_SCHEME_PAGE = "The Scheme page's policy"
+_SCHEME_PAGE = "My policy from the Fair lottery page"
+_SEED = "Another number gives other histories. The same number gives the same results again."
 
 
 @dataclass(frozen=True)
@@ -71,7 +74,7 @@ def simulation_form(session: Session) -> Choice | None:
     if (source := source_form(session)) is None:
         return None
     left, right = st.columns(2, gap="large")
-    changes = st.expander("Changes to the programme")
+    changes = st.expander("Try changes to the programme, such as monthly rounds")
     in_use = session.policy.members if session.programmes else None
     sharing, members = st.container(), None
     if may_have_members(source, in_use):
@@ -82,8 +85,8 @@ def simulation_form(session: Session) -> Choice | None:
         tried = _tried(session, source, current, members)
     with right:
         count, length = _size(source)
+    with st.expander("More settings: name, arrivals, departures and failures"):
         title = st.text_input("Name", placeholder="Optional", max_chars=80, **fields.kept("Name"))
-    with st.expander("How the programme runs"):
         left, right = st.columns(2, gap="large")
         with left:
             arrivals = None if source.history else arrivals_form()
@@ -91,7 +94,7 @@ def simulation_form(session: Session) -> Choice | None:
         with right:
             today = Design() if source.history else design_form()
             rounds = rounds_form(int(length) if source.history else None)
-            seed = fields.number("First seed", 0, 10**9, 0, 1)
+            seed = fields.number("Random seed", 0, 10**9, 0, 1, _SEED)
     options: list[tuple[str | None, Option]] = [
         (given, Option(policy, today)) for given, policy in ((name, current), *tried.items())
     ]
@@ -132,7 +135,7 @@ def _can_change(source: Source) -> bool:
     except InputError as error:
         say(page_words(error), "small")
         return False
-    st.caption("For a change of the interval or the people, its rounds count as 3 months apart.")
+    st.caption("If you change the interval or the people, your rounds count as 3 months apart.")
     return True
 
 
@@ -183,7 +186,9 @@ def _current(session: Session, source: Source, members: Members | None) -> tuple
     ):
         first = short_name(own) if short_name(own) in rules else "Our own rule"
         rules[first] = own
-    name = fields.one_of("Current rule", list(rules), first)
+    name = fields.one_of(
+        "Current rule", list(rules), first, format_func=option_name, help=define("current rule")
+    )
     if not session.programmes:
         return name, rules[name]
     # The members' capacities and bars are facts, which bind whichever rule is named.
@@ -215,24 +220,32 @@ def _tried(
     ]
     offered |= {short_name(policy): policy for policy in others}
     label = "Policies to try"
-    chosen = st.multiselect(label, list(offered), [OVER_TIME.title], **fields.kept(label))
+    chosen = st.multiselect(
+        label,
+        list(offered),
+        [OVER_TIME.title],
+        option_name,
+        help=f"**{OVER_TIME.title}.** {OVER_TIME.words}\n\nTo try a policy of your own, set it "
+        "on the Fair lottery page and then choose it here.",
+        wrap=True,
+        **fields.kept(label),
+    )
     tried = {name: offered[name] for name in chosen}
-    own_caps = [n for n, p in tried.items() if replace(p, **caps) != p]
+    own_caps = [f"“{option_name(n)}”" for n, p in tried.items() if replace(p, **caps) != p]
     if own_caps:
         say(
-            f"The caps of {' and '.join(own_caps)} are not the current rule's. Part of any "
-            "difference comes from that.",
+            f"The longest cycle or chain of {' and '.join(own_caps)} differs from the current "
+            "rule's. Part of any difference in the results may come from that.",
             "warning",
         )
     if not source.is_in_use and _SCHEME_PAGE in tried and _names_people(session.policy):
-        say("Its rules for this round, which are about the pool in use, stay behind.", "small")
+        say("Your policy's rules for particular patients or groups are not used here.", "small")
     if _SCHEME_PAGE in tried and member_rule_labels(tried[_SCHEME_PAGE]) != member_rule_labels(
         session.policy
     ):
-        say("Some of its rules for members stay behind: see “Centres or countries”.", "warning")
+        say("Some of your policy's rules are not used here. See “Centres or countries”.", "warning")
     if OVER_TIME.title in tried:
-        say(f"{OVER_TIME.title}: {OVER_TIME.words[0].lower()}{OVER_TIME.words[1:]}", "small")
-    st.caption("To try a policy of your own, set it on the Scheme page and choose it here.")
+        st.caption(f"The {OVER_TIME.title.lower()} is a ready-made policy for years of rounds.")
     return tried
 
 
@@ -244,10 +257,12 @@ def _size(source: Source) -> tuple[int, float]:
     """The number of histories, and the years of each or the rounds of a given one."""
     if source.history:
         rounds = fields.number("Rounds", 1, source.history.rounds, source.history.rounds, 1)
-        count = fields.number("Runs through it", 1, _MOST_ON_A_PAGE, _USUAL_HISTORIES, 1)
-        st.caption("Each run has its own draws, which shows how much is luck.")
+        meaning = "Each run makes its own draws, which shows how much of a difference is luck."
+        count = fields.number(
+            "Times to replay it", 1, _MOST_ON_A_PAGE, _USUAL_HISTORIES, 1, meaning
+        )
         return count, rounds
     years = fields.number("Years", 0.25, 25.0, float(USUAL_YEARS), 1.0)
-    count = fields.number("Histories", 1, _MOST_ON_A_PAGE, _USUAL_HISTORIES, 1)
-    st.caption("Each has other people. More histories take longer, and settle smaller differences.")
+    meaning = f"{define('history')} More histories take longer, and can show smaller differences."
+    count = fields.number("Simulated histories", 1, _MOST_ON_A_PAGE, _USUAL_HISTORIES, 1, meaning)
     return count, years

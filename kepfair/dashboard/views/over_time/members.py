@@ -6,7 +6,7 @@ from typing import Any
 
 import streamlit as st
 
-from kepfair.dashboard.components.text import say
+from kepfair.dashboard.components.text import plain_label
 from kepfair.dashboard.views.over_time import fields
 from kepfair.dashboard.views.over_time.sources import Source
 from kepfair.fairness.member_settings import AVERAGE, EVERY_PLAN
@@ -28,21 +28,23 @@ def may_have_members(source: Source, column_in_use: str | None) -> bool:
 
 def members_form(source: Source, column_in_use: str | None) -> Members | None:
     st.caption(
-        "Each member is also run alone, on the same people, to show what it gains from pooling."
+        "Each centre or country is also simulated alone, to show what it gains from sharing a pool."
     )
     if source.people is not None:
         return _of_column(source, column_in_use)
     if not fields.switch("Several countries share the pool"):
         return None
     sizes = []
-    for k in range(fields.number("How many", 2, _MOST_MEMBERS, 3, 1)):
+    for k in range(fields.number("Number of countries", 2, _MOST_MEMBERS, 3, 1)):
         left, right = st.columns(2, gap="large")
         label = f"Name of country {k + 1}"
         name = left.text_input(label, _usual_name(k), max_chars=40, **fields.kept(label))
         with right:
             size = fields.number(f"Size of country {k + 1}", 1, 1000, _USUAL_SIZES[k > 0], 1)
         sizes.append((name, size))
-    st.caption("Sizes are relative: the pairs and altruists who arrive are shared out by them.")
+    st.caption(
+        "Sizes are relative: a country of size 6 gets six times the arrivals of one of size 1."
+    )
     return Members(USUAL_COLUMN, tuple(sizes))
 
 
@@ -54,20 +56,25 @@ def member_names(members: Members, source: Source) -> list[str]:
 
 def rules_form(rule: Policy, column: str, names: list[str]) -> list[Policy]:
     """The current rule with each chosen rule alone, and on request with all of them."""
-    st.caption("Each rule between members is tried alone, added to the current rule.")
+    st.caption("Each rule that you choose here is added to the current rule, and tried by itself.")
     left, right = st.columns(2, gap="large")
     changes: dict[str, Any] = {}
     with left:
-        label = "No member receives less than it could alone"
+        label = "No centre or country gets fewer transplants than it could alone"
         if guarantee := fields.one_of(label, list(_GUARANTEES), "", format_func=_GUARANTEES.get):
             changes["no_member_loses"] = guarantee
-        if fields.switch("Limit each member's balance of kidneys given less received"):
-            changes["max_imbalance"] = fields.number("To at most, either way", 0, 1000, 2, 1)
+        if fields.switch("Limit the difference between kidneys given and received"):
+            changes["max_imbalance"] = fields.number(
+                "Largest difference allowed, in kidneys", 0, 1000, 2, 1
+            )
     with right:
-        limited = _pick("Members with a capacity", {name: name for name in names})
+        limited = _pick(
+            "Centres or countries with a limit on transplants in a round",
+            {name: name for name in names},
+        )
         most = {name: _capacity(name) for name in limited}
         pairs = {f"{one} and {other}": (one, other) for one, other in combinations(names, 2)}
-        barred = _pick("Members between which no kidney passes", pairs)
+        barred = _pick("Centres or countries that cannot exchange kidneys", pairs)
     if most:
         others = [one for one in rule.capacities if plain(one[0]) not in map(plain, most)]
         changes["capacities"] = [*others, *most.items()]
@@ -95,7 +102,7 @@ def _columns(source: Source, in_use: str | None) -> list[str]:
 
 def _of_column(source: Source, in_use: str | None) -> Members | None:
     column = fields.one_of(
-        "Column that names each person's member",
+        "Column with each person's centre or country",
         ["", *_columns(source, in_use)],
         in_use if in_use and source.is_in_use else "",
         format_func=lambda name: column_title(name) or "None",
@@ -105,13 +112,12 @@ def _of_column(source: Source, in_use: str | None) -> Members | None:
 
 
 def _usual_name(number: int) -> str:
-    return _USUAL_NAMES[number] if number < len(_USUAL_NAMES) else f"Member {number + 1}"
+    return _USUAL_NAMES[number] if number < len(_USUAL_NAMES) else f"Country {number + 1}"
 
 
 def _capacity(member: str) -> int:
-    say(f"The most kidneys that {member} receives in a round", "small")
-    kept = fields.kept("Capacity", member)
-    return st.number_input("Capacity", 0, 1000, 5, label_visibility="collapsed", **kept)
+    label = f"The most kidneys that {plain_label(member)} can receive in a round"
+    return st.number_input(label, 0, 1000, 5, **fields.kept("Capacity", member))
 
 
 def _pick(label: str, options: dict[str, Any]) -> list[Any]:

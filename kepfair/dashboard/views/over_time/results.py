@@ -13,8 +13,10 @@ from kepfair.dashboard.session import Session
 from kepfair.programme.roles import Permission
 from kepfair.reports import outcome_words as words
 from kepfair.reports import pooling_words as pooling
+from kepfair.reports.design_words import design_words
+from kepfair.reports.policy_words import setting_words
 from kepfair.reports.simulation_words import (
-    assumptions,
+    assumption_rows,
     basis_words,
     doubt_words,
     report_of,
@@ -40,20 +42,20 @@ def show_outcomes(
     _answer(simulation, outcomes, is_running)
     for note in dict.fromkeys((*words.history_warnings(outcomes), *simulation.histories.notes)):
         say(note, "small")
-    pick_column(session, outcomes.columns)
     views: dict[str, Callable[[Outcomes], None]] = {
-        "Gains": _ranking if words.is_ranked(outcomes) else _gains,
-        "Members": _members,
+        "Gains": _gains,
+        "Centres or countries": _members,
         "Who is transplanted, and when": _incidence,
-        "The pool": _pool,
+        "Who is waiting": _pool,
         "Every measure": _measures,
         "What was assumed": partial(_assumed, simulation),
     }
     if not outcomes.compared[1:]:
         del views["Gains"]
     if not outcomes.members:
-        del views["Members"]
+        del views["Centres or countries"]
     tabs("over time", {label: partial(view, outcomes) for label, view in views.items()})
+    pick_column(session, outcomes.columns)
     with st.container(horizontal=True):
         download(
             "Printable report",
@@ -70,66 +72,56 @@ def show_outcomes(
 
 
 def _answer(simulation: Simulation, outcomes: Outcomes, is_running: bool) -> None:
+    say(words.answer_words(outcomes), "lead")
+    rule = words.current_words(outcomes) if outcomes.compared[1:] else ""
     count = basis_words(simulation, outcomes) + " so far" * is_running
-    say(
-        f"{words.headline(outcomes, outcomes.current)} These are means over {count}.",
-        title=f"Current rule: {outcomes.current}.",
-    )
-    if words.is_ranked(outcomes):
-        say(words.leader_words(outcomes), title="What would help most.")
-    else:
-        _headlines(outcomes)
+    say(f"{rule} These are averages over {count}.".strip(), "small")
     if outcomes.members:
-        say(
-            pooling.pooling_words(outcomes, outcomes.current),
-            title="Pooling, under the current rule.",
-        )
+        say(pooling.pooling_words(outcomes, outcomes.current), title="Under the current rule:")
     if doubt := doubt_words(simulation, outcomes):
         say(doubt, "info")
 
 
-def _headlines(outcomes: Outcomes) -> None:
-    for policy in outcomes.compared[1:]:
-        say(words.headline(outcomes, policy), title=f"{policy}.")
-
-
-def _ranking(outcomes: Outcomes) -> None:
+def _gains(outcomes: Outcomes) -> None:
     chart(charts.ranking_chart(outcomes), "ranking")
     st.caption(
-        "Each change is measured against today's programme, on the same people. The thin lines are "
-        "95% intervals: one that crosses 0 shows no clear difference."
+        "A bar to the right of 0 is a gain over the current rule. Its thin line is the 95% "
+        "interval: if that crosses 0, the difference may be luck."
     )
-    rows = words.ranking_rows(outcomes)
-    table(rows, list(rows[0])[1:-1])
-    with st.expander("Each change in words, with who loses"):
-        _headlines(outcomes)
-
-
-def _gains(outcomes: Outcomes) -> None:
-    if (figure := charts.gains_chart(outcomes)) is not None:
-        chart(figure, "gains")
-        st.caption(
-            "Up and to the right is better. The bars are 95% intervals of the difference from the "
-            "current rule: one that crosses a dotted line shows no clear difference."
-        )
-    rows = words.summary_rows(outcomes)
-    table(rows, list(rows[0])[1:])
-    st.caption("The first row has the current rule's means, and the others the change from them.")
+    if is_ranked := words.is_ranked(outcomes):
+        rows = words.ranking_rows(outcomes)
+    else:
+        rows = words.summary_rows(outcomes)
+        st.caption("Below are the current rule's averages, and how much each option changes them.")
+    table(rows, [name for name in list(rows[0])[1:] if name != words.ASKS], terms=words.TERMS_USED)
+    with st.expander("Why they differ, and who would lose"):
+        for policy in outcomes.compared[1:]:
+            say(words.headline(outcomes, policy), title=f"{words.option_name(policy)}.")
+        if not is_ranked and (figure := charts.gains_chart(outcomes)) is not None:
+            chart(figure, "gains")
+            st.caption("Up and to the right is better. The dotted lines mark the current rule.")
 
 
 def _members(outcomes: Outcomes) -> None:
     policy, names = outcomes.current, outcomes.compared
     if names[1:]:
-        policy = st.selectbox("Pooled under", names, key=f"members under {names}", width=380)
+        policy = st.selectbox(
+            "Policy in the shared pool",
+            names,
+            0,
+            words.option_name,
+            key=f"members under {names}",
+            width=380,
+        )
     say(pooling.pooling_words(outcomes, policy))
     if rows := pooling.gain_rows(outcomes, policy):
         table(rows, list(rows[0])[1:])
         st.caption(pooling.gain_method(outcomes))
-    say("", title="Each member's balance")
+    st.header("Kidneys given and received")
     chart(charts.balance_chart(outcomes, policy), "balances")
     rows = pooling.balance_rows(outcomes, policy)
     table(rows, list(rows[0])[1:])
-    st.caption(f"{pooling.BALANCE_METHOD} The chart shades that range.")
+    st.caption(f"{pooling.BALANCE_METHOD} The shading on the chart shows that range.")
 
 
 def _grouping(outcomes: Outcomes, key: str) -> Mapping[str, Group]:
@@ -143,7 +135,7 @@ def _incidence(outcomes: Outcomes) -> None:
     found = {title: charts.incidence_chart(outcomes, group) for title, group in groups.items()}
     figures = {title: figure for title, figure in found.items() if figure is not None}
     if not figures:
-        say("These patients have no such values, so all are shown together.", "small")
+        say("That is not known for these patients, so all are shown together.", "small")
         everybody = charts.incidence_chart(outcomes, GROUPS["Everybody"])
         figures = {"Everybody": everybody} if everybody is not None else {}
     for k, (title, figure) in enumerate(figures.items()):
@@ -153,9 +145,9 @@ def _incidence(outcomes: Outcomes) -> None:
             say("", title=title)
             chart(figure, f"incidence {title}")
     st.caption(
-        "A higher line means more transplants, sooner. Each chart has its own scale. Those who "
-        "left without a transplant stay in the "
-        "count, and those who still wait count for as long as they were followed."
+        "A higher line means more transplants, sooner. Each chart has its own scale. Patients who "
+        "left without a transplant count as not transplanted. Those who are still waiting count "
+        "for as long as they were followed."
     )
 
 
@@ -163,26 +155,32 @@ def _policy(outcomes: Outcomes, key: str) -> str:
     others = outcomes.compared[1:]
     if len(others) < 2:
         return outcomes.compared[-1]
-    return st.selectbox("Option", others, key=f"{key} {others}", width=380)
+    return st.selectbox("Option", others, 0, words.option_name, key=f"{key} {others}", width=380)
 
 
 def _pool(outcomes: Outcomes) -> None:
     policy = _policy(outcomes, "pool under")
     figure = charts.make_up_chart(outcomes, policy, _grouping(outcomes, "pool by"))
-    say("", title=f"Who is in the pool, under: {policy}")
+    say("", title=f"Patients in the pool under “{words.option_name(policy)}”")
     chart(figure, "make-up")
 
 
 def _measures(outcomes: Outcomes) -> None:
     policy = _policy(outcomes, "measures of")
     rows = words.policy_rows(outcomes, policy)
-    say("", title=policy)
-    table(rows, [name for name in list(rows[0])[1:] if name != words.VERDICT])
-    say(f"{words.METHOD} {words.proof_words(outcomes)}", "small")
+    say("", title=words.option_name(policy))
+    table(
+        rows, [name for name in list(rows[0])[1:] if name != words.VERDICT], terms=words.TERMS_USED
+    )
 
 
 def _assumed(simulation: Simulation, outcomes: Outcomes) -> None:
-    say(" ".join(assumptions(simulation)))
-    for name in outcomes.policies:
-        say(words.option_words(outcomes, name), title=f"{name}.")
-    say(words.proof_words(outcomes), "small")
+    table(assumption_rows(simulation))
+    st.header("The settings of each option")
+    names = list(outcomes.policies)
+    name = st.selectbox("Option", names, 0, words.option_name, f"settings of {names}", width=380)
+    settings = setting_words(outcomes.policies[name])
+    if outcomes.designs:
+        settings["Rounds and people"] = design_words(outcomes.designs[name])
+    table([{"Setting": subject, "What it says": text} for subject, text in settings.items()])
+    say(f"{words.METHOD} {words.proof_words(outcomes)}", "small")

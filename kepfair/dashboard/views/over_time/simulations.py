@@ -1,4 +1,4 @@
-"""The Over time page: start a simulation, follow it, or open one."""
+"""The Simulate years page: start a simulation, follow it, or open one."""
 
 from collections.abc import Mapping
 from functools import partial
@@ -9,6 +9,7 @@ from kepfair.dashboard.components.actions import action
 from kepfair.dashboard.components.adopting import adopt
 from kepfair.dashboard.components.kept import NEW, Kept, tally_bar
 from kepfair.dashboard.components.live import watch
+from kepfair.dashboard.components.navigation import link
 from kepfair.dashboard.components.over_time import remember_simulation
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.components.widgets import page_words
@@ -19,6 +20,7 @@ from kepfair.dashboard.views.over_time.results import show_outcomes
 from kepfair.dashboard.views.over_time.sources import OWN_FILES, Source
 from kepfair.errors import InputError
 from kepfair.fairness.policy import Policy
+from kepfair.reports.outcome_words import option_name
 from kepfair.reports.policy_names import member_rule_labels
 from kepfair.reports.simulation_words import duration_words
 from kepfair.solver.threads import usable_cores
@@ -27,7 +29,7 @@ from kepfair.study.library import Library
 from kepfair.study.simulation import Simulation, SimulationFolder
 
 _RUN, _WHAT_HELPS = "Run the simulation", "What would help most"
-_STANDARD = "Or rank a standard set of changes, such as monthly rounds and more altruists."
+_STANDARD = "Or let kepfair rank a standard set of changes, such as more altruists."
 
 
 def show_simulations(session: Session) -> None:
@@ -88,7 +90,10 @@ def _results(session: Session, kept: Kept, id: str, folder: SimulationFolder) ->
     has_failed = any(run.status == "failed" for run in ended.values())
     if not is_running and (len(ended) < total or has_failed):
         if len(ended) < total:
-            say(f"It stopped at {len(ended):,} of {total:,} runs, which are saved.", "info")
+            say(
+                f"The simulation stopped at {len(ended):,} of {total:,} runs, which are saved.",
+                "info",
+            )
         label = "Go on" if len(ended) < total else "Try the failed runs again"
         if st.button(label, type="primary"):
             kept.start(id, folder)
@@ -103,14 +108,16 @@ def _results(session: Session, kept: Kept, id: str, folder: SimulationFolder) ->
         _adoption(session, {name: outcomes.policies[name] for name in names})
     if not is_running and len(ended) == total and outcomes.histories:
         _more(kept, id, folder, simulation)
+    if not is_running and outcomes.histories and session.programmes:
+        link(session, "Compare", "Next: compare policies, and print a brief for your board")
 
 
 def _adoption(session: Session, policies: Mapping[str, Policy]) -> None:
     if not policies:
         return
-    with st.popover("Use a policy on the pool in use"):
-        name = st.selectbox("Policy to use", list(policies))
-        st.caption("It takes the place of the Scheme page's. The programme's facts stay.")
+    with st.popover("Use one of these policies for my pool"):
+        name = st.selectbox("Policy to use", list(policies), format_func=option_name)
+        st.caption("It replaces the policy on the Fair lottery page. Your programme rules stay.")
         st.button("Use this policy", on_click=action(adopt), args=[session, name, policies[name]])
 
 

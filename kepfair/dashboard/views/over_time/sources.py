@@ -52,16 +52,17 @@ class Source:
 def source_form(session: Session) -> Source | None:
     """None, with the reason on the page, while the choice cannot be used."""
     choices: dict[str, Callable[[Session], Source | None]] = {
-        "A generated UK-like programme": lambda _: Source("A UK-like programme")
+        "Made-up people, like the UK's": lambda _: Source("A UK-like programme")
     }
     if session.programmes:
-        choices["The pool in use, then generated arrivals"] = _from_pool
-    choices["Our own history, from a file"] = _uploaded
+        choices["My pool, then made-up arrivals"] = _from_pool
+    choices["Our past rounds, from a file"] = _uploaded
     if session.programmes and session.programme.state.rounds:
         choices["This programme's rounds"] = _recorded
     names = list(choices)
+    chosen = fields.one_of("Patients and donors to simulate", names, names[0], width=380)
     try:
-        return choices[fields.one_of("Who comes and goes", names, names[0], width=380)](session)
+        return choices[chosen](session)
     except InputError as error:
         say(page_words(error), "error")
         return None
@@ -72,8 +73,8 @@ def _from_pool(session: Session) -> Source:
     pool = session.programme.seen.usable_pool
     if not any(is_count_of_rounds(name) for one in pool.patients for name in one.attributes):
         say(
-            "Points for waiting will count these patients as new. If a column has their months "
-            "waited, name it on the Pool page, under People.",
+            "Your patients will start with no allocation points for waiting. If a column has "
+            "their months waited, name it on the Pool page, under People.",
             "small",
         )
     return Source(
@@ -112,12 +113,12 @@ def _uploaded(_: Session) -> Source | None:
     uploads = st.session_state[_UPLOADS] = fresh or st.session_state.get(_UPLOADS, [])
     if uploads and not fresh:
         names = ", ".join(upload.name for upload in uploads)
-        say(f"Until you choose another, it uses what you gave before: {names}.", "small")
+        say(f"Until you upload another file, the last one is used: {names}.", "small")
     with st.container(horizontal=True, vertical_alignment="center"):
         download("Example table", "history.xlsx", history_template, needs=None)
         st.caption(
-            "UK JSON with arrivals and departures, or a pool's table with the dates on which "
-            "people came and left, and a sheet with the dates of the rounds."
+            "Upload a pool's table with the dates on which people came and left, and a sheet with "
+            "the dates of the rounds. UK JSON with arrivals and departures also works."
         )
     if not uploads:
         return None

@@ -1,1 +1,1 @@
-"""The Study page."""
+"""The Study many pools page."""

@@ -1,4 +1,4 @@
-"""A study's table, shown as answers to the paper's seven questions."""
+"""A study's table, shown as answers to seven research questions."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -6,10 +6,11 @@ from functools import partial
 import streamlit as st
 
 from kepfair.charts import study as charts
-from kepfair.dashboard.components.text import say, table
+from kepfair.dashboard.components.text import meanings, say, table
 from kepfair.dashboard.components.widgets import chart, download, tabs
 from kepfair.fairness.concepts import BASELINE, CONCEPTS
 from kepfair.importing.spreadsheet import workbook_bytes
+from kepfair.pool.listing import counted
 from kepfair.programme.roles import Permission
 from kepfair.reports.policy_words import SCHEME_NAMES, SCHEME_WORDS, plain_name
 from kepfair.reports.study_questions import (
@@ -17,6 +18,7 @@ from kepfair.reports.study_questions import (
     NO_ANSWER,
     Answer,
     answers,
+    conclusion,
     coverage,
     problems,
     solve_times,
@@ -27,16 +29,19 @@ from kepfair.study.table import table_bytes, table_rows
 
 
 def show_answers(rows: Sequence[Row]) -> None:
-    say(coverage(rows))
+    found = answers(rows)
+    say(conclusion(found, rows), "lead")
+    say(coverage(rows), "small")
     if failed := {row.pool for row in rows if row.status == "failed"}:
-        say(f"Pools that failed: {len(failed)}. The reasons are listed below.", "warning")
+        say(
+            f"The study failed on {counted(len(failed), 'pool')}. The reasons are below.", "warning"
+        )
     if left_out := problems(rows):
         with st.expander("What was left out, and why", expanded=bool(failed)):
             table(left_out)
-    found = answers(rows)
     views = {f"{k}. {a.topic}": partial(_answer, a, rows) for k, a in enumerate(found, 1)}
     tabs("study answers", views)
-    with st.expander("What the concepts and schemes mean"):
+    with st.expander("What the names of the policies mean"):
         for concept in CONCEPTS.values():
             say(concept.aim, title=f"{plain_name(concept.title)}.")
         for scheme, name in SCHEME_NAMES.items():
@@ -52,8 +57,8 @@ def show_answers(rows: Sequence[Row]) -> None:
 
 
 def _answer(answer: Answer, rows: Sequence[Row]) -> None:
-    st.subheader(answer.question, anchor=False)
-    say(answer.reading)
+    st.header(answer.question, anchor=False)
+    say(answer.reading, "small")
     if answer.topic == "Time":
         _times(answer, rows)
     elif not answer.grids:
@@ -66,6 +71,7 @@ def _answer(answer: Answer, rows: Sequence[Row]) -> None:
         _table(grid)
     if answer.grids:
         say(CELLS, "small")
+        meanings(*answer.terms)
 
 
 def _table(grid: Grid) -> None:

@@ -1,4 +1,4 @@
-"""The Study page: start a study, follow it, or open one."""
+"""The Study many pools page: start a study, follow it, or open one."""
 
 from functools import partial
 
@@ -6,12 +6,13 @@ import streamlit as st
 
 from kepfair.dashboard.components.kept import NEW, Kept, tally_bar
 from kepfair.dashboard.components.live import watch
-from kepfair.dashboard.components.text import say
+from kepfair.dashboard.components.navigation import link
+from kepfair.dashboard.components.text import say, table
 from kepfair.dashboard.session import Session
 from kepfair.dashboard.views.study.answers import show_answers
 from kepfair.dashboard.views.study.form import study_form
 from kepfair.pool.listing import counted
-from kepfair.reports.policy_words import policy_words
+from kepfair.reports.policy_words import setting_words
 from kepfair.study.folder import StudyFolder
 from kepfair.study.library import Library
 from kepfair.study.table import parse_table
@@ -22,14 +23,14 @@ _TABLE = "table"
 def show_studies(session: Session) -> None:
     kept = Kept("study", Library(session.owner))
     folders = kept.library.folders()
-    others = {NEW: "Start a new study", _TABLE: "Open the table of another study"}
+    others = {NEW: "Start a new study", _TABLE: "Open the results of a study from a file"}
     chosen = kept.pick(others, {id: partial(_name, folder) for id, folder in folders.items()})
     if chosen == NEW:
         _new(session, kept)
     elif chosen == _TABLE:
         _table()
     else:
-        kept.show(chosen, partial(_results, kept, chosen, folders[chosen]))
+        kept.show(chosen, partial(_results, session, kept, chosen, folders[chosen]))
 
 
 def _name(folder: StudyFolder) -> str:
@@ -43,28 +44,27 @@ def _new(session: Session, kept: Kept) -> None:
         own = [id for id, name in session.programmes.items() if f"{name}.json" in files]
         id = kept.library.add(study, files, [*session.address.values(), *own] if files else [])
         kept.start(id, kept.library.folders()[id])
-    st.caption(
-        "A study uses every core of this machine. For a very large one, `kepfair study` can use "
-        "a cluster, and you can open its table here."
-    )
+    st.caption("A study uses all of this computer's processors, and goes on if you leave the page.")
 
 
 def _table() -> None:
     if upload := st.file_uploader("The study's table.csv", type="csv"):
         show_answers(parse_table(upload.getvalue(), upload.name))
     else:
-        say("Choose table.csv from the folder that you gave to kepfair study --out.", "info")
+        say(
+            "Upload a study's “Table as CSV”, or the table.csv that the command kepfair study "
+            "writes. That command can also run a very large study on a cluster.",
+            "info",
+        )
 
 
-def _results(kept: Kept, id: str, folder: StudyFolder) -> None:
+def _results(session: Session, kept: Kept, id: str, folder: StudyFolder) -> None:
     job = kept.job(id)
     study = folder.study()
     pools = len(folder.pools(study))
-    # The baseline comes first, and its words after its aim are the caps and rules that all share.
-    shared = " ".join(policy_words(study.policies[0])[1:])
-    policies = f"{len(study.policies)} policies" if study.policies[1:] else "one policy"
-    say(f"It runs {policies} on {counted(pools, 'pool')}. {shared}", "small")
     if job and job.active:
+        policies = f"{len(study.policies)} policies" if study.policies[1:] else "one policy"
+        say(f"The study is running {policies} on {counted(pools, 'pool')}.")
         watch(job, partial(tally_bar, noun="results"))
         return
     if job and job.error:
@@ -78,3 +78,8 @@ def _results(kept: Kept, id: str, folder: StudyFolder) -> None:
             kept.start(id, folder)
     if rows:
         show_answers(rows)
+    with st.expander("The settings that all its policies share"):
+        settings = setting_words(study.policies[0])
+        del settings[next(iter(settings))]  # the first policy's own aim
+        table([{"Setting": subject, "What it says": text} for subject, text in settings.items()])
+    link(session, "Compare", "Next: compare policies on your own pool")
