@@ -186,8 +186,10 @@ def current_words(outcomes: Outcomes) -> str:
 def leader_words(outcomes: Outcomes) -> str:
     """Which option gains most, in all and for the most sensitised, and whether that is clear."""
     if len(outcomes.histories) == 1:
-        return "With only one history, the order of the options may be luck. Run more histories."
-    whose = ("in all", _HARD_TO_MATCH)
+        best = ranked(outcomes)[0]
+        subject = f"“{option_name(best)}” comes first. Compared with the current rule, it"
+        return _gain_words(outcomes, best, subject) + _luck_words(outcomes)
+    whose = ("overall", _HARD_TO_MATCH)
     found = (_leader(outcomes, *one) for one in zip(gain_measures(outcomes), whose, strict=True))
     return " ".join(filter(None, found))
 
@@ -271,7 +273,7 @@ def cautions(outcomes: Outcomes) -> Iterator[str]:
             reasons[policy, run.status].append(f"{history}: {run.message}")
     for (policy, status), found in reasons.items():
         what = "failed" if status == "failed" else "cannot be used"
-        out = "Those histories are left out for every policy." * (policy in outcomes.compared)
+        out = "A history like that is left out for every policy." * (policy in outcomes.compared)
         yield f"{option_name(policy)} {what} in {histories_words(len(found))}. {out} {found[0]}".replace(
             "  ", " "
         )

@@ -95,8 +95,8 @@ def answers(table: Sequence[Row]) -> list[Answer]:
         Answer(
             "Worst plan",
             "How bad is the worst plan that could be drawn?",
-            "This is the number of transplants in a lottery's smallest plan, as a share of those "
-            "in the plan with the most.",
+            "These are the transplants in a lottery's smallest plan, as a share of those in the "
+            "plan with the most.",
             [by_scheme(_WORST, _worst_share)],
             ("lottery", "plan"),
         ),

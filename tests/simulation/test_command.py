@@ -70,7 +70,7 @@ def test_several_policies_are_named_and_exported(printed, history, tmp_path):
     also = "--concept rawls --recommended --must-match P3 --name '=<b>x</b>'"
     flags = ["--max-chain", 2, "--also", also, "--report", report, "--excel", book, "--jobs", 1]
     text = printed("simulate", history, "--concept", "if", *flags)
-    assert "against the current rule: Most transplants" in text and "## =<b>x</b>" in text
+    assert "The current rule, “Most transplants" in text and "## =<b>x</b>" in text
     page = report.read_text("utf-8")
     assert "=&lt;b&gt;x" in page and "P3" not in page and page.count("at most 2 patients") == 3
     sheets = load_workbook(book)
@@ -122,8 +122,8 @@ def test_a_format_1_simulation_still_opens_and_goes_on(printed, tmp_path):
 
 def test_a_few_histories_are_called_a_first_look(printed, tmp_path):
     flags = ["--rounds", 1, "--pairs", 8, "--histories", 2, "--current", "uk-waiting", "--jobs", 1]
-    assert "only a first look" in printed("simulate", *flags, "--report", tmp_path / "r.html")
-    assert "only a first look" in (tmp_path / "r.html").read_text("utf-8")
+    assert "With so few histories" in printed("simulate", *flags, "--report", tmp_path / "r.html")
+    assert "With so few histories" in (tmp_path / "r.html").read_text("utf-8")
 
 
 def test_a_history_with_dates_is_not_run_past_its_last_round(printed, tmp_path):

@@ -138,7 +138,7 @@ def test_a_round_in_which_a_member_must_lose_is_run_and_reported():
     histories = [shared_history(seed) for seed in range(3)]
     outcomes = simulate(histories, {"It": replace(BEST, members="centre", **rules)})
     assert outcomes.difference("It", "transplants").mean == 0
-    assert "or a member had to lose" in next(cautions(outcomes))
+    assert "or a centre or country had to lose" in next(cautions(outcomes))
 
 
 def test_members_get_their_shares_of_the_same_people():
@@ -165,7 +165,7 @@ def test_the_command_tries_rules_under_todays_rule_and_exports_each_members_figu
     flags = ["--current", "uk-waiting", "--years", "0.5", "--histories", "2", "--pairs", "50"]
     flags += ["--capacity", "Large", "9", "--also", "--max-imbalance 0", "--out", out]
     assert main(["simulate", "--jobs", "1", *SIZES, *flags]) == 0
-    assert "## What each member gains from pooling" in capfd.readouterr().out
+    assert "## What each centre or country gains from pooling" in capfd.readouterr().out
     again = ["--out", out, "--json", "--excel", book, "--report", page, "--results-by", "Country"]
     assert main(["simulate", *again]) == 0
     found, outcomes = (

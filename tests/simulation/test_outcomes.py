@@ -116,7 +116,7 @@ def test_policies_are_compared_on_the_same_histories_and_failures_are_named():
     outcomes = Outcomes(policies, runs)
     assert (outcomes.compared, outcomes.histories) == (["a", "b"], ["1", "3"])
     assert list(cautions(outcomes)) == [
-        "b failed in one history. Those are left out for every policy. 2: No memory.",
+        "b failed in one history. A history like that is left out for every policy. 2: No memory.",
         "c cannot be used in 3 histories. 1: No PRA.",
     ]
     with pytest.raises(InputError, match="no results for 'c'"):

@@ -157,7 +157,7 @@ def test_rules_apply_to_those_present_and_a_round_without_them_is_counted():
     outcomes = simulate(history, {"Ours": policy})
     (run,) = outcomes.runs.values()
     assert [(len(r.transplants), r.rules_dropped) for r in run.rounds] == [(2, 0), (2, 1), (0, 0)]
-    assert "Ours: in 1 of 3 rounds its floors" in next(cautions(outcomes))
+    assert "Ours: in 1 of 3 rounds its minimums for groups" in next(cautions(outcomes))
     for wrong in (
         {"must_match": ["P9"]},
         {"floors": [Floor("centre", "X", 1)]},
