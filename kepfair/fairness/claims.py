@@ -17,18 +17,19 @@ def claim_weights(pool: Pool, column: str, matchable: Sequence[str]) -> dict[str
     cells = column_cells(pool, column)
     if holds_dates(pool, column):
         raise InputError(
-            f"The column {column} holds dates, and as claims they would put the newest patient "
+            f"The column {column} holds dates, and as weights they would put the newest patient "
             "first. Add a column with the time waited, such as months, and name that."
         )
     claims = {name: _number(cells.get(name, "")) for name in matchable}
     if unusable := [name for name, claim in claims.items() if not 0 < claim < math.inf]:
         raise InputError(
-            f"A claim is a number above 0, and {column} has none for {some(unusable, 'patient')}. "
-            "Fill it in. If it can be 0, as a wait can, add 1 for everybody."
+            f"To give patients weight by {column}, each needs a number above 0 in it. There is "
+            f"none for {some(unusable, 'patient')}. Fill it in. If it can be 0, as a wait can, add "
+            "1 for everybody."
         )
     if claims and max(claims.values()) > _WIDEST_RATIO * min(claims.values()):
         raise InputError(
-            f"The largest claim in {column} is over {_WIDEST_RATIO:,.0f} times the smallest, which "
+            f"The largest value in {column} is over {_WIDEST_RATIO:,.0f} times the smallest, which "
             "is too wide to compute with reliably. Raise the smallest ones."
         )
     total = math.fsum(claims.values())

@@ -61,7 +61,7 @@ class People:
 
     @cached_property
     def ages(self) -> Array:
-        ages = np.array([*map(_age, self.pool.donors), 0])
+        ages = np.array([*map(donor_age, self.pool.donors), 0])
         lacking = [
             donor.id
             for donor, age in zip(self.pool.donors, ages, strict=False)
@@ -69,8 +69,9 @@ class People:
         ]
         if lacking:
             raise InputError(
-                f"The criterion uk-score needs each donor's age in years, and there is none for "
-                f"{some(lacking, 'donor')}. Add the column donor_age, or use the criterion score."
+                f"The criterion “Highest UK score” (uk-score) needs each donor's age in years, and "
+                f"there is none for {some(lacking, 'donor')}. Add the column donor_age to the "
+                "pool, or use “Highest score” (score) instead."
             )
         return np.nan_to_num(ages)
 
@@ -166,7 +167,7 @@ class ExchangeTable:
         return table, origin
 
 
-def _age(donor: Donor) -> float:
+def donor_age(donor: Donor) -> float:
     cells = {name.casefold().replace("_", " "): cell for name, cell in donor.attributes.items()}
     try:
         age = float(cells.get("age") or cells.get("donor age", ""))

@@ -51,9 +51,9 @@ def literal_weights(pool: Pool, priority: Priority) -> dict[str, float]:
         return {name: weight for name, weight in weights.items() if weight}
     if pool.patients and all(patient.pra is None for patient in pool.patients):
         raise InputError(
-            "aristotle gives priority by PRA, and this pool has no PRA values. Add them (for "
-            "PrefLib, the .dat file beside the .wmd), give priority in another way, or choose "
-            "another concept."
+            "Priority goes by PRA, and this pool has no PRA values. Add them (for PrefLib, the "
+            ".dat file beside the .wmd), give priority in another way, or choose another meaning "
+            "of fair than “Help a priority group” (aristotle)."
         )
     threshold = (priority.pra or 0) - 1e-9
     return {p.id: 1.0 for p in pool.patients if p.pra is not None and p.pra >= threshold}
@@ -75,7 +75,7 @@ def floor_members(pool: Pool, floor: Floor) -> list[str]:
         values = ", ".join(sorted(set(cells.values()))[:12])
         raise InputError(
             f"No patient has {floor.attribute} {floor.value}. The pool has: {values}. "
-            "Correct the floor."
+            "Correct the minimum for that group (floor)."
         )
     return members
 

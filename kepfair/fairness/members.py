@@ -82,8 +82,8 @@ def membership(pool: Pool, column: str) -> Membership:
     ]
     if lacking:
         raise InputError(
-            f"The column {column} names no member for {' or for '.join(lacking)}. Fill it in, "
-            "since every patient and altruist must belong to one."
+            f"The column {column} names no centre or country for {' or for '.join(lacking)}. "
+            "Fill it in, since every patient and altruist must belong to one."
         )
     spellings: dict[str, str] = {}
     for people in (patients, altruists):

@@ -8,7 +8,7 @@ from kepfair.fairness.criteria import TRANSPLANTS, Criterion
 from kepfair.fairness.policy import Policy, recommended
 from kepfair.fairness.presets import OVER_TIME
 
-_TOLERANCE_PERCENT = 0.5
+_TOLERANCE_PERCENT = 2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,7 +16,7 @@ class StartingPoint:
     """A policy that we advise in one situation.
 
     Attributes:
-        situation: When to take it, as the start of a sentence.
+        situation: When to take it, as a heading.
         title: The name of its policy.
         reason: What it is, and what it did in the simulations.
         caveat: What speaks against it.
@@ -49,7 +49,7 @@ def _own_rule(policy: Policy) -> Policy | None:
     if (rule := policy.current) is None:
         return None
     *first, last = rule.criteria or [Criterion(TRANSPLANTS.name)]
-    # Half a percent of a count would let no further plan in.
+    # A count often ties as it is, and easing it would give up transplants or exchanges.
     if not (last.measure.is_count or last.tolerance):
         last = Criterion(last.name, _TOLERANCE_PERCENT, percent=True)
     caps = {"max_cycle": rule.max_cycle, "max_chain": rule.max_chain}
@@ -60,28 +60,28 @@ STARTING_POINTS = (
     StartingPoint(
         situation="If you match round after round",
         title=OVER_TIME.title,
-        reason="It allows for failures, and favours those who are least likely to be matched "
-        "later. It gave about 5% more transplants than the UK rule, above all to the most "
-        "sensitised.",
+        reason="The over-time lottery allows for failures, and favours those who are least likely "
+        "to be matched later. It gave about 5% more transplants than the UK rule, above all to the "
+        "most sensitised.",
         caveat="Patients with a PRA from 20% to 94% lost, and a small programme had no clear gain "
-        "in transplants. It sets its own caps and has no safeguards. If you have given no rates of "
-        "failure, it records published ones.",
+        "in transplants. It sets its own caps and switches the safeguards off. If you have given "
+        "no rates of failure, it records published ones.",
         policy=_over_time,
     ),
     StartingPoint(
         situation="If you must keep your own criteria",
         title="Your current rule, as a lottery",
-        reason="It draws among the plans that are best under your rule. If your last criterion is "
-        f"a score, plans within {_TOLERANCE_PERCENT:g}% of the best take part too.",
-        caveat="Such a tolerance spread the chances at no measurable cost with our own points, but "
-        "we have not tried it with yours. A strict rule may leave only one plan.",
+        reason="The lottery draws among the plans that are best under your current rule. If your "
+        f"last criterion is a score, plans within {_TOLERANCE_PERCENT}% of the best take part too.",
+        caveat="With our own points, a tolerance of 0.5% spread the chances at no measurable cost. "
+        "We have not simulated your rule, and a strict one may still leave only one plan.",
         policy=_own_rule,
     ),
     StartingPoint(
-        situation="If a chance for everybody matters most",
-        title=f"{DEFAULT.label}, with the recommended setting",
-        reason="It favours those with the lowest chances. It gave far more patients a real chance "
-        "than the UK rule.",
+        situation="If everybody should have a chance",
+        title=DEFAULT.label,
+        reason="The lottery favours those with the lowest chances, and has the recommended "
+        "safeguards. It gave far more patients a real chance than the UK rule.",
         caveat="It gave about 3% fewer transplants, though that may have been luck. A patient who "
         "is only in plans that give up more than 2 transplants gets no chance.",
         policy=lambda policy: recommended(_plain(policy)),

@@ -66,14 +66,13 @@ def policy_label(policy: Policy, *, with_concept: bool = True) -> str:
     parts = [policy_name(policy)] if with_concept else []
     if policy.weights != (1, 1) and (policy.scheme != "single" or not with_concept):
         parts.append(f"weights {ratio(policy.weights)}")
-    return " · ".join([*parts, caps_label(policy), *rule_labels(policy)])
+    return " · ".join([*parts, caps_label(policy, ", "), *rule_labels(policy)])
 
 
-def caps_label(owner: Policy | CurrentRule) -> str:
+def caps_label(owner: Policy | CurrentRule, joint: str = " and ") -> str:
     cycles = f"cycles of up to {owner.max_cycle}" if owner.max_cycle > 1 else "no cycles"
-    return f"{cycles}, " + (
-        f"chains of up to {owner.max_chain}" if owner.max_chain else "no chains"
-    )
+    chains = f"chains of up to {owner.max_chain}" if owner.max_chain else "no chains"
+    return cycles + joint + chains
 
 
 def rule_labels(policy: Policy) -> list[str]:

@@ -203,7 +203,7 @@ def _programme(policy: Policy) -> Iterator[_Sentence]:
     if policy.criteria:
         yield (
             "Criteria for the lottery",
-            f"Only the plans with {ranked_words(policy.criteria)} are allowed.",
+            f"Only the plans with {_ranked(policy.criteria)} are allowed.",
         )
     if policy.utility == "score" and any(c.measure is EXPECTED for c in policy.criteria):
         yield (
@@ -233,14 +233,14 @@ def _programme(policy: Policy) -> Iterator[_Sentence]:
         )
     if (rule := policy.current) is not None:
         points = ", scored by its own points" * bool(rule.points)
-        picks = ranked_words(rule.criteria) if rule.criteria else "the most transplants"
+        picks = _ranked(rule.criteria) if rule.criteria else "the most transplants"
         caps = caps_words(rule)
         yield CURRENT, f"The current rule takes one plan with {picks}{points}."
         yield CURRENT, f"Under it, {caps[0].lower()}{caps[1:]}"
         yield from ((CURRENT, s) for s in _modelled_on(rule, "The current rule"))
 
 
-def ranked_words(criteria: Sequence[Criterion]) -> str:
+def _ranked(criteria: Sequence[Criterion]) -> str:
     return "; then ".join(f"the {criterion_words(criterion)}" for criterion in criteria)
 
 

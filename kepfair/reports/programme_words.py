@@ -1,5 +1,8 @@
 """A programme's facts, each in one sentence. They hold users' names, so show them as text."""
 
+import math
+
+from kepfair.fairness.exchange_table import donor_age
 from kepfair.fairness.members import membership
 from kepfair.fairness.policy import BY_PRA, CurrentRule, Policy
 from kepfair.fairness.presets import RULES
@@ -14,6 +17,23 @@ def compared_words(rule: CurrentRule | None) -> str:
         return "Lotteries are compared with the plan with the most transplants."
     is_preset = any(preset.rule == rule for preset in RULES.values())
     return f"Lotteries are compared with your current rule{f', the {rule_name(rule)}' * is_preset}."
+
+
+def lacking_words(pool: Pool, rule: CurrentRule) -> str:
+    """What the rule's criteria need and the pool plainly lacks. A solve names any further gaps."""
+    measures = [criterion.measure for criterion in rule.criteria]
+    is_unscored = not rule.points and any(t.score is None for t in pool.compatibilities)
+    is_ageless = all(math.isnan(donor_age(donor)) for donor in pool.donors)
+    needs = {
+        "a score for every transplant": is_unscored and any(m.needs_scores for m in measures),
+        "a column donor_age": is_ageless and any(m.needs_ages for m in measures),
+    }
+    if not (lacking := [need for need, is_lacking in needs.items() if is_lacking]):
+        return ""
+    return (
+        f"This rule needs {' and '.join(lacking)}, which the pool lacks. No lottery can be found "
+        "until you add that to the pool's file, or change the rule."
+    )
 
 
 def failures_summary(policy: Policy, is_planned: bool) -> str:
@@ -38,7 +58,7 @@ def members_summary(pool: Pool, policy: Policy) -> str:
     names = first_few(membership(pool, policy.members).names)
     rules = "; ".join(member_labels(policy)[1:])
     agreed = f"Agreed: {rules}." if rules else "They have no guarantees."
-    return f"The pool is shared by {names}. {agreed}"
+    return f"These share the pool: {names}. {agreed}"
 
 
 def _percent(share: float) -> str:

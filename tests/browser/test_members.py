@@ -37,15 +37,16 @@ def test_no_member_loses_and_balances_carry_over(app):
     app.go("Scheme")
     app.click("Find the lottery")
     app.see("A member loses by pooling.")
-    app.expand("Rules between members")
-    app.choose("No member loses", "In every plan")
+    app.go("Programme")
+    app.choose("Each gets at least what it would alone", "In every plan")
+    app.go("Scheme")
     app.headline()
     app.tab("Members")
     app.see("In every draw, every member gets at least what it could have alone.")
     alone = {name: int(k) for name, k in column(app.rows("Alone"), "Member", "Alone").items()}
     assert alone == {"Eastland": 6, "Northland": 6, "Westland": 0}
     app.click("Work out what each rule costs")
-    app.see("and shuts out")
+    app.see("and takes away the chance of")
 
     app.go("Draw")
     app.confirm()
@@ -98,8 +99,7 @@ def test_no_member_loses_and_balances_carry_over(app):
         == balances
     )
 
-    app.go("Scheme")
-    app.expand("Rules between members")
-    expect(app.field("No member loses")).to_have_value("In every plan")
+    app.go("Programme")
+    expect(app.field("Each gets at least what it would alone")).to_have_value("In every plan")
     owed = ", ".join(f"{name} {balance:+d}" for name, balance in balances.items() if balance)
     app.see(f"Balances from earlier rounds: {owed.replace('-', '−')}.")

@@ -20,29 +20,36 @@ UK = PRESETS["uk"].rule
 def test_from_the_uk_rule_to_a_verified_draw_with_failures(app):
     pool = sample_pool("sparse")
     app.sample("A highly sensitised pool")
-    app.go("Scheme")
-    app.never("What is your rule today?")
-    app.expand("Your programme")
-    app.choose("What is your rule today?", "UK rule")
+    app.go("Programme")
+    app.choose("What is your current rule?", "UK rule")
     app.see("It is not that programme's own software.")
+    app.see("The lottery has taken this rule's caps.")
 
-    app.tab("Room for a lottery")
-    app.click("Find the room")
-    app.see("There is no room for a lottery")
+    app.go("Scheme")
+    app.never("What is your current rule?")
+    app.expand("Room for a lottery")
+    app.click("Check whether a lottery would help")
+    app.see("a lottery would change nothing")
     stages = kepfair.room(pool, preset("uk")).stages
-    assert [int(row["Possible"]) for row in app.rows("After")] == [len(s.possible) for s in stages]
+    assert [int(row["Sometimes matched"]) for row in app.rows("After")] == [
+        len(s.possible) for s in stages
+    ]
     criteria = [stage for stage in stages if stage.possible][-1].criteria
     app.click("Use this as the policy")
     assert "This policy keeps the current rule's" in app.headline()
 
-    app.tab("Failures")
+    app.go("Programme")
     app.choose("Crossmatches fail", "More often at a higher PRA")
     app.fill("Band 4: failures (%)", 45)
-    app.tick("falls back on its own people")
-    app.tab("Waiting")
-    app.choose("Column of claims", "waiting_months")
+    app.tick("what is left of it may go ahead")
+    app.go("Scheme")
+    app.expand("Waiting and compatible pairs")
+    app.choose("Give more weight to patients by", "waiting_months")
     policy = Policy(
         max_chain=2,
+        max_loss=2,
+        maximal=True,
+        even_ties=True,
         criteria=criteria,
         failure="pra",
         failure_bands=[(0, 0.05), (25, 0.2), (50, 0.35), (75, 0.45)],
@@ -52,7 +59,7 @@ def test_from_the_uk_rule_to_a_verified_draw_with_failures(app):
     )
     solution = kepfair.solve(pool, policy)
     app.refresh()
-    expect(app.metric("Expected transplants")).to_have_text(f"{solution.transplants:.2f}")
+    expect(app.metric("Transplants on average")).to_have_text(f"{solution.transplants:.2f}")
     app.see(f"of {solution.planned_transplants:.2f} planned")
 
     app.go("Draw")
@@ -97,11 +104,10 @@ def type_in_cell(app, across, row, text):
 
 def test_points_are_uploaded_edited_and_downloaded(app, server):
     app.open("Scheme", saved_rivals(server.data, policy=Policy("utilitarian", criteria=["score"])))
-    expect(app.metric("Expected transplants")).to_have_text("3.00")
-    app.expand("Your programme")
-    app.tab("Points")
+    expect(app.metric("Transplants on average")).to_have_text("3.00")
+    app.expand("Points for the lottery")
     app.tick("Score transplants by a points table")
-    expect(app.metric("Expected transplants")).to_have_text("4.00")
+    expect(app.metric("Transplants on average")).to_have_text("4.00")
 
     file = app.folder / "faulty.csv"
     file.write_text(f"label,points,when\n{SCRIPT},lots,\n")
@@ -110,7 +116,7 @@ def test_points_are_uploaded_edited_and_downloaded(app, server):
     file = app.folder / "ours.csv"
     file.write_text(f"label,points,when\n{SCRIPT},1,\n{IMAGE},10,patient pra at least 80\n")
     app.upload("Replace it with a points file", file)
-    expect(app.metric("Expected transplants")).to_have_text("3.00")
+    expect(app.metric("Transplants on average")).to_have_text("3.00")
     app.choose("Show the points from donor", f"{HUB} d")
     app.choose("To patient", FORMULA)
     points = {row["Line"]: row["Points"] for row in app.rows("Looked at")}
@@ -121,7 +127,7 @@ def test_points_are_uploaded_edited_and_downloaded(app, server):
     type_in_cell(app, 0.8, 2, "whenever")
     app.see("Your last change is not in use.")
     type_in_cell(app, 0.8, 2, "patient pra at most 20")
-    expect(app.metric("Expected transplants")).to_have_text("4.00")
+    expect(app.metric("Transplants on average")).to_have_text("4.00")
     type_in_cell(app, 0.33, 2, "2.5")
     app.choose("Show the points from donor", f"{HUB} d")
     line = app.page.locator(".kep-table").get_by_text(SCRIPT)
@@ -131,8 +137,7 @@ def test_points_are_uploaded_edited_and_downloaded(app, server):
     expect(line).to_have_count(0)
     app.settle()
     app.refresh()
-    app.expand("Your programme")
-    app.tab("Points")
+    app.expand("Points for the lottery")
     rows = points_rows(read_points(app.download("Points as Excel")))
     assert [tuple(row.values()) for row in rows] == [(IMAGE, 2.5, "", "patient pra at most 20%")]
     assert app.main.locator("b, img").count() == 0

@@ -10,7 +10,7 @@ from tests.dashboard.rivals import saved_rivals
 def test_a_confirmed_seal_is_what_the_command_writes(app, server):
     app.open("Scheme", saved_rivals(server.data))
     app.expand("Method and time limit")
-    app.choose("Method", "The paper's")
+    app.choose("Method", "Step by step (as published)")
     app.see("Found by the paper's method")
     app.tab("Solver")
     assert {row["Step"] for row in app.rows("Step")} == {"Master", "Pricing"}

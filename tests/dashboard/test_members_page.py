@@ -21,15 +21,17 @@ from tests.dashboard.pages import put, text_of, widget
 from tests.dashboard.rivals import SCRIPT
 from tests.programme.test_ledger import HOMES, chain_pool
 
+COLUMN = "Which column names the centres or countries?"
+
 
 @pytest.fixture
 def opened(run_page, tmp_path):
-    def on_scheme(pool):
+    def on_rules(pool):
         workspace = Store(tmp_path).create("", "Ours")
         programme = workspace.add_programme("Shared", LoadedPool(pool, (), ""), Policy())
-        return run_page("pages/2_Scheme.py", f"?workspace={workspace.id}"), programme
+        return run_page("pages/9_Programme.py", f"?workspace={workspace.id}"), programme
 
-    return on_scheme
+    return on_rules
 
 
 def labels(page):
@@ -38,28 +40,30 @@ def labels(page):
 
 def test_a_pool_without_such_a_column_shows_none_of_it(opened):
     page, _ = opened(sample_pool("seven-vertex"))
-    assert not labels(page) & {"The members' column", "No member loses"}
+    assert not labels(page) & {COLUMN, "Each gets at least what it would alone"}
+    assert "add a column such as “centre”" in text_of(page)
 
 
 def test_the_column_and_its_rules_are_saved_and_go_together(opened):
     page, programme = opened(chain_pool())
-    assert "No member loses" not in labels(page)
-    put(page, "The members' column", "country")
-    put(page, "Largest imbalance", "0")
+    assert "Each gets at least what it would alone" not in labels(page)
+    put(page, COLUMN, "country")
+    put(page, "Largest difference between kidneys given and received", "0")
     put(page, "No transplants between", [("East", "West")])
     programme.refresh()
     assert programme.policy == Policy(members="country", max_imbalance=0, barred=[("East", "West")])
-    put(page, "The members' column", "")
+    assert "Agreed: imbalance at most 0; East and West barred." in text_of(page)
+    put(page, COLUMN, "")
     programme.refresh()
     assert programme.policy == Policy()
 
 
 def test_a_blank_member_is_named_and_the_column_is_not_taken(opened):
     page, programme = opened(chain_pool(altruist=""))
-    put(page, "The members' column", "country")
+    put(page, COLUMN, "country")
     programme.refresh()
-    assert "no member for altruist A" in text_of(page)
-    assert programme.policy.members is None and widget(page, "The members' column").value == ""
+    assert "no centre or country for altruist A" in text_of(page)
+    assert programme.policy.members is None and widget(page, COLUMN).value == ""
 
 
 def test_the_graphs_tell_members_by_words_too_and_keep_their_names_as_text():
@@ -94,7 +98,7 @@ def test_a_what_ifs_altruists_have_a_member():
 
 def test_opening_balances_are_set_on_the_page_and_stay_when_their_fields_are_shut(opened):
     page, programme = opened(chain_pool())
-    put(page, "The members' column", "country")
+    put(page, COLUMN, "country")
     put(page, "Set the balances by hand", True)
     put(page, "Balance of East", 2)
     assert "The balances add up to +2" in text_of(page)

@@ -41,7 +41,7 @@ def test_each_change_of_solver_solves_again(page, asked):
         ("Method", "paper", "Found by the paper's method in"),
         ("Method", "fast", "Found by the fast method in"),
         ("Method", "paper", "Found by the paper's method in"),
-        ("Master solver", "open", "Found by the paper's method with an open-source master in"),
+        ("Solver", "open", "Found by the paper's method with an open-source master in"),
     ]:
         put(page, label, value)
         assert words in text_of(page)
@@ -58,8 +58,8 @@ def test_each_change_of_solver_solves_again(page, asked):
 
 def test_the_choice_is_saved_and_holds_for_a_comparison(run_page, tmp_path, asked):
     query = saved_rivals(tmp_path)
-    put(run_page("pages/2_Scheme.py", query), "Master solver", "open")
-    assert widget(run_page("pages/2_Scheme.py", query), "Master solver").value == "open"
+    put(run_page("pages/2_Scheme.py", query), "Solver", "open")
+    assert widget(run_page("pages/2_Scheme.py", query), "Solver").value == "open"
     page = run_page("pages/3_Compare.py", query)
     put(page, "Compare all policies")
     assert asked == [("fast", "open", None)] * (14 + len(PRESETS))
@@ -69,7 +69,7 @@ def test_the_choice_is_saved_and_holds_for_a_comparison(run_page, tmp_path, aske
 def test_mosek_without_a_licence_is_refused(page):
     if "no licence" not in mosek_status():
         pytest.skip("MOSEK is licensed here, or not installed")
-    put(page, "Master solver", "mosek")
+    put(page, "Solver", "mosek")
     assert "These settings cannot be used: MOSEK" in text_of(page)
     assert "master solver to Open source" in text_of(page) and "--master" not in text_of(page)
     assert not page.metric and "Try again" in buttons(page)

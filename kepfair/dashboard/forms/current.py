@@ -3,7 +3,7 @@
 import streamlit as st
 
 from kepfair.dashboard.components.points import points_on_pool
-from kepfair.dashboard.components.text import say
+from kepfair.dashboard.components.text import say, table
 from kepfair.dashboard.components.widgets import pick_one
 from kepfair.dashboard.forms.caps import caps_form
 from kepfair.dashboard.forms.criteria import criteria_form
@@ -11,7 +11,8 @@ from kepfair.dashboard.forms.points import points_form
 from kepfair.fairness.policy import CurrentRule
 from kepfair.fairness.presets import RULES, Preset
 from kepfair.pool.model import Pool
-from kepfair.reports.policy_words import caps_words, ranked_words
+from kepfair.reports.glossary import define
+from kepfair.reports.policy_words import caps_words
 
 _NONE, _OWN = "none", "own"
 _CHOICES = {
@@ -29,7 +30,8 @@ def current_form(key: str, pool: Pool | None, start: CurrentRule | None) -> Curr
     used = next((n for n, p in RULES.items() if p.rule == start), _OWN) if start else _NONE
     if f"{key}.choice" not in st.session_state:
         st.session_state.pop(f"{key}.last", None)
-    choice = pick_one("What is your current rule?", _CHOICES, used, f"{key}.choice", width=380)
+    label, hint = "What is your current rule?", define("current rule", "baseline")
+    choice = pick_one(label, _CHOICES, used, f"{key}.choice", help=hint, width=380)
     if choice == _OWN:
         # Coming from a preset, the user's own rule starts as a copy of it.
         copied = st.session_state.pop(f"{key}.last", None)
@@ -41,8 +43,12 @@ def current_form(key: str, pool: Pool | None, start: CurrentRule | None) -> Curr
 
 def _preset(key: str, pool: Pool | None, preset: Preset) -> CurrentRule:
     rule = preset.rule
-    say(f"It takes the plan with {ranked_words(rule.criteria)}. {caps_words(rule)}")
-    say(f"{preset.words} To change it, choose “{_CHOICES[_OWN]}”, which starts from it.", "small")
+    rows = [
+        {"Its criteria, in order": f"{k}. {c.measure.label}", "What is counted": c.measure.meaning}
+        for k, c in enumerate(rule.criteria, 1)
+    ]
+    table(rows, terms=["criterion", "back-arc", "score", "cycle", "chain"])
+    say(f"{caps_words(rule)} {preset.words} To change it, choose “{_CHOICES[_OWN]}”.", "small")
     if rule.points and pool is not None:
         points_on_pool(key, pool, rule.points)
     return rule

@@ -40,7 +40,8 @@ def lottery_criteria(key: str, start: Policy, presets: Mapping[str, Preset]) -> 
             st.button(label, button, known.words, on_click=action(_fill), args=[key, name])
     st.caption(
         "Each button also replaces the lottery's points, how transplants are counted, and any "
-        "other setting that it has, such as caps. None is that programme's own software."
+        "other setting that it has, such as caps. A national rule here is a model, and not "
+        "that programme's own software."
     )
     return criteria
 

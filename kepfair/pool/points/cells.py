@@ -27,7 +27,7 @@ SHOWN = 5
 _WAITING = Column("patient", ROUNDS_IN_POOL)
 _ADD_WAITING = (
     f"Add a column headed {ROUNDS_IN_POOL} to the pool, with 1 for a patient in their first round, "
-    "2 in their second, and so on. Starting the next round on the Draw page counts it up. "
+    "2 in their second, and so on. kepfair adds 1 whenever you start the next round. "
     "If a column has the months waited, `kepfair convert IN OUT --wait-column COLUMN` adds it "
     "for you."
 )

@@ -17,18 +17,22 @@ from kepfair.errors import InputError
 from kepfair.fairness.policy import Policy
 from kepfair.pool.model import Pool
 from kepfair.programme.policies import on_record, plan_for_failures, with_current_rule
-from kepfair.reports.glossary import define
 from kepfair.reports.labels import caps_label
-from kepfair.reports.programme_words import compared_words, failures_summary, members_summary
+from kepfair.reports.programme_words import (
+    compared_words,
+    failures_summary,
+    lacking_words,
+    members_summary,
+)
 
 _CAPS_BEFORE = "caps before the current rule"
 
 
 def programme_view(session: Session) -> None:
     """The summaries are filled in last, so that they tell what was saved."""
-    rule_line, rule = _section("Current rule", define("current rule"))
-    failures_line, failures = _section("Failed transplants", define("pra"))
-    members_line, members = _section("Centres or countries", define("member"))
+    rule_line, rule = _section("Current rule")
+    failures_line, failures = _section("Failed transplants")
+    members_line, members = _section("Centres or countries")
 
     def form(key: str, pool: Pool, policy: Policy) -> Policy:
         with rule:
@@ -44,6 +48,8 @@ def programme_view(session: Session) -> None:
     with rule_line:
         say(compared_words(saved.current), "lead")
     with rule:
+        if saved.current and (lacking := lacking_words(session.pool, saved.current)):
+            say(lacking, "warning")
         _caps_note(session, before)
     with failures_line:
         say(failures_summary(saved, session.programme.state.plans_for_failures), "lead")
@@ -56,10 +62,10 @@ def programme_view(session: Session) -> None:
             say(str(error), "error")
 
 
-def _section(title: str, meaning: str) -> tuple[DeltaGenerator, DeltaGenerator]:
+def _section(title: str) -> tuple[DeltaGenerator, DeltaGenerator]:
     with st.container(border=True):
         with st.container(gap=None):
-            st.header(title, anchor=False, help=meaning)
+            st.header(title, anchor=False)
             summary = st.container()
         return summary, st.container()
 
@@ -86,8 +92,8 @@ def _caps_note(session: Session, before: Policy) -> None:
     then, former = session.memory.get(_CAPS_BEFORE, (None, ""))
     if caps_of(rule) != caps_of(policy):
         say(
-            f"The lottery has other caps than this rule: {caps_label(policy)}. Part of any "
-            "difference may come from that. You can change them on the Fair lottery page.",
+            f"Unlike this rule, the lottery allows {caps_label(policy)}. Part of any difference "
+            "may come from these caps. You can change them on the Fair lottery page.",
             "info",
         )
     elif then == now:

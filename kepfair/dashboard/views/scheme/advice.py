@@ -5,7 +5,7 @@ import streamlit as st
 from kepfair.dashboard.components.actions import action
 from kepfair.dashboard.components.adopting import adopt
 from kepfair.dashboard.components.navigation import link, manual_link
-from kepfair.dashboard.components.text import say
+from kepfair.dashboard.components.text import meanings, say
 from kepfair.dashboard.session import Session
 from kepfair.fairness.starting_points import STARTING_POINTS, StartingPoint
 
@@ -19,7 +19,8 @@ def advice_view(session: Session) -> None:
     for column, point in zip(columns, STARTING_POINTS, strict=True):
         with column:
             _starting_point(session, point)
-    manual_link(session, "evidence", "What the simulations found, and their limits")
+    manual_link(session, "evidence", "What the simulations found")
+    meanings("pra", "cap", "recommended", "criterion", "tolerance")
 
 
 def _starting_point(session: Session, point: StartingPoint) -> None:
@@ -32,7 +33,7 @@ def _starting_point(session: Session, point: StartingPoint) -> None:
     elif policy == session.policy:
         say(point.title, "good", "In use:")
     else:
-        st.button(f"Use: {point.title}", on_click=action(_use), args=[session, point])
+        st.button(f"Use: {point.title}", on_click=action(_use), args=[session, point], wrap=True)
 
 
 def _use(session: Session, point: StartingPoint) -> None:

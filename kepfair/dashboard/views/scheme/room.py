@@ -19,7 +19,7 @@ from kepfair.reports.policy_words import criterion_words
 from kepfair.reports.room_words import room_rows, room_words
 
 _TODAY, _OWN = "The current rule", "The lottery's criteria"
-_NUMBERS = ("Best value", "Always matched", "Sometimes matched", "Never matched")
+_NUMBERS = ("Always matched", "Sometimes matched", "Never matched", "Best value")
 
 
 def room_view(session: Session) -> None:
@@ -77,15 +77,21 @@ def _progress(job: Job) -> None:
 
 def _tables(room: Room) -> None:
     say(" ".join(room_words(room)), "good" if room.stages[-1].possible else "warning")
-    table(room_rows(room.stages), _NUMBERS, terms=["criterion", "tolerance", "back-arc"])
+    table(_rows(room.stages, "After"), _NUMBERS, terms=["criterion", "tolerance", "back-arc"])
     if room.eased:
         say(
             "Each row gives one criterion a tolerance, and drops the criteria after it.",
             "small",
             "If plans that come close were allowed too.",
         )
-        rows = room_rows(room.eased)
-        table([{"With": row.pop("After"), **row} for row in rows], _NUMBERS)
+        table(_rows(room.eased, "With"), _NUMBERS)
+
+
+def _rows(stages: tuple[Stage, ...], heading: str) -> list[dict[str, object]]:
+    return [
+        {heading: row["After"], **{name: row[name] for name in _NUMBERS}}
+        for row in room_rows(stages)
+    ]
 
 
 def _offer_stages(session: Session, rules: Policy, room: Room) -> None:
