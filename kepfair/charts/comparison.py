@@ -31,7 +31,7 @@ from kepfair.reports.policy_words import plain_name
 Lotteries = Mapping[str, Solution]
 _LEGEND_BELOW = {"yref": "container", "y": 0, "yanchor": "bottom"}
 # Points that are closer than these shares of the two axes have one label between them.
-_CROWDED = 0.12, 0.08
+_CROWDED = 0.06, 0.05
 
 
 def trade_off_chart(
@@ -64,7 +64,8 @@ def trade_off_chart(
         )
     across, up = (_padded(values) for values in zip(*places.values(), strict=True))
     for (x, y), numbers in _crowds(list(places.values()), across, up).items():
-        chart.add_annotation(x=x, y=y, text=", ".join(numbers), showarrow=False, yshift=18)
+        side = {"yshift": 17} if numbers[1:] else {"xshift": 14}
+        chart.add_annotation(x=x, y=y, text=", ".join(numbers), showarrow=False, **side)
     chart.update_xaxes(range=across).update_yaxes(range=up)
     if aim.merit == "chances":
         chart.update_yaxes(dtick=math.ceil((up[1] - up[0]) / 6))
@@ -132,6 +133,7 @@ def scores_chart(comparison: Comparison, concept: str) -> go.Figure:
                 hovertemplate=f"%{{x:.2f}}, {axis.text(score)}",
             )
     chart.update_yaxes(tickformat=".3~p" if axis.scale else None)
+    chart.update_yaxes(rangemode="nonnegative" if axis.scale else None)
     return chart.update_layout(legend=_LEGEND_BELOW, showlegend=True)
 
 

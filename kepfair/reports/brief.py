@@ -38,12 +38,15 @@ MOST_OPTIONS = 7
 MOST_COLUMNS = 4
 LONGEST_QUESTION = 160
 _LINES_ON_A_PAGE = 44
+# With fewer characters of reasons than this, the first page has room for a line for each term.
+_SHORT_TEXT = 1000
 _TERMS = (
     "plan",
     "cycle",
     "chain",
     "altruist",
     "cap",
+    "lottery",
     "chance",
     "matchable",
     "pra",
@@ -115,7 +118,7 @@ def brief_bytes(brief: Brief, over_time: OverTime | None = None) -> bytes:
         for k, (label, option) in enumerate(brief.options.items(), 1)
     ]
     what_ifs = [line for line, k in zip(lines, brief.options, strict=True) if k in comparison.twins]
-    settings = _settings(brief.shared)
+    settings, counting = _settings(brief.shared), counting_words(comparison)
     sharing = [line for line in lines if not line.option.has_own_settings]
     return rendered(
         "brief.html",
@@ -128,8 +131,9 @@ def brief_bytes(brief: Brief, over_time: OverTime | None = None) -> bytes:
         sharing=_named(sharing) if sharing else "",
         settings=settings,
         is_crowded=_is_crowded(len(lines), len(settings), over_time),
+        has_room=len("".join([brief.chosen.words, *brief.reasons, counting])) < _SHORT_TEXT,
         terms=[TERMS[key] for key in _terms(brief, over_time)],
-        counting=counting_words(comparison),
+        counting=counting,
         over_time=over_time,
         annex=list(_annex(brief)),
         limits=list(_limits(brief, lines, over_time)),
@@ -208,7 +212,8 @@ def _settings(shared: Policy) -> dict[str, str]:
 
 
 def _named(lines: Sequence[_Line]) -> str:
-    return f"option{'s' * (len(lines) > 1)} {', '.join(line.number for line in lines)}"
+    *rest, last = (line.number for line in lines)
+    return f"options {', '.join(rest)} and {last}" if rest else f"option {last}"
 
 
 def _limits(brief: Brief, lines: Sequence[_Line], over_time: OverTime | None) -> Iterator[str]:

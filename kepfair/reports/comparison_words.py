@@ -50,6 +50,12 @@ class Figure:
         change = (self.value(outcome) or 0.0) - (self.value(comparator) or 0.0)
         return change if abs(change) > SAME else 0.0
 
+    def direction(self, outcome: Outcome, comparator: Outcome) -> str:
+        """The `change_text` for a reader who has the comparator's chance in sight."""
+        if self.digits is None and (change := self.change(outcome, comparator)):
+            return "higher" if change > 0 else "lower"
+        return self.change_text(outcome, comparator)
+
     def change_text(self, outcome: Outcome, comparator: Outcome) -> str:
         """Such as "2 fewer" or "up from 10%", and nothing where there is no change."""
         if not (change := self.change(outcome, comparator)):

@@ -101,7 +101,7 @@ def _trade(comparison: Comparison, aim: Aim, label: str) -> str:
     elif more < -SAME:
         cost = f"costs {_short(-more)} of the {total} transplants on average"
     gains = {
-        "chances": f"gives a chance to {new} of the patients{instead}, and ",
+        "chances": f"gives a chance to {new} patient{'s' * (new != '1')}{instead}, and ",
         "sensitised": f"gives patients with {SENSITISED} {new} transplants{instead}, and ",
     }
     return gains.get(aim.merit, "") + cost

@@ -88,10 +88,10 @@ def test_it_prints_on_two_pages(chromium, make):
 def test_from_a_sample_to_a_brief_on_monthly_rounds_and_more_altruists(app, server, monkeypatch):
     question = "Monthly or quarterly, and five more altruists?"
     app.sample("Fairness at a price")
+    app.go("Programme")
+    app.choose("What is your current rule?", "UK rule")
     app.go("Scheme")
-    app.expand("Your programme")
-    app.choose("What is your rule today?", "UK rule")
-    expect(app.field("Chain cap")).to_have_value("2")
+    expect(app.field("Longest chain")).to_have_value("2")
     app.click("Find the lottery")
     assert "from the caps (which are the same)" in app.headline()
 

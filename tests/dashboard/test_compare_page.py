@@ -25,6 +25,7 @@ from tests.dashboard.rivals import (
     IMAGE,
     LINK,
     RIVALS,
+    query_of,
     save_solved,
     saved_rivals,
     with_scenario,
@@ -51,6 +52,11 @@ def open_tab(page, label):
     return finish(page)
 
 
+def state_aim(page, aim):
+    next(radio for radio in page.radio if radio.label == "Your aim").set_value(aim)
+    finish(page)
+
+
 def kept(folder):
     return programme_in(folder).policy
 
@@ -64,7 +70,7 @@ def test_it_opens_on_the_policy_in_use_against_the_current_rule(run_page, tmp_pa
     text = text_of(page)
     assert "Chances rise for 2 patients and fall for 1." in text
     assert "Transplants on average: 3.75 ✓\xa00.75 more, which is better." in text
-    assert "(2 patients): 12.5% ✗\xa0down from 50%, which is worse." in text
+    assert "(2 patients): 12.5% ✗\xa0lower, which is worse." in text
     assert "(of 7): 2 ✓\xa02 fewer, which is better." in text
     assert "Use this policy *Current rule*" in buttons(page)
     assert "+0.75 transplants: +1.00 from other caps, −0.25 from the lottery." in text
@@ -80,17 +86,19 @@ def test_it_answers_for_the_stated_aim_only_once_the_policies_are_compared(run_p
     text = text_of(page)
     assert "No policy here does better than the plan with the most transplants if" in text
     assert "If you can accept a higher cost, look at “" in text
-    put(page, "Your aim", "chances at a cost")
+    state_aim(page, "chances at a cost")
     found = re.search(
-        "losing at most one transplant, look at “(.*?)”: it gives a chance to 5 of the patients "
+        "losing at most one transplant, look at “(.*?)”: it gives a chance to 5 patients "
         r"instead of 4, and costs ([\d.]+) of the 4 transplants on average",
         text_of(page),
     )
     board = board_of(page)
     most = max(float(row[0]) for row in board.values() if row[3] == "2")
     assert float(board[found[1]][0]) == most == pytest.approx(4 - float(found[2]))
-    assert widget(open_tab(page, "Brief for a board"), "The board's aim").value == "chances at a cost"
-    put(page, "Your aim", "transplants")
+    assert (
+        widget(open_tab(page, "Brief for a board"), "The board's aim").value == "chances at a cost"
+    )
+    state_aim(page, "transplants")
     assert "is to get the most transplants." in text_of(page) and "look at “" not in text_of(page)
 
 
@@ -154,6 +162,20 @@ def test_a_what_if_is_set_against_its_own_policy(run_page, tmp_path):
     assert widget(page, "Changing from").value == "Utilitarian"
 
 
+def test_it_says_why_no_policy_raises_the_lowest_chance(run_page, tmp_path):
+    page = run_page(COMPARE, saved_rivals(tmp_path, policy=Policy("rawls", max_loss=0)))
+    assert "allow no plan that matches 1 of the matchable patients" in text_of(page)
+
+
+def test_the_other_tabs_show_the_rows_of_the_table(run_page, tmp_path):
+    page = run_page(COMPARE, saved_rivals(tmp_path))
+    put(page, ALL)
+    assert "weighted sum" not in text_of(open_tab(page, "By group"))
+    put(open_tab(page, "Outcomes"), "Show other ways to weigh fairness against transplants")
+    for _ in range(2):
+        assert "Help the worst off: weighted sum" in text_of(open_tab(page, "By group"))
+
+
 def test_every_tab_opens_where_nobody_can_be_matched(run_page, tmp_path):
     page = run_page(COMPARE, saved_rivals(tmp_path, policy=Policy(max_cycle=0, max_chain=0)))
     assert board_of(page)[BASELINE] == ["0.00", "0", "–", "7", "0%", "0%"]
@@ -185,9 +207,10 @@ def test_a_preset_never_stands_in_for_the_comparator(run_page, tmp_path, presets
     for policy in (Policy("utilitarian", max_cycle=2), Policy("rawls", "single", failure=0.5)):
         save_solved(programme, RIVALS, policy)
     save_solved(programme, RIVALS, Policy("rawls", "single", failure=0.5, current=PAIRWISE))
-    put(page, "Loss limit K", 1)
+    put(page, "Transplants a plan may give up (loss limit)", 1)
     assert list(board_of(page)) == ["Current rule", "Wary"]
-    put(page, "What is your rule today?", "none")
+    put(run_page("pages/9_Programme.py", query_of(programme)), "What is your current rule?", "none")
+    finish(page)
     assert board_of(page) == {} and ALL in buttons(page)
 
 

@@ -44,7 +44,12 @@ def test_more_altruists_give_a_mean_and_an_interval(run_page, tmp_path):
     row = board_of(page)["What if: appeal"]
     assert (row[0], row[3]) == (f"{fmean(sizes):.2f}", f"{10 - fmean(sizes):.1f}")
     assert f"95% interval of {gain - margin:+.2f} to {gain + margin:+.2f}" in text_of(page)
-    for tab in ("Who gains and loses", "One patient", "Measures for researchers", "Brief for a board"):
+    for tab in (
+        "Who gains and loses",
+        "One patient",
+        "Measures for researchers",
+        "Brief for a board",
+    ):
         page.session_state["compare tabs"] = tab
         finish(page)
     brief = " ".join(plain(page.get("iframe")[0].proto.srcdoc).split())
@@ -90,7 +95,12 @@ def test_a_what_if_takes_compatible_pairs_in_and_both_sides_are_counted_alike(ru
     assert before < solve(pool, today).transplants
     shown = [row[0] for row in board_of(page).values() if row]
     assert shown[-2:] == [f"{before:.2f}", f"{after.transplants:.2f}"]
-    for tab in ("Who gains and loses", "One patient", "Measures for researchers", "Brief for a board"):
+    for tab in (
+        "Who gains and loses",
+        "One patient",
+        "Measures for researchers",
+        "Brief for a board",
+    ):
         page.session_state["compare tabs"] = tab
         finish(page)
     brief = " ".join(plain(page.get("iframe")[0].proto.srcdoc).split())
@@ -99,9 +109,9 @@ def test_a_what_if_takes_compatible_pairs_in_and_both_sides_are_counted_alike(ru
 
 def test_the_published_failure_rates_are_offered_and_named(run_page, tmp_path):
     policy = Policy("utilitarian", failure="pra")
-    page = run_page(COMPARE, saved_rivals(tmp_path, policy=policy))
+    page = run_page("pages/9_Programme.py", saved_rivals(tmp_path, policy=policy))
     put(page, "Use the living-donor rates")
     assert programme_in(tmp_path).policy == replace(policy, failure_bands=LIVING_DONOR_BANDS)
     assert any("These are its living-donor rates." in caption.value for caption in page.caption)
-    put(page, "Use the baseline rates")
+    put(page, "Use the standard rates")
     assert programme_in(tmp_path).policy == policy

@@ -38,7 +38,7 @@ def answer_view(session: Session, options: Mapping[str, Option], comparison: Com
             say("All figures count only the transplants that go ahead, after failures.", "small")
         if any(comparison.lotteries[label].status != "optimal" for label in names):
             say("Some lotteries are not proven best, so this advice may change.", "warning")
-        pick_aim(session, aim, "Your aim")
+        pick_aim(session, aim, "Your aim", st.radio)
     with right, st.container(gap=None):
         chart(trade_off_chart(comparison, AIMS[aim], names, best), "trade-off")
-        say("Higher and further right is better. The numbers are the table's rows.", "small")
+        say("Higher and further right is better. The numbers are the rows under Outcomes.", "small")

@@ -1,6 +1,6 @@
 """The table of policies, each against the current rule and with a button to adopt it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import streamlit as st
@@ -17,7 +17,7 @@ from kepfair.dashboard.views.compare.rows import headings, refused_row, row, wai
 from kepfair.dashboard.views.compare.scenario_editor import BUTTON_WIDTH, naming, save_as_pool
 from kepfair.dashboard.views.compare.tables import Lotteries
 from kepfair.errors import InputError
-from kepfair.lottery.comparison import Comparison
+from kepfair.lottery.comparison import Comparison, dropped_out
 from kepfair.lottery.recount import recounted
 from kepfair.lottery.solution import Solution
 from kepfair.pool.listing import counted
@@ -26,6 +26,7 @@ from kepfair.reports.comparison_words import counted_words, figures
 from kepfair.reports.glossary import define
 from kepfair.reports.labels import row_label
 
+_SHOW_ALL = "every scheme"
 _OWN_SETTINGS = "This also replaces your criteria, points, longest exchanges and safeguards."
 
 
@@ -42,7 +43,7 @@ def board_view(
     show_all = any(option.further for option in known.values()) and st.toggle(
         "Show other ways to weigh fairness against transplants",
         help=f"Adds rows that put fairness first or use a weighted sum.\n\n{define('nswp', 'swp')}",
-        key="every scheme",
+        key=_SHOW_ALL,
         persist_state="session",
     )
     shown = {k: o for k, o in known.items() if (show_all or not o.further) and k not in unfit}
@@ -58,15 +59,29 @@ def board_view(
             meanings("interval")
         if in_use not in comparison.outcomes:
             say("The policy in use has no result yet, so no change from it is shown.", "info")
-    say(
-        f"{counted_words(comparison)} Row 1 is one plan. An equally good plan may match other "
-        "patients, which would change who gains and loses.",
-        "small",
-    )
+    say(" ".join(_notes(options, comparison)), "small")
     if unfit:
         with st.expander(f"Why {counted(len(unfit), 'ready-made rule')} could not be tried"):
             for label in unfit:
                 say(page_words(batch.failed[label]), title=f"{options[label].name}.")
+
+
+def _notes(options: Mapping[str, Option], comparison: Comparison) -> Iterator[str]:
+    shared = (one for k, one in comparison.lotteries.items() if not options[k].has_own_settings)
+    if dropped := max((len(dropped_out(lottery)) for lottery in shared), default=0):
+        yield (
+            f"Your settings allow no plan that matches {dropped:,} of the matchable patients, so "
+            "the lowest chance stays at 0%. The page Fair lottery says why."
+        )
+    yield counted_words(comparison)
+    yield "Row 1 is one plan, and an equally good plan may match other patients."
+
+
+def as_shown(options: Mapping[str, Option], comparison: Comparison) -> Comparison:
+    """The comparison with only the rows that the table is set to show."""
+    show_all = st.session_state.get(_SHOW_ALL)
+    kept = {k: s for k, s in comparison.lotteries.items() if show_all or not options[k].further}
+    return replace(comparison, lotteries=kept)
 
 
 def _rows(

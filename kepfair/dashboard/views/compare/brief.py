@@ -152,7 +152,7 @@ def _choose(session: Session, choices: Choices, names: Mapping[str, str]) -> str
     chosen = choices.lead if choices.lead in names else None
     left, right = st.container(key="halves of the brief").columns(2)
     with left:
-        pick_aim(session, choices.aim)
+        pick_aim(session, choices.aim, "The board's aim", st.selectbox)
     with right:
         pick_lead(session, names, chosen)
     if choices.lead and not chosen:

@@ -79,9 +79,9 @@ def pick_horizon(session: Session, chosen: bool | None, usual: bool) -> bool:
     return is_over_time
 
 
-def pick_aim(session: Session, aim: str, label: str = "The board's aim") -> None:
+def pick_aim(session: Session, aim: str, label: str, widget: Callable[..., Any]) -> None:
     """The page's answer and the brief each have this widget, for the same saved aim."""
-    st.selectbox(
+    widget(
         label,
         list(AIMS),
         list(AIMS).index(aim),

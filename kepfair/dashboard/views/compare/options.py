@@ -155,7 +155,8 @@ def _baseline_words(policy: Policy) -> str:
 def _aims(policy: Policy) -> str:
     concept = CONCEPTS[policy.concept]
     if concept.is_baseline:
-        return f"{_baseline_words(policy)}."
+        words = _baseline_words(policy)
+        return f"This is {words[0].lower()}{words[1:]}."
     named = policy.priority.patients
     priority = (
         f"Priority goes to {counted(len(named), 'named patient')}."
@@ -167,5 +168,9 @@ def _aims(policy: Policy) -> str:
         if policy.scheme == "single"
         else "That is weighed against the number of transplants"
     )
-    sentences = [concept.aim, *[priority] * concept.uses_priority, weighing]
+    sentences = [
+        f"It {concept.aim[0].lower()}{concept.aim[1:]}",
+        *[priority] * concept.uses_priority,
+        weighing,
+    ]
     return f"{' '.join(sentences)} (research name: {policy_title(policy)})."

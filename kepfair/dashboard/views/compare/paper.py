@@ -87,7 +87,7 @@ def _scores(comparison: Comparison) -> None:
         "small",
     )
     concept = st.selectbox(
-        "Score to chart", TRADE_OFFS, 1, lambda name: plain_name(CONCEPT_NAMES[name]), width=380
+        "Score to chart", TRADE_OFFS, 0, lambda name: plain_name(CONCEPT_NAMES[name]), width=380
     )
     figure = scores_chart(comparison, concept)
     if figure.data:

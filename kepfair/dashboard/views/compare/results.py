@@ -20,7 +20,7 @@ from kepfair.dashboard.components.text import say, table
 from kepfair.dashboard.components.widgets import chart, download, tabs
 from kepfair.dashboard.session import Session
 from kepfair.dashboard.views.compare.answer import answer_view, promise_view
-from kepfair.dashboard.views.compare.board import board_view, first_rows
+from kepfair.dashboard.views.compare.board import as_shown, board_view, first_rows
 from kepfair.dashboard.views.compare.brief import brief_view
 from kepfair.dashboard.views.compare.by_group import by_group_view
 from kepfair.dashboard.views.compare.counting import counted_alike, same_patients
@@ -38,7 +38,7 @@ from kepfair.lottery.comparison import (
 from kepfair.pool.listing import counted
 from kepfair.programme.roles import Permission
 from kepfair.reports.labels import chance_words, row_label
-from kepfair.reports.number_words import points
+from kepfair.reports.number_words import percent, points
 
 
 def compare_view(
@@ -75,9 +75,9 @@ def compare_view(
             answer_view(session, rows, comparison)
     views = {
         "Outcomes": lambda: _outcomes(session, rows, comparison, batch),
-        "Who gains and loses": lambda: _gains(rows, comparison),
-        "By group": lambda: by_group_view(session, rows, comparison),
-        "One patient": lambda: _patient(session, rows, comparison),
+        "Who gains and loses": lambda: _gains(rows, comparison, row_label(session.policy)),
+        "By group": lambda: by_group_view(session, rows, as_shown(rows, comparison)),
+        "One patient": lambda: _patient(session, rows, as_shown(rows, comparison)),
         "Brief for a board": lambda: brief_view(session, rows, comparison),
         "Measures for researchers": lambda: paper_view(as_solved, comparison),
     }
@@ -109,7 +109,7 @@ def _export(
 
 
 def _next_step(session: Session) -> None:
-    say("Press “Use this policy” beside the one that you prefer. Then:", title="Next.")
+    say("Under Outcomes, press “Use this policy” for the one that you prefer.", title="Next.")
     with st.container(horizontal=True):
         link(session, "Draw", "Draw a plan with the policy in use")
         link(session, "Over time", "Or first simulate it over some years")
@@ -137,13 +137,18 @@ def _outcomes(
     if comparison.patients:
         with st.expander("How much the number of transplants depends on the draw"):
             st.caption("Each mark is the average. Its line runs from the worst plan to the best.")
-            chart(transplants_chart(_by_name(options, comparison)), "transplants")
+            chart(
+                transplants_chart(_by_name(options, as_shown(options, comparison))), "transplants"
+            )
 
 
-def _gains(options: Mapping[str, Option], comparison: Comparison) -> None:
+def _gains(options: Mapping[str, Option], comparison: Comparison, in_use: str) -> None:
     lotteries, labels = comparison.lotteries, list(comparison.lotteries)
+    first = (
+        labels.index(in_use) if in_use in labels[1:] and not comparison.twins else len(labels) - 1
+    )
     left, right = st.columns(2)
-    end = right.selectbox("Changing to", labels, len(labels) - 1, lambda label: options[label].name)
+    end = right.selectbox("Changing to", labels, first, lambda label: options[label].name)
     after = lotteries[end]
     # Against the baseline, a what-if's effect would be mixed up with that of its policy.
     twin = comparison.twins.get(end)
@@ -166,19 +171,23 @@ def _gains(options: Mapping[str, Option], comparison: Comparison) -> None:
     chart(change_chart(moves), "changes")
     rows = []
     for name in sorted(moves, key=lambda name: -round(moves[name], 4)):
-        first, second = (
+        old, new = (
             chance_words(s, name)
             if name in s.chances
             else f"0%: {s.unmatchable.get(name, 'withdrawn')}"
             for s in (before, after)
         )
-        cells = {"Chance before": first, "Chance after": second, "Change": points(moves[name])}
+        cells = {"Chance before": old, "Chance after": new, "Change": points(moves[name])}
         rows.append(patient_facts(comparison.pool, name) | cells)
     table(rows, numbers=list(cells), terms=["chance", "pra", "percentage point"])
 
 
 def _patient(session: Session, options: Mapping[str, Option], comparison: Comparison) -> None:
     patient = choose_patient(session.pool, comparison.comparator.lottery.chances)
+    chances = [lottery.chances.get(patient, 0.0) for lottery in comparison.lotteries.values()]
+    low, high = percent(min(chances)), percent(max(chances))
+    spread = f"always {low}" if low == high else f"between {low} and {high}"
+    say(f"Under these policies, the chance of patient {patient} is {spread}.", "lead")
     chart(patient_chart(_by_name(options, comparison), patient), "patient")
     patient_prospects(session.pool, session.policy, patient)
 

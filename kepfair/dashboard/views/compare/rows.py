@@ -49,7 +49,7 @@ def row(
 ) -> str:
     outcome = comparison.outcomes[label]
     against = comparison.against(label) or outcome
-    cells = "".join(_cell(column, outcome, against) for column in columns)
+    cells = "".join(_cell(column, outcome, against, option) for column in columns)
     caveats = " ".join(filter(None, _caveats(option, label, comparison, is_coming)))
     moved = "" if against is outcome else f"{shift_words(against, outcome)} "
     details = " ".join(_details(option, label, comparison, is_coming))
@@ -99,9 +99,9 @@ def _details(option: Option, label: str, comparison: Comparison, is_coming: bool
         yield f"The difference from the current rule is {change} transplants: {causes}."
 
 
-def _cell(column: Figure, outcome: Outcome, against: Outcome) -> str:
-    change = ""
-    if words := column.change_text(outcome, against):
+def _cell(column: Figure, outcome: Outcome, against: Outcome, option: Option) -> str:
+    change, describe = "", column.change_text if option.scenario else column.direction
+    if words := describe(outcome, against):
         is_better = (column.change(outcome, against) > 0) == column.more_is_better
         verdict, mark = ("better", "✓") if is_better else ("worse", "✗")
         change = (

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from operator import attrgetter
 
 from kepfair.charts.comparator import CURRENT_RULE
-from kepfair.fairness.concepts import TRADE_OFFS, fairness_score
+from kepfair.fairness.concepts import BASELINE, TRADE_OFFS, fairness_score
 from kepfair.importing.spreadsheet import Formatted, workbook_bytes
 from kepfair.lottery.averaged import Averaged
 from kepfair.lottery.comparison import Chances, Comparison, shift
@@ -114,7 +114,7 @@ def cautions(lotteries: Lotteries) -> list[str]:
     """Why some of these lotteries cannot be compared at face value."""
     unproven = [label for label, solution in lotteries.items() if solution.status != "optimal"]
     lotteries = _on_real_pools(lotteries)
-    rows = (item for item in lotteries.items() if item[0] != CURRENT_RULE)
+    rows = (item for item in lotteries.items() if item[0] not in (CURRENT_RULE, BASELINE.title))
     first, usual = next(rows, next(iter(lotteries.items())))
 
     def differing(aspect: Callable[[Solution], object]) -> list[str]:
