@@ -6,7 +6,7 @@ from kepfair.dashboard.views.study.studies import show_studies
 PURPOSE = (
     "What does fairness cost on average, over many different pools? This page is for research, or "
     "to check that a finding is not peculiar to one pool. To choose a policy for your own pool, "
-    "use Compare policies."
+    "use “Compare policies”."
 )
 
 with open_page("Study", PURPOSE) as session:

@@ -7,6 +7,7 @@ from textwrap import wrap
 import plotly.graph_objects as go
 from plotly.colors import hex_to_rgb
 
+from kepfair.charts.bars import WIDE_LEGEND, hatching
 from kepfair.charts.style import BLUE, GREY, INK, ORANGE, PALETTE, figure, plain
 from kepfair.reports.outcome_words import gain_measures, option_name, ranked
 from kepfair.simulation.curves import cumulative_incidence, pool_sizes
@@ -52,7 +53,7 @@ def gains_chart(outcomes: Outcomes) -> go.Figure | None:
 def ranking_chart(outcomes: Outcomes) -> go.Figure:
     """Each option's gain over the current rule, in all and for the most sensitised."""
     names, yearly = ranked(outcomes), " a year" * bool(outcomes.designs)
-    chart = figure(f"Transplants gained{yearly}", "Option", 130 + 60 * len(names))
+    chart = figure(f"Transplants gained{yearly}", "Option", 150 + 60 * len(names))
     series = (("All patients", BLUE, ""), ("PRA of 95% or more", ORANGE, "/"))
     for measure, (title, colour, pattern) in zip(gain_measures(outcomes), series, strict=True):
         found = [outcomes.difference(name, measure.name) for name in names]
@@ -63,16 +64,20 @@ def ranking_chart(outcomes: Outcomes) -> go.Figure:
             orientation="h",
             y=list(range(len(names))),
             x=[one and one.change for one in found],
-            error_x={"array": [one and one.margin for one in found], "color": INK, "thickness": 1},
-            marker={"color": colour, "pattern_shape": pattern},
+            error_x={
+                "array": [(one and one.margin) or None for one in found],
+                "color": INK,
+                "thickness": 1,
+            },
+            marker={"color": colour, "pattern": hatching(pattern)},
             hovertemplate="%{x:+.1f}" + yearly,
         )
-    labels = ["<br>".join(map(plain, wrap(option_name(name), 22))) for name in names]
+    labels = ["<br>".join(map(plain, wrap(option_name(name), 20))) for name in names]
     chart.update_yaxes(
         tickvals=list(range(len(names))), ticktext=labels, autorange="reversed", showgrid=False
     )
     chart.update_xaxes(zeroline=True, zerolinecolor=GREY)
-    chart.update_layout(legend_xref="container")
+    chart.update_layout(legend=WIDE_LEGEND)
     return chart.update_layout(barmode="group", showlegend=True, yaxis_ticklabelstandoff=8)
 
 
@@ -103,13 +108,14 @@ def make_up_chart(outcomes: Outcomes, policy: str, groups: Mapping[str, Group]) 
     colours = cycle(_HUES) if outcomes.column else _SHADES
     runs, shades = outcomes.of(policy), dict(zip(groups, colours, strict=False))
     rest: dict[str, Group] = {"Not known": lambda one: not any(g(one) for g in groups.values())}
-    for (title, group), pattern in zip((*groups.items(), *rest.items()), cycle(_PATTERNS)):
+    patterns = cycle(_PATTERNS if outcomes.column else [""])  # shades differ in lightness
+    for (title, group), pattern in zip({**groups, **rest}.items(), patterns, strict=False):
         if any(sizes := pool_sizes(runs, group)):
             chart.add_bar(
                 name=plain(title),
                 x=list(range(1, len(sizes) + 1)),
                 y=sizes,
-                marker={"color": shades.get(title, GREY), "pattern_shape": pattern},
+                marker={"color": shades.get(title, GREY), "pattern": hatching(pattern)},
                 hovertemplate=hover,
             )
     if policy != outcomes.current:

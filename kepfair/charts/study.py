@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import plotly.graph_objects as go
 
+from kepfair.charts.bars import WIDE_LEGEND, hatching
 from kepfair.charts.style import (
     BLUE,
     CHANCE_AXIS,
@@ -37,7 +38,10 @@ def scheme_bars(grid: Grid) -> go.Figure:
             orientation="h",
             y=list(map(_two_lines, cells)),
             x=[cell.mean for cell in cells.values()],
-            marker={"color": _SCHEME_COLOURS[scheme], "pattern_shape": _SCHEME_PATTERNS[scheme]},
+            marker={
+                "color": _SCHEME_COLOURS[scheme],
+                "pattern": hatching(_SCHEME_PATTERNS[scheme]),
+            },
             **_details(list(cells.values()), grid.title),
         )
     order = list(map(_two_lines, grid.units))
@@ -46,7 +50,7 @@ def scheme_bars(grid: Grid) -> go.Figure:
     has_losses = any(cell.mean < 0 for cells in grid.lines.values() for cell in cells.values())
     chart.update_xaxes(rangemode="normal" if has_losses else "nonnegative")
     chart.update_xaxes(tickformat=_format(grid.title))
-    chart.update_layout(legend_xref="container")
+    chart.update_layout(legend=WIDE_LEGEND)
     return chart.update_layout(showlegend=True)
 
 
@@ -82,13 +86,12 @@ def time_by_size(grid: Grid, policies: Sequence[Policy]) -> go.Figure:
                 **_look(policy),
             )
     chart.update_xaxes(type="category", categoryorder="array", categoryarray=list(grid.units))
-    below = {"orientation": "v", "xref": "container", "yref": "container", "y": 0, "maxheight": 0.5}
-    return chart.update_yaxes(**_LOG_AXIS).update_layout(legend=below)
+    return chart.update_yaxes(**_LOG_AXIS).update_layout(legend=WIDE_LEGEND | {"maxheight": 0.5})
 
 
 def performance_profile(times: Mapping[Policy, tuple[list[float], int]]) -> go.Figure:
     """The share of pools solved within each time. A line that ends short of 100% missed some."""
-    chart = figure("Seconds (log scale)", "Pools with a proven result", 320)
+    chart = figure("Seconds (log scale)", "Pools with a proven result", 380)
     longest = max((seconds[-1] for seconds, _ in times.values() if seconds), default=1.0)
     for policy, (seconds, pools) in times.items():
         shares = [solved / pools for solved in range(len(seconds) + 1)]
@@ -101,7 +104,7 @@ def performance_profile(times: Mapping[Policy, tuple[list[float], int]]) -> go.F
             **_look(policy),
         )
     chart.update_xaxes(**_LOG_AXIS).update_yaxes(**CHANCE_AXIS)
-    return chart.update_layout(showlegend=True)
+    return chart.update_layout(showlegend=True, legend=WIDE_LEGEND)
 
 
 def average_words(cell: Average, unit: str) -> str:

@@ -25,14 +25,16 @@ from kepfair.simulation.outcomes import Outcomes
 from kepfair.simulation.standard import shuns_long_chains
 
 CHANGE, VERDICT, ASKS = "Difference (95% interval)", "Verdict", "What it would need"
+MANY_MEASURES = "Among many measures, about one in twenty will look clear by luck alone."
 METHOD = (
     "Every policy meets the same people and the same failed crossmatches, and none can see into "
     "later rounds. The figures are averages over the histories. Each interval is for the average "
     "of the differences within each history. The mean wait of everybody includes those who left or "
-    "are still waiting. Among many measures, about one in twenty will look clear by luck alone."
+    f"are still waiting. {MANY_MEASURES}"
 )
 TERMS_USED = ("history", "interval", "pra", "current rule", "matchable", "percentage point")
 _BASELINE, _HARD_TO_MATCH = "Baseline", "for patients with a PRA of 95% or more"
+_NO_LEADER = "No option clearly gains transplants"
 _MOST_NAMED = 10_000
 _CAUSES = {
     "criteria": "how it ranks plans (criteria, points and allowing for failures)",
@@ -190,7 +192,9 @@ def leader_words(outcomes: Outcomes) -> str:
         subject = f"“{option_name(best)}” comes first. Compared with the current rule, it"
         return _gain_words(outcomes, best, subject) + _luck_words(outcomes)
     whose = ("overall", _HARD_TO_MATCH)
-    found = (_leader(outcomes, *one) for one in zip(gain_measures(outcomes), whose, strict=True))
+    found = [_leader(outcomes, *one) for one in zip(gain_measures(outcomes), whose, strict=True)]
+    if all(sentence.startswith(_NO_LEADER) for sentence in found):
+        return f"{_NO_LEADER}, either {' or '.join(whose)}."
     return " ".join(filter(None, found))
 
 
@@ -200,7 +204,7 @@ def _leader(outcomes: Outcomes, measure: Indicator, whose: str) -> str:
         return ""
     best = max(gains, key=lambda name: gains[name].change)
     if not any(one.is_clear and one.change > 0 for one in gains.values()):
-        return f"No option clearly gains transplants {whose}."
+        return f"{_NO_LEADER} {whose}."
     text = (
         f"“{option_name(best)}” gains the most transplants {whose}: "
         f"{_amount(gains[best].change)} more{_yearly(outcomes)}"
@@ -274,9 +278,12 @@ def cautions(outcomes: Outcomes) -> Iterator[str]:
     for (policy, status), found in reasons.items():
         what = "failed" if status == "failed" else "cannot be used"
         out = "A history like that is left out for every policy." * (policy in outcomes.compared)
-        yield f"{option_name(policy)} {what} in {histories_words(len(found))}. {out} {found[0]}".replace(
-            "  ", " "
+        sentences = (
+            f"{option_name(policy)} {what} in {histories_words(len(found))}.",
+            out,
+            found[0],
         )
+        yield " ".join(filter(None, sentences))
     keys = {option.key() for option in outcomes.references}
     further = ((*names, run) for names, run in outcomes.by_key.items() if names[1] in keys)
     if failed := [
@@ -353,20 +360,19 @@ def _gain_words(outcomes: Outcomes, policy: str, subject: str) -> str:
     if total is None:
         return ""
     text = f"{subject} gives {_change_words(total, 'transplants', _yearly(outcomes))}"
-    return f"{text}, and {_change_words(hard)} {_HARD_TO_MATCH}." if hard else f"{text}."
+    if hard is None:
+        return f"{text}."
+    return f"{text} overall, and {_change_words(hard, '', _yearly(outcomes))} {_HARD_TO_MATCH}."
 
 
-def _change_words(difference: Difference, noun: str = "", period: str = "") -> str:
+def _change_words(difference: Difference, noun: str, period: str) -> str:
     """The object of "gives". Without a `noun` it follows one that has named it."""
     if not difference.change and not difference.deviation:
         return f"just as many {noun}".strip()
-    size, more = _amount(difference.change), "more" if difference.change > 0 else "fewer"
-    amount = f"{size} {more} {noun.removesuffix('s') if size == '1' else noun}".strip() + period
-    if _is_too_alike(difference):
-        return f"{amount} (in each of only {difference.histories} histories, too few to be sure)"
     if difference.margin is not None and not difference.is_clear:
-        return "no clear change" + f" in the number of {noun}" * bool(noun)
-    return amount
+        return "no clear change" + f" in {noun}" * bool(noun)
+    size, more = _amount(difference.change), "more" if difference.change > 0 else "fewer"
+    return f"{size} {more} {noun.removesuffix('s') if size == '1' else noun}".strip() + period
 
 
 def _is_too_alike(difference: Difference) -> bool:

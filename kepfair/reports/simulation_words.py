@@ -90,7 +90,7 @@ def doubt_words(simulation: Simulation, outcomes: Outcomes) -> str:
             "other arrivals may give another answer."
         )
     is_few = 1 < len(outcomes.histories) < _FEW_HISTORIES
-    return "With so few histories, even a clear difference may be luck. Run more." * is_few
+    return "With so few histories, even a clear difference may be luck." * is_few
 
 
 def _histories(simulation: Simulation) -> Iterator[_Assumption]:

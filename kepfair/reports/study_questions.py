@@ -106,7 +106,7 @@ def answers(table: Sequence[Row]) -> list[Answer]:
             "In this study, the policies on a pool reused each other's work. The first did work "
             "for the others, so their times do not compare."
             if shared
-            else "Each lottery is worked out from scratch. The time to read the pool is not counted.",
+            else "Each lottery is worked out from scratch. Reading the pool is not counted.",
             [by_scheme("Seconds", attrgetter("seconds")), _time_by_size(rows)],
         ),
         Answer(

@@ -58,7 +58,7 @@ def _people() -> list[Change]:
 
 
 def _caps(rule: Policy) -> list[Change]:
-    labels = {"max_cycle": "Longest cycle (cap)", "max_chain": "Longest chain (cap)"}
+    labels = {"max_cycle": "Longest cycle", "max_chain": "Longest chain"}
     changes = []
     for name, label in labels.items():
         todays = getattr(rule, name)

@@ -73,7 +73,7 @@ def simulation_form(session: Session) -> Choice | None:
     """Draw the form. It is None, or an InputError, while there is nothing that could be run."""
     if (source := source_form(session)) is None:
         return None
-    left, right = st.columns(2, gap="large")
+    left, right = st.columns(2, gap="medium")
     changes = st.expander("Try changes to the programme, such as monthly rounds")
     in_use = session.policy.members if session.programmes else None
     sharing, members = st.container(), None

@@ -23,6 +23,7 @@ from kepfair.fairness.policy import Policy
 from kepfair.reports.outcome_words import option_name
 from kepfair.reports.policy_names import member_rule_labels
 from kepfair.reports.simulation_words import duration_words
+from kepfair.simulation.outcomes import Outcomes
 from kepfair.solver.threads import usable_cores
 from kepfair.study.histories import MOST_HISTORIES
 from kepfair.study.library import Library
@@ -98,18 +99,26 @@ def _results(session: Session, kept: Kept, id: str, folder: SimulationFolder) ->
         if st.button(label, type="primary"):
             kept.start(id, folder)
     show_outcomes(session, simulation, outcomes, is_running)
-    if not is_running and outcomes.histories and session.programmes:
-        # A design is more than a policy, so it cannot be put to use from here.
-        today = outcomes.designs.get(outcomes.current)
-        names = [name for name in outcomes.compared[1:] if outcomes.designs.get(name) == today]
-        # Nor can a rule between members, which is their agreement and no choice of policy.
-        agreed = member_rule_labels(outcomes.policies[outcomes.current])
-        names = [name for name in names if member_rule_labels(outcomes.policies[name]) == agreed]
-        _adoption(session, {name: outcomes.policies[name] for name in names})
-    if not is_running and len(ended) == total and outcomes.histories:
-        _more(kept, id, folder, simulation)
-    if not is_running and outcomes.histories and session.programmes:
-        link(session, "Compare", "Next: compare policies, and print a brief for your board")
+    if is_running or not outcomes.histories:
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if len(ended) == total:
+            _more(kept, id, folder, simulation)
+        if session.programmes:
+            _adoption(session, _adoptable(outcomes))
+            link(session, "Compare", "Next: compare policies, and print a brief")
+
+
+def _adoptable(outcomes: Outcomes) -> dict[str, Policy]:
+    """A design is more than a policy, and a rule between members is their agreement."""
+    today = outcomes.designs.get(outcomes.current)
+    agreed = member_rule_labels(outcomes.policies[outcomes.current])
+    return {
+        name: outcomes.policies[name]
+        for name in outcomes.compared[1:]
+        if outcomes.designs.get(name) == today
+        and member_rule_labels(outcomes.policies[name]) == agreed
+    }
 
 
 def _adoption(session: Session, policies: Mapping[str, Policy]) -> None:

@@ -70,7 +70,9 @@ def _answer(answer: Answer, rows: Sequence[Row]) -> None:
             _chart(grid)
         _table(grid)
     if answer.grids:
-        say(CELLS, "small")
+        has_bars = answer.topic != "Time" and _has_one_scale(answer.grids[0])
+        say(f"{CELLS} A thin line on a bar shows that variation." if has_bars else CELLS, "small")
+    if answer.terms:
         meanings(*answer.terms)
 
 
@@ -88,8 +90,12 @@ def _table(grid: Grid) -> None:
     table(rows, numbers=list(rows[0])[1:])
 
 
+def _has_one_scale(grid: Grid) -> bool:
+    return set(grid.units.values()) == {grid.title}
+
+
 def _chart(grid: Grid) -> None:
-    if set(grid.units.values()) == {grid.title}:
+    if _has_one_scale(grid):
         chart(charts.scheme_bars(grid), grid.title)
         return
     columns = st.container(key=f"halves {grid.title}").columns(2)
