@@ -9,7 +9,7 @@ from kepfair.dashboard.views.draw.practice import practice_view
 from kepfair.dashboard.views.draw.verify import verify_view
 from kepfair.programme.roles import Permission
 
-PURPOSE = "One plan from the lottery, in a way that anyone can check."
+PURPOSE = "Draw one plan from the lottery, in a way that anybody can check."
 
 with open_page("Draw", PURPOSE, Permission.SEE_IDS) as session:
     views = {

@@ -23,7 +23,7 @@ from kepfair.programme.results import Result, Results, read_confirmation
 from kepfair.programme.roles import NotPermitted, Permission, permits
 from kepfair.programme.state import Request, Seal, State
 
-VOID = "What it rests on has changed since it was asked for. It must be asked for again."
+VOID = "The programme has changed since the request was made, so it must be made again."
 
 
 def ask_to_seal(

@@ -10,19 +10,21 @@ from kepfair.pool.changes import Person, people
 from kepfair.pool.model import Pool
 from kepfair.pool.people_words import reasons_words, transplants_words
 from kepfair.programme.log import pool_differences
-from kepfair.programme.opened import OpenProgramme
+from kepfair.programme.opened import OpenProgramme, Snapshot
 from kepfair.programme.roles import Permission
 from kepfair.programme.store import Workspace
 
 
-def stale_warnings(programme: OpenProgramme, pool: Pool, solution: Solution) -> Iterator[str]:
+def stale_warnings(
+    programme: OpenProgramme | Snapshot, pool: Pool, solution: Solution
+) -> Iterator[str]:
     """`pool` is the one that the lottery was solved on."""
     if pool.fingerprint != programme.pool.fingerprint:
         found = pool_differences(pool, programme.pool)
         words = " ".join(f"{d.subject}: {(d.after or d.before)[:200]}." for d in list(found)[:6])
         yield f"The pool has changed since this lottery was sealed. {words}"
     elif solution.compatible_pairs != compatible_pairs(programme.pool, solution.policy):
-        yield "What patients' own donors can give has changed since this lottery was sealed."
+        yield "The compatible pairs, or their own donors, have changed since this lottery was sealed."
     marked: dict[Person, str] = {
         who: f"{name} is “{value[:40]}”"
         for who, person in people(pool).items()
@@ -35,9 +37,9 @@ def stale_warnings(programme: OpenProgramme, pool: Pool, solution: Solution) -> 
         yield f"This pool holds people who are marked as having left: {reasons_words(marked)}."
     used = {(t.donor, t.patient) for plan in solution.plans for t in plan.transplants}
     if barred := sorted(used & programme.state.ruled_out.keys()):
-        yield f"Its plans use what is now ruled out: {transplants_words(barred)}."
+        yield f"The lottery uses transplants that are now ruled out: {transplants_words(barred)}."
     if any(getattr(solution.policy, s) != getattr(programme.policy, s) for s in MEMBER_SETTINGS):
-        yield "The members, their rules or their balances are not those that this lottery keeps."
+        yield "This lottery was found with other centres or countries, rules between them or balances."
 
 
 def drawn_elsewhere(workspace: Workspace, programme: OpenProgramme) -> list[str]:

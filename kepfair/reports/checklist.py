@@ -1,9 +1,8 @@
 """What to check before a seal or a redraw: the settings, the exclusions and the warnings."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
-from kepfair.fairness.policy import Policy
+from kepfair.fairness.policy import Policy, recommended
 from kepfair.importing.reading.explanation import NOT_USED, left_out_groups, read_back
 from kepfair.lottery.comparison import SAME, counted_patients
 from kepfair.lottery.solution import DOUBTS, Solution
@@ -21,23 +20,13 @@ from kepfair.reports.policy_words import RULED_OUT, setting_words, status_words
 _MOST_NAMED = 200
 
 
-@dataclass(frozen=True)
-class Checklist:
-    """`settings` and `exclusions` are the rows of two tables."""
-
-    settings: list[dict[str, str]]
-    exclusions: list[dict[str, str]]
-    warnings: list[str]
+def exclusion_rows(programme: OpenProgramme, solution: Solution) -> list[dict[str, str]]:
+    return [{"Left out": who, "Why": why} for who, why in _exclusions(programme.seen, solution)]
 
 
-def checklist(programme: OpenProgramme, pool: Pool, solution: Solution) -> Checklist:
+def lottery_warnings(programme: OpenProgramme, pool: Pool, solution: Solution) -> list[str]:
     """For a lottery of this programme, and the pool that it was solved on."""
-    exclusions = _exclusions(programme.seen, solution)
-    return Checklist(
-        _settings(programme, solution.policy),
-        [{"Left out": who, "Why": why} for who, why in exclusions],
-        [warning for warning in _warnings(programme, pool, solution) if warning],
-    )
+    return [warning for warning in _warnings(programme, pool, solution) if warning]
 
 
 def reading_words(version: PoolVersion) -> list[str]:
@@ -52,27 +41,37 @@ def reading_words(version: PoolVersion) -> list[str]:
     ]
 
 
-def _settings(programme: OpenProgramme, policy: Policy) -> list[dict[str, str]]:
-    """Unusual is what differs from the last round, or in the first round from the defaults."""
-    usual, mark = Policy(policy.concept, policy.scheme), "Not the default"
+def setting_rows(programme: OpenProgramme, policy: Policy) -> list[dict[str, str]]:
+    """A row for each setting. If any is unusual, a further column says in what way."""
+    ours, unusual = setting_words(policy), _unusual(programme, policy)
+    unusual.pop(RULED_OUT, None)  # Those are among the exclusions.
+    return [
+        {"Setting": subject, "In this lottery": ours.get(subject, "Not used.")}
+        | ({"Check": unusual.get(subject, "")} if unusual else {})
+        for subject in ours | unusual
+        if subject != RULED_OUT
+    ]
+
+
+def _unusual(programme: OpenProgramme, policy: Policy) -> dict[str, str]:
+    """The settings that differ from the last round's, or at first from a new programme's."""
     if earlier := programme.state.rounds[: programme.state.round - 1]:
         last = earlier[-1]
         usual = kept_lottery(programme, last.fingerprint).solution.policy
-        mark = f"Changed since round {last.number}"
-    ours, theirs = setting_words(policy), setting_words(usual)
-    changed = {subject for subject in ours | theirs if ours.get(subject) != theirs.get(subject)}
+        return dict.fromkeys(_differing(policy, usual), f"Changed since round {last.number}")
+    bare = Policy(policy.concept, policy.scheme)
+    safeguards = _differing(recommended(bare), bare)
+    return {
+        subject: "Not the recommended setting" if subject in safeguards else "Not the default"
+        for subject in _differing(policy, recommended(bare))
+    }
+
+
+def _differing(one: Policy, other: Policy) -> list[str]:
+    ours, theirs = setting_words(one), setting_words(other)
     # The words only count the lines of a points table.
-    changed |= {"Points"} if policy.points != usual.points else set()
-    changed |= {"Rule today"} if policy.current != usual.current else set()
-    return [
-        {
-            "Setting": subject,
-            "In this lottery": ours.get(subject, "Not used."),
-            "Unusual": mark if subject in changed else "",
-        }
-        for subject in ours | theirs
-        if subject != RULED_OUT  # Those are among the exclusions.
-    ]
+    untold = {"Points": one.points != other.points, "Rule today": one.current != other.current}
+    return [s for s in ours | theirs if ours.get(s) != theirs.get(s) or untold.get(s)]
 
 
 def _exclusions(snapshot: Snapshot, solution: Solution) -> Iterator[tuple[str, str]]:
@@ -83,7 +82,9 @@ def _exclusions(snapshot: Snapshot, solution: Solution) -> Iterator[tuple[str, s
         Person(left.noun, left.id): f"when the file was read: {left.reason}"
         for left in version.reading.left_out
     }
-    no_chance = dict.fromkeys(solution.unmatchable, "in no allowed cycle or chain") | {
+    no_chance = dict.fromkeys(
+        solution.unmatchable, "no allowed cycle or chain can include them"
+    ) | {
         name: "could be matched, but has no chance under this policy"
         for name in counted_patients([solution])
         if solution.chances.get(name, 0) <= SAME

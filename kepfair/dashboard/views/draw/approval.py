@@ -15,6 +15,11 @@ from kepfair.programme import approvals
 from kepfair.programme.roles import Permission
 from kepfair.programme.state import Request
 
+_WHO_APPROVES = (
+    "Ask an approver, or an owner who did not make the request, to open this page. kepfair sends "
+    "them no message."
+)
+
 
 def request_view(session: Session) -> bool:
     """Show the request if there is one, and return whether it is waiting."""
@@ -23,12 +28,12 @@ def request_view(session: Session) -> bool:
         return False
     who = f"{request.asked_by} asked for a {request.kind} at {moment(request.asked_at)}."
     if approvals.is_request_void(programme):
-        say(f"{who} {approvals.VOID}", "warning", "This request is void.")
+        say(f"{who} {approvals.VOID}", "warning", "This request can no longer be approved.")
         _withdraw_button(session, "Dismiss the request")
         return False
     with st.container(border=True, key="request"):
         st.subheader(f"A {request.kind} is waiting for approval")
-        say(f"{who} Any change to the pool, the facts or the policy makes the request void.")
+        say(f"{who} It lapses if the pool, the rules or the policy change.")
         _what_is_asked(request)
         pool, result = approvals.requested_lottery(programme)
         checklist_view(session, pool, result, request.doubts)
@@ -37,7 +42,7 @@ def request_view(session: Session) -> bool:
         if session.may(Permission.APPROVE) and request.asked_by != session.owner:
             _answer(session, request)
         else:
-            say("An approver or an owner who did not ask for it can approve it, here.", "info")
+            say(_WHO_APPROVES, "info")
             _withdraw_button(session, "Withdraw the request")
     return True
 
@@ -49,7 +54,10 @@ def _what_is_asked(request: Request) -> None:
     else:
         earlier = counted(request.after, "official draw")
         say(request.reason, "warning", f"It would come after {earlier}. The reason given:")
-        lines += [f"The announced source: {request.seed_source}", f"The seed: {request.seed}"]
+        lines += [
+            f"The announced source of the seed: {request.seed_source}",
+            f"The seed: {request.seed}",
+        ]
     st.code("\n".join(lines), language=None, wrap_lines=True)
 
 

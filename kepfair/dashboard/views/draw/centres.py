@@ -28,7 +28,7 @@ def centre_lists_view(kept: KeptLottery, record: Record, stem: str) -> None:
         total = sum(centres.operations(exchange)[centre].total for exchange in own.values())
         say(
             f"This centre takes part in {counted(len(own), 'exchange')}, with "
-            f"{counted(total, 'operation')}. Its list has no other exchange."
+            f"{counted(total, 'operation')}. Its list shows only these."
         )
         exchange_table(kept.pool, list(own.values()), {}, list(own), centres)
         with st.container(horizontal=True):

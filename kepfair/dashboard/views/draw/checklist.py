@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from kepfair.dashboard.components.figures import key_figures
+from kepfair.dashboard.components.figures import figure_rows
 from kepfair.dashboard.components.headline import headline
 from kepfair.dashboard.components.plan import show_plan
 from kepfair.dashboard.components.text import say, table
@@ -12,71 +12,91 @@ from kepfair.dashboard.session import Session
 from kepfair.lottery.comparison import SAME
 from kepfair.lottery.solution import Solution
 from kepfair.pool.model import Pool
+from kepfair.pool.plan import Plan
 from kepfair.programme.results import Result
 from kepfair.programme.staleness import drawn_elsewhere
-from kepfair.reports.checklist import checklist
+from kepfair.reports.checklist import exclusion_rows, lottery_warnings, setting_rows
 from kepfair.reports.difference_words import difference_words
 from kepfair.reports.labels import plan_size, policy_label
 from kepfair.reports.number_words import number, percent
 from kepfair.reports.policy_words import comparator_name
 
 PARTS = ("settings", "exclusions", "warnings")
+_TERMS = ("lottery", "plan", "cycle", "chain", "matchable", "recommended")
 
 
 def checklist_view(
-    session: Session, pool: Pool, result: Result, doubts: Sequence[str] = ()
+    session: Session,
+    pool: Pool,
+    result: Result,
+    doubts: Sequence[str] = (),
+    with_warnings: bool = True,
 ) -> None:
     """`doubts` are what the lottery is not, if somebody else has accepted that already."""
     solution = result.solution
     say(headline(solution), "lead")
-    key_figures(result)
-    with st.container():
-        _worst_plan(pool, solution)
-    found = checklist(session.programme, pool, solution)
-    warnings = [*found.warnings, *_other_programmes(session)]
+    figure_rows(solution)
+    with st.container(key="checklist", gap="xsmall"):
+        if with_warnings:
+            st.subheader("Warnings")
+            if not warnings_view(session, pool, solution, doubts):
+                say("There are none.")
+        st.subheader("Settings")
+        table(setting_rows(session.programme, solution.policy), whole=True, terms=_TERMS)
+        st.subheader("Exclusions", help="The people and the transplants that are in no plan.")
+        table(excluded := exclusion_rows(session.programme, solution))
+        if not excluded:
+            say("Nobody is left out, and no transplant is ruled out.")
+    with st.expander("See the smallest plan that could be drawn"):
+        words, worst, _ = _smallest_plan(solution)
+        say(words)
+        if causes := difference_words(solution):
+            say(causes, "small", "On average:")
+        show_plan(pool, solution, worst)
+
+
+def warnings_view(
+    session: Session, pool: Pool, solution: Solution, doubts: Sequence[str] = ()
+) -> bool:
+    """Show all that speaks against sealing the lottery, and return whether anything does."""
+    words, _, is_short = _smallest_plan(solution)
+    warnings = [words] if is_short else []
+    warnings += [*lottery_warnings(session.programme, pool, solution), *_other_programmes(session)]
     warnings += [f"This lottery is not {' or '.join(doubts)}."] if doubts else []
-    with st.container(key="checklist"):
-        say("", title="Settings:")
-        table(found.settings, whole=True)
-        say("" if found.exclusions else "there are none.", title="Exclusions:")
-        table(found.exclusions)
-        has_any = warnings or solution.policy != session.policy
-        say("" if has_any else "there are none.", title="Warnings:")
-        warn_of_other_policy(session, solution, "This lottery")
-        for warning in warnings:
-            say(warning, "warning")
+    warn_of_other_policy(session, solution, "This lottery")
+    for warning in warnings:
+        say(warning, "warning")
+    return bool(warnings) or solution.policy != session.policy
 
 
-def _worst_plan(pool: Pool, solution: Solution) -> None:
-    """Where transplants can fail, it is the plan of which the fewest are expected to go ahead."""
+def _smallest_plan(solution: Solution) -> tuple[str, Plan, bool]:
+    """It in words, the plan itself, and whether it falls short of the one it is compared with.
+
+    Where transplants can fail, it is the plan of which the fewest are expected to go ahead.
+    """
     sizes = [solution.transplants_under(plan) for plan in solution.plans]
     fewest, most = min(sizes), solution.transplants_under(solution.comparator)
     pairs = zip(solution.probabilities, sizes, strict=True)
     risk = sum(p for p, size in pairs if size <= fewest + SAME)
     odds = (
-        "Every plan has as many."
+        "Every plan in the lottery has as many."
         if max(sizes) <= fewest + SAME
-        else f"The probability of a plan that small is {percent(risk)}."
+        else f"The probability of drawing a plan that small is {percent(risk)}."
     )
     worst, theirs = solution.plans[sizes.index(fewest)], number(most, 2 * solution.policy.can_fail)
-    say(
-        f"It has {plan_size(solution, worst)}, against {comparator_name(solution.policy)}'s "
-        f"{theirs}. {odds}",
-        "warning" if fewest < most - SAME or not most else "good",
-        "The worst plan that could come up.",
+    words = (
+        f"The smallest plan that could be drawn has {plan_size(solution, worst)}, against "
+        f"{theirs} for {comparator_name(solution.policy)}. {odds}"
     )
-    if causes := difference_words(solution):
-        say(causes, "small", "On average:")
-    with st.expander("See the worst plan"):
-        show_plan(pool, solution, worst)
+    return words, worst, fewest < most - SAME or not most
 
 
 def warn_of_other_policy(session: Session, solution: Solution, subject: str) -> None:
     if solution.policy == session.policy:
         return
     say(
-        f"The Scheme page now has: {policy_label(session.policy)}. A draw obeys only the "
-        "rules of its own lottery. To draw under the current policy, seal that policy's lottery.",
+        f"The policy is now: {policy_label(session.policy)}. A draw follows only the rules of its "
+        "own lottery. To draw under the policy as it is now, seal that policy's lottery.",
         "warning",
         f"{subject} is not for the current policy.",
     )
@@ -88,6 +108,6 @@ def _other_programmes(session: Session) -> list[str]:
     return [
         f"Another programme with these patients has had an official draw: {', '.join(others)}. A "
         "draw here may be a second draw for the same patients, and will not be marked as a redraw. "
-        "Say so when you announce it. To mend that plan, or to start the round after it, choose "
-        "that programme in the side bar."
+        "Say so when you announce it. To repair that plan, or to start the round after it, choose "
+        "that programme in the sidebar."
     ]

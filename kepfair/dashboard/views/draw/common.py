@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import streamlit as st
 
-from kepfair.dashboard.components.navigation import link
+from kepfair.dashboard.components.navigation import PAGES, link
 from kepfair.dashboard.components.text import say
 from kepfair.dashboard.jobs.solving import Task
 from kepfair.dashboard.session import Session
@@ -20,7 +20,7 @@ from kepfair.reports.labels import policy_label
 
 
 def choose_lottery(session: Session, scenarios: Mapping[str, Task]) -> tuple[Pool, Result] | None:
-    """A saved lottery of the pool in use or of these scenarios. The Scheme page's comes first."""
+    """The lottery of the policy in use, unless the user picks another that has been found."""
     saved = session.results.policies(session.pool)
     saved.sort(key=lambda policy: policy != session.policy)
     choices = [(policy_label(policy), session.pool, policy) for policy in saved]
@@ -29,30 +29,41 @@ def choose_lottery(session: Session, scenarios: Mapping[str, Task]) -> tuple[Poo
         for label, (pool, policy) in scenarios.items()
         if session.results.find(pool, policy)
     ]
-    if not choices:
-        say("There is no lottery for this pool yet. Find one first.", "info")
-        link(session, "Scheme", "Choose a policy")
-        return None
-    if session.policy not in saved:
-        say(
-            "It is not solved yet, or its rules cannot hold. The lotteries below are for other "
-            "policies, and may break its rules.",
-            "warning",
-            "The policy on the Scheme page has no lottery.",
-        )
-        link(session, "Scheme", "Go to the policy")
+    first = 0 if session.policy in saved else None
+    with st.container():
+        if first is None:
+            _offer_to_find(session, has_others=bool(choices))
     named: dict[str, tuple[Pool, Policy]] = {}
     for label, pool, policy in choices:
         twins = sum(name.startswith(f"{label} (") or name == label for name in named)
         named[f"{label} ({twins + 1})" if twins else label] = pool, policy
-    first = 0 if session.policy in saved else None
-    key = f"lottery {session.form_key} {first}"
-    chosen = st.selectbox("Lottery", named, first, key=key, placeholder="None chosen")
+    chosen = next(iter(named)) if first == 0 else None
+    if len(named) > (first == 0):
+        with st.expander("Use another lottery that has been found"):
+            key = f"lottery {session.form_key} {first}"
+            chosen = st.selectbox("Lottery", named, first, key=key, placeholder="None chosen")
     if chosen is None:
         return None
     pool, policy = named[chosen]
     result = session.results.find(pool, policy)
     return (pool, result) if result else None
+
+
+def _offer_to_find(session: Session, has_others: bool) -> None:
+    if has_others:
+        say(
+            "It has not been found yet, or no lottery can meet its rules. The lotteries that have "
+            "been found are for other policies, and may break those rules.",
+            "warning",
+            "The current policy has no lottery.",
+        )
+    else:
+        say("No lottery has been found for this pool yet.", "info")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if st.button("Find the lottery", type="primary"):
+            session.memory["follow"] = session.pool.fingerprint
+            session.go(PAGES["Scheme"])
+        link(session, "Scheme", "Look at the policy first")
 
 
 def usable(seed: str) -> bool:

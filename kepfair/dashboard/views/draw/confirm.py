@@ -5,7 +5,7 @@ import streamlit as st
 from kepfair.dashboard.components.live import watch
 from kepfair.dashboard.components.origin import NOT_LOCAL, NOT_REPRODUCIBLE
 from kepfair.dashboard.components.running import running_view
-from kepfair.dashboard.components.text import say
+from kepfair.dashboard.components.text import Tone, say
 from kepfair.dashboard.components.widgets import failure
 from kepfair.dashboard.forms.options import time_limit_input
 from kepfair.dashboard.jobs.confirming import Replacement, find_confirmation, start_confirmation
@@ -27,12 +27,12 @@ def confirm_view(session: Session, result: Result) -> list[str] | None:
     if session.results.find(session.pool, result.solution.policy) != result:
         st.rerun()  # The job ended after the page had read the lottery.
     confirmation = session.results.confirmation_in_force(result.fingerprint)
-    if job and job.result and job.result.fingerprint == result.fingerprint:
-        _replaced(job.result, result)
+    if replacement := was_replaced(session, result):
+        _replaced(replacement, result)
     if confirmation:
         confirmation_view(confirmation)
     if confirmation and confirmation.outcome == "fault":
-        say("It cannot be sealed. Try another method or solver on the Scheme page.", "error")
+        say("It cannot be sealed. Try another method or solver on the Fair lottery page.", "error")
     if job and job.error:
         failure(job.error)
     if confirmation is None or confirmation.outcome != "confirmed":
@@ -40,41 +40,57 @@ def confirm_view(session: Session, result: Result) -> list[str] | None:
     return doubts_about(result, confirmation)
 
 
-def confirmation_view(confirmation: Confirmation) -> None:
-    took = f" The check took {duration(confirmation.seconds)}."
+def was_replaced(session: Session, result: Result) -> Replacement | None:
+    """What the lottery took the place of, if confirming gave another file."""
+    job = find_confirmation(session.programme, session.pool, result.solution.policy)
+    found = job.result if job else None
+    return found if found and found.fingerprint == result.fingerprint else None
+
+
+def confirmation_view(confirmation: Confirmation, if_good: Tone = "good") -> None:
     if confirmation.outcome == "confirmed":
-        say("Other solvers agree that no lottery is better for this policy.", "good", "Confirmed.")
-        say(confirmation.text + took, "small")
+        say("Other solvers agree that no lottery is better for this policy.", if_good, "Confirmed.")
     elif confirmation.outcome == "unconfirmed":
-        say(confirmation.text + took, "warning", "No second opinion.")
+        say(_details(confirmation), "warning", "No second opinion.")
     else:
         say(confirmation.text, "error", "The check found a fault.")
+
+
+def confirmation_details(confirmation: Confirmation | None) -> None:
+    if confirmation and confirmation.outcome == "confirmed":
+        say(_details(confirmation), "small", "How it was confirmed, for specialists:")
+
+
+def _details(confirmation: Confirmation) -> str:
+    return f"{confirmation.text} The check took {duration(confirmation.seconds)}."
 
 
 def _offer(session: Session, result: Result, earlier: Confirmation | None) -> None:
     label = "Try to confirm it again" if earlier else "Confirm this lottery"
     if result.is_stopped:
-        say(f"{NOT_REPRODUCIBLE} Nor can this lottery be confirmed as it is.", "warning")
+        say(f"{NOT_REPRODUCIBLE} It cannot be confirmed as it is, either.", "warning")
         label = "Solve it to the end, and confirm it"
     elif not result.is_local:
         say(NOT_LOCAL, "info", "This lottery must be solved again before it is sealed.")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        is_asked = st.button(label, type="primary")
+        with st.popover("Set a time limit", type="tertiary"):
+            limit = time_limit_input("confirmation time limit", None)
     if not earlier:
         st.caption(
-            "Confirming solves the policy again from nothing. Then other solvers check that no "
-            "lottery is better, which can take much longer than the solve did."
+            "kepfair finds the lottery again, and other solvers check that none is better. That "
+            "can take much longer than finding it did."
         )
-    with st.form("confirm", border=False, width=520):
-        button, box = st.columns([3, 2], vertical_alignment="bottom")
-        with box:
-            limit = time_limit_input("confirmation time limit", None)
-        if button.form_submit_button(label, type="primary", width="stretch"):
-            start_confirmation(session.programme, session.pool, result, limit).wait(0.5)
-            st.rerun()
+    if is_asked:
+        start_confirmation(session.programme, session.pool, result, limit).wait(0.5)
+        st.rerun()
 
 
 def _replaced(replacement: Replacement, result: Result) -> None:
     moved = len(chance_changes(replacement.chances_before, result.solution.chances))
-    effect = f"The chances of {counted(moved, 'patient')} differ" if moved else "No chance differs"
+    effect = (
+        f"The chances of {counted(moved, 'patient')} differ" if moved else "Nobody's chance differs"
+    )
     say(
         f"It has taken the place of the saved one, and is shown above. {effect}. Check it before "
         "you seal it.",

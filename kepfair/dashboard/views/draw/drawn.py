@@ -1,5 +1,6 @@
 """A draw on the page: its outcome, its repairs, its downloads and its plan."""
 
+from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
@@ -14,6 +15,7 @@ from kepfair.importing.pools import pool_bytes
 from kepfair.lottery.audit import usable_pool
 from kepfair.pool.centres import Centres
 from kepfair.pool.plan import Plan
+from kepfair.programme.draws import KeptLottery
 from kepfair.programme.roles import Permission
 from kepfair.records.draw_record import Draw
 from kepfair.records.repair_record import Record, Repair, draw_of, news_of, steps_of
@@ -23,7 +25,7 @@ from kepfair.reports.notice import notice_page
 from kepfair.reports.number_words import percent
 from kepfair.reports.repair_words import change_rows, change_words
 
-_EXPORTS = {"html": "Printable report", "xlsx": "Excel", "csv": "CSV", "json": "Record (JSON)"}
+_EXPORTS = {"html": "Printable report", "xlsx": "Excel", "csv": "CSV"}
 
 
 def drawn_view(session: Session, record: Record) -> None:
@@ -44,28 +46,34 @@ def draw_summary(session: Session, drawn: Draw) -> None:
     occasion = drawn.occasion
     assert occasion
     say(str(occasion), "warning" if occasion.redraw else "good" if occasion.official else "info")
+    say(f"The draw gave a plan with {plan_size(solution, Plan(drawn.exchanges))}.", "lead")
     say(
-        f"The seed “{drawn.seed}” gives ticket {drawn.ticket:,}, which belongs to plan "
-        f"{drawn.plan + 1} of {len(solution.plans)}: {plan_size(solution, Plan(drawn.exchanges))}. "
-        f"That plan had a probability of {percent(solution.probabilities[drawn.plan])}.",
-        "lead",
+        f"The lottery's plans share a billion numbered tickets. The seed “{drawn.seed}” gives "
+        f"ticket {drawn.ticket:,}, which belongs to plan {drawn.plan + 1} of "
+        f"{len(solution.plans)}. That plan had a probability of "
+        f"{percent(solution.probabilities[drawn.plan])}.",
+        "small",
     )
-    say(f"{policy_label(solution.policy)}. Lottery fingerprint {drawn.fingerprint}", "small")
 
 
 def standing_plan(session: Session, record: Record) -> None:
-    if not record.exchanges:
-        say("The plan has no transplants: nobody receives a kidney.", "warning")
-        return
+    """The plan, and then the files that few people need."""
     kept = lottery_of(session, record)
-    pool = usable_pool(news_of(record).remaining(kept.pool), kept.solution.policy)
-    show_plan(pool, kept.solution, Plan(record.exchanges), exchange_numbers(record), kept.centres)
+    if record.exchanges:
+        pool = usable_pool(news_of(record).remaining(kept.pool), kept.solution.policy)
+        numbers = exchange_numbers(record)
+        show_plan(pool, kept.solution, Plan(record.exchanges), numbers, kept.centres)
+    else:
+        say("The plan has no transplants: nobody receives a kidney.", "warning")
+    centre_lists_view(kept, record, _stem(record))
+    with st.expander("Files for an auditor"):
+        _audit_files(kept, record)
 
 
 def broken_rules_view(repair: Repair) -> None:
     if repair.broken_rules:
         words = " ".join(note.text for note in repair.broken_rules)
-        say(words, "warning", "These rules of the policy no longer hold.")
+        say(words, "warning", "The repaired plan breaks these rules of the policy.")
 
 
 def _repairs(repair: Repair, centres: Centres | None) -> None:
@@ -78,36 +86,47 @@ def _repairs(repair: Repair, centres: Centres | None) -> None:
 
 def _downloads(session: Session, record: Record) -> None:
     kept, drawn = lottery_of(session, record), draw_of(record)
-    lottery, pool = kept.data, kept.pool
-    kind = "official" if drawn.occasion and drawn.occasion.official else "practice"
-    first = f"{kind}-draw-{drawn.ticket}"
-    stem = f"{first}-repair-{len(steps_of(record))}" if steps_of(record) else first
     is_proven = session.results.was_solved_here(drawn.fingerprint)
     with st.container(horizontal=True):
         notice = partial(notice_page, drawn)
-        download("Public notice", f"notice-of-{first}.html", notice, needs=Permission.VIEW)
+        download("Public notice", f"notice-of-{_stem(drawn)}.html", notice, needs=Permission.VIEW)
         for suffix, label in _EXPORTS.items():
             download(
                 label,
-                f"{stem}.{suffix}",
-                partial(export_draw, record, lottery, suffix, pool, is_proven=is_proven),
+                f"{_stem(record)}.{suffix}",
+                partial(export_draw, record, kept.data, suffix, kept.pool, is_proven=is_proven),
                 needs=Permission.SEE_IDS,
             )
-        download(
-            "Its lottery file",
-            lottery_name(drawn.fingerprint),
-            lambda: lottery,
-            needs=Permission.SEE_IDS,
-        )
-        download(
-            "Its pool, as drawn on",
-            f"pool-as-drawn-{drawn.ticket}.json",
-            lambda: pool_bytes(pool, "json"),
-            needs=Permission.SEE_IDS,
-        )
     st.caption(
-        "Only the notice is free of ids: patients check their letters with it. The last three "
-        "let an auditor check the draw. The pool is for checking only: it still lists whatever "
-        "failed, withdrew or was ruled out."
+        "Publish only the notice, with which patients check their letters. The other files hold "
+        "the plan, with patients' ids."
     )
-    centre_lists_view(kept, record, stem)
+
+
+def _audit_files(kept: KeptLottery, record: Record) -> None:
+    drawn = draw_of(record)
+    say(
+        "With these three files, anybody can check the draw on the “Verify a draw” tab. They hold "
+        "patients' ids. Use the pool file for nothing else: it still lists whatever failed, "
+        "withdrew or was ruled out."
+    )
+    files: dict[str, tuple[str, Callable[[], bytes]]] = {
+        "Record (JSON)": (f"{_stem(record)}.json", record.to_bytes),
+        "Lottery file of this draw": (lottery_name(drawn.fingerprint), lambda: kept.data),
+        "Pool file for checking this draw": (
+            f"pool-as-drawn-{drawn.ticket}.json",
+            partial(pool_bytes, kept.pool, "json"),
+        ),
+    }
+    with st.container(horizontal=True):
+        for label, (name, content) in files.items():
+            download(label, name, content, needs=Permission.SEE_IDS)
+    say(policy_label(kept.solution.policy), "small", "Policy:")
+    say(drawn.fingerprint, "small", "Lottery fingerprint:")
+
+
+def _stem(record: Record) -> str:
+    """The start of the names of its files."""
+    drawn, repairs = draw_of(record), len(steps_of(record))
+    kind = "official" if drawn.occasion and drawn.occasion.official else "practice"
+    return f"{kind}-draw-{drawn.ticket}" + f"-repair-{repairs}" * bool(repairs)

@@ -29,8 +29,8 @@ def ledger_view(session: Session) -> None:
         say(words, "warning")
     if not (rows := ledger_rows(programme.state, rounds)):
         say(
-            "Every balance is 0. They change when you record what took place in a round. Opening "
-            "balances are set on the Scheme page, under “Rules between members”.",
+            "No centre or country owes kidneys to another yet. Balances change when you record "
+            "what took place in a round. You can set opening balances on the Programme rules page.",
             "info",
         )
         return

@@ -22,10 +22,11 @@ _ONE, _CENTRE, _ALL = "One patient", "A centre", "Everybody"
 
 def letters_view(session: Session, seal: Seal, kept: KeptLottery) -> None:
     key = f"letters {seal.fingerprint}"
-    with st.expander("Letters for patients", key=key):
+    with st.expander("Letters for patients (optional)", key=key):
         st.caption(
-            "A letter gives one patient's chance and tickets, and names nobody else. Open the file "
-            "and print it single-sided. Give each patient only their own, before the seed is known."
+            "A letter tells one patient their chance, and lets them check the draw themselves. It "
+            "names nobody else. Open the file, print it single-sided, and give each patient only "
+            "their own letter, before the seed is known."
         )
         if was_drawn_from(session.programme.state, seal):
             say(LATE_LETTER, "warning")

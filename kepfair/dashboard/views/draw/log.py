@@ -22,6 +22,13 @@ def log_view(session: Session) -> None:
     if not has_programme(session):
         return
     programme, records = session.programme, official_records(session.programme)
+    st.header("Official draws")
+    if records:
+        _draws(session, records)
+    else:
+        say("No official draw has been made yet. Each one will be listed here.", "info")
+    st.header("Every change to the programme")
+    table(log_rows(programme.log()))
     with st.container(horizontal=True, vertical_alignment="center"):
         for suffix, label in (("xlsx", "Log as Excel"), ("csv", "Log as CSV")):
             download(
@@ -30,19 +37,19 @@ def log_view(session: Session) -> None:
                 partial(log_bytes, programme, suffix),
                 needs=Permission.SEE_IDS,
             )
-        st.caption("No entry can be changed or removed. Excel also has what took place.")
-    with st.expander("Every change", expanded=not records):
-        table(log_rows(programme.log()))
-    if not records:
-        say("No official draw has been made yet. Each one will be listed here.", "info")
-        return
+        st.caption("No entry can be changed or removed. The Excel file also lists the transplants.")
+
+
+def _draws(session: Session, records: Sequence[Record]) -> None:
     log_table(session, [draw_of(record) for record in records])
     _repairs_table(records)
-    table(all_outcome_rows(programme))
-    labels = [f"Entry {k}, seed {draw_of(record).seed}" for k, record in enumerate(records, 1)]
-    drawn_view(
-        session, records[labels.index(st.selectbox("Draw to show", labels, len(labels) - 1))]
-    )
+    labels = [f"Draw {k}, seed {draw_of(record).seed}" for k, record in enumerate(records, 1)]
+    with st.expander("See a draw's plan and files"):
+        chosen = st.selectbox("Draw to show", labels, len(labels) - 1)
+        drawn_view(session, records[labels.index(chosen)])
+    if outcomes := all_outcome_rows(session.programme):
+        st.header("What took place")
+        table(outcomes)
 
 
 def log_table(session: Session, draws: Sequence[Draw]) -> None:
@@ -53,7 +60,7 @@ def log_table(session: Session, draws: Sequence[Draw]) -> None:
     table(
         [
             {
-                "Entry": number,
+                "Draw": number,
                 "Kind": drawn.occasion.kind + (", imported" if drawn.occasion.imported else ""),
                 "When": when_words(drawn.occasion.made_by, drawn.occasion.made_at),
                 **(round_of(drawn) if drawn.occasion.official else {}),
@@ -65,6 +72,7 @@ def log_table(session: Session, draws: Sequence[Draw]) -> None:
             if drawn.occasion
         ],
         numbers=["Ticket", "Plan"],
+        terms=["seed", "ticket"],
     )
 
 
@@ -72,7 +80,7 @@ def _repairs_table(records: Sequence[Record]) -> None:
     table(
         [
             {
-                "Repair": f"{number} of entry {entry}",
+                "Repair": f"{number} of draw {entry}",
                 "When": when_words(step.made_by, step.made_at),
                 "What happened": step.news,
                 "Transplants after it": len(Plan(step.exchanges).transplants),

@@ -39,7 +39,13 @@ def pick_withdrawn(pool: Pool, key: str) -> tuple[list[str], list[str]]:
     return patients, donors
 
 
-def pick(label: str, options: Sequence[str], key: str) -> list[str]:
+def pick(label: str, options: Sequence[str], key: str, help: str | None = None) -> list[str]:
     return st.multiselect(
-        label, options, key=key, placeholder="None", filter_mode="contains", select_all=False
+        label,
+        options,
+        key=key,
+        help=help,
+        placeholder="None",
+        filter_mode="contains",
+        select_all=False,
     )

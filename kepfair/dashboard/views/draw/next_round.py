@@ -27,14 +27,23 @@ _MOST_NAMED = 300
 
 
 def next_round_view(session: Session) -> None:
+    if session.may(Permission.EDIT):
+        st.subheader(f"Set up round {session.programme.state.round + 1}")
+        _set_up_or_explain(session)
+
+
+def set_up_again_view(session: Session) -> None:
     state = session.programme.state
     if can_set_up(state) and session.may(Permission.EDIT):
-        title = f"Set up round {len(state.rounds) + 1}{'' if state.outcome else ' again'}"
-        with st.expander(title, expanded=bool(state.outcome)):
-            try:
-                _set_up(session, NextRound(session.programme))
-            except InputError as error:
-                say(str(error), "error")
+        with st.expander(f"Set up round {state.round} again"):
+            _set_up_or_explain(session)
+
+
+def _set_up_or_explain(session: Session) -> None:
+    try:
+        _set_up(session, NextRound(session.programme))
+    except InputError as error:
+        say(str(error), "error")
 
 
 def _set_up(session: Session, following: NextRound) -> None:
@@ -54,9 +63,9 @@ def _set_up(session: Session, following: NextRound) -> None:
         lost := [*pool_differences(session.programme.seen.version.pool, pool)]
     ):
         say(
-            f"It drops round {seen.round}'s arrivals and corrections.",
+            f"The people who arrived for round {seen.round}, and any corrections, would be lost.",
             "warning",
-            "This would change the pool in use:",
+            "This would replace the pool in use.",
         )
         table(difference_rows(lost))
     _notes(pool, preview.policy, following.lapsed(preview), bridging if loaded else [], waiting)
@@ -75,19 +84,24 @@ def _set_up(session: Session, following: NextRound) -> None:
 def _pick_bridge_donors(following: NextRound) -> list[str]:
     offered = {f"Donor {d.id}, of patient {d.patient}": d.id for d in following.last_donors()}
     label = "Chains' last donors who stay on as altruists"
-    chosen = pick(label, list(offered), f"bridge {following.last.made_at}") if offered else []
+    why = (
+        "The donor of a chain's last patient has not given yet. If they agree, they can start a "
+        "new chain in the next round, as a bridge donor."
+    )
+    chosen = pick(label, list(offered), f"bridge {following.last.made_at}", why) if offered else []
     return [offered[words] for words in chosen]
 
 
 def _upload(session: Session, source: str, waiting: Pool) -> LoadedPool | None:
     if source == _WHOLE:
-        st.caption("Everybody for the next round. Anyone who has left is kept out, even if listed.")
+        st.caption("List everybody. Those who have already left stay out, even if they are listed.")
         uploaded = upload_pool(session, "The whole pool")
     else:
         st.caption(
-            "A table or UK JSON, with rows for the newcomers only. Its column `compatible_with` "
-            "may name patients who are waiting, and a column `compatible_donors` lists the "
-            "waiting donors who suit a new patient. With HLA typings, both are worked out."
+            "List only the new arrivals, in a spreadsheet or a UK JSON file. With HLA typings, "
+            "kepfair works out who can give to whom. Without them, name the patients that each new "
+            "donor suits in a column `compatible_with`, and the waiting donors who suit each new "
+            "patient in a column `compatible_donors`."
         )
         uploaded = upload_pool(session, "New arrivals", waiting)
     for warning in uploaded.loaded.warnings if uploaded else ():
@@ -110,14 +124,14 @@ def _preview(following: NextRound, preview: Snapshot) -> None:
     came, left = (sum(who.noun == "patient" for who in it) for it in (changes.came, changes.left))
     say(
         f"Round {following.number} will have {counted(len(new.patients), 'patient')} and "
-        f"{counted(len(new.altruists), 'altruist')}. Of the patients, {came} came and {left} left.",
+        f"{counted(len(new.altruists), 'altruist')}. Of the patients, {came} arrived and {left} left.",
         "lead",
     )
     table(_change_rows(changes, following))
 
 
 def _change_rows(changes: PoolChanges, following: NextRound) -> list[dict[str, str]]:
-    rows = {"Came": people_words(changes.came, _MOST_NAMED)}
+    rows = {"Arrived": people_words(changes.came, _MOST_NAMED)}
     for why, who in by_reason(_why_left(changes, following)).items():
         rows[f"Left: {why}"] = people_words(who, _MOST_NAMED)
     rows["Changed"] = first_few(
@@ -142,7 +156,7 @@ def _why_left(changes: PoolChanges, following: NextRound) -> dict[Person, str]:
             return "has no donor left"
         if who.noun == "donor" and ("patient", old.donor_by_id[who.id].patient) in leaving:
             return "with their patient"
-        return "by the file"
+        return "not taking part, according to the file"
 
     return {who: why(who) for who in changes.left}
 
@@ -152,10 +166,13 @@ def _notes(
 ) -> None:
     barred = transplants_words(policy.ruled_out)
     stay = f" These stay ruled out: {barred}." if barred else ""
-    say(f"The policy and its rules carry over, and rounds waited go up by one.{stay}")
+    say(
+        f"The policy and its rules stay the same. Each patient has now waited one more round.{stay}"
+    )
     for words in lapsed:
         say(words, "warning")
     linked = {t.donor for t in pool.compatibilities if t.patient not in waiting.patient_by_id}
     has_new = pool.patient_by_id.keys() - waiting.patient_by_id.keys()
     if has_new and (idle := [name for name in bridging if name not in linked]):
-        say(f"{first_few(idle)}.", "warning", "By the file, these last donors suit no new patient:")
+        title = "According to the file, these last donors can give to none of the new patients:"
+        say(f"{first_few(idle)}.", "warning", title)

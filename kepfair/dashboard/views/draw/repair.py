@@ -31,16 +31,19 @@ def repair_view(session: Session, record: Record) -> None:
     with st.container():
         if used := [words for arc, words in labels.items() if arc not in usable.transplant_by_ids]:
             title = "The plan has transplants that can no longer take place:"
-            say(f"{'; '.join(used)}. Repair it below.", "error", title)
-    with st.expander("Something failed, or somebody withdrew", key=f"repair {key}"):
+            say(f"{'; '.join(used)}. Repair the plan below.", "error", title)
+    with st.expander(
+        "Something failed, or somebody withdrew: repair the plan", key=f"repair {key}"
+    ):
         st.caption(
-            "A repair keeps every exchange that the news does not touch, and matches as many as "
-            "it can of those who lost their transplant. It is no redraw."
+            "A repair keeps every exchange that is not affected, and finds new matches for as many "
+            "as possible of the patients who lost theirs. It is not a new draw."
         )
         if pending:
             say(
-                f"{str(pending)[:_LONGEST]} A repair's record calls whoever cannot take part "
-                "withdrawn, and whatever cannot go ahead failed. Somebody on hold stays on hold.",
+                f"{str(pending)[:_LONGEST]} (The repair records anybody who cannot take part as "
+                "withdrawn, and any transplant that cannot go ahead as failed. Somebody who is on "
+                "hold stays on hold.)",
                 "small",
                 "The repair also allows for what has changed since the seal:",
             )
@@ -59,7 +62,7 @@ def _search(session: Session, record: Record, told: News, news: News) -> None:
         if job and job.error:
             failure(job.error)
         elif job:
-            say("The search was stopped, so no repair is known.", "info")
+            say("The search was stopped, so no repair was found.", "info")
         if st.button("See who loses and gains", type="primary", disabled=not news):
             start_repair(session.programme, record, news).wait(1)
             st.rerun()
@@ -77,4 +80,4 @@ def _preview(session: Session, record: Record, repair: Repair, told: News) -> No
         st.button(
             "Record this repair", key, on_click=action(add_repair), args=arguments, type="primary"
         )
-        st.caption("Nothing has changed yet. A recorded repair cannot be undone, only repaired.")
+        st.caption("Nothing has changed yet. Once you record a repair, it cannot be undone.")

@@ -12,6 +12,7 @@ from kepfair.pool.listing import counted
 from kepfair.programme.approvals import ask_to_redraw
 from kepfair.programme.draws import draw_officially, draws_before, kept_lottery
 from kepfair.programme.state import Seal
+from kepfair.reports.glossary import define
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ def expect_draw(session: Session) -> None:
 
 
 def seed_view(session: Session, seal: Seal) -> None:
-    st.subheader("3\\. Draw")
+    st.subheader("Draw, once the seed is known", help=define("seed", "ticket"))
     entry = session.memory.get("seed")
     if entry and entry.seal == seal:
         _read_back(session, entry)
@@ -52,10 +53,12 @@ def seed_view(session: Session, seal: Seal) -> None:
 
 
 def _ask(session: Session, seal: Seal) -> None:
-    with st.form(f"draw {hash(seal)}"):
+    with st.form(f"draw {hash(seal)}", border=False, width=720):
         seed = st.text_input("Seed", placeholder="Exactly as the announced source gave it")
         sure = st.checkbox("The fingerprint was announced before this seed was known")
-        if not st.form_submit_button("Check the seed", type="primary") or not usable(seed):
+        is_sent = st.form_submit_button("Check the seed", type="primary")
+        st.caption("You will see the seed once more before anything is drawn.")
+        if not is_sent or not usable(seed):
             return
         if not sure:
             say("Nothing was drawn. Announce the fingerprint first, then tick the box.", "error")
@@ -63,7 +66,7 @@ def _ask(session: Session, seal: Seal) -> None:
             (d.fingerprint, d.seed) == (seal.fingerprint, seed)
             for d in session.programme.state.round_draws
         ):
-            say("That seed has been drawn already, and its plan stands. See the Log.", "info")
+            say("That seed has been used already, and the plan that it gave stands.", "info")
         else:
             after = draws_before(session.programme, seal, seed)
             session.memory["seed"] = _Entry(seal, seed, after)
@@ -77,7 +80,7 @@ def _read_back(session: Session, entry: _Entry) -> None:
         st.code(entry.seed, language=None, wrap_lines=True)
         say(
             f"It has {counted(len(entry.seed), 'character')}, and spaces and capitals count. "
-            f"You announced: {entry.seal.seed_source}"
+            f"The source that you announced: {entry.seal.seed_source}"
         )
         last_warnings(session, kept.pool, kept.solution)
         if entry.after:

@@ -31,18 +31,23 @@ from kepfair.records.repair_record import Record, news_of
 from kepfair.repairs.news import Arc, News
 from kepfair.reports.log_words import outcome_rows
 
+_THE_REST = (
+    "When one transplant cannot take place, kepfair assumes that the rest of its cycle, or of its "
+    "chain from there on, did not take place either. Tick this box if they did."
+)
+
 
 def took_place_view(session: Session, record: Record) -> None:
     key, labels = f"outcome {record_key(record)}", transplant_labels(record)
     programme, pool = session.programme, lottery_of(session, record).pool
-    with st.expander("Record what took place, and start the next round", key=key):
-        st.caption("Do this once the operations are over. If all went as planned, change nothing.")
+    with st.expander("Record what took place, when the operations are over", key=key):
+        st.caption("If everything went as planned, leave these boxes empty and press “Record it”.")
         missed = pick_transplants("Transplants that did not take place", labels, f"{key} missed")
         with st.container():
             failed = _pick_failed(labels, missed, key)
             is_broken = len(went_ahead(programme.seen, pool, record, News())) < len(labels)
             label = "The rest of their exchanges went ahead" if missed else "All went ahead anyway"
-            only_these = (bool(missed) or is_broken) and st.checkbox(label)
+            only_these = (bool(missed) or is_broken) and st.checkbox(label, help=_THE_REST)
         news = News(failed, *pick_withdrawn(news_of(record).remaining(pool), key))
         took_place = (
             [arc for arc in labels if arc not in missed]
@@ -66,16 +71,14 @@ def took_place_view(session: Session, record: Record) -> None:
 
 
 def recorded_view(session: Session, round: Round, record: Record) -> None:
-    say(
-        f"{counted(len(round.took_place), 'transplant')} took place. {round.news} "
-        f"This record was {made_words(round.made_by, round.made_at)}.",
-        "good",
-        f"Round {round.number} is over.",
-    )
-    table(outcome_rows(round, record))
+    took_place = counted(len(round.took_place), "transplant")
+    say(f"{took_place} took place.", "good", f"Round {round.number} is over.")
     _warn_of_owed(lottery_of(session, record).pool, round.took_place)
-    if session.may(Permission.EDIT):
-        st.button("Take this record back", on_click=action(take_back), args=[session.programme])
+    with st.expander("See what was recorded, or take it back"):
+        say(f"{round.news} This record was {made_words(round.made_by, round.made_at)}.".strip())
+        table(outcome_rows(round, record))
+        if session.may(Permission.EDIT):
+            st.button("Take this record back", on_click=action(take_back), args=[session.programme])
 
 
 def _pick_failed(labels: Mapping[Arc, str], missed: list[Arc], key: str) -> list[Arc]:
@@ -86,7 +89,7 @@ def _pick_failed(labels: Mapping[Arc, str], missed: list[Arc], key: str) -> list
         return []
     chosen = [a for a in missed if a not in offered or labels[a] in state.get(box, [labels[a]])]
     state[box] = [labels[arc] for arc in chosen]
-    label = "Of these, the ones that failed, and stay ruled out"
+    label = "Which of these failed? They stay ruled out in later rounds"
     return pick_transplants(label, {arc: labels[arc] for arc in missed}, box)
 
 
@@ -95,7 +98,7 @@ def _pick_waiting(patients: list[str], key: str) -> list[str]:
         return []
     waiting = pick("Compatible pairs who wait for another round", patients, f"{key} waiting")
     if leaving := [name for name in patients if name not in waiting]:
-        say(f"These have their own donor's kidney, and leave the pool: {first_few(leaving)}.")
+        say(f"These receive their own donor's kidney and leave the pool: {first_few(leaving)}.")
     return waiting
 
 
@@ -110,8 +113,8 @@ def _summary(pool: Pool, planned: Collection[Arc], took_place: Collection[Arc]) 
 def _warn_of_owed(pool: Pool, took_place: Collection[Arc]) -> None:
     if owed := owed_patients(pool, took_place):
         say(
-            f"{first_few(owed)}. With no donor left they leave the pool, so see to it that they "
-            "get a kidney in another way.",
+            f"{first_few(owed)}. They have no donor left, so they leave the pool. Make sure that "
+            "they get a kidney in another way.",
             "warning",
-            "These patients' donors gave, and they did not receive:",
+            "These patients received no kidney, although their donors gave one:",
         )

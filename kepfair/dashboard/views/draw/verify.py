@@ -16,14 +16,19 @@ from kepfair.records.draw_checks import Scope, Verdict
 from kepfair.records.lottery_file import parse_lottery
 from kepfair.records.repair_record import Record, Repair, draw_of
 from kepfair.records.verify_and_repair import read_record
+from kepfair.reports.glossary import define
 from kepfair.reports.verdict_words import kind_words, plan_heading, plan_sentences, record_facts
 
 
 def verify_view(session: Session) -> None:
-    upload = st.file_uploader("Draw or repair record")
-    lottery_file = st.file_uploader("Lottery file")
+    say(
+        "Check that a draw really follows from its lottery and its seed. Add the two files that "
+        "the programme downloaded under “Files for an auditor”."
+    )
+    left, right = st.columns(2)
+    upload = left.file_uploader("Draw or repair record")
+    lottery_file = right.file_uploader("Lottery file")
     if not (upload and lottery_file):
-        say("Add the record (JSON) and the lottery file that it was drawn from.", "info")
         return
     record, lottery = read_record(upload.getvalue()), lottery_file.getvalue()
     name, pool = _find_pool(session, lottery)
@@ -37,19 +42,20 @@ def verify_view(session: Session) -> None:
         verdict, checked = _verdict(session, check)
         if verdict is not None:
             _show(verdict, record, name)
-    facts = record_facts(record, lottery).items()
-    table([{"Item": item, "The files state": value} for item, value in facts])
-    plan = plan_sentences(record, lottery, checked if verdict else None)
-    table([{plan_heading(record): sentence} for sentence in plan])
     if verdict:
-        table([{"Checked": sentence} for sentence in verdict.checked])
-        table([{"Not checked here": sentence} for sentence in verdict.unchecked])
+        table([{"What was checked": sentence} for sentence in verdict.checked])
+        table([{"What was not checked": sentence} for sentence in verdict.unchecked])
+    with st.expander("What the files say: the draw, its policy and its plan"):
+        facts = record_facts(record, lottery).items()
+        table([{"Item": item, "The files state": value} for item, value in facts])
+        plan = plan_sentences(record, lottery, checked if verdict else None)
+        table([{plan_heading(record): sentence} for sentence in plan])
 
 
 def _pool_files() -> dict[str, bytes]:
     uploads = st.file_uploader("Pool file for checking this draw", accept_multiple_files=True)
     if not uploads:
-        advice = "Add its file to check the plans, and that the lottery is optimal."
+        advice = "Add it to check that the plans are possible and the lottery is the best one."
         say(advice, "warning", "This workspace does not have the lottery's pool.")
     return {upload.name: upload.getvalue() for upload in uploads}
 
@@ -57,11 +63,15 @@ def _pool_files() -> dict[str, bytes]:
 def _scope(has_pool: bool) -> Scope:
     left, right = st.columns(2)
     fingerprint = left.text_input(
-        "Announced fingerprint", placeholder="Optional: all 64 characters"
+        "Announced fingerprint",
+        placeholder="Optional: all 64 characters",
+        help=define("fingerprint"),
     )
-    seed = right.text_input("Announced seed", placeholder="Optional: exactly as its source gave it")
+    seed = right.text_input(
+        "Announced seed", placeholder="Optional: exactly as published", help=define("seed")
+    )
     optimal = has_pool and st.checkbox(
-        "Solve the policy again, to check that the lottery is optimal", value=True
+        "Solve the policy again, to check that no lottery is better", value=True
     )
     return Scope(None, optimal, Announcement(fingerprint.strip() or None, seed or None))
 
@@ -88,13 +98,13 @@ def _verdict(session: Session, check: Verification) -> tuple[Verdict | None, Poo
 
 def _show(verdict: Verdict, record: Record, programme: str) -> None:
     if not verdict:
-        say("Do not act on it.", "error", f"The {record.noun} does not hold.")
+        say("Do not act on it.", "error", f"The {record.noun} FAILS the check.")
         table([{"What differs": sentence} for sentence in verdict.differences])
         return
     against = f" It was checked against the pool of “{programme}”." if programme else ""
-    optimal = " The lottery is optimal for its policy." * verdict.is_optimal
+    optimal = " No lottery is better for its policy." * verdict.is_optimal
     words = f"It follows from the lottery file and the seed.{against}{optimal}"
-    say(words, "good", f"The {record.noun} holds.")
+    say(words, "good", f"The {record.noun} passes the check.")
     occasion = draw_of(record).occasion
     is_first_official = occasion and occasion.official and not occasion.redraw
     say(kind_words(draw_of(record)), "info" if is_first_official else "warning")
