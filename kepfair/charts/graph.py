@@ -3,10 +3,11 @@
 import math
 from collections.abc import Container, Mapping, Sequence, Sized
 from pathlib import Path
+from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
 from kepfair.charts.flows import ALTRUISTS, Flows, PatientGroup
-from kepfair.charts.layouts import Vertex, View, ends
+from kepfair.charts.layouts import FONT_SIZE, Vertex, View, ends, label_box, label_of
 from kepfair.charts.style import BLUE, GREEN, GREY, INK, ORANGE, PALE, VERMILION, member_colour
 from kepfair.fairness.members import Membership
 from kepfair.pool.bands import SENSITISED, sensitised
@@ -23,12 +24,13 @@ _FAINT = "#a3b0ba"
 _PAIRS = {
     (False, False): ("Pair", {"shape": "dot", "color": BLUE}),
     (False, True): ("Pair, {}", {"shape": "diamond", "color": ORANGE}),
-    (True, False): ("Unmatchable", {"shape": "square", "color": PALE}),
-    (True, True): ("Unmatchable, {}", {"shape": "diamond", "color": PALE}),
+    (True, False): ("Cannot be matched", {"shape": "square", "color": PALE}),
+    (True, True): ("Cannot be matched, {}", {"shape": "star", "color": PALE}),
 }
 _ALTRUIST = "Altruist", {"shape": "triangle", "color": GREEN}
 _DONORS = "Paired donors", {"shape": "square", "color": ORANGE}
 _PATIENTS = "Patients", {"shape": "dot", "color": BLUE}
+_THIN, _THICK = {"shape": "thin", "color": GREY}, {"shape": "thick", "color": VERMILION}
 _Look = Mapping[str, str]
 
 
@@ -56,7 +58,7 @@ def graph_page(
         kind, look = _PAIRS[name in unmatchable, name in marked] if role == "pair" else _ALTRUIST
         legend[kind.format(mark)] = look
         title = _describe(pool, vertex, priority or (), unmatchable)
-        label = _label(pool, vertex)
+        label = label_of(pool, vertex)
         size = 22 if vertex == view.centre else 12
         node: dict[str, Any] = {"x": x, "y": y, "size": size, **look}
         if members:
@@ -64,7 +66,10 @@ def graph_page(
             is_pale = look["color"] == PALE
             legend[kind.format(mark)] = {**look, "color": PALE if is_pale else INK}
             node |= _member_look(member_colour(members.names, member), is_pale)
-            label, title = f"{label}\n{tags[member]}", f"{title}\nMember: {member}"
+            label, title = f"{label}\n{tags[member]}", f"{title}\nCentre or country: {member}"
+        if vertex in view.sides:
+            corners = label_box(label, (x, y), view.sides[vertex])
+            node["labelAt"] = [fmean(axis) for axis in zip(*corners, strict=True)]
         network.add_node(number[vertex], label, title=title, **node)
     chosen = {ends(pool, arc): arc for arc in view.chosen}
     arcs = {ends(pool, arc): arc for arc in view.arcs} | chosen
@@ -72,16 +77,19 @@ def graph_page(
         style = _look(pool, arc, (giver, taker) in chosen, bool(chosen) or len(arcs) > 60)
         bent = (taker, giver) in arcs and {"type": "curvedCW", "roundness": 0.14}
         network.add_edge(number[giver], number[taker], smooth=bent, **style)
-    remark = (
-        "Each pair is labelled with its patient's id; the one who gives is that patient's donor."
-    )
+    remark = "A pair is named by its patient's id."
     if any(crossing_mark(pool, arc) for arc in arcs.values()):
-        remark += " A dashed arrow is across blood groups."
+        remark += " A dashed arrow is a transplant across blood groups."
     of_members = {
         f"{tag}: {name}": {"shape": "band", "color": member_colour(list(tags), name)}
         for name, tag in tags.items()
     }
-    return _page(network, of_members | dict(sorted(legend.items())), bool(chosen), remark)
+    arrows = {"Can give to": _THIN} if len(arcs) > len(chosen) or not chosen else {}
+    arrows |= {"Gives in this plan": _THICK} if chosen else {}
+    network.options = _options(
+        FONT_SIZE if view.sides or len(view.places) <= 100 else 22, "monospace"
+    )
+    return _page(network, of_members | dict(sorted(legend.items())) | arrows, remark)
 
 
 def flows_page(flows: Flows) -> str:
@@ -109,13 +117,15 @@ def flows_page(flows: Flows) -> str:
     for x, side in zip((_ACROSS, -_ACROSS), reversed(flows.sides), strict=False):
         for k, group in enumerate(side):
             label = f"{group.name} ({group.size:,})\nmedian {counted(group.median_donors, 'donor')}"
-            title = f"{group.name}\nUnmatchable: {group.unmatchable:,} of {group.size:,}"
+            title = f"{group.name}\nCannot be matched: {group.unmatchable:,} of {group.size:,}"
             add(
                 group.name, group.size, _PATIENTS, label=label, title=title, x=x, y=_height(k, side)
             )
             for donors, count in group.offers.items():
                 network.add_edge(donors, group.name, **_flow(donors, group, count, widest))
-    return _page(network, legend, chosen=False)
+    network.options = _options(FONT_SIZE, "sans-serif")
+    remark = "A wider arrow means more compatible donors for each patient."
+    return _page(network, legend | {"Can give to": _THIN}, remark)
 
 
 def _member_tags(names: Sequence[str]) -> dict[str, str]:
@@ -146,8 +156,7 @@ def _flow(donors: str, group: PatientGroup, count: int, widest: float) -> dict[s
     }
 
 
-def _page(network: "Network", legend: Mapping[str, _Look], chosen: bool, remark: str = "") -> str:
-    network.options = _options(len(network.nodes))
+def _page(network: "Network", legend: Mapping[str, _Look], remark: str) -> str:
     # pyvis's own template links to a CDN, and turns every title into HTML if one says "href".
     library = Path(network.template_dir, "lib", "vis-9.1.2", "vis-network.min.js")
     network.set_template_dir(str(Path(__file__).parent), "graph.html")
@@ -155,18 +164,17 @@ def _page(network: "Network", legend: Mapping[str, _Look], chosen: bool, remark:
         library=library.read_text(encoding="utf-8"),
         legend=legend,
         remark=remark,
-        chosen=chosen and VERMILION,
+        rows=_rows(network),
     )
     return network.generate_html()
 
 
-def _label(pool: Pool, vertex: Vertex) -> str:
-    """The id, with whose it is where a patient and somebody else's donor could both have it."""
-    role, name = vertex
-    short = name if len(name) <= 12 else f"{name[:11]}…"
-    donor = pool.donor_by_id.get(name)
-    is_shared = donor is not None and name in pool.patient_by_id and donor.patient != name
-    return f"{'Patient' if role == 'pair' else 'Donor'} {short}" if is_shared else short
+def _rows(network: "Network") -> list[tuple[str, list[str]]]:
+    """The graph in words: each vertex, and the arrows that leave it."""
+    arrows: dict[object, list[str]] = {node["id"]: [] for node in network.nodes}
+    for edge in network.edges:
+        arrows[edge["from"]].append(edge["title"].replace("\n", ". "))
+    return [(node.get("title", node["label"]), arrows[node["id"]]) for node in network.nodes]
 
 
 def _describe(
@@ -183,7 +191,7 @@ def _describe(
         f"Paired with donor {' and donor '.join(donors_of(pool, name))}",
         "" if patient.pra is None else f"PRA {patient.pra:g}%",
         "Has priority" if name in priority else "",
-        f"Unmatchable: {unmatchable[name]}" if name in unmatchable else "",
+        f"Cannot be matched: {unmatchable[name]}" if name in unmatchable else "",
     ]
     return "\n".join(filter(None, facts))
 
@@ -191,19 +199,19 @@ def _describe(
 def _look(pool: Pool, arc: Transplant, chosen: bool, faint: bool) -> dict[str, Any]:
     colour = VERMILION if chosen else _FAINT if faint else GREY
     return {
-        "title": f"Donor {arc.donor} to patient {arc.patient}{crossing_mark(pool, arc)}",
+        "title": f"Donor {arc.donor} to patient {arc.patient}{crossing_mark(pool, arc)}"
+        + ", in this plan" * chosen,
         "dashes": bool(crossing_mark(pool, arc)),
-        "width": 3 if chosen else 1.3,
+        "width": 3.5 if chosen else 1.2,
         "color": {"color": colour, "highlight": INK, "hover": INK},
     }
 
 
-def _options(vertices: int) -> dict[str, Any]:
-    font = {"size": 16 if vertices <= 100 else 22, "color": INK, "strokeWidth": 4}
+def _options(font_size: int, face: str) -> dict[str, Any]:
     return {
         "physics": {"enabled": False},
         "layout": {"improvedLayout": False},
         "interaction": {"hover": True, "tooltipDelay": 100, "zoomView": False},
-        "nodes": {"font": {"face": "sans-serif", **font}},
+        "nodes": {"font": {"face": face, "size": font_size, "color": INK, "strokeWidth": 4}},
         "edges": {"arrowStrikethrough": False, "arrows": {"to": {"scaleFactor": 0.8}}},
     }

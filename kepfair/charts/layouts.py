@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import networkx as nx
 import numpy as np
@@ -13,12 +13,18 @@ from kepfair.pool.plan import Exchange, Plan
 
 # A pair goes by its patient's id, which an altruist may have too.
 Vertex = tuple[str, str]
-Places = dict[Vertex, tuple[float, float]]
+Point = tuple[float, float]
+Places = dict[Vertex, Point]
 
 MAX_VERTICES = 400
 MAX_ARCS = 320
 MAX_NEIGHBOURS = 14
 SMALL_POOL = 24
+# Labels are in a fixed-width font, so that their size is known here.
+FONT_SIZE = 16
+_LETTER, _LINE = 0.62 * FONT_SIZE, 1.15 * FONT_SIZE
+_CLEARANCE = 19
+_BELOW = (0.0, 1.0)
 _STEP = 80
 _ASPECT = 1.7
 _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
@@ -26,13 +32,37 @@ _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 
 @dataclass(frozen=True)
 class View:
-    """Vertices in their places, and arcs between them. `chosen` ones stand out from the rest."""
+    """Vertices in their places, and arcs between them. `chosen` ones stand out from the rest.
+
+    `sides` gives the direction in which a vertex has no arcs, so that its label can go there.
+    """
 
     places: Places
     arcs: tuple[Transplant, ...]
     chosen: tuple[Transplant, ...] = ()
     centre: Vertex | None = None
     left_out: str = ""
+    sides: Places = field(default_factory=dict)
+
+
+def label_of(pool: Pool, vertex: Vertex) -> str:
+    """The id, with whose it is where a patient and somebody else's donor could both have it."""
+    role, name = vertex
+    short = name if len(name) <= 12 else f"{name[:5]}…{name[-6:]}"
+    donor = pool.donor_by_id.get(name)
+    is_shared = donor is not None and name in pool.patient_by_id and donor.patient != name
+    return f"{'Patient' if role == 'pair' else 'Donor'} {short}" if is_shared else short
+
+
+def label_box(label: str, place: Point, side: Point) -> tuple[Point, Point]:
+    """The corners of a label that lies wholly on that side of its vertex."""
+    lines = label.split("\n")
+    sizes = _LETTER * max(map(len, lines)), _LINE * len(lines)
+    left, top = (
+        at + _CLEARANCE * way - size * (0.5 if abs(way) < 0.01 else way < 0)
+        for at, way, size in zip(place, side, sizes, strict=True)
+    )
+    return (left, top), (left + sizes[0], top + sizes[1])
 
 
 def ends(pool: Pool, arc: Transplant) -> tuple[Vertex, Vertex]:
@@ -55,9 +85,11 @@ def overview(pool: Pool) -> View:
         rule = f": at most {each} into each patient" if len(arcs) < len(among) else ""
         notes.append(
             f"Showing {len(arcs):,} of {len(pool.compatibilities):,} compatibilities{rule}. "
-            "Search for a patient to see their own."
+            "Search for a patient to see all of theirs."
         )
-    return View(_spread(pool, vertices, arcs), tuple(arcs), left_out=" ".join(notes))
+    places = _spread(pool, vertices, arcs)
+    sides = _outwards(places) if len(places) <= SMALL_POOL else {}
+    return View(places, tuple(arcs), left_out=" ".join(notes), sides=sides)
 
 
 def neighbourhood(pool: Pool, patient: str) -> View:
@@ -91,11 +123,12 @@ def plan_view(pool: Pool, plan: Plan) -> View:
     """A plan on the pool's own graph or, in a larger pool, its exchanges side by side."""
     if len(pool.patients) + len(pool.altruists) <= SMALL_POOL:
         whole = overview(pool)
-        return View(whole.places, whole.arcs, plan.transplants, left_out=whole.left_out)
+        return replace(whole, chosen=plan.transplants)
     shapes = [_shape(pool, exchange) for exchange in plan.exchanges]
     waiting = len(pool.patients) - len(plan.patients)
     note = f"Only the plan is shown. It leaves out {waiting:,} of {len(pool.patients):,} patients."
-    return View(_packed(shapes), (), plan.transplants, left_out=note)
+    sides = {vertex: side for shape in shapes for vertex, side in shape.sides.items()}
+    return View(_packed(pool, shapes), (), plan.transplants, left_out=note, sides=sides)
 
 
 def _thinned(pool: Pool, arcs: Sequence[Transplant]) -> tuple[list[Transplant], int]:
@@ -125,7 +158,7 @@ def _spread(pool: Pool, vertices: Sequence[Vertex], arcs: Iterable[Transplant]) 
     graph.add_edges_from(ends(pool, arc) for arc in arcs)
     count = len(vertices)
     if count <= SMALL_POOL:
-        return _ring(graph)
+        return _ring(graph, _widest(pool, vertices))
     forced = nx.spring_layout(graph, seed=0, iterations=80)
     angles = _GOLDEN_ANGLE * np.arange(count)
     spots = np.sqrt(np.arange(count) + 0.5)[:, None] * np.c_[np.cos(angles), np.sin(angles)]
@@ -135,11 +168,21 @@ def _spread(pool: Pool, vertices: Sequence[Vertex], arcs: Iterable[Transplant]) 
     return {vertex: (x, y) for vertex, (x, y) in zip(forced, scaled.tolist(), strict=True)}
 
 
-def _ring(graph: nx.Graph) -> Places:
+def _ring(graph: nx.Graph, label_width: float) -> Places:
     """On a ring no arc runs through a vertex. Neighbours sit together where they can."""
     order = list(nx.dfs_preorder_nodes(graph))
     radius = _STEP * max(1.5, len(order) / 7)
-    return {v: (1.5 * x, y) for v, (x, y) in _polygon(order, radius).items()}
+    stretch = max(1.5, label_width / (0.75 * _STEP))
+    return {v: (stretch * x, y) for v, (x, y) in _polygon(order, radius).items()}
+
+
+def _outwards(ring: Iterable[Vertex]) -> Places:
+    """Every arc between the corners of a polygon runs inside it."""
+    return _polygon(list(ring), 1)
+
+
+def _widest(pool: Pool, vertices: Iterable[Vertex]) -> float:
+    return _LETTER * max((len(label_of(pool, vertex)) for vertex in vertices), default=0)
 
 
 def _polygon(vertices: Sequence[Vertex], radius: float) -> Places:
@@ -149,25 +192,38 @@ def _polygon(vertices: Sequence[Vertex], radius: float) -> Places:
     return dict(zip(vertices, corners, strict=True))
 
 
-def _shape(pool: Pool, exchange: Exchange) -> Places:
+def _shape(pool: Pool, exchange: Exchange) -> View:
     pairs = [("pair", arc.patient) for arc in exchange.transplants]
-    if exchange.kind == "cycle":
-        return _polygon(pairs, 0.62 * _STEP / math.sin(math.pi / len(pairs)))
     line = [ends(pool, exchange.transplants[0])[0], *pairs]
-    return {vertex: (_STEP * k, 0) for k, vertex in enumerate(line)}
+    step = max(_STEP, _widest(pool, line) + _CLEARANCE)
+    if exchange.kind == "cycle":
+        # In a cycle of up to four, no two labels are side by side.
+        radius = 0.62 * (step if len(pairs) > 4 else _STEP) / math.sin(math.pi / len(pairs))
+        return View(_polygon(pairs, radius), (), sides=_outwards(pairs))
+    places = {vertex: (step * k, 0.0) for k, vertex in enumerate(line)}
+    return View(places, (), sides=dict.fromkeys(line, _BELOW))
 
 
-def _packed(shapes: Sequence[Places]) -> Places:
+def _extent(pool: Pool, shape: View) -> list[tuple[float, float]]:
+    """Its lowest and highest value on each axis. Labels get a second line, for a member's tag."""
+    corners = list(shape.places.values())
+    for vertex, place in shape.places.items():
+        corners += label_box(f"{label_of(pool, vertex)}\n123", place, shape.sides[vertex])
+    return [(min(axis), max(axis)) for axis in zip(*corners, strict=True)]
+
+
+def _packed(pool: Pool, shapes: Sequence[View]) -> Places:
     """The shapes in rows, like words on a page."""
-    boxes = [[(min(axis), max(axis)) for axis in zip(*s.values(), strict=True)] for s in shapes]
-    sizes = [[high - low + _STEP for low, high in box] for box in boxes]
+    boxes = [_extent(pool, shape) for shape in shapes]
+    sizes = [[high - low + _STEP / 2 for low, high in box] for box in boxes]
     width = math.sqrt(_ASPECT * sum(across * down for across, down in sizes))
     places: Places = {}
     left = top = tallest = 0.0
     for k in sorted(range(len(shapes)), key=lambda k: sizes[k][::-1]):
-        if left >= width:
+        if left and left + sizes[k][0] / 2 >= width:
             left, top, tallest = 0.0, top + tallest, 0.0
         (least_x, _), (least_y, _) = boxes[k]
-        places |= {v: (left + x - least_x, top + y - least_y) for v, (x, y) in shapes[k].items()}
+        for vertex, (x, y) in shapes[k].places.items():
+            places[vertex] = left + x - least_x, top + y - least_y
         left, tallest = left + sizes[k][0], max(tallest, sizes[k][1])
     return places

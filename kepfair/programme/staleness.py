@@ -24,7 +24,7 @@ def stale_warnings(
         words = " ".join(f"{d.subject}: {(d.after or d.before)[:200]}." for d in list(found)[:6])
         yield f"The pool has changed since this lottery was sealed. {words}"
     elif solution.compatible_pairs != compatible_pairs(programme.pool, solution.policy):
-        yield "The compatible pairs, or their own donors, have changed since this lottery was sealed."
+        yield "The compatible pairs or their own donors have changed since the seal."
     marked: dict[Person, str] = {
         who: f"{name} is “{value[:40]}”"
         for who, person in people(pool).items()
@@ -39,7 +39,7 @@ def stale_warnings(
     if barred := sorted(used & programme.state.ruled_out.keys()):
         yield f"The lottery uses transplants that are now ruled out: {transplants_words(barred)}."
     if any(getattr(solution.policy, s) != getattr(programme.policy, s) for s in MEMBER_SETTINGS):
-        yield "This lottery was found with other centres or countries, rules between them or balances."
+        yield "The centres or countries, their rules or their balances differ from this lottery's."
 
 
 def drawn_elsewhere(workspace: Workspace, programme: OpenProgramme) -> list[str]:

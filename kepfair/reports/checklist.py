@@ -15,7 +15,7 @@ from kepfair.programme.staleness import stale_warnings
 from kepfair.programme.versions import PoolVersion
 from kepfair.reports.drawn_plan import empty_plan_warning
 from kepfair.reports.member_words import losing_words
-from kepfair.reports.policy_words import RULED_OUT, setting_words, status_words
+from kepfair.reports.policy_words import CURRENT, RULED_OUT, setting_words, status_words
 
 _MOST_NAMED = 200
 
@@ -70,7 +70,7 @@ def _unusual(programme: OpenProgramme, policy: Policy) -> dict[str, str]:
 def _differing(one: Policy, other: Policy) -> list[str]:
     ours, theirs = setting_words(one), setting_words(other)
     # The words only count the lines of a points table.
-    untold = {"Points": one.points != other.points, "Rule today": one.current != other.current}
+    untold = {"Points": one.points != other.points, CURRENT: one.current != other.current}
     return [s for s in ours | theirs if ours.get(s) != theirs.get(s) or untold.get(s)]
 
 

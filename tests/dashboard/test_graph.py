@@ -2,7 +2,9 @@ import json
 import math
 import re
 from collections import Counter
-from itertools import combinations
+from itertools import combinations, count, islice, product
+
+import pytest
 
 from kepfair.charts import layouts
 from kepfair.charts.flows import flows
@@ -29,7 +31,7 @@ def test_a_small_pool_is_drawn_whole_with_each_kind_marked():
     view = layouts.overview(pool)
     nodes, edges = drawn(graph_page(pool, view, {"2", "4"}, {"3": "why", "4": "why"}))
     assert view.left_out == ""
-    assert len({(node["shape"], node["color"]) for node in nodes}) == len(nodes) == 5
+    assert len({node["shape"] for node in nodes}) == len(nodes) == 5
     assert sorted(node["label"] for node in nodes) == ["2", "3", "4", "Donor 1", "Patient 1"]
     label = {node["id"]: node["label"][-1] for node in nodes}
     assert sorted(label[e["from"]] + label[e["to"]] for e in edges) == ["12", "23", "34", "41"]
@@ -42,7 +44,7 @@ def test_ids_stay_text_and_nothing_is_fetched():
     assert {node["title"] for node in drawn(page)[0]} == {
         f"Patient {name}\nPaired with donor d{name}" for name in names
     }
-    assert "labelled with its patient" in page
+    assert "named by its patient" in page
     assert page.count("</script>") == 2
     assert not re.search(r"<link|<script[^>]* src", page)
 
@@ -74,6 +76,48 @@ def test_a_plan_in_a_large_pool_is_drawn_alone():
     assert "Only the plan" in view.left_out
 
 
+def overlap(box, other):
+    return all(box[0][k] < other[1][k] and other[0][k] < box[1][k] for k in (0, 1))
+
+
+def around(x, y, radius):
+    return (x - radius, y - radius), (x + radius, y + radius)
+
+
+@pytest.mark.parametrize("sizes", [(2,), (3,), (2, 3, 4), (2, 3, 4, 9), (2, 2, 3, 3, 4, 5, 6, 9)])
+@pytest.mark.parametrize("stem", ["P", "a-very-long-hospital-number-"])
+@pytest.mark.parametrize("tag", ["", "\nABC"])
+def test_no_label_of_a_plan_lies_on_an_arrow_a_vertex_or_another_label(sizes, stem, tag):
+    names = (f"{stem}{k}" for k in count())
+    cycles = [ring(list(islice(names, size))) for size in sizes]
+    tail, (_, *chain) = ring(list(islice(names, 3)), altruists=[stem])
+    chain = [Transplant(stem, tail.patients[1].id), *chain]
+    parts = [*cycles, (tail, chain)]
+    pool = Pool(
+        [patient for part, _ in parts for patient in part.patients],
+        [donor for part, _ in parts for donor in part.donors],
+        [arc for _, arcs in parts for arc in arcs],
+    )
+    exchanges = [Exchange("cycle", tuple(arcs)) for _, arcs in cycles]
+    view = layouts.plan_view(pool, Plan((*exchanges, Exchange("chain", tuple(chain)))))
+    labels = {vertex: layouts.label_of(pool, vertex) + tag for vertex in view.places}
+    assert len(set(labels.values())) == len(labels)
+    boxes = [layouts.label_box(labels[v], view.places[v], view.sides[v]) for v in labels]
+    marks = [around(*place, 10) for place in view.places.values()]
+    for arc in view.chosen:
+        (x, y), (u, v) = (view.places[end] for end in layouts.ends(pool, arc))
+        marks += [around(x + (u - x) * k / 50, y + (v - y) * k / 50, 6) for k in range(51)]
+    assert not any(overlap(*two) for two in (*combinations(boxes, 2), *product(boxes, marks)))
+
+
+def test_the_table_has_what_the_graph_shows():
+    pool, arcs = ring(["1", "<b>"], altruists=["a"])
+    view = layouts.plan_view(pool, Plan((Exchange("cycle", tuple(arcs)),)))
+    table = graph_page(pool, view, {"1"}, {}).split("<tbody>")[1].split("</tbody>")[0]
+    assert "Has priority</th><td>Donor d1 to patient &lt;b&gt;, in this plan</td>" in table
+    assert "Altruist a</th><td>None</td>" in table
+
+
 def test_a_graph_speaks_of_priority_only_where_the_policy_gives_it():
     view = layouts.overview(RIVALS)
     legends = [
@@ -90,14 +134,14 @@ def test_the_groups_of_a_large_pool_hold_every_compatibility():
         assert sum(group.size for group in side) == 120
         assert sum(sum(group.offers.values()) for group in side) == len(pool.compatibilities)
     donors, patients = pool.donor_by_id, pool.patient_by_id
-    count = sum(
+    total = sum(
         (donors[t.donor].blood_group, patients[t.patient].blood_group) == ("O", "A")
         for t in pool.compatibilities
         if donors[t.donor].patient
     )
     _, edges = drawn(flows_page(grouped))
     (edge,) = (e for e in edges if (e["from"], e["to"]) == ("O donors", "Blood group A"))
-    assert f"Compatibilities: {count:,}," in edge["title"]
+    assert f"Compatibilities: {total:,}," in edge["title"]
 
 
 def test_a_pool_without_blood_groups_or_pra_is_grouped_by_choice_of_donors():

@@ -18,6 +18,8 @@ from kepfair.reports.centre_words import OPERATIONS, gift_ends, operations_words
 from kepfair.reports.labels import plan_size
 from kepfair.reports.number_words import percent
 
+_LAST_DONOR = "A chain's last donor gives to nobody in this plan, and is free to give later."
+
 
 def plans_view(pool: Pool, solution: Solution) -> None:
     plans = {
@@ -73,17 +75,21 @@ def exchange_table(
                 "Exchange": f"{exchange.kind.title()}\N{NO-BREAK SPACE}{k}",
                 "Who gives to whom": gifts(pool, exchange, centres),
             }
-            | ({"Operations": operations_words(exchange, centres)} if centres else {})
+            | (
+                {"Operations at each centre": operations_words(exchange, centres)}
+                if centres
+                else {}
+            )
             | ({"Chance of going ahead": _going_ahead(exchange, ahead)} if ahead else {})
             | ({"Last donor": _last_donor(pool, exchange)} if chains else {})
             for k, exchange in sorted(zip(numbers or count(1), exchanges, strict=False))
         ],
         whole=bool(numbers),
+        terms=["cycle", "chain", "altruist", "pra"],
     )
-    if centres and exchanges:
-        st.caption(OPERATIONS)
-    if chains:
-        st.caption("A chain's last donor gives to nobody in this plan, and is free to give later.")
+    notes = [OPERATIONS] * bool(centres and exchanges) + [_LAST_DONOR] * chains
+    if notes:
+        st.caption(" ".join(notes))
 
 
 def gifts(pool: Pool, exchange: Exchange, centres: Centres | None = None) -> str:

@@ -17,7 +17,6 @@ from kepfair.programme.roles import Permission
 from kepfair.programme.staleness import stale_warnings
 from kepfair.programme.state import Seal
 from kepfair.reports.checklist import setting_rows
-from kepfair.reports.glossary import define
 from kepfair.reports.labels import policy_label
 from kepfair.reports.policy_words import status_words
 
@@ -76,7 +75,7 @@ def _standing(session: Session, seal: Seal, kept: KeptLottery) -> None:
 
 
 def _announce(seal: Seal, kept: KeptLottery) -> None:
-    st.subheader("Announce it, before the seed is known", help=define("fingerprint", "seed"))
+    st.subheader("Announce it, before the seed is known")
     say(
         "Publish these two lines, for example on your website. The fingerprint is a code that "
         "identifies this lottery and names no patient."

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from kepfair.dashboard.components.figures import figure_rows
-from kepfair.dashboard.components.headline import headline
+from kepfair.dashboard.components.figures import key_figures
+from kepfair.dashboard.components.headline import headline_view
 from kepfair.dashboard.components.plan import show_plan
 from kepfair.dashboard.components.text import say, table
 from kepfair.dashboard.session import Session
@@ -34,8 +34,8 @@ def checklist_view(
 ) -> None:
     """`doubts` are what the lottery is not, if somebody else has accepted that already."""
     solution = result.solution
-    say(headline(solution), "lead")
-    figure_rows(solution)
+    headline_view(solution)
+    key_figures(result)
     with st.container(key="checklist", gap="xsmall"):
         if with_warnings:
             st.subheader("Warnings")
@@ -43,7 +43,7 @@ def checklist_view(
                 say("There are none.")
         st.subheader("Settings")
         table(setting_rows(session.programme, solution.policy), whole=True, terms=_TERMS)
-        st.subheader("Exclusions", help="The people and the transplants that are in no plan.")
+        st.subheader("Exclusions")
         table(excluded := exclusion_rows(session.programme, solution))
         if not excluded:
             say("Nobody is left out, and no transplant is ruled out.")

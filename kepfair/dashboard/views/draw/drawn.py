@@ -79,7 +79,7 @@ def broken_rules_view(repair: Repair) -> None:
 def _repairs(repair: Repair, centres: Centres | None) -> None:
     for number, step in enumerate(repair.steps, 1):
         say(str(step.news), "info", f"Repair {number}.")
-    say(change_words(repair.draw.exchanges, repair), title="Since the draw:")
+    say(change_words(repair.draw.exchanges, repair), "lead")
     table(change_rows(repair.draw.exchanges, repair, centres))
     broken_rules_view(repair)
 

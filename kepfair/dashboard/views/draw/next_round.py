@@ -166,9 +166,7 @@ def _notes(
 ) -> None:
     barred = transplants_words(policy.ruled_out)
     stay = f" These stay ruled out: {barred}." if barred else ""
-    say(
-        f"The policy and its rules stay the same. Each patient has now waited one more round.{stay}"
-    )
+    say(f"The policy and its rules carry over. Those who stay have waited one more round.{stay}")
     for words in lapsed:
         say(words, "warning")
     linked = {t.donor for t in pool.compatibilities if t.patient not in waiting.patient_by_id}

@@ -25,8 +25,8 @@ _FIND = (
     "A plan is drawn from a lottery, so the lottery comes first. Come back here when it is found."
 )
 _CHECK = (
-    "Sealing fixes the lottery, so that nobody can change it before the draw. First read the "
-    "summary below. If it is right, press the button under it to confirm the lottery."
+    "Read the summary below, and then confirm the lottery with the button under it. After that you "
+    "can seal it, so that nobody can change it before the draw."
 )
 _SEAL = "Say where the seed will come from, and seal the lottery. Nobody can change it after that."
 _WAIT = "A second person must approve the seal."

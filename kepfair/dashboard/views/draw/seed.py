@@ -44,7 +44,7 @@ def expect_draw(session: Session) -> None:
 
 
 def seed_view(session: Session, seal: Seal) -> None:
-    st.subheader("Draw, once the seed is known", help=define("seed", "ticket"))
+    st.subheader("Draw, once the seed is known")
     entry = session.memory.get("seed")
     if entry and entry.seal == seal:
         _read_back(session, entry)
@@ -54,7 +54,11 @@ def seed_view(session: Session, seal: Seal) -> None:
 
 def _ask(session: Session, seal: Seal) -> None:
     with st.form(f"draw {hash(seal)}", border=False, width=720):
-        seed = st.text_input("Seed", placeholder="Exactly as the announced source gave it")
+        seed = st.text_input(
+            "Seed",
+            placeholder="Exactly as the announced source gave it",
+            help=define("seed", "ticket"),
+        )
         sure = st.checkbox("The fingerprint was announced before this seed was known")
         is_sent = st.form_submit_button("Check the seed", type="primary")
         st.caption("You will see the seed once more before anything is drawn.")
