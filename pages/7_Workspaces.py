@@ -8,7 +8,7 @@ from kepfair.dashboard.components.text import say
 from kepfair.dashboard.views.workspaces import importer, workspace_card
 from kepfair.programme.roles import Permission
 
-PURPOSE = "A workspace holds programmes, each with its pool, policy, rounds and log."
+PURPOSE = "Your work is saved in a workspace. Each can hold several programmes."
 
 with open_page("Workspaces", PURPOSE, Permission.VIEW) as session:
     if st.button("Start a new workspace", type="primary"):
@@ -19,7 +19,9 @@ with open_page("Workspaces", PURPOSE, Permission.VIEW) as session:
         say("Nothing is saved yet. Start a workspace, or import one below.", "info")
     for workspace in workspaces:
         workspace_card(session, workspace)
-    st.subheader("Import")
+    st.header("Import a workspace")
     importer(session)
     if not session.owner:
-        say(f"Workspaces are kept in {session.store.database.path}", "small")
+        say(
+            f"Your workspaces are saved on this computer, in {session.store.database.path}", "small"
+        )

@@ -220,7 +220,7 @@ def _packed(pool: Pool, shapes: Sequence[View]) -> Places:
     places: Places = {}
     left = top = tallest = 0.0
     for k in sorted(range(len(shapes)), key=lambda k: sizes[k][::-1]):
-        if left and left + sizes[k][0] / 2 >= width:
+        if left >= width:
             left, top, tallest = 0.0, top + tallest, 0.0
         (least_x, _), (least_y, _) = boxes[k]
         for vertex, (x, y) in shapes[k].places.items():

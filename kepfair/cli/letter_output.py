@@ -19,7 +19,9 @@ def add_letter_options(parser: argparse.ArgumentParser) -> None:
         "--patient", action="append", metavar="ID", help="only this patient; may be repeated"
     )
     who.add_argument(
-        "--by", metavar="COLUMN", help="a file for each value, as of the column centre"
+        "--by",
+        metavar="COLUMN",
+        help="write one file for each value of this column, such as centre",
     )
 
 

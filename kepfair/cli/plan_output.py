@@ -28,7 +28,7 @@ def add_export_option(parser: argparse.ArgumentParser) -> None:
 
 
 def add_news_flags(parser: argparse.ArgumentParser) -> None:
-    news = parser.add_argument_group("the news (each flag may be repeated)")
+    news = parser.add_argument_group("what failed and who withdrew (each flag may be repeated)")
     news.add_argument(
         "--failed",
         nargs=2,

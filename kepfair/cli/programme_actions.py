@@ -34,7 +34,7 @@ from kepfair.reports.letters import LATE_LETTER
 from kepfair.reports.log_words import difference_words, line_words, log_bytes, when_words
 from kepfair.reports.lottery_summary import lottery_summary
 from kepfair.reports.notice import notice_page
-from kepfair.reports.policy_words import policy_title, policy_words
+from kepfair.reports.policy_words import policy_name, setting_words
 from kepfair.reports.repair_words import change_words
 from kepfair.study.library import Library
 
@@ -74,9 +74,11 @@ def _status(programme: OpenProgramme) -> None:
         f"{state.name}: round {state.round} {stage}. Version {state.pool_version} of the pool has "
         f"{counted(len(pool.patients), 'patient')} and {counted(len(pool.altruists), 'altruist')}."
     )
-    print(f"{policy_title(policy)}. {' '.join(policy_words(policy))}")
+    print(f"Policy: {policy_name(policy)}")
+    for subject, words in setting_words(policy).items():
+        print(f"  {subject}: {words}")
     if state.absences:
-        print(f"Taking no part: {reasons_words({w: str(it) for w, it in state.absent.items()})}.")
+        print(f"Not taking part: {reasons_words({w: str(it) for w, it in state.absent.items()})}.")
     for seal in state.round_seals:
         print(f"Sealed: {seal.fingerprint}. The seed will be: {seal.seed_source}")
     for round in state.rounds:
@@ -90,7 +92,9 @@ def _show(programme: OpenProgramme, args: Arguments) -> None:
     record = _record_of(programme, number)
     seals = [seal.fingerprint for seal in state.seals if seal.round == number]
     if ((args.export or args.notice) and not record) or ((args.lottery or args.pool) and not seals):
-        raise InputError(f"Round {number} has no {'draw' if seals else 'seal'} yet to write.")
+        raise InputError(
+            f"Round {number} has no {'draw' if seals else 'seal'} yet, so nothing was written."
+        )
     if not seals:
         return
     kept = draws.kept_lottery(programme, draw_of(record).fingerprint if record else seals[-1])
@@ -208,10 +212,10 @@ def _seal(programme: OpenProgramme, args: Arguments) -> None:
     kept = draws.kept_lottery(programme, seal.fingerprint)
     for warning in stale_warnings(programme, kept.pool, kept.solution):
         warn(warning)
-    print(f"{lottery_summary(kept.solution, kept.pool)}\n\nAnnounce this before the seed is known:")
-    print(
-        f"Lottery fingerprint (SHA-256): {seal.fingerprint}\nThe seed will be: {seal.seed_source}\n"
-    )
+    print("The lottery is sealed. Announce these two lines before the seed is known:")
+    print(f"Lottery fingerprint (SHA-256): {seal.fingerprint}")
+    print(f"The seed will be: {seal.seed_source}\n")
+    print(f"{lottery_summary(kept.solution, kept.pool)}\n")
 
 
 def _letters(programme: OpenProgramme, args: Arguments) -> None:
@@ -238,7 +242,7 @@ def _repair(programme: OpenProgramme, args: Arguments) -> None:
     repair = Programme(programme).repair(args.failed, args.withdrawn, args.withdrawn_donor)
     for note in repair.broken_rules:
         warn(note.text)
-    print(f"Against the draw: {change_words(repair.draw.exchanges, repair)}")
+    print(change_words(repair.draw.exchanges, repair))
     _plan(programme, repair)
 
 
@@ -250,7 +254,7 @@ def _record(programme: OpenProgramme, args: Arguments) -> None:
     if owed := owed_patients(
         draws.kept_lottery(programme, round.fingerprint).pool, round.took_place
     ):
-        warn(f"These patients' donors gave, and they did not receive: {', '.join(owed)}.")
+        warn(f"These patients got no kidney, although their donors gave one: {', '.join(owed)}.")
 
 
 def _next(programme: OpenProgramme, args: Arguments) -> None:

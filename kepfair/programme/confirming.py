@@ -1,7 +1,7 @@
 """The check before a seal: solve the lottery again, and have other solvers confirm it."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from functools import partial
 
@@ -70,3 +70,8 @@ def doubts_about(result: Result, confirmation: Confirmation | None) -> list[str]
         "reproducible": result.is_stopped,
     }
     return [quality for quality, is_lacking in doubts.items() if is_lacking]
+
+
+def doubt_words(doubts: Sequence[str]) -> str:
+    """What follows "it is not". The doubts themselves are stored with a request for approval."""
+    return " or ".join(doubts).replace("proven optimal", "proven best")

@@ -12,7 +12,7 @@ from kepfair.lottery.tickets import fingerprint_of
 from kepfair.pool.centres import Centres, centres_of
 from kepfair.pool.model import Pool
 from kepfair.pool.people_words import transplants_words
-from kepfair.programme.confirming import doubts_about
+from kepfair.programme.confirming import doubt_words, doubts_about
 from kepfair.programme.database import now
 from kepfair.programme.opened import Action, OpenProgramme, conflict
 from kepfair.programme.repository import Rows, altered, require_text
@@ -254,7 +254,7 @@ def require_no_second_person(state: State, kind: str) -> None:
     if state.needs_second_person:
         raise NotPermitted(
             f"In this programme a second person must approve a {kind}, so nothing was saved. Ask "
-            "for that on the dashboard's Draw page."
+            "for that in the dashboard, under Draw a plan."
         )
 
 
@@ -262,8 +262,8 @@ def require_confirmed_reading(state: State) -> None:
     if not state.is_reading_confirmed:
         raise InputError(
             "Nobody has confirmed how the pool was read from its file, so nothing was sealed. "
-            "Confirm the reading on the Draw page, with `kepfair programme reading`, or with "
-            "confirm_reading() in Python."
+            "Confirm the reading on the Draw a plan page, with `kepfair programme reading`, or "
+            "with confirm_reading() in Python."
         )
 
 
@@ -279,7 +279,7 @@ def require_sealable(action: Action, result: Result, stamp: str, accept_doubts: 
     if barred := sorted(_used(result.solution) & unusable):
         raise InputError(
             f"This lottery cannot be sealed, as its plans use {transplants_words(barred)}, which "
-            "is ruled out or barred. Solve the current policy."
+            "is ruled out or barred. Find the lottery of the current policy."
         )
     action.require_unchanged("The policy was", lambda s: (s.policy, s.plans_for_failures))
     doubts = doubts_about(result, read_confirmation(action.rows, result.fingerprint, stamp))
@@ -290,8 +290,8 @@ def require_sealable(action: Action, result: Result, stamp: str, accept_doubts: 
         )
     if doubts and not accept_doubts:
         raise InputError(
-            f"Nothing was sealed, as this lottery is not {' or '.join(doubts)}. You can accept "
-            "that, and seal it as it is."
+            f"Nothing was sealed, as this lottery is not {doubt_words(doubts)}. To seal it as it "
+            "is, you must first accept that."
         )
     return doubts
 

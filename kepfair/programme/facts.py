@@ -41,7 +41,7 @@ def take_out(programme: OpenProgramme, who: Person, status: Why, reason: str) ->
         if who not in people(action.current.version.pool):
             raise InputError(f"The pool has no {who}. Check the id.")
         if (earlier := action.state.absent.get(who)) and earlier.is_by_transplant:
-            raise InputError(f"The {who} {earlier}, and takes no part as it is.")
+            raise InputError(f"The {who} {earlier}, and so is already not taking part.")
         absence = Absence(*who, status, action.state.round, reason)
         state = action.state.with_absent(action.state.absent | {who: absence})
         if state != action.state:

@@ -160,7 +160,7 @@ def _notes(
         yield f"In {cases}, a donor and a patient were never in the pool together. {outcome}"
     yield (
         "Only the transplants that really failed are known to fail. All others pass in a replay, "
-        "though most were never crossmatched, and that flatters a policy which picks other ones."
+        "though most were never crossmatched, so a policy that picks others looks too good."
     )
     if lapsed:
         yield f"Compatibilities that a later pool dropped count as failing. There are {lapsed:,}."

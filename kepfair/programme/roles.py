@@ -14,7 +14,7 @@ class Permission(Enum):
 
     VIEW = "see its results"
     SEE_IDS = "see its patients and donors"
-    EDIT = "change it, solve it or draw from it"
+    EDIT = "change it, find its lottery or draw a plan"
     APPROVE = "approve a seal or a redraw"
     MANAGE = "manage its people, or rename, export or delete it"
 

@@ -60,9 +60,9 @@ class Announcement:
 
     def unchecked(self) -> Iterator[str]:
         if not self.fingerprint:
-            yield "That this fingerprint is the one that was announced: give that to compare."
+            yield "That this fingerprint is the one that was announced. Give that one to compare."
         if not self.seed:
-            yield "That the seed came from the announced source: give that seed to compare."
+            yield "That the seed came from the announced source. Give its seed to compare."
         yield "That the fingerprint was announced before the seed was known."
 
 

@@ -166,9 +166,9 @@ def only_in(file: str, these: tuple[Exchange, ...], those: tuple[Exchange, ...])
 
 def _holds(drawn: Draw, pool: Pool | None, announced: Announcement) -> Verdict:
     checked = [
-        "The record names this lottery file's fingerprint.",
-        "The seed gives the record's ticket, which gives its plan and exchanges.",
-        "The tickets follow from the probabilities, and the stated figures from the plans.",
+        "The record has the fingerprint of this lottery file.",
+        "The seed gives the record's ticket, and that ticket belongs to the record's plan.",
+        "Each plan has its due share of the tickets, and the lottery's figures fit its plans.",
         *announced.checked(),
     ]
     unchecked = [*announced.unchecked(), "That the lottery's policy is the one that was agreed."]
@@ -178,6 +178,6 @@ def _holds(drawn: Draw, pool: Pool | None, announced: Announcement) -> Verdict:
         checked.append("The lottery is for this pool; every plan is possible and obeys the rules.")
     if drawn.occasion:
         unchecked.append(
-            "The kind of draw, and who drew, when and how often: the workspace's log has that."
+            "That the draw was official, and who drew, when and how often. The log shows that."
         )
     return Verdict(differences=(), checked=tuple(checked), unchecked=tuple(unchecked))

@@ -22,7 +22,7 @@ from kepfair.records.lottery_file import (
 from kepfair.stored_json import StoredFormat, json_bytes
 
 RECORD = StoredFormat(
-    "draw record", 1, "ticket", "Use the file that `kepfair draw --out` or the Draw page gave."
+    "draw record", 1, "ticket", "Use the file that `kepfair draw --out` or the dashboard gave."
 )
 Source = bytes | str | os.PathLike[str]
 

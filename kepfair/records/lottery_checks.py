@@ -22,11 +22,12 @@ from kepfair.records.lottery_file import LotteryFile, lottery_document
 CHECK_SECONDS, SOLVE_SECONDS = 30.0, 600.0
 
 _BY_CBC = (
-    "On the whole pool, CBC agrees with what the lottery states of the largest plan, of each "
-    "criterion's best and of who is matchable."
+    "On the whole pool, a second solver (CBC) agrees on the largest plan, on the best value of "
+    "each criterion and on who can be matched."
 )
 _NOT_BY_CBC = (
-    "That a second solver agrees on the largest plan, each criterion's best and who is matchable."
+    "That a second solver agrees on the largest plan, on the best value of each criterion and on "
+    "who can be matched."
 )
 _FORMER_RANKING = (
     "Its chances are those of kepfair 1.1, which expected a failed exchange to give way to the one "
@@ -168,7 +169,7 @@ def _against_rules(solution: Solution, pool: Pool, seconds: float) -> PoolCheck:
     unclaimed = tuple(words for code, words in _UNCLAIMED.items() if leaves_open(solution, code))
     if not obstacle:
         return PoolCheck(faults, (_BY_CBC,), unclaimed)
-    warning = f"The check with CBC on the whole pool did not finish: {obstacle}."
+    warning = f"The check by a second solver (CBC) did not finish: {obstacle}."
     if _takes_fresh_solve(solution):
         warning += " The rules were checked against kepfair's own solver alone."
     return PoolCheck(faults, (), (*unclaimed, _NOT_BY_CBC), (warning,))

@@ -16,17 +16,17 @@ from kepfair.records.objective import Objective, exceeds
 
 Cancel = Callable[[], bool] | None
 
-NEEDS_POOL = "Optimality can be checked only against the pool that was drawn on. Give that too."
-NOT_CHECKED = "That the lottery is optimal for its policy."
+NEEDS_POOL = "To check that no lottery is better, kepfair needs the draw's pool. Give that too."
+NOT_CHECKED = "That the lottery is the best for its policy."
 OPTIMAL = (
-    "The lottery is optimal for its policy: solving the policy again gives no better objective, "
-    "within the gap."
+    "The lottery is the best for its policy: solving the policy again gives none that is better, "
+    "within the solver's tolerance."
 )
 _TIES_ARE_OPEN = (
-    "Who chose among lotteries that are equally good. The policy does not ask for even ties, so "
-    "another optimal lottery may favour other patients."
+    "Who chose among lotteries that are equally good. The policy does not ask for the most even "
+    "chances, so another lottery that is just as good may favour other patients."
 )
-_WITHIN_GAP = "Solving the policy again does not contradict the gap that the lottery states."
+_WITHIN_GAP = "Solving the policy again does not contradict how close to the best it claims to be."
 # Leximin's best chances are unique, but each level magnifies the rounding of those before it.
 _SAME_CHANCE = 1e-4
 # A smaller difference between two solves in one patient's chance is not worth telling.
@@ -61,7 +61,8 @@ def check_optimality(
         former = replace(policy, recourse=FORMER_RECOURSE)
         if not (as_in_1_1 := _against(solution, pool, former, seconds, cancel)).faults:
             warning = (
-                "It is optimal only as kepfair 1.1 forecast recourse, and not as today's does."
+                "It is the best only as kepfair 1.1 forecast the fallbacks of failed exchanges. "
+                "This version forecasts them differently."
             )
             return replace(as_in_1_1, warnings=(*as_in_1_1.warnings, warning))
     return check
@@ -78,18 +79,18 @@ def _against(
         if isinstance(error, RulesConflict) and solution.status == "optimal":
             return PoolCheck((f"The lottery calls itself optimal, but none exists. {error}",))
         # Release 1.0 solved some policies that are now refused, such as dates as weights.
-        warning = f"Optimality is NOT checked, since kepfair now refuses this policy. {error}"
+        warning = f"It is NOT checked for being the best: kepfair now refuses its policy. {error}"
         return PoolCheck((), unchecked=(NOT_CHECKED,), warnings=(warning,))
     if solution.status != "optimal":
         return _stopped_check(solution, fresh)
     if fresh is None:
         raise SolverError(
             f"Solving the policy again was cancelled or was not proven within {seconds:g} s, so "
-            "nothing is known about the lottery's optimality. Give it more time with `kepfair "
+            "it is not known whether the lottery is the best. Give it more time with `kepfair "
             "verify --time-limit`, or check the rest without it."
         )
     if clauses := list(_shortfalls(solution, fresh)):
-        faults = (f"The lottery is not optimal for its policy: {clause}." for clause in clauses)
+        faults = (f"The lottery is not the best for its policy: {clause}." for clause in clauses)
         return PoolCheck((*faults, *_largest_changes(solution, fresh)))
     is_settled = policy.even_ties or CONCEPTS[policy.concept].has_unique_chances
     return PoolCheck((), (OPTIMAL,), () if is_settled else (_TIES_ARE_OPEN,))
@@ -106,7 +107,7 @@ def _solved(pool: Pool, policy: Policy, seconds: float, cancel: Cancel) -> Solut
 
 
 def _stopped_check(solution: Solution, fresh: Solution | None) -> PoolCheck:
-    warning = "The lottery is NOT proven optimal, and does not claim to be."
+    warning = "The lottery is NOT proven best, and does not claim to be."
     if fresh is None:
         warning += " Solving its policy again did not finish either."
         return PoolCheck((), unchecked=(NOT_CHECKED,), warnings=(warning,))

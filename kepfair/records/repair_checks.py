@@ -32,10 +32,10 @@ def check_repair(repair: Repair, of_draw: Verdict, solution: Solution, pool: Poo
 
 def _holds(repair: Repair, of_draw: Verdict) -> Verdict:
     checked = (
-        "Each repair keeps what its news does not touch, and matches the most of those who lost "
-        "their transplant, and then the most patients. The draw's seed settled its ties."
+        "Each repair keeps the exchanges that were not affected. It matches as many as possible of "
+        "those who lost their transplant, and then of the others. The draw's seed settled any ties."
     )
-    unchecked = "That the news is true and whole: compare it with the clinical records."
+    unchecked = "That the failures and withdrawals are true and complete. See the clinical records."
     broken = (f"The repair breaks a rule. {note.text}" for note in repair.broken_rules)
     return replace(
         of_draw,

@@ -18,7 +18,7 @@ from kepfair.repairs.news import News
 from kepfair.stored_json import StoredFormat, json_bytes
 
 REPAIR = StoredFormat(
-    "repair record", 1, "news", "Use the file that `kepfair repair --out` or the Draw page gave."
+    "repair record", 1, "news", "Use the file that `kepfair repair --out` or the dashboard gave."
 )
 
 

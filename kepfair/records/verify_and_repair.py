@@ -122,7 +122,7 @@ def repair(
     data, name = read_source(lottery, "The lottery")
     if faults := check_record(before, data, name, pool, Scope()).differences:
         raise InputError(
-            f"The {before.noun} does not hold, so nothing was repaired. {' '.join(faults[:3])} "
+            f"The {before.noun} fails the check, so nothing was repaired. {' '.join(faults[:3])} "
             "Give the lottery and the pool just as they were at the draw."
         )
     return next_repair(before, parse_lottery(data, name), pool, news)

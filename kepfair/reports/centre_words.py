@@ -56,7 +56,7 @@ def centre_named(centres: Centres | None, wanted: str) -> str:
     if centres is None:
         raise InputError(
             "A centre's own list needs the pool, with a column that is headed centre or that the "
-            "policy names for its members. Give such a pool, or export the whole plan."
+            "policy names for the centres. Give such a pool, or export the whole plan."
         )
     for name in centres.names:
         if plain(name) == plain(wanted):

@@ -15,6 +15,7 @@ from kepfair.programme.staleness import stale_warnings
 from kepfair.programme.versions import PoolVersion
 from kepfair.reports.drawn_plan import empty_plan_warning
 from kepfair.reports.member_words import losing_words
+from kepfair.reports.note_words import note_words
 from kepfair.reports.policy_words import CURRENT, RULED_OUT, setting_words, status_words
 
 _MOST_NAMED = 200
@@ -100,7 +101,7 @@ def _exclusions(snapshot: Snapshot, solution: Solution) -> Iterator[tuple[str, s
 
 def _warnings(programme: OpenProgramme, pool: Pool, solution: Solution) -> Iterator[str | None]:
     if solution.status != "optimal":
-        doubts = (note.text for note in solution.notes if note.code in DOUBTS)
+        doubts = (note_words(note, solution) for note in solution.notes if note.code in DOUBTS)
         yield " ".join([status_words(solution), *doubts])
     yield empty_plan_warning(solution)
     yield from losing_words(solution)

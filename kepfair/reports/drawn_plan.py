@@ -16,7 +16,7 @@ from kepfair.records.lottery_file import LotteryFile, read_lottery
 from kepfair.records.repair_record import Record, Repair, draw_of, news_of, steps_of
 from kepfair.reports.centre_words import centre_named, gift_ends, operations_table, operations_words
 from kepfair.reports.compatible_words import compatible_pair_outcomes
-from kepfair.reports.policy_words import policy_title, policy_words, status_words
+from kepfair.reports.policy_words import policy_name, policy_words, status_words
 from kepfair.reports.repair_words import change_rows, repair_facts
 
 EXPORT_FORMATS = ("xlsx", "csv", "json", "html")
@@ -103,7 +103,9 @@ def empty_plan_warning(solution: Solution) -> str | None:
     if len(risks) == len(solution.plans):
         return f"This lottery has no transplants at all: whatever the seed, {nobody} gets a kidney."
     return (
-        f"With probability {100 * sum(risks):.3g}% {nobody} gets a transplant." if risks else None
+        f"There is a probability of {100 * sum(risks):.3g}% that {nobody} gets a transplant."
+        if risks
+        else None
     )
 
 
@@ -214,7 +216,7 @@ def _workbook(
         sheets["Repairs"] = [("item", "value"), *repair_facts(record).items()]
     if compatible:
         sheets["Compatible pairs"] = [("patient", "outcome"), *compatible.items()]
-    policy = [policy_title(solution.policy), *policy_words(solution.policy), status]
+    policy = [policy_name(solution.policy), *policy_words(solution.policy), status]
     sheets["Draw"] = [("item", "value"), *facts.items()]
     sheets["Policy"] = [["policy"], *([sentence] for sentence in policy)]
     return workbook_bytes(sheets)

@@ -16,9 +16,9 @@ LEDGER_HEADINGS = (
     *("Change", "Balance"),
 )
 BALANCE_MEANS = (
-    "A balance is the kidneys that a member's donors gave, less those that its patients received, "
-    "so a member with a positive balance is owed kidneys. Only transplants that took place count, "
-    "and a chain's gift to the waiting list does not."
+    "A balance is the kidneys that the donors of a centre or country gave, minus those that its "
+    "patients received. A positive balance means that it is owed kidneys. Only transplants that "
+    "took place count, and a chain's gift to the waiting list does not."
 )
 
 
@@ -37,7 +37,11 @@ def ledger_rows(state: State, rounds: Sequence[RoundFlows]) -> list[list[object]
 
 
 def uncounted_words(rounds: Sequence[RoundFlows]) -> list[str]:
-    return [f"Round {r.number} is in no balance, because {r.fault}." for r in rounds if r.fault]
+    return [
+        f"Round {r.number} is not counted in the balances, because {r.fault}."
+        for r in rounds
+        if r.fault
+    ]
 
 
 def ledger_bytes(programme: OpenProgramme, format: str) -> bytes:
@@ -76,6 +80,6 @@ def ledger_text(programme: OpenProgramme) -> str:
 def _require_members(state: State) -> None:
     if state.policy.members is None:
         raise InputError(
-            "This programme has no members, and so no ledger. Name their column first, with "
-            "`kepfair programme policy NAME --members COLUMN`."
+            "This programme has no centres or countries, so it has no ledger. Name their column "
+            "first, with `kepfair programme policy NAME --members COLUMN`."
         )

@@ -101,7 +101,7 @@ class Explainer:
                 whom = "That donor" if len(suitable) == 1 else "Those donors"
                 yield f"{whom} could instead give to {counted(rivals, 'other patient')}."
         if (person.pra or 0) >= _SENSITISED:
-            yield f"Your antibodies rule out many donors: your PRA is {person.pra:g}%."
+            yield f"You have antibodies against about {person.pra:g}% of all donors (your PRA)."
         if person.blood_group == "O":
             yield "Your blood group is O, which usually needs a donor of group O."
         served = sum(bool(own & theirs) for theirs in self._givers.values())
@@ -133,7 +133,7 @@ class Explainer:
             yield f"You {'have' if has else 'do not have'} priority under this policy."
         if solution.claims and concept.claims_formula:
             yield (
-                f"Patients are weighted by “{policy.claims}”, and your weight is "
+                f"The policy gives more weight to patients by “{policy.claims}”. Your weight is "
                 f"{solution.claims[patient]:.2g} times the average."
             )
         if policy.binds_average or policy.has_member_quotas:

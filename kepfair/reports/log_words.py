@@ -1,32 +1,55 @@
 """A programme's log and its rounds, as rows for a page, a terminal or a spreadsheet."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 from kepfair.errors import InputError
 from kepfair.importing.spreadsheet import csv_bytes, workbook_bytes
 from kepfair.lottery.occasion import moment
-from kepfair.pool.listing import first_few
+from kepfair.pool.listing import counted
 from kepfair.programme.draws import official_records
 from kepfair.programme.log import Difference, Line
 from kepfair.programme.opened import OpenProgramme
 from kepfair.programme.state import Round
 from kepfair.records.repair_record import Record, draw_of
 from kepfair.reports.drawn_plan import exchange_numbers
+from kepfair.reports.glossary import TERMS
 
 LOG_FORMATS = ("xlsx", "csv")
 _LONGEST = 200
+_MOST_CHANGES = 8
 _LONGEST_CELL = 30_000  # Excel's limit is a little higher
+# The log's lines are hashed, so they keep their words. These are shown in their place.
+_SHOWN_AS = {
+    "Concept and scheme": "What fair means, and how it is weighed (concept and scheme)",
+    "Cycle cap": "Longest cycle",
+    "Chain cap": "Longest chain",
+    "Maximal plans only": TERMS["maximal"].name,
+    "Even ties": TERMS["even ties"].name,
+    "Claims": TERMS["claims"].name,
+    "Recourse": "Failed exchanges fall back",
+    "Rule today": TERMS["current rule"].name,
+    "The members' column": "Column of the centre or country",
+    "No member loses": "No centre or country loses",
+    "Came": "Arrived",
+}
+
+
+def subject_words(subject: str) -> str:
+    return _SHOWN_AS.get(subject) or re.sub("^Floor for ", "Minimum for ", subject)
 
 
 def difference_words(difference: Difference) -> str:
     before, after = (_cut(text, _LONGEST) for text in (difference.before, difference.after))
     change = f"from “{before}” to “{after}”" if before and after else before or after
-    return f"{difference.subject}: {change}"
+    return f"{subject_words(difference.subject)}: {change}"
 
 
 def line_words(line: Line) -> str:
-    changes = first_few([f"{difference_words(d)}." for d in line.differences], 8)
-    return f"{line.action} {changes.replace('., ', '. ')}".strip()
+    changes = [f"{difference_words(d)}." for d in line.differences[:_MOST_CHANGES]]
+    if more := len(line.differences[_MOST_CHANGES:]):
+        changes.append(f"The exported log has {counted(more, 'more change')}.")
+    return " ".join([line.action, *changes])
 
 
 def news_words(lines: Sequence[Line], reader: str) -> str:
@@ -50,7 +73,10 @@ def log_rows(lines: Sequence[Line]) -> list[dict[str, object]]:
 
 
 def difference_rows(differences: Sequence[Difference]) -> list[dict[str, str]]:
-    return [{"What": d.subject, "Before": d.before, "After": d.after} for d in differences]
+    return [
+        {"What": subject_words(d.subject), "Before": d.before, "After": d.after}
+        for d in differences
+    ]
 
 
 def outcome_rows(round: Round, record: Record) -> list[dict[str, object]]:

@@ -29,7 +29,7 @@ def notice(record: Record | Source, lottery: Source) -> bytes:
     drawn = draw_of(read_record(record))
     if faults := verify(drawn, lottery).differences:
         raise InputError(
-            f"The draw does not hold, so no notice was written. {' '.join(faults[:3])} "
+            f"The draw fails the check, so no notice was written. {' '.join(faults[:3])} "
             "Give the record and the lottery just as they were at the draw."
         )
     return notice_page(drawn)

@@ -10,14 +10,14 @@ from kepfair.reports.labels import policy_label, worst_plan_label
 from kepfair.reports.log_words import log_rows, sheet_of, when_words
 from kepfair.reports.member_results import figure_rows
 from kepfair.reports.number_words import number, percent, signed
-from kepfair.reports.policy_words import comparator_name, setting_words
+from kepfair.reports.policy_words import FLOORS, comparator_name, setting_words
 
 Rows = Sequence[Mapping[str, object]]
 
 
 def figure_words(lottery: LotteryFigures) -> dict[str, str]:
     return {
-        "Expected transplants": number(lottery.transplants, 2),
+        "Transplants on average": number(lottery.transplants, 2),
         f"Against {comparator_name(lottery.policy)}": signed(
             lottery.transplants - lottery.comparator
         ),
@@ -29,7 +29,7 @@ def figure_words(lottery: LotteryFigures) -> dict[str, str]:
 def setting_rows(lottery: LotteryFigures) -> Rows:
     settings = setting_words(lottery.policy, with_ids=False)
     if lottery.floors:
-        settings["Floors"] = f"The lottery keeps {counted(lottery.floors, 'floor')} for groups."
+        settings[FLOORS] = f"The lottery keeps a minimum for {counted(lottery.floors, 'group')}."
     return [{"Setting": subject, "In this lottery": words} for subject, words in settings.items()]
 
 
@@ -37,12 +37,12 @@ def lottery_rows(overview: Overview) -> Rows:
     return [
         {
             "Policy": _label(lottery) + " (in use)" * (lottery is overview.chosen),
-            "Expected transplants": number(lottery.transplants, 2),
+            "Transplants on average": number(lottery.transplants, 2),
             "Can be matched": len(lottery.chances),
             "Of them, with no chance": sum(chance <= SAME for chance in lottery.chances),
             "Lowest chance": percent(min(lottery.chances, default=None)),
-            "Planned at worst": lottery.fewest,
-            "Proven optimal": "Yes" if lottery.is_proven else "No",
+            "Transplants planned at worst": lottery.fewest,
+            "Proven best": "Yes" if lottery.is_proven else "No",
         }
         for lottery in overview.lotteries
     ]
@@ -96,5 +96,5 @@ def overview_bytes(overview: Overview) -> bytes:
 
 
 def _label(lottery: LotteryFigures) -> str:
-    floors = f" · {counted(lottery.floors, 'floor')}" if lottery.floors else ""
+    floors = f" · a minimum for {counted(lottery.floors, 'group')}" if lottery.floors else ""
     return policy_label(lottery.policy) + floors

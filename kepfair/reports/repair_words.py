@@ -1,6 +1,6 @@
 """What a repair changed, in plain words."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Sized
 
 from kepfair.lottery.occasion import made_words
 from kepfair.pool.centres import Centres
@@ -16,15 +16,17 @@ def change_words(before: Sequence[Exchange], repair: Repair) -> str:
     plans = Plan(tuple(before)), Plan(repair.exchanges)
     old, new = (plan.patients.difference(repair.compatible_pairs) for plan in plans)
     withdrawn = old.intersection(news_of(repair).withdrawn)
-    lost, gained, left = (
-        counted(len(who), "patient") if who else "nobody"
-        for who in (old - new - withdrawn, new - old, withdrawn)
-    )
-    leaving = f"{left} withdrawing, " * bool(withdrawn)
+    lost, gained = old - new - withdrawn, new - old
+    leaving = f"{counted(len(withdrawn), 'patient')} withdrew, " * bool(withdrawn)
     return (
-        f"The plan has {counted(len(new), 'transplant')} in place of {len(old)}, with {leaving}"
-        f"{lost} losing one and {gained} gaining one."
+        f"The plan now has {counted(len(new), 'transplant')} instead of {len(old)}: {leaving}"
+        f"{_who(lost, 'lose')} a transplant, and {_who(gained, 'gain')} one."
     )
+
+
+def _who(patients: Sized, verb: str) -> str:
+    subject = counted(len(patients), "patient") if patients else "nobody"
+    return f"{subject} {verb}{'s' * (len(patients) < 2)}"
 
 
 def change_rows(
@@ -77,4 +79,4 @@ def repair_warnings(before: Record, repair: Repair, pool: Pool) -> Iterator[str]
     if all(
         intact_part(exchange, remaining) == exchange.transplants for exchange in before.exchanges
     ):
-        yield "This news touches no transplant of the plan. Check the ids."
+        yield "None of the plan's transplants is affected by this. Check the ids."

@@ -13,10 +13,17 @@ from kepfair.records.repair_record import Record, Repair, draw_of
 from kepfair.reports.centre_words import OPERATIONS, operations_words
 from kepfair.reports.compatible_words import COMPATIBLE_HEADING
 from kepfair.reports.difference_words import difference_words
-from kepfair.reports.policy_words import policy_title, policy_words, status_words
+from kepfair.reports.glossary import TERMS
+from kepfair.reports.note_words import note_words
+from kepfair.reports.policy_words import policy_name, setting_words, status_words
 from kepfair.reports.repair_words import change_rows, change_words, repair_facts
 from kepfair.reports.report_front import printed_front
 from kepfair.reports.templates import rendered
+
+_TERMS = (
+    *("lottery", "cycle", "chain", "altruist", "matchable", "transplants on average"),
+    *("price of fairness", "fingerprint", "seed", "ticket"),
+)
 
 
 def report_bytes(
@@ -48,8 +55,8 @@ def report_bytes(
         compatible=compatible,
         compatible_heading=COMPATIBLE_HEADING,
         exchanges=[list(steps) for _, steps in groupby(rows, key=lambda row: row[0])],
-        title=policy_title(solution.policy),
-        sentences=policy_words(solution.policy),
+        title=policy_name(solution.policy),
+        settings=setting_words(solution.policy),
         status=status_words(solution, is_proven),
         is_proven=is_proven,
         difference=difference_words(solution),
@@ -57,6 +64,8 @@ def report_bytes(
         chances=sorted(solution.chances.items(), key=lambda item: round(item[1], 9)),
         front=printed_front(solution),
         counted=counted,
+        terms={TERMS[key].label: TERMS[key].meaning for key in _TERMS},
+        note_words=note_words,
     )
 
 

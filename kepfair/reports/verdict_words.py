@@ -11,14 +11,14 @@ from kepfair.records.draw_record import Draw
 from kepfair.records.lottery_file import parse_lottery
 from kepfair.records.repair_record import Record, draw_of, steps_of
 from kepfair.reports.drawn_plan import exchange_words
-from kepfair.reports.policy_words import policy_title, policy_words
+from kepfair.reports.policy_words import policy_name, policy_words
 
 
 def kind_words(drawn: Draw) -> str:
     """Whether a draw is official, practice or a redraw, as far as its record can tell."""
     if drawn.occasion is None:
         return "The record does not say whether this draw is official or for practice."
-    return f"{drawn.occasion} That is the record's own claim."
+    return f"{drawn.occasion} Only the record itself says so."
 
 
 def record_facts(record: Record, lottery: bytes) -> dict[str, str]:
@@ -36,7 +36,7 @@ def record_facts(record: Record, lottery: bytes) -> dict[str, str]:
     }
     with suppress(InputError):  # The verdict says what is wrong with the file.
         policy = parse_lottery(lottery).policy
-        facts["Policy"] = f"{policy_title(policy)}. {' '.join(policy_words(policy))}"
+        facts["Policy"] = f"{policy_name(policy)}. {' '.join(policy_words(policy))}"
     return {item: value for item, value in facts.items() if value}
 
 

@@ -61,6 +61,11 @@ def ask_to_redraw(p):
 
 # For each action: the stage of the round at which it is tried, who may do it, and the action.
 ACTIONS = {
+    "edit the facts": (
+        "open",
+        EDITORS,
+        lambda p: policies.edit_facts(p, p.policy, p.policy, False),
+    ),
     "see results": ("drawn", {"viewer", *READERS}, lambda p: overview_of(p.repository)),
     "refresh": ("open", READERS, lambda p: p.refresh()),
     "read a lottery": ("open", READERS, saved),

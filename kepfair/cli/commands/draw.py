@@ -28,10 +28,15 @@ def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
         "draw",
         help="draw one plan from a lottery file",
         description="Draw one plan. The same file and seed always give the same plan, so announce "
-        "the file's SHA-256 and the source of the seed before the seed is known.",
+        "the file's fingerprint (SHA-256) and the source of the seed before the seed is known.",
     )
     parser.add_argument("lottery", type=Path, help="the file from `kepfair solve --out`")
-    parser.add_argument("--seed", required=True, metavar="TEXT", help="used exactly as typed")
+    parser.add_argument(
+        "--seed",
+        required=True,
+        metavar="TEXT",
+        help="the public value that settles the draw, used exactly as typed",
+    )
     parser.add_argument("--out", type=Path, metavar="RECORD.json", help="write the draw record")
     add_export_option(parser)
     parser.add_argument(
@@ -45,8 +50,8 @@ def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
     parser.add_argument(
         "--optimal",
         action="store_true",
-        help="with --pool, first solve the policy again and refuse a lottery that it beats; only "
-        "then does a report call the lottery proven optimal",
+        help="with --pool, first solve the policy again and refuse to draw if that gives a better "
+        "lottery; only then does a report call the lottery proven best",
     )
     add_reading_options(parser)
     return parser
@@ -58,6 +63,7 @@ def run(args: argparse.Namespace) -> int:
     from kepfair.records.draw_record import draw
     from kepfair.records.lottery_file import parse_lottery
     from kepfair.reports.drawn_plan import empty_plan_warning
+    from kepfair.reports.note_words import note_words
 
     require_pool_for_optimal(args)
     formats = output_formats(args, [args.lottery])
@@ -75,7 +81,11 @@ def run(args: argparse.Namespace) -> int:
     is_proven = bool(args.optimal and pool and _is_optimal(solution, pool))
     doubts = [
         empty_plan_warning(solution),
-        *(n.text for n in solution.notes if n.code in ("not_proven", "across_groups", *DOUBTS)),
+        *(
+            note_words(n, solution)
+            for n in solution.notes
+            if n.code in ("not_proven", "across_groups", *DOUBTS)
+        ),
     ]
     for doubt in filter(None, doubts):
         warn(doubt)
@@ -119,6 +129,7 @@ def _show(drawn: "Draw", solution: "Solution", pool: "Pool | None") -> None:
 
     size = counted(solution.size_of(Plan(drawn.exchanges)), "transplant")
     plans = len(solution.plans)
-    print(f"Fingerprint  {drawn.fingerprint}\nSeed         {drawn.seed}")
-    print(f"Ticket       {drawn.ticket}\nPlan         {drawn.plan + 1} of {plans}, with {size}")
+    print(f"The draw gave a plan with {size}.")
     show_exchanges(drawn, solution, pool)
+    print(f"\nFingerprint  {drawn.fingerprint}\nSeed         {drawn.seed}")
+    print(f"Ticket       {drawn.ticket}\nPlan         {drawn.plan + 1} of {plans}")

@@ -28,7 +28,7 @@ def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
         "--seed-source",
         required=True,
         metavar="TEXT",
-        help="the public value that will be the seed",
+        help="where the seed will come from, such as next Saturday's lottery numbers",
     )
     add_letter_options(parser)
     add_reading_options(parser)

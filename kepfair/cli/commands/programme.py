@@ -13,7 +13,7 @@ from kepfair.fairness.policy import SCHEMES
 def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
     parser = commands.add_parser(
         "programme",
-        help="keep a programme's record: its pool, facts, rounds and log",
+        help="keep a programme's record: its pool, rules, rounds and log",
         description="Each action is saved at once, in the data folder that the dashboard shows.",
     )
     actions = parser.add_subparsers(title="actions", metavar="ACTION", required=True, dest="action")
@@ -25,37 +25,39 @@ def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
         action.add_argument("--owner", default="", help="the address to act as, if users sign in")
         return action
 
-    add("list", "name the programmes")
+    add("list", "list the programmes")
     pool_flags.add_pool_arguments(add("new", "start a programme from a pool's file"))
     _files(add("show", "say where the programme stands, and write its files"))
     add("log", "print every change").add_argument(
         "--out", type=Path, metavar="FILE", help="write it as .xlsx or .csv instead"
     )
-    add("ledger", "print what each member has given and received").add_argument(
-        "--out", type=Path, metavar="FILE", help="write it as .xlsx or .csv instead"
-    )
-    _policy(add("policy", "choose the policy, and add any facts that the flags give"))
-    _rules(add("remove-rule", "end a rule, and leave the rest of the policy as it is"))
+    add(
+        "ledger", "print the kidneys that each centre or country has given and received"
+    ).add_argument("--out", type=Path, metavar="FILE", help="write it as .xlsx or .csv instead")
+    _policy(add("policy", "choose the policy, and add any rules that the flags give"))
+    _rules(add("remove-rule", "remove a rule, and leave the rest of the policy as it is"))
     correct = add("correct", "show how a file differs from the pool, and make it the next version")
     pool_flags.add_pool_arguments(correct)
-    correct.add_argument("--accept", action="store_true", help="save it, and not only show it")
-    add("reading", "show how the pool was read from its file, and confirm that").add_argument(
-        "--accept", action="store_true", help="confirm it, and not only show it"
+    correct.add_argument(
+        "--accept", action="store_true", help="save the correction, instead of only showing it"
     )
-    rule_out = add("rule-out", "bar a transplant in this round and in later ones")
+    add("reading", "show how the pool was read from its file, and confirm that").add_argument(
+        "--accept", action="store_true", help="confirm the reading, instead of only showing it"
+    )
+    rule_out = add("rule-out", "rule out a transplant in this round and in later ones")
     rule_out.add_argument("donor", metavar="DONOR")
     rule_out.add_argument("patient", metavar="PATIENT")
     rule_out.add_argument("--reason", required=True)
     rule_out.add_argument("--undo", action="store_true", help="allow it again")
     _person(add("hold", "put somebody on hold")).add_argument("--reason", required=True)
     _person(add("resume", "bring back somebody who is on hold, or who withdrew"))
-    _seal(add("seal", "solve the policy, confirm its lottery and fix it for this round"))
+    _seal(add("seal", "find the lottery, confirm it, and fix it for this round"))
     _letters(add("letters", "write the patients' letters for the round's sealed lottery"))
     _draw(add("draw", "make the round's official draw"))
-    add_news_flags(add("repair", "mend the plan, and record the news"))
+    add_news_flags(add("repair", "repair the plan after a failure or a withdrawal"))
     _record(add("record", "record what took place, which ends the round"))
     _next(add("next", "start the next round, or set it up again before its draw"))
-    add("team", "name those who have a role, or change one").add_argument(
+    add("team", "list the team, or change somebody's role").add_argument(
         "--set",
         nargs=2,
         metavar=("ADDRESS", "ROLE"),
@@ -81,8 +83,8 @@ def _files(parser: argparse.ArgumentParser) -> None:
 
 def _policy(parser: argparse.ArgumentParser) -> None:
     parser.epilog = (
-        "A choice that no flag gives goes back to its default. No fact is removed: "
-        "`kepfair programme remove-rule` ends a rule."
+        "Any choice of the policy that you leave out goes back to its default. The programme's "
+        "rules stay: to remove one, use `kepfair programme remove-rule`."
     )
     parser.add_argument("--concept", choices=CONCEPTS, help="what fair means")
     parser.add_argument("--scheme", choices=SCHEMES, help="how it is weighed against transplants")
@@ -91,15 +93,15 @@ def _policy(parser: argparse.ArgumentParser) -> None:
 
 def _rules(parser: argparse.ArgumentParser) -> None:
     for flag, meaning in (
-        ("--members", "the members' column, with every rule and agreed balance of its members"),
-        ("--no-member-loses", "the guarantee that no member loses"),
-        ("--max-imbalance", "the limit on imbalance"),
+        ("--members", "the column of centres or countries, with all their rules and balances"),
+        ("--no-member-loses", "the guarantee that no centre or country loses by pooling"),
+        ("--max-imbalance", "the limit on kidneys given minus kidneys received"),
     ):
         parser.add_argument(flag, action="store_true", help=meaning)
     for flag, setting, names, meaning in (
-        ("--capacity", "capacities", ("MEMBER",), "its capacity"),
-        ("--barred", "barred", ("MEMBER", "MEMBER"), "the bar between these two"),
-        ("--floor", "floors", ("COLUMN", "VALUE"), "this group's floor"),
+        ("--capacity", "capacities", ("MEMBER",), "the capacity of this centre or country"),
+        ("--barred", "barred", ("MEMBER", "MEMBER"), "the ban on transplants between these two"),
+        ("--floor", "floors", ("COLUMN", "VALUE"), "the minimum for this group"),
         ("--must-match", "must_match", ("PATIENT",), "that this patient must be matched"),
     ):
         parser.add_argument(
@@ -125,27 +127,33 @@ def _seal(parser: argparse.ArgumentParser) -> None:
         "--seed-source",
         required=True,
         metavar="TEXT",
-        help="the public value that will be the seed",
+        help="where the seed will come from, such as next Saturday's lottery numbers",
     )
     parser.add_argument(
-        "--accept-doubts", action="store_true", help="even if it is not proven, or not confirmed"
+        "--accept-doubts",
+        action="store_true",
+        help="seal it even if it is not proven best, or not confirmed",
     )
     policy_flags.add_solver_flags(parser)
 
 
 def _letters(parser: argparse.ArgumentParser) -> None:
     add_letter_options(parser)
-    parser.add_argument("--fingerprint", default="", help="the announced one, of several seals")
+    parser.add_argument(
+        "--fingerprint", default="", help="which seal to use, if the round has several"
+    )
 
 
 def _draw(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seed", required=True, help="exactly as the announced source gave it")
-    parser.add_argument("--fingerprint", default="", help="the announced one, of several seals")
+    parser.add_argument(
+        "--fingerprint", default="", help="which seal to use, if the round has several"
+    )
     parser.add_argument("--reason", default="", help="why another draw is needed, for a redraw")
 
 
 def _record(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = "By default, all took place that the news and the facts have left whole."
+    parser.epilog = "By default, every transplant took place that no failure or withdrawal affects."
     add_news_flags(parser)
     parser.add_argument(
         "--took-place",
@@ -159,7 +167,7 @@ def _record(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         default=[],
         metavar="PATIENT",
-        help="compatible pairs in no exchange who stay; the others have their own donor's kidney",
+        help="unmatched compatible pairs who wait; the others receive their own donor's kidney",
     )
 
 

@@ -25,9 +25,9 @@ if TYPE_CHECKING:
 def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
     parser = commands.add_parser(
         "repair",
-        help="mend a drawn plan after a failure or a withdrawal",
-        description="Keep every exchange that the news does not touch. Then match the most of "
-        "those who lost their transplant, and the most patients. The draw's seed settles ties.",
+        help="repair a drawn plan after a failure or a withdrawal",
+        description="Keep every exchange that is not affected. Then match as many as possible of "
+        "those who lost their transplant, and then of the others. The draw's seed settles ties.",
     )
     parser.add_argument("record", type=Path, help="the draw's record, or that of its last repair")
     parser.add_argument("lottery", type=Path, help="the lottery file that was drawn from")
@@ -56,7 +56,7 @@ def run(args: argparse.Namespace) -> int:
     pool = load_and_warn(args).pool
     for name in args.withdrawn:
         if name in pool.donor_by_id and name not in pool.patient_by_id:
-            raise InputError(f"{name} is a donor, and no patient. Give --withdrawn-donor {name}.")
+            raise InputError(f"{name} is a donor, not a patient. Give --withdrawn-donor {name}.")
     repaired = repair(
         before,
         lottery,
@@ -82,10 +82,11 @@ def run(args: argparse.Namespace) -> int:
 def _show(repair: "Repair", solution: "Solution", pool: "Pool") -> None:
     from kepfair.reports.repair_words import change_rows, change_words, repair_facts
 
-    for item, value in repair_facts(repair).items():
-        print(f"{item}: {value}")
-    print(f"\nAgainst the draw: {change_words(repair.draw.exchanges, repair)}")
+    print(change_words(repair.draw.exchanges, repair))
     for row in change_rows(repair.draw.exchanges, repair):
         print(f"  Patient {row['Patient']} {row['Change'].lower()}.")
+    print()
+    for item, value in repair_facts(repair).items():
+        print(f"{item}: {value}")
     print("\nThe plan now:")
     show_exchanges(repair, solution, pool)

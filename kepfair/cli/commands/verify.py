@@ -12,7 +12,7 @@ def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
     parser = commands.add_parser(
         "verify",
         help="check the record of a draw or a repair against its lottery file",
-        description="Check a draw or a repair. Exits 0 if all of it holds, 1 if something differs, "
+        description="Check a draw or a repair. Exits 0 if it passes, 1 if something differs, "
         "2 if a file cannot be read, and 3 if a solve that it needs does not finish.",
     )
     parser.add_argument(
@@ -30,14 +30,14 @@ def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
         action="store_true",
         help="with --pool, also solve the policy again and check that no lottery is better",
     )
-    parser.add_argument("--fingerprint", help="the announced one, to compare with the record's")
-    parser.add_argument("--seed", metavar="TEXT", help="the announced source's seed, likewise")
+    parser.add_argument("--fingerprint", help="the fingerprint that was announced, to compare")
+    parser.add_argument("--seed", metavar="TEXT", help="the seed as it was published, to compare")
     parser.add_argument(
         "--time-limit",
         type=float,
         metavar="SECONDS",
-        help="the time that CBC gets to check the largest plan, each criterion's best and who is "
-        "matchable on the whole pool (default: 30); a solve gets this or 600, whichever is more",
+        help="the time that a second solver (CBC) gets to check the whole pool (default: 30); "
+        "solving the policy again gets this or 600, whichever is more",
     )
     add_reading_options(parser)
     return parser
@@ -64,8 +64,8 @@ def run(args: argparse.Namespace) -> int:
         verdict, pool = check_record(record, lottery, str(args.lottery), None, scope), None
     facts = [f"{item}: {value}" for item, value in record_facts(record, lottery).items()]
     sections = {
-        f"The {record.noun} does NOT hold. What differs:": verdict.differences,
-        f"The {record.noun} holds. Checked:": verdict.checked,
+        f"The {record.noun} FAILS the check. What differs:": verdict.differences,
+        f"The {record.noun} passes the check. Checked:": verdict.checked,
         "Not checked:": verdict.unchecked,
         "Note:": verdict.notes,
         "The files state:": facts,

@@ -52,7 +52,7 @@ class Visitor:
                 "This server can be reached from other machines and has no sign-in, so it shows "
                 "nothing. Start it with `kepfair` for this machine alone, with `kepfair dashboard "
                 "--sign-in FILE` to share it, or with `--open-to-everyone` if it will never hold "
-                "patient data. See docs/hosting.md."
+                "patient data. `kepfair dashboard --help` says more."
             )
         return ""
 

@@ -99,7 +99,7 @@ def delete_made_from(library: Library, source: str) -> None:
         if job := JOBS.find(("study", library.owner, id)):
             job.abandon()
             if not job.wait(_SECONDS_TO_STOP):
-                raise InputError("A study of it is still stopping, so it was kept. Try again.")
+                raise InputError("One of its studies is still stopping. Try again in a moment.")
         library.delete(id)
 
 

@@ -6,10 +6,9 @@ from functools import partial
 import streamlit as st
 
 from kepfair.charts.chances import chances_outline
-from kepfair.dashboard.components.text import say, table
+from kepfair.dashboard.components.text import meanings, say, table
 from kepfair.dashboard.components.widgets import chart, download
 from kepfair.dashboard.session import Session
-from kepfair.pool.listing import counted
 from kepfair.programme.overview import LotteryFigures, Overview, overview_of
 from kepfair.programme.roles import Permission
 from kepfair.reports import overview_words
@@ -17,11 +16,13 @@ from kepfair.reports.log_words import log_rows
 from kepfair.reports.member_results import figure_rows
 from kepfair.reports.notice import notice_page
 
+_FIGURES = ("transplants on average", "transplants at worst", "matchable", "chance", "proven")
+
 
 def overview_view(session: Session, page: str) -> None:
     if page not in _SECTIONS:
         say(
-            f"As this programme's {session.role}, you cannot use this page with it. To work on a "
+            f"As this programme's {session.role}, you cannot use this page. To work on a "
             "pool of your own, start a workspace on the Workspaces page.",
             "info",
         )
@@ -44,12 +45,12 @@ def _pool(overview: Overview) -> None:
 
 def _scheme(overview: Overview) -> None:
     if (lottery := overview.chosen) is None:
-        say("The policy in use has no lottery yet. A coordinator can solve it.", "info")
+        say("The current policy has no lottery yet. A coordinator can find it.", "info")
         return
     _metrics(overview_words.figure_words(lottery))
     if not lottery.is_proven:
-        say("The lottery is not proven optimal.", "warning")
-    table(overview_words.setting_rows(lottery), whole=True)
+        say("The lottery is not proven to be the best for this policy.", "warning")
+    table(overview_words.setting_rows(lottery), whole=True, terms=_FIGURES)
     chart(chances_outline(lottery.chances, lottery.policy.can_fail), "chances without ids")
     st.caption("The chart and the lowest chance count the patients who can be matched.")
     _members(lottery)
@@ -57,21 +58,24 @@ def _scheme(overview: Overview) -> None:
 
 def _members(lottery: LotteryFigures) -> None:
     if rows := figure_rows(lottery.members, {}):
-        st.subheader("What each member gets")
+        st.header("What each centre or country gets")
         table(rows, numbers=list(rows[0])[1:])
-        st.caption("**Alone** is the most transplants among a member's own people.")
+        st.caption("**Alone** is the most transplants that it could have among its own people.")
     if lottery.unnamed_members:
-        count = counted(lottery.unnamed_members, "member")
-        say(f"This page leaves out {count} with fewer than two patients.", "small")
+        say(
+            f"Centres or countries with fewer than two patients are not shown. That leaves out "
+            f"{lottery.unnamed_members}.",
+            "small",
+        )
 
 
 def _compare(overview: Overview) -> None:
     if not overview.lotteries:
-        say("No policy has been solved on this pool yet.", "info")
+        say("No lottery has been found for this pool yet.", "info")
         return
     rows = overview_words.lottery_rows(overview)
-    table(rows, numbers=list(rows[0])[1:-1])
-    st.caption("Each policy is counted under its own caps and rates of failure.")
+    table(rows, numbers=list(rows[0])[1:-1], terms=_FIGURES)
+    st.caption("Each policy's figures use its own longest cycle, longest chain and failure rates.")
 
 
 def _draw(overview: Overview) -> None:
@@ -81,10 +85,11 @@ def _draw(overview: Overview) -> None:
         "Log": log_rows(overview.log),
     }
     for title, rows in sections.items():
-        st.subheader(title)
+        st.header(title)
         table(rows)
         if not rows:
             say("There are none yet.", "small")
+    meanings("seal", "fingerprint", "seed", "ticket", "repair")
 
 
 def _metrics(figures: Mapping[str, str]) -> None:

@@ -7,7 +7,7 @@ import streamlit as st
 
 from kepfair.charts.layouts import plan_view
 from kepfair.dashboard.components.groups import favoured
-from kepfair.dashboard.components.text import say, table
+from kepfair.dashboard.components.text import meanings, say, table
 from kepfair.dashboard.components.widgets import graph
 from kepfair.lottery.solution import Solution
 from kepfair.pool.blood import crossing_mark
@@ -85,11 +85,11 @@ def exchange_table(
             for k, exchange in sorted(zip(numbers or count(1), exchanges, strict=False))
         ],
         whole=bool(numbers),
-        terms=["cycle", "chain", "altruist", "pra"],
     )
     notes = [OPERATIONS] * bool(centres and exchanges) + [_LAST_DONOR] * chains
     if notes:
         st.caption(" ".join(notes))
+    meanings("cycle", "chain", "altruist", "pra")
 
 
 def gifts(pool: Pool, exchange: Exchange, centres: Centres | None = None) -> str:

@@ -8,20 +8,21 @@ from kepfair.dashboard.components.text import say, table
 from kepfair.dashboard.session import Session
 from kepfair.programme.roles import ROLES, Permission, Role, permits
 from kepfair.programme.team import add_person, change_role, require_second_person
+from kepfair.reports.glossary import define
 from kepfair.study.library import Library
 
 _ROLE_WORDS: dict[Role, str] = {
-    "viewer": "Sees results without ids.",
-    "coordinator": "Edits the pool and the policy, solves, seals, draws and records rounds.",
+    "viewer": "Sees the results, but no patient's or donor's id.",
+    "coordinator": "Edits the pool and the policy, finds lotteries, and runs the rounds.",
     "approver": "Sees the pool and the draws, and approves seals and redraws.",
-    "owner": "Does all of that, manages the team, and can rename, export and delete it.",
+    "owner": "Does all of that, manages the team, and can rename, export and delete the programme.",
 }
 _NO_ADDRESS = "Whoever uses it without sign-in"
 
 
 def team_view(session: Session) -> None:
     team = session.repository.team()
-    say("", "lead", session.programmes[session.programme_id])
+    say(f"“{session.programmes[session.programme_id]}” has a team of {len(team)}.", "lead")
     if session.may(Permission.MANAGE):
         for address, role in team.items():
             _person(session, address, role)
@@ -29,7 +30,7 @@ def team_view(session: Session) -> None:
         _second_person(session)
     else:
         table([{"Person": address or _NO_ADDRESS, "Role": role} for address, role in team.items()])
-    st.subheader("Roles")
+    st.header("What each role may do")
     table([{"Role": role.title(), "What it allows": words} for role, words in _ROLE_WORDS.items()])
 
 
@@ -71,8 +72,8 @@ def _add_form(session: Session, size: int) -> None:
             st.selectbox("Their role", list(ROLES), 0, str.title, f"{key} role", width=170)
             st.form_submit_button("Add them", type="primary", on_click=action(add))
         st.caption(
-            "No message is sent. Once they sign in, they find the programme under Workspaces. The "
-            "server's sign-in file must allow their address."
+            "kepfair sends them no message. Once they sign in, they find the programme on the "
+            "Workspaces page. Whoever runs the server must also allow their address."
         )
 
 
@@ -87,5 +88,6 @@ def _second_person(session: Session) -> None:
         "A second person must approve each seal and redraw",
         is_required,
         f"second person {session.form_key} {is_required}",
+        help=f"{define('seal')}\n\n**Redraw.** Any official draw after the first in a round.",
         on_change=action(switch),
     )

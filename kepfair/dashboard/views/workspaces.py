@@ -31,7 +31,7 @@ def workspace_card(session: Session, workspace: Workspace) -> None:
     with st.container(border=True, key=f"workspace-{workspace.id}"):
         with st.container(gap=None):
             say("(open now)" if is_open else "", title=workspace.name)
-            say(f"{contents} Changed {moment(workspace.changed)}.", "small")
+            say(f"{contents} Last changed {moment(workspace.changed)}.", "small")
         with st.container(horizontal=True):
             if st.button("Open", key=f"open {workspace.id}"):
                 session.open(workspace)
@@ -59,7 +59,7 @@ def importer(session: Session) -> None:
         if not st.form_submit_button("Import it"):
             return
     if file is None:
-        say("Add the file that Export gave, then import it.", "info")
+        say("Choose a file that was made with the Export button, then import it.", "info")
         return
     session.open(session.store.import_file(session.owner, file.getvalue(), file.name))
     session.memory["imported"] = True
@@ -100,8 +100,8 @@ def _delete(session: Session, workspace: Workspace, programme: str | None) -> No
     )
     if library.of_unknown_origin():
         say(
-            "Some studies or simulations are from an earlier version, which did not note their "
-            "source. If any has these patients, delete it on its own page.",
+            "Some studies or simulations are from an earlier version, which did not record where "
+            "their data came from. If any has these patients, delete it on its own page.",
             "warning",
         )
     st.caption("Export the workspace first if you must keep its official draws on record.")

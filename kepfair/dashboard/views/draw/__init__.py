@@ -1,1 +1,1 @@
-"""The Draw page."""
+"""The page that draws a plan."""

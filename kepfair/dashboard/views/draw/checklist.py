@@ -13,6 +13,7 @@ from kepfair.lottery.comparison import SAME
 from kepfair.lottery.solution import Solution
 from kepfair.pool.model import Pool
 from kepfair.pool.plan import Plan
+from kepfair.programme.confirming import doubt_words
 from kepfair.programme.results import Result
 from kepfair.programme.staleness import drawn_elsewhere
 from kepfair.reports.checklist import exclusion_rows, lottery_warnings, setting_rows
@@ -62,7 +63,7 @@ def warnings_view(
     words, _, is_short = _smallest_plan(solution)
     warnings = [words] if is_short else []
     warnings += [*lottery_warnings(session.programme, pool, solution), *_other_programmes(session)]
-    warnings += [f"This lottery is not {' or '.join(doubts)}."] if doubts else []
+    warnings += [f"This lottery is not {doubt_words(doubts)}."] if doubts else []
     warn_of_other_policy(session, solution, "This lottery")
     for warning in warnings:
         say(warning, "warning")

@@ -17,6 +17,8 @@ from kepfair.reports.ledger_words import (
     uncounted_words,
 )
 
+_ON_THE_PAGE = {"Member": "Centre or country", "Within the member": "Kept at home"}
+
 
 def has_members(session: Session) -> bool:
     return bool(session.programmes and session.policy.members)
@@ -34,7 +36,8 @@ def ledger_view(session: Session) -> None:
             "info",
         )
         return
-    table([dict(zip(LEDGER_HEADINGS, row, strict=True)) for row in rows], LEDGER_HEADINGS[2:])
+    headings = [_ON_THE_PAGE.get(heading, heading) for heading in LEDGER_HEADINGS]
+    table([dict(zip(headings, row, strict=True)) for row in rows], headings[2:])
     st.caption(f"{BALANCE_MEANS} A round's changes count from the next round on.")
     with st.container(horizontal=True):
         for suffix, label in (("xlsx", "Ledger as Excel"), ("csv", "Ledger as CSV")):

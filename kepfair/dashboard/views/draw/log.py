@@ -28,7 +28,8 @@ def log_view(session: Session) -> None:
     else:
         say("No official draw has been made yet. Each one will be listed here.", "info")
     st.header("Every change to the programme")
-    table(log_rows(programme.log()))
+    with st.container(key="log"):
+        table(log_rows(programme.log()))
     with st.container(horizontal=True, vertical_alignment="center"):
         for suffix, label in (("xlsx", "Log as Excel"), ("csv", "Log as CSV")):
             download(
@@ -48,8 +49,8 @@ def _draws(session: Session, records: Sequence[Record]) -> None:
         chosen = st.selectbox("Draw to show", labels, len(labels) - 1)
         drawn_view(session, records[labels.index(chosen)])
     if outcomes := all_outcome_rows(session.programme):
-        st.header("What took place")
-        table(outcomes)
+        with st.expander("See the transplants of every round"):
+            table(outcomes)
 
 
 def log_table(session: Session, draws: Sequence[Draw]) -> None:

@@ -124,7 +124,8 @@ def _preview(following: NextRound, preview: Snapshot) -> None:
     came, left = (sum(who.noun == "patient" for who in it) for it in (changes.came, changes.left))
     say(
         f"Round {following.number} will have {counted(len(new.patients), 'patient')} and "
-        f"{counted(len(new.altruists), 'altruist')}. Of the patients, {came} arrived and {left} left.",
+        f"{counted(len(new.altruists), 'altruist')}. Of the patients, {came} arrived and "
+        f"{left} left.",
         "lead",
     )
     table(_change_rows(changes, following))

@@ -13,6 +13,7 @@ from kepfair.dashboard.views.draw.common import choose_lottery
 from kepfair.dashboard.views.draw.confirm import confirm_view, confirmation_details, was_replaced
 from kepfair.dashboard.views.draw.steps import DRAW, FIND, SEAL, step_view
 from kepfair.programme.approvals import ask_to_seal
+from kepfair.programme.confirming import doubt_words
 from kepfair.programme.corrections import confirm_reading
 from kepfair.programme.draws import seal_lottery
 from kepfair.programme.opened import conflict
@@ -138,6 +139,6 @@ def _seal(session: Session, result: Result, doubts: list[str]) -> None:
             "rising order, with commas”."
         )
         if doubts:
-            st.checkbox(f"Seal it although it is not {' or '.join(doubts)}", key=f"{key} accepted")
+            st.checkbox(f"Seal it although it is not {doubt_words(doubts)}", key=f"{key} accepted")
         label = "Ask for approval" if is_asked else "Seal this lottery"
         st.form_submit_button(label, type="primary", on_click=action(save))
