@@ -64,8 +64,8 @@ STARTING_POINTS = (
         "to be matched later. It gave about 5% more transplants than the UK rule, above all to the "
         "most sensitised.",
         caveat="Patients with a PRA from 20% to 94% lost, and a small programme had no clear gain "
-        "in transplants. It sets its own caps and switches the safeguards off. If you have given "
-        "no rates of failure, it records published ones.",
+        "in transplants. It gives nothing for waiting, sets its own caps, and switches the "
+        "safeguards off. If you have given no rates of failure, it records published ones.",
         policy=_over_time,
     ),
     StartingPoint(

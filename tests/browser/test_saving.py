@@ -9,7 +9,7 @@ from tests.dashboard.rivals import IMAGE, saved_rivals
 def test_two_browsers_do_not_disturb_each_other(app, visit, server):
     app.open("Pool", saved_rivals(server.data))
     other = visit(server.url)
-    other.sample("The paper's example")
+    other.sample("A small example")
     app.refresh()
     expect(app.metric("Patients")).to_have_text("7")
     expect(other.metric("Patients")).to_have_text("6")

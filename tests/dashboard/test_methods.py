@@ -63,7 +63,7 @@ def test_the_choice_is_saved_and_holds_for_a_comparison(run_page, tmp_path, aske
     page = run_page("pages/3_Compare.py", query)
     put(page, "Compare all policies")
     assert asked == [("fast", "open", None)] * (14 + len(PRESETS))
-    assert "with an open-source master, as set on the Scheme page" in text_of(page)
+    assert "with an open-source master, as set on the Fair lottery page" in text_of(page)
 
 
 def test_mosek_without_a_licence_is_refused(page):
@@ -71,7 +71,7 @@ def test_mosek_without_a_licence_is_refused(page):
         pytest.skip("MOSEK is licensed here, or not installed")
     put(page, "Solver", "mosek")
     assert "These settings cannot be used: MOSEK" in text_of(page)
-    assert "master solver to Open source" in text_of(page) and "--master" not in text_of(page)
+    assert "choose the open-source solver" in text_of(page) and "--master" not in text_of(page)
     assert not page.metric and "Try again" in buttons(page)
 
 

@@ -113,9 +113,9 @@ def test_a_saved_policy_comes_back_whole_in_every_form(run_page, tmp_path, kept)
     offered = [button.proto.label for button in page.get("download_button")]
     assert {"Points file", "Current rule's points file"} <= set(offered)
     page = run_page(COMPARE, query)
-    put(page, "Add a scenario")
-    widget(page, "Name of the scenario").set_value("same")
-    put(page, "Save the scenario")
+    put(page, "Add a what-if")
+    widget(page, "Name of the what-if").set_value("same")
+    put(page, "Save the what-if")
     assert kept() == policy and programme_in(tmp_path).state.what_ifs[0].changes == ()
     assert "same. No change from the programme as it is now." in text_of(page)
 
@@ -268,7 +268,10 @@ def test_the_room_in_the_current_rule_becomes_the_policy(scheme, kept):
     put(page, "Check whether a lottery would help")
     text = text_of(page)
     assert "a lottery would change nothing" in text
-    assert "fewest three-way exchanges, to within 1|0|5|2|0|highest score|3|0|4|11|" in text
+    assert (
+        "fewest three-way exchanges, to within 1 (best: 0)|0|5|2|highest score (best: 11)|3|0|4|"
+        in text
+    )
     put(page, "Use this as the policy")
     assert kept() == replace(
         FAIREST, current=today, criteria=["three-ways:1"], max_chain=1, points=POINTS
@@ -313,7 +316,7 @@ def test_a_study_takes_the_same_settings(run_page):
         "Pairs in a pool": [8],
         "Altruists, as a percentage of pairs": [0],
         "Pools of each kind": 1,
-        "Fairness concepts": [],
+        "What fair means": [],
         "Fill in the UK rule": True,
         "Crossmatches fail": "rate",
         "Give more weight to patients by": " waiting_months ",
@@ -331,10 +334,10 @@ def test_a_study_starts_from_the_scheme_page_and_is_told_against_today(run_page,
     policy = replace(FAIREST, must_match=[HUB], max_loss=1, **shared)
     page = run_page("pages/6_Study.py", saved_rivals(tmp_path, policy=policy, pool=WAITING))
     for label, value in {
-        "Start from the Scheme page's programme settings and caps": True,
+        "Start from my programme's rules": True,
         "Pools": "This workspace's pools",
-        "Fairness concepts": ["rawls"],
-        "Schemes": ["single"],
+        "What fair means": ["rawls"],
+        "How fairness is weighed against transplants": ["single"],
         "Start the study": True,
     }.items():
         put(page, label, value)

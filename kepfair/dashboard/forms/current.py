@@ -47,8 +47,9 @@ def _preset(key: str, pool: Pool | None, preset: Preset) -> CurrentRule:
         {"Its criteria, in order": f"{k}. {c.measure.label}", "What is counted": c.measure.meaning}
         for k, c in enumerate(rule.criteria, 1)
     ]
+    say(caps_words(rule))
     table(rows, terms=["criterion", "back-arc", "score", "cycle", "chain"])
-    say(f"{caps_words(rule)} {preset.words} To change it, choose “{_CHOICES[_OWN]}”.", "small")
+    say(f"{preset.words} To change it, choose “{_CHOICES[_OWN]}”.", "small")
     if rule.points and pool is not None:
         points_on_pool(key, pool, rule.points)
     return rule

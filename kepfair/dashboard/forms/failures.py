@@ -29,7 +29,7 @@ _FIRST_RATE, _HIGHEST_PERCENT, _MOST_BANDS = 0.2, 99.9, 12
 
 
 def failures_form(key: str, start: Policy) -> dict[str, Any]:
-    left, right = st.container(key=f"halves {key}.failures").columns(2, gap="large")
+    left, right = st.container(key=f"halves {key}.failures").columns(2, gap="medium")
     with left:
         fields = _crossmatches(key, start)
     with right:

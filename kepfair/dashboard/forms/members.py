@@ -51,7 +51,7 @@ def member_rules_form(key: str, pool: Pool, start: Policy) -> Policy:
     except InputError:
         return start  # The column was only just chosen. The programme refuses it, and says why.
     key = f"{key}.between {start.members}"
-    left, right = st.container(key=f"halves {key}").columns(2, gap="large")
+    left, right = st.container(key=f"halves {key}").columns(2, gap="medium")
     with left:
         guarantee = pick_one(
             "Each gets at least what it would alone",

@@ -45,8 +45,8 @@ def policy_form(
     key: str,
     pool: Pool,
     start: Policy,
-    wide: DeltaGenerator | None = None,
     *,
+    wide: DeltaGenerator | None = None,
     with_concept: bool = True,
     with_facts: bool = False,
 ) -> Policy:

@@ -24,21 +24,6 @@ from kepfair.fairness.policy import CurrentRule, Policy
 from kepfair.fairness.presets import PRESETS
 from kepfair.programme.policies import with_current_rule
 
-TODAY, SETTINGS = "", ()
-
-
-def programme_panel(*_: Any) -> Any:
-    return st.container()
-
-
-def members_tab(*_: Any) -> list[str]:
-    return []
-
-
-def programme_form(key: str, pool: None, start: Policy, panel: Any) -> Policy:
-    with panel:
-        return study_rules_form(key, start)
-
 
 def study_rules_form(key: str, start: Policy) -> Policy:
     """Draw the widgets for the caps and the utility after it, since it may set them."""

@@ -12,8 +12,9 @@ from kepfair.fairness.starting_points import STARTING_POINTS, StartingPoint
 
 def advice_view(session: Session) -> None:
     say(
-        "This advice rests on simulations of five years. A lottery shares chances, and does not "
-        "by itself add transplants. Settle on a policy before you see whom it favours."
+        "This advice rests on simulations of five years, against the UK rule with waiting points. "
+        "A lottery shares chances, and does not by itself add transplants. Settle on a policy "
+        "before you see whom it favours."
     )
     columns = st.container(key="halves of advice").columns(len(STARTING_POINTS), border=True)
     for column, point in zip(columns, STARTING_POINTS, strict=True):

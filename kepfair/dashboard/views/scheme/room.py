@@ -19,7 +19,7 @@ from kepfair.reports.policy_words import criterion_words
 from kepfair.reports.room_words import room_rows, room_words
 
 _TODAY, _OWN = "The current rule", "The lottery's criteria"
-_NUMBERS = ("Always matched", "Sometimes matched", "Never matched", "Best value")
+_NUMBERS = ("Always matched", "Sometimes matched", "Never matched")
 
 
 def room_view(session: Session) -> None:
@@ -88,8 +88,10 @@ def _tables(room: Room) -> None:
 
 
 def _rows(stages: tuple[Stage, ...], heading: str) -> list[dict[str, object]]:
+    """The best value shares a cell with its criterion, so that the table fits a phone."""
     return [
-        {heading: row["After"], **{name: row[name] for name in _NUMBERS}}
+        {heading: f"{row['After']}" + f" (best: {row['Best value']})" * bool(row["Best value"])}
+        | {name: row[name] for name in _NUMBERS}
         for row in room_rows(stages)
     ]
 
