@@ -12,7 +12,7 @@ from kepfair.programme.state import WhatIf
 from kepfair.programme.store import rename_programme
 from kepfair.programme.team import change_role, require_second_person
 from kepfair.programme.what_ifs import add_what_if
-from kepfair.reports.checklist import checklist
+from kepfair.reports.checklist import exclusion_rows, setting_rows
 from tests.programme.filled import OWNER, checked, drawn, official, opened_by, start, with_team
 from tests.programme.team import APPROVER, COLLEAGUES, COORDINATOR
 from tests.programme.two_rounds import POLICY, POOL
@@ -153,8 +153,10 @@ def test_a_draw_on_the_pool_elsewhere_makes_a_first_draw_need_approval(store, pr
 
 
 def unusual(programme):
-    found = checklist(programme, programme.pool, checked(programme).solution)
-    return {row["Setting"]: row["Unusual"] for row in found.settings if row["Unusual"]}
+    rows = setting_rows(programme, programme.policy)
+    marks = {row["Setting"]: row["Check"] for row in rows if row.get("Check")}
+    assert all(("Check" in row) == bool(marks) for row in rows)
+    return marks
 
 
 def test_the_checklist_marks_what_is_unusual_and_names_who_is_left_out(programme):
@@ -162,18 +164,22 @@ def test_the_checklist_marks_what_is_unusual_and_names_who_is_left_out(programme
     script.change(maximal=True)
     script.hold("Fever", patient="P7")
     script.rule_out("D2", "P1", "Too small")
-    assert unusual(programme) == dict.fromkeys(["Caps", "Maximal plans"], "Not the default")
-    found = checklist(programme, programme.pool, checked(programme).solution)
-    assert {row["Left out"]: row["Why"] for row in found.exclusions} == {
+    assert unusual(programme) == {
+        "Longest exchanges": "Not the default",
+        "Loss limit": "Not the recommended setting",
+        "Equally good lotteries": "Not the recommended setting",
+    }
+    excluded = exclusion_rows(programme, checked(programme).solution)
+    assert {row["Left out"]: row["Why"] for row in excluded} == {
         "Patient P7": "On hold: Fever",
-        "Patients P6, P8": "In no allowed cycle or chain",
+        "Patients P6, P8": "No allowed cycle or chain can include them",
         "Donor D2 to patient P1": "Ruled out: Too small",
     }
     drawn(programme)
     script.record(took_place=[])
     script.next_round()
     script.change(maximal=False)
-    assert unusual(programme) == {"Maximal plans": "Changed since round 1"}
+    assert unusual(programme) == {"No harmless exchange left out": "Changed since round 1"}
 
 
 def test_the_checklist_marks_a_points_table_that_changed_and_kept_its_length(programme):

@@ -14,7 +14,7 @@ from kepfair.programme.rounds import take_back
 from kepfair.programme.settings import changes_between
 from kepfair.programme.state import WhatIf
 from kepfair.programme.what_ifs import adopt_what_if
-from kepfair.reports.checklist import checklist
+from kepfair.reports.checklist import lottery_warnings
 from kepfair.reports.ledger_words import ledger_bytes
 from kepfair.samples import sample_pool
 
@@ -219,14 +219,14 @@ def test_the_checklist_warns_of_a_member_that_loses_by_pooling(tmp_path):
     programme.change(members="country", max_cycle=2, max_chain=1, concept="if", scheme="single")
     solution = programme.solve()
     losers = [name for name, its in solution.members.items() if its.fewest < its.alone]
-    warnings = checklist(programme._opened, programme.pool, solution).warnings
+    warnings = lottery_warnings(programme._opened, programme.pool, solution)
     losses = [warning for warning in warnings if "could have alone" in warning]
     assert losers and all(name in loss for name, loss in zip(losers, losses, strict=True))
 
 
 def test_the_checklist_tells_a_balance_that_was_set_by_hand_from_one_that_was_carried(programme):
     def by_hand():
-        warnings = checklist(programme._opened, programme.pool, programme.solve()).warnings
+        warnings = lottery_warnings(programme._opened, programme.pool, programme.solve())
         return [warning.split(": ")[1] for warning in warnings if "set by hand" in warning]
 
     run_round(programme)

@@ -54,6 +54,8 @@ def draw_summary(session: Session, drawn: Draw) -> None:
         f"{percent(solution.probabilities[drawn.plan])}.",
         "small",
     )
+    if not occasion.official:
+        say(policy_label(solution.policy), "small", "Policy:")
 
 
 def standing_plan(session: Session, record: Record) -> None:
