@@ -11,12 +11,11 @@ from kepfair.charts.style import (
     GREY,
     INK,
     ORANGE,
-    SCHEME_SYMBOLS,
     SKY,
     concept_colour,
     figure,
 )
-from kepfair.fairness.concepts import BASELINE
+from kepfair.fairness.concepts import BASELINE, CONCEPTS
 from kepfair.fairness.policy import Policy
 from kepfair.reports.policy_words import SCHEME_NAMES, plain_name, policy_name, policy_title
 from kepfair.reports.study_questions import SHARES
@@ -80,7 +79,7 @@ def time_by_size(grid: Grid, policies: Sequence[Policy]) -> go.Figure:
                 x=list(cells),
                 y=[cell.mean for cell in cells.values()],
                 mode="lines+markers",
-                marker={"symbol": SCHEME_SYMBOLS[policy.scheme], "size": 8},
+                marker={"symbol": list(CONCEPTS).index(policy.concept), "size": 8},
                 customdata=[str(cell) for cell in cells.values()],
                 hovertemplate=_HOVER,
                 **_look(policy),
@@ -132,5 +131,6 @@ def _details(cells: Sequence[Average], unit: str) -> dict[str, object]:
 
 
 def _look(policy: Policy) -> dict[str, object]:
-    line = {"color": concept_colour(policy.concept), "dash": _DASHES[policy.scheme]}
+    dash = "dashdot" if policy.concept == BASELINE.name else _DASHES[policy.scheme]
+    line = {"color": concept_colour(policy.concept), "dash": dash}
     return {"name": policy_name(policy), "line": line}

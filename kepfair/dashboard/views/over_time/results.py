@@ -77,7 +77,10 @@ def _answer(simulation: Simulation, outcomes: Outcomes, is_running: bool) -> Non
     count = basis_words(simulation, outcomes) + " so far" * is_running
     say(f"{rule} These are averages over {count}.".strip(), "small")
     if outcomes.members:
-        say(pooling.pooling_words(outcomes, outcomes.current), title="Under the current rule:")
+        say(
+            pooling.pooling_words(outcomes, outcomes.current),
+            title="A shared pool, under the current rule.",
+        )
     if doubt := doubt_words(simulation, outcomes):
         say(doubt, "info")
 
@@ -172,6 +175,8 @@ def _measures(outcomes: Outcomes) -> None:
     table(
         rows, [name for name in list(rows[0])[1:] if name != words.VERDICT], terms=words.TERMS_USED
     )
+    if outcomes.compared[1:]:
+        say(words.MANY_MEASURES, "small")
 
 
 def _assumed(simulation: Simulation, outcomes: Outcomes) -> None:
