@@ -6,7 +6,17 @@ from statistics import fmean
 import plotly.graph_objects as go
 
 from kepfair.charts.comparator import Chances, Contrast
-from kepfair.charts.style import BLUE, BLUE_WASH, CHANCE_AXIS, INK, ORANGE, PALE, figure, plain
+from kepfair.charts.style import (
+    BLUE,
+    BLUE_WASH,
+    CHANCE_AXIS,
+    INK,
+    ORANGE,
+    PALE,
+    PICTURE_MARGIN,
+    figure,
+    plain,
+)
 
 PLANNED = "As planned"
 # By whether transplants can fail.
@@ -24,7 +34,7 @@ def chances_chart(both: Contrast, height: int = 340) -> go.Figure:
     chart.add_bar(name="This lottery", marker_color=BLUE, **_series(names, both.lottery))
     size = 9 if len(names) <= _NAMED_UP_TO else 5
     chart.add_scatter(
-        name=f"{both.title}: one plan" + ", all or nothing" * (both.planned is None),
+        name=both.title,
         mode="markers",
         marker={"symbol": "diamond", "color": ORANGE, "size": size},
         **_series(names, both.comparator),
@@ -47,7 +57,7 @@ def chances_outline(values: Iterable[float], can_fail: bool) -> go.Figure:
         line={"color": BLUE},
     )
     chart.update_yaxes(range=[0, 104], tickvals=[*quarters], ticktext=[f"{q}%" for q in quarters])
-    return chart.update_xaxes(range=[0, max(count, 4)])
+    return chart.update_xaxes(range=[0, max(count, 4)]).update_layout(margin=PICTURE_MARGIN)
 
 
 def group_chart(groups: Mapping[str, Sequence[str]], both: Contrast, title: str) -> go.Figure:
@@ -55,7 +65,7 @@ def group_chart(groups: Mapping[str, Sequence[str]], both: Contrast, title: str)
     members = {label: [n for n in names if n in both.lottery] for label, names in groups.items()}
     members = {label: names for label, names in members.items() if names}
     labels = [f"{plain(label)}<br>({len(names)})" for label, names in members.items()]
-    chart = figure(f"{title} (patients)", "Mean chance", 300)
+    chart = figure(f"{title} (number of patients)", "Average chance", 300)
     for name, values, colour in (
         (both.title, both.comparator, ORANGE),
         ("This lottery", both.lottery, BLUE),
@@ -63,9 +73,8 @@ def group_chart(groups: Mapping[str, Sequence[str]], both: Contrast, title: str)
     ):
         if values is not None:
             means = [fmean(values[n] for n in names) for names in members.values()]
-            chart.add_bar(
-                name=name, x=labels, y=means, marker_color=colour, hovertemplate="%{y:.1%}"
-            )
+            marker = {"color": colour, "pattern_shape": "/" * (name == both.title)}
+            chart.add_bar(name=name, x=labels, y=means, marker=marker, hovertemplate="%{y:.1%}")
     return chart.update_xaxes(type="category", tickangle=0).update_yaxes(CHANCE_AXIS, range=[0, 1])
 
 
@@ -84,9 +93,13 @@ def count_chart(
     """How many patients each group has, and how many of them are `left_out` of every plan."""
     chart = figure(title, "Patients", 260)
     labels = [plain(label) for label in groups]
-    for name, wanted, colour in (("Matchable", False, BLUE), ("Unmatchable", True, PALE)):
+    for name, wanted, colour in (
+        ("Can be matched", False, BLUE),
+        ("Cannot be matched", True, PALE),
+    ):
         counts = [sum((n in left_out) == wanted for n in names) for names in groups.values()]
-        chart.add_bar(name=name, x=labels, y=counts, marker_color=colour, hovertemplate="%{y}")
+        marker = {"color": colour, "pattern_shape": "/" * wanted}
+        chart.add_bar(name=name, x=labels, y=counts, marker=marker, hovertemplate="%{y}")
     if max(map(len, groups.values()), default=0) < 8:
         chart.update_yaxes(dtick=1)
     chart.update_layout(barmode="stack", legend_traceorder="normal")

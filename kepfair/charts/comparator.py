@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from kepfair.fairness.policy import Policy
 from kepfair.lottery.comparison import Chances, counted_patients, with_zeros
 from kepfair.lottery.solution import Solution
 
@@ -25,5 +26,11 @@ def contrast(solution: Solution) -> Contrast:
         with_zeros(solution.chances, names),
         with_zeros(solution.planned_chances, names) if solution.policy.can_fail else None,
         with_zeros(solution.chances_under(solution.comparator), names),
-        "Baseline" if solution.current is None else CURRENT_RULE,
+        comparator_title(solution.policy),
     )
+
+
+def comparator_title(policy: Policy) -> str:
+    if policy.current is not None:
+        return CURRENT_RULE
+    return f"{'Highest score' if policy.utility == 'score' else 'Most transplants'} (baseline)"

@@ -4,32 +4,43 @@ from collections.abc import Sequence
 
 import plotly.graph_objects as go
 
-from kepfair.charts.style import BLUE, GREEN, ORANGE, figure, plain
+from kepfair.charts.style import BLUE, GREEN, ORANGE, PICTURE_MARGIN, figure, plain
 from kepfair.lottery.progress import Progress
 from kepfair.lottery.solution import Point
 from kepfair.reports.fairness_axis import round_numbers
+from kepfair.reports.phase_words import phase_words
 
 # A phase opens with a crude bound, which would squash the rest once there are this many rounds.
 _SETTLED = 5
 
 
-def convergence_chart(steps: Sequence[Progress], found: Sequence[Point]) -> go.Figure:
-    """The value and the bound of the latest phase, and the plans `found` by each second."""
+def convergence_chart(steps: Sequence[Progress]) -> go.Figure:
+    """The value and the bound of the latest phase."""
     known = bounded_steps(steps)
     rounds = [step.round for step in known]
     values, bounds = [step.value for step in known], [step.bound for step in known]
-    phase = f"Round of “{plain(known[-1].phase)}”" if known else "Round"
-    chart = figure(phase, "Objective")
-    _add(chart, "Value reached", rounds, values, BLUE)
-    _add(chart, "Bound", rounds, bounds, ORANGE, dash="dash")
-    seconds, plans = [second for second, _ in found], [count for _, count in found]
-    _add(chart, "Plans found", seconds, plans, GREEN, panel="2")
+    phase = f"Steps in “{plain(phase_words(known[-1].phase))}”" if known else "Steps"
+    chart = figure(phase, "Value")
+    _add(chart, "Best found", rounds, values, BLUE)
+    _add(chart, "Best conceivable (bound)", rounds, bounds, ORANGE, dash="dash")
     fitted = [*values, *bounds[len(bounds) >= _SETTLED :]]
     return chart.update_layout(
-        xaxis={"domain": [0, 0.6], **_counting(rounds, min(rounds, default=1) - 1)},
+        xaxis=_counting(rounds, min(rounds, default=1) - 1),
         yaxis={"range": _span([value for value in fitted if value is not None])},
-        xaxis2={"domain": [0.66, 1], "anchor": "y2", "title": "Seconds", **_counting(seconds)},
-        yaxis2={"anchor": "x2", "side": "right", **_counting(plans)},
+        margin=PICTURE_MARGIN,
+    )
+
+
+def found_chart(found: Sequence[Point]) -> go.Figure:
+    """The plans `found` by each second. It is half as wide as `convergence_chart`."""
+    seconds, plans = [second for second, _ in found], [count for _, count in found]
+    chart = figure("Seconds", "")
+    _add(chart, "Plans found", seconds, plans, GREEN)
+    return chart.update_layout(
+        xaxis=_counting(seconds),
+        yaxis=_counting(plans),
+        width=225,
+        margin=PICTURE_MARGIN | {"l": 46},
     )
 
 
@@ -52,14 +63,11 @@ def _add(
     y: Sequence[float | None],
     colour: str,
     dash: str = "solid",
-    panel: str = "",
 ) -> None:
     chart.add_scatter(
         name=name,
         x=x,
         y=y,
-        xaxis=f"x{panel}",
-        yaxis=f"y{panel}",
         mode="lines+markers" if len(x) < 4 * _SETTLED else "lines",
         line={"color": colour, "dash": dash},
         marker={"color": colour, "size": 5},

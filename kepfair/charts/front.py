@@ -1,20 +1,21 @@
-"""The trade-off between transplants and fairness."""
+"""The trade-off between transplants and fairness, with its labels on the chart itself."""
 
 import math
+import textwrap
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import plotly.graph_objects as go
 
 from kepfair.charts.comparator import CURRENT_RULE
+from kepfair.charts.labels import Label, add_labels, along
 from kepfair.charts.style import (
     BLUE,
     BLUE_WASH,
     GREEN,
     GREY,
-    GRID,
     INK,
     ORANGE,
-    PALE,
     PURPLE,
     VERMILION,
     figure,
@@ -25,79 +26,150 @@ from kepfair.lottery.solution import Point, Solution
 from kepfair.pool.plan import Plan
 from kepfair.reports.fairness_axis import FairnessAxis, front_ranges, front_through
 
-_BASELINE = "Baseline"
+# A trace's name is its label, line by line.
+_LOTTERY = "This lottery"
+_IDEAL = "Best of both<br>(ideal point)"
+_REFERENCE = "Starting point for<br>gains (reference)"
+_FRONT = "Best possible trade-offs<br>(Pareto front)"
+_FRONT_SO_FAR = "Best trade-offs so far<br>(Pareto front)"
+_RECTANGLE = "Balanced gains<br>(NSWP rectangle)"
+_SWP_LINE = "Weighted sum<br>(SWP line)"
+_MARGIN = {"r": 10, "t": 10, "b": 52}
 
 
-def front_chart(solution: Solution, whole: Sequence[Point] | None = None) -> go.Figure | None:
-    """The front with its landmarks, or None where the policy has no fairness axis.
+class Frame(NamedTuple):
+    """The widths that a chart may be given, and its height, in pixels."""
 
-    Until the `whole` front is traced, only its known points are drawn, with no line between. A
-    lottery that is not proven gets no traced front, so a dotted line shows the mixes of its points.
+    widths: Sequence[int]
+    height: int
+
+
+class Frames(NamedTuple):
+    main: Frame
+    whole: Frame
+
+
+# The smallest widths are those that lottery.css keeps.
+ON_PAGE = Frames(Frame((340, 420, 540, 720, 980), 450), Frame((220, 300, 420, 600), 300))
+AS_PICTURES = Frames(Frame((450,), 280), Frame((225,), 280))
+
+
+def front_charts(
+    solution: Solution, whole: Sequence[Point] | None = None, frames: Frames = ON_PAGE
+) -> list[go.Figure]:
+    """The front with its landmarks and then, if that is a close-up, the whole rectangle.
+
+    There are none where the policy has no fairness axis. Until the `whole` front is traced, only
+    its known points are drawn, with no line between. A lottery that is not proven gets no traced
+    front, so a dotted line shows the mixes of its points.
     """
     ideal, reference, fairness = solution.ideal, solution.reference, solution.fairness
     if ideal is None or reference is None or fairness is None:
-        return None
+        return []
     if not all(map(math.isfinite, (*ideal, *reference, fairness))):
-        return None
+        return []
     chosen = (solution.utility, fairness)
     front = front_through(chosen, [*(whole or ()), *solution.front])
     plans, axis = _single_plans(solution), FairnessAxis.of_front(solution)
     # A plan whose score is minus infinity is marked at the foot, so its transplants must fit.
-    fitted = {name: (x, y if math.isfinite(y) else fairness) for name, (x, y) in plans.items()}
-    core = [ideal, chosen, *front, fitted[_BASELINE]]
-    close, everything = front_ranges(core, [reference, *fitted.values()])
-    x_range, y_range = close
-    chart = figure(utility_title(solution.policy), axis.title, 430)
-    chart.update_layout(legend={"font_size": 12, "traceorder": "normal"})
-    marks = [
-        _point("Ideal", ideal, "star", GREEN, 22),
-        _point("Reference", reference, "x", GREY, 11),
-    ]
-    shared = [
-        _rectangle(reference, chosen, solution.policy.scheme),
-        _front(front, traced=bool(whole), is_proven=solution.status == "optimal"),
-    ]
-    lottery = _point("This lottery", chosen, "circle", VERMILION, 13).update(legendrank=1)
+    baseline, *current = ((x, y if math.isfinite(y) else fairness) for x, y in plans.values())
+    close, everything = front_ranges([ideal, chosen, *front, baseline], [reference, *current])
+    rectangle = _rectangle(reference, chosen, solution.policy.scheme)
+    start, lottery = _point(_REFERENCE, reference, "x", GREY, 11), _lottery(chosen, 13)
     traces = [
-        *shared,
-        *_swp_line(solution, front if whole else None, x_range),
-        *marks,
-        *(_plan_point(name, place, y_range) for name, place in plans.items()),
+        rectangle,
+        _front(front, traced=bool(whole), is_proven=solution.status == "optimal"),
+        *_swp_line(solution, front if whole else None, close),
+        _point(_IDEAL, ideal, "star", GREEN, 22),
+        start,
+        *(_plan_point(name, place, close[1]) for name, place in plans.items()),
         lottery,
     ]
-    _fill(chart, "", traces, close, axis)
-    if close != everything:
-        _split(chart, close)
-        # At this scale the ideal, the front and the lottery would cover one another.
-        far = [_plan_point(name, place, everything[1]) for name, place in plans.items()]
-        traces = [shared[0], marks[1], *far, lottery.update(marker_size=7)]
-        _fill(chart, "2", traces, everything, axis)
-    return chart
+    title = "<br>".join(textwrap.wrap(axis.title, frames.main.height // 8))
+    main = _chart(figure(utility_title(solution.policy), title), traces, close, axis)
+    _label(main, _labels(traces, close), frames.main)
+    if close == everything:
+        return [main]
+    # At this scale the ideal, the front and the lottery would cover one another.
+    today = [_plan_point(n, at, everything[1]) for n, at in plans.items() if n == CURRENT_RULE]
+    traces = [rectangle, start, *today, _lottery(chosen, 7)]
+    small = _chart(figure("The whole rectangle", ""), traces, everything, axis)
+    (left, right), (bottom, top) = close
+    small.add_shape(
+        type="rect", x0=left, x1=right, y0=bottom, y1=top, line={"color": INK, "width": 1}
+    )
+    labels = [
+        Label(["Large chart"], [(left, (bottom + top) / 2)]),
+        *_labels(traces[1:-1], everything),
+    ]
+    _label(small, labels, frames.whole)
+    return [main, small]
 
 
-def _fill(
-    chart: go.Figure,
-    panel: str,
-    traces: Sequence[go.Scatter],
-    ranges: Sequence[Point],
-    axis: FairnessAxis,
-) -> None:
-    x_range, y_range = ranges
+def _chart(
+    chart: go.Figure, traces: Sequence[go.Scatter], ranges: Sequence[Point], axis: FairnessAxis
+) -> go.Figure:
     for trace in traces:
-        trace.update(xaxis=f"x{panel}", yaxis=f"y{panel}", legendgroup=trace.name)
         if trace.hoverinfo != "skip" and not trace.hovertemplate:
             trace.update(text=list(map(axis.text, trace.y)), hovertemplate="%{x:,.2f}, %{text}")
-        chart.add_trace(trace.update(showlegend=not panel))
-    chart.layout[f"xaxis{panel}"].range = x_range
-    chart.layout[f"yaxis{panel}"].range = y_range
+        chart.add_trace(trace)
     if axis.scale:
-        ticks = axis.ticks(*y_range)
-        chart.layout[f"yaxis{panel}"].update(tickvals=list(ticks), ticktext=list(ticks.values()))
+        ticks = axis.ticks(*ranges[1])
+        chart.update_yaxes(tickvals=list(ticks), ticktext=list(ticks.values()))
+    chart.update_xaxes(range=ranges[0], tickangle=0).update_yaxes(range=ranges[1])
+    return chart.update_layout(showlegend=False)
+
+
+def _label(chart: go.Figure, labels: Sequence[Label], frame: Frame) -> None:
+    title = chart.layout.yaxis.title.text
+    margin = _MARGIN | {"l": 46 + 19 * (title.count("<br>") + bool(title))}
+    chart.update_layout(height=frame.height, margin=margin)
+    if len(frame.widths) == 1:
+        chart.update_layout(width=frame.widths[0])
+    across, up = margin["l"] + margin["r"], margin["t"] + margin["b"]
+    add_labels(chart, labels, [(width - across, frame.height - up) for width in frame.widths])
+
+
+def _labels(traces: Sequence[go.Scatter], ranges: Sequence[Point]) -> list[Label]:
+    """One for each trace that is in view and has not shrunk to nothing, the lottery's first."""
+    labels = []
+    for trace in reversed(traces):
+        points = list(zip(trace.x, trace.y, strict=True))
+        if trace.fill:
+            points = _within_rectangle(points[0], points[2], ranges)
+        elif trace.name in (_FRONT, _FRONT_SO_FAR, _SWP_LINE):
+            points = _on_line(points, "lines" in trace.mode, ranges)
+        if anchors := [point for point in points if _is_in(point, ranges)]:
+            lines = trace.name.split("<br>")
+            labels.append(Label(lines, anchors, bool(trace.fill), trace.name == _LOTTERY))
+    return labels
+
+
+def _within_rectangle(corner: Point, opposite: Point, ranges: Sequence[Point]) -> list[Point]:
+    shares = []
+    for start, end, (low, high) in zip(corner, opposite, ranges, strict=True):
+        start = max(start, low)
+        if end - start < 0.003 * (high - low):
+            return []
+        shares.append([start + share * (end - start) for share in (0.5, 0.35, 0.65)])
+    return [(x, y) for x in shares[0] for y in shares[1]]
+
+
+def _on_line(points: list[Point], is_joined: bool, ranges: Sequence[Point]) -> list[Point]:
+    ends = zip(points[0], points[-1], ranges, strict=True)
+    if all(abs(last - first) < 0.003 * (high - low) for first, last, (low, high) in ends):
+        return []
+    return along(points, 6) if is_joined else points[:6]
+
+
+def _is_in(point: Point, ranges: Sequence[Point]) -> bool:
+    return all(low <= value <= high for value, (low, high) in zip(point, ranges, strict=True))
 
 
 def _single_plans(solution: Solution) -> dict[str, Point]:
     """Both are scored over the policy's matchable patients, like every point of the front."""
-    plans = {_BASELINE: solution.baseline, CURRENT_RULE: solution.current}
+    best = "Highest score" if solution.policy.utility == "score" else "Most transplants"
+    plans = {f"{best}<br>(baseline)": solution.baseline, CURRENT_RULE: solution.current}
     return {name: _place(solution, plan) for name, plan in plans.items() if plan is not None}
 
 
@@ -108,36 +180,10 @@ def _place(solution: Solution, plan: Plan) -> Point:
     return solution.utility_under(plan), score or 0.0
 
 
-def _split(chart: go.Figure, close: Sequence[Point]) -> None:
-    """Make room for the whole rectangle beside the close-up, and frame the close-up on it."""
-    look = {"gridcolor": GRID, "linecolor": PALE, "zeroline": False, "automargin": True}
-    title = {"text": "The whole<br>rectangle", "standoff": 10, "font": {"size": 13}}
-    chart.update_layout(
-        xaxis={"domain": [0, 0.72]},
-        xaxis2={"domain": [0.77, 1], "anchor": "y2", "title": title, "nticks": 4, **look},
-        yaxis2={"domain": [0, 0.62], "anchor": "x2", "side": "right", **look},
-    )
-    (left, right), (bottom, top) = close
-    frame = {"x0": left, "x1": right, "y0": bottom, "y1": top, "xref": "x2", "yref": "y2"}
-    chart.add_shape(type="rect", line={"color": INK, "width": 1}, fillcolor=None, **frame)
-    chart.add_annotation(
-        text="Close-up",
-        x=right,
-        y=top,
-        xref="x2",
-        yref="y2",
-        xanchor="right",
-        yanchor="bottom",
-        yshift=3,
-        showarrow=False,
-        font_size=12,
-    )
-
-
 def _rectangle(reference: Point, chosen: Point, scheme: str) -> go.Scatter:
     (left, bottom), (right, top) = reference, chosen
     return go.Scatter(
-        name="NSWP rectangle" if scheme == "nswp" else "Gains over the reference",
+        name=_RECTANGLE if scheme == "nswp" else "What this<br>lottery gains",
         x=[left, right, right, left, left],
         y=[bottom, bottom, top, top, bottom],
         mode="lines",
@@ -150,7 +196,7 @@ def _rectangle(reference: Point, chosen: Point, scheme: str) -> go.Scatter:
 
 def _front(front: Sequence[Point], traced: bool, is_proven: bool) -> go.Scatter:
     return go.Scatter(
-        name="Pareto front" if traced else "Front, so far",
+        name=_FRONT if traced else _FRONT_SO_FAR,
         x=[x for x, _ in front],
         y=[y for _, y in front],
         mode="markers" if is_proven and not traced else "lines+markers",
@@ -159,7 +205,9 @@ def _front(front: Sequence[Point], traced: bool, is_proven: bool) -> go.Scatter:
     )
 
 
-def _swp_line(solution: Solution, front: Sequence[Point] | None, span: Point) -> list[go.Scatter]:
+def _swp_line(
+    solution: Solution, front: Sequence[Point] | None, ranges: Sequence[Point]
+) -> list[go.Scatter]:
     """The line of equal weighted sum that touches the front, once that point is known."""
     assert solution.ideal and solution.reference and solution.fairness is not None
     gains = [best - least for best, least in zip(solution.ideal, solution.reference, strict=True)]
@@ -169,8 +217,10 @@ def _swp_line(solution: Solution, front: Sequence[Point] | None, span: Point) ->
         return []
     across, up = (w / gain for w, gain in zip(solution.policy.weights, gains, strict=True))
     best = max(across * x + up * y for x, y in front)
+    (left, right), (bottom, top) = ranges
+    span = [max(left, (best - up * top) / across), min(right, (best - up * bottom) / across)]
     line = go.Scatter(
-        name="SWP line",
+        name=_SWP_LINE,
         x=span,
         y=[(best - across * x) / up for x in span],
         mode="lines",
@@ -188,10 +238,14 @@ def _plan_point(name: str, place: Point, y_range: Point) -> go.Scatter:
     edge = (place[0], y_range[0] + 0.03 * (y_range[1] - y_range[0]))
     # The two can be in one place, so one goes round the other.
     symbol, size = ("triangle-down-open", 21) if is_current else ("triangle-down", 13)
-    point = _point(f"{name} (far below)", edge, symbol, colour, size)
+    point = _point(f"{name},{'<br>' if is_current else ' '}far below", edge, symbol, colour, size)
     return point.update(
         cliponaxis=False, hovertemplate="%{x:,.2f}, off the scale: somebody has no chance"
     )
+
+
+def _lottery(point: Point, size: int) -> go.Scatter:
+    return _point(_LOTTERY, point, "circle", VERMILION, size)
 
 
 def _point(name: str, point: Point, symbol: str, colour: str, size: int) -> go.Scatter:

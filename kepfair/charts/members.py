@@ -3,7 +3,7 @@
 import plotly.graph_objects as go
 from plotly.colors import hex_to_rgb
 
-from kepfair.charts.comparator import CURRENT_RULE
+from kepfair.charts.comparator import comparator_title
 from kepfair.charts.style import BLUE, GREEN, INK, ORANGE, PALE, figure, member_colour, plain
 from kepfair.lottery.comparison import SAME
 from kepfair.lottery.solution import Solution
@@ -12,19 +12,18 @@ from kepfair.lottery.solution import Solution
 def members_chart(solution: Solution) -> go.Figure:
     """A line on the lottery's bar goes down to the fewest transplants in any draw."""
     labels, members = [plain(name) for name in solution.members], solution.members.values()
-    chart = figure("Member", "Transplants received", 340)
-    comparator = "Baseline" if solution.current is None else CURRENT_RULE
+    chart = figure("Centre or country", "Transplants received", 340)
+    comparator = comparator_title(solution.policy)
     bars: dict[str, tuple[list[float | None], str]] = {
         "Alone": ([its.alone for its in members], PALE),
         comparator: ([m.baseline if m.current is None else m.current for m in members], ORANGE),
-        "This lottery, and its fewest": ([its.received for its in members], BLUE),
+        "This lottery (line: worst draw)": ([its.received for its in members], BLUE),
         "Fair share": ([its.share for its in members], GREEN),
     }
-    for name, (values, colour) in bars.items():
+    for (name, (values, colour)), pattern in zip(bars.items(), (".", "/", "", "x"), strict=True):
         if None not in values:
-            chart.add_bar(
-                name=name, x=labels, y=values, marker_color=colour, hovertemplate="%{y:.2f}"
-            )
+            marker = {"color": colour, "pattern_shape": pattern}
+            chart.add_bar(name=name, x=labels, y=values, marker=marker, hovertemplate="%{y:.2f}")
     drops = [its.received - its.fewest for its in members]
     chart.data[2].error_y = {
         "symmetric": False,

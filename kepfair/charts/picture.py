@@ -2,10 +2,10 @@
 
 Streamlit throws a Plotly chart away whenever its data change, and a busy browser then shows a
 blank until it has built the next. A picture stays until its successor is ready. This draws what
-the live charts use: lines, areas and markers, in panels whose axes have their ranges set.
+the live charts use: lines, areas, markers and labels, on axes that have their ranges set.
 """
 
-import textwrap
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from html import escape, unescape
@@ -13,15 +13,14 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from kepfair.charts.style import GRID, INK, PALE
+from kepfair.charts.labels import LINE, half_size
+from kepfair.charts.style import GREY, GRID, INK, PALE
 from kepfair.reports.fairness_axis import round_numbers
 
 Spec = dict[str, Any]
-WIDTH = 700
-_LEFT, _RIGHT, _BOTTOM, _LINE = 68, 44, 40, 18
+_WIDTH, _LEGEND = 450, 18
 # A picture cannot measure its text, so the legend allows this much for a small letter.
 _LETTER = 5.4
-_LONGEST_TITLE = 30
 # Each is about 2 across, around the origin.
 _SYMBOLS = {
     "circle": "M-1 0a1 1 0 1 0 2 0a1 1 0 1 0-2 0",
@@ -42,11 +41,6 @@ class _Axis:
     start: float
     end: float
 
-    @classmethod
-    def within(cls, spec: Spec, start: float, end: float) -> "_Axis":
-        first, last = (start + share * (end - start) for share in spec.get("domain", (0, 1)))
-        return cls(spec, first, last)
-
     def place(self, value: float) -> float:
         low, high = self.spec["range"]
         return round(self.start + (value - low) / (high - low) * (self.end - self.start), 1)
@@ -62,77 +56,83 @@ class _Axis:
         return ticks
 
     @property
-    def title(self) -> str:
-        return self.spec.get("title", {}).get("text", "").replace("<br>", " ")
+    def title(self) -> list[str]:
+        return self.spec.get("title", {}).get("text", "").split("<br>")
 
 
 def picture(chart: go.Figure, height: int) -> str:
-    """The chart as SVG, `WIDTH` wide."""
+    """The chart as SVG, with the margins of its layout. Any legend goes in the top one."""
     spec = chart.to_plotly_json()
-    legend, top = _legend(spec["data"])
-    parts = [legend]
-    for panel in ("", "2"):
-        if x_spec := spec["layout"].get(f"xaxis{panel}"):
-            x = _Axis.within(x_spec, _LEFT, WIDTH - _RIGHT)
-            y = _Axis.within(spec["layout"][f"yaxis{panel}"], height - _BOTTOM, top)
-            parts += [*_axes(x, y), _panel(spec, f"x{panel}", x, y)]
+    layout = spec["layout"]
+    width, margin = layout.get("width", _WIDTH), layout["margin"]
+    x = _Axis(layout["xaxis"], margin["l"], width - margin["r"])
+    y = _Axis(layout["yaxis"], height - margin["b"], margin["t"])
+    parts = [*_axes(x, y), _panel(spec, x, y)]
+    parts += [_label(label, x, y) for label in layout.get("annotations", ())]
+    if layout.get("showlegend", True):
+        parts += _legend(spec["data"])
     return (
-        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {height}" width="{WIDTH}" '
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" width="{width}" '
         f'height="{height}" font-family="Helvetica, Arial, sans-serif" font-size="12" '
         f'fill="{INK}">{"".join(parts)}</svg>'
     )
 
 
-def _legend(traces: list[Spec]) -> tuple[str, float]:
-    """The legend, and the height at which the panels can begin."""
-    parts, x, y = [], 0.0, 10
-    named = [trace for trace in traces if trace.get("showlegend", True)]
-    for trace in sorted(named, key=lambda trace: trace.get("legendrank", 1000)):
-        width = 44 + _LETTER * sum(1 + letter.isupper() / 2 for letter in trace["name"])
-        if x + width > WIDTH:
-            x, y = 0, y + _LINE
+def _legend(traces: list[Spec]) -> Iterator[str]:
+    x, y = 0.0, _LEGEND / 2
+    for trace in traces:
         box = [(x, y - 6), (x + 22, y - 6), (x + 22, y + 6), (x, y + 6)]
-        parts += [
-            _line(trace, box if trace.get("fill") else [(x, y), (x + 22, y)]),
-            _markers(trace, [(x + 11, y)], largest=12),
-            _text(trace["name"], x + 27, y + 4, "start"),
-        ]
-        x += width
-    return "".join(parts), y + _LINE
+        yield _line(trace, box if trace.get("fill") else [(x, y), (x + 22, y)])
+        yield _markers(trace, [(x + 11, y)], largest=12)
+        yield _text(trace["name"], x + 27, y + 4, "start")
+        x += 44 + _LETTER * len(trace["name"])
 
 
 def _axes(x: _Axis, y: _Axis) -> Iterator[str]:
-    is_right = y.spec.get("side") == "right"
     for place, text in x.ticks(40):
         yield f'<path d="M{place} {y.start}V{y.end}" stroke="{GRID}"/>'
         yield _text(text, place, y.start + 15, "middle")
     for place, text in y.ticks(16):
         yield f'<path d="M{x.start} {place}H{x.end}" stroke="{GRID}"/>'
-        edge, anchor = (x.end + 5, "start") if is_right else (x.start - 5, "end")
-        yield _text(text, edge, place + 4, anchor)
+        yield _text(text, x.start - 5, place + 4, "end")
     yield f'<path d="M{x.start} {y.start}H{x.end}" stroke="{PALE}"/>'
-    yield _text(x.title, (x.start + x.end) / 2, y.start + 34, "middle")
-    if not is_right:
-        for k, line in enumerate(textwrap.wrap(y.title, _LONGEST_TITLE)):
-            title = _text(line, -(y.start + y.end) / 2, 11 + 13 * k, "middle")
-            yield f'<g transform="rotate(-90)">{title}</g>'
+    yield _text(" ".join(x.title), (x.start + x.end) / 2, y.start + 34, "middle")
+    for k, line in enumerate(y.title):
+        title = _text(line, -(y.start + y.end) / 2, 11 + 13 * k, "middle")
+        yield f'<g transform="rotate(-90)">{title}</g>'
 
 
-def _panel(spec: Spec, name: str, x: _Axis, y: _Axis) -> str:
+def _panel(spec: Spec, x: _Axis, y: _Axis) -> str:
     parts = []
     for trace in spec["data"]:
-        if trace.get("xaxis", "x") == name:
-            points = [(x.place(a), y.place(b)) for a, b in zip(trace["x"], trace["y"], strict=True)]
-            parts += [_line(trace, points), _markers(trace, points)]
+        points = [(x.place(a), y.place(b)) for a, b in zip(trace["x"], trace["y"], strict=True)]
+        parts += [_line(trace, points), _markers(trace, points)]
     for frame in spec["layout"].get("shapes", ()):
-        if frame["xref"] == name:
-            left, right = x.place(frame["x0"]), x.place(frame["x1"])
-            path = f"M{left} {y.place(frame['y0'])}H{right}V{y.place(frame['y1'])}H{left}z"
-            parts.append(f'<path d="{path}" fill="none" stroke="{INK}"/>')
+        left, right = x.place(frame["x0"]), x.place(frame["x1"])
+        path = f"M{left} {y.place(frame['y0'])}H{right}V{y.place(frame['y1'])}H{left}z"
+        parts.append(f'<path d="{path}" fill="none" stroke="{INK}"/>')
     return (
-        f'<clipPath id="{name}"><path d="M{x.start} {y.start}H{x.end}V{y.end}H{x.start}z"/>'
-        f'</clipPath><g clip-path="url(#{name})">{"".join(parts)}</g>'
+        f'<clipPath id="plot"><path d="M{x.start} {y.start}H{x.end}V{y.end}H{x.start}z"/>'
+        f'</clipPath><g clip-path="url(#plot)">{"".join(parts)}</g>'
     )
+
+
+def _label(label: Spec, x: _Axis, y: _Axis) -> str:
+    """The text, and a pointer from its edge to what it names."""
+    lines, weight = label["text"].split("<br>"), label["font"]["weight"]
+    (left, top), (across, down) = (
+        (x.place(label["x"]), y.place(label["y"])),
+        (label["ax"], label["ay"]),
+    )
+    first = top + down + 4 - LINE * (len(lines) - 1) / 2
+    parts = [_text(line, left + across, first + LINE * k, "middle") for k, line in enumerate(lines)]
+    if label["showarrow"]:
+        sides = zip(half_size(lines, weight == "bold"), (across, down), strict=True)
+        far = 1 - min(half / abs(side) for half, side in sides if side)
+        near = label["standoff"] / math.hypot(across, down)
+        ends = " ".join(f"{left + k * across:.1f},{top + k * down:.1f}" for k in (near, far))
+        parts.append(f'<polyline points="{ends}" stroke="{GREY}"/>')
+    return f'<g font-weight="{weight}" font-size="11.5">{"".join(parts)}</g>'
 
 
 def _line(trace: Spec, points: list[Any]) -> str:

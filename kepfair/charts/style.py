@@ -18,6 +18,8 @@ _SPARE = ("#882255", "#999933", "#332288")
 _CONCEPT_COLOURS = (GREY, ORANGE, GREEN, PURPLE, BLUE, VERMILION, SKY, INK, *_SPARE)
 SCHEME_SYMBOLS = {"single": "square", "swp": "triangle-up", "nswp": "circle"}
 SIDE_LEGEND = {"orientation": "v", "x": 1.02, "y": 1, "yanchor": "top"}
+# A still picture cannot fit its margins to its text. The top one has room for a legend.
+PICTURE_MARGIN = {"l": 68, "r": 14, "t": 26, "b": 40}
 CHANCE_AXIS = {"tickformat": ".0%", "range": [-0.04, 1.04]}
 
 
@@ -59,5 +61,5 @@ def member_colour(members: Sequence[str], member: str) -> str:
 
 
 def utility_title(policy: Policy) -> str:
-    title = "Expected total score" if policy.utility == "score" else "Expected transplants"
+    title = "Score on average" if policy.utility == "score" else "Transplants on average"
     return title + ", after failures" * policy.can_fail

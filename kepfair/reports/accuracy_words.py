@@ -25,7 +25,7 @@ def _transplants(solution: Solution) -> str:
     unit, units = (
         ("unit of score", "units of score") if is_scored else ("transplant", "transplants")
     )
-    where = "" if CONCEPTS[policy.concept].is_baseline else " at this fairness"
+    where = "" if CONCEPTS[policy.concept].is_baseline else " without being less fair"
     if more is None or not math.isfinite(more):
         return f"It is not known yet how many more {units} are possible{where}."
     if more <= 0:

@@ -13,14 +13,14 @@ def difference_words(solution: Solution) -> str:
     if (parts := solution.difference) is None:
         return "The causes of the difference from the current rule are not known."
     policy, total = solution.policy, parts.criteria + parts.caps + parts.lottery
-    aim = "the most that go ahead" if policy.can_fail else "the most transplants"
+    aim = "the most transplants that go ahead" if policy.can_fail else "the most transplants"
     same = (rule.max_cycle, rule.max_chain) == (policy.max_cycle, policy.max_chain)
-    caps = "which are the same" if same else f"{caps_words(policy)} against {caps_words(rule)}"
+    caps = "which are the same" if same else f"{caps_words(policy)}, against {caps_words(rule)}"
     return (
         f"The difference from the current rule is {_change(total)} transplants: "
-        f"{_change(parts.criteria)} from the criteria (taking {aim} in their place), "
-        f"{_change(parts.caps)} from the caps ({caps}), and "
-        f"{_change(parts.lottery)} from the lottery with its own safeguards and rules."
+        f"{_change(parts.criteria)} from the criteria (aiming only at {aim} instead), "
+        f"{_change(parts.caps)} from the longest cycles and chains allowed ({caps}), and "
+        f"{_change(parts.lottery)} from the lottery itself, with its safeguards and rules."
     )
 
 

@@ -8,6 +8,7 @@ from kepfair.fairness.concepts import CONCEPTS
 from kepfair.fairness.concepts.concept import ChanceScale
 from kepfair.lottery.comparison import dropped_out
 from kepfair.lottery.solution import Point, Solution
+from kepfair.pool.listing import counted
 from kepfair.reports.number_words import number, percent
 
 _MOST_TICKS = 6
@@ -26,14 +27,15 @@ class FairnessAxis:
         found = CONCEPTS[concept]
         by_claims = bool(found.claims_formula) and any(s.claims for s in lotteries)
         title = found.as_chance.words if found.as_chance else f"Fairness: {found.score_words}"
-        return cls(title + ", with claims" * by_claims, found.as_chance, patients)
+        return cls(title + ", with extra weights" * by_claims, found.as_chance, patients)
 
     @classmethod
     def of_front(cls, solution: Solution) -> "FairnessAxis":
         """A front is what the policy weighs, so it is over the policy's own patients."""
         axis = cls.of(solution.policy.concept, len(solution.matchable), [solution])
         if dropped := len(dropped_out(solution)):
-            return cls(f"{axis.title}, without {dropped} shut out", axis.scale, axis.patients)
+            title = f"{axis.title}, not counting the {counted(dropped, 'patient')} left out"
+            return cls(title, axis.scale, axis.patients)
         return axis
 
     def value(self, score: float) -> float:

@@ -14,8 +14,8 @@ from kepfair.reports.policy_words import comparator_name
 
 THIS_LOTTERY = "This lottery"
 GROUP_CELLS = (
-    "Each cell has the group's expected transplants, and in brackets its mean chance. A patient "
-    "whom no plan can match counts with a chance of 0."
+    "Each cell shows the group's transplants on average, and in brackets its patients' average "
+    "chance. A patient who cannot be matched counts with a chance of 0."
 )
 
 
@@ -73,8 +73,9 @@ def floor_results(pool: Pool, solution: Solution) -> list[str]:
         names = floor_members(pool, floor)
         gets, got = (sum(c.get(name, 0.0) for name in names) for c in (solution.chances, theirs))
         sentences.append(
-            f"Patients with {floor.attribute.replace('_', ' ')} {floor.value} expect "
-            f"{number(gets, 2)} transplants, and their floor is {floor.transplants:g}. Under "
-            f"{comparator_name(solution.policy)} they expect {number(got, 2)}."
+            f"Patients with {floor.attribute.replace('_', ' ')} {floor.value} get "
+            f"{number(gets, 2)} transplants on average, and their minimum is "
+            f"{floor.transplants:g}. Under {comparator_name(solution.policy)} they get "
+            f"{number(got, 2)}."
         )
     return sentences

@@ -86,7 +86,7 @@ def _left_out(solution: Solution) -> str:
     if max(chances) <= SAME:
         return f"{those}, and so does this policy."
     mean = " on average" * (len(left_out) > 1)
-    return f"{those}. Here their chance is {percent(fmean(chances))}{mean}."
+    return f"{those}. With this policy, their chance is {percent(fmean(chances))}{mean}."
 
 
 def _gains_and_losses(solution: Solution) -> str:

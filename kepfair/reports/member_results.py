@@ -10,12 +10,12 @@ from kepfair.lottery.member_figures import MemberFigures
 from kepfair.lottery.solution import Solution
 from kepfair.reports.member_words import losing_words
 from kepfair.reports.number_words import number, signed
-from kepfair.reports.policy_words import policy_title, policy_words, status_words
+from kepfair.reports.policy_words import policy_name, policy_words, status_words
 
 MEMBER_CELLS = (
-    "Each cell has the transplants that the member's patients are planned to receive on average. "
-    "“Alone” is the most that it could have among its own people, within the option's caps. "
-    "For the current rule it is within the shared caps."
+    "Each cell shows the transplants planned for the patients of a centre or country, on average. "
+    "“Alone” is the most that it could have among its own people, with that policy's longest "
+    "cycles and chains. For the current rule, those of the lottery are used."
 )
 
 
@@ -30,15 +30,15 @@ def figure_rows(
     """The same from the figures alone, and any balances from `earlier` rounds."""
     rows = []
     for name, its in members.items():
-        comparator = "baseline" if its.current is None else "current rule"
+        comparator = "most transplants (baseline)" if its.current is None else "current rule"
         row = {
-            "Member": name,
+            "Centre or country": name,
             "Alone": str(its.alone),
             f"Pooled, {comparator}": str(its.baseline if its.current is None else its.current),
             "Pooled, this lottery": number(its.received, 2),
             "Fewest in any draw": str(its.fewest),
             "Kidneys given": number(its.given, 2),
-            "Given less received": signed(_rounded(its.balance)),
+            "Given minus received": signed(_rounded(its.balance)),
         }
         if earlier:
             row["Balance so far"] = signed(earlier.get(name, 0), 0)
@@ -57,10 +57,10 @@ def members_answer(solution: Solution) -> str:
     """Whether any member loses by pooling, on average or in some draw."""
     losses = " ".join(losing_words(solution))
     if not losses:
-        return "In every draw, every member gets at least what it could have alone."
+        return "In every draw, each centre or country gets at least what it could have alone."
     if losing_members(solution):
         return losses
-    return f"On average, every member gets at least what it could have alone. {losses}"
+    return f"On average, each centre or country gets at least what it could have alone. {losses}"
 
 
 def flow_rows(solution: Solution) -> list[dict[str, str]]:
@@ -90,7 +90,7 @@ def member_sheets(solution: Solution) -> dict[str, list]:
         [n, *(getattr(its, f) for f in figures.values()), earlier.get(n, 0)] for n, its in members
     ]
     flows = [[*ends, count] for ends, count in sorted(solution.flows.items())]
-    policy = [policy_title(solution.policy), *policy_words(solution.policy), status_words(solution)]
+    policy = [policy_name(solution.policy), *policy_words(solution.policy), status_words(solution)]
     return {
         "Members": [["Member", *figures, "Balance so far"], *rows],
         "Flows": [["From", "To", "Expected kidneys"], *flows],

@@ -1,10 +1,10 @@
-"""A lottery's notes in everyday words.
+"""A lottery's notes, and its reasons why patients cannot be matched, in everyday words.
 
-A note's own text is part of the lottery file, and so of its fingerprint. It stays as it was
-released, and whatever shows a note to people takes its words from here.
+Their own text is part of the lottery file, and so of its fingerprint. It stays as it was
+released, and whatever shows it to people takes its words from here.
 """
 
-from kepfair.fairness.policy import RECOMMENDED_MAX_LOSS, Policy
+from kepfair.fairness.policy import RECOMMENDED_MAX_LOSS, Policy, recommended
 from kepfair.lottery.comparison import dropped_out
 from kepfair.lottery.solution import (
     BEST_UNPROVEN,
@@ -14,6 +14,7 @@ from kepfair.lottery.solution import (
     Solution,
 )
 from kepfair.pool.listing import counted, first_few
+from kepfair.pool.reach import NO_DONOR, NO_EXCHANGE, NO_PLAN
 
 _BY_CODE = {
     MATCHABLE_UNSETTLED: "The search stopped before the chances had been made fair. It may have "
@@ -79,16 +80,30 @@ def note_words(note: Note, solution: Solution) -> str:
 
 
 def left_out_words(solution: Solution) -> tuple[str, str]:
-    """Which setting takes away whose chance, and then why."""
+    """Which setting takes away whose chance, and then why and what may help."""
     names, policy = dropped_out(solution), solution.policy
     who = f"Patient {names[0]} has" if len(names) == 1 else f"Patients {first_few(names)} have"
-    settings = excluding_settings(policy)
-    what = f"{who} no chance because of {' or '.join(settings) or 'the rules'}."
+    what = f"{who} no chance because of {' or '.join(excluding_settings(policy)) or 'the rules'}"
     if not is_only_loss_limit(policy):
-        return what, "They could be in an exchange, but only in plans that these settings forbid."
+        return f"{what}.", "No plan that includes them is allowed. Easing that may let them in."
+    is_recommended = policy == recommended(policy) and policy.max_loss == RECOMMENDED_MAX_LOSS
     limit = counted(policy.max_loss or 0, "transplant")
     cost = f"more than {limit}" if policy.max_loss else "at least one transplant"
-    return what, f"Every plan that includes them gives up {cost}, which the limit does not allow."
+    return (
+        f"{what}{' in the recommended setting' * is_recommended}.",
+        f"Every plan that includes them gives up {cost}. A higher limit may let them in.",
+    )
+
+
+def reason_words(reason: str, policy: Policy) -> str:
+    """A sentence for a stored reason why a patient cannot be matched."""
+    settings = " or ".join(excluding_settings(policy)) or "the rules"
+    sentences = {
+        NO_DONOR: "No donor is compatible with them.",
+        NO_EXCHANGE: "No cycle or chain of the allowed length includes them.",
+        NO_PLAN: f"Every plan that includes them is forbidden by {settings}.",
+    }
+    return sentences.get(reason, reason)
 
 
 def excluding_settings(policy: Policy) -> list[str]:

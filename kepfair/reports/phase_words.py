@@ -13,7 +13,7 @@ _STEPS = {
     "a chance for everybody": "Finding a plan for each patient",
     "fairest lottery": "Finding the fairest lottery",
     "reference point": "Finding the starting point for gains",
-    "balancing": "Weighing fairness against transplants",
+    "balancing utility and fairness": "Weighing fairness against transplants",
     "evening out ties": "Evening out the chances",
     "best score among ties": "Finding the highest score among equally good lotteries",
     "tracing the front": "Finding the best possible trade-offs",

@@ -30,7 +30,7 @@ def figure_rows(solution: Solution) -> None:
     figures = _figures(solution)
     across = len(figures) if len(figures) <= _ACROSS else 3
     for first in range(0, len(figures), across):
-        row = st.columns(across)
+        row = st.container(key=f"figures {first}").columns(across)
         for column, (label, value, aside, meaning) in zip(row, figures[first:], strict=False):
             column.metric(label, value, aside or None, "off", help=meaning, delta_arrow="off")
 

@@ -34,7 +34,7 @@ def watch(job: Job, draw: Callable[[Job], None], name: str = "") -> None:
         for other in JOBS.running_in(job.lane):
             if other is not job and not other.cancelled():
                 st.button(
-                    "Stop this workspace's other solve",
+                    "Stop this workspace's other search",
                     f"stop{name}",
                     on_click=action(other.cancel),
                 )
@@ -53,5 +53,5 @@ def _state(job: Job) -> str:
     if job.cancelled():
         return "Stopping. This can take a few seconds."
     if job.waiting:
-        return "Waiting for another solve to finish. This one starts by itself."
-    return "Working. You can change page or refresh: the work goes on."
+        return "Waiting for another search to finish. This one will start by itself."
+    return "Working. The work goes on if you leave or refresh this page."

@@ -20,14 +20,12 @@ from kepfair.programme.roles import Permission
 from kepfair.reports.labels import duration
 
 NOT_LOCAL = (
-    "For a lottery that was imported, or saved by another version of kepfair, a solve today may "
-    "give an equally good one with other chances."
+    "It was imported, or saved by another version of kepfair. Solving it again may give an "
+    "equally good lottery with other chances."
 )
-NOT_REPRODUCIBLE = (
-    "The solve was stopped early, so it cannot be reproduced: another would stop elsewhere."
-)
-_METHODS = {"fast": "the fast method", "paper": "the paper's method"}
-_MASTERS = {"auto": "", "mosek": " with MOSEK as master", "open": " with an open-source master"}
+NOT_REPRODUCIBLE = "The search was stopped early, so it cannot be reproduced exactly."
+_METHODS = {"fast": "the fast method", "paper": "the published method"}
+_MASTERS = {"auto": "", "mosek": " with the solver MOSEK", "open": " with an open-source solver"}
 
 
 def solver_words(solver: Solver) -> str:
@@ -37,7 +35,7 @@ def solver_words(solver: Solver) -> str:
 def origin_words(result: Result) -> str:
     seconds = result.origin.seconds if result.origin else None
     took = "" if seconds is None else f" in {duration(seconds)}"
-    return f"Found by {solver_words(result.solver)}{took}."
+    return f"This one was found by {solver_words(result.solver)}{took}."
 
 
 def reproduction(pool: Pool, result: Result) -> None:
@@ -60,6 +58,6 @@ def reproduction(pool: Pool, result: Result) -> None:
         for name, table in points_files(result.solution.policy).items():
             label = "Points file" if name == POINTS_FILE else "Current rule's points file"
             download(label, name, partial(points_bytes, table, "xlsx"), needs=Permission.SEE_IDS)
-        st.caption("The pool file holds patient data. The command also takes your own file of it.")
+        st.caption("The pool file holds patient data. Your own copy of the pool works too.")
     if result.solution.policy.ruled_out:
-        say("The pool file still lists the ruled-out transplants. The command bars them.", "small")
+        say("The command rules out transplants that the pool file still lists.", "small")

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from kepfair.dashboard.components.text import say, table
 from kepfair.fairness.policy import Policy
 from kepfair.pool.model import Pool
+from kepfair.reports.note_words import reason_words
 from kepfair.reports.remedy_words import what_would_help
 
 _HELP = "What would help"
@@ -12,25 +13,28 @@ _HELP = "What would help"
 
 def unmatchable_table(pool: Pool, policy: Policy, reasons: Mapping[str, str]) -> None:
     if not reasons:
-        say("Every patient is in at least one plan.", "good")
+        say("Every patient can be matched in at least one plan.", "good")
         return
     advice = what_would_help(pool, policy, reasons)
     table(
         [
-            patient_facts(pool, name) | {"Why no plan has them": why, _HELP: advice[name]}
+            patient_facts(pool, name)
+            | {"Why they cannot be matched": reason_words(why, policy), _HELP: advice[name]}
             for name, why in reasons.items()
-        ]
+        ],
+        terms=["pra", "cap", "altruist"],
     )
     say(
-        "A new cap, donor or pair is enough by itself to bring the patient into a cycle or chain. "
-        "The policy then decides what chance they get.",
+        "Any one of the listed caps, donors or pairs would bring the patient into a cycle or "
+        "chain. The policy would then decide their chance.",
         "small",
     )
 
 
 def unmatchable_note(pool: Pool, policy: Policy, patient: str, reason: str) -> None:
     advice = what_would_help(pool, policy, [patient])[patient]
-    say(f"Patient {patient} is unmatchable: {reason}.\n{_HELP}: {advice}", "info")
+    why = reason_words(reason, policy)
+    say(f"Patient {patient} cannot be matched. {why}\n{_HELP}: {advice}", "info")
 
 
 def patient_facts(pool: Pool, name: str) -> dict[str, object]:

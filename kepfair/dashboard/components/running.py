@@ -1,39 +1,53 @@
 """A solve's steps: where it stands, and the rounds of column generation."""
 
 from collections.abc import Sequence
+from itertools import groupby
 
+import plotly.graph_objects as go
 import streamlit as st
 
-from kepfair.charts.convergence import bounded_steps, convergence_chart
+from kepfair.charts.convergence import bounded_steps, convergence_chart, found_chart
 from kepfair.dashboard.components.text import say, table
 from kepfair.dashboard.components.widgets import live_chart
 from kepfair.dashboard.jobs.progress import ProgressLog
 from kepfair.lottery.progress import Progress
 from kepfair.reports.number_words import number
+from kepfair.reports.phase_words import phase_words
 
+COLUMN_GENERATION = "Adding one plan at a time (column generation)"
 _LIVE_ROWS = 8
-_NUMBERS = ("Round", "Value", "Bound", "Plans")
+_FOUND, _BOUND = "Best found", "Best conceivable"
+_MEANINGS = {
+    "Step": "Each step looks for plans that would improve the lottery.",
+    _FOUND: "The value of the best lottery among the plans found so far. Each stage of the search "
+    "has a scale of its own.",
+    _BOUND: "No lottery can have a higher value than this (the bound). A stage is finished when "
+    "the best found reaches it.",
+    "Plans found": "The plans that the search has found. Few of them end up in the lottery.",
+}
+_TASKS = {"master": "Set the probabilities (master)", "pricing": "Seek a better plan (pricing)"}
 
 
 def running_view(log: ProgressLog | None) -> None:
     if log is None or not (steps := log.steps):
-        say("Listing the possible cycles and chains.", title="Phase:")
+        say("Listing the possible cycles and chains.", title="Now:")
         return
     # Some steps have no value or no bound, and the figures should not blink at each of them.
     latest, bounded = steps[-1], (bounded_steps(steps) or steps)[-1]
-    say(latest.phase, title="Column generation. Phase:")
-    figures = {
-        "Round": str(bounded.round),
-        "Value": number(bounded.value),
-        "Bound": number(bounded.bound),
-        "Plans found": f"{latest.plans:,}",
-    }
+    say(f"Now: {phase_words(latest.phase)}.", title=f"{COLUMN_GENERATION}.")
+    figures = (bounded.round, number(bounded.value), number(bounded.bound), f"{latest.plans:,}")
     with st.container(key="rounds"):
-        for column, (label, value) in zip(st.columns(4), figures.items(), strict=True):
-            column.metric(label, value)
-        live_chart(convergence_chart(steps, log.found), 150)
-    st.caption("Each round adds plans that improve the lottery. No lottery can beat the bound.")
+        for column, label, value in zip(st.columns(4), _MEANINGS, figures, strict=True):
+            column.metric(label, value, help=_MEANINGS[label])
+        pictures([convergence_chart(steps), found_chart(log.found)], 150)
     rounds_table(rounds_of(steps)[: -_LIVE_ROWS - 1 : -1])
+
+
+def pictures(charts: Sequence[go.Figure], height: int) -> None:
+    """A wide one and perhaps a narrow one, side by side where there is room."""
+    for column, chart in zip(st.columns([2, 1]), charts, strict=False):
+        with column:
+            live_chart(chart, height)
 
 
 def rounds_of(steps: Sequence[Progress]) -> list[Progress]:
@@ -42,22 +56,30 @@ def rounds_of(steps: Sequence[Progress]) -> list[Progress]:
 
 
 def rounds_table(rounds: Sequence[Progress]) -> None:
-    if not rounds:
-        return
     rows = [
         {
-            "Phase": step.phase,
-            "Round": step.round,
-            "Step": step.step.capitalize(),
+            "Stage": phase_words(step.phase),
+            "Step": step.round,
+            "Task": _TASKS.get(step.step, step.step),
             "Solver": step.solver,
-            "Value": number(step.value),
-            "Bound": number(step.bound),
-            "Plans": f"{step.plans:,}",
+            _FOUND: number(step.value),
+            _BOUND: number(step.bound),
+            "Plans found": f"{step.plans:,}",
         }
         for step in rounds
     ]
-    table(rows, _NUMBERS)
-    st.caption(
-        "The **master** finds the best lottery over the plans known so far. **Pricing** looks for "
-        "one more plan that would improve it. Each phase has its own scale."
-    )
+    table(rows, list(_MEANINGS))
+
+
+def stages_table(steps: Sequence[Progress]) -> None:
+    """Where each stage of a finished search ended."""
+    stages = [list(run) for _, run in groupby(steps, key=lambda step: step.phase)]
+    rows = [
+        {
+            "Stage": phase_words(stage[-1].phase),
+            "Steps": stage[-1].round,
+            "Plans found": f"{stage[-1].plans:,}",
+        }
+        for stage in stages
+    ]
+    table(rows, ["Steps", "Plans found"])

@@ -20,18 +20,18 @@ _LIMITS = (0, 1, 2, 3, 5, 8)
 def loss_view(session: Session, solution: Solution) -> None:
     policy = session.policy
     say(
-        "A loss limit K keeps every plan within K planned transplants of the best. A patient who "
-        "is in no such plan drops out, and has no chance."
+        "The loss limit is the most planned transplants that any plan may give up. A lower limit "
+        "protects against a poor draw, but a patient who is only in smaller plans has no chance."
     )
     if dropped := dropped_out(solution):
-        say(", ".join(dropped), "warning", "These patients drop out under this policy:")
+        say(", ".join(dropped), "warning", "Your settings leave out these patients:")
     if CONCEPTS[policy.concept].is_baseline:
-        say("The baseline gives up nothing. Choose a fairness concept to see this chart.", "info")
+        say("This policy gives up no transplants, so a loss limit changes nothing.", "info")
         return
     limits = [*sorted({*_LIMITS, policy.max_loss or 0}), None]
-    labels = {"No limit" if k is None else f"K = {k}": k for k in limits}
+    labels = {"No limit" if k is None else f"At most {k}": k for k in limits}
     tasks = {label: (session.pool, replace(policy, max_loss=k)) for label, k in labels.items()}
-    found = solved(session, "losses", tasks, "Chart fairness against K")
+    found = solved(session, "losses", tasks, "Compare loss limits")
     if len(found) > 1:
         comparison = Comparison(session.pool, found)
         chart(loss_chart(comparison, labels, policy.concept), "losses")
@@ -40,7 +40,7 @@ def loss_view(session: Session, solution: Solution) -> None:
         say(counted_words(comparison), "small")
         for label, lottery in found.items():
             if dropped := dropped_out(lottery):
-                say(first_few(dropped), "small", f"{label} leaves no plan for:")
+                say(first_few(dropped), "small", f"Left out with “{label}”:")
 
 
 def _row(label: str, comparison: Comparison) -> dict[str, str]:
@@ -49,7 +49,7 @@ def _row(label: str, comparison: Comparison) -> dict[str, str]:
     change = today and signed(solution.transplants - solution.transplants_under(today))
     causes = parts_label(solution.difference)
     return {
-        "Limit": label.replace(" ", "\N{NO-BREAK SPACE}")
+        "Loss limit": label.replace(" ", "\N{NO-BREAK SPACE}")
         + ("" if solution.status == "optimal" else " (not proven)"),
         **{figure.heading: figure.text(outcome) for figure in figures(comparison)},
         **({"Transplants against the current rule": f"{change} ({causes})"} if change else {}),

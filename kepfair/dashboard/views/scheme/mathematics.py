@@ -7,8 +7,9 @@ from kepfair.fairness.concepts import CONCEPTS
 from kepfair.lottery.measures import measure
 from kepfair.lottery.solution import Point, Solution
 from kepfair.reports.accuracy_words import accuracy_words
+from kepfair.reports.glossary import TERMS
 from kepfair.reports.number_words import number, percent
-from kepfair.reports.policy_words import policy_words, status_words
+from kepfair.reports.policy_words import setting_words, status_words
 
 _SCHEMES = {
     "single": r"\max f_2, \text{ then } \max f_1 \text{ among the ties}",
@@ -20,41 +21,44 @@ _AHEAD = ", each times the chance that their transplant then goes ahead"
 
 def mathematics(solution: Solution) -> None:
     policy, measures = solution.policy, measure(solution)
-    say(" ".join([*policy_words(policy), status_words(solution)]))
+    say(status_words(solution))
+    table(
+        [{"Setting": name, "Your choice": words} for name, words in setting_words(policy).items()]
+    )
+    st.header("The formula")
     st.markdown(
         "A lottery gives each plan $S$ a probability $p_S$. Patient $v$'s chance $z_v$ is the sum "
-        f"over the plans that match them{_AHEAD * policy.can_fail}. $f_1$ is the expected "
+        f"over the plans that match them{_AHEAD * policy.can_fail}. $f_1$ is the average "
         f"{'total score' if policy.utility == 'score' else 'number of transplants'}. Fairness "
-        "$f_2$ is taken over the matchable patients. The ideal is $(i_1, i_2)$, and the reference "
-        "is $(d_1, d_2)$."
+        "$f_2$ is measured over the patients who can be matched. The best of both is "
+        "$(i_1, i_2)$, and gains are counted from $(d_1, d_2)$."
     )
     concept = CONCEPTS[policy.concept]
     with_claims = concept.claims_formula if policy.claims else ""
     if with_claims:
-        st.markdown("Each patient's claim $w_v$ is scaled to a mean of 1.")
+        st.markdown("Each patient's extra weight $w_v$ is scaled so that the average is 1.")
     if formula := with_claims or concept.formula:
-        st.latex(rf"{formula} \qquad {_SCHEMES[policy.scheme]}")
+        st.latex(formula)
+        st.latex(_SCHEMES[policy.scheme])
     else:
         st.latex(r"\max f_1")
     figures = {
         "This lottery (f₁, f₂)": f"{number(solution.utility)}, {number(solution.fairness)}",
-        "Price of fairness: the share of the baseline's f₁ that is given up": percent(
-            solution.price_of_fairness
-        ),
-        "Ideal": _point(solution.ideal),
-        "Reference": _point(solution.reference),
+        "Price of fairness": percent(solution.price_of_fairness),
+        TERMS["ideal"].label: _point(solution.ideal),
+        TERMS["reference"].label: _point(solution.reference),
         "Area of the rectangle": number(measures.area),
-        "Distance to the ideal": number(measures.distance_to_ideal),
-        "Distance to the reference": number(measures.distance_to_reference),
+        "Distance to the best of both": number(measures.distance_to_ideal),
+        "Distance to the starting point": number(measures.distance_to_reference),
     }
-    table([{"Measure": name, "Value": value} for name, value in figures.items()])
+    rows = [{"Measure": name, "Value": value} for name, value in figures.items()]
+    table(rows, terms=["price of fairness", "ideal", "reference", "nswp"])
     if solution.status == "optimal" and solution.accuracy.transplants is not None:
         say(accuracy_words(solution))
     table(_levels(solution), numbers=["Best", "A plan may miss it by"])
     st.caption(
-        "Plans are too many to list, so column generation adds only those that improve the "
-        "lottery, until a bound proves that no other can. The schemes are those of St-Arnaud, "
-        "Carvalho and Farnadi: SWP is the social welfare program, and NSWP its Nash form."
+        "The formulas are from research by St-Arnaud, Carvalho and Farnadi. SWP stands for social "
+        "welfare program, and NSWP for Nash social welfare program."
     )
 
 

@@ -30,8 +30,8 @@ from kepfair.reports.member_results import (
 from kepfair.reports.member_words import rule_cost_words
 
 _ONE_BASELINE = (
-    " The **baseline** is one best plan. Another that is as good may divide its transplants "
-    "differently between the members."
+    " The **baseline** is one plan with the most transplants. Another such plan may divide them "
+    "differently."
 )
 
 
@@ -39,12 +39,12 @@ def losing_note(session: Session, solution: Solution) -> None:
     """A warning with its remedy, if some member would be better off alone."""
     if not losing_members(solution):
         return
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        say(members_answer(solution), "warning", "A member loses by pooling.")
+    with st.container(horizontal=True, vertical_alignment="center", key="remedy loser"):
+        say(members_answer(solution), "warning", "A centre or country would do better alone.")
         if session.policy.no_member_loses is None and session.may(Permission.EDIT):
             safer = replace(session.policy, no_member_loses=AVERAGE)
             arguments = [session.programme, session.policy, safer]
-            st.button("Let no member lose", on_click=action(edit_policy), args=arguments)
+            st.button("Let none of them lose", on_click=action(edit_policy), args=arguments)
 
 
 def members_view(session: Session, result: Result) -> None:
@@ -53,15 +53,15 @@ def members_view(session: Session, result: Result) -> None:
     with answer:
         _figures(solution)
     if solution.policy.has_member_rules:
-        st.subheader("What each rule costs")
+        st.header("What each rule costs")
         _costs(_on_request(session, result, COSTS, "Work out what each rule costs") or ())
-    st.subheader("Who gives to whom")
+    st.header("Who gives to whom")
     if solution.transplants:
         chart(flows_chart(solution), "member flows")
     flows = flow_rows(solution)
     table(flows, numbers=list(flows[0])[1:])
     download(
-        "Members as Excel",
+        "Download as Excel",
         "members.xlsx",
         lambda: workbook_bytes(member_sheets(solution)),
         needs=Permission.SEE_IDS,
@@ -73,24 +73,24 @@ def _figures(solution: Solution) -> None:
     rows = member_rows(solution)
     table(rows, numbers=list(rows[0])[1:])
     st.caption(
-        "**Alone** is the most transplants among a member's own people, within the caps. The "
-        "lottery's figures are averages over its plans. All count planned transplants"
-        + ", of which some will fail" * solution.policy.can_fail
-        + ", and not a chain's gift to the waiting list."
-        + _ONE_BASELINE * (solution.current is None)
+        f"These are planned transplants{', of which some will fail' * solution.policy.can_fail}.",
+        help="**Alone** is the most transplants that a centre or country could have among its own "
+        "people. The lottery's figures are averages over its plans. A chain's last gift, to the "
+        "waiting list, is not counted." + _ONE_BASELINE * (solution.current is None),
+        width="content",
     )
     chart(members_chart(solution), "members")
 
 
 def _with_any_shares(session: Session, result: Result) -> Solution:
     if len(result.solution.members) > MOST_FOR_SHARES:
-        st.caption(f"Fair shares can be worked out for at most {MOST_FOR_SHARES} members.")
+        st.caption(f"Fair shares need {MOST_FOR_SHARES} centres or countries, or fewer.")
         return result.solution
-    shared = _on_request(session, result, SHARES, "Add each member's fair share")
+    shared = _on_request(session, result, SHARES, "Add each one's fair share")
     if shared:
         st.caption(
-            "A **fair share** is the number of transplants that a member adds, on average over "
-            "every order in which the members could join (its Shapley value). No rule enforces it."
+            "A **fair share** (Shapley value) is the transplants that a centre or country adds to "
+            "the pool, averaged over every order in which they could join. No rule enforces it."
         )
     return shared or result.solution
 
@@ -98,7 +98,7 @@ def _with_any_shares(session: Session, result: Result) -> Solution:
 def _costs(costs: Sequence[RuleCost]) -> None:
     for cost in costs:
         say(rule_cost_words(cost))
-    st.caption("Each rule is set against the same policy without that one rule.")
+    st.caption("Each cost is against the same policy without that one rule.")
 
 
 def _on_request(session: Session, result: Result, wanted: str, label: str) -> Any:
@@ -110,7 +110,7 @@ def _on_request(session: Session, result: Result, wanted: str, label: str) -> An
     if job and job.result and not job.cancelled():
         return job.result
     if job and job.cancelled():
-        say("That was stopped, so its answer is not known.", "info")
+        say("You cancelled this, so its answer is not known.", "info")
     elif job and job.error:
         failure(job.error)
     st.button(label, on_click=action(_start), args=[session, result, wanted])

@@ -32,9 +32,9 @@ def patient_view(session: Session, solution: Solution) -> None:
         today = solution.chances_under(solution.current).get(patient)
         had = "leaves them out" if today is None else f"gives them a chance of {percent(today)}"
         say(f"The current rule's plan {had}.")
-    st.subheader("Their chance under each policy")
+    st.header("Their chance under each policy")
     tasks = policy_tasks(session.pool, session.policy)
-    lotteries = solved(session, "policies", tasks, "Solve the other policies")
+    lotteries = solved(session, "policies", tasks, "Work out the other policies")
     lotteries[row_label(solution.policy)] = solution
     lotteries = with_comparator(lotteries, best_informed([solution, *lotteries.values()]))
     chart(patient_chart(lotteries, patient), "patient")

@@ -1,10 +1,12 @@
 """One lottery: what it costs, whom it helps, and its details."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from kepfair.charts.chances import PLANNED, chances_chart, group_chart
 from kepfair.charts.comparator import contrast
-from kepfair.charts.front import front_chart
+from kepfair.charts.front import front_charts
 from kepfair.dashboard.components.actions import action
 from kepfair.dashboard.components.figures import key_figures
 from kepfair.dashboard.components.grouping import pick_column
@@ -13,9 +15,8 @@ from kepfair.dashboard.components.live import rerun_after
 from kepfair.dashboard.components.navigation import link
 from kepfair.dashboard.components.patients import patient_facts, unmatchable_table
 from kepfair.dashboard.components.plan import plans_view
-from kepfair.dashboard.components.text import say, table
+from kepfair.dashboard.components.text import meanings, say, table
 from kepfair.dashboard.components.widgets import chart, tabs
-from kepfair.dashboard.forms.policy import RECOMMENDED_WORDS
 from kepfair.dashboard.jobs.front import trace_front
 from kepfair.dashboard.session import Session
 from kepfair.dashboard.views.scheme.loss import loss_view
@@ -30,84 +31,104 @@ from kepfair.lottery.solution import SHORTER_CHAINS, Solution
 from kepfair.pool.columns import groupings_by
 from kepfair.pool.listing import counted
 from kepfair.pool.model import Pool
-from kepfair.programme.policies import adopt_policy
+from kepfair.programme.policies import adopt_policy, edit_policy
 from kepfair.programme.results import Result
+from kepfair.programme.roles import Permission
 from kepfair.reports.comparison_words import matchable_words
 from kepfair.reports.compatible_words import COMPATIBLE_HEADING, compatible_pair_words
 from kepfair.reports.difference_words import difference_words
 from kepfair.reports.fairness_axis import FairnessAxis
+from kepfair.reports.glossary import define
 from kepfair.reports.group_words import (
     against_comparator,
     floor_results,
     groups_of,
 )
+from kepfair.reports.note_words import is_only_loss_limit, left_out_words, note_words
 from kepfair.reports.number_words import number, percent
 
+_MEMBERS = "Centres or countries"
 _WEAKNESSES = ("large_loss", "not_maximal", "uneven_ties")
 _CAUTIONS = (
-    "dropped_out",
     "empty_plan",
     "missing_priority_data",
     "blank_points",
     "no_room",
     "solver_fallback",
 )
-_SAID_ELSEWHERE = ("not_proven", "nobody_matchable", *_WEAKNESSES)
+_SAID_ELSEWHERE = ("not_proven", "dropped_out", "nobody_matchable", *_WEAKNESSES)
 
 
 def result_view(session: Session, result: Result) -> None:
     pool, solution = session.pool, result.solution
     with st.container(key="headline"):
         headline_view(solution)
-        if causes := difference_words(solution):
-            say(causes)
     if not solution.matchable:
-        say("Raise the caps or ease the rules, or load another pool.", "info")
+        say("Allow longer cycles or chains, ease the rules, or load another pool.", "info")
         unmatchable_table(pool, solution.policy, solution.unmatchable)
         return
     key_figures(result)
     with st.container():
         _notes(session, solution)
+        if causes := difference_words(solution):
+            with st.expander("Where the difference from the current rule comes from"):
+                say(causes)
     views = {
         "Trade-off": lambda: _trade_off(session, solution),
         "Chances": lambda: _chances(session, solution),
-        **({"Members": lambda: members_view(session, result)} if solution.members else {}),
+        **({_MEMBERS: lambda: members_view(session, result)} if solution.members else {}),
         "Plans": lambda: plans_view(pool, solution),
         "One patient": lambda: patient_view(session, solution),
         "Loss limit": lambda: loss_view(session, solution),
         "Mathematics": lambda: mathematics(solution),
-        "Solver": lambda: solver_view(session, result),
+        "How it was found": lambda: solver_view(session, result),
     }
     tabs("scheme tabs", views)
     with st.container(horizontal=True):
-        link(session, "Compare", "Compare with other policies")
-        link(session, "Draw", "Draw from this lottery")
+        link(session, "Compare", "Next: compare it with other policies")
+        link(session, "Draw", "Or draw a plan from this lottery")
 
 
 def _notes(session: Session, solution: Solution) -> None:
+    if dropped_out(solution):
+        _left_out_note(session, solution)
     losing_note(session, solution)
     for words in floor_results(session.pool, solution):
         say(words, "info")
     for note in solution.notes:
         if note.code not in _SAID_ELSEWHERE:
-            say(note.text, "warning" if note.code in _CAUTIONS else "info")
-    if weaknesses := [note.text for note in solution.notes if note.code in _WEAKNESSES]:
-        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            say(note_words(note, solution), "warning" if note.code in _CAUTIONS else "info")
+    if weaknesses := [note_words(n, solution) for n in solution.notes if n.code in _WEAKNESSES]:
+        with st.container(horizontal=True, vertical_alignment="center", key="remedy weakness"):
             say(" ".join(weaknesses), "warning")
             if (safer := recommended(solution.policy)) != solution.policy:
                 st.button(
                     "Use the recommended setting",
-                    help=RECOMMENDED_WORDS,
+                    help=define("recommended"),
                     on_click=action(adopt_policy),
                     args=[session.programme, safer],
                 )
 
 
+def _left_out_note(session: Session, solution: Solution) -> None:
+    (what, why), policy = left_out_words(solution), session.policy
+    with st.container(horizontal=True, vertical_alignment="center", key="remedy left out"):
+        say(why, "warning", what)
+        if is_only_loss_limit(policy) and session.may(Permission.EDIT):
+            higher = replace(policy, max_loss=(policy.max_loss or 0) + 1)
+            st.button(
+                f"Try a loss limit of {higher.max_loss}",
+                help=f"{define('loss limit')}\n\nThe tab “Loss limit” compares several limits.",
+                on_click=action(edit_policy),
+                args=[session.programme, policy, higher],
+            )
+
+
 def _trade_off(session: Session, solution: Solution) -> None:
     if solution.policy.concept not in TRADE_OFFS:
         say(
-            "This concept has no single fairness score to weigh against transplants, so it has "
-            "no front. Here is what it gives each patient.",
+            "This policy does not weigh fairness against transplants, so there is no trade-off "
+            "to chart. Here is each patient's chance instead.",
             "small",
         )
         chart(chances_chart(contrast(solution)), "no front")
@@ -120,36 +141,44 @@ def _trade_off(session: Session, solution: Solution) -> None:
     if job:
         job.wait(0.2)
     tracing = job is not None and (job.active or job.cancelled())
-    figure = front_chart(solution, job.result if job and not tracing else None)
-    if figure is None:
+    charts = front_charts(solution, job.result if job and not tracing else None)
+    if not charts:
         is_short = any(note.code == SHORTER_CHAINS for note in solution.notes)
-        remedy = "Lower the chain cap" if is_short else "Solve it again"
-        say(f"The solve stopped before the ends of the front were known. {remedy}.", "info")
+        remedy = "Allow only shorter chains" if is_short else "Solve it again"
+        say(f"The search stopped before the trade-off was known. {remedy}.", "info")
         return
-    chart(figure, "front")
+    places = st.container(key="front").columns([2, 1][: len(charts)], vertical_alignment="bottom")
+    for place, figure, key in zip(places, charts, ("close front", "whole front"), strict=False):
+        with place:
+            chart(figure, key)
     if job and tracing:
-        say("The rest of the front is being traced in the background.", "small")
+        say("The rest of the curve is still being worked out.", "small")
         rerun_after(job)
     elif job and job.error:
-        say(str(job.error), "warning", "The whole front could not be traced.")
-    if scale := FairnessAxis.of_front(solution).scale:
-        st.caption(scale.meaning)
+        say(str(job.error), "warning", "The whole curve could not be worked out.")
     st.caption(
-        "Up is fairer; right is more transplants. On the **front**, one can only rise if the other "
-        "falls. The **ideal** has the best of both, and gains are counted from the **reference**. "
-        "*Balance the gains* (NSWP) takes the point with the largest (weighted) **rectangle**; "
-        "*Add the gains* (SWP) takes the point where its **line** touches the front."
+        "Higher is fairer. Further right has more transplants.",
+        help=_reading(solution),
+        width="content",
     )
-    if dropped := len(dropped_out(solution)):
-        st.caption(
-            f"The policy's rules shut out {counted(dropped, 'patient')}. The front is what the "
-            "policy weighs, so it leaves them out. Every other figure counts them."
+    meanings("front", "ideal", "reference", "nswp", "swp", "baseline")
+
+
+def _reading(solution: Solution) -> str | None:
+    """What the chart's height measures, and whom it counts."""
+    scale = FairnessAxis.of_front(solution).scale
+    sentences = [scale.meaning] if scale else []
+    if dropped_out(solution):
+        sentences.append(
+            "The chart shows what the policy weighs, so it does not count the patients whom your "
+            "settings leave out. Every other figure counts them."
         )
     if solution.current is not None:
-        st.caption(
-            "The **current rule** is scored over this policy's matchable patients. It has its own "
-            "caps and criteria, so it can lie beyond the front."
+        sentences.append(
+            "The current rule is scored over the patients whom this policy can match. It has its "
+            "own caps and criteria, so it can lie beyond the curve."
         )
+    return "\n\n".join(sentences) or None
 
 
 def _chances(session: Session, solution: Solution) -> None:
@@ -167,26 +196,26 @@ def _chances(session: Session, solution: Solution) -> None:
             | {title: percent(chances[name]) for title, chances in columns.items() if chances}
             for name in sorted(both.lottery, key=lambda name: round(both.lottery[name], 4))
         ]
-        table(rows, numbers=list(columns))
+        table(rows, numbers=list(columns), terms=["chance", "pra"])
     if pairs := solution.compatible_pairs:
         with st.expander(f"{COMPATIBLE_HEADING}: {len(pairs)}"):
             table(
                 [{"Patient": p, "What they get": compatible_pair_words(solution, p)} for p in pairs]
             )
-    with st.expander(f"Unmatchable patients: {len(solution.unmatchable)}"):
+    with st.expander(f"Patients who cannot be matched: {len(solution.unmatchable)}"):
         unmatchable_table(pool, solution.policy, solution.unmatchable)
 
 
 def _by_group(pool: Pool, solution: Solution, column: str | None) -> None:
     known = groupings_by(pool, column)
     if not known:
-        st.caption("This pool has no blood groups or PRA values to sum the chances up by.")
+        st.caption("This pool has no blood groups or PRA values, so no groups are shown.")
         return
     places = st.container(key="halves").columns(1 if column else 2)
     for place, (title, groups) in zip(places, known.items(), strict=False):
         with place:
             chart(group_chart(groups, contrast(solution), title), f"chances by {title}")
-    with st.expander("Each group's expected transplants", expanded=column is not None):
+    with st.expander("Each group's transplants on average", expanded=column is not None):
         both = against_comparator(pool, solution)
         rows = [
             {"Group": f"{group.title}: {group.label}"}

@@ -4,14 +4,14 @@ import streamlit as st
 
 from kepfair.charts.chances import chances_outline
 from kepfair.charts.comparator import contrast
-from kepfair.charts.front import front_chart
+from kepfair.charts.front import AS_PICTURES, front_charts
 from kepfair.dashboard.components.actions import action
 from kepfair.dashboard.components.figures import figure_rows
 from kepfair.dashboard.components.live import watch
 from kepfair.dashboard.components.origin import NOT_LOCAL, NOT_REPRODUCIBLE, solver_words
-from kepfair.dashboard.components.running import running_view
-from kepfair.dashboard.components.text import say
-from kepfair.dashboard.components.widgets import failure, live_chart
+from kepfair.dashboard.components.running import pictures, running_view
+from kepfair.dashboard.components.text import say, table
+from kepfair.dashboard.components.widgets import failure
 from kepfair.dashboard.jobs.queue import Job
 from kepfair.dashboard.jobs.solving import find_solve, is_final, start_solve
 from kepfair.dashboard.session import Session
@@ -19,7 +19,7 @@ from kepfair.errors import InputError
 from kepfair.lottery.solution import Solution
 from kepfair.programme.results import Result
 from kepfair.reports.accuracy_words import accuracy_words
-from kepfair.reports.policy_words import policy_title, policy_words, status_words
+from kepfair.reports.policy_words import policy_name, setting_words, status_words
 
 # A solve that ends this soon replaces the last answer without a flash of progress between.
 _QUICK = 1.0
@@ -84,33 +84,37 @@ def _state(session: Session, job: Job | None, result: Result | None) -> str | No
         _caveats(session, job, result)
         return None if result.is_reproducible else "Solve it again"
     if job and job.cancelled():
-        say("Cancelled before any lottery was found.", "info")
+        say("You cancelled before any lottery was found.", "info")
     elif job:
-        say("The time limit passed before any lottery was found. Raise or clear it.", "warning")
-    say("Set the policy, then find its lottery.", "lead")
-    say(" ".join(policy_words(session.policy)), title=f"{policy_title(session.policy)}.")
+        remedy = "Raise or clear it under “Method and time limit”."
+        say(f"The time limit passed before any lottery was found. {remedy}", "warning")
+    say("Choose a policy, then find its lottery.", "lead")
+    settings = {"Policy": policy_name(session.policy), **setting_words(session.policy)}
+    table([{"Setting": name, "Your choice": words} for name, words in settings.items()])
     return "Find the lottery"
 
 
 def _caveats(session: Session, job: Job | None, result: Result) -> None:
     if result.solution.status != "optimal":
         again = f" {NOT_REPRODUCIBLE} Solving again starts afresh." if result.is_stopped else ""
-        unproven = f"{status_words(result.solution)} The baseline and the ideal may change too."
+        unproven = (
+            f"{status_words(result.solution)} The figures that it is compared with may change too."
+        )
         say(unproven + again, "warning")
     elif not result.is_local:
         say(NOT_LOCAL, "info", "This lottery was not solved here.")
     kept = session.results.find(session.pool, session.policy)
     if kept and kept.fingerprint != result.fingerprint:
         say(
-            f"The programme keeps the finished one by {solver_words(kept.solver)}, and the Draw "
-            "page offers that one.",
+            f"The programme keeps the finished lottery from {solver_words(kept.solver)}, and "
+            "“Draw a plan” uses that one.",
             "info",
             "This lottery is not saved.",
         )
     elif (
         job and job.result and job.result.best and job.result.best.fingerprint != result.fingerprint
     ):
-        say("Another solve of this policy got further than the last, so it is kept.", "info")
+        say("An earlier search got further than the last one, so its lottery is shown.", "info")
 
 
 def _progress(job: Job) -> None:
@@ -122,10 +126,10 @@ def _progress(job: Job) -> None:
 
 
 def _so_far(best: Solution) -> None:
-    words = f"It is not proven optimal, and you keep it if you cancel. {accuracy_words(best)}"
+    words = f"It is not proven best yet, and you keep it if you cancel. {accuracy_words(best)}"
     say(words, "info", "Best lottery so far.")
     figure_rows(best)
-    live_chart(
-        front_chart(best) or chances_outline(contrast(best).lottery.values(), best.policy.can_fail),
-        235,
-    )
+    charts = front_charts(best, frames=AS_PICTURES) or [
+        chances_outline(contrast(best).lottery.values(), best.policy.can_fail)
+    ]
+    pictures(charts, AS_PICTURES.main.height)
