@@ -92,15 +92,18 @@ def front_charts(
         return [main]
     # At this scale the ideal, the front and the lottery would cover one another.
     today = [_plan_point(n, at, everything[1]) for n, at in plans.items() if n == CURRENT_RULE]
+    is_whole = _is_in(reference, close)
     traces = [rectangle, start, *today, _lottery(chosen, 7)]
-    small = _chart(figure("The whole rectangle", ""), traces, everything, axis)
+    small = _chart(
+        figure("Zoomed out" if is_whole else "The whole rectangle", ""), traces, everything, axis
+    )
     (left, right), (bottom, top) = close
     small.add_shape(
         type="rect", x0=left, x1=right, y0=bottom, y1=top, line={"color": INK, "width": 1}
     )
     labels = [
-        Label(["Large chart"], [(left, (bottom + top) / 2)]),
-        *_labels(traces[1:-1], everything),
+        Label(["Area of the", "large chart"], [(left, (bottom + top) / 2)]),
+        *_labels(today if is_whole else [start, *today], everything),
     ]
     _label(small, labels, frames.whole)
     return [main, small]
@@ -132,16 +135,18 @@ def _label(chart: go.Figure, labels: Sequence[Label], frame: Frame) -> None:
 
 def _labels(traces: Sequence[go.Scatter], ranges: Sequence[Point]) -> list[Label]:
     """One for each trace that is in view and has not shrunk to nothing, the lottery's first."""
-    labels = []
+    labels, lines = [], [t for t in traces if t.name in (_FRONT, _FRONT_SO_FAR, _SWP_LINE)]
     for trace in reversed(traces):
         points = list(zip(trace.x, trace.y, strict=True))
         if trace.fill:
             points = _within_rectangle(points[0], points[2], ranges)
-        elif trace.name in (_FRONT, _FRONT_SO_FAR, _SWP_LINE):
-            points = _on_line(points, "lines" in trace.mode, ranges)
+        elif any(trace is line for line in lines):
+            other = next((t for t in lines if t is not trace), None)
+            points = _on_line(trace, other, ranges)
         if anchors := [point for point in points if _is_in(point, ranges)]:
-            lines = trace.name.split("<br>")
-            labels.append(Label(lines, anchors, bool(trace.fill), trace.name == _LOTTERY))
+            labels.append(
+                Label(trace.name.split("<br>"), anchors, bool(trace.fill), trace.name == _LOTTERY)
+            )
     return labels
 
 
@@ -155,11 +160,21 @@ def _within_rectangle(corner: Point, opposite: Point, ranges: Sequence[Point]) -
     return [(x, y) for x in shares[0] for y in shares[1]]
 
 
-def _on_line(points: list[Point], is_joined: bool, ranges: Sequence[Point]) -> list[Point]:
-    ends = zip(points[0], points[-1], ranges, strict=True)
-    if all(abs(last - first) < 0.003 * (high - low) for first, last, (low, high) in ends):
+def _on_line(line: go.Scatter, other: go.Scatter | None, ranges: Sequence[Point]) -> list[Point]:
+    """Where a pointer cannot be taken for one to the other line."""
+    spans = [high - low for low, high in ranges]
+
+    def apart(one: Point, another: Point) -> float:
+        return math.hypot(*((a - b) / span for a, b, span in zip(one, another, spans, strict=True)))
+
+    points = list(zip(line.x, line.y, strict=True))
+    if apart(points[0], points[-1]) < 0.005:
         return []
-    return along(points, 6) if is_joined else points[:6]
+    points = along(points, 8) if "lines" in line.mode else points
+    if other:
+        others = along(list(zip(other.x, other.y, strict=True)), 30)
+        points.sort(key=lambda point: -min(apart(point, near) for near in others))
+    return points[:4]
 
 
 def _is_in(point: Point, ranges: Sequence[Point]) -> bool:
@@ -238,9 +253,9 @@ def _plan_point(name: str, place: Point, y_range: Point) -> go.Scatter:
     edge = (place[0], y_range[0] + 0.03 * (y_range[1] - y_range[0]))
     # The two can be in one place, so one goes round the other.
     symbol, size = ("triangle-down-open", 21) if is_current else ("triangle-down", 13)
-    point = _point(f"{name},{'<br>' if is_current else ' '}far below", edge, symbol, colour, size)
+    point = _point(f"{name},{'<br>' if is_current else ' '}down at 0%", edge, symbol, colour, size)
     return point.update(
-        cliponaxis=False, hovertemplate="%{x:,.2f}, off the scale: somebody has no chance"
+        cliponaxis=False, hovertemplate="%{x:,.2f}, below the chart, since somebody has no chance"
     )
 
 

@@ -5,7 +5,7 @@ turn takes its cheapest place, and further passes let it move in view of those t
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import plotly.graph_objects as go
@@ -19,9 +19,9 @@ Array = NDArray[np.float64]
 _FONT, LINE, _LETTER, _MARK = 12, 15.5, 5.5, 11
 _DISTANCES = (15, 28, 45, 70, 100, 140, 190)
 _ANGLES = np.linspace(0, 2 * np.pi, 24, endpoint=False)
-_PASSES = 3
+_PASSES, _SHORTLIST = 3, 200
 # The costs of a place, against 1 for each pixel of its pointer's length.
-_CLASH, _POINTER_ON_LABEL, _ON_LINE = 5000, 150, 25
+_CLASH, _POINTER_ON_LABEL, _ON_LINE = 5000, 150, 60
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ def add_labels(chart: go.Figure, labels: Sequence[Label], sizes: Sequence[Point]
         return ((points - low) / (high - low))[:, None, :] * areas
 
     marks, lines = (pixels(points).transpose(1, 0, 2) for points in _drawn(chart))
-    places = []
+    labels, places = _merged(labels, high - low), []
     for label in labels:
         anchors, offsets, lengths = _candidates(label)
         tips, half = pixels(anchors), half_size(label.lines, label.is_bold)
@@ -76,7 +76,10 @@ def add_labels(chart: go.Figure, labels: Sequence[Label], sizes: Sequence[Point]
             (outside > 0) + outside + _covered(centres, half + _MARK, marks)
         )
         costs += _ON_LINE * _covered(centres, half + 2, lines)
-        places.append(_Places(anchors, offsets, tips, centres, half, costs))
+        best = np.argsort(costs, kind="stable")[:_SHORTLIST]
+        places.append(
+            _Places(anchors[best], offsets[best], tips[best], centres[best], half, costs[best])
+        )
     for label, its, row in zip(labels, places, _arranged(places), strict=True):
         _annotate(chart, label, its.anchors[row], its.offsets[row])
 
@@ -89,6 +92,21 @@ def along(points: Sequence[Point], count: int) -> list[Point]:
     stops = np.linspace(0, run[-1], count + 2)[1:-1]
     xs, ys = (np.interp(stops, run, values).tolist() for values in path.T)
     return list(zip(xs, ys, strict=True))
+
+
+def _merged(labels: Sequence[Label], spans: Array) -> list[Label]:
+    """Points that cover one another share one label."""
+    merged: list[Label] = []
+    for label in labels:
+        for k, other in enumerate(merged):
+            apart = np.abs(np.subtract(label.anchors[0], other.anchors[0])) / spans
+            if len(label.anchors) == len(other.anchors) == 1 and apart.max() < 0.005:
+                first, *rest = label.lines
+                merged[k] = replace(other, lines=[*other.lines, f"& {first}", *rest])
+                break
+        else:
+            merged.append(label)
+    return merged
 
 
 def _drawn(chart: go.Figure) -> tuple[Array, Array]:
@@ -121,8 +139,8 @@ def _candidates(label: Label) -> tuple[Array, Array, Array]:
 
 def _covered(centres: Array, half: Array, points: Array) -> Array:
     """For each place, how many of the points its box covers, summed over the widths."""
-    apart = np.abs(centres[:, :, None, :] - points)
-    return ((apart[..., 0] < half[0]) & (apart[..., 1] < half[1])).sum(axis=(1, 2))
+    across, up = (np.abs(centres[:, :, None, k] - points[..., k]) < half[k] for k in (0, 1))
+    return (across & up).sum(axis=(1, 2))
 
 
 def _arranged(places: Sequence[_Places]) -> list[int]:

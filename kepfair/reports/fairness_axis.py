@@ -48,7 +48,8 @@ class FairnessAxis:
         """Round chances, each at its score. Scores stay the places, so that areas stay true."""
         assert self.scale
         least, most = sorted(max(0.0, self.value(end)) for end in (low, high))
-        chances = self._round_chances(least, most)
+        # With extra weights the score can lie well beyond 100%, and then it needs its ticks.
+        chances = self._round_chances(least, min(most, 1.0) if least < 1 else most)
         return {self.scale.score(z, self.patients): f"{round(100 * z, 4):g}%" for z in chances}
 
     def _round_chances(self, least: float, most: float) -> list[float]:

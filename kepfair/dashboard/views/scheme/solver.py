@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from kepfair.charts.convergence import bounded_steps, convergence_chart, found_chart
+from kepfair.charts.convergence import bounded_steps, convergence_chart
 from kepfair.dashboard.components.origin import origin_words, reproduction
 from kepfair.dashboard.components.running import (
     COLUMN_GENERATION,
@@ -41,7 +41,7 @@ def _search(log: ProgressLog) -> None:
     if log.is_full:
         say("The search was long, so only its last steps were kept.", "small")
     if bounded_steps(log.steps):
-        pictures([convergence_chart(log.steps), found_chart(log.found)], 170)
+        pictures([convergence_chart(log.steps)], 170)
         say("A stage ends when the best found meets the best conceivable.", "small")
     stages_table(log.steps)
     if rounds := rounds_of(log.steps):
