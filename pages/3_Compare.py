@@ -1,9 +1,9 @@
 """Compare: what each policy, preset and what-if gives, against the current rule."""
 
 import streamlit as st
-from kepfair.dashboard.components.compared import compared_with
 
 from kepfair.dashboard.components.batch import solve_on_request
+from kepfair.dashboard.components.compared import compared_with
 from kepfair.dashboard.components.page import open_page
 from kepfair.dashboard.components.starting import has_pool
 from kepfair.dashboard.forms.policy import policy_form

@@ -22,6 +22,7 @@ CAUSES = {
     "caps": "other caps",
     "lottery": "the lottery",
 }
+_NO_DIFFERENCE = "no difference"
 _OUT_OF_REACH = "no cycle or chain of the allowed length can include"
 
 
@@ -122,7 +123,8 @@ def causes_label(comparison: Comparison, label: str) -> str:
     lottery = comparison.lotteries[label]
     if label in comparison.twins or lottery is comparison.comparator.lottery or not lottery.current:
         return ""
-    return parts_label(comparison.causes(label))
+    words = parts_label(comparison.causes(label))
+    return "" if words == _NO_DIFFERENCE else words
 
 
 def parts_label(parts: Difference | None) -> str:
@@ -130,7 +132,7 @@ def parts_label(parts: Difference | None) -> str:
         return "its causes are not known"
     changes = {cause: change for cause, change in asdict(parts).items() if abs(change) > SAME}
     named = (f"{signed(change)} from {CAUSES[cause]}" for cause, change in changes.items())
-    return ", ".join(named) or "none from the criteria, the caps or the lottery"
+    return ", ".join(named) or _NO_DIFFERENCE
 
 
 def causes_words(comparison: Comparison, label: str) -> str:

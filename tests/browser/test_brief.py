@@ -97,7 +97,7 @@ def test_from_a_sample_to_a_brief_on_monthly_rounds_and_more_altruists(app, serv
 
     app.go("Over time")
     app.fill("Years", 1)
-    app.fill("Histories", 3)
+    app.fill("Simulated histories", 3)
     app.field("Policies to try").press("Backspace")
     app.page.keyboard.press("Escape")
     app.expand("Changes to the programme")
@@ -105,7 +105,7 @@ def test_from_a_sample_to_a_brief_on_monthly_rounds_and_more_altruists(app, serv
     app.fill("More altruists a year", 5)
     app.tick("Also try them together")
     app.click("Run the simulation")
-    app.see("These are means over 3 histories.")
+    app.see("These are averages over 3 histories.")
     expect(app.button("Cancel")).to_have_count(0)
 
     app.go("Compare")
@@ -121,7 +121,7 @@ def test_from_a_sample_to_a_brief_on_monthly_rounds_and_more_altruists(app, serv
     printed.goto(app.download("Printable brief").as_uri())
     first, second = (" ".join(t.split()) for t in printed.locator("section").all_inner_texts())
     assert question in first and f"“{both}”, against “Current rule”" in first
-    assert "It needs 5 more altruists a year and 12 rounds a year in place of 4" in first
+    assert "It needs 5 more altruists a year and 12 rounds a year instead of 4" in first
 
     monkeypatch.setenv("KEPFAIR_DATA", str(server.data))
     (folder,) = Library("").simulations().values()

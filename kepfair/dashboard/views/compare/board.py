@@ -71,7 +71,7 @@ def _notes(options: Mapping[str, Option], comparison: Comparison) -> Iterator[st
     if dropped := max((len(dropped_out(lottery)) for lottery in shared), default=0):
         yield (
             f"Your settings allow no plan that matches {dropped:,} of the matchable patients, so "
-            "the lowest chance stays at 0%. The page Fair lottery says why."
+            "each policy that uses them has a lowest chance of 0%."
         )
     yield counted_words(comparison)
     yield "Row 1 is one plan, and an equally good plan may match other patients."

@@ -62,7 +62,8 @@ def _measures(lotteries: Lotteries) -> None:
 
 
 def _table(rows: Sequence[Mapping[str, object]]) -> None:
-    table(rows, numbers=list(rows[0])[1:], whole=True)
+    with st.container(key=f"measures {list(rows[0])[1]}"):
+        table(rows, numbers=list(rows[0])[1:], whole=True)
 
 
 def _scores(comparison: Comparison) -> None:
