@@ -5,7 +5,7 @@ from urllib.parse import urlsplit
 
 from playwright.sync_api import TimeoutError, expect
 
-from kepfair.dashboard.components.navigation import label_of, title_of
+from kepfair.dashboard.components.navigation import PAGES, label_of, title_of
 
 PATIENCE = 90_000
 SETTLED = """() => {
@@ -255,3 +255,20 @@ class App:
         expect(headline).to_be_visible()
         self.settle()
         return headline.inner_text()
+
+    def compare(self):
+        self.click("Compare all policies")
+        self.see("Brief for a board")
+        expect(self.button("Cancel")).to_have_count(0)
+        self.settle()
+
+    def every_view(self):
+        """Show each page that needs no sign-in, and then each of its tabs. Yield their names."""
+        query = f"?{urlsplit(self.page.url).query}"
+        for page in (name for name in PAGES if name != "Team"):
+            self.open("" if page == "Home" else page.replace(" ", "_"), query)
+            expect(self.button("Cancel")).to_have_count(0)
+            yield page
+            for tab in self.page.get_by_role("tab").filter(visible=True).all_inner_texts()[1:]:
+                self.tab(tab)
+                yield f"{page}: {tab}"

@@ -15,6 +15,7 @@ from kepfair.reports.glossary import TERMS
 
 Tone = Literal["plain", "lead", "small", "group", "info", "good", "warning", "error"]
 _ROWS_AT_ONCE = 24
+_COLUMNS_ON_A_PHONE = 3
 _LONG_WORD = re.compile(r"\S{40}")
 _ROLES = {"info": "status", "good": "status", "warning": "alert", "error": "alert"}
 
@@ -40,22 +41,26 @@ def table(
         return
     align = {name: ' class="kep-number"' if name in numbers else "" for name in rows[0]}
     head = "".join(f'<th scope="col"{align[name]}>{escape(name)}</th>' for name in align)
+    # On a phone the rows of a wide table are stacked, and each cell then shows its heading.
+    is_wide = len(align) > _COLUMNS_ON_A_PHONE
+    starts = {name: f'<td{align[name]} data-heading="{escape(name)}">' for name in align}
     body = "".join(
-        f"<tr>{''.join(f'<td{align[name]}>{_cell(row[name])}</td>' for name in align)}</tr>"
+        f"<tr>{''.join(f'{starts[name]}{_cell(row[name])}</td>' for name in align)}</tr>"
         for row in rows
     )
     long = len(rows) > _ROWS_AT_ONCE and not whole
-    scrolls = ' kep-long" tabindex="0' if long else ""
+    kind = f"kep-table{' kep-wide' if is_wide else ''}{' kep-long' if long else ''}"
     note = f'<div class="kep-small">{len(rows):,} rows: scroll for the rest.</div>' if long else ""
     st.html(
-        f'<div class="kep-table{scrolls}"><table><thead><tr>{head}</tr></thead>'
+        f'<div class="{kind}" tabindex="0"><table><thead><tr>{head}</tr></thead>'
         f"<tbody>{body}</tbody></table></div>{note}{_meanings(terms)}"
     )
 
 
 def meanings(*terms: str) -> None:
     """The glossary's definitions of these terms, folded, for what can have no tooltip."""
-    st.html(_meanings(terms))
+    if terms:
+        st.html(_meanings(terms))
 
 
 def _meanings(terms: Sequence[str]) -> str:
