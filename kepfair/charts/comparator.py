@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from kepfair.fairness.policy import Policy
 from kepfair.lottery.comparison import Chances, counted_patients, with_zeros
 from kepfair.lottery.solution import Solution
+from kepfair.reports.headline_words import comparator_title
 
 CURRENT_RULE = "Current rule"
 
@@ -28,9 +28,3 @@ def contrast(solution: Solution) -> Contrast:
         with_zeros(solution.chances_under(solution.comparator), names),
         comparator_title(solution.policy),
     )
-
-
-def comparator_title(policy: Policy) -> str:
-    if policy.current is not None:
-        return CURRENT_RULE
-    return f"{'Highest score' if policy.utility == 'score' else 'Most transplants'} (baseline)"

@@ -33,7 +33,7 @@ _REFERENCE = "Starting point for<br>gains (reference)"
 _FRONT = "Best possible trade-offs<br>(Pareto front)"
 _FRONT_SO_FAR = "Best trade-offs so far<br>(Pareto front)"
 _RECTANGLE = "Balanced gains<br>(NSWP rectangle)"
-_SWP_LINE = "Weighted sum<br>(SWP line)"
+_SWP_LINE = "Weighted sum<br>(SWP line, dashed)"
 _MARGIN = {"r": 10, "t": 10, "b": 52}
 
 

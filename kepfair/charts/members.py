@@ -3,10 +3,10 @@
 import plotly.graph_objects as go
 from plotly.colors import hex_to_rgb
 
-from kepfair.charts.comparator import comparator_title
 from kepfair.charts.style import BLUE, GREEN, INK, ORANGE, PALE, figure, member_colour, plain
 from kepfair.lottery.comparison import SAME
 from kepfair.lottery.solution import Solution
+from kepfair.reports.headline_words import comparator_title
 
 
 def members_chart(solution: Solution) -> go.Figure:

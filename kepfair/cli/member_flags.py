@@ -8,25 +8,27 @@ from kepfair.fairness.member_settings import GUARANTEES
 
 
 def add_member_flags(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("members: the centres or countries in the pool").add_argument
+    add = parser.add_argument_group(
+        "centres or countries that share the pool (members)"
+    ).add_argument
     repeated: dict[str, Any] = {"nargs": 2, "action": "append", "default": []}
-    add("--members", metavar="COLUMN", help="the column with each patient's and altruist's member")
+    add("--members", metavar="COLUMN", help="the column with each person's centre or country")
     add(
         "--no-member-loses",
         choices=GUARANTEES,
-        help="each member receives at least the transplants that it could have alone",
+        help="each one receives at least the transplants that it could have alone",
     )
     add(
         "--max-imbalance",
         type=int,
         metavar="K",
-        help="in every plan, each member's kidneys given less received are from -K to K",
+        help="in every plan, the kidneys that each one gives and receives differ by at most K",
     )
     add(
         "--balance",
         **repeated,
         metavar=("MEMBER", "N"),
-        help="its kidneys given less received in earlier rounds, which count towards that limit",
+        help="its kidneys given minus received in earlier rounds, which count towards that limit",
     )
     add("--capacity", **repeated, metavar=("MEMBER", "N"), help="it receives at most N in a plan")
     add("--barred", **repeated, metavar="MEMBER", help="no kidney passes between these two")

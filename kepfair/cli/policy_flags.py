@@ -24,42 +24,44 @@ _BY_PRIORITY = " or ".join(name for name, concept in CONCEPTS.items() if concept
 
 def add_policy_flags(parser: argparse.ArgumentParser) -> None:
     """Everything about a policy but its concept and scheme."""
-    add = parser.add_argument_group("weights and caps").add_argument
+    add = parser.add_argument_group("weights, and the longest exchanges (caps)").add_argument
     add(
         "--weights",
         nargs=2,
         type=float,
         default=(1, 1),
         metavar=("W1", "W2"),
-        help="of transplants and of fairness (default: 1 1)",
+        help="how much transplants and fairness each count (default: 1 1)",
     )
     add(
         "--max-cycle",
         type=int,
         metavar="N",
-        help=f"patients in a cycle (default: {Policy.max_cycle})",
+        help=f"the most patients in a cycle (default: {Policy.max_cycle})",
     )
     add(
         "--max-chain",
         type=int,
         metavar="N",
-        help=f"patients in a chain; 0 for no chains (default: {Policy.max_chain})",
+        help=f"the most patients in a chain; 0 for no chains (default: {Policy.max_chain})",
     )
-    add("--utility", choices=UTILITIES, help="what a plan is worth")
+    add("--utility", choices=UTILITIES, help="count a plan's transplants, or add up their scores")
 
-    add = parser.add_argument_group("guarantees").add_argument
+    add = parser.add_argument_group("safeguards").add_argument
     add(
         "--max-loss",
         type=int,
         metavar="K",
-        help="no plan has more than K transplants fewer than the best",
+        help="the loss limit: no plan gives up more than K transplants",
     )
-    add("--maximal", action="store_true", help="no plan leaves out an exchange that would fit")
-    add("--even-ties", action="store_true", help="of the optimal lotteries, the most even one")
+    add("--maximal", action="store_true", help="no harmless exchange is left out")
+    add(
+        "--even-ties", action="store_true", help="patients in the same position get the same chance"
+    )
     add(
         "--recommended",
         action="store_true",
-        help=f"all three, with a loss of at most {RECOMMENDED_MAX_LOSS}",
+        help=f"all three safeguards, with a loss limit of {RECOMMENDED_MAX_LOSS}",
     )
 
     add = parser.add_argument_group(f"priority for {_BY_PRIORITY} (one of)").add_argument
@@ -67,13 +69,13 @@ def add_policy_flags(parser: argparse.ArgumentParser) -> None:
         "--priority-pra",
         type=float,
         metavar="PERCENT",
-        help=f"from this PRA up (default: {DEFAULT_PRA:g})",
+        help=f"patients with this PRA or more (default: {DEFAULT_PRA:g})",
     )
     add("--priority-blood-group", type=str.upper, metavar="GROUP", help="O, A, B or AB")
     add("--priority-patients", nargs="+", action="extend", default=[], metavar="ID")
     add("--priority-column", metavar="COLUMN", help="weights from a column, such as waiting time")
 
-    add = parser.add_argument_group("rules (each may be repeated)").add_argument
+    add = parser.add_argument_group("rules for this round (each may be repeated)").add_argument
     add(
         "--must-match",
         nargs="+",
@@ -96,7 +98,7 @@ def add_policy_flags(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar=("COLUMN", "VALUE", "N"),
-        help="at least N expected transplants for a group, such as: blood_group O 4.5",
+        help="a group gets at least N transplants on average, such as: blood_group O 4.5",
     )
     add_rule_flags(parser)
     add_member_flags(parser)
@@ -108,19 +110,19 @@ def add_solver_flags(parser: argparse.ArgumentParser) -> None:
         "--time-limit",
         type=float,
         metavar="SECONDS",
-        help="then give the best lottery so far, and how much better one could be",
+        help="stop after this long, with the best lottery so far",
     )
     add(
         "--method",
         choices=("fast", "paper"),
         default="fast",
-        help="paper is Algorithm 1 as published, and slow",
+        help="paper is the published method of St-Arnaud, Carvalho and Farnadi, and is slow",
     )
     add(
         "--master",
         choices=("auto", "mosek", "open"),
         default="auto",
-        help="auto uses MOSEK if it is licensed",
+        help="the solver that sets the plans' probabilities; auto uses MOSEK if it is licensed",
     )
 
 
@@ -176,8 +178,8 @@ def warn_of_caps(policy: Policy) -> None:
     if rule and (rule.max_cycle, rule.max_chain) != (policy.max_cycle, policy.max_chain):
         warn(
             f"The policy allows {caps_words(policy)}, and the current rule {caps_words(rule)}, so "
-            "a difference between them may come from the caps. To compare at the current rule's "
-            f"caps, give --max-cycle {rule.max_cycle} --max-chain {rule.max_chain}."
+            "a difference between them may come from those lengths. To compare at the current "
+            f"rule's, give --max-cycle {rule.max_cycle} --max-chain {rule.max_chain}."
         )
 
 

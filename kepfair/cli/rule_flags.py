@@ -43,7 +43,7 @@ def add_rule_flags(parser: argparse.ArgumentParser) -> None:
     add(
         "--claims",
         metavar="COLUMN",
-        help="a number, such as months waited, that earns a larger chance",
+        help="give more weight to patients by this column, such as months waited",
     )
 
     add = parser.add_argument_group("transplants that fail").add_argument
@@ -51,7 +51,7 @@ def add_rule_flags(parser: argparse.ArgumentParser) -> None:
         "--failure",
         metavar=f"{BY_PRA}|{BY_PRA_LIVING}|RATE",
         help=f"the chance of a positive crossmatch, such as 0.2. {BY_PRA} takes a published "
-        f"study's baseline rates by PRA ({_band_words(FAILURE_BANDS)}), and {BY_PRA_LIVING} its "
+        f"study's standard rates by PRA ({_band_words(FAILURE_BANDS)}), and {BY_PRA_LIVING} its "
         f"living-donor rates ({_band_words(LIVING_DONOR_BANDS)})",
     )
     add("--failure-bands", nargs="+", metavar="PRA:RATE", help=f"your own rates for {BY_PRA}")
@@ -59,7 +59,7 @@ def add_rule_flags(parser: argparse.ArgumentParser) -> None:
     add(
         "--recourse",
         choices=RECOURSES,
-        help="internal: a failed exchange falls back on its own people",
+        help="internal: when an exchange fails, a smaller one among the same people replaces it",
     )
 
     add = parser.add_argument_group("patients whose own donor can give to them").add_argument
@@ -72,11 +72,17 @@ def add_rule_flags(parser: argparse.ArgumentParser) -> None:
     )
     add("--better-by", type=float, metavar="SCORE", help="that kidney scores at least so much more")
 
-    add = parser.add_argument_group("the current rule, to measure against").add_argument
+    add = parser.add_argument_group("the current rule, to compare with").add_argument
     add("--current", choices=RULES, help="a preset, which the next flags can change")
-    add("--current-criteria", **_CRITERIA, help="then the most transplants")
+    add("--current-criteria", **_CRITERIA, help="its criteria; the most transplants break any tie")
     add("--current-points", metavar="FILE", help="its points table")
-    add("--current-caps", nargs=2, type=int, metavar=("CYCLE", "CHAIN"), help="default: 3 3")
+    add(
+        "--current-caps",
+        nargs=2,
+        type=int,
+        metavar=("CYCLE", "CHAIN"),
+        help="its longest exchanges (default: 3 3)",
+    )
 
 
 def rule_fields(args: argparse.Namespace) -> dict[str, Any]:

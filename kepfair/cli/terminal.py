@@ -11,6 +11,7 @@ from contextlib import contextmanager
 
 from kepfair.lottery.progress import Progress
 from kepfair.reports.accuracy_words import accuracy_words
+from kepfair.reports.phase_words import phase_words
 
 _SECONDS_BETWEEN_LOG_LINES = 2.0
 
@@ -36,9 +37,9 @@ class ProgressLine:
             words = accuracy_words(best, with_fairness=not self._is_terminal)
             self._accuracy = f"{words} " * is_known
         value, bound = ("-" if x is None else f"{x:.7g}" for x in (progress.value, progress.bound))
-        figures = f"round {progress.round}, value {value}, bound {bound}, {progress.plans} plans"
+        figures = f"step {progress.round}, {progress.plans} plans, value {value}, bound {bound}"
         # The accuracy comes first, since a narrow terminal cuts off the end of the line.
-        line = f"{self._accuracy}{progress.phase}: {figures}"
+        line = f"{self._accuracy}{phase_words(progress.phase)}: {figures}"
         if self._is_terminal:
             self._rewrite(line)
         elif time.monotonic() > self._next_log:

@@ -97,6 +97,6 @@ def shapley_values(
 def require_few_enough(members: int) -> None:
     if members > MOST_FOR_SHARES:
         raise InputError(
-            f"Fair shares can be worked out for at most {MOST_FOR_SHARES} members, and this pool "
-            f"has {members}. Leave them out, or choose a column with fewer members."
+            f"Fair shares can be worked out for at most {MOST_FOR_SHARES} centres or countries, "
+            f"and this pool has {members}. Leave the shares out, or choose a column with fewer."
         )

@@ -104,7 +104,7 @@ def _wrong_current(solution: Solution, pool: Pool, rule: Policy, allowed: Allowe
 def _wrong_claims(solution: Solution, claims: dict[str, float]) -> Iterator[str]:
     stated = solution.claims or {}
     if wrong := [name for name in claims if not math.isclose(stated.get(name, 0), claims[name])]:
-        yield f"The pool gives these patients another claim: {', '.join(wrong)}."
+        yield f"The pool gives these patients another extra weight (claim): {', '.join(wrong)}."
 
 
 def _wrong_bests(solution: Solution, pool: Pool, allowed: Allowed) -> Iterator[str]:

@@ -9,8 +9,8 @@ from kepfair.lottery.comparison import Comparison, Outcome, as_lottery
 from kepfair.lottery.solution import Solution
 from kepfair.pool.columns import groupings_by
 from kepfair.pool.model import Pool
+from kepfair.reports.headline_words import comparator_title, compared_plan
 from kepfair.reports.number_words import number, percent
-from kepfair.reports.policy_words import comparator_name
 
 THIS_LOTTERY = "This lottery"
 GROUP_CELLS = (
@@ -61,7 +61,7 @@ def group_rows(
 
 def against_comparator(pool: Pool, solution: Solution) -> Comparison:
     """The current rule's plan or the baseline, and then this lottery."""
-    name = comparator_name(solution.policy).capitalize()
+    name = comparator_title(solution.policy)
     theirs = as_lottery(solution, solution.comparator)
     return Comparison(pool, {name: theirs, THIS_LOTTERY: solution})
 
@@ -75,7 +75,7 @@ def floor_results(pool: Pool, solution: Solution) -> list[str]:
         sentences.append(
             f"Patients with {floor.attribute.replace('_', ' ')} {floor.value} get "
             f"{number(gets, 2)} transplants on average, and their minimum is "
-            f"{floor.transplants:g}. Under {comparator_name(solution.policy)} they get "
+            f"{floor.transplants:g}. Under {compared_plan(solution.policy)} they get "
             f"{number(got, 2)}."
         )
     return sentences

@@ -37,6 +37,13 @@ def compared_plan(policy: Policy) -> str:
     return f"the plan with the {best}"
 
 
+def comparator_title(policy: Policy) -> str:
+    """The same plan, as the name of a column or of a chart's series."""
+    if policy.current is not None:
+        return "Current rule"
+    return f"{'Highest score' if policy.utility == 'score' else 'Most transplants'} (baseline)"
+
+
 def _cost(solution: Solution) -> str:
     policy, plan = solution.policy, solution.comparator
     best = solution.utility_under(plan)
@@ -85,8 +92,8 @@ def _left_out(solution: Solution) -> str:
     chances = with_zeros(solution.chances, left_out).values()
     if max(chances) <= SAME:
         return f"{those}, and so does this policy."
-    mean = " on average" * (len(left_out) > 1)
-    return f"{those}. With this policy, their chance is {percent(fmean(chances))}{mean}."
+    mean = "an average" if len(left_out) > 1 else "a"
+    return f"{those}. The lottery gives them {mean} chance of {percent(fmean(chances))}."
 
 
 def _gains_and_losses(solution: Solution) -> str:
@@ -108,7 +115,7 @@ def _without_a_chance(solution: Solution) -> str:
     beyond = sum(name not in chances for name in solution.unmatchable)
     if not solution.matchable or not (left_out or beyond):
         return ""
-    exchange = "no cycle or chain of the allowed length can include"
+    exchange = "no allowed cycle or chain includes"
     if left_out and beyond:
         why = f": this policy leaves out {left_out:,}, and {exchange} the other {beyond:,}"
     else:

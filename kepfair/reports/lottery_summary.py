@@ -4,7 +4,7 @@ import math
 import textwrap
 from collections.abc import Iterable, Mapping
 
-from kepfair.lottery.comparison import Comparison, shift, with_zeros
+from kepfair.lottery.comparison import Comparison, with_zeros
 from kepfair.lottery.measures import measure
 from kepfair.lottery.member_figures import RuleCost
 from kepfair.lottery.solution import Solution
@@ -13,11 +13,15 @@ from kepfair.pool.model import Pool
 from kepfair.reports.comparison_words import chance_figures, counted_words
 from kepfair.reports.compatible_words import COMPATIBLE_HEADING, compatible_pair_words
 from kepfair.reports.difference_words import difference_words
+from kepfair.reports.glossary import TERMS
 from kepfair.reports.group_words import GROUP_CELLS, against_comparator, floor_results, group_rows
+from kepfair.reports.headline_words import compared_plan, headline, second_line
+from kepfair.reports.labels import best_plan_words, worst_plan_label
 from kepfair.reports.member_words import losing_words, rule_cost_words
+from kepfair.reports.note_words import note_words, reason_words
 from kepfair.reports.policy_words import (
-    policy_title,
-    policy_words,
+    policy_name,
+    setting_words,
     status_words,
     under_rules,
 )
@@ -29,12 +33,12 @@ _WIDTH = 100
 def lottery_summary(solution: Solution, pool: Pool, column: str | None = None) -> str:
     """With a `column` of the pool, it also gives the results by that."""
     both = against_comparator(pool, solution)
-    words = " ".join(policy_words(solution.policy))
+    settings = {"Policy": policy_name(solution.policy), **setting_words(solution.policy)}
     parts = [
-        [policy_title(solution.policy), _wrapped(words), _wrapped(status_words(solution))],
-        [f"{label:<26}{figure}" for label, figure in _figures(solution).items() if figure],
-        _criteria(solution),
-        _against_current(solution),
+        [_wrapped(words) for words in (headline(solution), second_line(solution)) if words],
+        [*_labelled(_figures(solution)), _wrapped(status_words(solution))],
+        [_wrapped(f"Note: {note_words(note, solution)}") for note in solution.notes],
+        [_wrapped(difference_words(solution))] if solution.current else [],
         _side_by_side(both),
         _by_group(both, column),
         [_wrapped(words) for words in floor_results(pool, solution)],
@@ -44,7 +48,9 @@ def lottery_summary(solution: Solution, pool: Pool, column: str | None = None) -
         _compatible_pairs(solution),
         _unmatchable(solution),
         _help(solution, pool),
-        [_wrapped(f"Note: {note.text}") for note in solution.notes],
+        ["Settings", *_labelled(settings, indent=2)],
+        _criteria(solution),
+        ["Technical details", *_labelled(_details(solution), indent=2)],
     ]
     return "\n\n".join("\n".join(lines) for lines in parts if lines)
 
@@ -52,55 +58,62 @@ def lottery_summary(solution: Solution, pool: Pool, column: str | None = None) -
 def rule_costs_summary(costs: Iterable[RuleCost]) -> str:
     lines = [_wrapped(f"  {rule_cost_words(cost)}", 4) for cost in costs]
     return "\n".join(
-        ["What each rule for members costs, against the same policy without it", *lines]
+        [
+            "What each rule between centres or countries costs, against the same policy without it",
+            *lines,
+        ]
     )
 
 
 def _figures(solution: Solution) -> dict[str, str]:
-    measures, is_scored = measure(solution), solution.policy.utility == "score"
-    best, price = _number(solution.transplants_under(solution.baseline)), solution.price_of_fairness
-    rules, fairness = under_rules(solution.policy), _number(solution.fairness)
-    comparator, basis = f"the baseline has {best}{rules}", ""
-    if solution.current is not None:
-        basis = f" (the paper's measure, against its baseline of {best})"
-        comparator = f"the current rule has {_number(solution.transplants_under(solution.current))}"
-    matchable = counted(len(solution.matchable), "matchable patient")
+    policy, measures = solution.policy, measure(solution)
+    theirs = _number(solution.transplants_under(solution.comparator))
+    against = f"{compared_plan(policy)}{under_rules(policy) * (not policy.current)} has {theirs}"
     return {
-        "Expected transplants": f"{_number(solution.transplants)} ({comparator})",
-        "Planned transplants": _number(solution.planned_transplants) * solution.policy.can_fail,
-        "Expected score": _number(solution.utility) if is_scored else "",
-        "Price of fairness": "" if price is None else f"{100 * price:.1f}%{basis}",
-        "Fairness score": fairness and f"{fairness} (over the {matchable})",
-        "Ideal point": ", ".join(map(_number, solution.ideal or ())),
-        "Reference point": ", ".join(map(_number, solution.reference or ())),
+        "Transplants on average": f"{_number(solution.transplants)} ({against})",
+        "Planned transplants": _number(solution.planned_transplants) * policy.can_fail,
+        "Score on average": _number(solution.utility) * (policy.utility == "score"),
+        worst_plan_label(policy.can_fail): str(measures.fewest_transplants),
         "Plans in the lottery": str(measures.support_size),
-        "Smallest plan": counted(measures.fewest_transplants, "transplant"),
-        "Solvers": ", ".join(solution.solvers),
     }
 
 
-def _criteria(solution: Solution) -> list[str]:
+def _details(solution: Solution) -> dict[str, str]:
+    policy, price, fairness = (
+        solution.policy,
+        solution.price_of_fairness,
+        _number(solution.fairness),
+    )
+    best = f"one plan with {best_plan_words(policy)}"
+    basis = f"against {best}, which has {_number(solution.utility_under(solution.baseline))}"
+    matchable = counted(len(solution.matchable), "matchable patient")
+    return {
+        "Price of fairness": "" if price is None else f"{100 * price:.1f}% ({basis})",
+        "Fairness score": fairness and f"{fairness} (over the {matchable})",
+        TERMS["ideal"].label: ", ".join(map(_number, solution.ideal or ())),
+        "Starting point (reference)": ", ".join(map(_number, solution.reference or ())),
+        "Solvers": ", ".join(solution.solvers),
+        "Second solver's check": " ".join(n.text for n in solution.notes if n.code == "confirmed"),
+    }
+
+
+def _labelled(values: Mapping[str, str], indent: int = 0) -> list[str]:
+    """Two columns, without the rows that have no value."""
+    width = indent + max(map(len, values), default=0) + 2
     return [
-        f"{criterion.measure.label:<36}{level.best:.10g}"
+        _wrapped(f"{' ' * indent}{label}".ljust(width) + value, width)
+        for label, value in values.items()
+        if value
+    ]
+
+
+def _criteria(solution: Solution) -> list[str]:
+    bests = {
+        criterion.measure.label: f"{level.best:.10g}"
         + f", to within {level.tolerance:.10g}" * bool(level.tolerance)
         for criterion, level in zip(solution.policy.criteria, solution.criteria, strict=True)
-    ]
-
-
-def _against_current(solution: Solution) -> list[str]:
-    if solution.current is None:
-        return []
-    moved = shift(solution.chances_under(solution.current), solution.chances)
-    theirs = solution.transplants_under(solution.current)
-    return [
-        _wrapped(
-            f"The current rule's plan expects {_number(theirs)} transplants, and this lottery "
-            f"{_number(solution.transplants)}. Chances rise for {counted(moved.gain, 'patient')}, "
-            f"of whom {moved.rescued} had none. They fall for {moved.lose}, of whom "
-            f"{moved.dropped} would have none."
-        ),
-        _wrapped(difference_words(solution)),
-    ]
+    }
+    return ["The best on each criterion", *_labelled(bests, indent=2)] if bests else []
 
 
 def _side_by_side(both: Comparison) -> list[str]:
@@ -108,29 +121,27 @@ def _side_by_side(both: Comparison) -> list[str]:
         return []
     rows = [["", *both.outcomes]]
     rows += [[f.heading, *map(f.text, both.outcomes.values())] for f in chance_figures(both)]
-    lines = [f"{heading:<40}{theirs:>16}{ours:>16}" for heading, theirs, ours in rows]
-    return [*lines, _wrapped(counted_words(both))]
+    return [*text_table(rows), _wrapped(counted_words(both))]
 
 
 def _by_group(both: Comparison, column: str | None) -> list[str]:
     if not (rows := group_rows(both, column) if column else []):
         return []
     cells = [list(rows[0]), *(list(row.values()) for row in rows)]
-    lines = [f"{heading:<40}{theirs:>16}{ours:>16}" for heading, theirs, ours in cells]
-    return [*lines, _wrapped(GROUP_CELLS)]
+    return [*text_table(cells), _wrapped(GROUP_CELLS)]
 
 
 def _members(solution: Solution) -> list[str]:
     if not solution.members:
         return []
-    compared = ("Current rule", "current") if solution.current else ("Baseline", "baseline")
-    columns = [("Alone", "alone"), compared, ("Receives", "received"), ("Fewest", "fewest")]
+    compared = ("Current rule", "current") if solution.current else ("Most transplants", "baseline")
+    columns = [("Alone", "alone"), compared, ("Receives", "received"), ("At worst", "fewest")]
     columns += [("Gives", "given"), *[("Fair share", "share")] * bool(solution.shares)]
     rows = [["", *(heading for heading, _ in columns)]]
     for name, figures in solution.members.items():
         rows.append([name, *(_count(getattr(figures, field)) for _, field in columns)])
     heading = f"Planned transplants by {solution.policy.members}"
-    return [heading, *_table(rows), *map(_wrapped, losing_words(solution))]
+    return [heading, *text_table(rows), *map(_wrapped, losing_words(solution))]
 
 
 def _flows(solution: Solution) -> list[str]:
@@ -139,10 +150,11 @@ def _flows(solution: Solution) -> list[str]:
         if giver != receiver:
             onward.setdefault(giver, []).append(f"{_count(transplants)} to {receiver}")
     lines = [_wrapped(f"  {giver} gives {', '.join(to)}", 4) for giver, to in onward.items()]
-    return ["Expected transplants between members", *lines] if lines else []
+    return ["Who gives to whom, on average", *lines] if lines else []
 
 
-def _table(rows: list[list[str]]) -> list[str]:
+def text_table(rows: list[list[str]]) -> list[str]:
+    """Lines with the first column aligned left, and the others right."""
     first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
     return [
         f"  {name:<{first}}" + "".join(map(str.rjust, cells, (width + 3 for width in widths)))
@@ -171,10 +183,11 @@ def _compatible_pairs(solution: Solution) -> list[str]:
 
 
 def _unmatchable(solution: Solution) -> list[str]:
-    return [
-        _wrapped(f"Unmatchable ({why}): {names}", 2)
+    lines = [
+        _wrapped(f"  {names}: {reason_words(why, solution.policy)}", 4)
         for why, names in _by_words(solution.unmatchable).items()
     ]
+    return ["Patients who cannot be matched", *lines] if lines else []
 
 
 def _help(solution: Solution, pool: Pool) -> list[str]:

@@ -72,7 +72,9 @@ def with_shares(
         SolverError: The solves were stopped, or a solver failed.
     """
     if (people := solution.membership) is None:
-        raise InputError("Fair shares need members. Solve a policy that names their column.")
+        raise InputError(
+            "Fair shares need centres or countries. Solve a policy that names their column."
+        )
     _require_own_pool(solution, pool)
     with _worth(solution, pool, people, time_limit, cancel) as worth:
         return replace(solution, shares=shapley_values(people.names, worth))
@@ -132,7 +134,7 @@ def _cost(rule: Rule, solution: Solution, solved: Callable[[Policy], Solution]) 
     except KepfairError as error:
         return RuleCost(rule.words, None, obstacle=f"Without it there is no lottery. {error}")
     if free.status != "optimal":
-        return RuleCost(rule.words, None, obstacle="The solve without it ended before its proof.")
+        return RuleCost(rule.words, None, obstacle="The search without it ended before its proof.")
     shut_out = tuple(name for name in free.matchable if name in solution.unmatchable)
     return RuleCost(rule.words, free.transplants - solution.transplants, shut_out)
 
@@ -151,8 +153,8 @@ def _worth(
             )
     except Stopped:
         raise StoppedEarly(
-            "The solves for what members could have on their own stopped early. Give them more "
-            "time."
+            "The search for what each centre or country could have alone stopped early. Give it "
+            "more time."
         ) from None
 
 

@@ -66,7 +66,7 @@ def room(
     except (Stopped, SolverError):
         if clock.reason is None:
             raise
-        raise SolverError("The search for room stopped early. Give it more time.") from None
+        raise SolverError("The search stopped early. Give it more time.") from None
     return Room(tuple(stages), tuple(eased))
 
 

@@ -1,7 +1,8 @@
 """Cores: how many there are, and keeping linear algebra on one thread during solves.
 
 The matrices are too small to gain from more, and the rounding, and so the choice among tied
-lotteries, would depend on the number of cores.
+lotteries, would depend on the number of cores. HiGHS and CBC get one core too: a second brought
+no reliable gain.
 """
 
 import os

@@ -16,7 +16,7 @@ _TYPINGS_SHOWN = 10
 def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
     parser = commands.add_parser(
         "check",
-        help="read a pool back, with every warning",
+        help="show how a pool is read, with every warning",
         description="Read a pool, and print its summary and warnings. A pool that cannot be read, "
         "or that needs an answer, lists all its problems and questions, and exits with 2.",
     )
@@ -44,27 +44,32 @@ def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
 def run(args: argparse.Namespace) -> int:
     from kepfair.importing.reading.explanation import NOT_USED, left_out_groups, read_back
     from kepfair.importing.table.review_words import role_lines, unjudged_columns
+    from kepfair.pool.listing import counted
     from kepfair.pool.summary import summary
 
     loaded = pool_flags.load(args)
     pool, record = loaded.pool, loaded.record
     reasons = [] if args.why is None else list(_reasons(loaded, args.why))
     facts = {"Format": loaded.format, **summary(pool), "Fingerprint": pool.fingerprint}
+    warnings = counted(len(loaded.warnings), "warning") if loaded.warnings else "no warnings"
+    print(f"The pool was read, with {counted(len(pool.patients), 'patient')} and {warnings}.\n")
     for label, fact in facts.items():
         print(f"{label:<24}{fact}")
     _section("As read:", read_back(pool, record))
-    _section("Roles:", role_lines(loaded.review))
+    _section("What each column holds:", role_lines(loaded.review))
     _section("Answered:", record.settled)
     _section("Rows left out:", (f"{r.place}: {r.reason}." for r in loaded.review.skipped.values()))
     _section("Left out:", (f"{who} ({why})" for why, who in left_out_groups(record).items()))
     _section(NOT_USED, record.unused)
-    _section("Undecided, from the most useful test:", _undecided(loaded, args.undecided))
+    _section(
+        "Typings that would settle undecided transplants, the most useful first:",
+        _undecided(loaded, args.undecided),
+    )
     _section("Why:", reasons)
-    print()
     lines = [f"Warning: {warning}" for warning in loaded.warnings]
     if unjudged := unjudged_columns(loaded.review):
         lines.append(f"Check by eye that these columns rule nobody out: {'; '.join(unjudged)}.")
-    print("\n".join(lines) or "No warnings.")
+    print("", *(lines or ["No warnings."]), sep="\n")
     if args.save_reading:
         _save_reading(record.profile, args)
     return 0

@@ -11,13 +11,15 @@ from kepfair.fairness.concepts import BASELINE
 def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
     parser = commands.add_parser(
         "room",
-        help="show where a rule leaves room for a lottery",
-        description="After each of a rule's criteria, count the patients who are in every plan "
-        "(certain), in some (possible) and in none (excluded).",
+        help="show for whom a lottery could change anything under a rule",
+        description="After each of a rule's criteria, count the patients who are always matched "
+        "(certain), sometimes matched (possible) and never matched (excluded).",
     )
     pool_flags.add_pool_arguments(parser)
     parser.add_argument("--json", action="store_true", help="print the patients, not their counts")
-    parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="then give up")
+    parser.add_argument(
+        "--time-limit", type=float, metavar="SECONDS", help="give up after this long"
+    )
     policy_flags.add_policy_flags(parser)
     return parser
 
@@ -35,17 +37,18 @@ def run(args: argparse.Namespace) -> int:
     if args.json:
         print(json.dumps({"format": 1, **asdict(found)}))
         return 0
+    print(*room_words(found), sep="\n")
     _print_table(room_rows(found.stages))
     if found.eased:
         print(
-            "With a wider tolerance on one criterion, and a lottery in the place of those after it:"
+            "\nWith a wider tolerance on one criterion, and a lottery in place of the later ones:"
         )
         _print_table(room_rows(found.eased))
-    print(*room_words(found), sep="\n")
     return 0
 
 
 def _print_table(rows: list[dict[str, object]]) -> None:
-    for name, *figures in (list(rows[0]), *(row.values() for row in rows)):
-        print(f"{name!s:<48}" + "".join(f"{figure!s:>12}" for figure in figures))
-    print()
+    from kepfair.reports.lottery_summary import text_table
+
+    cells = [list(rows[0]), *([str(cell) for cell in row.values()] for row in rows)]
+    print("", *text_table(cells), sep="\n")

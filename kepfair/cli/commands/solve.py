@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from kepfair.cli import policy_flags, pool_flags
-from kepfair.cli.messages import warn
+from kepfair.cli.messages import note, warn
 from kepfair.errors import InputError, StoppedEarly
 from kepfair.fairness.concepts import CONCEPTS, DEFAULT
 from kepfair.fairness.policy import SCHEMES, Policy
@@ -27,10 +27,14 @@ def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
     parser.add_argument(
         "--concept",
         choices=CONCEPTS,
-        help=f"what fair means (default: {DEFAULT.name})",
+        help=f"what fair means (default: {DEFAULT.name}). "
+        + " ".join(f"{name}: {concept.aim}" for name, concept in CONCEPTS.items()),
     )
     parser.add_argument(
-        "--scheme", choices=SCHEMES, help="how it is weighed against transplants (default: nswp)"
+        "--scheme",
+        choices=SCHEMES,
+        help="how fairness is weighed against transplants: fairness first (single), weighted "
+        "sum (swp) or balanced (nswp, the default)",
     )
     parser.add_argument("--json", action="store_true", help="print the lottery file, not a summary")
     parser.add_argument(
@@ -40,7 +44,7 @@ def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
     parser.add_argument(
         "--confirm",
         action="store_true",
-        help="get a second opinion from CBC and a library's master (MOSEK where licensed)",
+        help="have a second solver check the result",
     )
     parser.add_argument(
         "--shares",
@@ -48,7 +52,9 @@ def register(commands: argparse._SubParsersAction) -> argparse.ArgumentParser:
         help="with --members, work out each one's fair share (its Shapley value)",
     )
     parser.add_argument(
-        "--verbose", action="store_true", help="log each phase, and where the time went"
+        "--verbose",
+        action="store_true",
+        help="log each stage of the search, and where the time went",
     )
     policy_flags.add_policy_flags(parser)
     policy_flags.add_solver_flags(parser)
@@ -61,6 +67,7 @@ def run(args: argparse.Namespace) -> int:
     from kepfair.pool.columns import groupings_by
     from kepfair.records.lottery_file import lottery_bytes
     from kepfair.reports.lottery_summary import lottery_summary
+    from kepfair.reports.note_words import note_words
 
     policy = policy_flags.policy_from(args, args.concept, args.scheme or "")
     policy_flags.warn_of_priority(args, [policy.concept])
@@ -92,8 +99,8 @@ def run(args: argparse.Namespace) -> int:
         if replaced:
             warn(replaced)
     if args.json:
-        for note in solution.notes:
-            print(f"Note: {note.text}", file=sys.stderr)
+        for remark in solution.notes:
+            note(note_words(remark, solution))
         sys.stdout.buffer.write(data)
     else:
         print(lottery_summary(solution, pool, args.results_by), flush=True)
@@ -112,7 +119,9 @@ def _check_members(pool: "Pool", policy: Policy, wants_shares: bool) -> None:
 
     people = membership_under(pool, policy)
     if wants_shares and people is None:
-        raise InputError("--shares needs members. Name their column, as in --members country.")
+        raise InputError(
+            "--shares needs centres or countries. Name their column, as in --members country."
+        )
     if wants_shares and people is not None:
         require_few_enough(len(people.names))
 

@@ -24,7 +24,7 @@ NOT_LOCAL = (
     "equally good lottery with other chances."
 )
 NOT_REPRODUCIBLE = "The search was stopped early, so it cannot be reproduced exactly."
-_METHODS = {"fast": "the fast method", "paper": "the published method"}
+_METHODS = {"fast": "the fast method", "paper": "the step-by-step method"}
 _MASTERS = {"auto": "", "mosek": " with the solver MOSEK", "open": " with an open-source solver"}
 
 

@@ -173,18 +173,18 @@ def _with_floors(maximiser: Maximiser, groups: Array, floors: Array) -> tuple[Pr
     if search.bound < 0:
         raise Infeasible
     raise SolverError(
-        "The solvers could not tell whether the floors can be met. Ease them a little."
+        "The solvers could not tell whether the groups' minimums can be met. Lower them a little."
     )
 
 
 def require_scores(pool: Pool, policy: Policy) -> None:
     if unusable := [t for t in pool.compatibilities if t.score is None or t.score < 0]:
-        names = [f"criterion {c.name}" for c in policy.criteria if c.measure.needs_scores]
-        needs = "utility score" if policy.utility == "score" else names[0]
-        other = "use the utility transplants" if policy.utility == "score" else "leave it out"
+        names = [f"The criterion {c.name}" for c in policy.criteria if c.measure.needs_scores]
+        needs = "Counting by score" if policy.utility == "score" else names[0]
+        other = "count transplants instead" if policy.utility == "score" else "leave it out"
         remedy = "Correct the points" if policy.points else "Add the scores or a points table"
         raise InputError(
-            f"The {needs} needs a score of 0 or more on every transplant. Transplants without "
+            f"{needs} needs a score of 0 or more on every transplant. Transplants without "
             f"one: {len(unusable)}, such as donor {unusable[0].donor} to patient "
             f"{unusable[0].patient}. {remedy}, or {other}."
         )

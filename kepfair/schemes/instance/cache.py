@@ -41,8 +41,8 @@ class Instances:
                 raise conflict(policy, lambda eased: self._find(eased, method) is not None)
         except Stopped:
             raise StoppedEarly(
-                "The solve stopped before it had found a way to match those who must be matched "
-                "and to meet the floors, so there is no lottery yet. Give it more time."
+                "The search stopped before it had found a way to match those who must be matched "
+                "and to meet each group's minimum, so there is no lottery yet. Give it more time."
             ) from None
         return built
 
@@ -54,8 +54,8 @@ class Instances:
             return self._alone.of(people, policy, method)
         except Stopped:
             raise StoppedEarly(
-                "The solve stopped before it had found what each member could have alone, so "
-                "there is no lottery yet. Give it more time."
+                "The search stopped before it had found what each centre or country could have "
+                "alone, so there is no lottery yet. Give it more time."
             ) from None
 
     @cached_property

@@ -37,8 +37,8 @@ def _advice(policy: Policy, holds: Callable[[Policy], bool]) -> str:
     if policy.no_member_loses != AVERAGE or not holds(replace(policy, no_member_loses=EVERY_PLAN)):
         return ""
     return (
-        "Or require that no member loses in any plan, and not only on average. A lottery then "
-        "exists, without the patients who can only be matched at a member's loss."
+        "Or require that no centre or country loses in any plan, and not only on average. A "
+        "lottery then exists, without the patients who can only be matched if one of them loses."
     )
 
 

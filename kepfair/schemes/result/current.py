@@ -18,7 +18,7 @@ def current_plan(instances: Instances, rule: Policy, method: Method) -> Plan:
         raise InputError(f"The current rule does not fit this pool. {error}") from None
     except Stopped:
         raise StoppedEarly(
-            "The solve stopped before it had found the current rule's plan. Give it more time."
+            "The search stopped before it had found the current rule's plan. Give it more time."
         ) from None
 
 

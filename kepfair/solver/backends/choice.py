@@ -15,8 +15,8 @@ MASTERS = ("auto", "mosek", "open")
 CBC_STAND_IN = "HiGHS in place of CBC"
 CBC_FAILED = "HiGHS after CBC failed"
 _NOT_INSTALLED = "it is not installed"
-_LINEAR_ONLY = "MOSEK's licence lacks the feature PTON, so it solves only linear masters."
-_GO_ON = "use --master open, which gives the same optimal values"
+_LINEAR_ONLY = "MOSEK's licence covers only linear problems."
+_GO_ON = "use --master open, which gives an equally good lottery"
 # By a part of MOSEK's code. The first that fits counts.
 _MOSEK_CAUSES = {
     "missing_license_file": "it found no licence file",
@@ -59,7 +59,7 @@ class Masters:
     def give_up(self, name: str, failure: str) -> None:
         """Leave all further masters to the open solvers, and keep a word of it for the result."""
         if self.is_required:
-            raise SolverError(f"{name} failed on a master problem ({failure}). To go on, {_GO_ON}.")
+            raise SolverError(f"The solver {name} failed ({failure}). To go on, {_GO_ON}.")
         self.linear = self.conic = None
         self.warnings.append(f"{name} failed ({failure}), so open solvers stood in.")
         logger.info(self.warnings[-1])
@@ -84,7 +84,11 @@ def choose_masters(master: str) -> Masters:
     if conic_refusal and master == "mosek":
         return Masters("MOSEK", is_required=True)
     if conic_refusal:
-        warning = f"{_LINEAR_ONLY} Open solvers stand in for logarithms, squares and cones."
+        # Lottery files hold these words, so their fingerprints depend on them.
+        warning = (
+            "MOSEK's licence lacks the feature PTON, so it solves only linear masters. "
+            "Open solvers stand in for logarithms, squares and cones."
+        )
         return Masters("MOSEK", warnings=[warning])
     return Masters("MOSEK", "MOSEK", is_required=master == "mosek")
 

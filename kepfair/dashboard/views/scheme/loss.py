@@ -9,7 +9,6 @@ from kepfair.dashboard.components.widgets import chart
 from kepfair.dashboard.session import Session
 from kepfair.fairness.concepts import CONCEPTS
 from kepfair.lottery.comparison import Comparison, dropped_out
-from kepfair.lottery.solution import Solution
 from kepfair.pool.listing import first_few
 from kepfair.reports.comparison_words import counted_words, figures, parts_label
 from kepfair.reports.number_words import signed
@@ -17,14 +16,12 @@ from kepfair.reports.number_words import signed
 _LIMITS = (0, 1, 2, 3, 5, 8)
 
 
-def loss_view(session: Session, solution: Solution) -> None:
+def loss_view(session: Session) -> None:
     policy = session.policy
     say(
         "The loss limit is the most planned transplants that any plan may give up. A lower limit "
         "protects against a poor draw, but a patient who is only in smaller plans has no chance."
     )
-    if dropped := dropped_out(solution):
-        say(", ".join(dropped), "warning", "Your settings leave out these patients:")
     if CONCEPTS[policy.concept].is_baseline:
         say("This policy gives up no transplants, so a loss limit changes nothing.", "info")
         return

@@ -79,7 +79,7 @@ def result_view(session: Session, result: Result) -> None:
         **({_MEMBERS: lambda: members_view(session, result)} if solution.members else {}),
         "Plans": lambda: plans_view(pool, solution),
         "One patient": lambda: patient_view(session, solution),
-        "Loss limit": lambda: loss_view(session, solution),
+        "Loss limit": lambda: loss_view(session),
         "Mathematics": lambda: mathematics(solution),
         "How it was found": lambda: solver_view(session, result),
     }
