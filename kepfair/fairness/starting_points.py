@@ -52,8 +52,8 @@ def _own_rule(policy: Policy) -> Policy | None:
     # A count often ties as it is, and easing it would give up transplants or exchanges.
     if not (last.measure.is_count or last.tolerance):
         last = Criterion(last.name, _TOLERANCE_PERCENT, percent=True)
-    caps = {"max_cycle": rule.max_cycle, "max_chain": rule.max_chain}
-    return replace(recommended(_plain(policy)), criteria=[*first, last], points=rule.points, **caps)
+    plain = replace(_plain(policy), max_cycle=rule.max_cycle, max_chain=rule.max_chain)
+    return replace(recommended(plain), criteria=[*first, last], points=rule.points)
 
 
 STARTING_POINTS = (
