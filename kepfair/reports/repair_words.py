@@ -18,9 +18,11 @@ def change_words(before: Sequence[Exchange], repair: Repair) -> str:
     withdrawn = old.intersection(news_of(repair).withdrawn)
     lost, gained = old - new - withdrawn, new - old
     leaving = f"{counted(len(withdrawn), 'patient')} withdrew, " * bool(withdrawn)
+    has = counted(len(new), "transplant")
+    size = f"still has {has}" if len(new) == len(old) else f"now has {has} instead of {len(old)}"
     return (
-        f"The plan now has {counted(len(new), 'transplant')} instead of {len(old)}: {leaving}"
-        f"{_who(lost, 'lose')} a transplant, and {_who(gained, 'gain')} one."
+        f"The plan {size}: {leaving}{_who(lost, 'lose')} a transplant, and "
+        f"{_who(gained, 'gain')} one."
     )
 
 

@@ -8,6 +8,8 @@ import pytest
 from playwright.sync_api import expect
 
 from kepfair import Policy, Pool, lottery_bytes, solve, write_pool
+from kepfair.charts.graph import graph_page
+from kepfair.charts.layouts import overview
 from kepfair.cli import main
 from kepfair.programme.team import require_second_person
 from tests.browser.signed_in import server_with_sign_in
@@ -108,6 +110,25 @@ def test_the_notice_agrees_with_the_draw_command(offline, tmp_path, monkeypatch)
     expect(offline.get_by_role("button")).to_have_count(0)
 
 
+def test_the_graph_works_by_keyboard_and_has_a_table(offline, tmp_path):
+    (path := tmp_path / "graph.html").write_text(
+        graph_page(RIVALS, overview(RIVALS), None, {}), "utf-8"
+    )
+    offline.goto(path.as_uri())
+    offline.wait_for_function("() => network.getBoundingBox('label 0').left")
+    for button in ("Zoom in", "Zoom out", "Fit to the frame", "Show as a table"):
+        offline.keyboard.press("Tab")
+        expect(offline.get_by_role("button", name=button)).to_be_focused()
+    offline.keyboard.press("Tab")
+    before = offline.evaluate("() => network.getViewPosition().x")
+    offline.keyboard.press("ArrowRight")
+    offline.wait_for_function("x => network.getViewPosition().x > x", arg=before)
+    offline.keyboard.press("Shift+Tab")
+    offline.keyboard.press("Enter")
+    expect(offline.get_by_role("cell", name="Donor giver to patient solo")).to_be_visible()
+    expect(offline.locator("canvas")).to_be_hidden()
+
+
 def test_the_verify_tab_solves_again_and_compares_with_the_announcement(app):
     record, lottery, pool = (app.folder / f"{name}.json" for name in ("record", "lottery", "pool"))
     write_pool(optimality.RIVALS, pool)
@@ -121,9 +142,9 @@ def test_the_verify_tab_solves_again_and_compares_with_the_announcement(app):
     app.see("This workspace does not have the lottery's pool.")
     app.upload("Pool file for checking this draw", pool)
     app.see("Patient a gains most, with a chance of 90.0%")
-    app.never("The draw holds.")
+    app.never("The draw passes the check.")
     app.tick("Solve the policy again")
-    app.see("The draw holds.")
+    app.see("The draw passes the check.")
     app.fill("Announced seed", "cafe")
     app.see("The announced seed is “cafe”, and the record has “café”.")
 
@@ -157,14 +178,15 @@ def test_a_team_draws_and_each_patient_reproduces_their_result(visit, provider, 
         letters |= read_letters(offline, coordinator.download("1 letter to print"))
         assert list(letters) == [IMAGE, FORMULA]
         coordinator.draw("4, 8, 15 à Genève")
+        coordinator.expand("Files for an auditor")
         notice, record = map(coordinator.download, ("Public notice", "Record (JSON)"))
 
-        lottery = coordinator.download("Its lottery file")
+        lottery = coordinator.download("Lottery file of this draw")
         approver.tab("Verify a draw")
         approver.upload("Draw or repair record", record)
         approver.upload("Lottery file", lottery)
-        approver.see("The lottery is optimal for its policy.")
-        approver.see("That is the record's own claim.")
+        approver.see("No lottery is better for its policy.")
+        approver.see("Only the record itself says so.")
 
     # The server has gone. The two are rivals, so just one of them is drawn.
     drawn = drawn_by_notice(offline, notice, letters)

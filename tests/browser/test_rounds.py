@@ -19,7 +19,8 @@ def lottery_to_draw(app, seed):
 
 def verified(app):
     """The record on the page and its transplants, once the command has verified its downloads."""
-    labels = ("Record (JSON)", "Its lottery file", "Its pool, as drawn on")
+    app.expand("Files for an auditor")
+    labels = ("Record (JSON)", "Lottery file of this draw", "Pool file for checking this draw")
     record, lottery, pool = files = [app.download(label) for label in labels]
     assert main(["verify", str(record), str(lottery), "--pool", str(pool)]) == 0
     exchanges = json.loads(record.read_text())["exchanges"]
@@ -31,7 +32,7 @@ def test_two_rounds(app):
         (app.folder / name).write_text(text)
     app.load(app.folder / "march.csv")
     app.go("Scheme")
-    app.fill("Chain cap", 2)
+    app.fill("Longest chain", 2)
     lottery_to_draw(app, "4 8 15")
     assert len(verified(app)[1]) == 7
 
@@ -58,14 +59,15 @@ def test_two_rounds(app):
     app.tick("A file of the new arrivals")
     app.upload("New arrivals", app.folder / "arrivals.csv")
     app.click("Confirm this reading")
-    app.see("Round 2 will have 5 patients and 1 altruist. Of the patients, 1 came and 4 left.")
-    assert column(app.rows("Who"), "Change", "Who")["Came"] == "patient P9; donor D9"
+    app.see("Round 2 will have 5 patients and 1 altruist. Of the patients, 1 arrived and 4 left.")
+    assert column(app.rows("Who"), "Change", "Who")["Arrived"] == "patient P9; donor D9"
     app.click("Start round 2")
     app.see("Next: choose a policy")
 
     app.go("Scheme")
     lottery_to_draw(app, "16 23 42")
-    app.see("1 ruled out")
+    app.expand("Files for an auditor")
+    app.see("1 transplant ruled out")
     app.never("REDRAW")
     (_, _, pool), transplants = verified(app)
     assert transplants == [("D3", "P9"), ("D5", "P6"), ("D9", "P3")]
@@ -76,12 +78,14 @@ def test_two_rounds(app):
     app.see("Round 2 is over.")
 
     app.tab("Log")
+    app.expand("See the transplants of every round")
     assert [(row["Round"], row["Outcome"]) for row in app.rows("Outcome")] == [
         *[("1", "Took place")] * 4,
         *[("2", "Took place")] * 3,
     ]
+    app.expand("See a draw's plan")
     app.see("Draw to show")
     app.tab("Verify a draw")
     app.upload("Draw or repair record", repair)
     app.upload("Lottery file", lottery)
-    app.see("The repair holds.")
+    app.see("The repair passes the check.")

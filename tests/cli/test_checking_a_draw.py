@@ -48,7 +48,7 @@ def test_verify_shows_the_draw_and_whose_claim_its_kind_is(run):
     ):
         Path("record.json").write_bytes(replace(drawn, occasion=occasion).to_bytes())
         [line] = [line for line in run(*VERIFY)[1].splitlines() if "Kind of draw:" in line]
-        assert f"Kind of draw: {kind}" in line and line.endswith("the record's own claim.")
+        assert f"Kind of draw: {kind}" in line and line.endswith("the record itself says so.")
 
 
 def test_verify_compares_with_the_announcement(run):
@@ -66,7 +66,7 @@ def test_verify_compares_with_the_announcement(run):
 
 def test_a_favoured_lottery_exits_1(run):
     code, printed = run(*VERIFY, "--pool", "pool.json", "--optimal")
-    assert code == 0 and "The lottery is optimal for its policy" in printed
+    assert code == 0 and "The lottery is the best for its policy" in printed
     assert run(*VERIFY, "--optimal")[0] == 2
     save(favouring(Policy("leximin"), 0.9))
     assert run(*VERIFY, "--pool", "pool.json")[0] == 0
@@ -80,7 +80,7 @@ def test_a_report_says_proven_only_of_what_was_checked(run, flags):
     assert run(*DRAW, *flags, "--export", "plan.html", "--export", "plan.xlsx")[0] == 0
     book = " ".join(row[0] for row in load_workbook("plan.xlsx")["Policy"].values)
     for text in (Path("plan.html").read_text("utf-8"), book):
-        assert ("proven optimal" in text) == bool(flags) != ("has not been checked" in text)
+        assert ("proven best" in text) == bool(flags) != ("has not been checked" in text)
 
 
 def test_letters_singly_and_by_a_column(run):
@@ -108,7 +108,7 @@ def test_a_programme_writes_letters_and_its_notice(run):
     show = ("programme", "show", "Ours", "--notice", "notice.html", "--export", "plan.html")
     assert "no draw yet" in run(*show)[1]
     drawn = programme.draw(SEED)
-    assert run(*show)[0] == 0 and "proven optimal" in Path("plan.html").read_text("utf-8")
+    assert run(*show)[0] == 0 and "proven best" in Path("plan.html").read_text("utf-8")
     assert f"{drawn.ticket:,}" in Path("notice.html").read_text("utf-8")
     assert "proves nothing" in run(*letters)[1]
 

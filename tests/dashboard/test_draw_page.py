@@ -9,14 +9,54 @@ from kepfair.dashboard.views.draw import seed as seed_page
 from kepfair.dashboard.views.pool import downloads
 from kepfair.importing.pools import parse_pool
 from kepfair.programme.draws import draw_officially
+from kepfair.programme.store import Store
+from kepfair.reports.labels import policy_label
+from kepfair.reports.policy_words import SCHEME_WORDS
 from tests.dashboard.pages import buttons, enter_seed, finish, put, seal, text_of, widget
 from tests.dashboard.rivals import FORMULA, IMAGE, RIVALS, SCRIPT, saved_rivals, with_scenario
-from tests.programme.filled import official, programme_in
+from tests.programme.filled import official, programme_in, start
 
 
 def open_tab(page, label):
     page.session_state["draw tabs"] = label
     return text_of(finish(page))
+
+
+def step_of(page):
+    """The heading of the step, and how many steps are marked as done."""
+    return page.header[0].value, text_of(page).count("Done: ")
+
+
+def test_the_page_names_each_step_of_a_round(run_page, tmp_path):
+    page = run_page("pages/4_Draw.py", saved_rivals(tmp_path))
+    assert step_of(page) == ("Round 1, step 3 of 6: seal the lottery", 2)
+    assert "Warnings" in [heading.value for heading in page.subheader]
+    assert "The smallest plan" in text_of(page) and "There are none" not in text_of(page)
+    put(page, "Confirm this lottery")
+    assert page.expander[0].label == "The summary of the lottery"
+    seal(page, confirm=False)
+    assert step_of(page) == ("Round 1, step 4 of 6: draw a plan", 3)
+    enter_seed(page, "1")
+    put(page, "Make the official draw")
+    assert step_of(page) == ("Round 1, step 5 of 6: record what took place", 4)
+    put(page, "Record it")
+    assert step_of(page) == ("Round 1, step 6 of 6: start the next round", 5)
+
+
+def test_without_a_lottery_one_click_finds_it(run_page, tmp_path):
+    start(workspace := Store(tmp_path).create("", "New"), RIVALS)
+    page = run_page("pages/4_Draw.py", f"?workspace={workspace.id}")
+    assert step_of(page) == ("Round 1, step 2 of 6: find the lottery", 1)
+    put(page, "Find the lottery")
+    programme = programme_in(tmp_path)
+    assert programme.results.find(RIVALS, programme.policy)
+
+
+def test_the_log_shows_everyday_words_and_keeps_the_stored_ones(run_page, tmp_path):
+    page = run_page("pages/4_Draw.py", saved_rivals(tmp_path))
+    Programme(programme_in(tmp_path)).change(max_cycle=2)
+    assert "Longest cycle: from “3” to “2”" in open_tab(page, "Log")
+    assert programme_in(tmp_path).log()[-1].differences[0].subject == "Cycle cap"
 
 
 def test_a_practice_draw_stays_out_of_the_log(run_page, tmp_path):
@@ -40,15 +80,19 @@ def test_a_seal_that_uses_a_transplant_since_ruled_out(run_page, tmp_path):
         chosen = widget(page, "Transplants ruled out").value
         put(page, "Transplants ruled out", [*chosen, (donor, patient)])
     text = text_of(run_page("pages/4_Draw.py", query))
-    assert "The sealed lottery is not for the current policy." in text and "2 ruled out" in text
-    assert "Its plans use what is now ruled out: donor giver to patient solo." in text
+    assert (
+        "The sealed lottery is not for the current policy." in text
+        and "2 transplants ruled out" in text
+    )
+    assert "uses transplants that are now ruled out: donor giver to patient solo." in text
 
 
 def test_a_scenario_is_for_practice_until_it_is_saved_as_a_pool(run_page, tmp_path):
     query = with_scenario(tmp_path)
     page = run_page("pages/4_Draw.py", query)
-    assert widget(page, "Lottery").options == ["Rawls, NSWP · cycle cap 3, chain cap 3"]
+    assert "Lottery" not in [box.label for box in page.selectbox]
     seal(page)
+    assert f"UTC. {policy_label(Policy('rawls'))}." in text_of(page)
     enter_seed(page, "42")
     put(page, "Make the official draw")
     put(page, "Seal another lottery")
@@ -56,11 +100,11 @@ def test_a_scenario_is_for_practice_until_it_is_saved_as_a_pool(run_page, tmp_pa
     open_tab(page, "Practice")
     assert "What if: ill" in widget(page, "Lottery").options
 
-    put(run_page("pages/3_Compare.py", query), "Save as a pool")
+    put(run_page("pages/3_Compare.py", query), "Save as a pool *ill*")
     saved = Programme.open("rivals, ill").pool
     assert saved == RIVALS.without([IMAGE])
     page = run_page("pages/4_Draw.py", query)
-    assert widget(page, "Lottery").value == "Rawls, SWP · cycle cap 3, chain cap 3"
+    assert SCHEME_WORDS["swp"] in text_of(page)
     assert "these patients has had an official draw: rivals." in text_of(page)
 
 
@@ -68,9 +112,9 @@ def test_no_older_lottery_stands_in_for_rules_that_conflict(run_page, tmp_path):
     query = saved_rivals(tmp_path)
     put(run_page("pages/2_Scheme.py", query), "Must be matched", [FORMULA, IMAGE])
     page = run_page("pages/4_Draw.py", query)
-    assert "The policy on the Scheme page has no lottery." in text_of(page)
+    assert "The current policy has no lottery." in text_of(page)
     assert "Seal this lottery" not in [button.label for button in page.button]
-    put(page, "Lottery", "Rawls, NSWP · cycle cap 3, chain cap 3")
+    put(page, "Lottery", policy_label(Policy("rawls")))
     assert "This lottery is not for the current policy." in text_of(page)
 
 
@@ -82,7 +126,7 @@ def test_a_seed_is_read_back_and_can_be_changed_before_anything_is_drawn(run_pag
     page = run_page("pages/4_Draw.py", saved_rivals(tmp_path))
     seal(page)
     enter_seed(page, "4  8")
-    assert page.code[-1].value == "4  8" and "It has 4 characters" in text_of(page)
+    assert page.code[1].value == "4  8" and "It has 4 characters" in text_of(page)
     put(page, "Change the seed")
     assert official_seeds(tmp_path) == []
     enter_seed(page, "4 8")
@@ -151,14 +195,12 @@ def test_a_repair_and_a_round_that_did_not_go_as_planned(run_page, tmp_path):
     put(page, "Transplants that did not take place", [missed])
     assert "1 of the plan's 3 transplants took place." in text_of(page)
     put(page, "The rest of their exchanges went ahead")
-    assert "2 of the plan's 3" in text_of(page) and "gave, and they did not receive" in text_of(
-        page
-    )
+    assert "2 of the plan's 3" in text_of(page) and "although their donors gave" in text_of(page)
     put(page, "Record it")
     assert "Round 1 is over." in text_of(page) and "Check the seed" not in buttons(page)
     put(page, "Take this record back")
     assert "Record it" in buttons(page)
-    assert "1 of entry 1|" in open_tab(page, "Log") and "REDRAW" not in text_of(page)
+    assert "1 of draw 1|" in open_tab(page, "Log") and "REDRAW" not in text_of(page)
 
 
 def test_a_pools_download_leaves_out_what_is_ruled_out(run_page, tmp_path, monkeypatch):

@@ -9,7 +9,7 @@ from kepfair import CurrentRule, Policy, Programme
 from kepfair.cli import main
 from kepfair.dashboard.forms.upload import Upload
 from kepfair.dashboard.views.pool import sources
-from kepfair.fairness.policy import Floor, Priority
+from kepfair.fairness.policy import Floor, Priority, recommended
 from kepfair.importing.pools import LoadedPool
 from kepfair.programme.draws import official_records
 from kepfair.programme.store import Store
@@ -40,7 +40,7 @@ RULES = Policy(
 )
 MISSED, FAILED_BOX = (
     "Transplants that did not take place",
-    "Of these, the ones that failed, and stay ruled out",
+    "Which of these failed? They stay ruled out in later rounds",
 )
 
 
@@ -91,7 +91,7 @@ def test_a_separate_programme_takes_the_aims_and_failures_but_no_rule(upload, tm
     workspace = Store(tmp_path).workspaces("")[0]
     old, new = map(workspace.programme, workspace.programmes())
     bare = replace(policy, must_match=(), criteria=(), points=(), claims=None, current=None)
-    assert (old.policy, new.policy, new.pool) == (policy, bare, RIVALS)
+    assert (old.policy, new.policy, new.pool) == (policy, recommended(bare), RIVALS)
 
 
 def test_an_open_tab_does_not_save_a_deleted_pool_again(upload, tmp_path):
@@ -108,7 +108,7 @@ def test_a_second_tab_loses_no_fact_by_adopting_a_policy_or_by_its_form(run_page
     put(compare, "Compare all policies")
     facts = {"ruled_out": [("giver", "solo")], "current": CurrentRule(max_cycle=2)}
     Programme(programme_in(tmp_path)).change(**facts)
-    put(scheme, "Even ties")
+    put(scheme, "Same chance for patients in the same position")
     assert programme_in(tmp_path).policy == Policy("rawls", even_ties=True, **facts)
     assert widget(scheme, "Transplants ruled out").value == facts["ruled_out"]
     assert "changed elsewhere meanwhile" in text_of(scheme)
@@ -124,10 +124,10 @@ def test_a_form_does_not_overwrite_a_setting_that_was_changed_elsewhere(
     # The refusal must outlast the run that the end of the new solve causes.
     monkeypatch.setattr("kepfair.dashboard.views.scheme.solve._QUICK", 0)
     Programme(programme_in(tmp_path)).change(max_cycle=2)
-    put(page, "Cycle cap", 4)
+    put(page, "Longest cycle", 4)
     assert "nothing was saved" in text_of(page)
-    assert widget(page, "Cycle cap").value == programme_in(tmp_path).policy.max_cycle == 2
-    put(page, "Cycle cap", 4)
+    assert widget(page, "Longest cycle").value == programme_in(tmp_path).policy.max_cycle == 2
+    put(page, "Longest cycle", 4)
     assert "nothing was saved" not in text_of(page)
 
 
@@ -172,7 +172,7 @@ def test_the_pool_page_knows_what_is_ruled_out(run_page, tmp_path):
         on_tab(page, "pool tabs", "Who can give, and why")
     )
     scheme = run_page(SCHEME, query)
-    put(scheme, "Loss limit K", 0)
+    put(scheme, "Transplants a plan may give up (loss limit)", 0)
     put(scheme, "Find the lottery")
     programme = programme_in(tmp_path)
     matchable = programme.results.find(RIVALS, programme.policy).solution.chances

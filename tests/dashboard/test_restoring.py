@@ -5,7 +5,7 @@ from tests.dashboard.pages import finish, put, text_of, widget
 from tests.dashboard.rivals import saved_rivals
 from tests.programme.filled import programme_in
 
-SCHEME, CAP = "pages/2_Scheme.py", "Cycle cap"
+SCHEME, CAP = "pages/2_Scheme.py", "Longest cycle"
 
 
 def test_a_tab_shows_the_restored_policy_and_does_not_save_its_own_again(run_page, tmp_path):

@@ -111,12 +111,12 @@ def test_earlier_clicks_change_no_lottery(run_page, tmp_path, written):
     query = f"?workspace={workspace.id}"
     page = run_page(SCHEME, query)
     put(page, "Find the lottery")
-    put(page, "Fairness concept", "if")
+    put(page, "What fair means", "if")
     put(run_page(COMPARE, query), "Compare all policies")
-    put(page, "Fairness concept", "rawls")
+    put(page, "What fair means", "rawls")
     page.session_state["scheme tabs"] = "Loss limit"
     finish(page)
-    put(page, "Chart fairness against K")
+    put(page, "Compare loss limits")
     policies = results.policies(pool)
     assert sum(not (p.criteria or p.can_fail) for p in policies) == 20  # And any presets.
     for policy in policies:
@@ -127,18 +127,18 @@ def test_earlier_clicks_change_no_lottery(run_page, tmp_path, written):
     assert "Seal this lottery" not in buttons(page)
     seal(page)
     assert "Confirmed." in text_of(page) and "another lottery file" not in text_of(page)
-    assert sealed(tmp_path) == [written(page.code[0].value, pool)]
+    assert sealed(tmp_path) == [written(page.code[1].value, pool)]
 
 
 def test_the_seal_is_by_the_method_that_was_shown(run_page, tmp_path, written):
     query = saved_rivals(tmp_path)
     scheme = run_page(SCHEME, query)
     put(scheme, "Method", "paper")
-    put(scheme, "Master solver", "open")
+    put(scheme, "Solver", "open")
     page = run_page(DRAW, query)
     seal(page)
-    assert "--method paper --master open" in page.code[0].value
-    assert sealed(tmp_path) == [written(page.code[0].value, RIVALS)]
+    assert "--method paper --master open" in page.code[1].value
+    assert sealed(tmp_path) == [written(page.code[1].value, RIVALS)]
 
 
 @pytest.mark.parametrize(
@@ -223,7 +223,7 @@ def test_a_lottery_that_changes_behind_the_page_is_not_sealed(run_page, tmp_path
     put(run_page(SCHEME, query), "Method", "paper")
     put(run_page(DRAW, query), "Confirm this lottery")
     seal(page, confirm=False)
-    assert not sealed(tmp_path) and "Found by the paper's method" in text_of(page)
+    assert not sealed(tmp_path) and "found by the step-by-step method" in text_of(page)
 
 
 def test_an_unconfirmed_lottery_is_sealed_only_knowingly(run_page, tmp_path, monkeypatch):
@@ -271,7 +271,7 @@ def test_a_stopped_lottery_cannot_be_reproduced(run_page, tmp_path):
     start(workspace, RIVALS)
     save_foreign(tmp_path, replace(solve(RIVALS), status="time_limit", gap=0.1))
     page = run_page(DRAW, f"?workspace={workspace.id}")
-    doubts = "not proven optimal or confirmed or reproducible"
+    doubts = "not proven best or confirmed or reproducible"
     widget(page, f"Seal it although it is {doubts}").check()
     seal(page, confirm=False)
     assert "Sealed at" in text_of(page) and "cannot be reproduced" in text_of(page)

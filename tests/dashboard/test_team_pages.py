@@ -90,7 +90,7 @@ def test_a_viewer_sees_what_members_get_but_none_that_is_one_patient(tab, files,
     programme = with_team(start(Store(tmp_path).create(OWNER, "Ours"), pool, policy), **COLLEAGUES)
     checked(programme)
     page = tab(VIEWER, "Scheme", programme)
-    for words in ("Fewest in any draw", "West", "leaves out 1 member", "#1 receives at most 1"):
+    for words in ("Fewest in any draw", "West", "That leaves out 1.", "#1 receives at most 1"):
         assert words in text_of(page)
     workbook = unzipped(files["Results as Excel"]())
     assert "Fewest in any draw" in workbook and SECRET not in workbook + all_that_is_sent(page)
@@ -100,7 +100,9 @@ def test_a_viewer_sees_what_members_get_but_none_that_is_one_patient(tab, files,
 def test_an_open_tab_loses_its_ids_actions_and_downloads(tab, files, tmp_path, role, words):
     programme = with_secrets(Store(tmp_path))
     page = tab(COORDINATOR, "Draw", programme)
-    assert SECRET.encode() in files["Its lottery file"]() and SECRET in all_that_is_sent(page)
+    assert SECRET.encode() in files["Lottery file of this draw"]() and SECRET in all_that_is_sent(
+        page
+    )
     change_role(programme, COORDINATOR, "coordinator", role)
     if role:
         assert SECRET.encode() not in files.pop("Public notice")()
@@ -133,7 +135,7 @@ def test_a_seal_and_a_redraw_each_wait_for_the_approver(tab, shared):
     ask_to_seal(coordinator := tab(COORDINATOR, "Draw", shared))
     assert buttons(coordinator) == ["Withdraw the request", "Sign out"]
     put(approver := tab(APPROVER, "Draw", shared), "Approve and seal")
-    assert "Check the settings" in text_of(approver) and "Caps|" in text_of(approver)
+    assert "Check the settings" in text_of(approver) and "Longest exchanges|" in text_of(approver)
     approve(approver, "seal")
     assert f"Sealed by {APPROVER}, at the request of {COORDINATOR}" in text_of(approver)
     enter_seed(finish(coordinator), "6")
@@ -153,9 +155,11 @@ def test_a_click_on_a_checklist_that_is_out_of_date_seals_nothing(tab, shared):
     require_second_person(shared, True)
     ask_to_seal(coordinator := tab(COORDINATOR, "Draw", shared))
     approver = tab(APPROVER, "Draw", shared)
-    put(tab(COORDINATOR, "Scheme", shared), "Chain cap", 1)
+    put(tab(COORDINATOR, "Scheme", shared), "Longest chain", 1)
     approve(approver, "seal")
-    assert "Nothing was approved" in text_of(approver) and "void" in text_of(finish(coordinator))
+    assert "Nothing was approved" in text_of(approver) and "no longer be approved" in text_of(
+        finish(coordinator)
+    )
     shared.refresh()
     assert shared.state.seals == ()
 

@@ -73,7 +73,7 @@ def test_the_report_says_when_the_plan_is_empty_or_the_lottery_unproven():
     empty = replace(CERTAIN, plans=(Plan(),), status="time_limit", gap=0.03, ideal=None)
     lottery = lottery_bytes(replace(empty, accuracy=Accuracy(0.031)))
     text = Page(export_draw(draw(lottery, "7"), lottery, "html")).text
-    assert "has no exchanges" in text and "not proven optimal" in text
+    assert "has no exchanges" in text and "not proven best" in text
     assert "At most 0.031 more transplants are possible" in text
 
 

@@ -67,7 +67,7 @@ def test_a_letter_says_all_that_its_patient_needs():
     assert fingerprint_of(LOTTERY) in text.replace(" ", "") and "Saturday's numbers" in text
     assert "Of the 6 other donors in this round, 1 can give to you." in text
     assert "That donor could instead give to 1 other patient." in text
-    assert "your PRA is 90%" in text and "Another willing donor of your own" in text
+    assert "about 90% of all donors" in text and "Another willing donor of your own" in text
 
 
 def test_those_who_are_certain_and_those_who_have_no_chance():

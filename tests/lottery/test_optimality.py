@@ -132,7 +132,7 @@ def test_a_favour_that_is_well_hidden_fails_only_when_solved_again(policy):
         altered = replace(altered, ideal=point, reference=point, front=(point,))
     plain, solved = verdict_on(altered), verdict_on(altered, optimal=True)
     assert plain and not plain.is_optimal
-    assert "not optimal for its policy" in solved.differences[0]
+    assert "not the best for its policy" in solved.differences[0]
     if policy.concept != "if":  # Its best lottery is not the even one between a and b.
         assert "Patient a gains most, with a chance of 60.0%" in " ".join(solved.differences)
 
@@ -189,7 +189,7 @@ def test_a_solve_that_is_stopped_at_any_moment_holds(policy):
         assert not list(contradictions.contradictions(stopped))
         check = check_optimality(stopped, pool)
         assert not check.faults
-        assert ("NOT proven optimal" in " ".join(check.warnings)) == (stopped.status != "optimal")
+        assert ("NOT proven best" in " ".join(check.warnings)) == (stopped.status != "optimal")
     assert "cancelled" in statuses
 
 
@@ -229,7 +229,7 @@ def test_a_policy_that_is_now_refused_holds_but_is_not_called_optimal():
 
 def test_an_unfinished_solve_gives_no_verdict():
     solution = solve(RIVALS)
-    with pytest.raises(SolverError, match="nothing is known"):
+    with pytest.raises(SolverError, match="it is not known"):
         check_optimality(solution, RIVALS, cancel=lambda: True)
     with pytest.raises(InputError, match="only against the pool"):
         verdict_on(solution, pool=None, optimal=True)

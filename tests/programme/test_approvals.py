@@ -94,7 +94,7 @@ def test_a_request_is_void_once_what_it_rests_on_has_changed(programme, asked, c
     after = opened_by(APPROVER, programme)
     assert is_request_void(after)
     for tab in (before, after):
-        with pytest.raises(Conflict, match="asked for again"):
+        with pytest.raises(Conflict, match="must be made again"):
             approve(tab)
     assert opened_by(OWNER, programme).state.seals == ()
 

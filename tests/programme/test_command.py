@@ -100,7 +100,7 @@ def test_a_table_must_be_confirmed_as_read_before_a_seal_and_again_after_a_corre
     with pytest.raises(InputError, match="Nobody has confirmed"):
         Programme.open("Ours").seal("dice")
     Programme.open("Ours").confirm_reading()
-    assert "Announce this" in run("seal Ours --seed-source dice")
+    assert "Announce these two lines" in run("seal Ours --seed-source dice")
 
 
 def test_the_host_hands_a_programme_over(run):

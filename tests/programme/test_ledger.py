@@ -128,12 +128,12 @@ def test_adopting_a_policy_keeps_what_the_members_agreed(programme):
 
 def test_a_limit_for_a_column_that_has_changed_meanwhile_is_refused(programme, tmp_path):
     Programme.open("Shared", folder=tmp_path).change(members="centre")
-    with pytest.raises(Conflict, match="members' column"):
+    with pytest.raises(Conflict, match="column of centres or countries"):
         programme.change(no_member_loses="average")
 
 
 def test_a_blank_or_unknown_member_is_named_and_nothing_is_saved(programme):
-    with pytest.raises(InputError, match="no member for patient P3"):
+    with pytest.raises(InputError, match="no centre or country for patient P3"):
         programme.correct(chain_pool(HOMES | {"3": ""}))
     with pytest.raises(InputError, match="no member Wset"):
         programme.change(capacities={"Wset": 1})
@@ -150,7 +150,7 @@ def test_a_round_without_members_is_said_to_be_in_no_balance(tmp_path, monkeypat
     assert main(["programme", "ledger", "Late"]) == 2
     assert main(["programme", "policy", "Late", "--members", "country"]) == 0
     assert main(["programme", "ledger", "Late"]) == 0
-    assert "Round 1 is in no balance" in capsys.readouterr().out
+    assert "Round 1 is not counted in the balances" in capsys.readouterr().out
 
 
 def test_a_repair_does_not_take_a_bar_for_a_failure(programme):

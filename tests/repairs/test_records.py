@@ -54,7 +54,7 @@ def test_the_commands_in_the_manual(folder, capsys):
     for line in re.findall(r"^kepfair (.*)$", manual, re.MULTILINE):
         assert main([ours.get(word, word) for word in shlex.split(line)]) == 0
     said = capsys.readouterr().out
-    assert "Patient p4 loses their transplant." in said and "The repair holds." in said
+    assert "Patient p4 loses their transplant." in said and "The repair passes the check." in said
     record = json.loads(Path("repair-2.json").read_bytes())
     assert (record["lost"], record["gained"]) == (["p1", "p4"], [])
     assert (record["algorithm"], record["version"]) == ("seeded-repair-1", kepfair.__version__)
@@ -78,7 +78,7 @@ def test_bad_news_writes_nothing(folder, capsys, news, message):
 
 @pytest.mark.parametrize(
     ("news", "warning"),
-    [("d1", "Patient p1 has no donor left"), ("e3", "touches no transplant of the plan")],
+    [("d1", "Patient p1 has no donor left"), ("e3", "None of the plan's transplants")],
 )
 def test_news_that_may_not_be_what_was_meant(folder, capsys, news, warning):
     assert main(["repair", "record.json", *FILES, "--withdrawn-donor", news]) == 0
@@ -176,7 +176,7 @@ def test_every_export_has_the_plan_as_it_stands_and_what_changed():
     text = " ".join(Page(export_draw(TWICE, LOTTERY, "html")).text.split())
     for words in (
         "after repair 2",
-        "2 patients losing",
+        "2 patients lose",
         "Donor alt withdrew.",
         "has 2 transplants",
     ):
@@ -225,7 +225,7 @@ def test_a_newcomers_slips_are_named(tmp_path, monkeypatch, capsys):
         ("lottery.json record.json --withdrawn P1", 2, "may be another kind of file"),
         ("record.json lottery.json --failed P3 D2", 2, "Give the donor first."),
         ("record.json lottery.json --withdrawn A", 2, "Give --withdrawn-donor A."),
-        ("record.json lottery.json --withdrawn P7", 0, "1 patient withdrawing, 1 patient losing"),
+        ("record.json lottery.json --withdrawn P7", 0, "1 patient withdrew, 1 patient loses"),
         ("record.json lottery.json --withdrawn P7", 0, "the best plan had 7, and this has 5."),
     ):
         capsys.readouterr()

@@ -4,7 +4,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from kepfair.dashboard.components.actions import action
-from kepfair.dashboard.components.origin import solver_words
+from kepfair.dashboard.components.origin import origin_words, solver_words
 from kepfair.dashboard.components.text import say, table
 from kepfair.dashboard.session import Session
 from kepfair.dashboard.views.draw.announcing import sealed_view
@@ -86,6 +86,7 @@ def _prepare(session: Session, result: Result) -> None:
         if is_confirmed:
             with st.expander("The summary of the lottery"):
                 checklist_view(session, session.pool, result, with_warnings=False)
+                say(origin_words(result), "small")
                 confirmation_details(session.results.confirmation(result.fingerprint))
             warnings_view(session, session.pool, result.solution)
         else:
