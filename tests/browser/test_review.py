@@ -62,6 +62,7 @@ def test_a_sheet_is_reviewed_and_its_correction_read_by_the_profile(app, save):
     ]
     app.never("Next: choose a policy")
     app.accept()
+    app.see("“spring” has 3 patients, and none of them can be matched")
     assert graph(pool_in_use(app)) == "D1>P2 D1>P3 D2>P3"
     profile = app.download("Reading profile")
 

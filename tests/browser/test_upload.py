@@ -65,7 +65,8 @@ def test_companions_join_a_pool_and_a_bad_file_leaves_it_as_it_was(app, add):
     add("bad.csv", as_csv(ROWS).replace("85,P2", "185,![](x)"))
     app.see("nothing has changed")
     assert [row["Where"] for row in app.rows("What to do")] == ["bad.csv, row 2, column E (pra)"]
-    expect(app.page.locator('[class*="st-key-open-question"]')).to_contain_text("'![](x)'")
+    questions = app.page.locator('[class*="st-key-open-question"]')
+    expect(questions.filter(has_text="'![](x)'")).to_be_visible()
     app.never("Next: choose a policy")
     app.click("Cancel the upload")
     assert current_pool(app, "CSV") == POOL

@@ -61,7 +61,9 @@ def test_its_rounds_are_replayed_reported_in_the_brief_and_lead_to_a_policy(run_
 
     brief = brief_of(run_page, workspace)
     assert "Over many rounds 1 round, 2 runs through one history" in brief
-    assert "Baseline4.0|" in brief and "Over-time lottery0.0 (0.0 to 0.0)|" in brief
+    assert (
+        "Most transplants (baseline)4.0|" in brief and "Over-time lottery0.0 (0.0 to 0.0)|" in brief
+    )
     before = programme.policy
     edit_policy(programme, before, replace(before, current=CurrentRule(max_chain=1)))
     save_solved(programme, POOL, programme.policy)

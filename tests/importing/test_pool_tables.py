@@ -87,7 +87,7 @@ WITH_A_WARNING = {
     "'NA' were read as altruists": CLEAN.replace("O,,,,", "O,NA,NA,NA,"),
     "is not cut short": CLEAN.replace("AB,0,\n", "AB,0\n").replace("\n", "\r\n"),
     "no heading": [[number or "", *row] for number, row in enumerate(ROWS)],
-    "own patient": CLEAN.replace("85,P2", "85,P1 P2"),
+    "compatible with their own donor": CLEAN.replace("85,P2", "85,P1 P2"),
     "counted once": CLEAN.replace("85,P2", "85,P2 P2"),
     "donor D1 to patient P9": CLEAN.replace("85,P2", "85,P2 P9") + ",,P9,A,10,\n",
     "sheet Notes": as_xlsx(Notes=[["Checked on Monday"]], Pool=ROWS),

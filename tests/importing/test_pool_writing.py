@@ -94,7 +94,7 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
 
 def test_read_pool_warns(tmp_path):
     (tmp_path / "p.csv").write_text(as_csv(ROWS).replace("85,P2", "85,P1 P2"))
-    with pytest.warns(UserWarning, match="own patient"):
+    with pytest.warns(UserWarning, match="with their own donor"):
         assert read_pool(tmp_path / "p.csv") == POOL
 
 
@@ -123,7 +123,7 @@ def test_check_prints_the_summary_and_the_warnings(kepfair):
         "Patients 3 (1 with several donors)",
         "Altruists 1 Compatibilities 7 Matchable patients 3",
         "PRA 0 to 85%; 1 at 80% or more",
-        "Warning: Compatibilities between a donor and their own patient",
+        "Warning: Some patients are compatible with their own donor",
     ):
         assert fact in printed
 
