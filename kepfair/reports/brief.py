@@ -45,7 +45,6 @@ _TERMS = (
     "cycle",
     "chain",
     "altruist",
-    "cap",
     "lottery",
     "chance",
     "matchable",

@@ -19,7 +19,7 @@ from kepfair.simulation.differences import paired
 NO_CHANCE = "Patients with no chance"
 CAUSES = {
     "criteria": "dropping the rule's criteria",
-    "caps": "other caps",
+    "caps": "other lengths of cycles and chains",
     "lottery": "the lottery",
 }
 _NO_DIFFERENCE = "no difference"

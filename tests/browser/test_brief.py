@@ -93,7 +93,9 @@ def test_from_a_sample_to_a_brief_on_monthly_rounds_and_more_altruists(app, serv
     app.go("Scheme")
     expect(app.field("Longest chain")).to_have_value("2")
     app.click("Find the lottery")
-    assert "from the caps (which are the same)" in app.headline()
+    app.headline()
+    app.expand("Where the difference from the current rule comes from")
+    app.see("from the longest cycles and chains allowed (which are the same)")
 
     app.go("Over time")
     app.fill("Years", 1)

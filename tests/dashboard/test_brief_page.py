@@ -67,7 +67,8 @@ def test_it_leads_with_the_answer_and_names_no_patient(brief_page, tmp_path):
         "Today: 3.00 transplants on average 3 4 This option: 3.75 transplants on average 2 3 2",
         "it gives a chance to the most patients: 5, against 3 today.",
         "3.750.75 more| 3| 25%up from 0%| 22 fewer|",
-        "Change in transplants: +1.00 from other caps, −0.25 from the lottery.",
+        "Change in transplants: +1.00 from other lengths of cycles and chains, "
+        "−0.25 from the lottery.",
         "3 What if: without 1 patient 3.000.75 fewer|",
         "Must be matched1 patient must be matched.|",
         "Ruled out: 1 transplant.|",

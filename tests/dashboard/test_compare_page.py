@@ -73,7 +73,8 @@ def test_it_opens_on_the_policy_in_use_against_the_current_rule(run_page, tmp_pa
     assert "(2 patients): 12.5% ✗\xa0lower, which is worse." in text
     assert "(of 7): 2 ✓\xa02 fewer, which is better." in text
     assert "Use this policy *Current rule*" in buttons(page)
-    assert "+0.75 transplants: +1.00 from other caps, −0.25 from the lottery." in text
+    causes = "+1.00 from other lengths of cycles and chains, −0.25 from the lottery"
+    assert f"+0.75 transplants: {causes}." in text
     assert "Area of rectangle" not in text
     assert "Area of rectangle" in text_of(open_tab(page, "Measures for researchers"))
 

@@ -112,6 +112,6 @@ def test_the_published_failure_rates_are_offered_and_named(run_page, tmp_path):
     page = run_page("pages/9_Programme.py", saved_rivals(tmp_path, policy=policy))
     put(page, "Use the living-donor rates")
     assert programme_in(tmp_path).policy == replace(policy, failure_bands=LIVING_DONOR_BANDS)
-    assert any("These are its living-donor rates." in caption.value for caption in page.caption)
+    assert any("These are the living-donor rates" in caption.value for caption in page.caption)
     put(page, "Use the standard rates")
     assert programme_in(tmp_path).policy == policy
