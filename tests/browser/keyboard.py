@@ -24,7 +24,7 @@ class Keyboard:
         for _ in range(MOST_TABS):
             self.keys.press("Tab")
             focused = self.app.page.evaluate(FOCUSED)
-            if re.search(rf"(^|\s){re.escape(label)}$", focused["name"]):
+            if re.search(rf"(^|\s)(?<!Help for ){re.escape(label)}$", focused["name"]):
                 assert focused["isMarked"], f"The focus on “{label}” cannot be seen."
                 return
         raise AssertionError(f"Tab never reaches “{label}”.")

@@ -1,5 +1,7 @@
 """On a phone, and at 820 px beside the sidebar, nothing is cut off and no word is broken."""
 
+from pprint import pformat
+
 import pytest
 
 from tests.dashboard.rivals import saved_rivals
@@ -40,7 +42,7 @@ def test_every_page_and_tab(app, query, width):
     app.open("", query)
     found = {name: faults(app) for name in app.every_view()}
     assert len(found) > 25
-    assert {name: its for name, its in found.items() if its} == {}
+    assert not any(found.values()), pformat(found)
 
 
 def test_a_broken_word_is_noticed(app):
