@@ -43,21 +43,21 @@ def test_a_long_solve_goes_on_until_it_is_cancelled(app, server):
     app.tick("Show single pairs")
     app.see("Search for a patient to see their own")
     app.go("Scheme")
-    app.choose("Fairness concept", "Leximin")
+    app.choose("What fair means", "Leximin")
     app.button("Find the lottery").click()
     expect(app.metric("Plans found")).to_be_visible()
 
     app.go("Workspaces")
-    app.page.locator(".st-key-navigation").get_by_role("link", name="Scheme").click()
+    app.page.locator(".st-key-navigation").get_by_role("link", name="Fair lottery").click()
     app.see("Working.")
     app.page.reload()
     app.see("Best lottery so far.")
     app.button("Cancel").click()
-    app.see("not proven optimal: the search was cancelled")
+    app.see("not proven best: the search was cancelled")
     assert "This policy" in app.headline()
 
     app.go("Draw")
-    app.see("not proven optimal: the search was cancelled")
+    app.see("not proven best: the search was cancelled")
     app.see("it cannot be reproduced")
     app.seal("Saturday")
     app.see("Nothing was sealed")
@@ -66,14 +66,14 @@ def test_a_long_solve_goes_on_until_it_is_cancelled(app, server):
 def test_the_papers_rounds_are_shown_as_they_happen(app, server):
     server.hold("rawls", pricings=1)
     app.open("Scheme", saved_pool(server, POOL))
-    app.never("Master solver")
+    app.never("Time limit, in seconds")
     app.expand("Method and time limit")
     app.see(mosek_status())
-    app.choose("Method", "The paper's")
-    app.choose("Fairness concept", "Rawls")
+    app.choose("Method", "as published")
+    app.choose("What fair means", "Rawls")
     app.button("Find the lottery").click()
     live = app.page.locator(".st-key-live")
-    for cell in ("Master", "Pricing", "CBC"):
+    for cell in ("(master)", "(pricing)", "CBC"):
         expect(live.get_by_role("cell", name=cell).first).to_be_visible()
     shown = [
         (part, part.text_content())
@@ -87,7 +87,7 @@ def test_the_papers_rounds_are_shown_as_they_happen(app, server):
 
     server.hold("nash")
     app.fill("Time limit, in seconds", 3)
-    app.choose("Fairness concept", "Nash")
+    app.choose("What fair means", "Nash")
     app.button("Find the lottery").click()
     app.see("the time limit stopped the search")
     app.fill("Time limit, in seconds", "")
@@ -97,7 +97,7 @@ def test_the_papers_rounds_are_shown_as_they_happen(app, server):
 def test_a_cancelled_confirmation_leaves_the_choice_to_the_user(app, server):
     app.open("Scheme", saved_pool(server, POOL))
     app.button("Find the lottery").click()
-    app.see("Proven optimal.")
+    app.see("is proven best for this policy")
     app.go("Draw")
     server.hold("nash")
     app.button("Confirm this lottery").click()
@@ -117,10 +117,11 @@ def test_the_lottery_so_far_is_shown_but_only_the_finished_one_is_kept(app, serv
     server.hold("nash")
     app.open("Scheme", query := saved_pool(server, POOL))
     app.button("Find the lottery").click()
-    app.see("Best lottery so far. It is not proven optimal")
-    expect(app.metric("Expected transplants")).to_be_visible()
+    app.see("Best lottery so far. It is not proven best")
+    expect(app.metric("Transplants on average")).to_be_visible()
     pictures = app.page.locator(".st-key-live img")
-    expect(pictures).to_have_count(2)
+    expect(pictures).to_have_count(4)  # The front, its whole rectangle, the bound and the plans.
+    app.see("(column generation)")
 
     # The seconds go on, so the chart changes. It must do so in place, or it would blink.
     rounds = pictures.last.element_handle()
@@ -135,7 +136,7 @@ def test_the_lottery_so_far_is_shown_but_only_the_finished_one_is_kept(app, serv
     assert programme_in(server.data).results.policies(POOL) == []
 
     server.release()
-    app.see("Proven optimal.")
+    app.see("is proven best for this policy")
     app.never("Best lottery so far.")
     saved = programme_in(server.data).results.find(POOL, Policy())
     assert lottery_bytes(saved.solution) == lottery_bytes(solve(POOL))
@@ -145,7 +146,7 @@ def test_compare_fills_a_row_before_its_proof_and_keeps_none_that_is_cancelled(a
     server.hold("if")
     app.open("Compare", saved_pool(server, POOL))
     app.button("Compare all policies").click()
-    coming = app.page.locator(".kep-coming").filter(has_text="Best so far, and not proven optimal.")
+    coming = app.page.locator(".kep-coming").filter(has_text="This is the best lottery so far.")
     expect(coming.filter(has_text="Individual fairness")).to_be_visible()
 
     server.hold("rawls")

@@ -162,8 +162,8 @@ def test_from_a_generated_pool_to_a_verified_draw(tmp_path, monkeypatch, capsys)
 def test_living_donor_rates_are_named_and_used():
     pool, policy = loaded(TYPED).pool, Policy("utilitarian", failure="pra-living")
     assert policy.failure_bands == ((0, 0.15), (25, 0.3), (50, 0.45), (75, 0.6))
-    assert "living-donor rates, not its baseline" in " ".join(policy_words(policy))
-    assert "baseline rates, not its living" in " ".join(policy_words(Policy(failure="pra")))
+    assert "living-donor rates, not its standard" in " ".join(policy_words(policy))
+    assert "standard rates, not its living" in " ".join(policy_words(Policy(failure="pra")))
     assert kepfair.solve(pool, policy).transplants == pytest.approx(3 * 0.85**3)
 
 

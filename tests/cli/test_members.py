@@ -55,7 +55,7 @@ def command(tmp_path, monkeypatch, capsys):
 def test_the_summary_shows_who_loses_and_the_file_has_the_figures(command, tmp_path):
     code, text = command("--members Country --shares --out lottery.json")
     assert code == 0 and "North 2 1 1.00 1 2.00 3.00" in text
-    assert "North expects 1.00, which is fewer than the 2 transplants" in text
+    assert "North gets 1.00 on average, which is fewer than the 2 transplants" in text
     document = json.loads((tmp_path / "lottery.json").read_text())
     assert document["format"] == 3
     assert document["flows"] == {"North": {"East": 1, "West": 1}, "West": {"North": 1, "West": 1}}
@@ -68,16 +68,22 @@ def test_the_summary_shows_who_loses_and_the_file_has_the_figures(command, tmp_p
 def test_the_summary_says_what_each_rule_costs(command):
     code, text = command("--members country --no-member-loses every-plan --barred east NORTH")
     assert code == 0
-    assert "alone costs 1.00 expected transplants, and shuts out patients W1, W2." in text
-    assert "east and NORTH costs 1.00 expected transplants, and shuts out patient E1." in text
-    assert "E1, W1, W2: Easing the rules for members." in text
+    assert (
+        "alone costs 1.00 transplants on average, and takes away the chance of patients W1, W2."
+        in text
+    )
+    assert (
+        "east and NORTH costs 1.00 transplants on average, and takes away the chance of patient E1."
+        in text
+    )
+    assert "E1, W1, W2: Relaxing the rules for centres or countries." in text
 
 
 @pytest.mark.parametrize(
     ("flags", "words"),
     [
         ("--max-imbalance 1", "no meaning without members"),
-        ("--shares", "--shares needs members"),
+        ("--shares", "--shares needs centres or countries"),
         ("--members centre", "No patient has a value for centre"),
         ("--members country --max-imbalance -1", "0 or more"),
         ("--members country --capacity North 1.5", "Give a whole number"),
@@ -216,7 +222,7 @@ def test_a_stop_leaves_a_cost_unknown_and_the_shares_out():
 def test_shares_are_for_at_most_eight_members():
     more = "".join(f"D{k},P{k},,Land {k}\n" for k in range(6))
     pool = loaded(TABLE.replace("DE1,", f"{more}DE1,"))
-    with pytest.raises(InputError, match="at most 8 members, and this pool has 9"):
+    with pytest.raises(InputError, match="at most 8 centres or countries, and this pool has 9"):
         kepfair.with_shares(kepfair.solve(pool, PLAIN), pool)
 
 
@@ -229,7 +235,9 @@ def test_a_round_without_a_member_drops_only_its_rules():
 
 def test_a_conflict_offers_the_stricter_promise_only_where_that_has_a_lottery():
     nash = Policy(members="country", no_member_loses="average")
-    with pytest.raises(RulesConflict, match="Or require that no member loses in any plan"):
+    with pytest.raises(
+        RulesConflict, match="Or require that no centre or country loses in any plan"
+    ):
         kepfair.solve(loaded(), nash)
     stricter = kepfair.solve(loaded(), replace(nash, no_member_loses="every-plan"))
     assert set(stricter.unmatchable) == {"W1", "W2"}

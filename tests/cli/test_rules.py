@@ -133,8 +133,8 @@ def test_points_make_the_scores_and_verify(run, tmp_path):
 def test_the_room_and_the_current_rule_in_words(run):
     found = run("room", "--preset", "uk", "--json")
     assert len(found["stages"]) == 6 and not found["stages"][-1]["possible"]
-    assert "There is no room for a lottery" in run("room", "--preset", "uk")
-    assert "The current rule's plan expects" in run("solve", "--current", "uk", "--failure", "pra")
+    assert run("room", "--preset", "uk").startswith("Under this rule the same patients are always")
+    assert "(the current rule has " in run("solve", "--current", "uk", "--failure", "pra")
 
 
 def test_a_study_takes_the_same_flags(run, tmp_path):
@@ -162,7 +162,7 @@ def test_a_study_takes_the_same_flags(run, tmp_path):
         ("--failure pra --failure-bands 10:0.1", "rising from 0"),
         ("--failure pra --failure-bands 0", "Give a rate"),
         ("--claims shoe_size", "No patient has a value for shoe_size"),
-        ("--claims centre", "A claim is a number above 0"),
+        ("--claims centre", "each needs a number above 0"),
     ],
 )
 def test_what_has_no_meaning_is_refused_by_name(run, flags, message):
@@ -219,7 +219,7 @@ def test_verify_finds_each_forged_figure():
         "states the best on transplants": {"criteria": (replace(level, best=level.best - 1),)},
         "too far from the best": {"plans": (Plan(), *honest.plans[1:])},
         "is stated to go ahead with": {"forecasts": rosy},
-        "another claim": {"claims": dict.fromkeys(honest.claims, 1.0)},
+        "another extra weight": {"claims": dict.fromkeys(honest.claims, 1.0)},
         "In the current rule's plan": {"current": Plan(honest.current.exchanges[1:])},
     }
     assert list(pool_faults(honest, POOL)) == []

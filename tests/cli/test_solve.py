@@ -35,8 +35,10 @@ def test_verbose_tells_where_the_time_went_and_changes_no_byte(capsysbinary):
 def test_the_summary(capsys):
     assert main(["solve", SEVEN, "--concept", "rawls"]) == 0
     summary = capsys.readouterr().out
-    assert "proven optimal" in summary
-    assert "4.75 (the baseline has 5)" in summary
+    assert summary.startswith("This policy gives up 0.25 of 5 transplants on average, and gives 1")
+    assert "proven best" in summary
+    assert "4.75 (the plan with the most transplants has 5)" in summary
+    assert "\nSettings\n  Policy  " in summary
     assert "25.0%  v4" in summary
 
 

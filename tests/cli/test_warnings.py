@@ -52,10 +52,12 @@ def test_a_draw_repeats_what_is_wrong_with_its_lottery(said, tmp_path):
     stopped = replace(stopped, notes=tuple(pool_notes(stopped, RIVALS)))
     (tmp_path / "weak.json").write_bytes(lottery_bytes(stopped))
     warnings = said("draw weak.json --seed 1")
-    assert "nobody gets a kidney" in warnings and "not proven optimal" in warnings
+    assert "nobody gets a kidney" in warnings and "not proven best" in warnings
 
 
-@pytest.mark.parametrize(("flags", "start"), [([], "Nash"), (["--must-match", "x"], "kepfair: ")])
+@pytest.mark.parametrize(
+    ("flags", "start"), [([], "This policy"), (["--must-match", "x"], "kepfair: ")]
+)
 def test_the_answer_comes_before_the_note_on_the_reading(capsys, monkeypatch, flags, start):
     monkeypatch.setattr(sys, "stderr", sys.stdout)
     main(["solve", str(ROOT / "data" / "trade-off.csv"), *flags])

@@ -14,9 +14,8 @@ from kepfair import Policy, Pool, preset, solve
 from kepfair.charts.chances import chances_chart
 from kepfair.charts.comparator import contrast
 from kepfair.charts.comparison import patient_chart, transplants_chart
-from kepfair.charts.front import front_chart
+from kepfair.charts.front import front_charts
 from kepfair.dashboard.components.current import with_comparator
-from kepfair.dashboard.components.headline import headline
 from kepfair.dashboard.views.compare.tables import (
     cautions,
     comparison_bytes,
@@ -25,6 +24,7 @@ from kepfair.dashboard.views.compare.tables import (
 )
 from kepfair.fairness.policy import CurrentRule
 from kepfair.lottery.comparison import Comparison
+from kepfair.reports.headline_words import headline, second_line
 from kepfair.reports.policy_words import policy_words
 from tests.dashboard.pages import board_of, figure, finish, put, text_of, widget
 from tests.dashboard.rivals import FORMULA, HUB, IMAGE, LINK, RIVALS, WAITING, saved_rivals
@@ -38,16 +38,19 @@ FAILING = Policy("rawls", "single", failure=0.5, current=CurrentRule())
 @pytest.mark.parametrize(
     ("policy", "words"),
     [
-        (AGAINST, "adds 0.75 to the current rule's 3 transplants on average (25%)"),
+        (AGAINST, "adds 0.75 to the current rule's 3 transplants on average, and gives 2 more"),
         (
             AGAINST,
-            "75% to the 2 patients who could be matched but whom the current rule leaves out.",
+            "leaves out 2 patients who could be matched. The lottery gives them an "
+            "average chance of 75%.",
         ),
         (STRICT, "Chances rise for 2 patients and fall for 1, of whom 1 would have none."),
         (
             replace(STRICT, current=CurrentRule()),
-            "3 of the 7 patients have no chance: the policy shuts out 1, and 2",
+            "3 of the 7 patients have no chance: this policy leaves out 1, and no allowed cycle or chain "
+            "includes the other 2.",
         ),
+        (STRICT, "gives a chance to 2 patients but takes it from 1."),
         (replace(AGAINST, max_cycle=0, max_chain=0), "fall for 3, of whom 3 would have none."),
         (
             replace(AGAINST, current=CurrentRule(max_cycle=0, max_chain=0)),
@@ -55,14 +58,15 @@ FAILING = Policy("rawls", "single", failure=0.5, current=CurrentRule())
         ),
         (
             Policy("utilitarian", utility="score", current=CurrentRule()),
-            "adds 75% to the current rule's score, expects 3.00 transplants against its 4",
+            "adds 75% to the current rule's score, and",
         ),
         (FAILING, "adds 0.04 to the current rule's 0.88 transplants that go ahead"),
-        (replace(FAILING, current=None), "gives up 0.08 of the baseline's 1.00 transplants that"),
+        (replace(FAILING, current=None), "gives up 0.08 of 1.00 transplants that"),
     ],
 )
 def test_the_headline(policy, words):
-    assert words in headline(solve(RIVALS, policy))
+    solution = solve(RIVALS, policy)
+    assert words in f"{headline(solution)} {second_line(solution)}"
 
 
 def test_somebody_whom_only_the_current_rule_matches_is_charted_as_losing():
@@ -77,8 +81,11 @@ def test_charts_show_what_goes_ahead_beside_what_is_planned():
     assert [part[IMAGE] for part in (both.lottery, both.planned, both.comparator)] == pytest.approx(
         [1 / 12, 2 / 3, 1 / 8]
     )
-    places = {trace.name: (trace.x[0], trace.y[0]) for trace in front_chart(solution).data}
-    assert (places["Baseline"], places["Current rule"]) == ((1, 0), (0.875, 0))
+    places = {trace.name: (trace.x[0], trace.y[0]) for trace in front_charts(solution)[0].data}
+    assert (places["Most transplants<br>(baseline)"], places["Current rule"]) == (
+        (1, 0),
+        (0.875, 0),
+    )
     spread = transplants_chart({"a": solution}).data[0].error_x
     assert (*spread.arrayminus, *spread.array) == pytest.approx((1 / 24, 1 / 12))
     planned, ahead = patient_chart({"a": solution}, FORMULA).data
@@ -88,7 +95,7 @@ def test_charts_show_what_goes_ahead_beside_what_is_planned():
 def test_scores_count_claims_and_are_left_out_where_a_claim_is_not_known():
     solution = solve(WAITING, Policy("rawls", "single", claims="months"))
     assert scores_of(Comparison(WAITING, {"a": solution}))["a"]["Rawls"] == pytest.approx(0.35)
-    assert front_chart(solution).layout.yaxis.title.text.endswith(", with claims")
+    assert front_charts(solution)[0].layout.yaxis.title.text.endswith(", with extra weights")
     patients = [replace(p, attributes={}) if p.id == FORMULA else p for p in WAITING.patients]
     pool = Pool(patients, WAITING.donors, WAITING.compatibilities)
     strict = solve(pool, replace(STRICT, claims="months"))
@@ -103,7 +110,9 @@ def test_the_workbook_has_the_current_rule_and_the_planned_chances():
     solution = solve(RIVALS, FAILING)
     lotteries = with_comparator({"a": solution, "sure": solve(RIVALS, AGAINST)}, solution)
     (caution,) = cautions(lotteries)
-    assert caution.startswith("Failures differ from “a”") and caution.endswith("in: “sure”.")
+    assert caution.startswith("These assume other failures than “a”") and caution.endswith(
+        "“sure”."
+    )
     book = load_workbook(
         BytesIO(comparison_bytes(Comparison(RIVALS, lotteries), lotteries, "rivals", {}, {}))
     )
@@ -118,8 +127,8 @@ def test_the_pages_tell_what_goes_ahead_against_the_current_rule(run_page, tmp_p
     page = run_page("pages/2_Scheme.py", query)
     assert [(metric.value, metric.delta) for metric in page.metric[:3]] == [
         ("0.92", "of 3.67 planned"),
-        ("+0.04", "which expects 0.88"),
-        ("8.3%", "among the 5 who can be matched; 33.3% planned"),
+        ("+0.04", "of 0.88 transplants"),
+        ("8.3%", "33.3% planned"),
     ]
     assert "is +0.04 transplants: +0.12 from the criteria" in text_of(page)
     assert figure(page, "Planned at worst") == "3"
@@ -132,17 +141,18 @@ def test_the_pages_tell_what_goes_ahead_against_the_current_rule(run_page, tmp_p
     put(page, "Compare all policies")
     assert board_of(page)["Current rule"][:4] == ["0.88", "0.88", "0%", "3"]
     assert board_of(page)["Help the worst off: fairness first"][:4] == ["0.92", "0.88", "8.3%", "2"]
-    assert "2 gain, 2 lose" in text_of(page)
-    page.session_state["compare tabs"] = "The paper's measures"
-    assert "Rawls, Single|0.92|3.67|–|8.3%|3|" in text_of(finish(page))
+    assert "Chances rise for 2 patients and fall for 2." in text_of(page)
+    page.session_state["compare tabs"] = "Measures for researchers"
+    assert "(Rawls, Single)|0.92|3.67|–|8.3%|3|" in text_of(finish(page))
     page.session_state["compare tabs"] = "Who gains and loses"
-    put(finish(page), "To", "Rawls, Single")
-    assert widget(page, "Going from").value == "Current rule"
-    assert "0% (0% planned)|8.3% (33.3% planned)|+8.3 points|" in text_of(page)
+    put(finish(page), "Changing to", "Rawls, Single")
+    assert widget(page, "Changing from").value == "Current rule"
+    assert "0% (0% planned)|8.3% (33.3% planned)|+8.3 percentage points|" in text_of(page)
 
     text = text_of(run_page("pages/4_Draw.py", query))
     assert (
-        "4 transplants planned, 0.88 expected to go ahead, against the current rule's 0.88" in text
+        "4 transplants planned, 0.88 expected to go ahead, against 0.88 for the current rule"
+        in text
     )
     assert "a plan that small is 66.7%" in text
 
@@ -150,4 +160,4 @@ def test_the_pages_tell_what_goes_ahead_against_the_current_rule(run_page, tmp_p
 def test_a_gain_in_points_says_whose_points_they_are():
     policy = preset("over-time", current=CurrentRule())
     assert "score (counted in this policy's points)" in headline(solve(RIVALS, policy))
-    assert "a plan with fewer transplants can be the best" in " ".join(policy_words(policy))
+    assert "the best plan may not have the most transplants" in " ".join(policy_words(policy))

@@ -24,10 +24,10 @@ def test_a_death_is_a_plain_failure_and_the_next_try_works(run_page, tmp_path, m
     page = run_page("pages/2_Scheme.py", saved_rivals(tmp_path))
     with monkeypatch.context() as patch:
         patch.setattr(solving, "solve", die)
-        put(page, "Fairness concept", "leximin")
+        put(page, "What fair means", "leximin")
     assert "The process that was solving died, with exit code 9" in text_of(page)
     put(page, "Try again")
-    assert figure(page, "Expected transplants") == "3.50"
+    assert figure(page, "Transplants on average") == "3.50"
 
 
 def test_a_death_while_confirming_is_no_fault_of_the_lottery(run_page, tmp_path, monkeypatch):

@@ -36,7 +36,7 @@ def words(transplants, fairness=None, **settings):
     ],
 )
 def test_the_transplants_that_are_still_possible(more, start):
-    assert words(more) == f"{start} possible at this fairness."
+    assert words(more) == f"{start} possible without being less fair."
 
 
 def test_rounding_never_overstates_the_accuracy():
@@ -68,7 +68,9 @@ def test_fairness_is_told_as_a_chance_where_it_is_one(concept, more, end):
 
 def test_the_summary_gives_the_accuracy_and_no_gap():
     summary = " ".join(lottery_summary(STOPPED, POOL).split())
-    assert "the search. At most 0.2 more transplants are possible at this fairness." in summary
+    assert (
+        "the search. At most 0.2 more transplants are possible without being less fair." in summary
+    )
     assert "gap" not in summary
 
 
