@@ -103,7 +103,7 @@ def test_from_a_sample_to_a_brief_on_monthly_rounds_and_more_altruists(app, serv
     app.field("Policies to try").press("Backspace")
     app.page.keyboard.press("Escape")
     app.expand("Changes to the programme")
-    app.pick("Also match", "Every month")
+    app.pick("Try holding a round", "Every month")
     app.fill("More altruists a year", 5)
     app.tick("Also try them together")
     app.click("Run the simulation")
