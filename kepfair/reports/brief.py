@@ -157,7 +157,7 @@ def _remark(comparison: Comparison, label: str) -> str:
 
 def _terms(brief: Brief, over_time: OverTime | None) -> list[str]:
     has_intervals = over_time or any(o.samples for o in brief.comparison.outcomes.values())
-    return [*_TERMS, *["interval"] * bool(has_intervals)]
+    return [*_TERMS, *["history"] * bool(over_time), *["interval"] * bool(has_intervals)]
 
 
 def names_somebody(text: str, pool: Pool) -> bool:

@@ -48,9 +48,11 @@ class Simulated:
         length = f"{outcomes.years:g} year{'s' * (outcomes.years != 1)}" if today else rounds
         people = "generated patients like the UK's" if histories.programme else "your own history"
         people += " joining a starting pool" * bool(histories.programme and histories.files)
+        runs = basis_words(self.simulation, outcomes)
+        as_now = design_words(today) if today else ""
         sentences = [
-            f"{length}, {basis_words(self.simulation, outcomes)}, with {people}.",
-            f"Today the programme{design_words(today).removeprefix('It')}" if today else "",
+            f"The simulation covers {length} in {runs}, with {people}.",
+            f"Today, {as_now[0].lower()}{as_now[1:]}" if as_now else "",
             doubt_words(self.simulation, outcomes),
             "The simulation's own report has warnings about some runs or rounds."
             * any(cautions(outcomes)),

@@ -123,6 +123,7 @@ def test_from_a_sample_to_a_brief_on_monthly_rounds_and_more_altruists(app, serv
     printed.goto(app.download("Printable brief").as_uri())
     first, second = (" ".join(t.split()) for t in printed.locator("section").all_inner_texts())
     assert question in first and f"“{both}”, against “Current rule”" in first
+    assert "Today, a matching round is held every 3 months." in first
     assert "It needs 5 more altruists a year and 12 rounds a year instead of 4" in first
 
     monkeypatch.setenv("KEPFAIR_DATA", str(server.data))

@@ -142,7 +142,7 @@ def _answer_over_time(session: Session, choices: Choices, found: Simulated) -> _
     return _Answer(
         BriefOption(names[lead], found.words(lead)),
         conclusion_over_time(outcomes, lead),
-        [outcome_words.causes_words(outcomes, lead), f"The simulation covers {found.basis()}", why],
+        [outcome_words.causes_words(outcomes, lead), found.basis(), why],
         simulated=lead,
     )
 
