@@ -14,6 +14,7 @@ from kepfair.charts.style import (
     ORANGE,
     PALE,
     PICTURE_MARGIN,
+    bar_look,
     figure,
     plain,
 )
@@ -73,7 +74,7 @@ def group_chart(groups: Mapping[str, Sequence[str]], both: Contrast, title: str)
     ):
         if values is not None:
             means = [fmean(values[n] for n in names) for names in members.values()]
-            marker = {"color": colour, "pattern_shape": "/" * (name == both.title)}
+            marker = bar_look(colour, "/" * (name == both.title))
             chart.add_bar(name=name, x=labels, y=means, marker=marker, hovertemplate="%{y:.1%}")
     return chart.update_xaxes(type="category", tickangle=0).update_yaxes(CHANCE_AXIS, range=[0, 1])
 
@@ -98,7 +99,7 @@ def count_chart(
         ("Cannot be matched", True, PALE),
     ):
         counts = [sum((n in left_out) == wanted for n in names) for names in groups.values()]
-        marker = {"color": colour, "pattern_shape": "/" * wanted}
+        marker = bar_look(colour, "/" * wanted)
         chart.add_bar(name=name, x=labels, y=counts, marker=marker, hovertemplate="%{y}")
     if max(map(len, groups.values()), default=0) < 8:
         chart.update_yaxes(dtick=1)

@@ -29,6 +29,7 @@ from kepfair.reports.fairness_axis import FairnessAxis, front_ranges, front_thro
 # A trace's name is its label, line by line.
 _LOTTERY = "This lottery"
 _IDEAL = "Best of both<br>(ideal point)"
+_IDEAL_SO_FAR = "Best of both so far<br>(ideal point)"
 _REFERENCE = "Starting point for<br>gains (reference)"
 _FRONT = "Best possible trade-offs<br>(Pareto front)"
 _FRONT_SO_FAR = "Best trade-offs so far<br>(Pareto front)"
@@ -74,13 +75,14 @@ def front_charts(
     # A plan whose score is minus infinity is marked at the foot, so its transplants must fit.
     baseline, *current = ((x, y if math.isfinite(y) else fairness) for x, y in plans.values())
     close, everything = front_ranges([ideal, chosen, *front, baseline], [reference, *current])
+    is_proven = solution.status == "optimal"
     rectangle = _rectangle(reference, chosen, solution.policy.scheme)
     start, lottery = _point(_REFERENCE, reference, "x", GREY, 11), _lottery(chosen, 13)
     traces = [
         rectangle,
-        _front(front, traced=bool(whole), is_proven=solution.status == "optimal"),
+        _front(front, traced=bool(whole), is_proven=is_proven),
         *_swp_line(solution, front if whole else None, close),
-        _point(_IDEAL, ideal, "star", GREEN, 22),
+        _point(_IDEAL if is_proven else _IDEAL_SO_FAR, ideal, "star", GREEN, 22),
         start,
         *(_plan_point(name, place, close[1]) for name, place in plans.items()),
         lottery,

@@ -3,7 +3,17 @@
 import plotly.graph_objects as go
 from plotly.colors import hex_to_rgb
 
-from kepfair.charts.style import BLUE, GREEN, INK, ORANGE, PALE, figure, member_colour, plain
+from kepfair.charts.style import (
+    BLUE,
+    GREEN,
+    INK,
+    ORANGE,
+    PALE,
+    bar_look,
+    figure,
+    member_colour,
+    plain,
+)
 from kepfair.lottery.comparison import SAME
 from kepfair.lottery.solution import Solution
 from kepfair.reports.headline_words import comparator_title
@@ -22,7 +32,7 @@ def members_chart(solution: Solution) -> go.Figure:
     }
     for (name, (values, colour)), pattern in zip(bars.items(), (".", "/", "", "x"), strict=True):
         if None not in values:
-            marker = {"color": colour, "pattern_shape": pattern}
+            marker = bar_look(colour, pattern)
             chart.add_bar(name=name, x=labels, y=values, marker=marker, hovertemplate="%{y:.2f}")
     drops = [its.received - its.fewest for its in members]
     chart.data[2].error_y = {

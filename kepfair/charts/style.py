@@ -44,6 +44,11 @@ def figure(x_title: str, y_title: str, height: int = 380) -> go.Figure:
     )
 
 
+def bar_look(colour: str, pattern: str = "") -> dict[str, object]:
+    """A bar's marker, with a pattern that tells it apart without its colour."""
+    return {"color": colour, "pattern": {"shape": pattern, "fillmode": "overlay", "solidity": 0.15}}
+
+
 def plain(text: str) -> str:
     """Text that Plotly shows as it is, where it would read tags and templates."""
     return html.escape(text, quote=False).replace("%{", "&#37;{")

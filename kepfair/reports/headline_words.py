@@ -7,7 +7,7 @@ from kepfair.fairness.policy import Policy
 from kepfair.lottery.comparison import SAME, counted_patients, shift, with_zeros
 from kepfair.lottery.solution import Solution
 from kepfair.pool.listing import counted
-from kepfair.reports.number_words import number, percent
+from kepfair.reports.number_words import number, percent, signed
 
 
 def headline(solution: Solution) -> str:
@@ -19,8 +19,8 @@ def headline(solution: Solution) -> str:
 
 def second_line(solution: Solution) -> str:
     """What must be read with the headline: whose chance changes, and who has none."""
-    sentences = (_left_out(solution), _gains_and_losses(solution), _without_a_chance(solution))
-    return " ".join(filter(None, sentences))
+    sentences = (_from_caps, _left_out, _gains_and_losses, _without_a_chance)
+    return " ".join(filter(None, (sentence(solution) for sentence in sentences)))
 
 
 def left_out_by_comparator(solution: Solution) -> list[str]:
@@ -77,6 +77,16 @@ def _gain(solution: Solution) -> str:
     if moved.rescued:
         return f", and gives {counted(moved.rescued, 'more patient')} a chance"
     return ", and gives no more patients a chance" * bool(left_out_by_comparator(solution))
+
+
+def _from_caps(solution: Solution) -> str:
+    """Longer exchanges can bring a gain that would be taken for the lottery's."""
+    if solution.difference is None or abs(solution.difference.caps) <= SAME:
+        return ""
+    return (
+        f"Of the difference in transplants, {signed(solution.difference.caps)} comes from allowing "
+        "other lengths of cycle or chain."
+    )
 
 
 def _left_out(solution: Solution) -> str:

@@ -47,9 +47,10 @@ FAILING = Policy("rawls", "single", failure=0.5, current=CurrentRule())
         (STRICT, "Chances rise for 2 patients and fall for 1, of whom 1 would have none."),
         (
             replace(STRICT, current=CurrentRule()),
-            "3 of the 7 patients have no chance: this policy leaves out 1, and no allowed cycle or chain "
-            "includes the other 2.",
+            "3 of the 7 patients have no chance: this policy leaves out 1, and no allowed cycle "
+            "or chain includes the other 2.",
         ),
+        (AGAINST, "Of the difference in transplants, +1.00 comes from allowing other lengths"),
         (STRICT, "gives a chance to 2 patients but takes it from 1."),
         (replace(AGAINST, max_cycle=0, max_chain=0), "fall for 3, of whom 3 would have none."),
         (

@@ -73,7 +73,8 @@ def _change(solution: Solution) -> _Figure:
     if policy.current is not None:
         label, plan = "Against the current rule", f"the plan of the {rule_name(policy.current)}"
     else:
-        label = f"Against the {'top score' if policy.utility == 'score' else 'maximum'}"
+        most = "maximum" if solution.status == "optimal" else "most found"
+        label = f"Against the {'top score' if policy.utility == 'score' else most}"
         plan = f"one plan with {best_plan_words(policy)}"
     share = f" The difference is {percent(abs(change) / theirs)} of those." if theirs else ""
     meaning = f"This lottery's transplants on average, less those of {plan}.{share}"

@@ -100,7 +100,7 @@ def _notes(session: Session, solution: Solution) -> None:
             say(note_words(note, solution), "warning" if note.code in _CAUTIONS else "info")
     if weaknesses := [note_words(n, solution) for n in solution.notes if n.code in _WEAKNESSES]:
         with st.container(horizontal=True, vertical_alignment="center", key="remedy weakness"):
-            say(" ".join(weaknesses), "warning")
+            say("\n".join(weaknesses), "warning")
             if (safer := recommended(solution.policy)) != solution.policy:
                 st.button(
                     "Use the recommended setting",
