@@ -25,6 +25,7 @@ FONT_SIZE = 16
 _LETTER, _LINE = 0.62 * FONT_SIZE, 1.15 * FONT_SIZE
 _CLEARANCE = 19
 _BELOW = (0.0, 1.0)
+_FEW_ARCS = 40
 _STEP = 80
 _ASPECT = 1.7
 _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
@@ -120,8 +121,9 @@ def neighbourhood(pool: Pool, patient: str) -> View:
 
 
 def plan_view(pool: Pool, plan: Plan) -> View:
-    """A plan on the pool's own graph or, in a larger pool, its exchanges side by side."""
-    if len(pool.patients) + len(pool.altruists) <= SMALL_POOL:
+    """A plan on the pool's own graph or, if that is crowded, its exchanges side by side."""
+    is_small = len(pool.patients) + len(pool.altruists) <= SMALL_POOL
+    if is_small and len(pool.compatibilities) <= _FEW_ARCS:
         whole = overview(pool)
         return replace(whole, chosen=plan.transplants)
     shapes = [_shape(pool, exchange) for exchange in plan.exchanges]

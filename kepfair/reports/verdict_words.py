@@ -18,7 +18,7 @@ def kind_words(drawn: Draw) -> str:
     """Whether a draw is official, practice or a redraw, as far as its record can tell."""
     if drawn.occasion is None:
         return "The record does not say whether this draw is official or for practice."
-    return f"{drawn.occasion} Only the record itself says so."
+    return f"{drawn.occasion} That is what the record says, and it cannot be checked here."
 
 
 def record_facts(record: Record, lottery: bytes) -> dict[str, str]:

@@ -186,7 +186,7 @@ def test_a_team_draws_and_each_patient_reproduces_their_result(visit, provider, 
         approver.upload("Draw or repair record", record)
         approver.upload("Lottery file", lottery)
         approver.see("No lottery is better for its policy.")
-        approver.see("Only the record itself says so.")
+        approver.see("That is what the record says")
 
     # The server has gone. The two are rivals, so just one of them is drawn.
     drawn = drawn_by_notice(offline, notice, letters)

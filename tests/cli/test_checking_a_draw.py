@@ -48,7 +48,7 @@ def test_verify_shows_the_draw_and_whose_claim_its_kind_is(run):
     ):
         Path("record.json").write_bytes(replace(drawn, occasion=occasion).to_bytes())
         [line] = [line for line in run(*VERIFY)[1].splitlines() if "Kind of draw:" in line]
-        assert f"Kind of draw: {kind}" in line and line.endswith("the record itself says so.")
+        assert f"Kind of draw: {kind}" in line and line.endswith("it cannot be checked here.")
 
 
 def test_verify_compares_with_the_announcement(run):

@@ -15,7 +15,7 @@ from kepfair.fairness.policy import Policy
 from kepfair.programme.store import Store
 from kepfair.programme.team import change_role, require_second_person
 from kepfair.reports.notice import notice_page
-from kepfair.samples import app_folder
+from kepfair.samples import SAMPLES, app_folder
 from kepfair.study.library import Library
 from tests.dashboard.pages import buttons, enter_seed, finish, put, text_of, widget
 from tests.dashboard.test_hosting import SIGN_IN
@@ -183,9 +183,11 @@ def test_an_owner_manages_the_team_and_a_removal_takes_the_studies_too(tab, shar
 
 
 def test_a_colleagues_sample_goes_into_a_workspace_of_their_own(tab, shared, tmp_path):
-    put(tab(VIEWER, "Home", shared), "Solve a sample pool")
-    own, other = sorted(Store(tmp_path).workspaces(VIEWER), key=lambda found: not found.is_own)
-    assert (own.owner, len(own.programmes()), list(other.programmes())) == (VIEWER, 1, [shared.id])
+    put(tab(COORDINATOR, "Pool", shared), SAMPLES[0].title)
+    found = Store(tmp_path).workspaces(COORDINATOR)
+    own, other = sorted(found, key=lambda workspace: not workspace.is_own)
+    assert (own.owner, len(own.programmes())) == (COORDINATOR, 1)
+    assert list(other.programmes()) == [shared.id]
 
 
 def test_without_sign_in_only_an_unchecked_reading_is_asked_about(run_page, tmp_path):
