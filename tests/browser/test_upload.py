@@ -75,7 +75,9 @@ def test_companions_join_a_pool_and_a_bad_file_leaves_it_as_it_was(app, add):
 def test_the_template_loads_and_a_code_page_can_be_chosen(app, add):
     add("wrong.csv", "name,price\ntea,3\n")
     app.see("cannot tell what some columns of wrong.csv hold")
+    app.never("have been replaced")
     add("filled.xlsx", app.download("Excel template").read_bytes())
+    app.see("The earlier files in the box have been replaced")
     app.accept()
     add("kyiv.csv", as_csv(with_column("centre", ["Київ"] * 5)).encode("cp1251"))
     app.see("read as Western European")

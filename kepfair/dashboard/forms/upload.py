@@ -87,6 +87,8 @@ def upload_pool(
     reading = reading_of(files, waiting)
     _read(reading, files, profiles[-1:], session)
     names = " and ".join(file.name for file in files)
+    if len(files) + len(profiles) < len(uploaded):
+        say("The earlier files in the box have been replaced, and are not read.", "small")
     if reading.is_confirmed:
         _show_confirmed(reading, names)
     else:

@@ -89,7 +89,11 @@ def _editor(session: Session, key: str, rows: Sequence[Mapping[str, str]]) -> No
     )
     editor = f"{key} {wanted}"
     st.data_editor(
-        _with_numbers(shown), hide_index=True, disabled=[*ID_COLUMNS, _STATUS], key=editor
+        _with_numbers(shown),
+        hide_index=True,
+        column_config={heading: _title(heading) for heading in shown[0]},
+        disabled=[*ID_COLUMNS, _STATUS],
+        key=editor,
     )
 
     def save() -> None:
@@ -141,7 +145,7 @@ def _add_form(session: Session, key: str, headings: Sequence[str]) -> None:
             st.text_input("New donor's id", key=f"{key} donor", width=210)
             st.text_input("Their patient's id", key=f"{key} patient", width=210)
             for heading in headings:
-                st.text_input(_label(heading), key=f"{key} cell {heading}", width=210)
+                st.text_input(plain_label(_title(heading)), key=f"{key} cell {heading}", width=210)
         if version.reading.from_typings:
             st.caption("Who can give to whom is worked out from the HLA typings.")
         else:
@@ -153,10 +157,10 @@ def _add_form(session: Session, key: str, headings: Sequence[str]) -> None:
         st.form_submit_button("Add them", type="primary", on_click=action(save))
 
 
-def _label(heading: str) -> str:
+def _title(heading: str) -> str:
     words = ("PRA" if w == "pra" else "HLA" if w == "hla" else w for w in heading.split("_"))
     label = " ".join(words)
-    return plain_label(label[:1].upper() + label[1:])
+    return label[:1].upper() + label[1:]
 
 
 @st.cache_resource(max_entries=8, show_spinner="Laying out the table")
