@@ -38,7 +38,7 @@ def test_from_a_sheet_to_round_2_by_keyboard(app):
         app.settle()
         found[text] = faults(app)
 
-    (app.folder / "march.csv").write_text(FIRST)
+    (app.folder / "march.csv").write_text(f"{FIRST}D10,P10,99,\n")  # P10 is left for round 2.
     app.open()
     check("Why a lottery?")
     keys.press("Load your own pool")

@@ -6,10 +6,11 @@ import pytest
 
 from tests.dashboard.rivals import saved_rivals
 
+# A formula's text for screen readers is hidden, and a table of nine columns may scroll.
 CUT_OFF = """() => [...document.querySelectorAll('[data-testid=stMain], [data-testid=stMain] *')]
     .filter(e => e.checkVisibility() && e.clientWidth > 1 && e.scrollWidth > e.clientWidth + 1)
     .filter(e => getComputedStyle(e).overflowX !== 'visible' && e.innerText)
-    .filter(e => !e.closest('.katex-display'))
+    .filter(e => !e.closest('.katex-mathml, .kep-wide:has(th:nth-child(9))'))
     .map(e => `cut off: ${e.innerText.slice(0, 60)}`)"""
 BROKEN_WORDS = """() => {
     const main = document.querySelector('[data-testid=stMain]'), broken = [];
@@ -55,8 +56,8 @@ def test_scrolled_text_passes_behind_the_logo(visit, server):
     app = visit(server.url)
     app.page.set_viewport_size({"width": 390, "height": 800})
     app.open()
-    header = app.page.get_by_test_id("stHeader")
-    before = header.screenshot()
+    top = {"x": 0, "y": 0, "width": 370, "height": 50}
+    before = app.page.screenshot(clip=top)
     app.main.evaluate("main => main.scrollTo(0, 200)")
     assert app.main.evaluate("main => main.scrollTop") == 200
-    assert header.screenshot() == before
+    assert app.page.screenshot(clip=top) == before
