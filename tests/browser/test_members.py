@@ -36,14 +36,15 @@ def test_no_member_loses_and_balances_carry_over(app):
     app.sample("Three countries")
     app.go("Scheme")
     app.click("Find the lottery")
-    app.see("A member loses by pooling.")
+    app.see("A centre or country would do better alone.")
     app.go("Programme")
     app.choose("Each gets at least what it would alone", "In every plan")
     app.go("Scheme")
     app.headline()
-    app.tab("Members")
-    app.see("In every draw, every member gets at least what it could have alone.")
-    alone = {name: int(k) for name, k in column(app.rows("Alone"), "Member", "Alone").items()}
+    app.tab("Centres or countries")
+    app.see("In every draw, each centre or country gets at least what it could have alone.")
+    rows = app.rows("Alone")
+    alone = {name: int(k) for name, k in column(rows, "Centre or country", "Alone").items()}
     assert alone == {"Eastland": 6, "Northland": 6, "Westland": 0}
     app.click("Work out what each rule costs")
     app.see("and takes away the chance of")
@@ -60,7 +61,8 @@ def test_no_member_loses_and_balances_carry_over(app):
         for row in plan
         for who in ("donor", "patient")
     )
-    record, lottery = app.download("Record (JSON)"), app.download("Its lottery file")
+    app.expand("Files for an auditor")
+    record, lottery = app.download("Record (JSON)"), app.download("Lottery file of this draw")
     assert (
         main(
             [

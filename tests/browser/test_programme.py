@@ -69,6 +69,7 @@ def test_from_the_uk_rule_to_a_verified_draw_with_failures(app):
     lottery = app.download("Lottery file")
     assert lottery.read_bytes() == kepfair.lottery_bytes(solution)
     app.draw("4 8 15")
+    app.expand("Files for an auditor")
     record = app.download("Record (JSON)")
     drawn = parse_lottery(lottery.read_bytes()).plans[json.loads(record.read_text())["plan"]]
     assert len(app.rows("Chance of going ahead")) == len(drawn.exchanges)
@@ -76,7 +77,7 @@ def test_from_the_uk_rule_to_a_verified_draw_with_failures(app):
     app.tab("Verify a draw")
     app.upload("Draw or repair record", record)
     app.upload("Lottery file", lottery)
-    app.see("The draw holds.")
+    app.see("The draw passes the check.")
     app.see("every plan is possible and obeys the rules")
     kepfair.write_pool(pool, app.folder / "pool.json")
     assert main(["verify", str(record), str(lottery), "--pool", str(app.folder / "pool.json")]) == 0

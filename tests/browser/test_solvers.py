@@ -11,9 +11,14 @@ def test_a_confirmed_seal_is_what_the_command_writes(app, server):
     app.open("Scheme", saved_rivals(server.data))
     app.expand("Method and time limit")
     app.choose("Method", "Step by step (as published)")
-    app.see("Found by the paper's method")
-    app.tab("Solver")
-    assert {row["Step"] for row in app.rows("Step")} == {"Master", "Pricing"}
+    app.headline()
+    app.tab("How it was found")
+    app.see("found by the step-by-step method")
+    app.expand("Every step")
+    assert {row["Task"] for row in app.rows("Task")} == {
+        "Set the probabilities (master)",
+        "Seek a better plan (pricing)",
+    }
 
     app.go("Draw")
     app.never("Seal this lottery")

@@ -36,24 +36,33 @@ def asked(monkeypatch):
     return calls
 
 
+def search_of(page):
+    page.session_state["scheme tabs"] = "How it was found"
+    return text_of(finish(page))
+
+
 def test_each_change_of_solver_solves_again(page, asked):
     for label, value, words in [
-        ("Method", "paper", "Found by the paper's method in"),
-        ("Method", "fast", "Found by the fast method in"),
-        ("Method", "paper", "Found by the paper's method in"),
-        ("Solver", "open", "Found by the paper's method with an open-source master in"),
+        ("Method", "paper", "found by the step-by-step method in"),
+        ("Method", "fast", "found by the fast method in"),
+        ("Method", "paper", "found by the step-by-step method in"),
+        ("Solver", "open", "found by the step-by-step method with an open-source solver in"),
     ]:
         put(page, label, value)
-        assert words in text_of(page)
+        assert words in search_of(page)
     assert [call[:2] for call in asked] == [
         ("paper", "auto"),
         ("fast", "auto"),
         ("paper", "auto"),
         ("paper", "open"),
     ]
-    page.session_state["scheme tabs"] = "Solver"
-    text = text_of(finish(page))
-    assert "|Master|" in text and "|Pricing|" in text and "CBC" in text and "MOSEK" in text
+    text = search_of(page)
+    assert (
+        "|Set the probabilities (master)|" in text
+        and "|Seek a better plan (pricing)|" in text
+        and "CBC" in text
+        and "MOSEK" in text
+    )
 
 
 def test_the_choice_is_saved_and_holds_for_a_comparison(run_page, tmp_path, asked):
@@ -63,7 +72,7 @@ def test_the_choice_is_saved_and_holds_for_a_comparison(run_page, tmp_path, aske
     page = run_page("pages/3_Compare.py", query)
     put(page, "Compare all policies")
     assert asked == [("fast", "open", None)] * (14 + len(PRESETS))
-    assert "with an open-source master, as set on the Fair lottery page" in text_of(page)
+    assert "with an open-source solver, as set on the Fair lottery page" in text_of(page)
 
 
 def test_mosek_without_a_licence_is_refused(page):
@@ -81,11 +90,15 @@ def test_a_stopped_solve_does_not_undo_a_finished_one(page, asked, tmp_path):
     assert asked == [("paper", "auto", 5.0)]
     text = text_of(page)
     assert "the time limit stopped the search" in text and "cannot be reproduced" in text
-    assert "This lottery is not saved." in text and "Found by the paper's method" in text
+    assert "This lottery is not saved." in text and "found by the step-by-step method" in search_of(
+        page
+    )
     saved = programme_in(tmp_path).results.find(RIVALS, Policy("rawls")).solution
     assert (saved.method, saved.status) == ("fast", "optimal")
     put(page, "Time limit, in seconds", None)
-    assert "Proven optimal." in text_of(page) and "Found by the paper's method" in text_of(page)
+    assert "is proven best" in text_of(page) and "found by the step-by-step method" in search_of(
+        page
+    )
 
 
 def test_running_out_of_time_is_not_a_failure(page, asked):

@@ -18,6 +18,7 @@ from tests.programme.filled import programme_in
 
 SCHEME, COMPARE, RULES_PAGE = "pages/2_Scheme.py", "pages/3_Compare.py", "pages/9_Programme.py"
 FAIREST = Policy("rawls", "single")
+SEARCH = "How it was found"
 OWN_RULE = "Use: Your current rule, as a lottery"
 PLANNED = "The lottery allows for these failures"
 TODAY = "What is your current rule?"
@@ -107,7 +108,7 @@ def test_a_saved_policy_comes_back_whole_in_every_form(run_page, tmp_path, kept)
     page = finish(run_page(RULES_PAGE, query))
     assert kept() == policy and widget(page, TODAY).value == "own"
     finish(page.switch_page(SCHEME))
-    for tab in ("Chances", "Plans", "One patient", "Loss limit", "Mathematics", "Solver"):
+    for tab in ("Chances", "Plans", "One patient", "Loss limit", "Mathematics", SEARCH):
         page.session_state["scheme tabs"] = tab
         finish(page)
     offered = [button.proto.label for button in page.get("download_button")]

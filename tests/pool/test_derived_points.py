@@ -83,7 +83,7 @@ def test_they_go_round_through_a_lottery_file_and_verify(tmp_path, monkeypatch, 
     assert main(f"solve pool.json {flags} --out lottery.json".split()) == 0
     assert main(["draw", "lottery.json", "--seed", "6", "--out", "record.json"]) == 0
     assert main(["verify", "record.json", "lottery.json", "--pool", "pool.json"]) == 0
-    assert "The draw holds" in capsys.readouterr().out
+    assert "The draw passes the check" in capsys.readouterr().out
     solution = parse_lottery((tmp_path / "lottery.json").read_bytes(), "lottery.json")
     assert solution.policy.points == table
     # The swap of D2 to P1 and E1 to P2. What is ruled out still counts in who suits whom.

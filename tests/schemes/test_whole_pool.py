@@ -118,7 +118,7 @@ def test_verify_needs_neither_the_maximiser_nor_the_fast_method(monkeypatch):
     monkeypatch.delattr(Maximiser, "maximise")
     monkeypatch.delattr(FastEngine, "maximise")
     verdict = verify(draw(lottery, "1"), lottery, pool=STAR)
-    assert verdict and not verdict.notes and "CBC agrees" in verdict.checked[-1]
+    assert verdict and not verdict.notes and "(CBC) agrees" in verdict.checked[-1]
 
 
 def test_only_the_matchable_need_the_values_that_the_rules_use():
