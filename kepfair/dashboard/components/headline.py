@@ -2,9 +2,7 @@
 
 from kepfair.dashboard.components.text import say
 from kepfair.lottery.solution import Solution
-from kepfair.reports.headline_words import headline, left_out_by_comparator, second_line
-
-__all__ = ["headline", "headline_view", "left_out_by_comparator"]
+from kepfair.reports.headline_words import headline, second_line
 
 
 def headline_view(solution: Solution) -> None:

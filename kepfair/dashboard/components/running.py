@@ -35,7 +35,12 @@ def running_view(log: ProgressLog | None) -> None:
     # Some steps have no value or no bound, and the figures should not blink at each of them.
     latest, bounded = steps[-1], (bounded_steps(steps) or steps)[-1]
     say(f"Now: {phase_words(latest.phase)}.", title=f"{COLUMN_GENERATION}.")
-    figures = (bounded.round, number(bounded.value), number(bounded.bound), f"{latest.plans:,}")
+    figures = (
+        str(bounded.round),
+        number(bounded.value),
+        number(bounded.bound),
+        f"{latest.plans:,}",
+    )
     with st.container(key="rounds"):
         for column, label, value in zip(st.columns(4), _MEANINGS, figures, strict=True):
             column.metric(label, value, help=_MEANINGS[label])

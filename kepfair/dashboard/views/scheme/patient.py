@@ -16,6 +16,7 @@ from kepfair.lottery.solution import Solution
 from kepfair.reports.compatible_words import compatible_pair_words
 from kepfair.reports.labels import chance_words, row_label
 from kepfair.reports.number_words import percent
+from kepfair.reports.policy_words import plain_name
 
 
 def patient_view(session: Session, solution: Solution) -> None:
@@ -37,5 +38,6 @@ def patient_view(session: Session, solution: Solution) -> None:
     lotteries = solved(session, "policies", tasks, "Work out the other policies")
     lotteries[row_label(solution.policy)] = solution
     lotteries = with_comparator(lotteries, best_informed([solution, *lotteries.values()]))
-    chart(patient_chart(lotteries, patient), "patient")
+    named = {plain_name(label): lottery for label, lottery in lotteries.items()}
+    chart(patient_chart(named, patient), "patient")
     patient_prospects(session.pool, session.policy, patient, solution)

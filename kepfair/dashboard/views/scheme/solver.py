@@ -17,13 +17,12 @@ from kepfair.dashboard.jobs.progress import ProgressLog
 from kepfair.dashboard.jobs.solving import find_solve
 from kepfair.dashboard.session import Session
 from kepfair.programme.results import Result
-from kepfair.reports.glossary import TERMS
 from kepfair.reports.policy_words import solver_roles
 
 
 def solver_view(session: Session, result: Result) -> None:
     st.header(COLUMN_GENERATION)
-    say(f"{TERMS['column generation'].meaning} {origin_words(result)}")
+    say(f"Plans are added until no other could improve the lottery. {origin_words(result)}")
     job = find_solve(session.programme, (session.pool, session.policy), session.options)
     if job and job.progress and job.progress.steps:
         _search(job.progress)
