@@ -73,8 +73,8 @@ class App:
 
     def go(self, name):
         """Follow the sidebar's link to the page that has this name in its address."""
-        link = self.page.locator(".st-key-navigation").get_by_role("link", name=label_of(name))
-        link.click()
+        links = self.page.locator(".st-key-navigation")
+        links.get_by_role("link", name=label_of(name), exact=True).click()
         expect(self.page.locator("h1")).to_have_text(title_of(name))
         self.settle()
 
