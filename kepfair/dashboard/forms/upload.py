@@ -168,11 +168,11 @@ def _review(reading: Reading, names: str, session: Session) -> None:
     outcome = reading.outcome
     _show_outcome(reading, names)
     form = _review_form(reading)
+    _choose_profile_and_alphabet(reading)
     if form:
         form.draw_questions()
     if not reading.is_done:
         _buttons(reading, names, session)
-    _choose_profile_and_alphabet(reading)
     if form:
         form.draw_columns()
         left_out_view(reading.review, outcome.record if isinstance(outcome, LoadedPool) else None)

@@ -67,13 +67,11 @@ def _opening(session: Session, unmatched: int) -> None:
     state, patients = session.programme.state, len(session.programme.seen.usable_pool.patients)
     is_first = (state.round, state.pool_version) == (1, 1)
     stage = "" if is_first else f" (round {state.round}, version {state.pool_version} of the pool)"
-    some = "none" if patients == unmatched else f"{patients - unmatched:,}" if unmatched else "each"
-    say(
-        f"has {counted(patients, 'patient')}, and {some} of them can be matched in at least one "
-        "plan.",
-        "lead",
-        f"“{state.name}”{stage}",
-    )
+    some = f"{patients - unmatched:,}" if unmatched else "each"
+    matched = f"{some} of them can be matched in at least one plan"
+    if patients == unmatched:
+        matched = "none of them can be matched"
+    say(f"has {counted(patients, 'patient')}, and {matched}.", "lead", f"“{state.name}”{stage}")
     if patients == unmatched:
         say(
             "No exchange is possible in this pool under the present rules. Allow longer cycles or "

@@ -68,10 +68,10 @@ def _take_up(session: Session, upload: Upload) -> bool:
         _correct(session, upload, programme, correction)
         return True
     say(
-        "The changes are listed below. The programme would keep its policy, its rules, and who "
-        "is on hold or ruled out.",
+        "They have many patients' ids in common. If the file is a correction, the programme keeps "
+        "its policy, its rules, and who is on hold or ruled out. The changes are listed below.",
         "info",
-        f"This would change the pool of “{programme.name}”.",
+        f"Is this file a correction of “{programme.name}”?",
     )
     with st.container(horizontal=True):
         arguments = [session, upload, programme, correction]
