@@ -39,7 +39,7 @@ def test_a_long_solve_goes_on_until_it_is_cancelled(app, server):
     app.field("Altruists").fill("20")
     app.click("Generate the pool")
     expect(app.metric("Patients")).to_have_text("600")
-    app.see("compatibilities, by group")
+    app.see("people are shown in groups")
     app.tick("Show single pairs")
     app.see("Search for a patient to see their own")
     app.go("Scheme")
