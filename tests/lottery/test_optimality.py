@@ -231,5 +231,5 @@ def test_an_unfinished_solve_gives_no_verdict():
     solution = solve(RIVALS)
     with pytest.raises(SolverError, match="it is not known"):
         check_optimality(solution, RIVALS, cancel=lambda: True)
-    with pytest.raises(InputError, match="only against the pool"):
+    with pytest.raises(InputError, match="needs the draw's pool"):
         verdict_on(solution, pool=None, optimal=True)

@@ -135,7 +135,7 @@ def test_a_limit_for_a_column_that_has_changed_meanwhile_is_refused(programme, t
 def test_a_blank_or_unknown_member_is_named_and_nothing_is_saved(programme):
     with pytest.raises(InputError, match="no centre or country for patient P3"):
         programme.correct(chain_pool(HOMES | {"3": ""}))
-    with pytest.raises(InputError, match="no member Wset"):
+    with pytest.raises(InputError, match="no centre or country called Wset"):
         programme.change(capacities={"Wset": 1})
     programme.refresh()
     assert programme.pool == chain_pool() and programme.policy.capacities == ()

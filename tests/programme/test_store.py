@@ -66,7 +66,7 @@ def test_a_programme_can_be_renamed_and_deleted_and_never_takes_anothers_name(st
     second = start(workspace, POOL.without(["p5"]), name="March")
     third = start(workspace, Pool([Patient("secret")], [Donor("d", "secret")], []), name="a'; --")
     assert [*workspace.programmes().values()] == ["March", "March (2)", "a'; --"]
-    with pytest.raises(InputError, match="Choose another name"):
+    with pytest.raises(InputError, match="Give another name"):
         rename_programme(second, "March")
     rename_programme(second, "April")
     assert workspace.programmes()[second.id] == "April"
