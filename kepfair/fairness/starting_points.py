@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 from kepfair.fairness.concepts import DEFAULT
 from kepfair.fairness.criteria import TRANSPLANTS, Criterion
@@ -39,7 +40,7 @@ def _plain(policy: Policy) -> Policy:
 
 
 def _over_time(policy: Policy) -> Policy:
-    fields = dict(OVER_TIME.fields, claims=None)
+    fields: dict[str, Any] = dict(OVER_TIME.fields, claims=None)
     if policy.can_fail:
         del fields["failure"]
     return replace(_plain(policy), **fields)

@@ -11,7 +11,7 @@ from kepfair.fairness.policy import (
     Priority,
     recommended,
 )
-from kepfair.lottery.comparison import counted_patients, is_one_plan
+from kepfair.lottery.comparison import is_one_plan
 from kepfair.lottery.solution import Solution
 from kepfair.pool.listing import counted
 from kepfair.pool.plan import Plan
@@ -21,14 +21,6 @@ from kepfair.reports.policy_words import policy_name, policy_title, rule_name, u
 
 RECOMMENDED = "recommended setting"
 PRIORITY_CONCEPTS = " and ".join(f"“{c.label}”" for c in CONCEPTS.values() if c.uses_priority)
-
-
-def lowest_chance(solution: Solution) -> tuple[str, str]:
-    """The figure, which counts those who are shut out, and then the lowest among any others."""
-    lowest = min(solution.chances.values(), default=None)
-    if len(counted_patients([solution])) == len(solution.matchable):
-        return percent(lowest), ""
-    return percent(0), f"{percent(lowest)} for the rest" if lowest else ""
 
 
 def chance_words(solution: Solution, patient: str) -> str:

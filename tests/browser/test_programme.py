@@ -63,7 +63,7 @@ def test_from_the_uk_rule_to_a_verified_draw_with_failures(app):
     app.see(f"of {solution.planned_transplants:.2f} planned")
 
     app.go("Draw")
-    app.see("expected to go ahead, against the current rule's")
+    app.see(re.compile(r"expected to go ahead, against [\d.]+ for the current rule"))
     app.confirm()
     app.seal("Saturday")
     lottery = app.download("Lottery file")
