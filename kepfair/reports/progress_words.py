@@ -17,8 +17,8 @@ _TO_DO = {
     Step.POOL: "No patient takes part now. Add some, or bring back those who are on hold.",
     Step.LOTTERY: "Choose what fair means, and see what it costs and whom it helps.",
     Step.SEAL: "Check the lottery, and lock it so that nobody can change it before the draw.",
-    Step.DRAW: "Announce the sealed lottery, and then enter the public value that picks one plan.",
-    Step.RECORD: "Repair the plan if a crossmatch fails, and say which transplants went ahead.",
+    Step.DRAW: "Announce the sealed lottery, and then enter the public numbers that pick one plan.",
+    Step.RECORD: "Crossmatch, repair the plan if need be, and say which transplants went ahead.",
     Step.NEXT_ROUND: "Carry over those who still wait, and add the newcomers.",
 }
 _SO_FAR = {

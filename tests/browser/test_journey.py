@@ -55,26 +55,26 @@ def test_the_pool_and_its_lottery(app):
     app.choose("Search for a patient", HUB)
     app.see("1 can swap with this pair")
     app.tab("Unmatchable patients")
-    assert column(app.rows("PRA"), "Patient", "Why no plan has them") == {
-        "alone": "no compatible donor",
-        SCRIPT: "in no cycle or chain within the caps",
+    assert column(app.rows("PRA"), "Patient", "Why they cannot be matched") == {
+        "alone": "No donor is compatible with them.",
+        SCRIPT: "No cycle or chain of the allowed length includes them.",
     }
 
     app.go("Scheme")
-    app.choose("Fairness concept", "Rawls")
+    app.choose("What fair means", "Rawls")
     app.click("Find the lottery")
     headline = app.headline()
-    assert "gives up 0.25 of the baseline's 4 transplants" in headline
+    assert "gives up 0.25 of 4 transplants on average" in headline
     assert "a chance of 25%" in headline
-    for name in ("Pareto front", "Ideal", "Reference", "NSWP rectangle", "SWP line", "Baseline"):
-        expect(app.page.locator(".legendtext").get_by_text(name, exact=True)).to_be_visible()
+    for term in ("Pareto front", "ideal", "reference", "NSWP rectangle", "SWP line", "baseline"):
+        expect(app.page.locator(".annotation-text").filter(has_text=term)).to_be_visible()
     app.tab("Chances")
     expect(app.page.locator(".xtick").get_by_text(HUB, exact=True)).to_be_visible()
 
     app.page.get_by_role("slider").press("ArrowRight")  # 1.5 : 1 moves 60% of the way
     expect(app.metric("Lowest chance")).to_have_text("20%")
     app.refresh()
-    expect(app.metric("Expected transplants")).to_have_text("3.80")
+    expect(app.metric("Transplants on average")).to_have_text("3.80")
 
     app.tab("Plans")
     expect(frame.locator("#legend")).to_contain_text("Gives in this plan")
@@ -86,15 +86,15 @@ def test_the_pool_and_its_lottery(app):
 
 def test_comparing_policies_and_a_scenario(app, server):
     app.open("Compare", saved_rivals(server.data))
-    app.expand("What-if scenarios")
-    app.click("Add a scenario")
+    app.expand("Try a what-if")
+    app.click("Add a what-if")
     form = app.page.locator(".st-key-scenario")
-    app.fill("Name of the scenario", IMAGE, form)
-    app.choose("Withdraw the pairs of", IMAGE, form)
-    app.choose("Drop altruists", "giver", form)
-    app.click("Save the scenario")
+    app.fill("Name of the what-if", IMAGE, form)
+    app.choose("Patients who withdraw, with their donors", IMAGE, form)
+    app.choose("Altruists who withdraw", "giver", form)
+    app.click("Save the what-if")
     app.click("Compare all policies")
-    app.see("without 1 patient and 1 altruist")
+    app.see("Without 1 patient and 1 altruist")
     expect(app.button("Cancel")).to_have_count(0)
     app.settle()
     what_if = app.page.locator(".kep-row").filter(has_text=f"What if: {IMAGE}")
@@ -103,16 +103,18 @@ def test_comparing_policies_and_a_scenario(app, server):
     expect(app.page.frame_locator("iframe").locator("body")).to_contain_text("What it gains")
     assert b"Help the worst off" in app.download("Printable brief").read_bytes()
 
-    app.tab("The paper's measures")
-    expected = column(app.rows("Price of fairness"), "Policy", "Expected transplants")
-    assert (expected["Utilitarian"], expected["Rawls, Single"]) == ("4.00", "3.50")
-    assert column(app.rows("Nash"), "Policy", "Rawls")["Rawls, NSWP"] == "0.250"
+    app.tab("Measures for researchers")
+    expected = column(app.rows("Price of fairness"), "Policy", "Transplants on average")
+    assert expected["Most transplants (Utilitarian)"] == "4.00"
+    assert expected["Help the worst off: fairness first (Rawls, Single)"] == "3.50"
+    scores = column(app.rows("A chance for all (Nash)"), "Policy", "Help the worst off (Rawls)")
+    assert scores["Help the worst off: balanced (Rawls, NSWP)"] == "0.250"
     app.tab("Who gains and loses")
-    app.choose("To", "Help the worst off: fairness first")
+    app.choose("Changing to", "Help the worst off: fairness first")
     assert column(app.rows("Change"), "Patient", "Change") == {
-        FORMULA: "+50.0 points",
-        IMAGE: "−50.0 points",
-        LINK: "−50.0 points",
+        FORMULA: "+50.0 percentage points",
+        IMAGE: "−50.0 percentage points",
+        LINK: "−50.0 percentage points",
     }
     book = app.download("Export to Excel")
     # The over-time lottery is among them, and it plans for failures.
@@ -121,16 +123,14 @@ def test_comparing_policies_and_a_scenario(app, server):
     assert (chances[FORMULA], chances[IMAGE]) == (1, 0)
 
     app.tab("Outcomes")
-    app.click(
-        "Use this policy", app.page.locator('[class*="st-key-option-"]').filter(has_text="Leximin")
-    )
+    app.click("Use this policy Worst off, in turn")
     expect(app.metric("Lowest chance")).to_have_text("50%")
 
 
 def test_sealing_drawing_exporting_and_verifying(app, server):
     app.open("Draw", saved_rivals(server.data))
     write_pool(RIVALS, app.folder / "rivals.xlsx")
-    app.see("It has 3 transplants, against the baseline's 4")
+    app.see("has 3 transplants, against 4 for the plan with the most transplants")
     app.tab("Practice")
     app.field("Practice seed").fill("try")
     app.click("Make a practice draw")
@@ -144,6 +144,7 @@ def test_sealing_drawing_exporting_and_verifying(app, server):
 
     app.draw(SCRIPT)
     app.refresh()
+    app.expand("Files for an auditor")
     record = app.download("Record (JSON)")
     drawn = json.loads(record.read_text())
     digest = hashlib.sha256(f"{fingerprint}:{SCRIPT}".encode()).hexdigest()
@@ -171,8 +172,8 @@ def test_sealing_drawing_exporting_and_verifying(app, server):
     app.tab("Verify a draw")
     app.upload("Draw or repair record", record)
     app.upload("Lottery file", lottery)
-    app.see("The draw holds.")
+    app.see("The draw passes the check.")
     forged = app.folder / "forged.json"
     forged.write_text(json.dumps(drawn | {"seed": "another"}))
     app.upload("Draw or repair record", forged)
-    app.see("The draw does not hold.")
+    app.see("The draw FAILS the check.")

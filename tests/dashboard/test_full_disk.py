@@ -26,12 +26,12 @@ def test_a_lottery_that_finds_no_room_is_saved_by_the_next_try(run_page, tmp_pat
     page = run_page("pages/2_Scheme.py", saved_rivals(tmp_path))
     monkeypatch.setattr(solving, "solve", counted)
     monkeypatch.setattr(Results, "save", save_on_a_full_disk)
-    put(page, "Fairness concept", "leximin")
+    put(page, "What fair means", "leximin")
     assert "The disk is full" in text_of(page) and "settings cannot be used" not in text_of(page)
     put(page, "Try again")
     monkeypatch.setattr(Results, "save", save)
     put(page, "Try again")
-    assert figure(page, "Expected transplants") == "3.50" and len(solves) == 1
+    assert figure(page, "Transplants on average") == "3.50" and len(solves) == 1
 
 
 def test_a_file_out_of_reach_does_not_close_the_workspace(run_page, tmp_path):
@@ -41,13 +41,13 @@ def test_a_file_out_of_reach_does_not_close_the_workspace(run_page, tmp_path):
     path.write_bytes(b"not a database" * 100)
     assert "The file is damaged" in text_of(finish(page))
     path.write_bytes(whole)
-    assert figure(finish(page), "Expected transplants")
+    assert figure(finish(page), "Transplants on average")
 
 
 def test_a_failure_in_mid_page_is_said_at_its_top(run_page, tmp_path, monkeypatch):
     page = run_page("pages/2_Scheme.py", saved_rivals(tmp_path))
     monkeypatch.setattr(Rows, "put", refusal())
-    put(page, "Fairness concept", "leximin")
+    put(page, "What fair means", "leximin")
     said = [element.proto.body for element in page.main.get("html")]
     assert "The disk is full" in next(text for text in said if text.startswith("<div"))
     assert "The top of the page says why" in page.toast[0].value

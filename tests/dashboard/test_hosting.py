@@ -3,6 +3,7 @@
 import pytest
 from streamlit import config
 
+from kepfair.dashboard.components.navigation import title_of
 from kepfair.dashboard.server.hosting import OPEN_VARIABLE, Access, is_loopback
 from kepfair.dashboard.server.launch import plan_site, streamlit_arguments
 from kepfair.errors import InputError
@@ -114,7 +115,9 @@ def run_at(monkeypatch, tmp_path, run_page):
 def test_started_by_hand_on_another_address_every_page_refuses(run_at, address, script):
     page, text = run_at(address, script)
     assert "has no sign-in" in text
-    assert script.stem.partition("_")[2].replace("_", " ") in page.title[0].value
+    assert page.title[0].value == title_of(
+        script.stem.partition("_")[2].replace("_", " ") or "Home"
+    )
     assert not page.button and not page.sidebar.children
 
 

@@ -19,7 +19,7 @@ def introduction_view(session: Session) -> None:
     say(
         "A kidney exchange programme usually picks one plan with the most transplants, so some "
         "patients never get a chance. kepfair shares the chances by a lottery over several plans. "
-        "It shows what that costs, and draws the plan for you.",
+        "It shows what that costs, and picks one of them at random.",
         "lead",
     )
     first_steps(session)
