@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum, IntEnum, auto
 
+from kepfair.lottery.comparison import dropped_out
 from kepfair.lottery.solution import Solution
 from kepfair.pool.plan import Plan
 from kepfair.programme.draws import read_lottery, read_record
@@ -33,6 +34,7 @@ class Concern(Enum):
 
     UNCONFIRMED_READING = auto()
     UNPROVEN_LOTTERY = auto()
+    PATIENTS_LEFT_OUT = auto()
     WAITING_REQUEST = auto()
     VOID_REQUEST = auto()
     STALE_SEAL = auto()
@@ -125,6 +127,8 @@ def _concerns(rows: Rows, snapshot: Snapshot, lottery: Solution | None) -> Itera
         yield Concern.UNPROVEN_LOTTERY
     if state.round_seals:
         yield from _after_the_seal(rows, snapshot)
+    elif lottery and dropped_out(lottery):
+        yield Concern.PATIENTS_LEFT_OUT
 
 
 def _after_the_seal(rows: Rows, snapshot: Snapshot) -> Iterator[Concern]:

@@ -34,6 +34,8 @@ CONCERN_WORDS = {
     "That must be done before the lottery is sealed.",
     Concern.UNPROVEN_LOTTERY: "The search for the lottery ended before it was proven to be the "
     "best, so a better one may exist.",
+    Concern.PATIENTS_LEFT_OUT: "The policy's settings leave no chance to at least one patient who "
+    "could be matched. The Fair lottery page says who, and why.",
     Concern.WAITING_REQUEST: "A request to seal or to draw again is waiting for a second person's "
     "approval.",
     Concern.VOID_REQUEST: "A request can no longer be approved, because the programme has changed "

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import pytest
 
-from kepfair import Programme
+from kepfair import Programme, solve
 from kepfair.programme.progress import Concern, Step, progress_of
 from kepfair.programme.results import Solver
 from kepfair.reports.progress_words import CONCERN_WORDS, standing_words, step_rows
-from tests.programme.two_rounds import FAILED
+from tests.programme.two_rounds import FAILED, FIRST, table
 
 
 @pytest.fixture
@@ -82,12 +82,19 @@ def test_a_redraw(ours, now):
     assert now().concerns == (Concern.REDRAWN,)
 
 
-def test_a_lottery_that_is_not_proven(ours, now):
-    from kepfair import solve
-
+def test_a_lottery_that_is_not_proven(programme, ours, now):
     stopped = replace(solve(ours.pool, ours.policy), status="time_limit")
-    ours._opened.results.save(stopped, Solver(), 1.0)
+    programme.results.save(stopped, Solver(), 1.0)
     assert now().concerns == (Concern.UNPROVEN_LOTTERY,)
+
+
+def test_a_patient_whom_the_loss_limit_leaves_out(ours, now):
+    """P0 can only swap with P1, which breaks up the cycle of three and so costs a transplant."""
+    ours.correct(table(FIRST.replace("D1,P1,10,P2", "D1,P1,10,P2 P0") + "D0,P0,90,P1\n").pool)
+    for limit, concerns in ((0, (Concern.PATIENTS_LEFT_OUT,)), (1, ())):
+        ours.change(max_loss=limit)
+        ours.solve()
+        assert now().concerns == concerns
 
 
 def test_every_concern_has_its_words():
