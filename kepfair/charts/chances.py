@@ -21,7 +21,7 @@ from kepfair.charts.style import (
 
 PLANNED = "As planned"
 # By whether transplants can fail.
-CHANCE_TITLES = {False: "Chance of a transplant", True: "Chance of a transplant that goes ahead"}
+CHANCE_TITLES = {False: "Chance of being matched", True: "Chance of a transplant that goes ahead"}
 _NAMED_UP_TO = 40
 
 

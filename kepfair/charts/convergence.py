@@ -20,7 +20,7 @@ def convergence_chart(steps: Sequence[Progress]) -> go.Figure:
     rounds = [step.round for step in known]
     values, bounds = [step.value for step in known], [step.bound for step in known]
     phase = f"Steps in “{plain(phase_words(known[-1].phase))}”" if known else "Steps"
-    chart = figure(phase, "Value")
+    chart = figure(phase, "Solver's scale")
     _add(chart, "Best found", rounds, values, BLUE)
     _add(chart, "Best conceivable (bound)", rounds, bounds, ORANGE, dash="dash")
     fitted = [*values, *bounds[len(bounds) >= _SETTLED :]]

@@ -87,7 +87,8 @@ def front_charts(
         *(_plan_point(name, place, close[1]) for name, place in plans.items()),
         lottery,
     ]
-    title = "<br>".join(textwrap.wrap(axis.title, frames.main.height // 8))
+    parts = axis.title.replace(", not", ",\nnot").splitlines()
+    title = "<br>".join(line for p in parts for line in textwrap.wrap(p, frames.main.height // 8))
     main = _chart(figure(utility_title(solution.policy), title), traces, close, axis)
     _label(main, _labels(traces, close), frames.main)
     if close == everything:
@@ -255,7 +256,7 @@ def _plan_point(name: str, place: Point, y_range: Point) -> go.Scatter:
     edge = (place[0], y_range[0] + 0.03 * (y_range[1] - y_range[0]))
     # The two can be in one place, so one goes round the other.
     symbol, size = ("triangle-down-open", 21) if is_current else ("triangle-down", 13)
-    point = _point(f"{name},{'<br>' if is_current else ' '}down at 0%", edge, symbol, colour, size)
+    point = _point(f"{name}, where<br>some have no chance", edge, symbol, colour, size)
     return point.update(
         cliponaxis=False, hovertemplate="%{x:,.2f}, below the chart, since somebody has no chance"
     )

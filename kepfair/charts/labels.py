@@ -65,7 +65,7 @@ def add_labels(chart: go.Figure, labels: Sequence[Label], sizes: Sequence[Point]
     def pixels(points: Array) -> Array:
         return ((points - low) / (high - low))[:, None, :] * areas
 
-    marks, lines = (pixels(points).transpose(1, 0, 2) for points in _drawn(chart))
+    marks, lines = (pixels(points).transpose(1, 0, 2) for points in _drawn(chart, low, high))
     labels, places = _merged(labels, high - low), []
     for label in labels:
         anchors, offsets, lengths = _candidates(label)
@@ -109,15 +109,17 @@ def _merged(labels: Sequence[Label], spans: Array) -> list[Label]:
     return merged
 
 
-def _drawn(chart: go.Figure) -> tuple[Array, Array]:
-    """The single points of a chart, and points along its lines."""
+def _drawn(chart: go.Figure, low: Array, high: Array) -> tuple[Array, Array]:
+    """The single points of a chart, and points along its lines and the edges of its areas."""
     marks: list[Point] = []
     lines: list[Point] = []
     for trace in chart.data:
         points = list(zip(trace.x, trace.y, strict=True))
         if len(points) == 1:
             marks += points
-        elif not trace.fill:
+        elif trace.fill:
+            lines += along(np.clip(points, low, high).tolist(), 10)
+        else:
             lines += along(points, 40)
     return np.reshape(marks, (-1, 2)), np.reshape(lines, (-1, 2))
 

@@ -66,5 +66,6 @@ def member_colour(members: Sequence[str], member: str) -> str:
 
 
 def utility_title(policy: Policy) -> str:
-    title = "Score on average" if policy.utility == "score" else "Transplants on average"
-    return title + ", after failures" * policy.can_fail
+    if policy.utility == "score":
+        return "Score on average" + ", of what goes ahead" * policy.can_fail
+    return "Transplants that go ahead, on average" if policy.can_fail else "Transplants on average"

@@ -11,6 +11,7 @@ from kepfair.lottery.solution import Point, Solution
 from kepfair.pool.listing import counted
 from kepfair.reports.number_words import number, percent
 
+_FAIRNESS = "Fairness: "
 _MOST_TICKS = 6
 # Below this share of the whole picture, the front needs a close-up.
 _SMALL = 0.4
@@ -26,17 +27,17 @@ class FairnessAxis:
     def of(cls, concept: str, patients: int, lotteries: Iterable[Solution]) -> "FairnessAxis":
         found = CONCEPTS[concept]
         by_claims = bool(found.claims_formula) and any(s.claims for s in lotteries)
-        title = found.as_chance.words if found.as_chance else f"Fairness: {found.score_words}"
+        title = found.as_chance.words if found.as_chance else _FAIRNESS + found.score_words
         return cls(title + ", with extra weights" * by_claims, found.as_chance, patients)
 
     @classmethod
     def of_front(cls, solution: Solution) -> "FairnessAxis":
         """A front is what the policy weighs, so it is over the policy's own patients."""
         axis = cls.of(solution.policy.concept, len(solution.matchable), [solution])
+        title = f"{_FAIRNESS}{axis.title.lower()}" if axis.scale else axis.title
         if dropped := len(dropped_out(solution)):
-            title = f"{axis.title}, not counting the {counted(dropped, 'patient')} left out"
-            return cls(title, axis.scale, axis.patients)
-        return axis
+            title += f", not counting the {counted(dropped, 'patient')} left out"
+        return cls(title, axis.scale, axis.patients)
 
     def value(self, score: float) -> float:
         return self.scale.chance(score, self.patients) if self.scale else score
@@ -60,6 +61,17 @@ class FairnessAxis:
             inside = [chance for chance in ladder if least <= chance <= most]
             return inside[:: 3 if len(inside) > 9 else 1]
         return [c for c in round_numbers(least, most) if c > 0 or not self.scale.is_logarithmic]
+
+
+def front_words(solution: Solution) -> str:
+    """What the chart of the front shows for this lottery, in one sentence."""
+    axis = FairnessAxis.of_front(solution)
+    fairness = f"{axis.title.removeprefix(_FAIRNESS)}: {axis.text(solution.fairness or 0.0)}"
+    amount = "a score of {}" if solution.policy.utility == "score" else "{} transplants"
+    place = f"{amount.format(number(solution.utility, 2))} on average ({fairness})"
+    if solution.status != "optimal" or any(n.code == "no_trade_off" for n in solution.notes):
+        return f"Higher is fairer, and this lottery stands at {place}."
+    return f"Going up the curve trades transplants for fairness, and this lottery stops at {place}."
 
 
 def round_numbers(low: float, high: float) -> list[float]:

@@ -23,4 +23,11 @@ _STEPS = {
 
 
 def phase_words(phase: str) -> str:
+    if criterion := criterion_of(phase):
+        return f"Ranking plans by “{criterion}”"
     return _STEPS.get(phase) or phase[:1].upper() + phase[1:]
+
+
+def criterion_of(phase: str) -> str:
+    """The label of the criterion whose best this phase seeks, if it is such."""
+    return phase.removeprefix("criterion: ") if phase.startswith("criterion: ") else ""

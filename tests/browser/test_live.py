@@ -41,7 +41,7 @@ def test_a_long_solve_goes_on_until_it_is_cancelled(app, server):
     expect(app.metric("Patients")).to_have_text("600")
     app.see("people are shown in groups")
     app.tick("Show single pairs")
-    app.see("Search for a patient to see their own")
+    app.see("Search for a patient to see all of theirs")
     app.go("Scheme")
     app.choose("What fair means", "Leximin")
     app.button("Find the lottery").click()

@@ -134,7 +134,7 @@ def test_a_picture_has_the_charts_landmarks_in_their_places(rawls):
     drawn = ElementTree.fromstring(picture(chart, AS_PICTURES.main.height))
     texts = {text.text for text in drawn.iterfind(".//{*}text")}
     assert {"Best trade-offs so far", "(NSWP rectangle)"} <= texts
-    assert {"Lowest chance", "Transplants on average"} <= texts
+    assert {"Fairness: lowest chance", "Transplants on average"} <= texts
     marks = {
         mark.get("fill"): [float(x) for x in re.findall(r"[\d.]+", mark.get("transform"))[:2]]
         for mark in drawn.iterfind("{*}g/{*}path")
@@ -173,7 +173,7 @@ def test_the_rounds_stay_on_the_chart_until_the_next_phase_has_its_own():
 
 def test_a_baseline_of_minus_infinity_is_marked_not_plotted_as_a_score():
     drawn = names(front_chart(solve(RIVALS, Policy("nash"))))
-    assert "(baseline), down at 0%" in drawn and drawn.count("baseline") == 1
+    assert "(baseline), where some have no chance" in drawn and drawn.count("baseline") == 1
 
 
 def test_nashs_front_is_labelled_in_chances_and_keeps_its_whole_rectangle():

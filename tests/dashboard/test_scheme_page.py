@@ -126,7 +126,7 @@ def test_the_baseline_is_said_to_obey_the_rules(page):
     assert "one plan with the most transplants." in page.metric[1].help
     assert "The difference is 6.2% of those." in page.metric[1].help
     put(page, "Must be matched", [FORMULA])
-    assert figure(page, "Against the maximum") == "0.00"
+    assert figure(page, "Against the maximum") == "None lost"
     assert "the most transplants under these rules." in page.metric[1].help
     assert "keeps your rules too, so their cost is not shown" in text_of(page)
     for limit in (0, 1):
@@ -139,13 +139,13 @@ def test_the_lowest_chance_counts_those_who_drop_out(page):
     assert "among the 5 patients who can be in an exchange" in page.metric[2].help
     put(page, LIMIT, 0)
     assert figure(page, "Lowest chance") == "0%"
-    assert page.metric[2].delta == "for 1 patient; next 100%"
+    assert page.metric[2].delta == "next lowest 100%"
 
 
 def test_a_patient_whom_the_loss_limit_leaves_out_is_named_with_a_remedy(page):
     put(page, LIMIT, 0)
     assert f"Patient {FORMULA} has no chance because of the loss limit." in text_of(page)
-    put(page, "Try a loss limit of 1")
+    put(page, "Allow a plan to give up 1 transplant")
     assert widget(page, LIMIT).value == 1 and figure(page, "Lowest chance") == "25%"
     assert "because of the loss limit" not in text_of(page)
 
@@ -154,7 +154,7 @@ def test_a_higher_limit_is_not_offered_where_another_rule_may_be_the_cause(page)
     put(page, LIMIT, 0)
     put(page, "Must be matched", [IMAGE])
     assert "the loss limit or the list of patients who must be matched." in text_of(page)
-    assert "Try a loss limit of 1" not in buttons(page)
+    assert "Allow a plan to give up 1 transplant" not in buttons(page)
 
 
 def test_column_generation_is_one_click_away(page):
@@ -180,3 +180,15 @@ def test_only_columns_of_numbers_are_offered_as_weights(run_page, tmp_path):
     page = run_page("pages/2_Scheme.py", f"?workspace={workspace.id}")
     put(page, "Who has priority", "column")
     assert widget(page, "Column of weights").options == ["pra", "months"]
+
+
+def test_the_chart_is_read_out_and_the_patients_without_a_chance_are_counted_apart(page):
+    said = "stops at 3.75 transplants on average (lowest chance: 25%)."
+    assert any(said in text.value for text in page.markdown)
+    put(page, LIMIT, 0)
+    open_tab(page, "Chances")
+    boxes = {box.label for box in page.expander}
+    assert {
+        "Patients whom your settings leave out: 1",
+        "Patients whom no exchange includes: 2",
+    } <= boxes

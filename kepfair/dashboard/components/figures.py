@@ -78,7 +78,8 @@ def _change(solution: Solution) -> _Figure:
         plan = f"one plan with {best_plan_words(policy)}"
     share = f" The difference is {percent(abs(change) / theirs)} of those." if theirs else ""
     meaning = f"This lottery's transplants on average, less those of {plan}.{share}"
-    return _Figure(label, signed(change), f"of {number(theirs, 2)} transplants", meaning)
+    value = signed(change) if abs(change) > SAME else "None lost"
+    return _Figure(label, value, f"of {number(theirs, 2)} transplants", meaning)
 
 
 def _lowest(solution: Solution) -> _Figure:
@@ -86,9 +87,8 @@ def _lowest(solution: Solution) -> _Figure:
     chances = with_zeros(solution.chances, counted_patients([solution]))
     some = {name: chance for name, chance in chances.items() if chance > SAME}
     lowest, aside = min(chances.values(), default=None), ""
-    if without := len(chances) - len(some):
-        others = f"; next {percent(min(some.values()))}" if some else ""
-        aside = f"for {counted(without, 'patient')}{others}"
+    if 0 < len(some) < len(chances):
+        aside = f"next lowest {percent(min(some.values()))}"
     elif solution.policy.can_fail and some:
         aside = f"{percent(solution.planned_chances[min(some, key=some.__getitem__)])} planned"
     among = f"The lowest among the {counted(len(chances), 'patient')} who can be in an exchange."

@@ -1,5 +1,6 @@
 """A solve's steps: where it stands, and the rounds of column generation."""
 
+from collections import Counter
 from collections.abc import Sequence
 from itertools import groupby
 
@@ -10,11 +11,13 @@ from kepfair.charts.convergence import bounded_steps, convergence_chart, found_c
 from kepfair.dashboard.components.text import say, table
 from kepfair.dashboard.components.widgets import live_chart
 from kepfair.dashboard.jobs.progress import ProgressLog
+from kepfair.fairness.policy import Policy
 from kepfair.lottery.progress import Progress
 from kepfair.reports.number_words import number
-from kepfair.reports.phase_words import phase_words
+from kepfair.reports.phase_words import criterion_of, phase_words
 
 COLUMN_GENERATION = "Adding one plan at a time (column generation)"
+_CURRENT = "Finding the current rule's plan, only for comparison"
 _LIVE_ROWS = 8
 _FOUND, _BOUND = "Best found", "Best conceivable"
 _MEANINGS = {
@@ -76,15 +79,11 @@ def rounds_table(rounds: Sequence[Progress]) -> None:
     table(rows, list(_MEANINGS))
 
 
-def stages_table(steps: Sequence[Progress]) -> None:
-    """Where each stage of a finished search ended."""
-    stages = [list(run) for _, run in groupby(steps, key=lambda step: step.phase)]
-    rows = [
-        {
-            "Stage": phase_words(stage[-1].phase),
-            "Steps": stage[-1].round,
-            "Plans found": f"{stage[-1].plans:,}",
-        }
-        for stage in stages
-    ]
-    table(rows, ["Steps", "Plans found"])
+def stages_table(steps: Sequence[Progress], policy: Policy) -> None:
+    """The steps that each stage of a finished search took. A stage that comes again has one row."""
+    own = {"", *(criterion.measure.label.lower() for criterion in policy.criteria)}
+    counts: Counter[str] = Counter()
+    for phase, run in groupby(steps, key=lambda step: step.phase):
+        is_current = policy.current and criterion_of(phase).lower() not in own
+        counts[_CURRENT if is_current else phase_words(phase)] += max(step.round for step in run)
+    table([{"Stage": stage, "Steps": count} for stage, count in counts.items()], ["Steps"])

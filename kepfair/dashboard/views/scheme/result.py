@@ -37,7 +37,7 @@ from kepfair.programme.roles import Permission
 from kepfair.reports.comparison_words import matchable_words
 from kepfair.reports.compatible_words import COMPATIBLE_HEADING, compatible_pair_words
 from kepfair.reports.difference_words import difference_words
-from kepfair.reports.fairness_axis import FairnessAxis
+from kepfair.reports.fairness_axis import FairnessAxis, front_words
 from kepfair.reports.glossary import define
 from kepfair.reports.group_words import (
     against_comparator,
@@ -115,12 +115,12 @@ def _left_out_note(session: Session, solution: Solution) -> None:
     with st.container(horizontal=True, vertical_alignment="center", key="remedy left out"):
         say(why, "warning", what)
         if is_only_loss_limit(policy) and session.may(Permission.EDIT):
-            higher = replace(policy, max_loss=(policy.max_loss or 0) + 1)
+            limit = (policy.max_loss or 0) + 1
             st.button(
-                f"Try a loss limit of {higher.max_loss}",
+                f"Allow a plan to give up {counted(limit, 'transplant')}",
                 help=f"{define('loss limit')}\n\nThe tab “Loss limit” compares several limits.",
                 on_click=action(edit_policy),
-                args=[session.programme, policy, higher],
+                args=[session.programme, policy, replace(policy, max_loss=limit)],
             )
 
 
@@ -147,6 +147,7 @@ def _trade_off(session: Session, solution: Solution) -> None:
         remedy = "Allow only shorter chains" if is_short else "Solve it again"
         say(f"The search stopped before the trade-off was known. {remedy}.", "info")
         return
+    st.markdown(front_words(solution), help=_reading(solution), width="content")
     places = st.container(key="front").columns([2, 1][: len(charts)], vertical_alignment="bottom")
     for place, figure, key in zip(places, charts, ("close front", "whole front"), strict=False):
         with place:
@@ -156,11 +157,6 @@ def _trade_off(session: Session, solution: Solution) -> None:
         rerun_after(job)
     elif job and job.error:
         say(str(job.error), "warning", "The whole curve could not be worked out.")
-    st.caption(
-        "Higher is fairer. Further right has more transplants.",
-        help=_reading(solution),
-        width="content",
-    )
     meanings("front", "ideal", "reference", "nswp", "swp", "baseline")
 
 
@@ -202,8 +198,15 @@ def _chances(session: Session, solution: Solution) -> None:
             table(
                 [{"Patient": p, "What they get": compatible_pair_words(solution, p)} for p in pairs]
             )
-    with st.expander(f"Patients who cannot be matched: {len(solution.unmatchable)}"):
-        unmatchable_table(pool, solution.policy, solution.unmatchable)
+    ruled_out = {name: why for name, why in solution.unmatchable.items() if name in both.lottery}
+    beyond = {name: why for name, why in solution.unmatchable.items() if name not in ruled_out}
+    for whom, reasons in {
+        "your settings leave out": ruled_out,
+        "no exchange includes": beyond,
+    }.items():
+        if reasons:
+            with st.expander(f"Patients whom {whom}: {len(reasons)}"):
+                unmatchable_table(pool, solution.policy, reasons)
 
 
 def _by_group(pool: Pool, solution: Solution, column: str | None) -> None:
@@ -211,6 +214,8 @@ def _by_group(pool: Pool, solution: Solution, column: str | None) -> None:
     if not known:
         st.caption("This pool has no blood groups or PRA values, so no groups are shown.")
         return
+    patients = counted(len(contrast(solution).lottery), "patient")
+    say(f"These averages count only the {patients} who can be in an exchange.", title="By group.")
     places = st.container(key="halves").columns(1 if column else 2)
     for place, (title, groups) in zip(places, known.items(), strict=False):
         with place:

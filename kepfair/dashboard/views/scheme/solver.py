@@ -16,16 +16,18 @@ from kepfair.dashboard.forms.options import licence_words
 from kepfair.dashboard.jobs.progress import ProgressLog
 from kepfair.dashboard.jobs.solving import find_solve
 from kepfair.dashboard.session import Session
+from kepfair.fairness.policy import Policy
 from kepfair.programme.results import Result
 from kepfair.reports.policy_words import solver_roles
 
 
 def solver_view(session: Session, result: Result) -> None:
     st.header(COLUMN_GENERATION)
+    say("This is the technical record of the search. Nothing here needs any action.", "small")
     say(f"Plans are added until no other could improve the lottery. {origin_words(result)}")
     job = find_solve(session.programme, (session.pool, session.policy), session.options)
     if job and job.progress and job.progress.steps:
-        _search(job.progress)
+        _search(job.progress, session.policy)
     else:
         say("This lottery was found earlier, and the steps of its search were not kept.", "small")
     with st.expander("Which solver did what"):
@@ -36,13 +38,13 @@ def solver_view(session: Session, result: Result) -> None:
         reproduction(session.pool, result)
 
 
-def _search(log: ProgressLog) -> None:
+def _search(log: ProgressLog, policy: Policy) -> None:
     if log.is_full:
         say("The search was long, so only its last steps were kept.", "small")
     if bounded_steps(log.steps):
         pictures([convergence_chart(log.steps)], 170)
-        say("A stage ends when the best found meets the best conceivable.", "small")
-    stages_table(log.steps)
+        say("A stage ends when the two lines meet. Their height has no clinical meaning.", "small")
+    stages_table(log.steps, policy)
     if rounds := rounds_of(log.steps):
         with st.expander("Every step"):
             rounds_table(rounds)
