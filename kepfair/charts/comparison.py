@@ -64,7 +64,7 @@ def trade_off_chart(
         )
     across, up = (_padded(values) for values in zip(*places.values(), strict=True))
     for (x, y), numbers in _crowds(list(places.values()), across, up).items():
-        side = {"yshift": 17} if numbers[1:] else {"xshift": 14}
+        side = {"yshift": 21} if numbers[1:] else {"xshift": 18}
         chart.add_annotation(x=x, y=y, text=", ".join(numbers), showarrow=False, **side)
     chart.update_xaxes(range=across).update_yaxes(range=up)
     if aim.merit == "chances":

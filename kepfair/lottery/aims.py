@@ -1,7 +1,8 @@
 """Aims that a board may state, and the lottery of a comparison that serves one best."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+import math
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from kepfair.lottery.comparison import SAME, Comparison, Outcome
@@ -70,3 +71,20 @@ def suggested(comparison: Comparison, aim: Aim, labels: Iterable[str]) -> str | 
     ranks = {k: rank(comparison.outcomes[k]) for k in affordable(comparison, aim, labels)}
     best = max(ranks, key=ranks.__getitem__, default=None)
     return best if best is not None and ranks[best] > rank(comparison.comparator) else None
+
+
+def first_to_see(comparison: Comparison, aim: Aim, labels: Collection[str]) -> str | None:
+    """The suggested lottery or, if there is none, the one that would be at any cost."""
+    at_any_cost = replace(aim, max_cost=math.inf)
+    return suggested(comparison, aim, labels) or suggested(comparison, at_any_cost, labels)
+
+
+def tied_with(comparison: Comparison, aim: Aim, best: str, labels: Iterable[str]) -> list[str]:
+    """The others that have the same merit and the same transplants."""
+
+    def figures(label: str) -> list[float]:
+        outcome = comparison.outcomes[label]
+        values = merit_of(aim, comparison, outcome), outcome.lottery.transplants
+        return [round(value, _DIGITS) for value in values]
+
+    return [label for label in labels if label != best and figures(label) == figures(best)]

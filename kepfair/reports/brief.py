@@ -22,6 +22,7 @@ from kepfair.reports.comparison_words import (
     causes_label,
     counted_words,
     counting_words,
+    dropped_words,
     figures,
     interval_label,
 )
@@ -216,13 +217,14 @@ def _named(lines: Sequence[_Line]) -> str:
 
 
 def _limits(brief: Brief, lines: Sequence[_Line], over_time: OverTime | None) -> Iterator[str]:
-    yield counted_words(brief.comparison)
+    shared = (line.outcome.lottery for line in lines if not line.option.has_own_settings)
+    yield f"{counted_words(brief.comparison)} {dropped_words(shared)}".strip()
     yield "The chances are for one round on one pool, and another pool gives other figures." + (
         " Nothing here shows what a policy does over many rounds, and fairness in one round "
         "does not by itself become fairness over time."
     ) * (over_time is None)
     if drawn := [line for line in lines if line.outcome.samples]:
-        yield f"The averages for {_named(drawn)} rest on generated pools, and so on a model."
+        yield f"The averages for {_named(drawn)} on the next page rest on generated pools."
     everybody = set(brief.comparison.everybody)
     cautions = {
         "There is only one plan in {}. An equally good plan may match other patients, which "
@@ -234,5 +236,5 @@ def _limits(brief: Brief, lines: Sequence[_Line], over_time: OverTime | None) ->
     }
     for words, applies in cautions.items():
         if concerned := [line for line in lines if applies(line.outcome.lottery)]:
-            yield words.format(_named(concerned))
+            yield words.format(f"{_named(concerned)} on the next page")
     yield "This is decision support. It does not replace crossmatching or clinical review."

@@ -1,19 +1,19 @@
 """The figures by which people compare policies, for the pages, the summary, Excel and the brief."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass, replace
 from functools import partial
 
 from kepfair.fairness.policy import Policy
-from kepfair.lottery.comparison import SAME, Comparison, Outcome, shift
+from kepfair.lottery.comparison import SAME, Comparison, Outcome, dropped_out, shift
 from kepfair.lottery.recount import failures_of
-from kepfair.lottery.solution import Difference
+from kepfair.lottery.solution import Difference, Solution
 from kepfair.pool.bands import SENSITISED, hard_to_match
 from kepfair.pool.listing import counted
 from kepfair.reports.difference_words import difference_words
 from kepfair.reports.glossary import TERMS
 from kepfair.reports.number_words import number, percent, signed
-from kepfair.reports.policy_words import policy_words
+from kepfair.reports.policy_words import policy_words, under_rules
 from kepfair.simulation.differences import paired
 
 NO_CHANCE = "Patients with no chance"
@@ -35,6 +35,7 @@ class Figure:
     of: Callable[[Outcome], float | None]
     digits: int | None = None
     more_is_better: bool = True
+    aside: Callable[[Outcome], str] = lambda outcome: ""
 
     def value(self, outcome: Outcome) -> float | None:
         return outcome.averaging(self.of)
@@ -89,6 +90,7 @@ def chance_figures(comparison: Comparison) -> list[Figure]:
         f"Lowest chance ({counted(len(comparison.patients), 'matchable patient')})",
         f"The chance of the patient who is worst off. It leaves out those whom {_OUT_OF_REACH}.",
         lambda outcome: outcome.lowest,
+        aside=_next_lowest,
     )
     no_chance = Figure(
         f"{NO_CHANCE} (of {len(comparison.everybody):,})",
@@ -99,6 +101,27 @@ def chance_figures(comparison: Comparison) -> list[Figure]:
     )
     groups = comparison.among(hard_to_match(comparison.pool))
     return [lowest, no_chance, *(_group_figure(*group) for group in groups.items())]
+
+
+def _next_lowest(outcome: Outcome) -> str:
+    """One patient with no chance would make all lotteries look alike."""
+    if outcome.lowest != 0 or len(outcome.lottery.plans) == 1 or outcome.samples:
+        return ""
+    rest = min((chance for chance in outcome.chances.values() if chance > SAME), default=None)
+    return f"next lowest {percent(rest)}"
+
+
+def dropped_words(lotteries: Iterable[Solution]) -> str:
+    """Why lotteries under the same settings all leave a matchable patient out, if they do."""
+    lottery = max(lotteries, key=lambda one: len(dropped_out(one)), default=None)
+    if lottery is None or not (count := len(dropped_out(lottery))):
+        return ""
+    policy, who = lottery.policy, counted(count, "patient")
+    if policy.max_loss is None or under_rules(policy):
+        why = "plans that the criteria or other rules forbid"
+    else:
+        why = f"plans that give up more transplants than the loss limit of {policy.max_loss} allows"
+    return f"{who} can only be matched in {why}, so the lowest chance stays at 0%."
 
 
 def _group_figure(label: str, names: list[str]) -> Figure:
@@ -138,6 +161,8 @@ def parts_label(parts: Difference | None) -> str:
 def causes_words(comparison: Comparison, label: str) -> str:
     """The same in sentences. For a what-if, its own changes are one cause more."""
     lottery, twin = comparison.lotteries[label], comparison.twins.get(label)
+    if twin is None and parts_label(comparison.causes(label)) == _NO_DIFFERENCE:
+        return "The number of transplants is the same as under the current rule."
     if twin is None:
         return difference_words(replace(lottery, difference=comparison.causes(label)))
     if twin not in comparison.lotteries:
@@ -210,6 +235,7 @@ def counted_words(comparison: Comparison) -> str:
     words = f"Every row counts the same {counted(len(patients), 'patient')}."
     if others := len(patients) - len(comparison.patients):
         words += f" The lowest chance leaves out the {others:,} whom {_OUT_OF_REACH}."
+        words += " The averages for groups include them, with a chance of 0."
     if apart := len(comparison.pool.patients) - len(patients):
         words += (
             f" The figures leave out {counted(apart, 'compatible pair')}, because such a patient "

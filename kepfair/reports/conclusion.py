@@ -1,10 +1,9 @@
 """A comparison's answer: which option to look at, what it gains and costs, and who loses."""
 
-import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from kepfair.lottery.aims import Aim, affordable, merit_of, suggested
+from kepfair.lottery.aims import Aim, affordable, first_to_see, merit_of, suggested, tied_with
 from kepfair.lottery.comparison import SAME, Comparison, Outcome, chance_changes, shift
 from kepfair.pool.bands import HIGH_PRA, SENSITISED, hard_to_match
 from kepfair.pool.listing import counted
@@ -62,14 +61,11 @@ def suggestion_words(comparison: Comparison, aim: Aim, names: Mapping[str, str])
     merit = merit_of(aim, comparison, comparison.outcomes[best])
     today = merit_of(aim, comparison, comparison.comparator)
     ours, theirs = _short(merit), _short(today)
-    is_tied = (
-        sum(merit_of(aim, comparison, comparison.outcomes[k]) > merit - SAME for k in within) > 1
-    )
     return (
         f"{stated} kepfair suggests “{names[best]}”. Among the options that {limit} "
         f"({len(within)} of the {len(names)}), it {BEST_WORDS[aim.merit].format(HIGH_PRA)}: "
-        f"{ours}, against {theirs} today."
-    ) + " Of those that tie on this, none gives more transplants." * is_tied
+        f"{ours}, against {theirs} today. {tie_words(comparison, aim, best, names)}"
+    ).strip()
 
 
 def advice(
@@ -80,14 +76,20 @@ def advice(
     Where none serves the aim within its limit, it is the one that would at any cost.
     `today` is what the comparator is called within a sentence.
     """
-    if best := suggested(comparison, aim, names):
-        start = f"To {_lower(aim.words)}, look at"
-    else:
-        none = f"No policy here does better than {today} if the aim is to {_lower(aim.words)}."
-        if not (best := suggested(comparison, replace(aim, max_cost=math.inf), names)):
-            return None, none
-        start = f"{none} If you can accept a higher cost, look at"
-    return best, f"{start} “{names[best]}”: it {_trade(comparison, aim, best)}."
+    none = f"No policy here does better than {today} if the aim is to {_lower(aim.words)}."
+    if (best := first_to_see(comparison, aim, names)) is None:
+        return None, none
+    is_within = best == suggested(comparison, aim, names)
+    start = f"To {_lower(aim.words)}" if is_within else f"{none} If you can accept a higher cost"
+    return best, f"{start}, look at “{names[best]}”: it {_trade(comparison, aim, best)}."
+
+
+def tie_words(comparison: Comparison, aim: Aim, best: str, names: Mapping[str, str]) -> str:
+    tied = [f"“{names[label]}”" for label in tied_with(comparison, aim, best, names)]
+    if not tied:
+        return ""
+    who = " and ".join(tied) if len(tied) < 3 else f"{len(tied)} other policies"
+    return f"{who} {'do' if tied[1:] else 'does'} equally well on this aim, at the same cost."
 
 
 def _trade(comparison: Comparison, aim: Aim, label: str) -> str:

@@ -35,6 +35,11 @@ from tests.programme.filled import programme_in
 COMPARE, ALL = "pages/3_Compare.py", "Compare all policies"
 PAIRWISE = CurrentRule(max_cycle=2)
 BASELINE = "Most transplants (baseline)"
+TWINS = Pool(
+    [Patient(name) for name in "ab"],
+    [Donor("giver"), *(Donor(f"{name} d", name) for name in "ab")],
+    [Transplant("giver", name) for name in "ab"],
+)
 
 
 @pytest.fixture
@@ -124,7 +129,7 @@ def test_presets_are_rows_and_all_rows_are_counted_alike(run_page, tmp_path, pre
     assert ALL not in buttons(page)
     # It gives the cycle of two 1 draw in 3, since the cycle of three fails more often.
     assert (board[BASELINE][0], board["Wary"][0]) == ("4.00", "3.67")
-    assert "allows for failed transplants. The figures here assume that no" in text_of(page)
+    assert "or withdrawals. The figures assume that there are none." in text_of(page)
     put(page, "What the figures assume", "50% of crossmatches fail")
     board = board_of(page)
     assert [board[name][0] for name in (BASELINE, "Pairs only", "Wary")] == [
@@ -165,7 +170,26 @@ def test_a_what_if_is_set_against_its_own_policy(run_page, tmp_path):
 
 def test_it_says_why_no_policy_raises_the_lowest_chance(run_page, tmp_path):
     page = run_page(COMPARE, saved_rivals(tmp_path, policy=Policy("rawls", max_loss=0)))
-    assert "allow no plan that matches 1 of the matchable patients" in text_of(page)
+    assert "1 patient can only be matched in plans that give up more transplants" in text_of(page)
+
+
+def test_the_page_and_the_brief_suggest_the_same_one_of_policies_that_tie(run_page, tmp_path):
+    page = run_page(COMPARE, saved_rivals(tmp_path, policy=Policy("nash"), pool=TWINS))
+    put(page, ALL)
+    assert "look at “A chance for all”" in text_of(page)
+    assert "other policies do equally well on this aim" in text_of(page)
+    assert "kepfair suggests “A chance for all”" in text_of(open_tab(page, "Brief for a board"))
+
+
+def test_the_next_lowest_chance_is_shown_where_somebody_has_none(run_page, tmp_path):
+    pool = Pool(
+        [*RIVALS.patients, Patient("rival")],
+        [*RIVALS.donors, Donor("rival d", "rival")],
+        [*RIVALS.compatibilities, Transplant("giver", "rival")],
+    )
+    policy = Policy("rawls", "single", max_loss=0)
+    page = run_page(COMPARE, saved_rivals(tmp_path, policy=policy, pool=pool))
+    assert "0% next lowest 50%" in text_of(page)
 
 
 def test_the_other_tabs_show_the_rows_of_the_table(run_page, tmp_path):
@@ -216,13 +240,8 @@ def test_a_preset_never_stands_in_for_the_comparator(run_page, tmp_path, presets
 
 
 def test_the_baseline_stays_one_plan_under_even_ties(run_page, tmp_path):
-    twins = Pool(
-        [Patient(name) for name in "ab"],
-        [Donor("giver"), *(Donor(f"{name} d", name) for name in "ab")],
-        [Transplant("giver", name) for name in "ab"],
-    )
     policy = Policy("utilitarian", even_ties=True)
-    assert board_of(run_page(COMPARE, saved_rivals(tmp_path, policy=policy, pool=twins))) == {
+    assert board_of(run_page(COMPARE, saved_rivals(tmp_path, policy=policy, pool=TWINS))) == {
         BASELINE: ["1.00", "1", "0%", "1"],
         "Most transplants, by lottery": ["1.00", "1", "50%", "0"],
     }

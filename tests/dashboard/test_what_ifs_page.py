@@ -52,10 +52,15 @@ def test_more_altruists_give_a_mean_and_an_interval(run_page, tmp_path):
     ):
         page.session_state["compare tabs"] = tab
         finish(page)
+    page.session_state["compare tabs"] = "Brief for a board"
+    put(page, "Option to put first", "What if: appeal")
     brief = " ".join(plain(page.get("iframe")[0].proto.srcdoc).split())
     assert "“What if: 2 more altruists”, against “Current rule”" in brief
     assert f"own changes make a difference of {gain:+.2f} transplants" in brief
-    assert len(widget(run_page("pages/4_Draw.py", query), "Lottery").options) == 1
+    # The Draw page offers a choice only if there is a second lottery to draw from.
+    assert "Lottery" not in [box.label for box in run_page("pages/4_Draw.py", query).selectbox]
+    save_solved(programme_in(tmp_path), POOL, Policy("rawls"))
+    assert len(widget(run_page("pages/4_Draw.py", query), "Lottery").options) == 2
 
 
 def test_generated_people_are_in_no_patients_figure():

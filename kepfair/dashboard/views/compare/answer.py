@@ -9,10 +9,10 @@ from kepfair.dashboard.components.text import say
 from kepfair.dashboard.components.widgets import chart
 from kepfair.dashboard.session import Session
 from kepfair.dashboard.views.compare.brief_choices import pick_aim, saved_choices
-from kepfair.dashboard.views.compare.options import Option, numbered
+from kepfair.dashboard.views.compare.options import Option, candidates, numbered
 from kepfair.lottery.aims import AIMS
 from kepfair.lottery.comparison import Comparison
-from kepfair.reports.conclusion import advice
+from kepfair.reports.conclusion import advice, tie_words
 from kepfair.reports.policy_words import comparator_name
 
 
@@ -28,12 +28,14 @@ def promise_view(is_running: bool) -> None:
 
 def answer_view(session: Session, options: Mapping[str, Option], comparison: Comparison) -> None:
     names = {label: options[label].name for label in numbered(options, comparison)}
-    others = dict(list(names.items())[1:])
+    others = candidates(options, comparison, session.policy)
     aim = saved_choices(session).aim
     best, words = advice(comparison, AIMS[aim], others, comparator_name(session.policy))
     left, right = st.container(key="halves of the answer").columns(2, gap="large")
     with left:
         say(words, "lead")
+        if best and (ties := tie_words(comparison, AIMS[aim], best, others)):
+            say(ties)
         if comparison.can_fail:
             say("All figures count only the transplants that go ahead, after failures.", "small")
         if any(comparison.lotteries[label].status != "optimal" for label in names):

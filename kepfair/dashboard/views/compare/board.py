@@ -17,12 +17,12 @@ from kepfair.dashboard.views.compare.rows import headings, refused_row, row, wai
 from kepfair.dashboard.views.compare.scenario_editor import BUTTON_WIDTH, naming, save_as_pool
 from kepfair.dashboard.views.compare.tables import Lotteries
 from kepfair.errors import InputError
-from kepfair.lottery.comparison import Comparison, dropped_out
+from kepfair.lottery.comparison import Comparison
 from kepfair.lottery.recount import recounted
 from kepfair.lottery.solution import Solution
 from kepfair.pool.listing import counted
 from kepfair.pool.model import Pool
-from kepfair.reports.comparison_words import counted_words, figures
+from kepfair.reports.comparison_words import counted_words, dropped_words, figures
 from kepfair.reports.glossary import define
 from kepfair.reports.labels import row_label
 
@@ -59,7 +59,7 @@ def board_view(
             meanings("interval")
         if in_use not in comparison.outcomes:
             say("The policy in use has no result yet, so no change from it is shown.", "info")
-    say(" ".join(_notes(options, comparison)), "small")
+    say(" ".join(_notes(options, comparison)).strip(), "small")
     if unfit:
         with st.expander(f"Why {counted(len(unfit), 'ready-made rule')} could not be tried"):
             for label in unfit:
@@ -68,11 +68,7 @@ def board_view(
 
 def _notes(options: Mapping[str, Option], comparison: Comparison) -> Iterator[str]:
     shared = (one for k, one in comparison.lotteries.items() if not options[k].has_own_settings)
-    if dropped := max((len(dropped_out(lottery)) for lottery in shared), default=0):
-        yield (
-            f"Your settings allow no plan that matches {dropped:,} of the matchable patients, so "
-            "each policy that uses them has a lowest chance of 0%."
-        )
+    yield dropped_words(shared)
     yield counted_words(comparison)
     yield "Row 1 is one plan, and an equally good plan may match other patients."
 

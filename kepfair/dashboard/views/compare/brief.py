@@ -21,9 +21,9 @@ from kepfair.dashboard.views.compare.brief_choices import (
     saved_choices,
 )
 from kepfair.dashboard.views.compare.counting import other_failures_words
-from kepfair.dashboard.views.compare.options import Option
+from kepfair.dashboard.views.compare.options import Option, candidates
 from kepfair.fairness.policy import Policy
-from kepfair.lottery.aims import AIMS, suggested
+from kepfair.lottery.aims import AIMS, first_to_see, suggested
 from kepfair.lottery.comparison import Comparison, is_one_plan
 from kepfair.lottery.occasion import moment
 from kepfair.lottery.solution import Solution
@@ -65,7 +65,7 @@ def brief_view(session: Session, options: Mapping[str, Option], comparison: Comp
     if over_time and pick_horizon(session, choices.is_over_time, over_time.changes_design):
         answer = _answer_over_time(session, choices, over_time)
     else:
-        answer = _answer(session, choices, {label: options[label] for label in labels}, comparison)
+        answer = _answer(session, choices, options, comparison, labels)
     others = _others(session, choices, {k: options[k] for k in labels if k != answer.label})
     shown = filter(None, (comparator, answer.label, *others))
     brief = Brief(
@@ -116,12 +116,17 @@ def _simulation(session: Session, options: Mapping[str, Option]) -> Simulated | 
 
 
 def _answer(
-    session: Session, choices: Choices, options: Mapping[str, Option], comparison: Comparison
+    session: Session,
+    choices: Choices,
+    options: Mapping[str, Option],
+    comparison: Comparison,
+    labels: list[str],
 ) -> _Answer:
-    chosen = _choose(session, choices, {label: option.name for label, option in options.items()})
-    names = {k: o.public_name for k, o in options.items() if k == chosen or not o.further}
-    best = suggested(comparison, aim := AIMS[choices.aim], names)
-    lead = chosen or best or next(iter(options))
+    """Any of the `labels` may be put first. Unless one is, it is the page's own suggestion."""
+    chosen = _choose(session, choices, {label: options[label].name for label in labels})
+    names, aim = candidates(options, comparison, session.policy), AIMS[choices.aim]
+    best = suggested(comparison, aim, names)
+    lead = chosen or first_to_see(comparison, aim, names) or labels[0]
     option, suggestion = options[lead], suggestion_words(comparison, aim, names)
     why = _why(suggestion, option.public_name, lead == best, bool(chosen))
     asks = what_if_asks(option.scenario, option.pool) if option.scenario else ""

@@ -77,9 +77,11 @@ def other_failures_words(option: Option, as_counted: Solution) -> str:
     if own == shown:
         return ""
     if not own.can_fail:
-        return "This policy does not allow for failures. The figures here assume that some fail."
-    assumed = "other failures" if shown.can_fail else "that no transplant fails"
-    return f"This policy allows for failed transplants. The figures here assume {assumed}."
+        return "This policy does not allow for the failures that the figures here assume."
+    assumed = "other rates" if shown.can_fail else "that there are none"
+    return (
+        f"This policy allows for failed crossmatches or withdrawals. The figures assume {assumed}."
+    )
 
 
 def _choose(assumptions: list[Policy], place: DeltaGenerator) -> Policy:
@@ -87,7 +89,7 @@ def _choose(assumptions: list[Policy], place: DeltaGenerator) -> Policy:
         return assumptions[0]
     ways: dict[str, Policy] = {}
     for failures in assumptions:
-        words = ", ".join(programme_labels(failures)) or "no transplant fails"
+        words = ", ".join(programme_labels(failures)) or "every planned transplant goes ahead"
         words = words[0].upper() + words[1:]
         ways[f"{words} ({len(ways) + 1})" if words in ways else words] = failures
     hint = (

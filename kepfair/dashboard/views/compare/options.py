@@ -12,7 +12,7 @@ from kepfair.errors import InputError
 from kepfair.fairness.concepts import BASELINE, CONCEPTS
 from kepfair.fairness.member_settings import AVERAGE, MEMBER_SETTINGS
 from kepfair.fairness.policy import Policy, current_policy, without_guarantees
-from kepfair.fairness.presets import PRESETS, Preset
+from kepfair.fairness.presets import OVER_TIME, PRESETS, Preset
 from kepfair.lottery.comparison import Comparison, is_one_plan
 from kepfair.lottery.recount import FAILURE_SETTINGS, with_failures
 from kepfair.pool.listing import counted
@@ -28,6 +28,7 @@ from kepfair.reports.policy_words import (
 )
 from kepfair.reports.what_if_words import what_if_changes
 
+_LONG_TERM = "It is meant for the long term, so one round may understate what it gives."
 # What a preset or the current rule takes from the shared settings, unless it has its own.
 _KEPT = (
     *("max_cycle", "max_chain", "priority", "must_match", "ruled_out", "floors", "current"),
@@ -84,6 +85,14 @@ def numbered(options: Mapping[str, Option], comparison: Comparison) -> dict[str,
     return {k: n for n, k in enumerate((k for k in usual if k in comparison.outcomes), 1)}
 
 
+def candidates(
+    options: Mapping[str, Option], comparison: Comparison, in_use: Policy
+) -> dict[str, str]:
+    """The names of the policies that can be suggested. The one in use is first, to win a tie."""
+    _, *labels = numbered(options, comparison)
+    return {k: options[k].name for k in sorted(labels, key=lambda k: options[k].policy != in_use)}
+
+
 def comparator_option(pool: Pool, shared: Policy) -> dict[str, Option]:
     """The row of the current rule, or else of the baseline. Its plan comes with every lottery."""
     if shared.current is None or (rule := current_policy(shared)) is None:
@@ -110,14 +119,16 @@ def _concept(pool: Pool, policy: Policy, shared: Policy) -> Option:
     is_usual = policy == replace(policy, scheme="")
     name = concept.label + f": {SCHEME_LABELS[policy.scheme].lower()}" * (not is_usual)
     further = not is_usual and policy != shared
-    return Option(name, concept.aim, _aims(policy), pool, policy, further=further)
+    aside = f"{concept.aim} {_priority(policy)}" if concept.uses_priority else concept.aim
+    return Option(name, aside, _aims(policy), pool, policy, further=further)
 
 
 def _preset(pool: Pool, preset: Preset, shared: Policy) -> Option:
     policy = _own_rule(shared, dict(preset.fields))
     kind = "picks one plan" if is_one_plan(policy) else "draws a plan by lottery"
     aside, words = f"A ready-made rule that {kind}", f"This rule {kind}. {preset.words}"
-    return Option(preset.title, aside, words, pool, policy, has_own_settings=True)
+    caveat = _LONG_TERM * (preset is OVER_TIME)
+    return Option(preset.title, aside, words, pool, policy, has_own_settings=True, caveat=caveat)
 
 
 def _own_rule(shared: Policy, fields: dict[str, Any]) -> Policy:
@@ -152,17 +163,17 @@ def _baseline_words(policy: Policy) -> str:
     return f"{kind} with {best_plan_words(policy)}" + limit * bool(policy.binds_average)
 
 
+def _priority(policy: Policy) -> str:
+    if named := policy.priority.patients:
+        return f"Priority goes to {counted(len(named), 'named patient')}."
+    return priority_words(policy.priority)
+
+
 def _aims(policy: Policy) -> str:
     concept = CONCEPTS[policy.concept]
     if concept.is_baseline:
         words = _baseline_words(policy)
         return f"This is {words[0].lower()}{words[1:]}."
-    named = policy.priority.patients
-    priority = (
-        f"Priority goes to {counted(len(named), 'named patient')}."
-        if named
-        else priority_words(policy.priority)
-    )
     weighing = (
         "Transplants only decide between equally fair lotteries"
         if policy.scheme == "single"
@@ -170,7 +181,7 @@ def _aims(policy: Policy) -> str:
     )
     sentences = [
         f"It {concept.aim[0].lower()}{concept.aim[1:]}",
-        *[priority] * concept.uses_priority,
+        *[_priority(policy)] * concept.uses_priority,
         weighing,
     ]
     return f"{' '.join(sentences)} (research name: {policy_title(policy)})."

@@ -11,7 +11,7 @@ from kepfair.dashboard.components.widgets import refusal_words
 from kepfair.dashboard.views.compare.counting import CountedOtherwise, other_failures_words
 from kepfair.dashboard.views.compare.options import Option
 from kepfair.errors import InputError, KepfairError
-from kepfair.lottery.comparison import SAME, Comparison, Outcome
+from kepfair.lottery.comparison import Comparison, Outcome
 from kepfair.reports.accuracy_words import accuracy_words
 from kepfair.reports.comparison_words import (
     Figure,
@@ -20,7 +20,7 @@ from kepfair.reports.comparison_words import (
     sampling_words,
     shift_words,
 )
-from kepfair.reports.number_words import percent, signed
+from kepfair.reports.number_words import signed
 
 
 def headings(first: str, columns: Sequence[Figure]) -> str:
@@ -82,7 +82,8 @@ def _caveats(option: Option, label: str, comparison: Comparison, is_coming: bool
     yield other_failures_words(option, outcome.lottery)
     if option.samples:
         yield sampling_words(outcome, comparison.against(label) or outcome)
-        yield from (across_words(comparison, label), option.caveat)
+        yield across_words(comparison, label)
+    yield option.caveat
     if is_coming or outcome.lottery.status != "optimal":
         yield "This is the best lottery so far." if is_coming else "This is not proven best."
         yield accuracy_words(outcome.lottery)
@@ -91,9 +92,6 @@ def _caveats(option: Option, label: str, comparison: Comparison, is_coming: bool
 def _details(option: Option, label: str, comparison: Comparison, is_coming: bool) -> Iterator[str]:
     outcome = comparison.outcomes[label]
     yield option.words
-    if outcome.lowest == 0 and len(outcome.lottery.plans) > 1 and not outcome.samples:
-        rest = min((chance for chance in outcome.chances.values() if chance > SAME), default=None)
-        yield f"Among the patients who have a chance, the lowest is {percent(rest)}."
     if not is_coming and (causes := causes_label(comparison, label)):
         change = signed(outcome.lottery.transplants - comparison.comparator.lottery.transplants)
         yield f"The difference from the current rule is {change} transplants: {causes}."
@@ -108,6 +106,8 @@ def _cell(column: Figure, outcome: Outcome, against: Outcome, option: Option) ->
             f' <small class="kep-{verdict}"><span aria-hidden="true">{mark}&nbsp;</span>{words}'
             f"{_unseen(f', which is {verdict}.')}</small>"
         )
+    if aside := column.aside(outcome):
+        change += f" <small>{aside}</small>"
     heading = f'<span class="kep-heading">{escape(column.heading)}: </span>'
     return f'<div class="kep-cell">{heading}<data>{column.text(outcome)}</data>{change}</div>'
 
