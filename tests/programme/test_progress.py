@@ -90,7 +90,7 @@ def test_a_lottery_that_is_not_proven(programme, ours, now):
 
 def test_a_patient_whom_the_loss_limit_leaves_out(ours, now):
     """P0 can only swap with P1, which breaks up the cycle of three and so costs a transplant."""
-    ours.correct(table(FIRST.replace("D1,P1,10,P2", "D1,P1,10,P2 P0") + "D0,P0,90,P1\n").pool)
+    ours.correct(table(FIRST.replace("D1,P1,10,P2", "D0,P0,90,P1\nD1,P1,10,P2 P0")).pool)
     for limit, concerns in ((0, (Concern.PATIENTS_LEFT_OUT,)), (1, ())):
         ours.change(max_loss=limit)
         ours.solve()
