@@ -33,7 +33,7 @@ with open_page(
         advice_view(session)
     with note:
         adopted_view(session)
-    with folded.expander("Room for a lottery"):
+    with folded.expander("Would a lottery change anything?"):
         room_view(session)
     with answer:
         if result := lottery_for(session):

@@ -72,7 +72,7 @@ SCORE = Measure(
 EXPECTED = Measure(
     name="expected",
     label="Most expected to go ahead",
-    meaning="The transplants, or their score, that go ahead on average once some have failed.",
+    meaning="The transplants, or their score, that go ahead on average once some are called off.",
     value=None,
     is_count=False,
     is_additive=True,
@@ -94,13 +94,14 @@ _OTHERS = (
     Measure(
         name="back-arcs",
         label="Most fallback options (back-arcs)",
-        meaning="Ways for part of a three-way exchange to go ahead if one transplant fails.",
+        meaning="Ways for part of a three-way exchange to go ahead if one transplant is called off.",
         value=_back_arcs,
     ),
     Measure(
         name="uk-score",
         label="Highest UK score",
-        meaning="The score, plus the points that the UK gives when donors are close in age.",
+        meaning="The transplants' scores in the pool's file or points table, plus a bonus when "
+        "donors are close in age.",
         value=_uk_score,
         is_count=False,
         needs_scores=True,

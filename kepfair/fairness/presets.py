@@ -28,9 +28,7 @@ def _modelled_on(source: str) -> str:
 RULES = {
     "uk": Preset(
         "UK rule",
-        _modelled_on(
-            "the five criteria of the UK Living Kidney Sharing Scheme, as kep_solver models them"
-        ),
+        _modelled_on("the five criteria of the UK Living Kidney Sharing Scheme"),
         {
             "max_cycle": 3,
             "max_chain": 2,
@@ -60,9 +58,9 @@ RULES = {
 }
 OVER_TIME = Preset(
     "Over-time lottery",
-    "It allows for failed crossmatches, gives most points to the patients who are least likely to "
-    "be matched later, and draws among the plans within 0.5% of the best. It was tuned on "
-    "simulated programmes like the UK's.",
+    "It is meant for the long term. It allows for failed crossmatches, gives most points to the "
+    "patients who are least likely to be matched later, and draws among the plans within 0.5% of "
+    "the best. It was tuned on simulated programmes like the UK's.",
     {
         "concept": "nash",
         "scheme": "single",

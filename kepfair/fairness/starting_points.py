@@ -59,32 +59,31 @@ def _own_rule(policy: Policy) -> Policy | None:
 
 STARTING_POINTS = (
     StartingPoint(
-        situation="If you match round after round",
+        situation="If the long term matters most",
         title=OVER_TIME.title,
-        reason="The over-time lottery allows for failures, and favours those who are least likely "
-        "to be matched later. It gave about 5% more transplants than the UK rule, above all to the "
-        "most sensitised.",
-        caveat="Patients with a PRA from 20% to 94% lost, and a small programme had no clear gain "
-        "in transplants. It gives nothing for waiting, sets its own caps, and switches the "
-        "safeguards off. If you have given no rates of failure, it records published ones.",
+        reason="Over the years it gave about 5% more transplants than the UK rule with waiting "
+        "points. The gain comes from looking ahead, and not from the draw.",
+        caveat="One round may look worse. Patients with a PRA of 20% to 94% received fewer "
+        "transplants, and a small programme did not clearly gain. It ignores time waited, and "
+        "replaces your caps and the recommended setting. Unless you have your own, it assumes "
+        "published rates of failed crossmatches.",
         policy=_over_time,
     ),
     StartingPoint(
         situation="If you must keep your own criteria",
         title="Your current rule, as a lottery",
-        reason="The lottery draws among the plans that are best under your current rule. If your "
-        f"last criterion is a score, plans within {_TOLERANCE_PERCENT}% of the best take part too.",
-        caveat="With our own points, a tolerance of 0.5% spread the chances at no measurable cost. "
-        "We have not simulated your rule, and a strict one may still leave only one plan.",
+        reason="It draws among your rule's best plans. On a final score, plans within "
+        f"{_TOLERANCE_PERCENT}% of the best count too.",
+        caveat="We have not simulated your rule, and a strict one may leave only one plan.",
         policy=_own_rule,
     ),
     StartingPoint(
         situation="If everybody should have a chance",
         title=DEFAULT.label,
-        reason="The lottery favours those with the lowest chances, and has the recommended "
-        "safeguards. It gave far more patients a real chance than the UK rule.",
-        caveat="It gave about 3% fewer transplants, though that may have been luck. A patient who "
-        "is only in plans that give up more than 2 transplants gets no chance.",
+        reason="It gave far more patients a real chance than the UK rule with waiting "
+        "points, for perhaps 3% fewer transplants.",
+        caveat="A patient who is only in plans that give up more than 2 transplants still gets no "
+        "chance.",
         policy=lambda policy: recommended(_plain(policy)),
     ),
 )

@@ -28,8 +28,8 @@ SCHEME_NAMES = {"single": "Single", "swp": "SWP", "nswp": "NSWP"}
 SCHEME_LABELS = {"single": "Fairness first", "swp": "Weighted sum", "nswp": "Balanced"}
 SCHEME_WORDS = {
     "single": "Fairness comes first, and transplants only decide between equally fair lotteries.",
-    "swp": "The gains in transplants and in fairness are added, and the largest sum wins.",
-    "nswp": "The gains in transplants and in fairness are multiplied, so both have to gain.",
+    "swp": "It seeks the largest total of the gains in transplants and in fairness.",
+    "nswp": "It seeks a good share of both transplants and fairness, by multiplying their gains.",
 }
 _PUBLISHED_RATES: dict[Sequence[tuple[float, float]], str] = {
     FAILURE_BANDS: "These are a published study's standard rates, not its living-donor rates.",

@@ -39,7 +39,7 @@ def lacking_words(pool: Pool, rule: CurrentRule) -> str:
 def failures_summary(policy: Policy, is_planned: bool) -> str:
     """`policy` has the rates on record, whether or not the lottery allows for them."""
     if not policy.can_fail:
-        return "No failures are assumed, so every planned transplant counts."
+        return "Every planned transplant is assumed to go ahead."
     parts = []
     if policy.failure:
         by_pra = [rate for _, rate in policy.failure_bands]

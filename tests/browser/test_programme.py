@@ -27,7 +27,7 @@ def test_from_the_uk_rule_to_a_verified_draw_with_failures(app):
 
     app.go("Scheme")
     app.never("What is your current rule?")
-    app.expand("Room for a lottery")
+    app.expand("Would a lottery change anything?")
     app.click("Check whether a lottery would help")
     app.see("a lottery would change nothing")
     stages = kepfair.room(pool, preset("uk")).stages

@@ -13,7 +13,8 @@ from kepfair.reports.labels import caps_label
 _LABELS = {"max_cycle": "Longest cycle", "max_chain": "Longest chain"}
 _HINTS = {
     "max_cycle": f"The most patients in one cycle (its cap). 0 allows none.\n\n{define('cycle')}",
-    "max_chain": f"The most patients in one chain (its cap). 0 allows none.\n\n{define('chain')}",
+    "max_chain": "The most patients in one chain (its cap). A last gift to the waiting list is not "
+    f"counted. 0 allows no chains.\n\n{define('chain')}",
 }
 
 

@@ -24,8 +24,8 @@ _CHOICES = {
 
 def current_form(key: str, pool: Pool | None, start: CurrentRule | None) -> CurrentRule | None:
     st.caption(
-        "This rule is only for comparison. Naming it gives the lottery the same longest cycle and "
-        "chain (caps), and changes nothing else in the lottery."
+        "This rule is only for comparison. So that the comparison is fair, the lottery takes over "
+        "its limits on the length of cycles and chains. Nothing else in the lottery changes."
     )
     used = next((n for n, p in RULES.items() if p.rule == start), _OWN) if start else _NONE
     if f"{key}.choice" not in st.session_state:
@@ -47,7 +47,7 @@ def _preset(key: str, pool: Pool | None, preset: Preset) -> CurrentRule:
         {"Its criteria, in order": f"{k}. {c.measure.label}", "What is counted": c.measure.meaning}
         for k, c in enumerate(rule.criteria, 1)
     ]
-    say(caps_words(rule))
+    say(f"{caps_words(rule)} A last gift to the waiting list is not counted.")
     table(rows, terms=["criterion", "back-arc", "score", "cycle", "chain"])
     say(f"{preset.words} To change it, choose “{_CHOICES[_OWN]}”.", "small")
     if rule.points and pool is not None:

@@ -19,7 +19,7 @@ from kepfair.pool.points import PointsTable
 from kepfair.reports.glossary import define
 
 CRITERIA, POINTS = "Criteria for the lottery", "Points for the lottery"
-FAILURES, WAITING = "Failed transplants", "Waiting and compatible pairs"
+FAILURES, WAITING = "Transplants that do not go ahead", "Waiting and compatible pairs"
 
 
 def folded_row(name: str) -> DeltaGenerator:

@@ -118,7 +118,7 @@ def _aims(key: str, start: Policy) -> dict[str, Any]:
         list(CONCEPTS).index(start.concept),
         lambda name: plain_name(CONCEPTS[name].title),
         f"{key}.concept",
-        _explained({c.title: c.aim for c in CONCEPTS.values()}, "matchable"),
+        _explained({c.title: c.aim for c in CONCEPTS.values()}, "plan"),
     )
     if concept not in TRADE_OFFS:
         return {"concept": concept, "scheme": ""}

@@ -31,7 +31,7 @@ _CAPS_BEFORE = "caps before the current rule"
 def programme_view(session: Session) -> None:
     """The summaries are filled in last, so that they tell what was saved."""
     rule_line, rule = _section("Current rule")
-    failures_line, failures = _section("Failed transplants")
+    failures_line, failures = _section("Planned transplants that do not go ahead")
     members_line, members = _section("Centres or countries")
 
     def form(key: str, pool: Pool, policy: Policy) -> Policy:

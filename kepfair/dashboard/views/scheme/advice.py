@@ -11,17 +11,13 @@ from kepfair.fairness.starting_points import STARTING_POINTS, StartingPoint
 
 
 def advice_view(session: Session) -> None:
-    say(
-        "This advice rests on simulations of five years, against the UK rule with waiting points. "
-        "A lottery shares chances, and does not by itself add transplants. Settle on a policy "
-        "before you see whom it favours."
-    )
+    say("This advice rests on five simulated years. Choose before you see whom a policy favours.")
     columns = st.container(key="halves of advice").columns(len(STARTING_POINTS), border=True)
     for column, point in zip(columns, STARTING_POINTS, strict=True):
         with column:
             _starting_point(session, point)
     manual_link(session, "evidence", "What the simulations found")
-    meanings("pra", "cap", "recommended", "criterion", "tolerance")
+    meanings("pra", "cap", "recommended", "criterion")
 
 
 def _starting_point(session: Session, point: StartingPoint) -> None:
