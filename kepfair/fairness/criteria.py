@@ -94,7 +94,7 @@ _OTHERS = (
     Measure(
         name="back-arcs",
         label="Most fallback options (back-arcs)",
-        meaning="Ways for part of a three-way exchange to go ahead if one transplant is called off.",
+        meaning="Ways for part of a three-way exchange to go ahead if the rest is called off.",
         value=_back_arcs,
     ),
     Measure(

@@ -107,7 +107,7 @@ def test_the_command_names_the_causes_and_offers_the_rules_caps(tmp_path, capsys
     assert main(command) == 0
     out, err = (" ".join(text.split()) for text in capsys.readouterr())
     assert "is +2.50 transplants: +1.00 from the criteria" in out
-    assert "+2.00 from the caps" in out and "−0.50 from the lottery" in out
+    assert "+2.00 from the longest cycles and chains" in out and "−0.50 from the lottery" in out
     assert "give --max-cycle 3 --max-chain 1." in err
     assert main([*command, "--max-chain", "1", "--json"]) == 0
     out, err = capsys.readouterr()

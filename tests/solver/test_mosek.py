@@ -91,7 +91,7 @@ def test_a_failure_of_the_named_master_exits_3(licensed, capsys, method):
 
 def test_a_licence_for_linear_problems_alone(monkeypatch, mosek):
     grant(monkeypatch, mosek, mosek.feature.pts)
-    assert "PTON" in mosek_status()
+    assert "covers only linear problems" in mosek_status()
     solution = solve(POOL, Policy("nash"), method="paper")
     assert "Clarabel" in solution.solvers
     assert ["PTON" in warning for warning in fallbacks(solution)] == [True]
