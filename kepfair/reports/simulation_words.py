@@ -29,7 +29,7 @@ _ADDED_TO_A_HISTORY = (
         "Extra people",
         "Extra people are like the UK's, and leave as fast as the history's own. Where the history "
         "does not say whether a donor can give to a patient, that is as likely as for the "
-        "patient's other donors, and the transplant fails as often.",
+        "patient's other donors, and the crossmatch fails as often.",
     ),
 )
 _REPEATED = (

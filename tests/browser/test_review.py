@@ -52,6 +52,7 @@ def test_a_sheet_is_reviewed_and_its_correction_read_by_the_profile(app, save):
     expect(app.button("Confirm this reading")).to_be_disabled()
     question = app.page.locator('[class*="st-key-open-question"]').filter(has_text="names A24")
     expect(question).to_contain_text("column J (Comments)")
+    expect(question.get_by_role("cell", name="P1", exact=True)).to_be_visible()
     assert question.bounding_box()["y"] < app.button("Confirm this reading").bounding_box()["y"]
     app.answer("no id of its own", "It goes on from the row above")
     app.answer("names A24", "Add to what patient P1 cannot accept")

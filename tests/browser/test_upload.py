@@ -40,7 +40,7 @@ def current_pool(app, label="UK JSON"):
 def test_it_asks_which_sheet_and_which_columns(app, add):
     header = ["Spender", "Donor ABO", "Empfänger", "Patient ABO", "![](x)", "Passt zu"]
     add("lauf.xlsx", as_xlsx(Notizen=[["geprüft"]], Paare=[header, *ROWS[1:]]))
-    app.choose("Role of sheet 2", "Table of donors")
+    app.choose("Role of sheet 2", "Main table of donors and patients")
     app.see("cannot tell what some columns of lauf.xlsx hold")
     app.choose("Role of column A of sheet 2", "Donor's id")
     app.choose("Role of column C of sheet 2", "Patient's id (the donor's own patient)")

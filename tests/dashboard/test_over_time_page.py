@@ -53,6 +53,7 @@ def test_its_rounds_are_replayed_reported_in_the_brief_and_lead_to_a_policy(run_
     put(page, "Patients and donors to simulate", "This programme's rounds")
     assert "It has 1 round, 8 patients, 1 altruist and 2 transplants that would" in text_of(page)
     put(page, "Times to replay it", 2)
+    put(page, "Policies to try", ["Over-time lottery"])
     put(page, "Run the simulation")
     # Both fall back on the swap of P1 and P2, beside the chain of two.
     assert "gives 4 transplants" in text_of(page) and "just as many transplants" in text_of(page)
@@ -60,7 +61,7 @@ def test_its_rounds_are_replayed_reported_in_the_brief_and_lead_to_a_policy(run_
     assert "other arrivals may give another answer" in text_of(page)
 
     brief = brief_of(run_page, workspace)
-    assert "Over many rounds 1 round, 2 runs through one history" in brief
+    assert "Over many rounds The simulation covers 1 round in 2 runs through one history" in brief
     assert (
         "Most transplants (baseline)4.0|" in brief and "Over-time lottery0.0 (0.0 to 0.0)|" in brief
     )

@@ -124,7 +124,8 @@ def _template(with_advice: bool) -> None:
             st.caption(
                 "Upload your laboratory's Excel or CSV sheet as it is, or fill in this template. "
                 "It needs the donors and their patients, with either HLA typings and unacceptable "
-                "antigens or a list of who can give to whom. You will check it before it is used."
+                "antigens or a list of who can give to whom. You will check it before it is used. "
+                "The data stays on the computer that runs kepfair."
             )
 
 

@@ -252,7 +252,7 @@ def _add_details(
 
 def _ask_about_details(table: PeopleTable, roster: Roster, report: Report) -> str | None:
     layout = table.layout
-    choices = {IGNORE: "its further columns are not kept", "use": "keep them as attributes"}
+    choices = {IGNORE: "its further columns are not kept", "use": "keep them for information"}
     named = {person.patient or person.donor for person in table.rows}
     is_understood = (
         layout.columns.keys() - {*IDS, PAIR}

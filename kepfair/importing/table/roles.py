@@ -44,7 +44,7 @@ COLUMN_ROLES = {
 
 DONORS, DETAILS, LIST, MORE_PAIRS = "donors", "details", "list", "more_pairs"
 LEAVERS, NOTES, HIDDEN = "leavers", "notes", "hidden"
-CHOOSABLE_FOR_SHEETS = {DONORS: "Table of donors", NOT_USED: CHOOSABLE[NOT_USED]}
+CHOOSABLE_FOR_SHEETS = {DONORS: "Main table of donors and patients", NOT_USED: CHOOSABLE[NOT_USED]}
 SHEET_ROLES = {
     **CHOOSABLE_FOR_SHEETS,
     DETAILS: "More about the same people",

@@ -185,12 +185,13 @@ def _ask(note: Note, names: list[str], owners: dict[str, str], report: Report) -
         choices |= {"donor": f"add to the typing of donor {donor}"} if donor else {}
     choices[IGNORE] = "it changes nothing"
     who = owners[UNACCEPTABLE] or owners[HLA]
+    shown = {"Patient": owners[UNACCEPTABLE], "Donor": owners[HLA], "Text": note.text[:300]}
     question = Question(
         "-".join(slug(part) for part in ("antigens", who, " ".join(names)) if part),
         note.place,
         f"{quoted(note.text)} names {', '.join(names[:12])}, which has not been counted",
         choices,
-        (("Text",), (note.text[:300],)),
+        tuple(zip(*((heading, cell) for heading, cell in shown.items() if cell), strict=True)),
         formerly=IGNORE,
         evidence=(note.text,),
     )

@@ -223,12 +223,12 @@ def _tried(
     chosen = st.multiselect(
         label,
         list(offered),
-        [OVER_TIME.title],
+        [_SCHEME_PAGE if session.programmes else OVER_TIME.title],
         option_name,
         help=f"**{OVER_TIME.title}.** {OVER_TIME.words}\n\nTo try a policy of your own, set it "
         "on the Fair lottery page and then choose it here.",
         wrap=True,
-        **fields.kept(label),
+        **fields.kept(label, bool(session.programmes)),
     )
     tried = {name: offered[name] for name in chosen}
     own_caps = [f"“{option_name(n)}”" for n, p in tried.items() if replace(p, **caps) != p]
@@ -244,8 +244,7 @@ def _tried(
         session.policy
     ):
         say("Some of your policy's rules are not used here. See “Centres or countries”.", "warning")
-    if OVER_TIME.title in tried:
-        st.caption(f"The {OVER_TIME.title.lower()} is a ready-made policy for years of rounds.")
+    st.caption(f"“{OVER_TIME.title}” in this list is a ready-made policy for years of rounds.")
     return tried
 
 
@@ -265,4 +264,5 @@ def _size(source: Source) -> tuple[int, float]:
     years = fields.number("Years", 0.25, 25.0, float(USUAL_YEARS), 1.0)
     meaning = f"{define('history')} More histories take longer, and can show smaller differences."
     count = fields.number("Simulated histories", 1, _MOST_ON_A_PAGE, _USUAL_HISTORIES, 1, meaning)
+    st.caption("Each history repeats the simulation with other people.")
     return count, years

@@ -98,7 +98,7 @@ def _replayed(
     say(
         f"It has {counted(history.rounds, 'round')}, {counted(len(pool.patients), 'patient')}, "
         f"{counted(len(pool.altruists), 'altruist')} and "
-        f"{counted(len(history.failing), 'transplant')} that would fail.",
+        f"{counted(len(history.failing), 'transplant')} that would not go ahead.",
         "good",
     )
     for note in notes:

@@ -71,7 +71,11 @@ def _opening(session: Session, unmatched: int) -> None:
     matched = f"{some} of them can be matched in at least one plan"
     if patients == unmatched:
         matched = "none of them can be matched"
-    say(f"has {counted(patients, 'patient')}, and {matched}.", "lead", f"“{state.name}”{stage}")
+    say(
+        f"has {counted(patients, 'patient')}, and {matched}.",
+        "lead",
+        f"The pool “{state.name}”{stage}",
+    )
     if patients == unmatched:
         say(
             "No exchange is possible in this pool under the present rules. Allow longer cycles or "

@@ -26,7 +26,9 @@ _TYPINGS_SHOWN = 500
 def read_back_view(pool: Pool, record: ReadingRecord) -> None:
     say(" ".join(read_back(pool, record)), "small", "As read:")
     if record.unused:
-        say(f"{NOT_USED} {'; '.join(record.unused)}.", "small")
+        # The record is stored, so it keeps its own words.
+        unused = "; ".join(record.unused).replace("kept as attributes", "kept for information")
+        say(f"{NOT_USED} {unused}.", "small")
 
 
 def stale_typings_note(pool: Pool, record: ReadingRecord) -> None:

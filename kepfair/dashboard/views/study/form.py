@@ -132,7 +132,7 @@ def _saved(session: Session) -> Callable[[], Files]:
     if not session.programmes:
         st.caption("This workspace has none yet. Add some on the Pool page.")
     else:
-        st.caption("Transplants that have failed or are ruled out are left out of them.")
+        st.caption("Transplants that could not go ahead or are ruled out are left out of them.")
 
     def content(name: str) -> bytes:
         return pool_bytes(session.workspace.programme(ids[name]).seen.usable_pool, "json")
@@ -147,16 +147,20 @@ def _fairness() -> tuple[list[str], list[str]]:
         "What fair means",
         fair,
         PAPER_CONCEPTS,
-        lambda name: plain_name(CONCEPT_NAMES[name]),
-        help="\n\n".join(f"**{CONCEPTS[name].label}.** {CONCEPTS[name].aim}" for name in fair),
+        lambda name: CONCEPTS[name].label,
+        help="\n\n".join(
+            f"**{plain_name(CONCEPT_NAMES[name])}.** {CONCEPTS[name].aim}" for name in fair
+        ),
         wrap=True,
     )
     schemes = st.multiselect(
         "How fairness is weighed against transplants",
         SCHEMES,
         SCHEMES,
-        lambda name: plain_name(SCHEME_NAMES[name]),
-        help="\n\n".join(f"**{SCHEME_LABELS[name]}.** {SCHEME_WORDS[name]}" for name in SCHEMES),
+        SCHEME_LABELS.__getitem__,
+        help="\n\n".join(
+            f"**{plain_name(SCHEME_NAMES[name])}.** {SCHEME_WORDS[name]}" for name in SCHEMES
+        ),
         wrap=True,
     )
     st.caption("Every combination is run, and compared with the plan with the most transplants.")
