@@ -218,7 +218,7 @@ def _named(lines: Sequence[_Line]) -> str:
 
 def _limits(brief: Brief, lines: Sequence[_Line], over_time: OverTime | None) -> Iterator[str]:
     shared = (line.outcome.lottery for line in lines if not line.option.has_own_settings)
-    yield f"{counted_words(brief.comparison)} {dropped_words(shared)}".strip()
+    yield f"{dropped_words(shared)} {counted_words(brief.comparison)}".strip()
     yield "The chances are for one round on one pool, and another pool gives other figures." + (
         " Nothing here shows what a policy does over many rounds, and fairness in one round "
         "does not by itself become fairness over time."
