@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from kepfair.fairness.policy import Policy, recommended
 from kepfair.importing.reading.explanation import NOT_USED, left_out_groups, read_back
-from kepfair.lottery.comparison import SAME, counted_patients
+from kepfair.lottery.comparison import SAME, counted_patients, dropped_out
 from kepfair.lottery.solution import DOUBTS, Solution
 from kepfair.pool.changes import Person, people
 from kepfair.pool.model import Pool
@@ -15,10 +15,11 @@ from kepfair.programme.staleness import stale_warnings
 from kepfair.programme.versions import PoolVersion
 from kepfair.reports.drawn_plan import empty_plan_warning
 from kepfair.reports.member_words import losing_words
-from kepfair.reports.note_words import note_words
+from kepfair.reports.note_words import left_out_words, note_words
 from kepfair.reports.policy_words import CURRENT, RULED_OUT, setting_words, status_words
 
 _MOST_NAMED = 200
+_WEAKNESSES = ("not_maximal", "uneven_ties")
 
 
 def exclusion_rows(programme: OpenProgramme, solution: Solution) -> list[dict[str, str]]:
@@ -48,7 +49,7 @@ def setting_rows(programme: OpenProgramme, policy: Policy) -> list[dict[str, str
     unusual.pop(RULED_OUT, None)  # Those are among the exclusions.
     return [
         {"Setting": subject, "In this lottery": ours.get(subject, "Not used.")}
-        | ({"Check": unusual.get(subject, "")} if unusual else {})
+        | ({"Note": unusual.get(subject, "")} if unusual else {})
         for subject in ours | unusual
         if subject != RULED_OUT
     ]
@@ -63,7 +64,7 @@ def _unusual(programme: OpenProgramme, policy: Policy) -> dict[str, str]:
     bare = Policy(policy.concept, policy.scheme)
     safeguards = _differing(recommended(bare), bare)
     return {
-        subject: "Not the recommended setting" if subject in safeguards else "Not the default"
+        subject: "Not the recommended setting" if subject in safeguards else "Set by your programme"
         for subject in _differing(policy, recommended(bare))
     }
 
@@ -104,6 +105,12 @@ def _warnings(programme: OpenProgramme, pool: Pool, solution: Solution) -> Itera
         doubts = (note_words(note, solution) for note in solution.notes if note.code in DOUBTS)
         yield " ".join([status_words(solution), *doubts])
     yield empty_plan_warning(solution)
+    if dropped_out(solution):
+        yield " ".join(left_out_words(solution))
+    if passed_over := [name for name, chance in solution.chances.items() if chance <= SAME]:
+        who = people_words([Person("patient", name) for name in passed_over])
+        yield f"This lottery gives no chance to {who}, although an allowed plan could match them."
+    yield from (note_words(note, solution) for note in solution.notes if note.code in _WEAKNESSES)
     yield from losing_words(solution)
     if agreed := programme.state.policy.balances:
         amounts = ", ".join(f"{member} {amount:+d}" for member, amount in agreed)

@@ -55,12 +55,13 @@ def test_two_rounds(app):
     app.expand("Record what took place")
     app.see("4 of the plan's 4 transplants took place.")
     app.click("Record it")
-    app.pick("Chains' last donors who stay on as altruists", "D5")
+    app.pick("Chains' last donors who stay on as bridge donors", "D5")
     app.tick("A file of the new arrivals")
     app.upload("New arrivals", app.folder / "arrivals.csv")
     app.click("Confirm this reading")
-    app.see("Round 2 will have 5 patients and 1 altruist. Of the patients, 1 arrived and 4 left.")
-    assert column(app.rows("Who"), "Change", "Who")["Arrived"] == "patient P9; donor D9"
+    app.see("Round 2 will have 5 patients and 1 altruist.")
+    app.see("Patients who join the pool: 1. Patients who leave it: 4.")
+    assert column(app.rows("Who"), "Change", "Who")["Join the pool"] == "patient P9; donor D9"
     app.click("Start round 2")
     app.see("Next: choose a policy")
 

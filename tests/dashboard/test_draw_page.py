@@ -41,6 +41,7 @@ def test_the_page_names_each_step_of_a_round(run_page, tmp_path):
     assert step_of(page) == ("Round 1, step 5 of 6: record what took place", 4)
     put(page, "Record it")
     assert step_of(page) == ("Round 1, step 6 of 6: start the next round", 5)
+    assert "who has not given and may give to the waiting list)|donor solo d|" in text_of(page)
 
 
 def test_without_a_lottery_one_click_finds_it(run_page, tmp_path):

@@ -3,16 +3,18 @@
 import pytest
 
 from kepfair import Conflict, InputError, Policy, Programme, draw, solve
+from kepfair.fairness.policy import Policy
 from kepfair.importing.points_file import points_from_rows
 from kepfair.programme import approvals, draws
 from kepfair.programme.approvals import approve, ask_to_redraw, ask_to_seal, is_request_void
 from kepfair.programme.results import Confirmation, Solver
 from kepfair.programme.roles import NotPermitted
 from kepfair.programme.state import WhatIf
-from kepfair.programme.store import rename_programme
+from kepfair.programme.store import Store, rename_programme
 from kepfair.programme.team import change_role, require_second_person
 from kepfair.programme.what_ifs import add_what_if
-from kepfair.reports.checklist import exclusion_rows, setting_rows
+from kepfair.reports.checklist import exclusion_rows, lottery_warnings, setting_rows
+from tests.dashboard.rivals import FORMULA, RIVALS
 from tests.programme.filled import OWNER, checked, drawn, official, opened_by, start, with_team
 from tests.programme.team import APPROVER, COLLEAGUES, COORDINATOR
 from tests.programme.two_rounds import POLICY, POOL
@@ -154,8 +156,8 @@ def test_a_draw_on_the_pool_elsewhere_makes_a_first_draw_need_approval(store, pr
 
 def unusual(programme):
     rows = setting_rows(programme, programme.policy)
-    marks = {row["Setting"]: row["Check"] for row in rows if row.get("Check")}
-    assert all(("Check" in row) == bool(marks) for row in rows)
+    marks = {row["Setting"]: row["Note"] for row in rows if row.get("Note")}
+    assert all(("Note" in row) == bool(marks) for row in rows)
     return marks
 
 
@@ -165,7 +167,7 @@ def test_the_checklist_marks_what_is_unusual_and_names_who_is_left_out(programme
     script.hold("Fever", patient="P7")
     script.rule_out("D2", "P1", "Too small")
     assert unusual(programme) == {
-        "Longest exchanges": "Not the default",
+        "Longest exchanges": "Set by your programme",
         "Loss limit": "Not the recommended setting",
         "Equally good lotteries": "Not the recommended setting",
     }
@@ -180,6 +182,19 @@ def test_the_checklist_marks_what_is_unusual_and_names_who_is_left_out(programme
     script.next_round()
     script.change(maximal=False)
     assert unusual(programme) == {"No harmless exchange left out": "Changed since round 1"}
+
+
+@pytest.mark.parametrize(
+    ("policy", "words"),
+    [
+        (Policy("rawls", max_loss=0), "no chance because of the loss limit"),
+        (Policy("utilitarian"), "although an allowed plan could match them"),
+    ],
+)
+def test_the_checklist_warns_of_a_patient_whom_the_policy_leaves_out(tmp_path, policy, words):
+    programme = start(Store(tmp_path).create("", "w"), RIVALS, policy)
+    warnings = lottery_warnings(programme, RIVALS, checked(programme).solution)
+    assert any(words in warning and FORMULA in warning for warning in warnings)
 
 
 def test_the_checklist_marks_a_points_table_that_changed_and_kept_its_length(programme):

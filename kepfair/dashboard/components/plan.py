@@ -18,7 +18,10 @@ from kepfair.reports.centre_words import OPERATIONS, gift_ends, operations_words
 from kepfair.reports.labels import plan_size
 from kepfair.reports.number_words import percent
 
-_LAST_DONOR = "A chain's last donor gives to nobody in this plan, and is free to give later."
+_LAST_DONOR = (
+    "kepfair does not plan the gift of a chain's last donor. They may give to the deceased-donor "
+    "waiting list, or stay on as a bridge donor and start a chain in the next round."
+)
 
 
 def plans_view(pool: Pool, solution: Solution) -> None:
@@ -73,7 +76,7 @@ def exchange_table(
         [
             {
                 "Exchange": f"{exchange.kind.title()}\N{NO-BREAK SPACE}{k}",
-                "Who gives to whom": gifts(pool, exchange, centres),
+                "Who gives to whom": gifts(pool, exchange, centres, between=";\n"),
             }
             | (
                 {"Operations at each centre": operations_words(exchange, centres)}
@@ -92,8 +95,10 @@ def exchange_table(
     meanings("cycle", "chain", "altruist", "pra")
 
 
-def gifts(pool: Pool, exchange: Exchange, centres: Centres | None = None) -> str:
-    steps = "; ".join(
+def gifts(
+    pool: Pool, exchange: Exchange, centres: Centres | None = None, between: str = "; "
+) -> str:
+    steps = between.join(
         "donor {} → patient {}".format(*gift_ends(t, centres)) + crossing_mark(pool, t)
         for t in exchange.transplants
     )

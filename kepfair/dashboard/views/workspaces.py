@@ -44,6 +44,8 @@ def workspace_card(session: Session, workspace: Workspace) -> None:
                 download("Export", "workspace.json", workspace.export, key, needs=None)
             if workspace.is_own and st.button("Delete", key=f"delete {workspace.id}"):
                 _delete(session, workspace, None)
+        if owned == programmes:
+            st.caption("An export holds patients' ids and data. Keep it as safe as their records.")
         if owned:
             with st.expander("Rename or delete a programme"):
                 for id, name in owned.items():

@@ -20,7 +20,7 @@ from kepfair.reports.checklist import exclusion_rows, lottery_warnings, setting_
 from kepfair.reports.difference_words import difference_words
 from kepfair.reports.labels import plan_size, policy_label
 from kepfair.reports.number_words import number, percent
-from kepfair.reports.policy_words import comparator_name
+from kepfair.reports.policy_words import comparator_name, policy_name
 
 PARTS = ("settings", "exclusions", "warnings")
 _TERMS = ("lottery", "plan", "cycle", "chain", "matchable", "recommended")
@@ -43,6 +43,7 @@ def checklist_view(
             if not warnings_view(session, pool, solution, doubts):
                 say("There are none.")
         st.subheader("Settings")
+        say(policy_name(solution.policy), title="Policy:")
         table(setting_rows(session.programme, solution.policy), whole=True, terms=_TERMS)
         st.subheader("Exclusions")
         table(excluded := exclusion_rows(session.programme, solution))

@@ -49,7 +49,11 @@ def was_replaced(session: Session, result: Result) -> Replacement | None:
 
 def confirmation_view(confirmation: Confirmation, if_good: Tone = "good") -> None:
     if confirmation.outcome == "confirmed":
-        say("Other solvers agree that no lottery is better for this policy.", if_good, "Confirmed.")
+        say(
+            "An independent calculation finds no better lottery for this policy.",
+            if_good,
+            "Confirmed.",
+        )
     elif confirmation.outcome == "unconfirmed":
         say(_details(confirmation), "warning", "No second opinion.")
     else:
@@ -78,8 +82,8 @@ def _offer(session: Session, result: Result, earlier: Confirmation | None) -> No
             limit = time_limit_input("confirmation time limit", None)
     if not earlier:
         st.caption(
-            "kepfair finds the lottery again, and other solvers check that none is better. That "
-            "can take much longer than finding it did."
+            "This only double-checks the calculation: it approves nothing and seals nothing. It "
+            "can take much longer than finding the lottery did."
         )
     if is_asked:
         start_confirmation(session.programme, session.pool, result, limit).wait(0.5)

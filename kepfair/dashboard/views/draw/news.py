@@ -39,12 +39,11 @@ def pick_withdrawn(pool: Pool, key: str) -> tuple[list[str], list[str]]:
     return patients, donors
 
 
-def pick(label: str, options: Sequence[str], key: str, help: str | None = None) -> list[str]:
+def pick(label: str, options: Sequence[str], key: str) -> list[str]:
     return st.multiselect(
         label,
         options,
         key=key,
-        help=help,
         placeholder="None",
         filter_mode="contains",
         select_all=False,

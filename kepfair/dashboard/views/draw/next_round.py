@@ -83,12 +83,14 @@ def _set_up(session: Session, following: NextRound) -> None:
 
 def _pick_bridge_donors(following: NextRound) -> list[str]:
     offered = {f"Donor {d.id}, of patient {d.patient}": d.id for d in following.last_donors()}
-    label = "Chains' last donors who stay on as altruists"
-    why = (
-        "The donor of a chain's last patient has not given yet. If they agree, they can start a "
-        "new chain in the next round, as a bridge donor."
+    label = "Chains' last donors who stay on as bridge donors"
+    if not offered:
+        return []
+    chosen = pick(label, list(offered), f"bridge {following.last.made_at}")
+    st.caption(
+        "A chain's last donor has not given yet, and kepfair does not plan that gift. They may "
+        "give to the deceased-donor waiting list, or stay on to start a chain in the next round."
     )
-    chosen = pick(label, list(offered), f"bridge {following.last.made_at}", why) if offered else []
     return [offered[words] for words in chosen]
 
 
@@ -124,17 +126,17 @@ def _preview(following: NextRound, preview: Snapshot) -> None:
     came, left = (sum(who.noun == "patient" for who in it) for it in (changes.came, changes.left))
     say(
         f"Round {following.number} will have {counted(len(new.patients), 'patient')} and "
-        f"{counted(len(new.altruists), 'altruist')}. Of the patients, {came} arrived and "
-        f"{left} left.",
+        f"{counted(len(new.altruists), 'altruist')}. Patients who join the pool: {came}. "
+        f"Patients who leave it: {left}.",
         "lead",
     )
     table(_change_rows(changes, following))
 
 
 def _change_rows(changes: PoolChanges, following: NextRound) -> list[dict[str, str]]:
-    rows = {"Arrived": people_words(changes.came, _MOST_NAMED)}
+    rows = {"Join the pool": people_words(changes.came, _MOST_NAMED)}
     for why, who in by_reason(_why_left(changes, following)).items():
-        rows[f"Left: {why}"] = people_words(who, _MOST_NAMED)
+        rows[f"Leave the pool ({why})"] = people_words(who, _MOST_NAMED)
     rows["Changed"] = first_few(
         [f"{who} ({how})" for who, how in changes.changed.items()], _MOST_NAMED
     )
@@ -150,13 +152,17 @@ def _why_left(changes: PoolChanges, following: NextRound) -> dict[Person, str]:
         set(changes.left),
     )
 
+    last = {Person("donor", donor.id) for donor in following.last_donors()}
+
     def why(who: Person) -> str:
+        if who in last:
+            return "a chain's last donor, who has not given and may give to the waiting list"
         if who in following.gone:
             return str(following.gone[who])
         if who.noun == "patient" and who.id not in waiting:
             return "has no donor left"
         if who.noun == "donor" and ("patient", old.donor_by_id[who.id].patient) in leaving:
-            return "with their patient"
+            return "their patient leaves"
         return "not taking part, according to the file"
 
     return {who: why(who) for who in changes.left}

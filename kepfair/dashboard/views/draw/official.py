@@ -21,8 +21,8 @@ from kepfair.programme.state import Round
 from kepfair.records.repair_record import Record, Repair, draw_of
 
 _AFTER_THE_DRAW = (
-    "The plan is drawn. Publish the notice and tell the transplant teams. When the operations are "
-    "over, record what took place."
+    "The plan is drawn. Publish the notice, and crossmatch the plan's transplants. If one fails, "
+    "repair the plan. When the operations are over, record what took place."
 )
 
 
@@ -60,7 +60,8 @@ def _drawn(session: Session, records: Sequence[Record], is_waiting: bool) -> Non
         took_place_view(session, record)
     st.subheader("The plan as it now stands" if isinstance(record, Repair) else "The drawn plan")
     standing_plan(session, record)
-    with st.expander("Draw again, or see the seal" if may_edit else "See the seal"):
+    again = "Draw again (exceptional: it needs a reason, and stays on record), or see the seal"
+    with st.expander(again if may_edit else "See the seal"):
         seal_view(session, is_waiting)
 
 

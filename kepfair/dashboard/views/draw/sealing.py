@@ -53,7 +53,7 @@ def seal_view(session: Session, is_waiting: bool, top: DeltaGenerator | None = N
             if not is_again:
                 announce(DRAW, _DRAW)
                 sealed_view(session)
-        if not (may_seal and st.toggle("Seal another lottery", key=key)):
+        if not (may_seal and _wants_another(key)):
             return
     elif not may_seal:
         is_found = is_waiting or session.results.find(session.pool, session.policy)
@@ -64,6 +64,16 @@ def seal_view(session: Session, is_waiting: bool, top: DeltaGenerator | None = N
         _prepare(session, chosen[1])
     else:
         announce(FIND, _FIND)
+
+
+def _wants_another(key: str) -> bool:
+    with st.container(gap=None):
+        is_wanted = st.toggle("Seal another lottery", key=key)
+        st.caption(
+            "This is exceptional, such as for a mistake in the pool. Every seal stays on record, "
+            "and a new one must be announced before its seed is known."
+        )
+    return is_wanted
 
 
 def _is_confirmed(session: Session, result: Result) -> bool:
@@ -136,8 +146,8 @@ def _seal(session: Session, result: Result, doubts: list[str]) -> None:
         )
         st.caption(
             "The seed is a public value that will settle the draw. Name one that nobody can know "
-            "yet, and how it will be written: “next Saturday's national lottery numbers, in "
-            "rising order, with commas”."
+            "yet, with its date and how it will be written: “the national lottery numbers of "
+            "Saturday 14 June, in rising order, with commas”."
         )
         if doubts:
             st.checkbox(f"Seal it although it is not {doubt_words(doubts)}", key=f"{key} accepted")

@@ -22,8 +22,8 @@ from kepfair.reports.verdict_words import kind_words, plan_heading, plan_sentenc
 
 def verify_view(session: Session) -> None:
     say(
-        "Check that a draw really follows from its lottery and its seed. Add the two files that "
-        "the programme downloaded under “Files for an auditor”."
+        "Check that a draw really follows from its lottery and its seed. The two files come from "
+        "“Files for an auditor”, under the drawn plan on the Official draw tab."
     )
     left, right = st.columns(2)
     upload = left.file_uploader("Draw or repair record")
