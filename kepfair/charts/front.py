@@ -21,7 +21,7 @@ from kepfair.charts.style import (
     figure,
     utility_title,
 )
-from kepfair.fairness.concepts import fairness_score
+from kepfair.fairness.concepts import BASELINE, fairness_score
 from kepfair.lottery.solution import Point, Solution
 from kepfair.pool.plan import Plan
 from kepfair.reports.fairness_axis import FairnessAxis, front_ranges, front_through
@@ -186,7 +186,7 @@ def _is_in(point: Point, ranges: Sequence[Point]) -> bool:
 
 def _single_plans(solution: Solution) -> dict[str, Point]:
     """Both are scored over the policy's matchable patients, like every point of the front."""
-    best = "Highest score" if solution.policy.utility == "score" else "Most transplants"
+    best = "Highest score" if solution.policy.utility == "score" else BASELINE.label
     plans = {f"{best}<br>(baseline)": solution.baseline, CURRENT_RULE: solution.current}
     return {name: _place(solution, plan) for name, plan in plans.items() if plan is not None}
 

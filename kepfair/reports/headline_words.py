@@ -2,7 +2,7 @@
 
 from statistics import fmean
 
-from kepfair.fairness.concepts import CONCEPTS
+from kepfair.fairness.concepts import BASELINE, CONCEPTS
 from kepfair.fairness.policy import Policy
 from kepfair.lottery.comparison import SAME, counted_patients, shift, with_zeros
 from kepfair.lottery.solution import Solution
@@ -41,7 +41,7 @@ def comparator_title(policy: Policy) -> str:
     """The same plan, as the name of a column or of a chart's series."""
     if policy.current is not None:
         return "Current rule"
-    return f"{'Highest score' if policy.utility == 'score' else 'Most transplants'} (baseline)"
+    return f"{'Highest score' if policy.utility == 'score' else BASELINE.label} (baseline)"
 
 
 def _cost(solution: Solution) -> str:
