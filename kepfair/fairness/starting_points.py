@@ -61,8 +61,8 @@ STARTING_POINTS = (
     StartingPoint(
         situation="If the long term matters most",
         title=OVER_TIME.title,
-        reason="Over the years it gave about 5% more transplants than the UK rule with waiting "
-        "points. The gain comes from looking ahead, and not from the draw.",
+        reason="The over-time lottery gave about 5% more transplants than the UK rule with waiting "
+        "points over the years. The gain comes from looking ahead, and not from the draw.",
         caveat="One round may look worse. Patients with a PRA of 20% to 94% received fewer "
         "transplants, and a small programme did not clearly gain. It ignores time waited, and "
         "replaces your caps and the recommended setting. Unless you have your own, it assumes "
@@ -72,7 +72,7 @@ STARTING_POINTS = (
     StartingPoint(
         situation="If you must keep your own criteria",
         title="Your current rule, as a lottery",
-        reason="It draws among your rule's best plans. On a final score, plans within "
+        reason="This draws among your rule's best plans. On a final score, plans within "
         f"{_TOLERANCE_PERCENT}% of the best count too.",
         caveat="We have not simulated your rule, and a strict one may leave only one plan.",
         policy=_own_rule,
@@ -80,7 +80,7 @@ STARTING_POINTS = (
     StartingPoint(
         situation="If everybody should have a chance",
         title=DEFAULT.label,
-        reason="It gave far more patients a real chance than the UK rule with waiting "
+        reason="This gave far more patients a real chance than the UK rule with waiting "
         "points, for perhaps 3% fewer transplants.",
         caveat="A patient who is only in plans that give up more than 2 transplants still gets no "
         "chance.",
