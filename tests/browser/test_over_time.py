@@ -18,7 +18,7 @@ def test_from_a_sample_to_the_report(app):
     app.see("My policy from the Fair lottery page")
     app.field("Policies to try").press("Backspace")
     app.page.keyboard.press("Escape")
-    app.pick("Policies to try", LOTTERY)
+    app.choose("Policies to try", LOTTERY)
     app.choose("Patients and donors to simulate", "My pool, then made-up arrivals")
     app.fill("Years", 0.5)
     app.fill("Simulated histories", 3)

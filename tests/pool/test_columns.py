@@ -43,4 +43,4 @@ def test_groups_add_up_and_a_floor_says_what_its_group_gets():
     assert ours["South"] == pytest.approx(sum(solution.chances.get(name, 0) for name in south))
     assert sum(ours.values()) == pytest.approx(solution.transplants)
     (words,) = floor_results(pool, solution)
-    assert f"expect {ours['South']:.2f} transplants, and their floor is 1." in words
+    assert f"get {ours['South']:.2f} transplants on average, and their minimum is 1." in words
