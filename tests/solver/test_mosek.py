@@ -95,7 +95,7 @@ def test_a_licence_for_linear_problems_alone(monkeypatch, mosek):
     solution = solve(POOL, Policy("nash"), method="paper")
     assert "Clarabel" in solution.solvers
     assert ["PTON" in warning for warning in fallbacks(solution)] == [True]
-    with pytest.raises(SolverError, match="covers only linear problems. This policy needs more"):
+    with pytest.raises(SolverError, match=r"covers only linear problems\. This policy needs more"):
         solve(POOL, Policy("nash"), master="mosek")
 
 
