@@ -19,7 +19,7 @@ from kepfair.reports.note_words import left_out_words, note_words
 from kepfair.reports.policy_words import CURRENT, RULED_OUT, setting_words, status_words
 
 _MOST_NAMED = 200
-_WEAKNESSES = ("not_maximal", "uneven_ties")
+_WEAKNESSES = ("not_maximal", "uneven_ties", "missing_priority_data", "blank_points")
 
 
 def exclusion_rows(programme: OpenProgramme, solution: Solution) -> list[dict[str, str]]:
@@ -107,7 +107,8 @@ def _warnings(programme: OpenProgramme, pool: Pool, solution: Solution) -> Itera
     yield empty_plan_warning(solution)
     if dropped_out(solution):
         yield " ".join(left_out_words(solution))
-    if passed_over := [name for name, chance in solution.chances.items() if chance <= SAME]:
+    passed_over = [name for name, chance in solution.chances.items() if chance <= SAME]
+    if passed_over and solution.status == "optimal":  # A stopped one may overcount the matchable.
         who = people_words([Person("patient", name) for name in passed_over])
         yield f"This lottery gives no chance to {who}, although an allowed plan could match them."
     yield from (note_words(note, solution) for note in solution.notes if note.code in _WEAKNESSES)

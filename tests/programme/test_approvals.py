@@ -3,7 +3,6 @@
 import pytest
 
 from kepfair import Conflict, InputError, Policy, Programme, draw, solve
-from kepfair.fairness.policy import Policy
 from kepfair.importing.points_file import points_from_rows
 from kepfair.programme import approvals, draws
 from kepfair.programme.approvals import approve, ask_to_redraw, ask_to_seal, is_request_void
