@@ -38,7 +38,8 @@ def test_from_a_sheet_to_round_2_by_keyboard(app):
         app.settle()
         found[text] = faults(app)
 
-    (app.folder / "march.csv").write_text(f"{FIRST}D10,P10,99,\n")  # P10 is left for round 2.
+    # No donor suits P10, who is therefore left for round 2.
+    (app.folder / "march.csv").write_text(FIRST.replace("D8,", "D10,P10,99,\nD8,"))
     app.open()
     check("Why a lottery?")
     keys.press("Load your own pool")

@@ -118,7 +118,8 @@ def test_comparing_policies_and_a_scenario(app, server):
     }
     book = app.download("Export to Excel")
     # The over-time lottery is among them, and it plans for failures.
-    assert column(sheet_rows(book, "Measures"), "Policy", "Planned at worst")["Baseline"] == 4
+    at_worst = column(sheet_rows(book, "Measures"), "Policy", "Planned at worst")
+    assert at_worst["Most transplants (baseline)"] == 4
     chances = column(sheet_rows(book, "Chances"), "Patient", f"What if: {IMAGE}")
     assert (chances[FORMULA], chances[IMAGE]) == (1, 0)
 

@@ -7,7 +7,13 @@ from pathlib import Path
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from kepfair.dashboard.components.actions import action, guarded, point_to_the_top, show_failures
+from kepfair.dashboard.components.actions import (
+    action,
+    guarded,
+    keep_failures_shown,
+    point_to_the_top,
+    show_failures,
+)
 from kepfair.dashboard.components.guard import is_shared, require_owner, sign_out_button, visitor
 from kepfair.dashboard.components.navigation import PAGES, help_link, navigation, title_of
 from kepfair.dashboard.components.overview import overview_view
@@ -64,6 +70,8 @@ def open_page(
             overview_view(session, page)
             st.stop()
         yield session
+        if session.has_stale_form:
+            keep_failures_shown()
         session.replace_stale_form()
 
 
