@@ -8,6 +8,7 @@ from kepfair.dashboard.components.adopting import adopted_view
 from kepfair.dashboard.components.compared import compared_with
 from kepfair.dashboard.components.page import open_page
 from kepfair.dashboard.components.starting import has_pool
+from kepfair.dashboard.components.text import say
 from kepfair.dashboard.forms.lottery import folded_row
 from kepfair.dashboard.forms.options import options_form
 from kepfair.dashboard.forms.policy import policy_form
@@ -21,6 +22,8 @@ with open_page(
 ) as session:
     if not has_pool(session):
         st.stop()
+    if (round := session.programme.state.round) > 1:
+        say("The policy carried over from the last round.", title=f"This is round {round}.")
     compared_with(session)
     folded = folded_row("lottery")
     advice = folded.expander("Where should you start?")

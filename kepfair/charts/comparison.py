@@ -19,6 +19,7 @@ from kepfair.charts.style import (
     concept_colour,
     figure,
     plain,
+    symbol,
 )
 from kepfair.lottery.aims import Aim, merit_of
 from kepfair.lottery.comparison import Comparison, plan_sizes
@@ -119,7 +120,7 @@ def scores_chart(comparison: Comparison, concept: str) -> go.Figure:
         if score is not None:
             marker = {
                 "color": concept_colour(solution.policy.concept),
-                "symbol": SCHEME_SYMBOLS[solution.policy.scheme],
+                "symbol": symbol(len(chart.data)),
                 "size": 14,
                 "opacity": 0.85,
                 "line": {"color": "white", "width": 1},

@@ -14,6 +14,7 @@ from kepfair.charts.style import (
     SKY,
     concept_colour,
     figure,
+    symbol,
 )
 from kepfair.fairness.concepts import BASELINE, CONCEPTS
 from kepfair.fairness.policy import Policy
@@ -79,7 +80,6 @@ def time_by_size(grid: Grid, policies: Sequence[Policy]) -> go.Figure:
                 x=list(cells),
                 y=[cell.mean for cell in cells.values()],
                 mode="lines+markers",
-                marker={"symbol": list(CONCEPTS).index(policy.concept), "size": 8},
                 customdata=[str(cell) for cell in cells.values()],
                 hovertemplate=_HOVER,
                 **_look(policy),
@@ -97,7 +97,8 @@ def performance_profile(times: Mapping[Policy, tuple[list[float], int]]) -> go.F
         chart.add_scatter(
             x=[*(seconds[:1] or [longest]), *seconds, 1.2 * longest],
             y=[*shares, shares[-1]],
-            mode="lines",
+            mode="lines+markers",
+            marker_maxdisplayed=5,
             line_shape="hv",
             hovertemplate="%{y:.0%} within %{x:.3g} s<extra>%{fullData.name}</extra>",
             **_look(policy),
@@ -133,4 +134,5 @@ def _details(cells: Sequence[Average], unit: str) -> dict[str, object]:
 def _look(policy: Policy) -> dict[str, object]:
     dash = "dashdot" if policy.concept == BASELINE.name else _DASHES[policy.scheme]
     line = {"color": concept_colour(policy.concept), "dash": dash}
-    return {"name": policy_name(policy), "line": line}
+    marker = {"symbol": symbol(list(CONCEPTS).index(policy.concept)), "size": 8}
+    return {"name": policy_name(policy), "line": line, "marker": marker}

@@ -17,6 +17,11 @@ PALETTE = (BLUE, ORANGE, GREEN, PURPLE, VERMILION, SKY, GREY)
 _SPARE = ("#882255", "#999933", "#332288")
 _CONCEPT_COLOURS = (GREY, ORANGE, GREEN, PURPLE, BLUE, VERMILION, SKY, INK, *_SPARE)
 SCHEME_SYMBOLS = {"single": "square", "swp": "triangle-up", "nswp": "circle"}
+_SYMBOLS = (
+    *("circle", "square", "diamond", "cross", "x", "star", "hourglass", "bowtie", "pentagon"),
+    *("triangle-up", "triangle-down", "triangle-left", "triangle-right", "hexagram"),
+    *("diamond-tall", "diamond-wide", "star-square", "star-triangle-up", "star-triangle-down"),
+)
 SIDE_LEGEND = {"orientation": "v", "x": 1.02, "y": 1, "yanchor": "top"}
 # A still picture cannot fit its margins to its text. The top one has room for a legend.
 PICTURE_MARGIN = {"l": 68, "r": 14, "t": 26, "b": 40}
@@ -47,6 +52,11 @@ def figure(x_title: str, y_title: str, height: int = 380) -> go.Figure:
 def bar_look(colour: str, pattern: str = "") -> dict[str, object]:
     """A bar's marker, with a pattern that tells it apart without its colour."""
     return {"color": colour, "pattern": {"shape": pattern, "fillmode": "overlay", "solidity": 0.15}}
+
+
+def symbol(place: int) -> str:
+    """A marker's shape, which tells a series from the others without its colour."""
+    return _SYMBOLS[place % len(_SYMBOLS)]
 
 
 def plain(text: str) -> str:

@@ -32,14 +32,17 @@ def point_of(solution: Solution) -> Point:
 
 
 def point_words(point: Point) -> str:
-    return f"utility {point[0]:.7g} and fairness {point[1]:.7g}"
+    return f"transplants or score {point[0]:.7g} and fairness {point[1]:.7g}"
 
 
 def _wide_gap(solution: Solution) -> Iterator[str]:
     if solution.gap is None:
-        yield "states no gap"
+        yield "does not say how far from the best it may be (its gap)"
     elif solution.gap > (widest := widest_gap(solution)):
-        yield f"states a gap of {solution.gap:g}, where at most {widest:g} counts as optimal"
+        yield (
+            f"says that it may fall short of the best by a share of {solution.gap:g} (its gap), "
+            f"where at most {widest:g} counts as proven"
+        )
 
 
 def _beaten(solution: Solution) -> Iterator[str]:
@@ -69,28 +72,29 @@ def _without_chance(solution: Solution) -> Iterator[str]:
 
 def _against_baseline(solution: Solution) -> Iterator[str]:
     best, gap = solution.utility_under(solution.baseline), widest_gap(solution)
+    gives = f"it gives {solution.utility:.7g} in transplants or score, which is"
     if exceeds(solution.utility, best, gap):
-        yield f"its utility of {solution.utility:.7g} is above its baseline's {best:.7g}"
+        yield f"{gives} more than the {best:.7g} of the plan that it says has the most"
     if solution.policy.binds_average:
         return  # The baseline need not keep such a rule.
     if CONCEPTS[solution.policy.concept].is_baseline and exceeds(best, solution.utility, gap):
-        yield f"its utility of {solution.utility:.7g} is below its own baseline's {best:.7g}"
+        yield f"{gives} less than the {best:.7g} of the plan that it says has the most"
 
 
 def _against_front(solution: Solution) -> Iterator[str]:
     ideal, reference, point = solution.ideal, solution.reference, point_of(solution)
     if ideal is None or reference is None or not all(map(math.isfinite, (*ideal, *reference))):
-        yield "lacks an ideal or a reference"
+        yield "lacks the best of both (ideal) or the starting point for gains (reference)"
         return
     if math.isinf(point[1]):
         return  # Somebody has no chance, which has been said.
     gap, objective = widest_gap(solution), Objective(solution.policy, ideal, reference)
     if any(exceeds(value, best, gap) for value, best in zip(point, ideal, strict=True)):
-        yield f"its {point_words(point)} lie beyond its own ideal, with {point_words(ideal)}"
+        yield f"its {point_words(point)} exceed what it says is possible: {point_words(ideal)}"
     elif solution.policy.scheme == "single" and exceeds(ideal[1], point[1], gap):
-        yield f"its fairness of {point[1]:.7g} is below its own ideal of {ideal[1]:.7g}"
+        yield f"its fairness of {point[1]:.7g} is below the {ideal[1]:.7g} that it says is possible"
     elif better := [rival for rival in solution.front if objective.beats(rival, point, gap)]:
         yield (
-            f"its own front has a better lottery, with {point_words(better[0])} against its "
+            f"it lists a better lottery itself, with {point_words(better[0])} against its "
             f"{point_words(point)}"
         )

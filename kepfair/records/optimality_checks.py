@@ -192,5 +192,5 @@ def _largest_changes(solution: Solution, fresh: Solution) -> Iterator[str]:
 
 def _figures(solution: Solution) -> str:
     if solution.fairness is None:
-        return f"utility {solution.utility:.7g}"
+        return f"transplants or score {solution.utility:.7g}"
     return point_words(point_of(solution))

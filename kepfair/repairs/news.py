@@ -43,7 +43,10 @@ class News:
     def __str__(self) -> str:
         return " ".join(
             [
-                *(f"The transplant from donor {d} to patient {p} failed." for d, p in self.failed),
+                *(
+                    f"The planned transplant from donor {d} to patient {p} could not go ahead."
+                    for d, p in self.failed
+                ),
                 *(f"Patient {name} withdrew." for name in self.withdrawn),
                 *(f"Donor {name} withdrew." for name in self.withdrawn_donors),
             ]

@@ -218,7 +218,7 @@ class App:
         self.see("Next: choose a policy")
 
     def confirm(self):
-        self.button("Confirm this lottery").click()
+        self.button("Double-check this lottery").click()
         self.see("Confirmed.")
         self.settle()
 

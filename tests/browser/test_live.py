@@ -100,7 +100,7 @@ def test_a_cancelled_confirmation_leaves_the_choice_to_the_user(app, server):
     app.see("is proven best for this policy")
     app.go("Draw")
     server.hold("nash")
-    app.button("Confirm this lottery").click()
+    app.button("Double-check this lottery").click()
     app.see("Time elapsed:")
     app.button("Cancel").click()
     app.see("No second opinion.")
@@ -132,7 +132,7 @@ def test_the_lottery_so_far_is_shown_but_only_the_finished_one_is_kept(app, serv
     second.open("Scheme", query)
     second.see("Best lottery so far.")
     second.go("Draw")
-    second.never("Confirm this lottery")
+    second.never("Double-check this lottery")
     assert programme_in(server.data).results.policies(POOL) == []
 
     server.release()

@@ -56,7 +56,7 @@ def test_a_sheet_is_reviewed_and_its_correction_read_by_the_profile(app, save):
     assert question.bounding_box()["y"] < app.button("Confirm this reading").bounding_box()["y"]
     app.answer("no id of its own", "It goes on from the row above")
     app.answer("names A24", "Add to what patient P1 cannot accept")
-    expect(app.review_row("names A24")).to_contain_text("Answered:")
+    expect(app.review_row("names A24")).to_contain_text("You answered: add to what patient P1")
     assert [row["Why"] for row in app.rows("Left out")] == [
         "It is a title or a note",
         "It holds totals",

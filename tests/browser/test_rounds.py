@@ -7,6 +7,8 @@ from kepfair.cli import main
 from tests.browser.test_journey import column, sheet_rows
 from tests.programme.two_rounds import ARRIVALS, FIRST, TOOK_PLACE
 
+CANNOT_GO_AHEAD = "Planned transplants that cannot go ahead, for any reason"
+
 
 def lottery_to_draw(app, seed):
     app.click("Find the lottery")
@@ -36,9 +38,9 @@ def test_two_rounds(app):
     lottery_to_draw(app, "4 8 15")
     assert len(verified(app)[1]) == 7
 
-    app.expand("Something failed")
-    app.pick("Transplants that failed", "donor D2 to patient P3")
-    app.pick("Transplants that failed", "donor D7 to patient P8")
+    app.expand("A crossmatch was positive")
+    app.pick(CANNOT_GO_AHEAD, "donor D2 to patient P3")
+    app.pick(CANNOT_GO_AHEAD, "donor D7 to patient P8")
     app.click("See who loses and gains")
     app.see("With this repair:")
     changes = dict.fromkeys(["P3", "P7", "P8"], "Loses their transplant") | {
@@ -58,12 +60,13 @@ def test_two_rounds(app):
     app.pick("Chains' last donors who stay on as bridge donors", "D5")
     app.tick("A file of the new arrivals")
     app.upload("New arrivals", app.folder / "arrivals.csv")
+    app.see("The file adds 1 pair and 0 altruists.")
     app.click("Confirm this reading")
     app.see("Round 2 will have 5 patients and 1 altruist.")
     app.see("Patients who join the pool: 1. Patients who leave it: 4.")
     assert column(app.rows("Who"), "Change", "Who")["Join the pool"] == "patient P9; donor D9"
     app.click("Start round 2")
-    app.see("Next: choose a policy")
+    app.see("Next: find the lottery of round 2")
 
     app.go("Scheme")
     lottery_to_draw(app, "16 23 42")

@@ -62,7 +62,7 @@ def buttons(page):
 
 def seal(page, confirm=True):
     if confirm:
-        put(page, "Confirm this lottery")
+        put(page, "Double-check this lottery")
     widget(page, "Where will the seed come from?").set_value("Saturday")
     put(page, "Seal this lottery")
 

@@ -32,7 +32,7 @@ def test_the_page_names_each_step_of_a_round(run_page, tmp_path):
     assert step_of(page) == ("Round 1, step 3 of 6: seal the lottery", 2)
     assert "Warnings" in [heading.value for heading in page.subheader]
     assert "The smallest plan" in text_of(page) and "There are none" not in text_of(page)
-    put(page, "Confirm this lottery")
+    put(page, "Double-check this lottery")
     assert page.expander[0].label == "The summary of the lottery"
     seal(page, confirm=False)
     assert step_of(page) == ("Round 1, step 4 of 6: draw a plan", 3)

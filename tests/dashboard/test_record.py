@@ -40,7 +40,7 @@ RULES = Policy(
 )
 MISSED, FAILED_BOX = (
     "Transplants that did not take place",
-    "Which of these failed? They stay ruled out in later rounds",
+    "Which of these should stay ruled out in later rounds, as after a positive crossmatch?",
 )
 
 

@@ -45,7 +45,7 @@ from tests.programme.filled import first_of, official, programme_in, start
 
 SCHEME, COMPARE, DRAW = "pages/2_Scheme.py", "pages/3_Compare.py", "pages/4_Draw.py"
 RAWLS = Policy("rawls")
-AGAIN = "Try to confirm it again"
+AGAIN = "Try the double-check again"
 CENTRES = Pool(
     [replace(p, attributes={**p.attributes, "centre": "North"}) for p in WAITING.patients],
     [
@@ -191,7 +191,7 @@ def test_an_older_lottery_is_solved_again_and_shown_before_it_is_sealed(run_page
     assert "This lottery was not solved here." in text_of(run_page(SCHEME, query))
     page = run_page(DRAW, query)
     assert "must be solved again" in text_of(page) and "a chance of 40%" in text_of(page)
-    put(page, "Confirm this lottery")
+    put(page, "Double-check this lottery")
     assert "The chances of 3 patients differ" in text_of(page)
     assert "a chance of 25%" in text_of(page) and not sealed(tmp_path)
     seal(page, confirm=False)
@@ -208,20 +208,20 @@ def test_a_released_workspace_opens_with_its_seals_as_they_were(run_page, tmp_pa
 
 
 def test_an_import_is_confirmed_again(run_page, tmp_path):
-    put(run_page(DRAW, saved_rivals(tmp_path)), "Confirm this lottery")
+    put(run_page(DRAW, saved_rivals(tmp_path)), "Double-check this lottery")
     copy = Store(tmp_path).import_file("", workspace_in(tmp_path).export(), "copy.json")
     page = run_page(DRAW, f"?workspace={copy.id}")
     assert "Confirmed." not in text_of(page) and "Seal this lottery" not in buttons(page)
-    put(page, "Confirm this lottery")
+    put(page, "Double-check this lottery")
     assert "Confirmed." in text_of(page) and "another lottery file" not in text_of(page)
 
 
 def test_a_lottery_that_changes_behind_the_page_is_not_sealed(run_page, tmp_path):
     query = saved_rivals(tmp_path)
     page = run_page(DRAW, query)
-    put(page, "Confirm this lottery")
+    put(page, "Double-check this lottery")
     put(run_page(SCHEME, query), "Method", "paper")
-    put(run_page(DRAW, query), "Confirm this lottery")
+    put(run_page(DRAW, query), "Double-check this lottery")
     seal(page, confirm=False)
     assert not sealed(tmp_path) and "found by the step-by-step method" in text_of(page)
 
@@ -239,7 +239,7 @@ def test_an_unconfirmed_lottery_is_sealed_only_knowingly(run_page, tmp_path, mon
 
 def test_a_disagreement_blocks_the_seal_until_a_check_passes(run_page, tmp_path, monkeypatch):
     query = saved_rivals(tmp_path)
-    for change, button in ((disagreement, "Confirm this lottery"), (out_of_time, AGAIN)):
+    for change, button in ((disagreement, "Double-check this lottery"), (out_of_time, AGAIN)):
         with monkeypatch.context() as patch:
             answer_with(patch, change)
             page = run_page(DRAW, query)
@@ -261,7 +261,7 @@ def test_a_check_that_stops_at_once(run_page, tmp_path, monkeypatch, policy, is_
     stop = {"cancel": lambda: True}
     monkeypatch.setattr(planner, "solve_and_confirm", lambda *a, **k: real(*a, **k | stop))
     page = run_page(DRAW, query)
-    put(page, "Confirm this lottery")
+    put(page, "Double-check this lottery")
     assert "before it had been solved again" in text_of(page)
     assert ("Seal this lottery" in buttons(page)) == is_local
 
@@ -278,6 +278,6 @@ def test_a_stopped_lottery_cannot_be_reproduced(run_page, tmp_path):
     assert not any("kepfair solve" in code.value for code in page.code)
 
     put(page, "Seal another lottery")
-    put(page, "Solve it to the end, and confirm it")
+    put(page, "Solve it to the end, and double-check it")
     seal(page, confirm=False)
     assert sealed(tmp_path)[1] == lottery_bytes(solve(RIVALS))

@@ -34,9 +34,9 @@ def test_a_death_while_confirming_is_no_fault_of_the_lottery(run_page, tmp_path,
     page = run_page("pages/4_Draw.py", saved_rivals(tmp_path))
     with monkeypatch.context() as patch:
         patch.setattr(planner, "solve_and_confirm", die)
-        put(page, "Confirm this lottery")
+        put(page, "Double-check this lottery")
     assert "died" in text_of(page) and "found a fault" not in text_of(page)
-    put(page, "Confirm this lottery")
+    put(page, "Double-check this lottery")
     assert "Seal this lottery" in buttons(page)
 
 

@@ -78,17 +78,17 @@ def no_solver(monkeypatch):
 @pytest.mark.parametrize(
     ("policy", "changes", "words"),
     [
-        (Policy("nash"), {"gap": 0.4}, "states a gap of 0.4"),
-        (Policy("rawls"), {"gap": None}, "states no gap"),
+        (Policy("nash"), {"gap": 0.4}, "by a share of 0.4"),
+        (Policy("rawls"), {"gap": None}, "does not say how far"),
         (Policy("nash"), {"plans": (WITH_A,), "probabilities": (1.0,)}, "these have none: b"),
         (Policy("leximin"), {"plans": (WITH_A,), "probabilities": (1.0,)}, "these have none: b"),
-        (Policy("rawls", "single"), {"probabilities": (0.6, 0.4)}, "below its own ideal of 0.5"),
-        (Policy("nash", "single"), {"probabilities": (0.6, 0.4)}, "below its own ideal"),
-        (Policy("nash", "swp"), {"probabilities": (0.6, 0.4)}, "its own front has a better"),
-        (Policy("rawls"), {"ideal": (2.0, 0.3)}, "beyond its own ideal"),
-        (Policy("rawls"), {"ideal": None}, "lacks an ideal"),
-        (Policy("utilitarian"), {"plans": (Plan(),)}, "below its own baseline's 2"),
-        (Policy("nash"), {"baseline": Plan()}, "above its baseline's 0"),
+        (Policy("rawls", "single"), {"probabilities": (0.6, 0.4)}, "below the 0.5 that it says"),
+        (Policy("nash", "single"), {"probabilities": (0.6, 0.4)}, "that it says is possible"),
+        (Policy("nash", "swp"), {"probabilities": (0.6, 0.4)}, "it lists a better lottery"),
+        (Policy("rawls"), {"ideal": (2.0, 0.3)}, "exceed what it says"),
+        (Policy("rawls"), {"ideal": None}, "lacks the best of both"),
+        (Policy("utilitarian"), {"plans": (Plan(),)}, "less than the 2 of the plan"),
+        (Policy("nash"), {"baseline": Plan()}, "more than the 0 of the plan"),
         (Policy("nash"), {"status": "cancelled", "confirmed": True}, "confirmed, but not optimal"),
     ],
 )
@@ -152,7 +152,7 @@ def test_a_tie_in_fairness_must_go_to_the_most_transplants():
         [*RIVALS.compatibilities, Transplant("giver", "c")],
     )
     wasteful = replace(solve(pool, honest.policy), plans=(WITH_A,), probabilities=(1.0,))
-    assert "utility 3 and fairness 1" in verdict_on(wasteful, pool, optimal=True).differences[0]
+    assert "score 3 and fairness 1" in verdict_on(wasteful, pool, optimal=True).differences[0]
 
 
 @cache

@@ -172,7 +172,7 @@ def test_every_export_has_the_plan_as_it_stands_and_what_changed():
     book = load_workbook(io.BytesIO(export_draw(REPAIRED, LOTTERY, "xlsx")))
     assert [row[3] for row in book["Plan"].values][1:] == ["alt", "d2", "d3"]
     assert list(book["Changes"].values)[1] == ("p1", "Loses their transplant", "d2", "–")
-    assert "donor d4 to patient p3 failed" in dict(book["Repairs"].values)["Repair 1"]
+    assert "d4 to patient p3 could not go ahead" in dict(book["Repairs"].values)["Repair 1"]
     text = " ".join(Page(export_draw(TWICE, LOTTERY, "html")).text.split())
     for words in (
         "after repair 2",

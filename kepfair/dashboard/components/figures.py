@@ -91,5 +91,7 @@ def _lowest(solution: Solution) -> _Figure:
         aside = f"next lowest {percent(min(some.values()))}"
     elif solution.policy.can_fail and some:
         aside = f"{percent(solution.planned_chances[min(some, key=some.__getitem__)])} planned"
+    if not aside and solution.unmatchable.keys() - chances.keys():
+        aside = f"among the {len(chances):,} who can be matched"
     among = f"The lowest among the {counted(len(chances), 'patient')} who can be in an exchange."
     return _Figure("Lowest chance", percent(lowest), aside, f"{among}\n\n{define('chance')}")

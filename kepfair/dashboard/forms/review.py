@@ -144,16 +144,15 @@ class ReviewForm:
         for question in questions:
             is_waiting = question in self.waiting
             before = None if is_waiting else self.settled.get(question.key, question.assumed)
-            title = (
-                "Needs an answer:"
-                if is_waiting
-                else "Answered:"
-                if question.key in self.settled
-                else "Assumed:"
-            )
             words, field = st.columns([sum(_WIDTHS[:2]), _WIDTHS[2]])
             with words:
-                say(f"{question.doubt}.", title=title)
+                if question.key in self.settled and before:
+                    say(f"{question.choices.get(before, before)}.", title="You answered:")
+                    say(f"The question was: {question.doubt}.", "small")
+                else:
+                    say(
+                        f"{question.doubt}.", title="Needs an answer:" if is_waiting else "Assumed:"
+                    )
                 if is_waiting:
                     preview_table(question)
             with field:

@@ -244,13 +244,18 @@ def _review_form(reading: Reading) -> ReviewForm | None:
     return ReviewForm(reading.review, outcome.questions, _waiting(outcome), *said, key)
 
 
-def _show_proposal(loaded: LoadedPool, names: str) -> None:
+def _show_proposal(loaded: LoadedPool, names: str, waiting: Pool | None) -> None:
     say(
         "Check these counts, and what each column holds in the table below. Then confirm.",
         "info",
         f"This is how kepfair would read {names}.",
     )
     counts, *examples = read_back(loaded.pool, loaded.record)
+    if waiting is not None:
+        pairs = len(loaded.pool.patient_by_id.keys() - waiting.patient_by_id.keys())
+        altruists = sum(donor.id not in waiting.donor_by_id for donor in loaded.pool.altruists)
+        added = f"{counted(pairs, 'pair')} and {counted(altruists, 'altruist')}"
+        counts = f"The file adds {added}. Together with those who still wait, {counts}"
     say(counts, "lead")
     if examples:
         say(" ".join(examples), "small", "For example:")
@@ -263,7 +268,7 @@ def _show_outcome(reading: Reading, names: str) -> None:
     if isinstance(outcome, LoadedPool) and reading.is_done:
         say(f"kepfair has read {names} ({outcome.format}).", "good")
     elif isinstance(outcome, LoadedPool):
-        _show_proposal(outcome, names)
+        _show_proposal(outcome, names, reading.waiting)
     elif isinstance(outcome, UnclearColumns):
         say(
             " ".join(_role_needed(role, reading) for role in outcome.roles),

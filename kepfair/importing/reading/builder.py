@@ -167,9 +167,10 @@ class PoolBuilder:
         self._warn_of_typings(pool)
         if undecided := count_undecided(needed_typings(pool, record)):
             self.report.warn(
-                f"{undecided:,} transplant{'s are' if undecided > 1 else ' is'} undecided, and so "
-                "left out, because the file says too little about the donor. The tests that are "
-                "needed are listed under “Undecided” on the Pool page, and by kepfair check"
+                f"For {undecided:,} possible transplant{'s' * (undecided > 1)}, too little is "
+                "known about the donor to tell whether they suit the patient. Those stay undecided "
+                "and unused. Once the pool is loaded, its tab “Undecided” lists the tests "
+                "that are needed, as does the command `kepfair check`"
             )
         return pool, record
 

@@ -70,20 +70,20 @@ def _details(confirmation: Confirmation) -> str:
 
 
 def _offer(session: Session, result: Result, earlier: Confirmation | None) -> None:
-    label = "Try to confirm it again" if earlier else "Confirm this lottery"
+    label = "Try the double-check again" if earlier else "Double-check this lottery"
     if result.is_stopped:
         say(f"{NOT_REPRODUCIBLE} It cannot be confirmed as it is, either.", "warning")
-        label = "Solve it to the end, and confirm it"
+        label = "Solve it to the end, and double-check it"
     elif not result.is_local:
         say(NOT_LOCAL, "info", "This lottery must be solved again before it is sealed.")
     with st.container(horizontal=True, vertical_alignment="center"):
         is_asked = st.button(label, type="primary")
-        with st.popover("Set a time limit", type="tertiary"):
+        with st.popover("Limit how long the check may run", type="tertiary"):
             limit = time_limit_input("confirmation time limit", None)
     if not earlier:
         st.caption(
-            "This only double-checks the calculation: it approves nothing and seals nothing. It "
-            "can take much longer than finding the lottery did."
+            "A second program repeats the calculation, to guard against a fault in the first. "
+            "With a large pool, that can take much longer than finding the lottery did."
         )
     if is_asked:
         start_confirmation(session.programme, session.pool, result, limit).wait(0.5)

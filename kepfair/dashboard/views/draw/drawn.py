@@ -100,8 +100,8 @@ def _downloads(session: Session, record: Record) -> None:
                 needs=Permission.SEE_IDS,
             )
     st.caption(
-        "Publish only the notice, with which patients check their letters. The other files hold "
-        "the plan, with patients' ids."
+        "Publish only the notice, which names nobody. The other files hold the plan, with "
+        "patients' ids."
     )
 
 

@@ -1,6 +1,7 @@
 """Repairing the plan: mark what failed, see who loses and gains, and record it."""
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from kepfair.dashboard.components.actions import action
 from kepfair.dashboard.components.live import watch
@@ -33,7 +34,7 @@ def repair_view(session: Session, record: Record) -> None:
             title = "The plan has transplants that can no longer take place:"
             say(f"{'; '.join(used)}. Repair the plan below.", "error", title)
     with st.expander(
-        "Something failed, or somebody withdrew: repair the plan", key=f"repair {key}"
+        "A crossmatch was positive, or somebody withdrew: repair the plan", key=f"repair {key}"
     ):
         st.caption(
             "A repair keeps every exchange that is not affected, and finds new matches for as many "
@@ -42,17 +43,25 @@ def repair_view(session: Session, record: Record) -> None:
         if pending:
             say(
                 f"{str(pending)[:_LONGEST]} (The repair records anybody who cannot take part as "
-                "withdrawn, and any transplant that cannot go ahead as failed. Somebody who is on "
-                "hold stays on hold.)",
+                "withdrawn. Somebody who is on hold stays on hold.)",
                 "small",
                 "The repair also allows for what has changed since the seal:",
             )
-        failed = pick_transplants("Transplants that failed", labels, f"failed {key}")
-        told = News(failed, *pick_withdrawn(news_of(record).remaining(kept.pool), f"repair {key}"))
-        _search(session, record, told, told + pending)
+        # A list stays open after a choice, and must not cover the button.
+        boxes, button = st.container(key="halves repair").columns(
+            [3, 1], vertical_alignment="bottom"
+        )
+        with boxes:
+            label = "Planned transplants that cannot go ahead, for any reason"
+            failed = pick_transplants(label, labels, f"failed {key}")
+            withdrawn = pick_withdrawn(news_of(record).remaining(kept.pool), f"repair {key}")
+        told = News(failed, *withdrawn)
+        _search(session, record, told, told + pending, button)
 
 
-def _search(session: Session, record: Record, told: News, news: News) -> None:
+def _search(
+    session: Session, record: Record, told: News, news: News, button: DeltaGenerator
+) -> None:
     job = find_repair(session.programme, record, news)
     if job and job.active:
         watch(job, lambda _: None, "repair")
@@ -63,7 +72,7 @@ def _search(session: Session, record: Record, told: News, news: News) -> None:
             failure(job.error)
         elif job:
             say("The search was stopped, so no repair was found.", "info")
-        if st.button("See who loses and gains", type="primary", disabled=not news):
+        if button.button("See who loses and gains", type="primary", disabled=not news):
             start_repair(session.programme, record, news).wait(1)
             st.rerun()
 
@@ -80,4 +89,7 @@ def _preview(session: Session, record: Record, repair: Repair, told: News) -> No
         st.button(
             "Record this repair", key, on_click=action(add_repair), args=arguments, type="primary"
         )
-        st.caption("Nothing has changed yet. Once you record a repair, it cannot be undone.")
+        st.caption(
+            "Nothing has changed yet. A recorded repair cannot be undone, and each new match in it "
+            "needs a crossmatch of its own."
+        )

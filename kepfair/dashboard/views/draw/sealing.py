@@ -146,8 +146,9 @@ def _seal(session: Session, result: Result, doubts: list[str]) -> None:
         )
         st.caption(
             "The seed is a public value that will settle the draw. Name one that nobody can know "
-            "yet, with its date and how it will be written: “the national lottery numbers of "
-            "Saturday 14 June, in rising order, with commas”."
+            "yet, with its date. Say exactly how it will be written, since spaces and capitals "
+            "count: “the national lottery numbers of Saturday 14 June, in rising order, written "
+            "like 4,11,23 with no spaces”."
         )
         if doubts:
             st.checkbox(f"Seal it although it is not {doubt_words(doubts)}", key=f"{key} accepted")

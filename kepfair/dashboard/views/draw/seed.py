@@ -108,7 +108,7 @@ def _ask_reason(session: Session, earlier: int) -> str:
     )
     say(
         f"This round has had {counted(earlier, 'official draw')}{others}. Another is marked as a "
-        "redraw wherever it appears, and your reason is recorded. If a transplant failed or "
+        "redraw wherever it appears, and your reason is recorded. If a crossmatch was positive or "
         "somebody withdrew, repair the plan instead.",
         "warning",
         "This would be a redraw.",

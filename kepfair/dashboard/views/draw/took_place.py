@@ -89,7 +89,7 @@ def _pick_failed(labels: Mapping[Arc, str], missed: list[Arc], key: str) -> list
         return []
     chosen = [a for a in missed if a not in offered or labels[a] in state.get(box, [labels[a]])]
     state[box] = [labels[arc] for arc in chosen]
-    label = "Which of these failed? They stay ruled out in later rounds"
+    label = "Which of these should stay ruled out in later rounds, as after a positive crossmatch?"
     return pick_transplants(label, {arc: labels[arc] for arc in missed}, box)
 
 

@@ -83,8 +83,11 @@ def _opening(session: Session, unmatched: int) -> None:
             "warning",
         )
     with st.container(horizontal=True, vertical_alignment="center", key="next-steps"):
-        link(session, "Scheme", "Next: choose a policy")
-        link(session, "Programme", "Optional: set your programme rules first")
+        if state.round > 1:
+            link(session, "Scheme", f"Next: find the lottery of round {state.round}")
+        else:
+            link(session, "Scheme", "Next: choose a policy")
+            link(session, "Programme", "Optional: set your programme rules first")
 
 
 def _counts(

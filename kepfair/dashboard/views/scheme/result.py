@@ -157,6 +157,10 @@ def _trade_off(session: Session, solution: Solution) -> None:
         rerun_after(job)
     elif job and job.error:
         say(str(job.error), "warning", "The whole curve could not be worked out.")
+    st.caption(
+        "To decide, you only need the dot marked “This lottery”. Any rectangle or dashed line "
+        "shows how it was picked."
+    )
     meanings("front", "ideal", "reference", "nswp", "swp", "baseline")
 
 
