@@ -18,8 +18,8 @@ from kepfair.charts.style import (
     VERMILION,
     concept_colour,
     figure,
+    marker_shape,
     plain,
-    symbol,
 )
 from kepfair.lottery.aims import Aim, merit_of
 from kepfair.lottery.comparison import Comparison, plan_sizes
@@ -120,7 +120,7 @@ def scores_chart(comparison: Comparison, concept: str) -> go.Figure:
         if score is not None:
             marker = {
                 "color": concept_colour(solution.policy.concept),
-                "symbol": symbol(len(chart.data)),
+                "symbol": marker_shape(len(chart.data)),
                 "size": 14,
                 "opacity": 0.85,
                 "line": {"color": "white", "width": 1},

@@ -14,7 +14,7 @@ from kepfair.charts.style import (
     SKY,
     concept_colour,
     figure,
-    symbol,
+    marker_shape,
 )
 from kepfair.fairness.concepts import BASELINE, CONCEPTS
 from kepfair.fairness.policy import Policy
@@ -134,5 +134,5 @@ def _details(cells: Sequence[Average], unit: str) -> dict[str, object]:
 def _look(policy: Policy) -> dict[str, object]:
     dash = "dashdot" if policy.concept == BASELINE.name else _DASHES[policy.scheme]
     line = {"color": concept_colour(policy.concept), "dash": dash}
-    marker = {"symbol": symbol(list(CONCEPTS).index(policy.concept)), "size": 8}
+    marker = {"symbol": marker_shape(list(CONCEPTS).index(policy.concept)), "size": 8}
     return {"name": policy_name(policy), "line": line, "marker": marker}

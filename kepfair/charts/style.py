@@ -54,7 +54,7 @@ def bar_look(colour: str, pattern: str = "") -> dict[str, object]:
     return {"color": colour, "pattern": {"shape": pattern, "fillmode": "overlay", "solidity": 0.15}}
 
 
-def symbol(place: int) -> str:
+def marker_shape(place: int) -> str:
     """A marker's shape, which tells a series from the others without its colour."""
     return _SYMBOLS[place % len(_SYMBOLS)]
 
