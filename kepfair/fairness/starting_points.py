@@ -72,8 +72,8 @@ STARTING_POINTS = (
     StartingPoint(
         situation="If you must keep your own criteria",
         title="Your current rule, as a lottery",
-        reason="This draws among your rule's best plans. On a final score, plans within "
-        f"{_TOLERANCE_PERCENT}% of the best count too.",
+        reason="One of your rule's best plans is drawn. If your rule ends with a score, plans that "
+        f"score within {_TOLERANCE_PERCENT}% of the best also enter the draw.",
         caveat="We have not simulated your rule, and a strict one may leave only one plan.",
         policy=_own_rule,
     ),

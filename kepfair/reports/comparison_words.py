@@ -232,7 +232,7 @@ def _interval(outcome: Outcome, twin: Outcome) -> list[str]:
 def counted_words(comparison: Comparison) -> str:
     """Whom the figures count, whom they do not, and what the pool does not say about them."""
     patients = [comparison.pool.patient_by_id[name] for name in comparison.everybody]
-    words = f"Every row counts the same {counted(len(patients), 'patient')}."
+    words = f"Every policy is counted over the same {counted(len(patients), 'patient')}."
     if others := len(patients) - len(comparison.patients):
         words += f" The lowest chance leaves out the {others:,} whom {_OUT_OF_REACH}."
         words += " The averages for groups include them, with a chance of 0."

@@ -102,6 +102,13 @@ def _left_out(solution: Solution) -> str:
     chances = with_zeros(solution.chances, left_out).values()
     if max(chances) <= SAME:
         return f"{those}, and so does this policy."
+    if min(chances) <= SAME:
+        given = [chance for chance in chances if chance > SAME]
+        mean = "an average" if len(given) > 1 else "a"
+        return (
+            f"{those}. The lottery gives {len(given):,} of them {mean} chance of "
+            f"{percent(fmean(given))}."
+        )
     mean = "an average" if len(left_out) > 1 else "a"
     return f"{those}. The lottery gives them {mean} chance of {percent(fmean(chances))}."
 

@@ -2,18 +2,25 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from functools import cache
 
 from kepfair.errors import InputError
+from kepfair.fairness.concepts import CONCEPTS, TRADE_OFFS
+from kepfair.fairness.criteria import MEASURES
+from kepfair.fairness.policy import SCHEMES, Policy
+from kepfair.fairness.presets import RULES
 from kepfair.importing.spreadsheet import csv_bytes, workbook_bytes
 from kepfair.lottery.occasion import moment
 from kepfair.pool.listing import counted
 from kepfair.programme.draws import official_records
-from kepfair.programme.log import Difference, Line
+from kepfair.programme.log import Difference, Line, difference_of
 from kepfair.programme.opened import OpenProgramme
+from kepfair.programme.settings import changes_between
 from kepfair.programme.state import Round
 from kepfair.records.repair_record import Record, draw_of
 from kepfair.reports.drawn_plan import exchange_numbers
 from kepfair.reports.glossary import TERMS
+from kepfair.reports.policy_words import policy_name
 
 LOG_FORMATS = ("xlsx", "csv")
 _LONGEST = 200
@@ -33,6 +40,9 @@ _SHOWN_AS = {
     "No member loses": "No centre or country loses",
     "Came": "Arrived",
 }
+_MAY_BE_UNSET = ("Loss limit", "Rule today", "Claims", "The members' column")
+_HOLD_NAMES = ("Rule today", "Criteria", "Concept and scheme")
+_CRITERION = re.compile(r"\(name ([\w-]+)(?:, tolerance ([^,)]+))?(, percent yes)?\)")
 
 
 def subject_words(subject: str) -> str:
@@ -40,9 +50,47 @@ def subject_words(subject: str) -> str:
 
 
 def difference_words(difference: Difference) -> str:
-    before, after = (_cut(text, _LONGEST) for text in (difference.before, difference.after))
+    values = (difference.before, difference.after)
+    before, after = (_cut(_value_words(difference.subject, text), _LONGEST) for text in values)
     change = f"from “{before}” to “{after}”" if before and after else before or after
     return f"{subject_words(difference.subject)}: {change}"
+
+
+def _value_words(subject: str, text: str) -> str:
+    """A setting's stored value, with everyday names in place of those that the code uses."""
+    if subject in _MAY_BE_UNSET and text == "no":
+        return "none"
+    if subject not in _HOLD_NAMES:
+        return text
+    if known := _known_values().get(text):
+        return known
+    text = _CRITERION.sub(_criterion_words, text)
+    return text.replace("max cycle", "longest cycle").replace("max chain", "longest chain")
+
+
+def _criterion_words(found: re.Match[str]) -> str:
+    name, tolerance, percent = found.groups()
+    if name not in MEASURES:
+        return found[0]
+    within = f" (to within {tolerance}{'%' if percent else ''})" if tolerance else ""
+    return MEASURES[name].label.lower().replace("uk", "UK") + within
+
+
+@cache
+def _known_values() -> dict[str, str]:
+    """The name of each ready-made rule and each concept with its scheme, by its text in a log."""
+    policies = {Policy(current=rule.rule): rule.title for rule in RULES.values()}
+    for concept in CONCEPTS:
+        for scheme in SCHEMES if concept in TRADE_OFFS else ("",):
+            policy = Policy(concept, scheme)
+            policies[policy] = policy_name(policy)
+    found = (
+        (difference_of(change), name)
+        for policy, name in policies.items()
+        for change in changes_between(Policy(), policy)
+    )
+    default = {f"{Policy().concept}, {Policy().scheme}": policy_name(Policy())}
+    return default | {difference.after: name for difference, name in found}
 
 
 def line_words(line: Line) -> str:

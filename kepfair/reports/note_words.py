@@ -74,6 +74,8 @@ def note_words(note: Note, solution: Solution) -> str:
     if note.code == "dropped_out" and dropped_out(solution):
         return " ".join(left_out_words(solution))
     words = _BY_CODE.get(note.code, note.text)
+    if note.code == "no_trade_off" and dropped_out(solution):
+        words = words.replace("here", "among the patients whom your settings allow", 1)
     for stored, everyday in _PHRASES.items():
         words = words.replace(stored, everyday)
     return words

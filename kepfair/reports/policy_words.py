@@ -29,7 +29,7 @@ SCHEME_LABELS = {"single": "Fairness first", "swp": "Weighted sum", "nswp": "Bal
 SCHEME_WORDS = {
     "single": "Fairness comes first, and transplants only decide between equally fair lotteries.",
     "swp": "It seeks the largest total of the gains in transplants and in fairness.",
-    "nswp": "It seeks a good share of both transplants and fairness, by multiplying their gains.",
+    "nswp": "It seeks a good share of both transplants and fairness.",
 }
 _PUBLISHED_RATES: dict[Sequence[tuple[float, float]], str] = {
     FAILURE_BANDS: "These are a published study's standard rates, not its living-donor rates.",
@@ -283,7 +283,7 @@ def _rules(policy: Policy) -> Iterator[_Sentence]:
             "No plan leaves out a cycle or chain that could be added, or stops a chain early.",
         )
     if policy.even_ties:
-        yield "Equally good lotteries", TERMS["even ties"].meaning
+        yield TERMS["even ties"].name, TERMS["even ties"].meaning
     if policy.must_match:
         yield (
             "Must be matched",

@@ -253,12 +253,14 @@ def test_the_headline(policy, words):
     assert ". " not in headline(solution) and len(headline(solution)) < 100
 
 
-def test_the_headlines_average_counts_those_who_are_shut_out():
+def test_the_headlines_average_says_whom_it_counts():
     solution = solve(sample_pool("trade-off"), Policy(max_loss=2))
     helped = [z for name, z in solution.chances.items() if name not in solution.baseline.patients]
     assert len(helped) == 4  # And P9, who is in no plan within the limit.
     assert "leaves out 5 patients" in second_line(solution)
-    assert f"average chance of {percent(sum(helped) / 5)}." in second_line(solution)
+    assert f"gives 4 of them an average chance of {percent(sum(helped) / 4)}." in second_line(
+        solution
+    )
 
 
 def test_rounding_never_makes_a_chance_look_certain_or_nil():

@@ -129,7 +129,7 @@ def test_presets_are_rows_and_all_rows_are_counted_alike(run_page, tmp_path, pre
     assert ALL not in buttons(page)
     # It gives the cycle of two 1 draw in 3, since the cycle of three fails more often.
     assert (board[BASELINE][0], board["Wary"][0]) == ("4.00", "3.67")
-    assert "or withdrawals. The figures assume that there are none." in text_of(page)
+    assert "withdrawals, but is counted here as if there were none." in text_of(page)
     put(page, "What the figures assume", "50% of crossmatches fail")
     board = board_of(page)
     assert [board[name][0] for name in (BASELINE, "Pairs only", "Wary")] == [

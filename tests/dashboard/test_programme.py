@@ -15,6 +15,7 @@ from kepfair.study.library import Library
 from tests.dashboard.pages import buttons, figure, finish, put, text_of, widget
 from tests.dashboard.rivals import FORMULA, HUB, IMAGE, POINTS, PROGRAMME, WAITING, saved_rivals
 from tests.programme.filled import programme_in
+from tests.programme.two_rounds import POOL
 
 SCHEME, COMPARE, RULES_PAGE = "pages/2_Scheme.py", "pages/3_Compare.py", "pages/9_Programme.py"
 FAIREST = Policy("rawls", "single")
@@ -224,6 +225,13 @@ def test_one_s_own_rule_starts_from_the_preset_chosen_before(rules, kept):
     assert kept().current == CurrentRule(PRESETS["uk"].rule.criteria[:4], max_chain=1)
     put(page, TODAY, "none")
     assert kept() == replace(FAIREST, max_chain=1)
+
+
+def test_it_says_who_can_no_longer_be_matched_under_the_rules_caps(run_page, tmp_path):
+    """P6 is third in the only chain, and the UK rule's chains have two patients."""
+    page = run_page(RULES_PAGE, saved_rivals(tmp_path, policy=Policy(), pool=POOL))
+    put(page, TODAY, "uk")
+    assert "These patients can no longer be matched: P6." in text_of(page)
 
 
 def test_the_policy_takes_the_caps_of_the_rule_that_is_named(rules, kept):

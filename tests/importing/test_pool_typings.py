@@ -199,7 +199,7 @@ def test_check_reads_back_explains_and_lists_what_is_undecided(tmp_path, capsys)
     assert main(["check", str(path), "--why", "Da", "Pb"]) == 0
     printed = capsys.readouterr().out
     for words in (
-        "3 pairs and 0 altruists take part, and 0 people are left out.",
+        "3 pairs and 0 altruists take part, and nobody in the file is left out.",
         "Da can give to Pc, and cannot give to Pb.",
         "typed.csv, column H (ward)",
         "Donor Db: type at DQ. That is one of several needed for Pc.",

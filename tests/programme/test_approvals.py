@@ -168,7 +168,7 @@ def test_the_checklist_marks_what_is_unusual_and_names_who_is_left_out(programme
     assert unusual(programme) == {
         "Longest exchanges": "Set by your programme",
         "Loss limit": "Not the recommended setting",
-        "Equally good lotteries": "Not the recommended setting",
+        "Same chance for patients in the same position": "Not the recommended setting",
     }
     excluded = exclusion_rows(programme, checked(programme).solution)
     assert {row["Left out"]: row["Why"] for row in excluded} == {

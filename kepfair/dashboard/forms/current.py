@@ -24,8 +24,8 @@ _CHOICES = {
 
 def current_form(key: str, pool: Pool | None, start: CurrentRule | None) -> CurrentRule | None:
     st.caption(
-        "This rule is only for comparison. So that the comparison is fair, the lottery takes over "
-        "its limits on the length of cycles and chains. Nothing else in the lottery changes."
+        "This rule is only for comparison. So that the comparison is fair, the lottery uses the "
+        "same limits on the length of cycles and chains. Nothing else in the lottery changes."
     )
     used = next((n for n, p in RULES.items() if p.rule == start), _OWN) if start else _NONE
     if f"{key}.choice" not in st.session_state:

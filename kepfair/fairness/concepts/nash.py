@@ -38,7 +38,7 @@ NASH = Concept(
     name="nash",
     title="Nash",
     label="A chance for all",
-    aim="Gives a chance to every patient in an allowed plan, and favours those with the lowest.",
+    aim="Gives a chance to every patient in an allowed plan, and favours the lowest chances.",
     score_words="sum of log chances",
     formula=r"f_2 = \sum_v \log z_v",
     claims_formula=r"f_2 = \sum_v w_v \log z_v",

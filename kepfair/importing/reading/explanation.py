@@ -20,11 +20,10 @@ def read_back(pool: Pool, record: ReadingRecord) -> list[str]:
     pairs, altruists = len(pool.patients), len(pool.altruists)
     donors = len(pool.donors) - altruists
     with_donors = f", with {donors:,} donors," if donors > pairs else ""
-    left = len(record.left_out)
     counts = (
         f"{pairs:,} pair{'s' * (pairs != 1)}{with_donors} and {altruists:,} "
         f"altruist{'s' * (altruists != 1)} "
-        f"take part, and {left:,} {'person is' if left == 1 else 'people are'} left out."
+        f"take part, and {_left_out_words(len(record.left_out))}."
     )
     givers = {transplant.donor for transplant in pool.compatibilities}
     telling = sorted(pool.donors, key=lambda donor: (donor.id not in givers, not donor.patient))
@@ -95,6 +94,12 @@ def _candidates(pool: Pool, record: ReadingRecord) -> Iterator[tuple[Donor, Pati
     if record.from_typings:
         return ((donor, patient) for donor in pool.donors for patient in pool.patients)
     return ((pool.donor_by_id[t.donor], pool.patient_by_id[t.patient]) for t in record.listed)
+
+
+def _left_out_words(count: int) -> str:
+    if not count:
+        return "nobody in the file is left out"
+    return f"{count:,} {'person is' if count == 1 else 'people are'} left out"
 
 
 def _row_in_words(pool: Pool, donor: Donor) -> str:

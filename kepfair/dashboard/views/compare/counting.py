@@ -78,10 +78,8 @@ def other_failures_words(option: Option, as_counted: Solution) -> str:
         return ""
     if not own.can_fail:
         return "This policy does not allow for the failures that the figures here assume."
-    assumed = "other rates" if shown.can_fail else "that there are none"
-    return (
-        f"This policy allows for failed crossmatches or withdrawals. The figures assume {assumed}."
-    )
+    assumed = "at other rates" if shown.can_fail else "as if there were none"
+    return f"It is designed for failed crossmatches or withdrawals, but is counted here {assumed}."
 
 
 def _choose(assumptions: list[Policy], place: DeltaGenerator) -> Policy:

@@ -50,7 +50,7 @@ def was_replaced(session: Session, result: Result) -> Replacement | None:
 def confirmation_view(confirmation: Confirmation, if_good: Tone = "good") -> None:
     if confirmation.outcome == "confirmed":
         say(
-            "An independent calculation finds no better lottery for this policy.",
+            "A second calculation finds no better lottery for this policy.",
             if_good,
             "Confirmed.",
         )
@@ -82,7 +82,7 @@ def _offer(session: Session, result: Result, earlier: Confirmation | None) -> No
             limit = time_limit_input("confirmation time limit", None)
     if not earlier:
         st.caption(
-            "A second program repeats the calculation, to guard against a fault in the first. "
+            "Other software repeats the calculation, to guard against a fault in the first. "
             "With a large pool, that can take much longer than finding the lottery did."
         )
     if is_asked:

@@ -38,7 +38,10 @@ def log_view(session: Session) -> None:
                 partial(log_bytes, programme, suffix),
                 needs=Permission.SEE_IDS,
             )
-        st.caption("No entry can be changed or removed. The Excel file also lists the transplants.")
+        st.caption(
+            "No entry can be changed, and only deleting the whole programme removes any. The Excel "
+            "file also lists the transplants."
+        )
 
 
 def _draws(session: Session, records: Sequence[Record]) -> None:

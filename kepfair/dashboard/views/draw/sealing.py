@@ -26,7 +26,7 @@ _FIND = (
     "A plan is drawn from a lottery, so the lottery comes first. Come back here when it is found."
 )
 _CHECK = (
-    "Read the summary below, and then confirm the lottery with the button under it. After that you "
+    "Read the summary below, and then press “Double-check this lottery” under it. After that you "
     "can seal it, so that nobody can change it before the draw."
 )
 _SEAL = "Say where the seed will come from, and seal the lottery. Nobody can change it after that."

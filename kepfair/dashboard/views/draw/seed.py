@@ -8,6 +8,7 @@ from kepfair.dashboard.components.text import say
 from kepfair.dashboard.session import Session
 from kepfair.dashboard.views.draw.common import last_warnings, usable
 from kepfair.errors import InputError
+from kepfair.lottery.occasion import moment
 from kepfair.pool.listing import counted
 from kepfair.programme.approvals import ask_to_redraw
 from kepfair.programme.draws import draw_officially, draws_before, kept_lottery
@@ -56,7 +57,7 @@ def _ask(session: Session, seal: Seal) -> None:
     with st.form(f"draw {hash(seal)}", border=False, width=720):
         seed = st.text_input(
             "Seed",
-            placeholder="Exactly as the announced source gave it",
+            placeholder="Write it in the form that you announced",
             help=define("seed", "ticket"),
         )
         sure = st.checkbox("The fingerprint was announced before this seed was known")
@@ -84,6 +85,7 @@ def _read_back(session: Session, entry: _Entry) -> None:
         st.code(entry.seed, language=None, wrap_lines=True)
         say(
             f"It has {counted(len(entry.seed), 'character')}, and spaces and capitals count. "
+            f"It must have become known after the seal, at {moment(entry.seal.sealed_at)}. "
             f"The source that you announced: {entry.seal.seed_source}"
         )
         last_warnings(session, kept.pool, kept.solution)

@@ -15,7 +15,9 @@ from kepfair.dashboard.forms.members import member_columns, member_rules_form, m
 from kepfair.dashboard.session import Session
 from kepfair.errors import InputError
 from kepfair.fairness.policy import Policy
+from kepfair.pool.listing import first_few
 from kepfair.pool.model import Pool
+from kepfair.pool.reach import unmatchable
 from kepfair.programme.policies import on_record, plan_for_failures, with_current_rule
 from kepfair.reports.labels import caps_label
 from kepfair.reports.programme_words import (
@@ -88,8 +90,8 @@ def _caps_note(session: Session, before: Policy) -> None:
         return
     now = session.programme.id, rule, caps_of(policy)
     if before.current != rule and caps_of(before) != caps_of(policy):
-        session.memory[_CAPS_BEFORE] = now, caps_label(before)
-    then, former = session.memory.get(_CAPS_BEFORE, (None, ""))
+        session.memory[_CAPS_BEFORE] = now, before
+    then, former = session.memory.get(_CAPS_BEFORE, (None, policy))
     if caps_of(rule) != caps_of(policy):
         say(
             f"Unlike this rule, the lottery allows {caps_label(policy)}. Part of any difference "
@@ -99,10 +101,20 @@ def _caps_note(session: Session, before: Policy) -> None:
     elif then == now:
         say(
             f"It now allows {caps_label(policy)}, so that like is compared with like. Before, it "
-            f"allowed {former}. You can change them on the Fair lottery page.",
+            f"allowed {caps_label(former)}.{_lost_words(session, former)} You can change the "
+            "lengths on the Fair lottery page.",
             "good",
             "The lottery has taken this rule's caps.",
         )
+
+
+def _lost_words(session: Session, former: Policy) -> str:
+    before, now = (
+        unmatchable(session.programme.seen.usable_pool, policy.max_cycle, policy.max_chain)
+        for policy in (former, session.policy)
+    )
+    lost = [name for name in now if name not in before]
+    return f" These patients can no longer be matched: {first_few(lost)}." if lost else ""
 
 
 def _planning_switch(session: Session, saved: Policy) -> None:

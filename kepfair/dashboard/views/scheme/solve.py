@@ -23,6 +23,7 @@ from kepfair.reports.policy_words import policy_name, setting_words, status_word
 
 # A solve that ends this soon replaces the last answer without a flash of progress between.
 _QUICK = 1.0
+_FIND = "Find the lottery"
 
 
 def lottery_for(session: Session) -> Result | None:
@@ -49,6 +50,9 @@ def lottery_for(session: Session) -> Result | None:
         if label := _state(session, job, result):
             now = {"solve now": True}
             st.button(label, type="primary", on_click=action(session.memory.update), args=[now])
+        if label == _FIND:
+            settings = {"Policy": policy_name(session.policy), **setting_words(session.policy)}
+            table([{"Setting": name, "Your choice": words} for name, words in settings.items()])
     return result
 
 
@@ -89,9 +93,7 @@ def _state(session: Session, job: Job | None, result: Result | None) -> str | No
         remedy = "Raise or clear it under “Method and time limit”."
         say(f"The time limit passed before any lottery was found. {remedy}", "warning")
     say("Choose a policy, then find its lottery.", "lead")
-    settings = {"Policy": policy_name(session.policy), **setting_words(session.policy)}
-    table([{"Setting": name, "Your choice": words} for name, words in settings.items()])
-    return "Find the lottery"
+    return _FIND
 
 
 def _caveats(session: Session, job: Job | None, result: Result) -> None:
