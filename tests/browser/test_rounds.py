@@ -50,6 +50,7 @@ def test_two_rounds(app):
     app.click("Record this repair")
     app.refresh()
     app.see("The plan as it now stands")
+    app.see("Each new match needs a crossmatch")
     (repair, lottery, _), transplants = verified(app)
     assert transplants == TOOK_PLACE
     assert column(sheet_rows(app.download("Excel"), "Changes"), "Patient", "Change") == changes

@@ -62,4 +62,4 @@ def test_the_answer_comes_before_the_note_on_the_reading(capsys, monkeypatch, fl
     monkeypatch.setattr(sys, "stderr", sys.stdout)
     main(["solve", str(ROOT / "data" / "trade-off.csv"), *flags])
     said = capsys.readouterr().out
-    assert said.startswith(start) and said.count("are left out.") == 1
+    assert said.startswith(start) and said.count("is left out.") == 1

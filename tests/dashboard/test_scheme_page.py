@@ -135,7 +135,7 @@ def test_the_baseline_is_said_to_obey_the_rules(page):
 
 
 def test_the_lowest_chance_counts_those_who_drop_out(page):
-    assert (page.metric[2].value, page.metric[2].delta) == ("25%", "")
+    assert (page.metric[2].value, page.metric[2].delta) == ("25%", "among the 5 who can be matched")
     assert "among the 5 patients who can be in an exchange" in page.metric[2].help
     put(page, LIMIT, 0)
     assert figure(page, "Lowest chance") == "0%"

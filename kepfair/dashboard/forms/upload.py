@@ -250,6 +250,8 @@ def _show_proposal(loaded: LoadedPool, names: str, waiting: Pool | None) -> None
         "info",
         f"This is how kepfair would read {names}.",
     )
+    if answered := len(loaded.record.settled):
+        say(f"It uses your {counted(answered, 'answer')}, shown in the table below.", "small")
     counts, *examples = read_back(loaded.pool, loaded.record)
     if waiting is not None:
         pairs = len(loaded.pool.patient_by_id.keys() - waiting.patient_by_id.keys())

@@ -167,10 +167,10 @@ class PoolBuilder:
         self._warn_of_typings(pool)
         if undecided := count_undecided(needed_typings(pool, record)):
             self.report.warn(
-                f"For {undecided:,} possible transplant{'s' * (undecided > 1)}, too little is "
-                "known about the donor to tell whether they suit the patient. Those stay undecided "
-                "and unused. Once the pool is loaded, its tab “Undecided” lists the tests "
-                "that are needed, as does the command `kepfair check`"
+                f"{undecided:,} possible transplant{'s are' if undecided > 1 else ' is'} undecided "
+                "and cannot be planned, because too little is known about the donor. The loaded "
+                "pool's tab “Undecided” lists the tests that are needed (on the command line, "
+                "kepfair check does)"
             )
         return pool, record
 

@@ -83,6 +83,8 @@ def _repairs(repair: Repair, centres: Centres | None) -> None:
         say(str(step.news), "info", f"Repair {number}.")
     say(change_words(repair.draw.exchanges, repair), "lead")
     table(change_rows(repair.draw.exchanges, repair, centres))
+    if set(Plan(repair.exchanges).transplants) - set(Plan(repair.draw.exchanges).transplants):
+        say("Each new match needs a crossmatch of its own before it goes ahead.", "warning")
     broken_rules_view(repair)
 
 

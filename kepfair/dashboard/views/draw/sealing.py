@@ -29,7 +29,10 @@ _CHECK = (
     "Read the summary below, and then press “Double-check this lottery” under it. After that you "
     "can seal it, so that nobody can change it before the draw."
 )
-_SEAL = "Say where the seed will come from, and seal the lottery. Nobody can change it after that."
+_SEAL = (
+    "The draw will be settled by public numbers that nobody knows yet, called the seed. Say where "
+    "they will come from, and seal the lottery. Nobody can change it after that."
+)
 _WAIT = "A second person must approve the seal."
 _DRAW = "Announce the sealed lottery now. Come back to draw when the seed is known."
 

@@ -41,7 +41,10 @@ def took_place_view(session: Session, record: Record) -> None:
     key, labels = f"outcome {record_key(record)}", transplant_labels(record)
     programme, pool = session.programme, lottery_of(session, record).pool
     with st.expander("Record what took place, when the operations are over", key=key):
-        st.caption("If everything went as planned, leave these boxes empty and press “Record it”.")
+        st.caption(
+            "If the plan as it now stands went ahead, leave these boxes empty and press “Record "
+            "it”. What a repair has dealt with need not be entered again."
+        )
         missed = pick_transplants("Transplants that did not take place", labels, f"{key} missed")
         with st.container():
             failed = _pick_failed(labels, missed, key)

@@ -71,7 +71,8 @@ def undecided_view(pool: Pool, record: ReadingRecord) -> None:
     say(
         f"For {counted(count_undecided(needs), 'transplant')}, the file says too little about the "
         "donor to tell whether they are compatible. Such transplants are left out. These tests "
-        "would decide them, and the most useful test comes first."
+        "would decide them, and the most useful test comes first. Enter their results under "
+        "People, or upload a corrected file."
     )
     rows = [
         {

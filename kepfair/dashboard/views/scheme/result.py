@@ -73,6 +73,9 @@ def result_view(session: Session, result: Result) -> None:
         if causes := difference_words(solution):
             with st.expander("Where the difference from the current rule comes from"):
                 say(causes)
+    with st.container(horizontal=True):
+        link(session, "Compare", "Next: compare it with other policies")
+        link(session, "Draw", "Or draw a plan from this lottery")
     views = {
         "Trade-off": lambda: _trade_off(session, solution),
         "Chances": lambda: _chances(session, solution),
@@ -84,9 +87,6 @@ def result_view(session: Session, result: Result) -> None:
         "How it was found": lambda: solver_view(session, result),
     }
     tabs("scheme tabs", views)
-    with st.container(horizontal=True):
-        link(session, "Compare", "Next: compare it with other policies")
-        link(session, "Draw", "Or draw a plan from this lottery")
 
 
 def _notes(session: Session, solution: Solution) -> None:
@@ -148,6 +148,10 @@ def _trade_off(session: Session, solution: Solution) -> None:
         say(f"The search stopped before the trade-off was known. {remedy}.", "info")
         return
     st.markdown(front_words(solution), help=_reading(solution), width="content")
+    st.caption(
+        "To decide, you only need the dot marked “This lottery”. Any rectangle or dashed line "
+        "shows how it was picked. For one patient's own chance, see “One patient”."
+    )
     places = st.container(key="front").columns([2, 1][: len(charts)], vertical_alignment="bottom")
     for place, figure, key in zip(places, charts, ("close front", "whole front"), strict=False):
         with place:
@@ -157,10 +161,6 @@ def _trade_off(session: Session, solution: Solution) -> None:
         rerun_after(job)
     elif job and job.error:
         say(str(job.error), "warning", "The whole curve could not be worked out.")
-    st.caption(
-        "To decide, you only need the dot marked “This lottery”. Any rectangle or dashed line "
-        "shows how it was picked."
-    )
     meanings("front", "ideal", "reference", "nswp", "swp", "baseline")
 
 
