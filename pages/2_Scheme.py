@@ -17,9 +17,7 @@ from kepfair.dashboard.views.scheme.result import result_view
 from kepfair.dashboard.views.scheme.room import room_view
 from kepfair.dashboard.views.scheme.solve import lottery_for, repeat_refusal
 
-with open_page(
-    "Scheme", "Choose what fair means, and how many transplants it may cost."
-) as session:
+with open_page("Scheme") as session:
     if not has_pool(session):
         st.stop()
     if (round := session.programme.state.round) > 1:

@@ -148,11 +148,11 @@ def _trade_off(session: Session, solution: Solution) -> None:
         say(f"The search stopped before the trade-off was known. {remedy}.", "info")
         return
     st.markdown(front_words(solution), help=_reading(solution), width="content")
-    st.caption(
-        "To decide, you only need the dot marked “This lottery”. Any rectangle or dashed line "
-        "shows how it was picked. For one patient's own chance, see “One patient”."
-    )
     places = st.container(key="front").columns([2, 1][: len(charts)], vertical_alignment="bottom")
+    places[-1].caption(
+        "To decide, you only need the dot marked “This lottery”. Any rectangle or dashed line "
+        "shows how it was picked. A patient's own chance is under “One patient”."
+    )
     for place, figure, key in zip(places, charts, ("close front", "whole front"), strict=False):
         with place:
             chart(figure, key)
