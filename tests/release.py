@@ -39,6 +39,8 @@ def check_dashboard(kepfair, folder):
         app.open()
         app.click("Solve a sample pool")
         assert "This policy gives up" in app.headline()
+        app.page.get_by_role("link", name="Help with this page").click()
+        app.see("Choosing a policy")
         app.go("Pool")
         assert app.close() == []
 

@@ -17,8 +17,10 @@ SETTLED = """() => {
     return idle && performance.now() - window.idleSince > 150;
 }"""
 # A list that is fading out, or a panel that is still growing, looks ready but loses a click.
+# The animations of a panel inside a folded one never end, and do not matter.
 AT_REST = """() => !document.querySelector('[data-entering], [data-exiting]')
-    && !document.getAnimations().some(moving => moving.effect.target?.tagName === 'DETAILS')"""
+    && !document.getAnimations().some(moving => moving.playState === 'running'
+        && moving.effect.target?.tagName === 'DETAILS' && moving.effect.target.checkVisibility())"""
 
 
 class App:
