@@ -6,11 +6,11 @@ import pytest
 
 from tests.dashboard.rivals import saved_rivals
 
-# A formula's text for screen readers is hidden, and a table of nine columns may scroll.
+# A formula's text for screen readers is hidden on purpose.
 CUT_OFF = """() => [...document.querySelectorAll('[data-testid=stMain], [data-testid=stMain] *')]
     .filter(e => e.checkVisibility() && e.clientWidth > 1 && e.scrollWidth > e.clientWidth + 1)
     .filter(e => getComputedStyle(e).overflowX !== 'visible' && e.innerText)
-    .filter(e => !e.closest('.katex-mathml, .kep-wide:has(th:nth-child(9))'))
+    .filter(e => !e.closest('.katex-mathml'))
     .map(e => `cut off: ${e.innerText.slice(0, 60)}`)"""
 BROKEN_WORDS = """() => {
     const main = document.querySelector('[data-testid=stMain]'), broken = [];

@@ -41,7 +41,7 @@ def table(
         return
     align = {name: ' class="kep-number"' if name in numbers else "" for name in rows[0]}
     head = "".join(f'<th scope="col"{align[name]}>{escape(name)}</th>' for name in align)
-    # On a phone the rows of a wide table are stacked, and each cell then shows its heading.
+    # In a narrow window the rows of a wide table are stacked, and each cell then shows its heading.
     is_wide = len(align) > _COLUMNS_ON_A_PHONE
     starts = {name: f'<td{align[name]} data-heading="{escape(name)}">' for name in align}
     body = "".join(
