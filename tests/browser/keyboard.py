@@ -16,6 +16,8 @@ MOST_TABS = 150
 class Keyboard:
     def __init__(self, app):
         self.app, self.keys = app, app.page.keyboard
+        # Playwright takes a moment to start catching file choosers, and a key can be quicker.
+        app.page.on("filechooser", lambda chooser: None)
 
     def reach(self, label):
         """Tab on to the control whose name ends so, which must show that it has the focus."""
