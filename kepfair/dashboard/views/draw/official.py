@@ -13,9 +13,10 @@ from kepfair.dashboard.views.draw.next_round import next_round_view, set_up_agai
 from kepfair.dashboard.views.draw.repair import repair_view
 from kepfair.dashboard.views.draw.sealing import seal_view
 from kepfair.dashboard.views.draw.seed import tell_of_other_tab
-from kepfair.dashboard.views.draw.steps import RECORD, START, step_view
+from kepfair.dashboard.views.draw.steps import step_view
 from kepfair.dashboard.views.draw.took_place import recorded_view, took_place_view
 from kepfair.programme.draws import official_records
+from kepfair.programme.progress import Step
 from kepfair.programme.roles import Permission
 from kepfair.programme.state import Round
 from kepfair.records.repair_record import Record, Repair, draw_of
@@ -40,11 +41,13 @@ def official_view(session: Session) -> None:
     with st.container(key=f"after-draws-{len(records)}-{len(state.rounds)}"):
         if state.outcome:
             with top:
-                step_view(session, START, "Say who joins the pool, and start the next round.")
+                step_view(
+                    session, Step.NEXT_ROUND, "Say who joins the pool, and start the next round."
+                )
             _over(session, records, state.outcome)
         elif records:
             with top:
-                step_view(session, RECORD, _AFTER_THE_DRAW)
+                step_view(session, Step.RECORD, _AFTER_THE_DRAW)
             _drawn(session, records, is_waiting)
         else:
             seal_view(session, is_waiting, top)

@@ -11,12 +11,13 @@ from kepfair.dashboard.views.draw.announcing import sealed_view
 from kepfair.dashboard.views.draw.checklist import checklist_view, warnings_view
 from kepfair.dashboard.views.draw.common import choose_lottery
 from kepfair.dashboard.views.draw.confirm import confirm_view, confirmation_details, was_replaced
-from kepfair.dashboard.views.draw.steps import DRAW, FIND, SEAL, step_view
+from kepfair.dashboard.views.draw.steps import step_view
 from kepfair.programme.approvals import ask_to_seal
 from kepfair.programme.confirming import doubt_words
 from kepfair.programme.corrections import confirm_reading
 from kepfair.programme.draws import seal_lottery
 from kepfair.programme.opened import conflict
+from kepfair.programme.progress import Step
 from kepfair.programme.results import Result
 from kepfair.programme.roles import Permission
 from kepfair.reports.checklist import reading_words
@@ -43,7 +44,7 @@ def seal_view(session: Session, is_waiting: bool, top: DeltaGenerator | None = N
     No other seal is prepared while a request `is_waiting`.
     """
 
-    def announce(step: int, task: str) -> None:
+    def announce(step: Step, task: str) -> None:
         if top:
             with top:
                 step_view(session, step, task, for_anybody=task == _WAIT)
@@ -54,19 +55,19 @@ def seal_view(session: Session, is_waiting: bool, top: DeltaGenerator | None = N
         is_again = may_seal and st.session_state.get(key)
         with st.container():
             if not is_again:
-                announce(DRAW, _DRAW)
+                announce(Step.DRAW, _DRAW)
                 sealed_view(session)
         if not (may_seal and _wants_another(key)):
             return
     elif not may_seal:
         is_found = is_waiting or session.results.find(session.pool, session.policy)
-        announce(SEAL if is_found else FIND, _WAIT if is_waiting else "")
+        announce(Step.SEAL if is_found else Step.LOTTERY, _WAIT if is_waiting else "")
         return
     if chosen := choose_lottery(session, {}):
-        announce(SEAL, _SEAL if _is_confirmed(session, chosen[1]) else _CHECK)
+        announce(Step.SEAL, _SEAL if _is_confirmed(session, chosen[1]) else _CHECK)
         _prepare(session, chosen[1])
     else:
-        announce(FIND, _FIND)
+        announce(Step.LOTTERY, _FIND)
 
 
 def _wants_another(key: str) -> bool:
